@@ -1,0 +1,149 @@
+"""Declared fields. Options, JSON, forms, file columns and the reference all derive from these."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from decimal import Decimal
+from functools import cache
+from typing import Any, NamedTuple, TypeVar, dataclass_transform
+
+import attrs
+
+from domain.errors import BadInput, raise_all, unknown
+from domain.money import ratio
+from domain.values import READERS, Kind
+
+REQUIRED: Any = attrs.NOTHING
+T = TypeVar("T")
+
+
+class Field(NamedTuple):
+    """One field of a command, a row or a report's options."""
+
+    name: str  # as users write it: "for", where Python needs `for_`
+    kind: Kind
+    help: str
+    default: Any = REQUIRED
+    least: int | None = None
+    most: int | None = None
+    positive: bool = False
+    choices: tuple[str, ...] = ()
+    many: bool = False
+    row: type[Any] | None = None
+    hidden: bool = False  # filled in by fundbook, and offered in no form
+
+    @property
+    def required(self) -> bool:
+        return self.default is REQUIRED
+
+    @property
+    def attribute(self) -> str:
+        return f"{self.name}_" if self.name in ("for", "from") else self.name
+
+    def read(self, value: Any) -> Any:
+        """The checked value, from a Python value or its plain spelling."""
+        if value is None:
+            if self.default is REQUIRED:
+                raise BadInput(f"{self.name} is missing: {self.help}", self.name)
+            return self.default
+        if not (self.many or self.row):
+            return self._one(value)
+        if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+            raise BadInput(f"{self.name} must be a list.", self.name)
+        return _rows(self.row, value) if self.row else tuple(map(self._one, value))
+
+    def _one(self, value: Any) -> Any:
+        try:
+            read = READERS[self.kind](value)
+            if self.choices and read not in self.choices:
+                raise ValueError(f"must be one of {', '.join(self.choices)}")
+            if self.positive and read <= 0:
+                raise ValueError("must be above zero")
+            if self.least is not None or self.most is not None:
+                self._check_range(read)
+        except ValueError as fault:
+            raise BadInput(f"{self.name} {_shown(value)} {fault}.", self.name) from None
+        return read
+
+    def _check_range(self, read: Any) -> None:
+        size, sign = (ratio(read) * 100, "%") if self.kind is Kind.PERCENT else (read, "")
+        if self.least is not None and size < self.least:
+            raise ValueError(f"must be at least {self.least}{sign}")
+        if self.most is not None and size > self.most:
+            raise ValueError(f"must be at most {self.most}{sign}")
+
+
+def _shown(value: object) -> str:
+    shown = "(a very long number)" if isinstance(value, int) and value.bit_length() > 200 else str(value)
+    return repr(shown if len(shown) <= 60 else f"{shown[:57]}...")
+
+
+def field(kind: Kind, help: str, default: Any = REQUIRED, **limits: Any) -> Any:
+    """Declare a field of an attrs class; `limits` are those of `Field`."""
+    return attrs.field(default=default, metadata={"field": Field("", kind, help, default, **limits)})
+
+
+def _with_readers(_: type, attributes: list[Any]) -> list[Any]:
+    def with_reader(attribute: Any) -> Any:
+        if "field" not in attribute.metadata:
+            return attribute
+        named = attribute.metadata["field"]._replace(name=attribute.name.rstrip("_"))
+        return attribute.evolve(converter=named.read, metadata={"field": named})
+
+    return [with_reader(attribute) for attribute in attributes]
+
+
+@dataclass_transform(kw_only_default=True, frozen_default=True)
+def declared(cls: type[T]) -> type[T]:
+    """Make a frozen attrs class that checks each field as it is given."""
+    return attrs.frozen(cls, kw_only=True, slots=False, field_transformer=_with_readers)
+
+
+@declared
+class Row:
+    """A row of a feed. `where` places it for messages ("rates.csv, line 7"), and is not stored."""
+
+    where: str = attrs.field(default="", eq=False, repr=False)
+
+
+@cache
+def fields_of(cls: type) -> dict[str, Field]:
+    """The class's own fields first, then those it inherits."""
+    attributes = sorted(attrs.fields(cls), key=lambda attribute: attribute.inherited)
+    return {each.metadata["field"].name: each.metadata["field"] for each in attributes if "field" in each.metadata}
+
+
+def build(cls: type[T], given: Mapping[str, Any], **extra: Any) -> T:
+    """An instance from its JSON form."""
+    known = fields_of(cls)
+    for name in given:
+        if name not in known:
+            raise unknown("field", str(name), known, str(name))
+    return cls(**{each.attribute: given.get(name) for name, each in known.items()}, **extra)
+
+
+def _rows(cls: type[T], given: Iterable[Any]) -> tuple[T, ...]:
+    rows, faults = [], []
+    for number, row in enumerate(given, 1):
+        try:
+            if not isinstance(row, cls | Mapping):
+                raise BadInput("a row must be an object with named fields.")
+            rows.append(row if isinstance(row, cls) else build(cls, row, where=f"row {number}"))
+        except BadInput as fault:
+            faults.append(f"row {number}: {fault}")
+    raise_all(faults)
+    return tuple(rows)
+
+
+def plain(value: Any) -> Any:
+    """The JSON form: strings for numbers and dates, and no field that is at its default."""
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, Decimal):
+        return f"{value:f}"
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, tuple):
+        return [plain(each) for each in value]
+    cls: type = type(value)
+    pairs = ((each, getattr(value, each.attribute)) for each in fields_of(cls).values())
+    return {each.name: plain(given) for each, given in pairs if given != each.default}

@@ -1,0 +1,97 @@
+"""The rows of the feeds, as users give them."""
+
+import datetime
+from decimal import Decimal
+
+from domain.fields import Row, declared, field
+from domain.values import Kind
+
+
+@declared
+class DatedRow(Row):
+    date: datetime.date | None = field(Kind.DATE, "The day it is for; `on` by default.", None)
+
+
+@declared
+class RateRow(DatedRow):
+    currency: str = field(Kind.CURRENCY, "The currency.")
+    rate: Decimal = field(Kind.NUMBER, "The NBP mid rate, in PLN.", positive=True)
+    units: int = field(Kind.WHOLE, "How many units the rate buys.", 1, positive=True)
+
+
+@declared
+class PriceRow(DatedRow):
+    isin: str = field(Kind.ISIN, "The security.")
+    price: Decimal = field(Kind.NUMBER, "The closing price; for a bond, a percentage of its nominal.", positive=True)
+    accrued: Decimal | None = field(Kind.NUMBER, "Interest accrued on one bond.", None)
+    currency: str | None = field(Kind.CURRENCY, "The currency of the listing: PLN, or a registered bond's own.", None)
+    factor: Decimal | None = field(
+        Kind.NUMBER, "Adjusts the price for a corporate action: 0.1 for a 1:10 split.", None, positive=True
+    )
+
+
+@declared
+class HaircutRow(Row):
+    asset: str = field(Kind.ASSET, "An ISIN, or EUR.")
+    haircut: str | None = field(Kind.PERCENT, "The part deducted (kdpw-ccp).", None, least=0, most=100)
+    kept: str | None = field(Kind.PERCENT, "The part that counts (kdpw-2010).", None, least=0, most=100)
+
+
+@declared
+class IndexRow(Row):
+    date: datetime.date = field(Kind.DATE, "The trading day.")
+    close: Decimal = field(Kind.NUMBER, "The WIG close.", positive=True)
+
+
+@declared
+class RiskRow(Row):
+    isin: str = field(Kind.ISIN, "The security.")
+    risk: str = field(Kind.PERCENT, "Its risk parameter.", least=0, most=100)
+
+
+@declared
+class CalendarRow(Row):
+    date: datetime.date = field(Kind.DATE, "The day.")
+    open: bool = field(Kind.FLAG, "Whether it is a business day.", False)
+
+
+@declared
+class ExposureRow(DatedRow):
+    member: str = field(Kind.CODE, "The member.")
+    portfolio: str | None = field(Kind.TEXT, "The portfolio's name.", None)
+    kind: str = field(Kind.CHOICE, "Whose positions it holds.", choices=("own", "client"))
+    stress_loss: Decimal = field(Kind.MONEY, "The loss under stress, in PLN.")
+    margin: Decimal = field(Kind.MONEY, "The initial margin, in PLN.", least=0)
+
+
+@declared
+class MarginRow(DatedRow):
+    member: str = field(Kind.CODE, "The member.")
+    activity: str = field(Kind.CODE, "Its type of activity.", "main")
+    margin: Decimal = field(Kind.MONEY, "The maintenance margin, in PLN.", least=0)
+    bought: Decimal = field(Kind.MONEY, "Premiums of the day's purchases.", Decimal("0.00"), least=0)
+    sold: Decimal = field(Kind.MONEY, "Premiums of the day's sales.", Decimal("0.00"), least=0)
+
+
+@declared
+class TradeRow(Row):
+    member: str = field(Kind.CODE, "The clearing member.")
+    activity: str = field(Kind.CODE, "Its type of activity.", "main")
+    isin: str = field(Kind.ISIN, "The security.")
+    side: str = field(Kind.CHOICE, "The member's side.", choices=("buy", "sell"))
+    quantity: int = field(Kind.WHOLE, "How many.", positive=True)
+    price: Decimal = field(Kind.NUMBER, "The price; for a bond, a percentage of its nominal.", positive=True)
+    accrued: Decimal | None = field(Kind.NUMBER, "Interest accrued on one bond; the day's by default.", None)
+
+
+@declared
+class PositionRow(Row):
+    """One member's trades in one security, netted: bought less sold. `where` is its first trade."""
+
+    member: str = field(Kind.CODE, "The clearing member.")
+    activity: str = field(Kind.CODE, "Its type of activity.", "main")
+    isin: str = field(Kind.ISIN, "The security.")
+    quantity: int = field(Kind.WHOLE, "The net quantity.")
+    traded: Decimal = field(Kind.NUMBER, "The net sum of quantity × price.")
+    accrued_on: int = field(Kind.WHOLE, "The net quantity of the trades that state their accrued interest.", 0)
+    accrued: Decimal = field(Kind.NUMBER, "The net sum of quantity × accrued interest, over those.", Decimal(0))

@@ -1,0 +1,1 @@
+"""The book of record for a clearing house's guarantee funds."""

@@ -1,0 +1,1 @@
+"""The cache beside the book, and the reports made from it."""
