@@ -1,0 +1,1 @@
+"""Files and typed values as people really write them, read exactly or refused."""

@@ -1,0 +1,50 @@
+"""A choice that holds for a whole file: its decimal mark, or the order of its dates."""
+
+from collections.abc import Collection, Mapping
+from typing import TypeVar
+
+from domain.errors import BadInput
+
+T = TypeVar("T")
+
+_IN_WORDS = {
+    "point": "a decimal point",
+    "comma": "a decimal comma",
+    "dmy": "the day first",
+    "mdy": "the month first",
+    "ymd": "the year first",
+}
+
+
+class Convention:
+    """Starts with every way open, unless an option states one. Each value that fits only some closes the rest."""
+
+    def __init__(self, option: str, ways: tuple[str, ...], stated: str | None) -> None:
+        if stated and stated not in ways:
+            raise BadInput(f"--{option} must be {ways[0]} or {ways[1]}, not {stated!r}.", option)
+        self.open = [stated] if stated else list(ways)
+        self.witness = f"--{option} {stated}"
+        self.remedy = f"say which with --{option} {ways[0]} or --{option} {ways[1]}"
+
+    @property
+    def settled(self) -> bool:
+        return len(self.open) == 1
+
+    def learn(self, fitting: Collection[str], witness: str) -> None:
+        left = [way for way in self.open if way in fitting]
+        if left and left != self.open:
+            self.open, self.witness = left, witness
+
+    def candidates(self, readings: Mapping[str, T]) -> list[T]:
+        """The different things that a value may still mean: one at least."""
+        meanings = list(dict.fromkeys(readings[way] for way in self.open if way in readings))
+        if not meanings:
+            found, expected = _IN_WORDS[next(iter(readings))], _IN_WORDS[self.open[0]]
+            raise ValueError(f"is written with {found}, but {self.witness} means {expected}")
+        return meanings
+
+    def pick(self, readings: Mapping[str, T]) -> T:
+        first, *others = self.candidates(readings)
+        if others:
+            raise ValueError(f"may be {first} or {others[0]}; {self.remedy}")
+        return first

@@ -1,0 +1,65 @@
+"""XML and JSON, read within the limits."""
+
+import io
+import json
+import re
+from decimal import Decimal
+from itertools import accumulate
+from typing import Any
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import iterparse
+
+from domain.errors import BadInput
+from fundbook.reading import limits
+from fundbook.reading.decoding import read_text
+from fundbook.reading.source import Source
+
+
+def read_xml(source: Source, encoding: str | None = None) -> Element:
+    """The root, with namespaces taken off the tags: they differ by version, and the tags do not."""
+    text = read_text(source, encoding or _declared_encoding(source)).lstrip()
+    depth, elements = 0, []
+    try:
+        for event, element in iterparse(io.StringIO(text), ("start", "end"), forbid_dtd=True):
+            depth += 1 if event == "start" else -1
+            if event == "start":
+                element.tag = element.tag.rpartition("}")[2]
+                elements.append(element)
+            if depth > limits.NESTING or len(elements) > limits.ELEMENTS:
+                raise BadInput(
+                    f"{source.name} is past the limit of {limits.NESTING} levels or {limits.ELEMENTS:,} tags."
+                )
+    except DefusedXmlException:
+        raise BadInput(f"{source.name} declares a document type or entities, which are not allowed.") from None
+    except (ParseError, ValueError) as fault:
+        raise BadInput(f"{source.name} is not well-formed XML: {fault}.") from None
+    root: Element = elements[0]
+    return root
+
+
+def text_at(element: Element, *paths: str) -> str:
+    """The text at the first of the paths that has any."""
+    return next((text for path in paths if (text := element.findtext(path, "").strip())), "")
+
+
+def read_json(source: Source, encoding: str | None = None) -> Any:
+    """With every number as a Decimal."""
+    text = read_text(source, encoding)
+    tokens = re.finditer(r'"(?:[^"\\]++|\\.)*+"?|([\[{])|([\]}])', text)
+    if any(depth > limits.NESTING for depth in accumulate(bool(each[1]) - bool(each[2]) for each in tokens)):
+        raise BadInput(f"{source.name} is nested past the limit of {limits.NESTING} levels.")
+    try:
+        return json.loads(text, parse_float=Decimal, parse_int=Decimal)
+    except json.JSONDecodeError as fault:
+        raise BadInput(f"{source.line(fault.lineno)}: not valid JSON ({fault.msg}).") from None
+    except ArithmeticError:
+        raise BadInput(f"{source.name} holds a number too large to read.") from None
+
+
+def _declared_encoding(source: Source) -> str | None:
+    match = re.match(
+        rb"""\s*<\?xml[^>]*encoding=["']((?:utf-8|iso-8859-[12]|windows-125[02]))["']""", source.head(), re.I
+    )
+    return match[1].decode() if match else None

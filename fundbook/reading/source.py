@@ -1,0 +1,89 @@
+"""Where input comes from, and the options that settle what it leaves ambiguous."""
+
+import io
+import os
+import sys
+from typing import BinaryIO, NamedTuple
+
+from domain.errors import BadInput
+from domain.fields import Field
+from domain.values import Kind
+from fundbook.reading import limits
+
+
+class Style(NamedTuple):
+    """What is left as None is worked out from the input."""
+
+    decimal: str | None = None
+    dates: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+
+UNSTATED = Style()
+
+STYLE_FIELDS: tuple[Field, ...] = (
+    Field("decimal", Kind.CHOICE, "The decimal mark, where 1,234 leaves it open.", None, choices=("point", "comma")),
+    Field("dates", Kind.CHOICE, "The order of a date such as 03/04/2024.", None, choices=("dmy", "mdy")),
+    Field("encoding", Kind.TEXT, "The file's encoding, such as cp1250; detected by default.", None),
+    Field("sheet", Kind.TEXT, "The workbook's sheet, by name or number.", None),
+)
+
+
+class Source(NamedTuple):
+    """Bytes that can be read more than once, under the name that messages give them."""
+
+    name: str
+    origin: str | bytes  # a path, or the bytes themselves
+    size: int
+
+    @classmethod
+    def of(cls, path: str | os.PathLike[str]) -> "Source":
+        """A file, or standard input for "-"."""
+        path = os.fspath(path)
+        if path == "-":
+            return cls.from_bytes("standard input", sys.stdin.buffer.read(limits.FILE_BYTES + 1))
+        name = os.path.basename(path).encode(errors="replace").decode()
+        with _opened(path) as stream:
+            if not os.path.isfile(path):  # a pipe can be read only once
+                return cls.from_bytes(name, stream.read(limits.FILE_BYTES + 1))
+            return cls(name, os.path.abspath(path), os.path.getsize(path)).within(limits.FILE_BYTES)
+
+    @classmethod
+    def from_bytes(cls, name: str, data: bytes) -> "Source":
+        return cls(name, data, len(data)).within(limits.FILE_BYTES)
+
+    def within(self, most: int) -> "Source":
+        if self.size > most:
+            raise BadInput(f"{self.name} is larger than the limit of {most // limits.MB:,} MB. Split it.")
+        return self
+
+    def open(self) -> BinaryIO:
+        """A new stream, from the first byte."""
+        return io.BytesIO(self.origin) if isinstance(self.origin, bytes) else _opened(self.origin)
+
+    def head(self, size: int = 4096) -> bytes:
+        with self.open() as stream:
+            return stream.read(size)
+
+    def read(self) -> bytes:
+        return self.within(limits.DOCUMENT_BYTES).head(self.size)
+
+    def sha256(self) -> str:
+        import hashlib
+
+        digest = hashlib.sha256()
+        with self.open() as stream:
+            while chunk := stream.read(limits.MB):
+                digest.update(chunk)
+        return digest.hexdigest()
+
+    def line(self, number: int) -> str:
+        return f"{self.name}, line {number}"
+
+
+def _opened(path: str) -> BinaryIO:
+    try:
+        return open(path, "rb")
+    except (OSError, ValueError) as fault:
+        raise BadInput(f"Cannot read {path}: {getattr(fault, 'strerror', None) or fault}.") from None

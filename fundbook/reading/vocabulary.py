@@ -1,0 +1,173 @@
+"""The words that people use, in English and Polish. To teach the readers a word, add it here.
+
+Words are compared after `fold`, so case, accents and punctuation do not matter. Commas part the spellings.
+"""
+
+import re
+import unicodedata
+from functools import cache
+
+# A field's own name always works. A word may stand under several fields: the first that the table has takes it.
+HEADINGS = {
+    "member": "uczestnik, kod uczestnika, uczestnik rozliczający, członek, kod członka, member code, member id, "
+    "clearing member, participant",
+    "fund": "fundusz, kod funduszu, fund code",
+    "activity": "działalność, rodzaj działalności, typ działalności, typ uczestnictwa, activity type",
+    "date": "data, dzień, data sesji, data notowania, data kursu, data publikacji, day, as of, effective date, on",
+    "on": "data, dzień, data wpłaty, data płatności, data waluty, data operacji, date, day, value date, payment date",
+    "at": "godzina, czas, godzina wpłaty, time",
+    "by": "operator, wprowadził, entered by",
+    "note": "uwagi, uwaga, notatka, opis, komentarz, notes, comment, comments, remarks, description",
+    "ref": "referencja, referencje, numer referencyjny, nr referencyjny, nr ref, reference",
+    "amount": "kwota, kwota wpłaty, wpłata",
+    "currency": "waluta, kod waluty, symbol waluty, ccy, currency code",
+    "purpose": "cel, przeznaczenie, rodzaj wpłaty",
+    "name": "nazwa, nazwa uczestnika, pełna nazwa, member name",
+    "starts": "początek, data rozpoczęcia, data przystąpienia, start, start date",
+    "resident": "rezydent",
+    "group": "grupa, grupa kapitałowa",
+    "isin": "kod isin, papier, papier wartościowy, isin code, security, instrument",
+    "asset": "aktywo, aktywa, składnik, instrument, isin, kod isin, papier, papier wartościowy, security",
+    "kind": "rodzaj, typ, rodzaj portfela, typ portfela, type",
+    "nominal": "nominał, wartość nominalna, face value, nominal value",
+    "record_date": "dzień ustalenia praw, data ustalenia praw, dzień praw",
+    "rate": "kurs, kurs średni, mid, mid rate, exchange rate",
+    "units": "przelicznik, jednostki, liczba jednostek, unit",
+    "price": "cena, kurs, kurs zamknięcia, cena zamknięcia, zamknięcie, kurs rozliczeniowy, cena rozliczeniowa, "
+    "close, closing price, settlement price",
+    "close": "zamknięcie, kurs zamknięcia, wig, closing",
+    "accrued": "odsetki, narosłe odsetki, odsetki narosłe, odsetki skumulowane, accrued interest",
+    "factor": "współczynnik, współczynnik korekty",
+    "haircut": "redukcja, stopa redukcji, stopa haircut, dyskonto",
+    "kept": "część uznawana, stopa uznania, uznawane",
+    "risk": "ryzyko, parametr ryzyka, risk parameter",
+    "open": "otwarte, dzień roboczy, sesja, business day",
+    "portfolio": "portfel, nazwa portfela",
+    "stress_loss": "strata, strata stresowa, strata w warunkach skrajnych, strata hipotetyczna, stressed loss",
+    "margin": "depozyt, depozyt zabezpieczający, depozyt wstępny, depozyt właściwy, initial margin, maintenance margin",
+    "bought": "kupione, premie kupna",
+    "sold": "sprzedane, premie sprzedaży",
+    "side": "strona, strona transakcji, kierunek, k/s, kupno/sprzedaż, b/s, buy/sell, direction",
+    "quantity": "ilość, liczba, liczba sztuk, sztuki, liczba papierów, qty",
+    "own_funds": "kapitał własny, fundusze własne",
+    "minimum_capital": "kapitał minimalny",
+    "first": "pierwsza",
+    "second": "druga",
+    "method": "metoda",
+    "window": "okno",
+    "multiplier": "mnożnik",
+    "threshold": "próg",
+    "resolution": "uchwała",
+    "deadline": "termin",
+    "for": "na dzień",
+    "from": "od, data od",
+    "to": "do, data do",
+    "until": "do, do dnia, ważne do",
+    "entry": "zapis, numer zapisu",
+    "reason": "powód, przyczyna",
+    "proceeds": "przychód, wpływy",
+    "into": "przejmujący",
+    "account": "rachunek, numer rachunku, nr rachunku, konto, iban",
+    "required": "wymagana wpłata, wymagane, wymagana",
+    "cash": "gotówka, środki pieniężne",
+    "reserve": "rezerwa, zasób rezerwowy",
+}
+
+# Columns that travel with the data and are none of its fields. Those of Stooq and of the GPW archive are here.
+BESIDE = (
+    "lp, nr, no, id, index, row, line, entry, trade, trade id, trade no, nr transakcji, numer transakcji, "
+    "id transakcji, name, nazwa, nazwa waluty, currency name, ticker, value, wartość, "
+    "open, high, low, volume, vol, change, turnover, otwarcie, najwyższy, najniższy, wolumen, "
+    "kurs otwarcia, kurs max, kurs min, zmiana, liczba transakcji, obrót, liczba otwartych pozycji, "
+    "wartość otwartych pozycji, cena nominalna, nr tabeli, pełny numer tabeli"
+)
+
+CHOICES = {
+    "buy": "kupno, zakup, k, b, bought",
+    "sell": "sprzedaż, s, sold",
+    "own": "własny, własne, własna, house, proprietary",
+    "client": "klient, klienta, klientów, kliencki, klienckie, customer",
+    "treasury": "skarbowe, skarbowy, skarbowa, obligacja skarbowa, bon skarbowy",
+    "eu-sovereign": "skarbowe ue, rządowe ue",
+    "bond": "obligacja, obligacje",
+    "contribution": "wpłata, składka, wpłata podstawowa",
+    "additional": "dodatkowa, wpłata dodatkowa",
+    "fee": "opłata, odsetki",
+    "cash-market": "rynek kasowy, kasowy",
+    "futures": "rynek terminowy, terminowy",
+    "point": "kropka, dot",
+    "comma": "przecinek",
+    "true": "tak, t, prawda, yes, y, 1",
+    "false": "nie, n, fałsz, no, f, 0",
+}
+
+CURRENCY_SIGNS = {"zł": "PLN", "zl": "PLN", "€": "EUR", "euro": "EUR", "$": "USD", "£": "GBP"}
+
+MONTHS = (
+    "january, jan, styczeń, stycznia, sty, i",
+    "february, feb, luty, lutego, lut, ii",
+    "march, mar, marzec, marca, iii",
+    "april, apr, kwiecień, kwietnia, kwi, iv",
+    "may, maj, maja, v",
+    "june, jun, czerwiec, czerwca, cze, vi",
+    "july, jul, lipiec, lipca, lip, vii",
+    "august, aug, sierpień, sierpnia, sie, viii",
+    "september, sep, sept, wrzesień, września, wrz, ix",
+    "october, oct, październik, października, paź, x",
+    "november, nov, listopad, listopada, lis, xi",
+    "december, dec, grudzień, grudnia, gru, xii",
+)
+
+# How a line that is not data begins.
+TOTALS = "total, totals, grand total, subtotal, sum, razem, suma, ogółem, łącznie, podsumowanie"
+FOOTNOTES = (
+    "generated, printed, exported, prepared, source, note, notes, page, end of, "
+    "wygenerowano, wydrukowano, sporządził, sporządziła, sporządzono, źródło, uwaga, uwagi, strona, koniec"
+)
+
+# Words of a title which say that the amounts below it are not in full.
+SCALES = "w tys, tys zł, tys pln, w tysiącach, w mln, mln zł, mln pln, in thousands, in millions, pln 000, pln m"
+
+
+def fold(text: str) -> str:
+    """Lower-case words without accents: both "Stress_Loss" and "stress loss" give the latter."""
+    bare = unicodedata.normalize("NFKD", text.casefold().replace("ł", "l"))
+    return " ".join(re.findall(r"[^\W_]+", "".join(each for each in bare if not unicodedata.combining(each))))
+
+
+def key(text: str) -> str:
+    """Folded and run together, so that "StressLoss" matches too."""
+    return fold(text).replace(" ", "")
+
+
+@cache
+def keys(spellings: str) -> frozenset[str]:
+    return frozenset(key(each) for each in spellings.split(",")) - {""}
+
+
+@cache
+def _phrases(spellings: str) -> tuple[str, ...]:
+    return tuple(f" {fold(each)} " for each in spellings.split(","))
+
+
+def opens_with(text: str, spellings: str) -> bool:
+    return f" {fold(text)} ".startswith(_phrases(spellings))
+
+
+def mentions(text: str, spellings: str) -> bool:
+    words = f" {fold(text)} "
+    return any(phrase in words for phrase in _phrases(spellings))
+
+
+def choice(text: str, choices: tuple[str, ...]) -> str:
+    """The choice that is meant, or the text as it came."""
+    if text in choices or text.startswith("-"):
+        return text
+    wanted = key(text)
+    named = [each for each in choices if wanted == key(each)]
+    return next(iter(named or [each for each in choices if wanted in keys(CHOICES.get(each, ""))]), text)
+
+
+def currency(text: str) -> str:
+    """The code for a sign such as zł; anything else, in capitals."""
+    return CURRENCY_SIGNS.get(text.lower().rstrip("."), text.upper())
