@@ -104,8 +104,10 @@ def resembled(heading: str, fields: Iterable[Field]) -> Field | None:
 def _header(grid: Grid, line: Line, known: Mapping[str, Field]) -> Header:
     number, cells = line
     headings = [tidy(cell) for cell in cells]
-    columns = (_column(place, heading, known) for place, heading in enumerate(headings))
-    return Header(grid, number, headings, [column for column in columns if column])
+    columns = [column for place, heading in enumerate(headings) if (column := _column(place, heading, known))]
+    # A sheet may have several columns of remarks. They change no figure, so one will do.
+    notes = sorted((each for each in columns if each.field.name == "note"), key=lambda each: each.heading != "note")
+    return Header(grid, number, headings, [column for column in columns if column not in notes[1:]])
 
 
 def _column(place: int, heading: str, known: Mapping[str, Field]) -> Column | None:

@@ -22,7 +22,7 @@ COUNTED = (Kind.MONEY, Kind.WHOLE)  # these add up, and never have three decimal
 DATED = (Kind.DATE, Kind.MOMENT)
 
 _ALWAYS_PLN = ("rate", "proceeds")  # whatever currency their row is about
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060\xad\x1a"))
+_UNSEEN = str.maketrans("\xa0\u202f", "  ", "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060\xad\x1a")
 _EXCEL_DIGITS = Context(prec=15)
 
 
@@ -35,7 +35,7 @@ def tidy(text: str) -> str:
     """Without the spaces around it, and what copying and pasting leaves unseen."""
     if isinstance(text, Stored):
         return text
-    return unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
+    return unicodedata.normalize("NFC", text.translate(_UNSEEN)).strip()
 
 
 def shown(text: str) -> str:
@@ -68,10 +68,11 @@ class Spelling:
         if not (numeric or field.kind in DATED) or (numeric and self.point_presumed):
             return
         convention = self.decimals if numeric else self.dates
+        telling = re.compile("[.,]" if numeric else r"^\W*[0-9]{1,2}[-/]")
         for line, cell in cells:
             if convention.settled:
                 return
-            if cell.isdigit() or isinstance(cell, Stored) or not 0 < len(cell) <= limits.VALUE_LENGTH:
+            if not telling.search(cell) or isinstance(cell, Stored) or len(tidy(cell)) > limits.VALUE_LENGTH:
                 continue
             with suppress(ValueError):  # reported when the cell is read
                 text = tidy(cell)
@@ -94,6 +95,8 @@ class Spelling:
         kind = field.kind
         if kind is not Kind.TEXT and len(text) > limits.VALUE_LENGTH:
             raise ValueError(f"is longer than {limits.VALUE_LENGTH} characters")
+        if kind is not Kind.TEXT and not (text.isascii() or isinstance(text, Stored)):
+            text = re.sub("[！-～]", lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
         if kind in NUMERIC:
             return self._numeric(field, text, currency, unit)
         if kind in DATED:

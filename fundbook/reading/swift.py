@@ -12,7 +12,7 @@ from fundbook.reading.narrative import read_narrative
 from fundbook.reading.source import Source
 from fundbook.reading.statement import Balance, Line, Statement, account_of, amount_of, reference_of
 
-_TAG = re.compile(r":([0-9]{2}|NS)[A-Z]?:")
+_TAG = re.compile(r":(13|2[0158]|34|6[01245]|86|90|NS)[A-Z]?:")
 _ENVELOPE = re.compile(r"-\s*$|-\}|\{[1-5S]:")
 _FRAMING = dict.fromkeys(map(ord, "\x01\x03\x1a\ufeff"))
 _MOVEMENT = tags.StatementGLS()  # the variant that does not cut a long reference short
@@ -45,13 +45,17 @@ def read_mt940(source: Source, text: str) -> list[Statement]:
 
 def _fields(source: Source, text: str) -> Iterator[_Field]:
     """Each is handed over as it opens, and gains its later lines as the walk goes on."""
+    tag = ""
     lines: list[str] = []
     for number, line in enumerate(text.translate(_FRAMING).split("\n"), 1):
         if _ENVELOPE.match(line):
             lines, line = [], line.partition("{4:")[2]
-        if match := _TAG.match(line.lstrip()):
-            lines = [line.lstrip()[match.end() :]]
-            yield _Field(source.line(number), match[1], lines)
+        match = _TAG.match(line.lstrip())
+        if match and lines and match[1] == tag == "86":  # some banks repeat the tag on each line of the text
+            lines.append(match.string[match.end() :])
+        elif match:
+            tag, lines = match[1], [match.string[match.end() :]]
+            yield _Field(source.line(number), tag, lines)
         elif line.strip():
             lines.append(line)
 

@@ -188,13 +188,14 @@ class Table:
             return False
         label = filled[0] if filled else next(place for place, cell in enumerate(cells) if cell)
         summed = [each for each in self.columns if each.field.kind in COUNTED and cells[each.place]]
-        if vocabulary.opens_with(cells[label], vocabulary.TOTALS):
+        incomplete = any(column.field.required and not cells[column.place] for column in self.columns)
+        if _says_total(cells[label]) and (summed or incomplete or " " in cells[label] or label not in filled):
             stated = self._read(number, cells, (column for column in summed if column.place != label))
             if not self.faults:  # a faulty row is missing from the sums
                 for fault in self.totals.faults(stated):
                     self._fault(number, fault)
             return True
-        if summed and not filled and any(column.field.required for column in words):
+        if summed and incomplete and not filled:
             with suppress(BadInput):
                 stated = {each.field.name: self.cell(each, cells[each.place], self.currency) for each in summed}
                 return not self.totals.faults(stated)
@@ -211,6 +212,12 @@ def _unwrapped(cell: str) -> str:
     if text.startswith(("=", "'")) and (match := re.fullmatch(r"""="([^"]*)"|'([0-9][^']*)""", text)):
         return match[1] or match[2] or ""
     return text
+
+
+def _says_total(label: str) -> bool:
+    """As "Razem:" and "Total for ALFA" do, and a member's code such as SUMA-BANK does not."""
+    word = vocabulary.key(label.split()[0])
+    return word in vocabulary.keys(vocabulary.TOTALS) or vocabulary.opens_with(label, "grand total")
 
 
 def _could_hold(field: Field, sample: list[str]) -> bool:

@@ -119,7 +119,7 @@ MONTHS = (
 )
 
 # How a line that is not data begins.
-TOTALS = "total, totals, grand total, subtotal, sum, razem, suma, ogółem, łącznie, podsumowanie"
+TOTALS = "total, totals, subtotal, sum, razem, suma, ogółem, łącznie, podsumowanie"
 FOOTNOTES = (
     "generated, printed, exported, prepared, source, note, notes, page, end of, "
     "wygenerowano, wydrukowano, sporządził, sporządziła, sporządzono, źródło, uwaga, uwagi, strona, koniec"
