@@ -41,7 +41,7 @@ def read_xml(source: Source, encoding: str | None = None) -> Element:
 
 def text_at(element: Element, *paths: str) -> str:
     """The text at the first of the paths that has any."""
-    return next((text for path in paths if (text := element.findtext(path, "").strip())), "")
+    return next((" ".join(words) for path in paths if (words := element.findtext(path, "").split())), "")
 
 
 def read_json(source: Source, encoding: str | None = None) -> Any:
@@ -51,7 +51,7 @@ def read_json(source: Source, encoding: str | None = None) -> Any:
     if any(depth > limits.NESTING for depth in accumulate(bool(each[1]) - bool(each[2]) for each in tokens)):
         raise BadInput(f"{source.name} is nested past the limit of {limits.NESTING} levels.")
     try:
-        return json.loads(text, parse_float=Decimal, parse_int=Decimal)
+        return json.loads(text, parse_float=Decimal, parse_int=Decimal, parse_constant=Decimal)
     except json.JSONDecodeError as fault:
         raise BadInput(f"{source.line(fault.lineno)}: not valid JSON ({fault.msg}).") from None
     except ArithmeticError:

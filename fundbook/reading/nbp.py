@@ -45,19 +45,19 @@ def read_archive(source: Source, grids: list[Grid], columns: dict[str, Field], s
 
 def _has_rates(line: Line) -> bool:
     """Not the currencies' names under the header, nor the legend at the foot."""
-    text = " ".join(line[1])
-    return any(map(str.isdigit, text)) and not vocabulary.opens_with(text[:100], _LEGEND)
+    labels = {vocabulary.key(cell) for cell in line[1] if not cell[:1].isdigit()}
+    return any(map(str.isdigit, "".join(line[1]))) and not labels & vocabulary.keys(_LEGEND)
 
 
 def read_xml_tables(source: Source, style: Style) -> list[RateRow]:
     root = read_xml(source, style.encoding)
     if root.tag == "tabela_kursow":
-        return _rows(source, list(_published(root)), Style(decimal="comma"))
-    return _rows(source, list(_served_as_xml(root)), Style(decimal="point"))
+        return _rows(source, list(_published(root)), style._replace(decimal="comma"))
+    return _rows(source, list(_served_as_xml(root)), style._replace(decimal="point"))
 
 
 def read_json_tables(source: Source, style: Style) -> list[RateRow]:
-    return _rows(source, list(_served_as_json(read_json(source, style.encoding))), Style(decimal="point"))
+    return _rows(source, list(_served_as_json(read_json(source, style.encoding))), style._replace(decimal="point"))
 
 
 def _published(table: Element) -> Iterator[Quote]:

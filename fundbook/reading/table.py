@@ -189,7 +189,8 @@ class Table:
         label = filled[0] if filled else next(place for place, cell in enumerate(cells) if cell)
         summed = [each for each in self.columns if each.field.kind in COUNTED and cells[each.place]]
         incomplete = any(column.field.required and not cells[column.place] for column in self.columns)
-        if _says_total(cells[label]) and (summed or incomplete or " " in cells[label] or label not in filled):
+        code_alone = not incomplete and " " not in cells[label] and sum(map(bool, cells)) == 1  # a member SUMA
+        if _says_total(cells[label]) and not code_alone:
             stated = self._read(number, cells, (column for column in summed if column.place != label))
             if not self.faults:  # a faulty row is missing from the sums
                 for fault in self.totals.faults(stated):

@@ -81,6 +81,10 @@ def test_the_time_is_warsaws():
     assert statement(SAME["camt"]).lines[0].time == "08:29"
 
 
+def test_a_name_has_plain_spaces():
+    assert statement(SAME["camt"].replace("ALFA SA", "ALFA\xa0\n SA")).lines[0].counterparty_name == "ALFA SA"
+
+
 def test_a_swift_envelope():
     wrapped = SAME["mt940"].replace("\x01", "{1:F01BANKPLPW}{2:O940}{4:").replace("-\x03", "-}{5:}")
     assert len(identities(wrapped + wrapped)) == 2

@@ -38,6 +38,11 @@ def test_the_archive_saved_again_by_excel():
     assert read_rows(source, RateRow) == [EURO, FORINT]
 
 
+def test_the_archive_with_its_columns_moved_and_a_total():
+    source = text("1EUR;data\n4,3170;20240301\n1;liczba jednostek\n4,3170;Razem\n")
+    assert read_rows(source, RateRow) == [EURO]
+
+
 def test_the_xml_table():
     assert read_rows(text(TABLE, "iso-8859-2"), RateRow) == [EURO, FORINT]
 
