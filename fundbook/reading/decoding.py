@@ -90,12 +90,13 @@ def _code_page(source: Source) -> str:
     utf8_letter = re.compile(b"|".join(letter.encode() for letter in _POLISH))
     sample = b""
     for chunk in _chunks(source):
-        if utf8_letter.search(chunk):
+        foreign = chunk.translate(None, _ASCII)
+        if utf8_letter.search(foreign) and utf8_letter.search(chunk):  # the short search first
             raise BadInput(
                 f"{source.name} mixes UTF-8 with another encoding. Save it again, or name one with --encoding.",
                 "encoding",
             )
-        sample += chunk.translate(None, _ASCII)
+        sample += foreign
         if len(sample) > limits.MB:
             break
 
