@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
-from functools import cache
-from typing import Any, NamedTuple, TypeVar, dataclass_transform
+from typing import Any, NamedTuple, TypeVar, cast, dataclass_transform
 
 import attrs
 
@@ -105,11 +104,16 @@ class Row:
     where: str = attrs.field(default="", eq=False, repr=False)
 
 
-@cache
+_FIELDS: dict[type, dict[str, Field]] = {}
+_LAST = ("date", "on", "by", "note", "ref")
+
+
 def fields_of(cls: type) -> dict[str, Field]:
-    """The class's own fields first, then those it inherits."""
-    attributes = sorted(attrs.fields(cls), key=lambda attribute: attribute.inherited)
-    return {each.metadata["field"].name: each.metadata["field"] for each in attributes if "field" in each.metadata}
+    """In the order of their declaration, with those that every command or row has at the end."""
+    if cls not in _FIELDS:
+        found = [each.metadata["field"] for each in attrs.fields(cls) if "field" in each.metadata]
+        _FIELDS[cls] = {each.name: each for each in sorted(found, key=lambda each: each.name in _LAST)}
+    return _FIELDS[cls]
 
 
 def build(cls: type[T], given: Mapping[str, Any], **extra: Any) -> T:
@@ -121,13 +125,22 @@ def build(cls: type[T], given: Mapping[str, Any], **extra: Any) -> T:
     return cls(**{each.attribute: given.get(name) for name, each in known.items()}, **extra)
 
 
+def replaced(instance: T, **changes: Any) -> T:
+    """A copy with some fields changed, and checked again."""
+    copy: T = attrs.evolve(cast(Any, instance), **changes)
+    return copy
+
+
 def _rows(cls: type[T], given: Iterable[Any]) -> tuple[T, ...]:
     rows, faults = [], []
     for number, row in enumerate(given, 1):
         try:
-            if not isinstance(row, cls | Mapping):
+            if isinstance(row, cls):
+                rows.append(row)
+            elif isinstance(row, Mapping):
+                rows.append(build(cls, row, where=f"row {number}"))
+            else:
                 raise BadInput("a row must be an object with named fields.")
-            rows.append(row if isinstance(row, cls) else build(cls, row, where=f"row {number}"))
         except BadInput as fault:
             faults.append(f"row {number}: {fault}")
     raise_all(faults)
@@ -144,6 +157,5 @@ def plain(value: Any) -> Any:
         return value.isoformat()
     if isinstance(value, tuple):
         return [plain(each) for each in value]
-    cls: type = type(value)
-    pairs = ((each, getattr(value, each.attribute)) for each in fields_of(cls).values())
+    pairs = ((each, getattr(value, each.attribute)) for each in fields_of(type(value)).values())
     return {each.name: plain(given) for each, given in pairs if given != each.default}

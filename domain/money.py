@@ -27,6 +27,13 @@ def decimal(amount: Money) -> Decimal:
     return Decimal(amount).scaleb(-2, EXACT)
 
 
+def exact_decimal(product: Fraction) -> Decimal:
+    """A product of decimals, written out in full."""
+    digits = product.denominator.bit_length()
+    shortest = Decimal(int(product * 10**digits)).scaleb(-digits, EXACT).normalize(EXACT)
+    return Decimal(product.numerator) if product.denominator == 1 else shortest
+
+
 def figure(amount: Money) -> str:
     """An amount as people read it: 1,234.50."""
     whole, grosze = divmod(abs(amount), 100)

@@ -1,0 +1,57 @@
+"""Every command, by the name that users know it by. Each module is loaded only when it is needed."""
+
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from domain.errors import unknown
+
+if TYPE_CHECKING:
+    from domain.commands.base import Command
+
+# Topic, then module, then its commands, in the order of the reference.
+TOPICS: dict[str, dict[str, str]] = {
+    "Funds and parameters": {
+        "setup": "open-fund set-parameters set-calendar close-period",
+        "capital": "set-capital spend-dedicated",
+    },
+    "Members": {
+        "membership": "admit amend-member set-institution-code suspend reinstate",
+        "leaving": "terminate settle-exit",
+        "merging": "merge",
+    },
+    "Market data and feeds": {
+        "market": "register-security set-rates set-prices set-haircuts set-index set-risk",
+        "feeds": "set-exposures set-trades set-margins",
+    },
+    "Updates": {"updates": "update adjust"},
+    "Cash and securities": {
+        "cash": "pay refund",
+        "securities": "deposit request-withdrawal settle-withdrawal cancel-withdrawal return-security",
+        "benefits": "record-coupon record-redemption",
+    },
+    "Corrections": {"reversal": "reverse"},
+    "Defaults": {
+        "default": "declare-default cover-loss close-default",
+        "sales": "sell offer-substitution substitute",
+        "claims": "recover write-off repay-defaulter",
+        "powers": "suspend-updates resume-updates suspend-payouts resume-payouts set-adjustment-base",
+    },
+    "Reserve and loans": {
+        "reserve": "record-income pay-out-reserve apply-reserve remit-tax pay-late-fee",
+        "loans": "grant-loan use-fund repay",
+    },
+}
+COMMANDS = {name: module for topic in TOPICS.values() for module, names in topic.items() for name in names.split()}
+
+
+def class_name(name: str) -> str:
+    return name.title().replace("-", "")
+
+
+@cache
+def command_class(name: str) -> "type[Command]":
+    if name not in COMMANDS:
+        raise unknown("command", name, COMMANDS, "do")
+    found: type[Command] = getattr(import_module(f"domain.commands.{COMMANDS[name]}"), class_name(name))
+    return found

@@ -1,0 +1,182 @@
+"""Cash in and out (rules 4.3 and 4.4)."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+
+from domain.additional import open_levies
+from domain.collateral import HELD, left_to_raise, lot
+from domain.commands.base import (
+    Command,
+    Undo,
+    activity_field,
+    amount_field,
+    at_field,
+    currency_field,
+    fund_field,
+    grosze,
+    member_field,
+    what_is_due,
+)
+from domain.contribution import Seat, heir, named_pool, named_seat, named_seats, parts_of, pool_of, present
+from domain.cover import covers, gaps
+from domain.errors import BadInput, Refused
+from domain.events.base import Event
+from domain.events.collateral import CashPaid, CashRefunded
+from domain.events.default import AdditionalContributionPaid
+from domain.events.reserve import LateFeePaid
+from domain.fields import declared, field
+from domain.history import END
+from domain.money import EUR, PLN, Money, figure, split, take_in_order
+from domain.notice import granted
+from domain.releasing import require_free_to_take, require_sound_prices, without
+from domain.state import State
+from domain.values import Kind
+
+
+def _require_accepted(state: State, currency: str) -> None:
+    if currency not in state.rulebook.currencies:
+        raise Refused(
+            f"A {state.rulebook.name} book takes no {currency}, only PLN ({state.cite('eligible')}).", "currency"
+        )
+
+
+def payment(state: State, pool: Seat, currency: str, amount: Money, at: str | None = None) -> CashPaid:
+    """The next PLN to arrive clears what a charge left to raise (rule 5.4)."""
+    return CashPaid(
+        state.day, pool, currency, amount, at, min(amount, left_to_raise(state, pool)) if currency == PLN else 0
+    )
+
+
+@declared
+class Pay(Command):
+    """Record money that a member paid in. Late, short and excessive payments are recorded too."""
+
+    undo = Undo.ALWAYS
+
+    member: str = member_field()
+    fund: str | None = fund_field("The fund; may be left out where only one can be meant, or the pool is shared.")
+    activity: str = activity_field()
+    amount: Decimal = amount_field("What arrived.")
+    currency: str = currency_field()
+    at: str | None = at_field()
+    purpose: str = field(Kind.CHOICE, "What it pays.", "contribution", choices=("contribution", "additional", "fee"))
+
+    def decide(self, state: State) -> Iterable[Event]:
+        _require_accepted(state, self.currency)
+        if self.purpose == "contribution":
+            pool = named_pool(state, self.member, self.fund, self.activity)
+            return [payment(state, pool, self.currency, grosze(self.amount), self.at)]
+        if self.currency != PLN:
+            raise Refused(
+                f"Only a contribution can be paid in {self.currency} ({state.cite('additional')}).", "currency"
+            )
+        return self._additional(state) if self.purpose == "additional" else self._fee(state)
+
+    def _additional(self, state: State) -> Iterator[Event]:
+        """It pays the loss, oldest call first; an excess becomes contribution cash (rule 5.5)."""
+        seats, later = named_seats(state, self.member, self.fund, self.activity), open_levies(state.at(END))
+        owed = {
+            levy: min(amount, later.get(levy, 0))
+            for levy, amount in open_levies(state).items()
+            if heir(state, levy.seat) in seats
+        }
+        funds = sorted({levy.fund for levy in owed})
+        if len(funds) > 1 and not state.rulebook.pooled:
+            raise BadInput(f"fund is missing: {self.member} has additional calls in {', '.join(funds)}.", "fund")
+        pool = named_pool(state, self.member, self.fund or next(iter(funds), None), self.activity)
+        met = take_in_order(grosze(self.amount), owed)
+        for levy, amount in met.items():
+            yield AdditionalContributionPaid(state.day, levy, heir(state, levy.seat), amount, self.at)
+        if excess := grosze(self.amount) - sum(met.values()):
+            yield payment(state, pool, PLN, excess, self.at)
+
+    def _fee(self, state: State) -> Iterator[Event]:
+        """Split equally among the part's other members (2010 § 13.2)."""
+        if not state.rulebook.late_fees:
+            raise Refused(f"A {state.rulebook.name} book has no late fees.", "purpose")
+        seat = named_seat(state, self.member, self.fund, self.activity)
+        others = [each for each in present(state, seat.fund) if each.member != self.member]
+        if not others:
+            raise Refused(f"{seat.fund} has no other member to share the fee (2010 § 13.2). Name another fund.", "fund")
+        shares: dict[Seat, Money] = {}
+        for member, share in split(grosze(self.amount), {each.member: 1 for each in others}).items():
+            shares |= split(share, {each: 1 for each in others if each.member == member})
+        yield LateFeePaid(state.day, seat, grosze(self.amount), tuple(shares.items()))
+
+    def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
+        seats = named_seats(after, self.member, self.fund, self.activity)
+        if owed := sum(sum(open_levies(after, seat).values()) for seat in seats):
+            yield f"{figure(owed)} PLN of additional contribution is open; pay it with --purpose additional."
+        for each in events:
+            if isinstance(each, CashPaid):
+                yield from what_is_due(after, each.pool)
+
+
+@declared
+class Refund(Command):
+    """Record cash returned to a member: what is refundable, or what the notice due that day granted."""
+
+    undo = Undo.ALWAYS
+
+    member: str = member_field()
+    fund: str | None = fund_field("The fund; may be left out where only one can be meant, or for a whole pool.")
+    activity: str = activity_field()
+    amount: Decimal | None = amount_field("What goes back; all that may, by default.", None)
+    currency: str = currency_field()
+
+    def decide(self, state: State) -> Iterator[Event]:
+        _require_accepted(state, self.currency)
+        pool = named_pool(state, self.member, self.fund, self.activity)
+        seats = [seat for seat in parts_of(state, pool) if self.fund in (None, seat.fund)]
+        seats = require_free_to_take(state, pool, seats, held_back=True)
+        amount = self._amount(state, pool, self._limits(state, seats))
+
+        def still_allowed(cautious: State) -> bool:
+            if self.currency == EUR and not cautious.balance(HELD, lot(pool, EUR)):  # the EUR is what is in doubt
+                return not covers(cautious, pool)[pool].due
+            return amount <= sum(self._limits(cautious, seats).values())
+
+        require_sound_prices(state, pool, still_allowed)
+        parts = split(amount, self._limits(state, seats)) if self.currency == PLN else {}
+        yield CashRefunded(state.day, pool, self.currency, amount, tuple(each for each in parts.items() if each[1]))
+
+    def _limits(self, state: State, seats: Sequence[Seat]) -> dict[Seat, Money]:
+        pool = pool_of(state, seats[0])
+        if self.currency == EUR:
+            return {pool: _free_eur(state, pool)}
+        return {seat: max(covers(state, pool)[seat].refundable, granted(state, seat)) for seat in seats}
+
+    def _amount(self, state: State, pool: Seat, limits: dict[Seat, Money]) -> Money:
+        limit, wanted = sum(limits.values()), grosze(self.amount)
+        if limit and wanted <= limit:
+            return wanted or limit
+        unvalued = "".join(f" Note that {gap.rstrip('.')}." for gap in gaps(state, pool))
+        source = f" from {fund}" if (fund := self.fund or pool.fund) else ""
+        if not limit:
+            reason = "something would be due without it" if self.currency == EUR else "its cash is needed"
+            raise Refused(
+                f"{pool.name} can take back 0.00 {self.currency}{source} on {state.day}: "
+                f"{reason} ({state.cite('refund')}).{unvalued}",
+                "amount",
+            )
+        raise Refused(
+            f"{pool.name} can take back at most {figure(limit)} {self.currency}{source} on {state.day}, "
+            f"not {figure(wanted)}. "
+            f"The other {figure(wanted - limit)} is not free ({state.cite('refund')}). "
+            f"Leave out --amount to refund all that is.{unvalued}",
+            "amount",
+        )
+
+    def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
+        return what_is_due(after, named_pool(after, self.member, self.fund, self.activity))
+
+
+def _free_eur(state: State, pool: Seat) -> Money:
+    """The most EUR without which nothing is due."""
+    euros = lot(pool, EUR)
+
+    def leaves_a_debt(amount: Money) -> bool:
+        return any(each.due or each.pln.to_raise for each in covers(without(state, {euros: amount}), pool).values())
+
+    return bisect_left(range(1, state.balance(HELD, euros) + 1), True, key=leaves_a_debt)

@@ -1,0 +1,222 @@
+"""Putting a mistake right, without editing anything (rule 1.8)."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+
+from domain.additional import ADDITIONAL_LAPSED, ADDITIONAL_PAID, INSTALMENTS, open_levies
+from domain.calls import CALLS, CallId, Lapse, all_calls
+from domain.collateral import HELD, TO_RAISE, holdings
+from domain.commands.base import Command, Undo, what_is_due
+from domain.contribution import CONTRIBUTIONS, DEFAULTED, Seat, contributions, heir, parts_of, pool_of
+from domain.default import STEPS
+from domain.errors import BadInput, Refused
+from domain.events.base import EntryReversed, Event, Reversed, Rider
+from domain.events.collateral import CashPaid
+from domain.events.default import (
+    AdditionalContributionCalled,
+    AdditionalContributionLapsed,
+    AdditionalContributionPaid,
+    PaymentReassigned,
+    SurvivorCharged,
+)
+from domain.events.membership import MemberAdmitted
+from domain.events.notices import CallLapsed, ContributionCalled
+from domain.fields import declared, field
+from domain.fund import DECISIONS, REVERSALS, RIDERS, closed_through, funds
+from domain.guards import NEVER_NEGATIVE, require_no_overdraft
+from domain.history import BEGINNING, END, Balance, Changes, Key
+from domain.money import Money, take_in_order
+from domain.reserve import RESERVE, reserve_share
+from domain.state import DAY, Plan, State
+from domain.values import Kind
+
+_NOTICES = ("update", "adjust")  # they rest on no reserve share
+_FINAL = ("merge", "settle-exit")  # they rest on everything
+
+
+@declared
+class Reverse(Command):
+    """Cancel an entry from its own value date. What was known before stays visible, and no notice changes."""
+
+    undo = "A reversal stands. Record the original again."
+
+    entry: int | None = field(Kind.WHOLE, "The entry's number.", None, positive=True)
+    of: str | None = field(Kind.TEXT, "Or its ref.", None)
+    reason: str = field(Kind.TEXT, "Why.")
+    overdraw: bool = field(
+        Kind.FLAG, "The bank took the payment back: record it even if a holding falls below zero.", False
+    )
+
+    def target(self, state: State) -> int:
+        if (self.entry is None) == (self.of is None):
+            raise BadInput("Name the entry to reverse, by entry or by of, and not both.", "entry")
+        entry = self.entry or state.history.entry_of(self.of or "")
+        if not entry or entry > state.history.head:
+            raise BadInput(
+                f"There is no entry {self.entry or f'with the ref {self.of!r}'}. `show log` lists them.",
+                "of" if self.of else "entry",
+            )
+        return entry
+
+    def decide(self, state: State) -> list[Event]:
+        ever, entry = state.at(END), self.target(state)
+        command, events = state.history.command(entry), state.history.events(entry)
+        if earlier := ever.latest(REVERSALS, (str(entry),)):
+            raise Refused(f"Entry {entry} was reversed already, by entry {earlier.entry} (rule 1.8).")
+        if not isinstance(command.undo, Undo):
+            raise Refused(f"Entry {entry} is `{command.do}`, which cannot be reversed (rule 1.8). {command.undo}")
+        if self.overdraw and not _is_payment(command):
+            raise Refused(
+                "overdraw is only for a payment that the bank took back, "
+                f"and entry {entry} is `{command.do}` (rule 1.7).",
+                "overdraw",
+            )
+        if obstacle := next(_resting_on(ever, entry, command.undo, events), None):
+            raise Refused(f"Entry {entry} cannot be reversed: {obstacle} (rule 1.8).")
+
+        closed = closed_through(state)
+        first_open = closed + DAY if closed else BEGINNING
+        undone = [
+            each for each in events if not (isinstance(each, Rider) and ever.latest(REVERSALS, (str(each.rests_on),)))
+        ]
+        undone += _riders(ever, entry)
+        plan = Plan(ever)
+        plan.add(EntryReversed(max(min(each.day for each in events), first_open), entry, self.reason))
+        plan.extend(Reversed(max(each.day, first_open), each) for each in undone)
+        for each in events:
+            plan.extend(_aftermath(plan.state, ever, entry, each, first_open))
+        return plan.events
+
+    def guard(self, state: State, changes: Changes) -> None:
+        payment = _is_payment(state.history.command(self.target(state)))
+        guarded = NEVER_NEGATIVE - {HELD} if self.overdraw else NEVER_NEGATIVE | {RESERVE}
+        if state.history.command(self.target(state)).do == "settle-exit":  # it may put back a share below zero
+            guarded -= {RESERVE}
+        require_no_overdraft(state, changes, guarded, charges_allowed=not payment)
+
+    def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
+        pool = getattr(events[1].original, "pool", None) if isinstance(events[1], Reversed) else None
+        return what_is_due(after, pool) if pool and parts_of(after, pool) else ()
+
+
+def _is_payment(command: Command) -> bool:
+    return command.do in ("pay", "assign-suspense")
+
+
+def _riders(ever: State, entry: int) -> list[Event]:
+    """Events of later entries that stand or fall with this one."""
+    later = dict.fromkeys(row.entry for row in ever.rows(RIDERS, (str(entry),)) if row.entry < ever.next_entry)
+    return [
+        each
+        for other in later
+        for each in ever.history.events(other)
+        if isinstance(each, Rider) and each.rests_on == entry
+    ]
+
+
+def _resting_on(ever: State, entry: int, undo: Undo, events: Sequence[Event]) -> Iterator[str]:
+    if undo is Undo.ALWAYS:
+        return
+    day, changes = min(each.day for each in events), Changes(events)
+    for series, key, _, _ in changes.values:
+        later = [row for row in ever.rows(series, key) if row.entry > entry] if series in (STEPS, CONTRIBUTIONS) else []
+        if series is STEPS:
+            blocking = [row for row in later if undo is Undo.LATEST_STEP or row.value.kind in ("recovery", "write-off")]
+            if blocking:
+                yield (
+                    f"entry {blocking[-1].entry} ({blocking[-1].value.kind}) is a later step in the "
+                    f"default of {key[0]}; reverse that first"
+                )
+        elif later:
+            yield f"the status of {Seat(*key)} changed again in entry {later[-1].entry}; reverse that first"
+    yield from _later_decisions(ever, entry, undo, events, day)
+    if undo is Undo.LATEST_STEP:
+        for series, key, _, _ in changes.values:
+            statuses = (
+                (row for seat in contributions(ever, key[0]) for row in ever.rows(CONTRIBUTIONS, seat, day))
+                if series is STEPS
+                else ()
+            )
+            if changed := [row.entry for row in statuses if row.entry > entry]:
+                yield f"the status of {key[0]} changed in entry {max(changed)}; reverse that first"
+    if len(events) > 1 and isinstance(admitted := events[0], MemberAdmitted):
+        yield from _left_behind(ever, entry, admitted.seat, changes)
+
+
+def _later_decisions(ever: State, entry: int, undo: Undo, events: Sequence[Event], day: date) -> Iterator[str]:
+    named = {fund for each in events for _, fund in each.subjects() if fund}
+    for fund in sorted(named or funds(ever)):
+        for row in reversed(ever.rows(DECISIONS, (fund,), day)):
+            rests = {
+                Undo.BEFORE_DECISION: True,
+                Undo.BEFORE_SPENDING: row.value not in (*_NOTICES, "terminate"),
+                Undo.LATEST_STEP: row.value in _FINAL,
+            }[undo]
+            if row.entry > entry and rests:
+                advice = "record the opposite change instead" if row.value in _NOTICES else "reverse that first"
+                yield f"`{row.value}` of {row.day}, entry {row.entry}, rests on it; {advice}"
+
+
+def _left_behind(ever: State, entry: int, seat: Seat, own: Changes) -> Iterator[str]:
+    """An admission cannot vanish from under money that came after it."""
+    pool = pool_of(ever, seat)
+    alone = len(parts_of(ever, pool)) == 1
+    brought = {key for balance, key, _, _ in own.moves}
+    held = [lot for lot in holdings(ever, pool) if (alone or lot.earmark == seat.fund) and lot not in brought]
+    reserve = any(reserve_share(ever, seat)) and not any(balance is RESERVE for balance, *_ in own.moves)
+    if held or reserve:
+        yield f"{seat} holds {held[0].asset if held else 'a reserve share'}; reverse what brought it first"
+
+
+def _aftermath(state: State, before: State, entry: int, undone: Event, first_open: date) -> Iterator[Event]:
+    """What follows from an event's going. `state` is without it."""
+    match undone:
+        case AdditionalContributionCalled(levy=levy):
+            called = sum(row.value.amount for row in state.rows(INSTALMENTS, levy)) - state.balance(
+                ADDITIONAL_LAPSED, levy
+            )
+            excess = state.balance(ADDITIONAL_PAID, levy) - called
+            for (payment, day, seat), amount in _newest_payments(state, ADDITIONAL_PAID, levy, excess).items():
+                yield PaymentReassigned(max(day, first_open), payment, pool_of(state, seat), amount, levy)
+        case SurvivorCharged(pool=pool):
+            for (payment, day, _), amount in _newest_payments(
+                state, TO_RAISE, pool, -state.balance(TO_RAISE, pool)
+            ).items():
+                yield PaymentReassigned(max(day, first_open), payment, pool, amount, None)
+        case AdditionalContributionPaid(levy=levy):
+            debtor = heir(state, levy.seat)
+            if contributions(state, debtor.member)[debtor].status == DEFAULTED and (
+                unpaid := open_levies(state).get(levy)
+            ):
+                yield AdditionalContributionLapsed(
+                    max(state.rows(CONTRIBUTIONS, debtor)[-1].day, first_open), levy, unpaid
+                )
+        case ContributionCalled(pool=pool, call=call):  # later calls counted this one in their totals
+            later = [row for row in state.rows(CALLS, pool, undone.day) if row.entry > entry]
+            own = [
+                each
+                for each in all_calls(before, pool, undone.day)
+                if each.id == CallId(undone.day, entry, call.number)
+            ]
+            if later and own:
+                lapse = Lapse(own[0].id, call.amount - call.paid_before - own[0].lapsed, False)
+                yield CallLapsed(max(later[-1].day, first_open), pool, lapse)
+
+
+def _newest_payments(state: State, balance: Balance, key: Key, wanted: Money) -> dict[tuple[int, date, Seat], Money]:
+    """The payments that moved a balance, newest first and less what is reassigned already, up to `wanted`."""
+    found = {}
+    for entry in dict.fromkeys(row.entry for row in reversed(state.history.movements(balance, key, BEGINNING, END))):
+        if wanted <= 0 or entry > state.history.head or state.latest(REVERSALS, (str(entry),)):
+            continue
+        moved = sum(
+            each.amount
+            for each in _riders(state, entry)
+            if isinstance(each, PaymentReassigned) and (each.levy or each.pool) == key
+        )
+        for each in state.history.events(entry):
+            if isinstance(each, AdditionalContributionPaid) and each.levy == key:
+                found[entry, each.day, each.seat] = each.amount - moved
+            elif isinstance(each, CashPaid) and each.pool == key:
+                found[entry, each.day, each.pool] = each.raises - moved
+    return take_in_order(wanted, found)

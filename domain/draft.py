@@ -1,0 +1,73 @@
+"""A history with some changes pencilled in, so that one step of a decision can see the step before."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from domain.history import BEGINNING, Balance, Changes, Dated, History, Key, Register, Series, V
+
+if TYPE_CHECKING:
+    from domain.commands.base import Command
+    from domain.events.base import Event
+
+
+class Draft:
+    def __init__(self, base: History) -> None:
+        self.base = base
+        self.head = base.head
+        self._rows: dict[Register, dict[Key, list[Dated[Any]]]] = {}
+        self._voided: dict[int, date] = {}
+
+    def add(self, changes: Changes) -> None:
+        for register, key, day, value in (*changes.moves, *changes.values):
+            self._rows.setdefault(register, {}).setdefault(key, []).append(Dated(day, self.head + 1, value))
+        self._voided |= changes.voided
+
+    def _own(self, register: Register, key: Key, first: date, last: date) -> list[Dated[Any]]:
+        rows = self._rows.get(register, {}).get(key)
+        return [row for row in rows if first <= row.day <= last] if rows else []
+
+    def _merged(self, old: Iterable[Dated[V]], new: list[Dated[V]], day: date) -> list[Dated[V]]:
+        standing = [row for row in old if row.entry not in self._voided or day < self._voided[row.entry]]
+        return sorted(standing + new, key=lambda row: row.day) if new else standing
+
+    def keys(self, register: Register, owner: str | None = None) -> Sequence[Key]:
+        old = self.base.keys(register, owner)
+        if register not in self._rows:
+            return old
+        return sorted({*old, *(key for key in self._rows[register] if owner is None or key[0] == owner)})
+
+    def latest(self, series: Series[V], key: Key, day: date) -> Dated[V] | None:
+        found = self.base.latest(series, key, day)
+        if found and found.entry in self._voided:
+            rows = self.between(series, key, BEGINNING, day)
+            return rows[-1] if rows else None
+        for row in self._own(series, key, BEGINNING, day):
+            if found is None or row.day >= found.day:
+                found = row
+        return found
+
+    def between(self, series: Series[V], key: Key, first: date, last: date) -> Sequence[Dated[V]]:
+        return self._merged(self.base.between(series, key, first, last), self._own(series, key, first, last), last)
+
+    def above(self, series: Series[V], key: Key, rank: int, day: date) -> Sequence[Dated[V]]:
+        new = [row for row in self._own(series, key, BEGINNING, day) if series.rank and series.rank(row.value) > rank]
+        return self._merged(self.base.above(series, key, rank, day), new, day)
+
+    def balance(self, balance: Balance, key: Key, day: date) -> int:
+        old = self.base.balance(balance, key, day)
+        return old + sum(row.value for row in self._own(balance, key, BEGINNING, day)) if balance in self._rows else old
+
+    def movements(self, balance: Balance, key: Key, first: date, last: date) -> Sequence[Dated[int]]:
+        return sorted([*self.base.movements(balance, key, first, last), *self._own(balance, key, first, last)])
+
+    def command(self, entry: int) -> Command:
+        return self.base.command(entry)
+
+    def events(self, entry: int) -> Sequence[Event]:
+        return self.base.events(entry)
+
+    def entry_of(self, ref: str) -> int | None:
+        return self.base.entry_of(ref)

@@ -1,0 +1,379 @@
+"""A default, from its declaration to the last recovery."""
+
+from collections.abc import Iterable
+
+from domain.additional import ADDITIONAL_LAPSED, ADDITIONAL_PAID, INSTALMENTS, Instalment, Levy
+from domain.calls import PAID, TIMED, Timed
+from domain.capital import SPENT
+from domain.collateral import HELD, TO_RAISE, Holding, Lot, lot
+from domain.contribution import Seat
+from domain.default import (
+    ADDITIONAL,
+    BORNE,
+    CAPACITIES,
+    CREDITS,
+    DECLARATIONS,
+    LOSSES,
+    MARGIN,
+    NOBODY,
+    OWED,
+    RECOVERED,
+    STATED,
+    STEPS,
+    SUBSTITUTION_LIMITS,
+    SURVIVORS,
+    TAKEN,
+    UNCOVERED,
+    USED,
+    WAITING,
+    Capacity,
+    Case,
+    Declaration,
+    Step,
+)
+from domain.events.base import Event, Rider, event
+from domain.events.collateral import move
+from domain.events.reserve import Shares, credit, draw
+from domain.history import Changes
+from domain.loans import LENT
+from domain.money import Money, figure, quantity_of
+from domain.reserve import RECOVERIES, ReserveShare
+
+Drawn = tuple[tuple[Lot, Money], ...]
+
+
+@event("default-declared.1")
+class DefaultDeclared(Event):
+    case: Case
+    declaration: Declaration
+    touches: tuple[Case, ...]  # other defaults in which the defaulter leaves something unpaid
+
+    def apply(self, to: Changes) -> None:
+        to.put(DECLARATIONS, self.case, self.day, self.declaration)
+        to.put(STEPS, self.case, self.day, Step("declaration"))
+        for other in self.touches:
+            to.put(STEPS, other, self.day, Step(f"default of {self.case.defaulter}"))
+        self.decided(to, self.declaration.funds, "declare-default")
+
+    def words(self) -> str:
+        return f"{self.case.defaulter} is in default in {', '.join(self.declaration.funds)}"
+
+
+@event("debt-became-loss.1")
+class DebtBecameLoss(Event):
+    """What the defaulter had still to raise, or to repay of the loan of entry `loan`."""
+
+    case: Case
+    seat: Seat
+    pool: Seat
+    amount: Money
+    raises: Money = 0
+    loan: int = 0
+
+    def apply(self, to: Changes) -> None:
+        if self.loan:
+            to.add(LENT, (*self.seat, str(self.loan)), self.day, -self.amount)
+        else:
+            to.add(HELD, lot(self.pool), self.day, self.amount)
+            to.add(TO_RAISE, self.pool, self.day, -self.raises)
+        for balance in (LOSSES, WAITING):
+            to.add(balance, (*self.case, self.seat.fund), self.day, self.amount)
+
+    def words(self) -> str:
+        return f"{figure(self.amount)} PLN that it owed {self.seat.fund} is a loss"
+
+
+@event("loss-covered.1")
+class LossCovered(Event):
+    """The events after it say who bore it."""
+
+    case: Case
+    fund: str
+    amount: Money
+    waiting: Money  # an earlier loss that is covered with it
+    margin: Money
+    credits: Money
+    capacities: tuple[Capacity, ...]
+    charged: bool
+
+    def apply(self, to: Changes) -> None:
+        key = (*self.case, self.fund)
+        to.add(LOSSES, key, self.day, self.amount)
+        to.add(WAITING, key, self.day, -self.waiting)
+        to.add(STATED, (*key, MARGIN), self.day, self.margin)
+        to.add(STATED, (*key, CREDITS), self.day, self.credits)
+        to.put(CAPACITIES, key, self.day, self.capacities)
+        to.put(STEPS, self.case, self.day, Step("loss", self.fund, self.charged))
+        self.decided(to, [self.fund], "cover-loss")
+
+    def words(self) -> str:
+        return (
+            f"A loss of {figure(self.amount + self.waiting)} PLN in {self.fund}, "
+            f"in the default of {self.case.defaulter}"
+        )
+
+
+@event("layer-used.1")
+class LayerUsed(Event):
+    """A layer outside the members' contributions. `capital` is the entry that set the capital spent."""
+
+    case: Case
+    fund: str
+    layer: str
+    amount: Money
+    capital: int = 0
+
+    def apply(self, to: Changes) -> None:
+        to.add(BORNE, (*self.case, self.fund, self.layer, *NOBODY), self.day, self.amount)
+        if self.capital:
+            to.add(SPENT, (str(self.capital), self.layer, self.fund), self.day, self.amount)
+
+
+@event("defaulter-charged.1")
+class DefaulterCharged(Event):
+    case: Case
+    fund: str
+    layer: str
+    seat: Seat
+    reserve: ReserveShare
+    cash: Drawn
+
+    def apply(self, to: Changes) -> None:
+        draw(to, self.day, self.seat, self.reserve)
+        for held, amount in self.cash:
+            to.add(HELD, held, self.day, -amount)
+            to.add(TAKEN, (*self.seat, *self.case), self.day, 0 if held.earmark else amount)
+        total = self.reserve.total + sum(amount for _, amount in self.cash)
+        to.add(BORNE, (*self.case, self.fund, self.layer, *self.seat), self.day, total)
+
+
+@event("survivor-charged.1")
+class SurvivorCharged(Event):
+    case: Case
+    seat: Seat
+    pool: Seat
+    cash: Drawn
+    to_raise: Money  # by how much it changes what the pool has to raise
+
+    @property
+    def amount(self) -> Money:
+        return sum(amount for _, amount in self.cash)
+
+    def apply(self, to: Changes) -> None:
+        for held, amount in self.cash:
+            to.add(HELD, held, self.day, -amount)
+        to.add(TO_RAISE, self.pool, self.day, self.to_raise)
+        to.add(USED, (*self.seat, *self.case), self.day, self.amount)
+        to.add(BORNE, (*self.case, self.seat.fund, SURVIVORS, *self.seat), self.day, self.amount)
+
+
+@event("charge-moved.1")
+class ChargeMoved(Event):
+    """What an open default has used of a contribution goes to its acquirer."""
+
+    case: Case
+    seat: Seat
+    into: Seat
+    amount: Money
+
+    def apply(self, to: Changes) -> None:
+        to.add(USED, (*self.seat, *self.case), self.day, -self.amount)
+        to.add(USED, (*self.into, *self.case), self.day, self.amount)
+
+
+@event("collateral-sold.1")
+class CollateralSold(Event):
+    """Sold, or bought back by its owner, which is a substitution."""
+
+    pool: Seat
+    lots: tuple[tuple[Lot, Holding], ...]
+    proceeds: Money
+    raises: Money
+    substitution: bool
+    cases: tuple[Case, ...]
+    fund: str
+
+    def apply(self, to: Changes) -> None:
+        for held, holding in self.lots:
+            move(to, self.day, held, holding, -1)
+        to.add(HELD, lot(self.pool), self.day, self.proceeds)
+        to.add(TO_RAISE, self.pool, self.day, -self.raises)
+        for case in self.cases:
+            to.put(STEPS, case, self.day, Step("sale", self.fund))
+        self.decided(to, [self.fund], "substitute" if self.substitution else "sell")
+
+    def words(self) -> str:
+        sold = quantity_of(sum(holding.quantity for _, holding in self.lots), self.lots[0][0].asset)
+        return (
+            f"{sold} of {self.pool} {'is replaced by' if self.substitution else 'is sold for'} "
+            f"{figure(self.proceeds)} PLN"
+        )
+
+
+@event("substitution-offered.1")
+class SubstitutionOffered(Event):
+    fund: str
+    deadline: str
+
+    def apply(self, to: Changes) -> None:
+        to.put(SUBSTITUTION_LIMITS, (self.fund,), self.day, self.deadline)
+
+    def words(self) -> str:
+        return f"Members of {self.fund} may replace their collateral with PLN until {self.deadline}"
+
+
+def _additional_key(levy: Levy) -> tuple[str, ...]:
+    return levy.defaulter, levy.case, levy.fund, ADDITIONAL, *levy.seat
+
+
+@event("additional-contribution-called.1")
+class AdditionalContributionCalled(Event):
+    levy: Levy
+    instalments: tuple[Instalment, ...]
+
+    def apply(self, to: Changes) -> None:
+        for instalment in self.instalments:
+            to.put(INSTALMENTS, self.levy, self.day, instalment)
+            to.add(BORNE, _additional_key(self.levy), self.day, instalment.amount)
+
+
+@event("additional-contribution-paid.1")
+class AdditionalContributionPaid(Event):
+    """By `seat`, which may have taken over the contribution that was called."""
+
+    levy: Levy
+    seat: Seat
+    amount: Money
+    at: str | None = None
+    reserve: ReserveShare | None = None  # where the reserve share paid it
+
+    def apply(self, to: Changes) -> None:
+        to.add(ADDITIONAL_PAID, self.levy, self.day, self.amount)
+        if self.at:
+            to.put(TIMED, self.levy, self.day, Timed(self.at, self.amount))
+        if self.reserve:
+            draw(to, self.day, self.seat, self.reserve)
+
+    def words(self) -> str:
+        source = " from its reserve share" if self.reserve else ""
+        return f"{self.seat} paid {figure(self.amount)} PLN of additional contribution{source}"
+
+
+@event("additional-contribution-lapsed.1")
+class AdditionalContributionLapsed(Event):
+    """Its debtor has defaulted too, and the loss is uncovered (rule 5.1)."""
+
+    levy: Levy
+    amount: Money
+
+    def apply(self, to: Changes) -> None:
+        to.add(ADDITIONAL_LAPSED, self.levy, self.day, self.amount)
+        to.add(BORNE, _additional_key(self.levy), self.day, -self.amount)
+        to.add(BORNE, (*_additional_key(self.levy)[:3], UNCOVERED, *NOBODY), self.day, self.amount)
+
+
+@event("payment-reassigned.1")
+class PaymentReassigned(Rider):
+    """Money paid on a cancelled additional call, or to clear a cancelled charge, is an ordinary payment (rule 1.8)."""
+
+    pool: Seat
+    amount: Money
+    levy: Levy | None
+
+    def apply(self, to: Changes) -> None:
+        super().apply(to)
+        to.add(PAID, self.pool, self.day, self.amount)
+        if self.levy:
+            to.add(ADDITIONAL_PAID, self.levy, self.day, -self.amount)
+            to.add(HELD, lot(self.pool), self.day, self.amount)
+        else:
+            to.add(TO_RAISE, self.pool, self.day, self.amount)
+
+    def words(self) -> str:
+        return f"{figure(self.amount)} PLN paid by {self.pool} is now contribution cash"
+
+
+@event("default-closed.1")
+class DefaultClosed(Event):
+    case: Case
+    funds: tuple[str, ...]
+    released: Shares  # what was used of each contribution
+    raised: Shares  # by pool: charges that other money than a payment or a sale had cleared
+
+    def apply(self, to: Changes) -> None:
+        to.put(STEPS, self.case, self.day, Step("closing"))
+        for seat, amount in self.released:
+            to.add(USED, (*seat, *self.case), self.day, -amount)
+        for pool, amount in self.raised:
+            to.add(TO_RAISE, pool, self.day, -amount)
+        self.decided(to, self.funds, "close-default")
+
+    def words(self) -> str:
+        return f"The default of {self.case.defaulter} is closed"
+
+    def subjects(self) -> Iterable[tuple[str, str]]:
+        return [*((self.case.defaulter, fund) for fund in self.funds), *(seat[:2] for seat, _ in self.released)]
+
+
+@event("money-recovered.1")
+class MoneyRecovered(Event):
+    case: Case
+    fund: str
+    shares: Shares  # to the survivors' reserve shares
+    house: Money  # against the rest of the claim
+    excess: Money  # owed to the defaulter
+    written_back: Money
+
+    @property
+    def to_survivors(self) -> Money:
+        return sum(amount for _, amount in self.shares)
+
+    @property
+    def amount(self) -> Money:
+        return self.to_survivors + self.house + self.excess
+
+    def apply(self, to: Changes) -> None:
+        credit(to, self.day, RECOVERIES, self.shares)
+        for whom, amount in (
+            (SURVIVORS, self.to_survivors),
+            ("house", self.house),
+            ("written-off", -self.written_back),
+        ):
+            to.add(RECOVERED, (*self.case, self.fund, whom), self.day, amount)
+        to.add(OWED, (self.case.defaulter,), self.day, self.excess)
+        to.put(STEPS, self.case, self.day, Step("recovery", self.fund))
+
+    def words(self) -> str:
+        return (
+            f"{figure(self.amount)} PLN is recovered from {self.case.defaulter} in {self.fund}, "
+            f"{figure(self.to_survivors)} of it for the survivors"
+        )
+
+
+@event("claim-written-off.1")
+class ClaimWrittenOff(Event):
+    case: Case
+    fund: str
+    amount: Money
+
+    def apply(self, to: Changes) -> None:
+        to.add(RECOVERED, (*self.case, self.fund, "written-off"), self.day, self.amount)
+        to.put(STEPS, self.case, self.day, Step("write-off", self.fund))
+
+    def words(self) -> str:
+        return f"The claim of {self.fund} on {self.case.defaulter}, {figure(self.amount)} PLN, is written off"
+
+
+@event("defaulter-repaid.1")
+class DefaulterRepaid(Event):
+    """What was recovered beyond the claim goes back, or is set off against another fund's claim."""
+
+    case: Case
+    amount: Money
+    set_off: bool = False
+
+    def apply(self, to: Changes) -> None:
+        to.add(OWED, (self.case.defaulter,), self.day, -self.amount)
+
+    def words(self) -> str:
+        return f"{figure(self.amount)} PLN owed to {self.case.defaulter} is {'set off' if self.set_off else 'paid'}"
