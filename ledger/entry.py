@@ -1,0 +1,129 @@
+"""A journal entry, and the hash that chains it to the one before.
+
+A stored entry is one line: {"hash":"<SHA-256 of BODY>","body":BODY}. BODY is canonical JSON, and
+names the hash of the entry before. Entry 0 names the book, its format and its rulebook.
+"""
+
+from __future__ import annotations
+
+from datetime import date
+from hashlib import sha256
+from typing import TYPE_CHECKING, NamedTuple
+
+import msgspec
+
+from domain.errors import BookError, FundbookError
+
+if TYPE_CHECKING:
+    from domain.commands.base import Command
+    from domain.events.base import Event
+
+FORMAT = 1
+_BEFORE, _BETWEEN, _AFTER = b'{"hash":"', b'","body":', b"}"
+_HASH = slice(len(_BEFORE), len(_BEFORE) + 64)
+_BODY = slice(_HASH.stop + len(_BETWEEN), -len(_AFTER))
+
+canonical = msgspec.json.Encoder(order="sorted").encode
+
+
+class Damage(BookError):
+    """An entry is not what the chain says that it should be."""
+
+
+class Genesis(msgspec.Struct, frozen=True):
+    book: str
+    entry: int
+    format: int
+    previous: str
+    recorded: str
+    rulebook: str
+
+
+class Body(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    approver: str | None
+    by: str
+    command: msgspec.Raw  # as it was given, before defaults
+    entry: int
+    events: msgspec.Raw
+    on: date
+    previous: str
+    recorded: str  # UTC, and never earlier than the entry before
+    ref: str | None
+    rules: int
+
+
+class _Heading(msgspec.Struct):
+    do: str
+    note: str | None = None
+
+
+_GENESIS, _ENTRY, _HEADING = msgspec.json.Decoder(Genesis), msgspec.json.Decoder(Body), msgspec.json.Decoder(_Heading)
+
+
+class Entry(NamedTuple):
+    hash: str
+    body: Body
+
+    @property
+    def number(self) -> int:
+        return self.body.entry
+
+    def heading(self) -> tuple[str, str | None]:
+        """The command's name and note, without reading all of it."""
+        try:
+            heading = _HEADING.decode(self.body.command)
+        except msgspec.DecodeError as fault:
+            raise Damage(f"The command of entry {self.number} cannot be read: {fault}.") from None
+        return heading.do, heading.note
+
+    def command(self) -> Command:
+        from domain.commands.base import parse
+
+        try:
+            return parse(msgspec.json.decode(self.body.command, type=dict))
+        except (msgspec.DecodeError, FundbookError) as fault:
+            raise Damage(f"The command of entry {self.number} cannot be read: {fault}") from None
+
+    def events(self) -> list[Event]:
+        from ledger.codec import decode_events
+
+        try:
+            return decode_events(self.body.events)
+        except msgspec.DecodeError as fault:
+            raise Damage(f"The events of entry {self.number} cannot be read: {fault}.") from None
+
+
+def seal(body: Body | Genesis) -> bytes:
+    encoded = canonical(body)
+    return b"".join((_BEFORE, sha256(encoded).hexdigest().encode(), _BETWEEN, encoded, _AFTER))
+
+
+def stated_hash(line: bytes) -> str:
+    return line[_HASH].decode("ascii", "replace")
+
+
+def _checked_body(number: int, line: bytes) -> bytes:
+    if not (line.startswith(_BEFORE) and line[_HASH.stop : _BODY.start] == _BETWEEN and line.endswith(_AFTER)):
+        raise Damage(f"Entry {number} is changed: it does not have the form of an entry.")
+    if (actual := sha256(line[_BODY]).hexdigest()) != stated_hash(line):
+        raise Damage(f"Entry {number} is changed: expected the hash {stated_hash(line)}, actual {actual}.")
+    return line[_BODY]
+
+
+def unseal(number: int, line: bytes) -> Entry:
+    """The entry stored at place `number`, if its hash holds."""
+    try:
+        return Entry(stated_hash(line), _ENTRY.decode(_checked_body(number, line)))
+    except (msgspec.DecodeError, UnicodeError) as fault:
+        raise Damage(f"Entry {number} cannot be read: {fault}.") from None
+
+
+def unseal_genesis(line: bytes) -> Genesis:
+    try:
+        fields = msgspec.json.decode(line, type=dict).get("body")
+        stated = fields.get("format") if isinstance(fields, dict) else None
+        if isinstance(stated, int) and stated > FORMAT:
+            raise BookError(f"The book has format {stated}, and this fundbook reads up to {FORMAT}. Upgrade fundbook.")
+        return _GENESIS.decode(_checked_body(0, line))
+    except (msgspec.DecodeError, UnicodeError) as fault:
+        raise Damage(f"Entry 0, which names the book, cannot be read: {fault}.") from None

@@ -1,0 +1,196 @@
+"""Double entry. Postings come from events by a path of their own, apart from the aggregates."""
+
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date
+from typing import Any, NamedTuple, TypeVar
+
+from domain.additional import Levy
+from domain.collateral import Lot
+from domain.contribution import Seat
+from domain.default import OWN_LAYERS, Case
+from domain.events import collateral, default, reserve
+from domain.events.base import Event, Reversed
+from domain.history import Changes
+from domain.money import PLN
+from ledger import accounts
+from ledger.accounts import POSTED, Account, account, outside
+
+E = TypeVar("E", bound=Event)
+Transfer = tuple[Account, Account, int]  # debit, credit, amount
+RULES: dict[type[Event], Callable[[Any], Iterable[Transfer]]] = {}
+BANK = outside()
+
+
+class Posting(NamedTuple):
+    day: date
+    debit: Account
+    credit: Account
+    amount: int  # above zero, in hundredths of the accounts' asset
+
+
+def postings(event: Event) -> Iterator[Posting]:
+    if isinstance(event, Reversed):
+        for day, debit, credit, amount in postings(event.original):
+            yield Posting(max(day, event.day), credit, debit, amount)
+    elif rule := RULES.get(type(event)):
+        for debit, credit, amount in rule(event):
+            if amount and debit != credit:
+                yield (
+                    Posting(event.day, debit, credit, amount)
+                    if amount > 0
+                    else Posting(event.day, credit, debit, -amount)
+                )
+
+
+def post(events: Iterable[Event], to: Changes) -> None:
+    """Add the events' postings to the accounts."""
+    for event in events:
+        for day, debit, credit, amount in postings(event):
+            to.add(POSTED, debit, day, amount)
+            to.add(POSTED, credit, day, -amount)
+
+
+def posts(cls: type[E]) -> Callable[[Callable[[E], Iterable[Transfer]]], None]:
+    return lambda rule: RULES.__setitem__(cls, rule)
+
+
+def held(pool: Seat, asset: str = PLN) -> Account:
+    return Account(*pool, accounts.COLLATERAL, asset)
+
+
+def _lot(lot: Lot) -> Account:
+    return held(lot.pool, lot.asset)
+
+
+def _own(kind: str, seat: Seat) -> Account:
+    return Account(*seat, kind, PLN)
+
+
+def _share(seat: Seat) -> Account:
+    return _own(accounts.RESERVE, seat)
+
+
+def _shared(source: Account, shares: Iterable[tuple[Seat, int]]) -> list[Transfer]:
+    return [(source, _share(seat), amount) for seat, amount in shares]
+
+
+def _of_case(kind: str, case: Case, fund: str) -> Account:
+    return account(kind, PLN, case.defaulter, fund)
+
+
+def _claimed(case: Case, fund: str, amount: int) -> Transfer:
+    return _of_case(accounts.CLAIMS, case, fund), _of_case(accounts.BORNE, case, fund), amount
+
+
+def _tax(currency: str = PLN) -> Account:
+    return account(accounts.TAX, currency)
+
+
+# Collateral
+
+posts(collateral.CashPaid)(lambda e: [(outside(e.currency), held(e.pool, e.currency), e.amount)])
+posts(collateral.CashRefunded)(lambda e: [(held(e.pool, e.currency), outside(e.currency), e.amount)])
+posts(collateral.SecuritiesDeposited)(lambda e: [(outside(e.lot.asset), _lot(e.lot), e.quantity)])
+posts(collateral.SecuritiesWithdrawn)(lambda e: [(_lot(e.lot), outside(e.lot.asset), e.quantity)])
+posts(collateral.AssetsReturned)(lambda e: [(_lot(e.lot), outside(e.lot.asset), e.holding.quantity)])
+posts(collateral.CashDeducted)(lambda e: [(_lot(e.lot), BANK, e.amount)])
+posts(collateral.CollateralMoved)(lambda e: [(_lot(e.lot), _lot(e.into), e.holding.quantity)])
+
+# The reserve resource
+
+posts(reserve.LateFeePaid)(lambda e: _shared(BANK, e.shares))
+posts(reserve.ReservePaidOut)(
+    lambda e: [(_share(e.seat), BANK, e.share.total - e.tax), (_share(e.seat), _tax(), e.tax)]
+)
+posts(reserve.ReserveApplied)(lambda e: [(_share(e.seat), _lot(e.into), e.share.total)])
+posts(reserve.ReserveMoved)(lambda e: [(_share(e.seat), _share(e.into), e.share.total)])
+posts(reserve.DeferredIncomeAdvanced)(lambda e: [(_share(seat), _share(e.seat), amount) for seat, amount in e.borne])
+posts(reserve.TaxRemitted)(lambda e: [(_tax(e.currency), outside(e.currency), e.amount)])
+posts(reserve.MoneyLent)(lambda e: [(_own(accounts.LOANS, e.seat), BANK, e.terms.amount)])
+posts(reserve.LoanRepaid)(lambda e: [(BANK, _own(accounts.LOANS, e.seat), e.principal), *_shared(BANK, e.interest)])
+
+
+@posts(reserve.IncomeRecorded)
+def _income(e: reserve.IncomeRecorded) -> Iterable[Transfer]:
+    bank, house = outside(e.currency), account(accounts.HOUSE, e.currency, fund=e.fund)
+    return _shared(bank, e.shares) or [(bank, house, e.amount), (house, bank, e.amount)]
+
+
+@posts(reserve.CouponReceived)
+def _coupon(e: reserve.CouponReceived) -> Iterator[Transfer]:
+    bank, owner = outside(e.currency), held(e.pool, e.currency)
+    yield bank, owner, e.gross
+    yield owner, _tax(e.currency), e.tax
+    yield owner, _share(e.seat), e.to_reserve
+    yield owner, bank, e.passed
+
+
+@posts(reserve.SecuritiesRedeemed)
+def _redemption(e: reserve.SecuritiesRedeemed) -> Iterator[Transfer]:
+    yield _lot(e.lot), outside(e.lot.asset), e.holding.quantity
+    yield outside(e.currency), held(e.lot.pool, e.currency), e.gross
+    yield held(e.lot.pool, e.currency), _tax(e.currency), e.tax
+
+
+# Defaults. What contributions bear of a loss leaves the bank; what the house bears never enters it.
+
+posts(default.LossCovered)(lambda e: [(BANK, _of_case(accounts.LOSS_WAITING, e.case, e.fund), e.waiting)])
+posts(default.LayerUsed)(lambda e: [] if e.layer in OWN_LAYERS else [_claimed(e.case, e.fund, e.amount)])
+posts(default.ClaimWrittenOff)(lambda e: [_claimed(e.case, e.fund, -e.amount)])
+posts(default.DefaulterRepaid)(lambda e: [(_of_case(accounts.DEFAULTER, e.case, ""), BANK, e.amount)])
+
+
+@posts(default.DebtBecameLoss)
+def _debt(e: default.DebtBecameLoss) -> Iterator[Transfer]:
+    debt = _own(accounts.LOANS, e.seat) if e.loan else held(e.pool)
+    yield _of_case(accounts.LOSS_WAITING, e.case, e.seat.fund), debt, e.amount
+
+
+@posts(default.DefaulterCharged)
+def _defaulter(e: default.DefaulterCharged) -> Iterator[Transfer]:
+    yield _share(e.seat), BANK, e.reserve.total
+    yield from ((_lot(lot), BANK, amount) for lot, amount in e.cash)
+
+
+@posts(default.SurvivorCharged)
+def _survivor(e: default.SurvivorCharged) -> Iterator[Transfer]:
+    yield held(e.pool), BANK, e.amount
+    yield _claimed(e.case, e.seat.fund, e.amount)
+
+
+@posts(default.CollateralSold)
+def _sale(e: default.CollateralSold) -> Iterator[Transfer]:
+    yield from ((_lot(lot), outside(lot.asset), holding.quantity) for lot, holding in e.lots)
+    yield BANK, held(e.pool), e.proceeds
+
+
+def _levied(levy: Levy, amount: int) -> Transfer:
+    payable = account(accounts.LOSS_PAYABLE, PLN, levy.defaulter, levy.fund)
+    return _own(accounts.ADDITIONAL_CALLED, levy.seat), payable, amount
+
+
+def _levy_met(levy: Levy, source: Account, amount: int) -> list[Transfer]:
+    """It comes in, and pays the loss at once (CCP § 21.4)."""
+    called, payable, _ = _levied(levy, amount)
+    return [(source, called, amount), (payable, BANK, amount)]
+
+
+posts(default.AdditionalContributionLapsed)(lambda e: [_levied(e.levy, -e.amount)])
+posts(default.AdditionalContributionPaid)(lambda e: _levy_met(e.levy, _share(e.seat) if e.reserve else BANK, e.amount))
+posts(default.PaymentReassigned)(lambda e: _levy_met(e.levy, held(e.pool), -e.amount) if e.levy else [])
+
+
+@posts(default.AdditionalContributionCalled)
+def _additional(e: default.AdditionalContributionCalled) -> Iterator[Transfer]:
+    amount = sum(each.amount for each in e.instalments)
+    yield _levied(e.levy, amount)
+    yield _claimed(Case(e.levy.defaulter, e.levy.case), e.levy.fund, amount)
+
+
+@posts(default.MoneyRecovered)
+def _recovery(e: default.MoneyRecovered) -> Iterator[Transfer]:
+    house = account(accounts.HOUSE, fund=e.fund)
+    yield from _shared(BANK, e.shares)
+    yield from ((BANK, house, e.house), (house, BANK, e.house))
+    yield BANK, _of_case(accounts.DEFAULTER, e.case, ""), e.excess
+    yield _claimed(e.case, e.fund, e.written_back - e.to_survivors - e.house)

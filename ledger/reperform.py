@@ -1,0 +1,101 @@
+"""Replaying a journal, and taking every decision again from the inputs recorded before it."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+from functools import lru_cache
+from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
+
+import msgspec
+
+from domain.decide import REVISION, decide
+from domain.errata import Erratum, explaining
+from domain.errors import BadInput, Refused
+from domain.events.base import Event
+from domain.history import Changes
+from ledger.agreement import disagreement
+from ledger.codec import encode_events
+from ledger.entry import Damage, Entry
+from ledger.fold import Fold
+from ledger.journal import Journal
+
+
+class Reperformed(NamedTuple):
+    entry: Entry
+    events: list[Event]
+    changes: Changes
+    erratum: Erratum | None  # the fix to the rules that explains why it would now be decided otherwise
+
+
+@lru_cache(maxsize=16)
+def _warsaw_day(hour: str) -> date:
+    return datetime.fromisoformat(f"{hour}:00Z").astimezone(ZoneInfo("Europe/Warsaw")).date()
+
+
+def reperform(journal: Journal, last: int | None = None) -> Iterator[Reperformed]:
+    """Raises `Damage` at the first entry that is changed, missing, out of place or wrongly decided."""
+    fold, recorded = Fold(journal), journal.genesis.recorded
+    for entry in journal.entries(last=last):
+        body = entry.body
+        if body.recorded < recorded:
+            raise Damage(
+                f"Entry {entry.number} is recorded too early: expected {recorded} or later, actual {body.recorded}."
+            )
+        if body.ref is not None and (first := fold.entry_of(body.ref)):
+            raise Damage(f"Entry {entry.number} repeats the ref {body.ref!r} of entry {first}.")
+        done = _decided_again(entry, fold)
+        if gap := disagreement(done.events, done.changes):
+            raise Damage(f"In entry {entry.number}, {gap}.")
+        fold.add(entry, done.changes)
+        recorded = body.recorded
+        yield done
+
+
+def _decided_again(entry: Entry, fold: Fold) -> Reperformed:
+    body, command = entry.body, entry.command()
+    if body.rules > REVISION:
+        raise Damage(
+            f"Entry {entry.number} was decided under revision {body.rules} of the rules. Upgrade fundbook to verify it."
+        )
+    for name, given, actual in (
+        ("date", command.on or body.on, body.on),
+        ("ref", command.ref, body.ref),
+        ("author", command.by or body.by, body.by),
+    ):
+        if given != actual:
+            raise Damage(
+                f"Entry {entry.number} differs from its command: expected the {name} {given}, actual {actual}."
+            )
+    try:
+        events, changes = decide(command, fold, fold.journal.rulebook, body.on, _warsaw_day(body.recorded[:13]))
+        if (expected := encode_events(events)) == bytes(body.events):
+            return Reperformed(entry, events, changes, None)
+        fault = _difference(msgspec.json.decode(expected), msgspec.json.decode(body.events), "events")
+    except (Refused, BadInput) as refusal:
+        fault = f"expected a refusal ({refusal}), actual {len(entry.events())} event(s)"
+    except ValueError as unreadable:
+        fault = f"its recording time cannot be read ({unreadable})"
+    if not (erratum := explaining(body.rules, command.do)):
+        raise Damage(f"Entry {entry.number} (`{command.do}` of {body.on}) is wrongly decided: {fault}.")
+    return Reperformed(entry, entry.events(), Changes(entry.events()), erratum)
+
+
+def _difference(expected: Any, actual: Any, path: str) -> str:
+    """Where two JSON values first differ. A short list of plain values is shown whole, to give the context."""
+    if isinstance(expected, dict) and isinstance(actual, dict) and expected.keys() == actual.keys():
+        for name in expected:
+            if expected[name] != actual[name]:
+                return _difference(expected[name], actual[name], f"{path}.{name}")
+    nested = isinstance(expected, list) and any(isinstance(each, list | dict) for each in expected)
+    if nested and isinstance(actual, list):
+        if len(expected) == len(actual) == 2 and isinstance(expected[0], str) and expected[0] == actual[0]:
+            return _difference(expected[1], actual[1], expected[0])
+        for place, (ours, theirs) in enumerate(zip(expected, actual, strict=False)):
+            if ours != theirs:
+                return _difference(ours, theirs, f"{path}[{place}]")
+        if len(expected) != len(actual):
+            return f"in {path}, expected {len(expected)} item(s), actual {len(actual)}"
+    if expected == actual:
+        return "its events are not in canonical form"
+    shown = [msgspec.json.encode(each).decode()[:300] for each in (expected, actual)]
+    return f"in {path}, expected {shown[0]}, actual {shown[1]} (amounts in grosze)"

@@ -1,0 +1,29 @@
+"""Every report, by name. Each module is loaded only when it is needed."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from domain.errors import unknown
+
+if TYPE_CHECKING:
+    from projections.reports.base import Report
+
+# Module, then its reports, in the order of the reference.
+_MODULES = {
+    "positions": "contributions holdings funds members",
+    "notices": "notice calls fees",
+    "reserve": "reserve loans",
+    "defaults": "waterfall defaults",
+    "accounts": "balances statement",
+    "inputs": "parameters calendar securities prices rates haircuts capital allocation",
+    "feeds": "exposures margins positions risk",
+    "log": "log",
+}
+REPORTS = {name: module for module, names in _MODULES.items() for name in names.split()}
+
+
+def report_named(name: str) -> "Report":
+    if name not in REPORTS:
+        raise unknown("report", name, REPORTS)
+    found: Report = getattr(import_module(f"projections.reports.{REPORTS[name]}"), name.replace("-", "_"))
+    return found

@@ -1,0 +1,164 @@
+"""A report is declared once, with its columns. Tables, CSV, JSON, pages and the reference derive from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date
+from decimal import Decimal
+from enum import Enum
+from typing import Any, NamedTuple
+
+from domain.contribution import Seat, contributions, named_seats, parts_of
+from domain.fields import Field
+from domain.fund import named_fund
+from domain.history import END
+from domain.money import EXACT, decimal
+from domain.state import State
+from domain.values import Kind
+from projections.view import View
+
+Row = dict[str, Any]
+
+
+class Cell(Enum):
+    TEXT = "text"
+    MONEY = "money"  # a report gives grosze, and its reader gets a Decimal
+    QUANTITY = "quantity"  # in hundredths too, but of different assets: never totalled
+    NUMBER = "number"
+    COUNT = "count"
+    DATE = "date"
+    FLAG = "flag"
+
+
+class Shown(Enum):
+    """When a column is in the table for people. Every other format has them all."""
+
+    ALWAYS = "always"
+    IF_USED = "if used"
+    NEVER = "never"
+
+
+class Column(NamedTuple):
+    name: str
+    help: str
+    cell: Cell = Cell.TEXT
+    shown: Shown = Shown.ALWAYS
+    total: bool = False
+
+
+def money(name: str, help: str, shown: Shown = Shown.ALWAYS, total: bool = True) -> Column:
+    return Column(name, help, Cell.MONEY, shown, total)
+
+
+FUND = Column("fund", "The fund.", shown=Shown.IF_USED)
+MEMBER = Column("member", "The member.")
+ACTIVITY = Column("activity", "Its type of activity; `main` where there is only one.", shown=Shown.IF_USED)
+ENTRY = Column("entry", "The entry that brought it.", Cell.COUNT)
+SINCE = Field("from", Kind.DATE, "The first day.", None)
+
+
+class Audience(Enum):
+    """Who, beside the house and its supervisors, may see a report."""
+
+    EVERYONE = "everyone"  # it says nothing of any one member
+    OWN_ROWS = "own rows"  # with a member filter, it says nothing of any other member
+    HOUSE = "house"
+
+
+class Query(NamedTuple):
+    state: State
+    view: View
+    fund: str | None
+    member: str | None
+    options: Mapping[str, Any]
+    dated: bool  # whether the day was asked for, and is not merely today
+
+    def selects(self, fund: str | None = None, member: str | None = None) -> bool:
+        """A filter selects rows, and never changes a figure. What is not given passes it."""
+        return (fund is None or self.fund in (None, fund)) and (member is None or self.member in (None, member))
+
+    def seats(self) -> list[Seat]:
+        found = (seat for seat in contributions(self.state, self.member) if self.selects(seat.fund))
+        return sorted(found, key=lambda seat: seat.scope)
+
+    def serves(self, pool: Seat) -> bool:
+        """Whether a pool of collateral is selected: a shared one is, for each fund that it serves."""
+        return self.selects(member=pool.member) and (
+            not self.fund or any(seat.fund == self.fund for seat in parts_of(self.state, pool))
+        )
+
+
+def named(seat: Seat) -> Row:
+    return {"fund": seat.fund or None, "member": seat.member, "activity": seat.activity}
+
+
+class Report(NamedTuple):
+    name: str
+    help: str
+    columns: tuple[Column, ...]
+    rows: Callable[[Query], Iterable[Row]]
+    audience: Audience
+    options: tuple[Field, ...]
+    totals_by: str | None  # the column within which amounts can be added up
+
+
+def report(
+    *columns: Column, audience: Audience = Audience.HOUSE, options: tuple[Field, ...] = (), totals_by: str | None = None
+) -> Callable[[Callable[[Query], Iterable[Row]]], Report]:
+    """Declare a report: the function's name and docstring are its own."""
+    return lambda rows: Report(
+        rows.__name__.replace("_", "-"), rows.__doc__ or "", columns, rows, audience, options, totals_by
+    )
+
+
+class Table(NamedTuple):
+    """A report's answer. Money is `Decimal`, days are `date`, and what is absent is `None`."""
+
+    report: str
+    as_of: date
+    known_at: int
+    recorded: str  # when that entry was recorded, in UTC
+    head: str  # its hash
+    columns: tuple[Column, ...]
+    rows: list[Row]
+    totals_by: str | None = None
+
+    def totals(self) -> list[Row]:
+        """A row of totals, or one for each value of `totals_by`."""
+        summed = [column.name for column in self.columns if column.total]
+        groups: dict[Any, Row] = {}
+        for row in self.rows if summed else ():
+            group = row[self.totals_by] if self.totals_by else None
+            total = groups.setdefault(group, {self.totals_by: group} if self.totals_by else {})
+            for name in summed:
+                total[name] = EXACT.add(total.get(name, Decimal("0.00")), row[name] or 0)
+        return list(groups.values())
+
+
+def run(declared: Report, query: Query) -> Table:
+    ever = query.state.at(END)
+    if query.fund:
+        named_fund(ever, query.fund)
+    if query.member:
+        named_seats(ever, query.member)
+    return table(declared, query, declared.rows(query))
+
+
+def table(declared: Report, query: Query, rows: Iterable[Row]) -> Table:
+    names = [column.name for column in declared.columns]
+    scaled = [column.name for column in declared.columns if column.cell in (Cell.MONEY, Cell.QUANTITY)]
+    finished = []
+    for row in rows:
+        cells = {name: row.get(name) for name in names}
+        finished.append(cells | {name: decimal(amount) for name in scaled if (amount := cells[name]) is not None})
+    view = query.view
+    return Table(
+        declared.name,
+        query.state.day,
+        view.head,
+        view.recorded,
+        view.hash,
+        declared.columns,
+        finished,
+        declared.totals_by,
+    )

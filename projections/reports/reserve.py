@@ -1,0 +1,70 @@
+"""Reserve shares, and what members owe the fund beside their contributions."""
+
+from collections.abc import Iterator
+
+from domain import loans as lending
+from domain.contribution import heir
+from domain.reserve import PAID_OUT, TAX, reserve_share
+from projections.reports.base import (
+    ACTIVITY,
+    ENTRY,
+    FUND,
+    MEMBER,
+    Audience,
+    Cell,
+    Column,
+    Query,
+    Row,
+    Shown,
+    money,
+    named,
+    report,
+)
+
+
+@report(
+    FUND,
+    MEMBER,
+    ACTIVITY,
+    money("income", "From investments, loans, and coupons that were held."),
+    money("recoveries", "From defaulters."),
+    money("fees", "From other members' late fees.", Shown.IF_USED),
+    money("total", "Its reserve share."),
+    money("paid_out", "Paid out to date, net of tax."),
+    money("tax", "Withheld in PLN to date.", Shown.IF_USED),
+    audience=Audience.OWN_ROWS,
+)
+def reserve(query: Query) -> Iterator[Row]:
+    """Each contribution's share of the reserve resource."""
+    state = query.state
+    for seat in query.seats():
+        share = reserve_share(state, seat)
+        paid = {"paid_out": state.balance(PAID_OUT, seat), "tax": state.balance(TAX, seat)}
+        yield named(seat) | share._asdict() | {"total": share.total} | paid
+
+
+@report(
+    FUND,
+    MEMBER,
+    ACTIVITY,
+    Column("purpose", "What it was for."),
+    Column("granted", "The day on which the money went out.", Cell.DATE),
+    Column("deadline", "When it must be repaid."),
+    money("amount", "The principal."),
+    Column("rate", "The yearly interest.", shown=Shown.IF_USED),
+    money("open", "Principal not yet repaid."),
+    money("interest", "On what is open, if it is repaid that day.", Shown.IF_USED),
+    ENTRY,
+    audience=Audience.OWN_ROWS,
+)
+def loans(query: Query) -> Iterator[Row]:
+    """Loans, and uses of the fund short of a default."""
+    for loan in lending.loans(query.state):
+        seat = heir(query.state, loan.seat)
+        if query.selects(seat.fund, seat.member):
+            yield (
+                named(seat)
+                | loan.terms._asdict()
+                | loan._asdict()
+                | {"interest": loan.interest(loan.open, query.state.day)}
+            )
