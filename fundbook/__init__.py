@@ -1,1 +1,41 @@
-"""The book of record for a clearing house's guarantee funds."""
+"""The book of record for a clearing house's guarantee funds.
+
+    from fundbook import Book, Pay
+
+    with Book.open("fund.book") as book:
+        book.record(Pay(on="2024-03-04", member="ALFA", fund="clearing", amount="500000"))
+        rows = book.show("contributions", as_of="2024-03-04").rows
+
+Each command is a class, named as on the command line: `SetExposures` for `set-exposures`. Names are
+loaded when they are first used.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from domain.commands import COMMANDS, class_name
+from domain.errors import BadInput, BookError, FundbookError, Refused
+
+if TYPE_CHECKING:
+    from fundbook.book import Book as Book
+
+_HOMES = {
+    "Book": "fundbook.book",
+    "Command": "domain.commands.base",
+    "Receipt": "fundbook.recording",
+    "Table": "projections.reports.base",
+    "Verification": "fundbook.verification",
+} | {class_name(name): f"domain.commands.{module}" for name, module in COMMANDS.items()}
+
+__all__ = ["BadInput", "BookError", "FundbookError", "Refused"]
+__all__ += list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'fundbook' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,3 @@
+from fundbook.cli import main
+
+main()

@@ -1,0 +1,189 @@
+"""The book, as Python programs, the command line and the web app all use it."""
+
+from __future__ import annotations
+
+import os
+import sqlite3
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from datetime import date
+from threading import RLock
+from typing import TYPE_CHECKING, Any, Self, TypeVar
+
+import msgspec
+
+from domain.errors import BadInput, BookError, unknown
+from domain.fields import Field
+from domain.rulebook import RULEBOOKS
+from domain.state import State
+from domain.values import Kind
+from fundbook.clock import Clock, in_warsaw, known_by, stamp, system_clock
+from ledger.entry import FORMAT, Genesis, seal
+from ledger.journal import Journal
+from ledger.store import create_store, open_store
+from projections.cache import Cache, is_corrupt
+from projections.reports import report_named
+from projections.reports.base import Query, Report, Table, run
+
+if TYPE_CHECKING:
+    from domain.commands.base import Command
+    from fundbook.recording import Placed, Receipt
+    from fundbook.verification import Verification
+
+T = TypeVar("T")
+Location = str | os.PathLike[str]
+Day = date | str | None
+KnownAt = int | date | str | None
+
+AS_OF = Field("as_of", Kind.DATE, "The state at the end of this day; today by default.", None)
+KNOWN_AT = Field("known_at", Kind.TEXT, "Leave out what was recorded after this entry, or this Warsaw time.", None)
+FILTERS = (Field("fund", Kind.CODE, "Only this fund.", None), Field("member", Kind.CODE, "Only this member.", None))
+
+
+class Book:
+    """One book. Threads may share it, and take turns; several `Book`s and processes may write at once."""
+
+    def __init__(self, journal: Journal, clock: Clock = system_clock) -> None:
+        self.journal, self.clock = journal, clock
+        self.cache = Cache(journal)
+        self._turn = RLock()
+
+    @classmethod
+    def create(cls, location: Location, rulebook: str, clock: Clock = system_clock) -> Self:
+        """Make a new, empty book. An existing one is never overwritten."""
+        if rulebook not in RULEBOOKS:
+            raise unknown("rulebook", rulebook, RULEBOOKS)
+        genesis = Genesis(os.urandom(16).hex(), 0, FORMAT, "0" * 64, stamp(clock()), rulebook)
+        create_store(os.fspath(location), [(0, seal(genesis))])
+        return cls.open(location, clock)
+
+    @classmethod
+    def open(cls, location: Location, clock: Clock = system_clock) -> Self:
+        store = open_store(os.fspath(location))
+        try:
+            return cls(Journal(store), clock)
+        except BaseException:
+            store.close()
+            raise
+
+    def close(self) -> None:
+        self.cache.close()
+        self.journal.store.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def rulebook(self) -> str:
+        return self.journal.rulebook.name
+
+    @property
+    def head(self) -> tuple[int, str]:
+        """The last entry's number and hash."""
+        with self._turn:
+            return self.journal.head()
+
+    def record(
+        self, command: Command, *, dry_run: bool = False, approver: str | None = None, today_by_default: bool = False
+    ) -> Receipt:
+        """Decide one command, and record it as one entry."""
+        return self.apply([command], dry_run=dry_run, approver=approver, today_by_default=today_by_default)[0]
+
+    def apply(
+        self,
+        commands: Iterable[Command | Placed],
+        *,
+        dry_run: bool = False,
+        approver: str | None = None,
+        today_by_default: bool = False,
+    ) -> list[Receipt]:
+        """Record all of the commands, or none. Each is decided on the state that those before it leave."""
+        from fundbook.recording import Terms, record
+
+        again = list(commands) if isinstance(commands, Iterator) else commands
+        return self._mending(lambda: record(self.cache, again, Terms(self.clock, dry_run, approver, today_by_default)))
+
+    def show(
+        self,
+        report: str | Report,
+        *,
+        as_of: Day = None,
+        known_at: KnownAt = None,
+        fund: str | None = None,
+        member: str | None = None,
+        **options: Any,
+    ) -> Table:
+        """A report, as of the end of a day and as it was known at an entry or a time. Write `from` as `from_`."""
+        declared = report_named(report) if isinstance(report, str) else report
+        fields = {each.name: each for each in declared.options}
+        given = {name.rstrip("_"): value for name, value in options.items()}
+        for name in given.keys() - fields.keys():
+            raise unknown("option", name, [*fields, "as_of", "known_at", "fund", "member"], name)
+        read = {name: each.read(given.get(name)) for name, each in fields.items()}
+        return self.ask(
+            lambda query: run(declared, query), as_of=as_of, known_at=known_at, fund=fund, member=member, options=read
+        )
+
+    def ask(
+        self,
+        question: Callable[[Query], T],
+        *,
+        as_of: Day = None,
+        known_at: KnownAt = None,
+        fund: str | None = None,
+        member: str | None = None,
+        options: Mapping[str, Any] | None = None,
+    ) -> T:
+        """Put a question to one state of the book. For fundbook's own use: `Query` is not a public interface."""
+        day = AS_OF.read(as_of)
+        fund, member = (each.read(given) for each, given in zip(FILTERS, (fund, member), strict=True))
+
+        def answer() -> T:
+            with self.cache.reading() as head:
+                view = self.cache.view(self._entry(known_at, head))
+                today = in_warsaw(max(stamp(self.clock()), view.recorded)).date()
+                state = State(view, self.journal.rulebook, day or today)
+                return question(Query(state, view, fund, member, options or {}, day is not None))
+
+        return self._mending(answer)
+
+    def verify(self, head: str | None = None, progress: Callable[[int, int], None] | None = None) -> Verification:
+        """Check the hash chain, re-perform every decision, and hold the postings and the cache against the log."""
+        from fundbook.verification import verify
+
+        with self._turn:
+            return verify(self.cache, head, progress)
+
+    def rebuild(self) -> int:
+        """Make the cache afresh from the log; gives the number of entries."""
+
+        def afresh() -> int:
+            with self.cache.writing(afresh=True) as projector:
+                self.cache.commit()
+            return projector.head
+
+        return self._mending(afresh)
+
+    def _entry(self, known_at: KnownAt, head: int) -> int:
+        if known_at is None:
+            return head
+        if isinstance(known_at, str) and known_at.isascii() and known_at.isdigit() and len(known_at) < 20:
+            known_at = int(known_at)
+        if not isinstance(known_at, int):
+            return self.cache.entry_at(known_by(known_at), head)
+        if not 0 <= known_at <= head:
+            raise BadInput(f"known_at {known_at} is no entry of this book, whose last is {head}.", "known_at")
+        return known_at
+
+    def _mending(self, work: Callable[[], T]) -> T:
+        """A cache that cannot be read is thrown away, and the work is done on a fresh one."""
+        with self._turn:
+            try:
+                return work()
+            except (sqlite3.DatabaseError, msgspec.DecodeError) as fault:
+                if isinstance(fault, sqlite3.Error) and not is_corrupt(fault):
+                    raise BookError(f"The cache {self.cache.path} cannot be used: {fault}.") from None
+            self.cache.discard()
+            return work()

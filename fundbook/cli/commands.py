@@ -1,0 +1,48 @@
+"""A verb for each declared command."""
+
+from typing import Any
+
+import click
+
+from domain.commands import command_class
+from domain.errors import BadInput
+from domain.fields import fields_of
+from fundbook.cli.options import answer_option, book_option, dry_run_option, open_book, options, style_of, typed
+from fundbook.cli.printing import print_receipts
+from fundbook.intake import command_from, commands_from
+from fundbook.reading.source import STYLE_FIELDS, Source
+
+
+def recording_verb(name: str) -> click.Command:
+    cls = command_class(name)
+    fields = [each for each in fields_of(cls).values() if not each.hidden]
+    rows = next((each for each in fields if each.name == "rows"), None)
+
+    @book_option
+    @dry_run_option
+    @answer_option
+    def run(book: str | None, dry_run: bool, form: str, file: str | None = None, **given: Any) -> None:
+        opened, style, texts = open_book(book), style_of(given), typed(fields, given)
+        if rows and file:
+            if texts["rows"]:
+                raise BadInput("Give the file once: after the options, or with --file.", "rows")
+            texts["rows"] = file
+        if rows and not texts["rows"] and rows.default != ():
+            raise BadInput(f"The file is missing: `fundbook {name} FILE`.", "rows")
+        texts |= {each.name: Source.of(texts[each.name]) for each in fields if each.row and texts[each.name]}
+        commands = (
+            commands_from(cls, Source.of(file), texts, style)
+            if file and not rows
+            else [command_from(cls, texts, style)]
+        )
+        print_receipts(opened.apply(commands, dry_run=dry_run, today_by_default=True), form)
+
+    parameters = options(each for each in fields if each is not rows)
+    epilog = None
+    if rows and rows.row:
+        parameters += [click.Argument(["rows"], metavar="FILE", required=False), click.Option(["--file"], hidden=True)]
+        columns = (each.name + ("" if each.required else "?") for each in fields_of(rows.row).values())
+        epilog = f"The columns of FILE, with ? if optional: {', '.join(columns)}."
+    else:
+        parameters.append(click.Option(["--file"], metavar="FILE", help="Record one for each row of a table."))
+    return click.command(name, help=cls.__doc__, epilog=epilog, params=[*parameters, *options(STYLE_FIELDS)])(run)

@@ -1,0 +1,79 @@
+"""Options from declared fields, and those that every verb shares."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import click
+
+from domain.fields import Field
+from domain.values import Kind
+from fundbook.book import AS_OF, KNOWN_AT, Book
+from fundbook.reading.source import STYLE_FIELDS, UNSTATED, Style
+
+DEFAULT_BOOK = "fund.book"
+_METAVARS = {Kind.WHOLE: "N", Kind.PERCENT: "N%", Kind.TIME: "HH:MM", Kind.MOMENT: "DATE[THH:MM]", Kind.ROWS: "FILE"}
+
+book_option = click.option("--book", metavar="PATH", help=f"The book; else $FUNDBOOK_BOOK, else {DEFAULT_BOOK}.")
+dry_run_option = click.option("--dry-run", is_flag=True, help="Show what would happen, and record nothing.")
+answer_option = click.option(
+    "--format", "form", type=click.Choice(["text", "table", "json"]), default="text", help="json: one line each."
+)
+
+
+def book_location(given: str | None, default: str = DEFAULT_BOOK) -> str:
+    before_the_verb = click.get_current_context().find_root().params.get("book")
+    return given or before_the_verb or os.environ.get("FUNDBOOK_BOOK") or default
+
+
+def open_book(given: str | None) -> Book:
+    """Closed again when the verb ends."""
+    return click.get_current_context().with_resource(Book.open(book_location(given)))
+
+
+def option(field: Field) -> click.Option:
+    """Its value stays as it was typed, under the field's own name; `fundbook.intake` reads it."""
+    flag = f"--{field.name.replace('_', '-')}"
+    said = field.help + (" [required]" if field.required else f" [default: {field.default}]" if field.default else "")
+    if field.kind is Kind.FLAG:  # --overdraw, or --resident false
+        return click.Option([flag, field.attribute], is_flag=False, flag_value="true", metavar="[yes|no]", help=said)
+    metavar = f"[{'|'.join(field.choices)}]" if field.choices else _METAVARS.get(field.kind, field.kind.value.upper())
+    return click.Option([flag, field.attribute], metavar=metavar, multiple=field.many, help=said)
+
+
+def options(fields: Iterable[Field]) -> list[click.Parameter]:
+    """A yes-or-no field that is unset by default also gets --no-NAME."""
+    made: list[click.Parameter] = []
+    for field in fields:
+        made.append(option(field))
+        if field.kind is Kind.FLAG and field.default is None:
+            made.append(click.Option([f"--no-{field.name.replace('_', '-')}"], is_flag=True, hidden=True))
+    return made
+
+
+def typed(fields: Iterable[Field], given: Mapping[str, Any]) -> dict[str, Any]:
+    return {field.name: False if given.get(f"no_{field.name}") else given.get(field.attribute) for field in fields}
+
+
+def style_of(given: Mapping[str, Any]) -> Style:
+    return Style(**{field.name: field.read(given.get(field.name)) for field in STYLE_FIELDS})
+
+
+def read_options(fields: Iterable[Field], given: Mapping[str, Any], style: Style = UNSTATED) -> dict[str, Any]:
+    """The checked values of the options that were given, by the names that Python uses."""
+    values = {}
+    for field in fields:
+        if (text := given.get(field.attribute)) not in (None, ()):
+            values[field.attribute] = (
+                [_read(field, each, style) for each in text] if field.many else _read(field, text, style)
+            )
+    return values
+
+
+def _read(field: Field, text: str, style: Style) -> Any:
+    from fundbook.reading.spelling import read_typed
+
+    return field.read(text) if field.kind is Kind.TEXT else read_typed(field, text, style)
+
+
+WHEN = (AS_OF, KNOWN_AT)

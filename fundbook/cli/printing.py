@@ -1,0 +1,61 @@
+"""Printing receipts and tables."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from domain.errors import BadInput
+from projections.reports.base import Table
+
+if TYPE_CHECKING:
+    from fundbook.recording import Receipt
+
+FORMATS = ("table", "csv", "json", "xlsx")
+format_option = click.option("--format", "form", type=click.Choice(FORMATS), default="table", help="How to write it.")
+output_option = click.option("--output", "-o", metavar="FILE", help="Write it to a file.")
+
+
+def print_receipts(receipts: Iterable[Receipt], form: str) -> None:
+    for receipt in receipts:
+        sys.stdout.write((json.dumps(receipt.as_json()) if form == "json" else receipt.message) + "\n")
+
+
+def rendered(table: Table, form: str) -> bytes | str:
+    if form == "table":
+        from fundbook.output.text import as_text
+
+        return as_text(table) + "\n"
+    if form == "xlsx":
+        from fundbook.output.xlsx import as_xlsx
+
+        return as_xlsx(table)
+    from fundbook.output.data import as_csv, as_json
+
+    return as_csv(table).encode() if form == "csv" else json.dumps(as_json(table)) + "\n"
+
+
+def print_table(table: Table, form: str = "table", output: str | None = None) -> None:
+    if form == "xlsx" and not output and sys.stdout.isatty():
+        raise BadInput("A workbook cannot be shown here. Name a file with --output.", "output")
+    write(rendered(table, form), output)
+
+
+def write(content: bytes | str, output: str | None) -> None:
+    if output is None:
+        click.echo(content, nl=False)
+        return
+    target = Path(output)
+    try:
+        if target.is_file():
+            with target.open("rb") as old:
+                if old.read(15) == b"SQLite format 3":
+                    raise BadInput(f"{output} is a book or a cache, and is never overwritten.", "output")
+        target.write_bytes(content if isinstance(content, bytes) else content.encode())
+    except OSError as fault:
+        raise BadInput(f"Cannot write {output}: {fault.strerror}.", "output") from None

@@ -1,0 +1,1 @@
+"""The verbs that are not declared commands: one in each module, as `command`."""

@@ -1,0 +1,23 @@
+import json
+
+import click
+
+from domain.rulebook import RULEBOOKS
+from fundbook.book import Book
+from fundbook.cli.options import answer_option, book_location, book_option
+
+
+@click.command("init")
+@click.option(
+    "--rulebook", type=click.Choice(list(RULEBOOKS)), required=True, help="The rules that the book follows, for good."
+)
+@book_option
+@answer_option
+def command(rulebook: str, book: str | None, form: str) -> None:
+    """Make a new, empty book. An existing one is never overwritten."""
+    with Book.create(book_location(book), rulebook) as made:
+        name, (entry, head) = made.journal.store.name, made.head
+    if form == "json":
+        click.echo(json.dumps({"entry": entry, "hash": head, "book": name, "rulebook": rulebook}))
+    else:
+        click.echo(f"{name} is a new book under {RULEBOOKS[rulebook].title}. Next: `fundbook open-fund`.")

@@ -1,0 +1,43 @@
+from typing import Any
+
+import click
+
+from fundbook.book import FILTERS
+from fundbook.cli.options import WHEN, book_option, open_book, options, read_options
+from fundbook.cli.printing import format_option, output_option, print_table
+from projections.reports import REPORTS, report_named
+from projections.reports.base import Report
+
+
+def report_verb(report: Report) -> click.Command:
+    fields = (*WHEN, *FILTERS, *report.options)
+
+    @format_option
+    @output_option
+    @book_option
+    def run(form: str, output: str | None, book: str | None, **given: Any) -> None:
+        print_table(open_book(book).show(report, **read_options(fields, given)), form, output)
+
+    epilog = f"Columns: {', '.join(column.name for column in report.columns)}."
+    return click.command(report.name, help=report.help, epilog=epilog, params=options(fields))(run)
+
+
+class Reports(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(REPORTS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        return report_verb(report_named(cmd_name))
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Options may stand before the report's name too."""
+        if args and args[0].startswith("-"):
+            for place, word in enumerate(args):
+                if word in REPORTS and ("=" in args[place - 1] or not args[place - 1].startswith("-")):
+                    return super().parse_args(ctx, [word, *args[:place], *args[place + 1 :]])
+        return super().parse_args(ctx, args)
+
+
+command = Reports(
+    "show", help="Show a report, as of any day and as it was known at any time.", subcommand_metavar="REPORT [OPTIONS]"
+)

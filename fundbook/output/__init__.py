@@ -1,0 +1,1 @@
+"""Writing tables: for people, and as CSV, JSON and xlsx."""

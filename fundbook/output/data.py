@@ -1,0 +1,48 @@
+"""A table as CSV and as JSON."""
+
+import csv
+import io
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from projections.reports.base import Table
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def plain(cell: Any) -> Any:
+    """Money and other numbers as exact strings, and days in ISO form."""
+    if isinstance(cell, Decimal):
+        return f"{cell:f}"
+    return cell.isoformat() if isinstance(cell, date) else cell
+
+
+def inert(text: str) -> str:
+    """Text that a spreadsheet will not run as a formula."""
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) or text.startswith(("\t", "\r", "\n")) else text
+
+
+def as_json(table: Table) -> dict[str, Any]:
+    return {
+        "report": table.report,
+        "as_of": table.as_of.isoformat(),
+        "known_at": table.known_at,
+        "recorded": table.recorded,
+        "head": table.head,
+        "rows": [{name: plain(cell) for name, cell in row.items()} for row in table.rows],
+    }
+
+
+def csv_cell(cell: Any) -> Any:
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    return inert(cell) if isinstance(cell, str) else plain(cell)
+
+
+def as_csv(table: Table) -> str:
+    written = io.StringIO()
+    writer = csv.writer(written)
+    writer.writerow(column.name for column in table.columns)
+    writer.writerows(map(csv_cell, row.values()) for row in table.rows)
+    return written.getvalue()

@@ -1,0 +1,155 @@
+"""Recording commands: all of a batch or none, each decided on the state that the ones before it leave."""
+
+import getpass
+import sqlite3
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date
+from functools import cache
+from typing import Any, NamedTuple
+
+import msgspec
+
+from domain.commands.base import Command
+from domain.decide import REVISION, decide
+from domain.errors import BadInput, BookError, FundbookError, Refused
+from domain.events.base import in_words
+from domain.fund import REVERSALS
+from domain.history import END
+from domain.state import State
+from fundbook.clock import Clock, in_warsaw, stamp
+from ledger.codec import encode_events
+from ledger.entry import Body, Entry, canonical
+from ledger.store import Conflict
+from projections.cache import Cache
+from projections.projector import Projector
+
+ATTEMPTS = 50  # how often a writer that lost the race decides again
+MADE_REF = "row-"  # begins a ref made from the content of a table's row, whose note may be edited
+REMARKS_UP_TO = 1000  # lines of one batch; nobody reads more, and they double the work
+
+
+class Placed(NamedTuple):
+    """A command, and where it came from, for messages: "day.jsonl, line 7"."""
+
+    command: Command
+    where: str = ""
+
+
+class Receipt(NamedTuple):
+    entry: int
+    do: str
+    on: date
+    hash: str | None  # None in a dry run
+    words: str
+    remarks: tuple[str, ...]
+    repeated: bool  # its ref was seen before, so nothing was recorded
+    dry_run: bool
+
+    @property
+    def message(self) -> str:
+        lead = "Already recorded as entry" if self.repeated else "Dry run, would be entry" if self.dry_run else "Entry"
+        return " ".join((f"{lead} {self.entry}: {self.words.rstrip('.')}.", *self.remarks))
+
+    def as_json(self) -> dict[str, Any]:
+        return self._asdict() | {"on": self.on.isoformat(), "remarks": list(self.remarks), "message": self.message}
+
+
+class Terms(NamedTuple):
+    clock: Clock
+    dry_run: bool
+    approver: str | None
+    today_by_default: bool
+
+
+@cache
+def login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return "unknown"
+
+
+def record(cache: Cache, commands: Iterable[Command | Placed], terms: Terms) -> list[Receipt]:
+    """`commands` is gone through again if another writer comes first."""
+    journal = cache.journal
+    for _ in range(ATTEMPTS):
+        with suppress(Conflict), cache.writing() as projector, journal.staging():
+            receipts: list[Receipt] = []
+            for each in commands:
+                command, where = each if isinstance(each, Placed) else (each, "")
+                try:
+                    receipts.append(_one(projector, command, terms, len(receipts) < REMARKS_UP_TO))
+                except (Refused, BadInput) as fault:
+                    raise fault.at(where) from None
+            if not terms.dry_run:
+                journal.commit()
+                with suppress(sqlite3.Error):  # the book has it, and the cache will catch up
+                    cache.commit()
+            return receipts
+    raise BookError(
+        f"{journal.store.name} is busy: other writers came first {ATTEMPTS} times. Nothing was recorded; try again."
+    )
+
+
+def _one(projector: Projector, command: Command, terms: Terms, with_remarks: bool) -> Receipt:
+    if not isinstance(command, Command):
+        raise BadInput(f"{type(command).__name__} is not a command.")
+    journal, command = projector.journal, command.as_stored()
+    recorded = max(stamp(terms.clock()), projector.recorded)  # a clock set back moves nothing back
+    today = in_warsaw(recorded).date()
+    if command.on is None and not terms.today_by_default:
+        raise BadInput("on is missing: give the value date, such as 2024-03-04.", "on")
+    on, given = command.on or today, command.as_json()
+    if command.ref is not None and (earlier := projector.entry_of(command.ref)):
+        return _repeated(projector, journal.entry(earlier), given, on, terms.dry_run)
+
+    events, changes = decide(command, projector, journal.rulebook, on, today)
+    body = Body(
+        approver=terms.approver,
+        by=command.by or login_name(),
+        command=msgspec.Raw(canonical(given)),
+        entry=projector.head + 1,
+        events=msgspec.Raw(encode_events(events)),
+        on=on,
+        previous=projector.hash,
+        recorded=recorded,
+        ref=command.ref,
+        rules=REVISION,
+    )
+    entry = journal.stage(body)
+    projector.project(entry, events, changes)
+    remarks: tuple[str, ...] = ()
+    with suppress(FundbookError):  # a remark that cannot be made is no reason to lose the entry
+        remarks = tuple(command.remarks(State(projector, journal.rulebook, on), events)) if with_remarks else ()
+    return Receipt(
+        entry.number,
+        command.do,
+        on,
+        None if terms.dry_run else entry.hash,
+        in_words(events),
+        remarks,
+        False,
+        terms.dry_run,
+    )
+
+
+def _repeated(projector: Projector, first: Entry, given: dict[str, Any], on: date, dry_run: bool) -> Receipt:
+    """The command is compared as it was given, so that a retry after midnight is still the same one."""
+    stored = msgspec.json.decode(first.body.command)
+    if "on" in stored or "on" in given:
+        stored, given = stored | {"on": first.body.on}, given | {"on": on}
+    ignored = {"by", "note"} if (first.body.ref or "").startswith(MADE_REF) else {"by"}
+    if different := sorted(
+        name for name in (stored.keys() | given.keys()) - ignored if stored.get(name) != given.get(name)
+    ):
+        raise Refused(
+            f"The ref {first.body.ref} is that of entry {first.number}, which differs in {', '.join(different)}. "
+            "Give a new entry a ref of its own.",
+            "ref",
+        )
+    reversal = projector.latest(REVERSALS, (str(first.number),), END)
+    remarks = (f"It was reversed by entry {reversal.entry}.",) if reversal else ()
+    return Receipt(
+        first.number, stored["do"], first.body.on, first.hash, in_words(first.events()), remarks, True, dry_run
+    )

@@ -1,0 +1,21 @@
+#!/bin/sh
+# Install the programs that some tests and benchmarks run against, where we have the right to.
+missing=""
+for program in hledger ledger chromium; do
+    command -v "$program" > /dev/null || missing="$missing $program"
+done
+command -v initdb > /dev/null || ls /usr/lib/postgresql/*/bin/initdb > /dev/null 2>&1 || missing="$missing postgresql"
+[ -z "$missing" ] && exit 0
+
+if [ "$(id -u)" = 0 ]; then
+    as_root=""
+elif sudo -n true 2> /dev/null; then
+    as_root="sudo -n"
+else
+    as_root="false"
+fi
+if command -v apt-get > /dev/null && $as_root apt-get update -qq &&
+    $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing > /dev/null; then
+    exit 0
+fi
+echo "Could not install:$missing. The tests that need them are skipped, and named at the end." >&2

@@ -1,0 +1,20 @@
+"""Programs that some tests run against. `make test` installs them where it may."""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+SOAK = bool(os.environ.get("FUNDBOOK_SOAK"))
+
+
+def program(name):
+    """Its path. Without it the test is skipped, by name; in CI it fails."""
+    debian = sorted(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"))
+    beside_python = Path(sys.executable).with_name(name)
+    found = str(beside_python) if beside_python.exists() else shutil.which(name) or (debian and str(debian[-1]))
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+    return found
