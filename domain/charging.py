@@ -40,14 +40,20 @@ from domain.state import Plan, State
 from domain.waterfall import UNLIMITED, Layer, Loss, own_seats, unsold, waterfall
 
 Schedule = Sequence[tuple[str | None, int]]  # each instalment's deadline and weight
+AT_ONCE: Schedule = ((None, 1),)
 
 
-def cover_loss(plan: Plan, loss: Loss, schedule: Schedule = ((None, 1),)) -> list[Layer]:
+def cover_loss(plan: Plan, loss: Loss, schedule: Schedule = AT_ONCE) -> None:
     """Cover a loss, and with it any first loss that was waiting."""
+    waiting = plan.state.balance(WAITING, (*loss.default.case, loss.fund))
+    layers = waterfall(plan.state, loss._replace(amount=loss.amount + waiting))
+    _require_ready(plan.state, loss, layers)
+    bear(plan, loss, layers, schedule)
+
+
+def bear(plan: Plan, loss: Loss, layers: Sequence[Layer], schedule: Schedule = AT_ONCE) -> None:
     state, case, fund = plan.state, loss.default.case, loss.fund
     waiting = state.balance(WAITING, (*case, fund))
-    layers = waterfall(state, loss._replace(amount=loss.amount + waiting))
-    _require_ready(state, loss, layers)
     capacities = tuple(
         Capacity(layer.name, seat, layer.before.get(seat, 0) + amount)
         for layer in layers
@@ -61,7 +67,6 @@ def cover_loss(plan: Plan, loss: Loss, schedule: Schedule = ((None, 1),)) -> lis
             plan.add(_charge(plan.state, loss, layer.name, seat, amount, schedule))
             if layer.name == ADDITIONAL and not contribution(state, seat).present:
                 plan.extend(additional_from_reserve(plan.state, seat))
-    return layers
 
 
 def cover_waiting(plan: Plan, default: Default) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
-from domain.history import BEGINNING, Balance, Changes, Dated, History, Key, Register, Series, V
+from domain.history import BEGINNING, END, Balance, Changes, Dated, History, Key, Register, Series, V
 
 if TYPE_CHECKING:
     from domain.commands.base import Command
@@ -14,8 +14,9 @@ if TYPE_CHECKING:
 
 
 class Draft:
-    def __init__(self, base: History) -> None:
-        self.base = base
+    def __init__(self, base: History, until: date = END) -> None:
+        """Whatever `base` has that is dated after `until` is left out."""
+        self.base, self.until = base, until
         self.head = base.head
         self._rows: dict[Register, dict[Key, list[Dated[Any]]]] = {}
         self._voided: dict[int, date] = {}
@@ -40,7 +41,7 @@ class Draft:
         return sorted({*old, *(key for key in self._rows[register] if owner is None or key[0] == owner)})
 
     def latest(self, series: Series[V], key: Key, day: date) -> Dated[V] | None:
-        found = self.base.latest(series, key, day)
+        found = self.base.latest(series, key, min(day, self.until))
         if found and found.entry in self._voided:
             rows = self.between(series, key, BEGINNING, day)
             return rows[-1] if rows else None
@@ -50,18 +51,20 @@ class Draft:
         return found
 
     def between(self, series: Series[V], key: Key, first: date, last: date) -> Sequence[Dated[V]]:
-        return self._merged(self.base.between(series, key, first, last), self._own(series, key, first, last), last)
+        old = self.base.between(series, key, first, min(last, self.until))
+        return self._merged(old, self._own(series, key, first, last), last)
 
     def above(self, series: Series[V], key: Key, rank: int, day: date) -> Sequence[Dated[V]]:
         new = [row for row in self._own(series, key, BEGINNING, day) if series.rank and series.rank(row.value) > rank]
-        return self._merged(self.base.above(series, key, rank, day), new, day)
+        return self._merged(self.base.above(series, key, rank, min(day, self.until)), new, day)
 
     def balance(self, balance: Balance, key: Key, day: date) -> int:
-        old = self.base.balance(balance, key, day)
+        old = self.base.balance(balance, key, min(day, self.until))
         return old + sum(row.value for row in self._own(balance, key, BEGINNING, day)) if balance in self._rows else old
 
     def movements(self, balance: Balance, key: Key, first: date, last: date) -> Sequence[Dated[int]]:
-        return sorted([*self.base.movements(balance, key, first, last), *self._own(balance, key, first, last)])
+        old = self.base.movements(balance, key, first, min(last, self.until))
+        return sorted([*old, *self._own(balance, key, first, last)])
 
     def command(self, entry: int) -> Command:
         return self.base.command(entry)

@@ -1,0 +1,94 @@
+"""`what-if`: the waterfall on any day's state, with nothing recorded."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from domain.contribution import named_seats
+from domain.default import ADDITIONAL, SURVIVORS, UNCOVERED
+from domain.errors import BadInput
+from domain.fields import Field
+from domain.fund import named_fund
+from domain.money import Money, hundredths
+from domain.rehearsal import Scenario, is_limited, rehearse
+from domain.values import Kind
+from domain.waterfall import Layer
+from projections.reports.base import FUND, Column, Query, Row, Shown, money, report
+
+OPTIONS = (
+    Field("defaulter", Kind.CODE, "A member that defaults.", many=True),
+    Field(
+        "loss",
+        Kind.MONEY,
+        "The loss: one for each defaulter, or one to share by their requirements.",
+        (),
+        positive=True,
+        many=True,
+    ),
+    Field("margin", Kind.MONEY, "Each defaulter's margin, if the loss is stated before it.", None, least=0),
+    Field("from_funds", Kind.CODE, "Other funds whose contributions of the defaulters are released.", (), many=True),
+    Field("all", Kind.FLAG, "Also the layers that would bear nothing.", False),
+)
+
+
+@report(
+    FUND,
+    Column("defaulter", "The member that defaults; without a loss, all of them."),
+    Column("layer", "The layer, in the order of the waterfall."),
+    Column("member", "For survivors and additional contributions, the member."),
+    money("available", "The most that it can be asked for; none where there is no limit.", total=False),
+    money("amount", "What it would bear of the loss.", Shown.IF_USED),
+    money("runs_out_at", "Without a loss: the loss that uses the layer up.", Shown.IF_USED, total=False),
+    options=OPTIONS,
+    totals_by="fund",
+)
+def what_if(query: Query) -> Iterator[Row]:
+    """Run a default without recording it, with collateral at its value after haircut.
+
+    Without a fund, each fund that the defaulters share is tried by itself.
+    """
+    options, state = query.options, query.state
+    defaulters, losses = tuple(dict.fromkeys(options["defaulter"])), tuple(map(hundredths, options["loss"]))
+    if not defaulters or len(losses) not in (0, 1, len(defaulters)):
+        raise BadInput(
+            "Name at least one member, with no loss, one loss, or one for each.", "loss" if defaulters else "defaulter"
+        )
+    shared = set.intersection(
+        *({seat.fund for seat in named_seats(state, member, query.fund)} for member in defaulters)
+    )
+    if not shared:
+        raise BadInput(f"{' and '.join(defaulters)} share no fund.", "defaulter")
+    others = tuple(named_fund(state, fund) for fund in options["from_funds"])
+    for fund in sorted(shared):
+        result = rehearse(state, Scenario(fund, defaulters, losses, hundredths(options["margin"] or 0), others))
+        for row in _with_loss(result, options["all"]) if losses else _without_loss(result):
+            yield row | {"fund": fund}
+
+
+def _by_member(layers: Sequence[Layer], part: str) -> dict[str | None, Money]:
+    found: dict[str | None, Money] = {} if layers[0].name in (SURVIVORS, ADDITIONAL) else {None: 0}
+    for layer in layers:
+        for seat, amount in getattr(layer, part).items():
+            member = None if None in found else seat.member
+            found[member] = found.get(member, 0) + amount
+    return found
+
+
+def _with_loss(result: Mapping[str, Sequence[Layer]], every_layer: bool) -> Iterator[Row]:
+    for defaulter, layers in result.items():
+        for layer in layers:
+            taken = _by_member([layer], "taken")
+            for member, available in _by_member([layer], "available").items():
+                if taken.get(member) or every_layer:
+                    amounts = {"available": available if is_limited(layer) else None, "amount": taken.get(member, 0)}
+                    yield {"defaulter": defaulter, "layer": layer.name, "member": member} | amounts
+
+
+def _without_loss(result: Mapping[str, Sequence[Layer]]) -> Iterator[Row]:
+    """The defaulters have used up every layer in turn, so what each layer bore is all that it has."""
+    total = 0
+    for layers in zip(*result.values(), strict=True):
+        limited, taken = all(map(is_limited, layers)), _by_member(layers, "taken")
+        total += sum(taken.values())
+        for member in _by_member(layers, "available") if layers[0].name != UNCOVERED else ():
+            if taken.get(member) or not limited:
+                limits = {"available": taken[member], "runs_out_at": total} if limited else {}
+                yield {"defaulter": "+".join(result), "layer": layers[0].name, "member": member} | limits
