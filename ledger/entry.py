@@ -12,15 +12,15 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import msgspec
 
-from domain.errors import BookError, FundbookError
+from domain.errors import BadInput, BookError, FundbookError
 
 if TYPE_CHECKING:
     from domain.commands.base import Command
     from domain.events.base import Event
 
 FORMAT = 1
-_BEFORE, _BETWEEN, _AFTER = b'{"hash":"', b'","body":', b"}"
-_HASH = slice(len(_BEFORE), len(_BEFORE) + 64)
+OPENING, _BETWEEN, _AFTER = b'{"hash":"', b'","body":', b"}"
+_HASH = slice(len(OPENING), len(OPENING) + 64)
 _BODY = slice(_HASH.stop + len(_BETWEEN), -len(_AFTER))
 
 canonical = msgspec.json.Encoder(order="sorted").encode
@@ -95,19 +95,28 @@ class Entry(NamedTuple):
 
 def seal(body: Body | Genesis) -> bytes:
     encoded = canonical(body)
-    return b"".join((_BEFORE, sha256(encoded).hexdigest().encode(), _BETWEEN, encoded, _AFTER))
+    return b"".join((OPENING, sha256(encoded).hexdigest().encode(), _BETWEEN, encoded, _AFTER))
 
 
 def stated_hash(line: bytes) -> str:
     return line[_HASH].decode("ascii", "replace")
 
 
+def read_hash(given: str) -> str:
+    """A hash as someone copied it from a notice."""
+    hash = "".join(given.split()).lower()
+    if len(hash) != 64 or hash.strip("0123456789abcdef"):
+        raise BadInput(f"head must be an entry's whole hash: 64 digits and letters a-f, not {given[:80]!r}.", "head")
+    return hash
+
+
 def _checked_body(number: int, line: bytes) -> bytes:
-    if not (line.startswith(_BEFORE) and line[_HASH.stop : _BODY.start] == _BETWEEN and line.endswith(_AFTER)):
+    if not (line.startswith(OPENING) and line[_HASH.stop : _BODY.start] == _BETWEEN and line.endswith(_AFTER)):
         raise Damage(f"Entry {number} is changed: it does not have the form of an entry.")
-    if (actual := sha256(line[_BODY]).hexdigest()) != stated_hash(line):
+    body = line[_BODY]
+    if (actual := sha256(body).hexdigest()) != stated_hash(line):
         raise Damage(f"Entry {number} is changed: expected the hash {stated_hash(line)}, actual {actual}.")
-    return line[_BODY]
+    return body
 
 
 def unseal(number: int, line: bytes) -> Entry:

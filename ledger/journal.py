@@ -1,47 +1,66 @@
 """The journal: the book's entries in order, each chained to the one before."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from array import array
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import IO
 
 from domain.errors import BookError
 from domain.rulebook import RULEBOOKS
-from ledger.entry import Body, Damage, Entry, seal, stated_hash, unseal, unseal_genesis
-from ledger.store import Store
+from ledger.entry import Body, Damage, Entry, Genesis, seal, stated_hash, unseal, unseal_genesis
+from ledger.store import Store, no_book
 
 
-def chained(lines: Iterable[tuple[int, bytes]], number: int, previous: str) -> Iterator[Entry]:
-    """The entries that follow entry `number`, whose hash is `previous`. It stops at the first that does not."""
-    for place, line in lines:
-        number += 1
-        entry = unseal(place, line)
+def _genesis(line: bytes) -> Genesis:
+    genesis = unseal_genesis(line)
+    if genesis.rulebook not in RULEBOOKS:
+        raise BookError(f"The book follows the rulebook {genesis.rulebook!r}, which this fundbook lacks. Upgrade it.")
+    return genesis
+
+
+class Chain:
+    """The last link so far. It takes only the line that follows."""
+
+    def __init__(self, number: int = -1, hash: str = "") -> None:
+        self.number, self.hash = number, hash
+
+    def add(self, place: int, line: bytes) -> None:
+        """Any line of a log, entry 0 too."""
+        if self.number < 0:
+            _genesis(line)
+            self.number, self.hash = 0, stated_hash(line)
+        else:
+            self.entry(place, line)
+
+    def entry(self, place: int, line: bytes) -> Entry:
+        number = self.number + 1
         if place != number:
             raise Damage(f"Entry {number} is missing: expected entry {number}, actual entry {place}.")
-        if entry.number != number:
+        entry = unseal(number, line)
+        if entry.body.entry != number:
             raise Damage(
                 f"Entry {number} is out of place (removed, inserted or reordered): "
                 f"expected entry {number}, actual entry {entry.number}."
             )
-        if entry.body.previous != previous:
+        if entry.body.previous != self.hash:
             raise Damage(
                 f"Entry {number} does not follow entry {number - 1}, so one of them is changed or inserted: "
-                f"expected the hash {entry.body.previous} before it, actual {previous}."
+                f"expected the hash {entry.body.previous} before it, actual {self.hash}."
             )
-        previous = entry.hash
-        yield entry
+        self.number, self.hash = number, entry.hash
+        return entry
 
 
 class Journal:
     def __init__(self, store: Store) -> None:
         self.store = store
         if (first := self.line(0)) is None:
-            raise Damage(f"{store.name} is not a fundbook book, or its entry 0 is missing.")
-        self.genesis, self.genesis_hash = unseal_genesis(first), stated_hash(first)
-        if self.genesis.rulebook not in RULEBOOKS:
-            raise BookError(f"{store.name} follows the rulebook {self.genesis.rulebook!r}, which this fundbook lacks.")
+            raise Damage(f"Entry 0 is missing from {store.name}.") if store.last() else no_book(store.name)
+        self.genesis, self.genesis_hash = _genesis(first), stated_hash(first)
         self.rulebook = RULEBOOKS[self.genesis.rulebook]
         self._spool: IO[bytes] | None = None
-        self._staged: dict[int, int] = {}  # entry number, and where in the spool it starts
+        self._staged = range(0)  # the numbers of the entries in the spool
+        self._starts = array("q")  # and where each of them starts
 
     def line(self, number: int) -> bytes | None:
         found = list(self.store.read(number, number))
@@ -53,7 +72,7 @@ class Journal:
 
     def entry(self, number: int) -> Entry:
         if self._spool and number in self._staged:
-            self._spool.seek(self._staged[number])
+            self._spool.seek(self._starts[number - self._staged.start])
             return unseal(number, self._spool.readline()[:-1])
         if (line := self.line(number)) is None:
             raise Damage(f"Entry {number} is missing from {self.store.name}. Run `fundbook verify`.")
@@ -61,23 +80,32 @@ class Journal:
 
     def entries(self, after: int = 0, previous: str | None = None, last: int | None = None) -> Iterator[Entry]:
         """Checked against the chain as they come. `previous` is the hash of entry `after`."""
-        return chained(self.store.read(after + 1, last), after, previous or self.genesis_hash)
+        chain = Chain(after, previous or self.genesis_hash)
+        for place, line in self.store.read(after + 1, last):
+            yield chain.entry(place, line)
+        if last is not None and chain.number < last:
+            raise Damage(f"Entry {chain.number + 1} is missing: expected {last} entries, actual {chain.number}.")
 
     @contextmanager
     def staging(self) -> Iterator[None]:
         """Entries staged inside are readable at once, and in the book only after `commit`."""
         from tempfile import SpooledTemporaryFile
 
-        with SpooledTemporaryFile(max_size=16 << 20) as self._spool:
-            try:
-                yield
-            finally:
-                self._spool, self._staged = None, {}
+        self._spool = spool = SpooledTemporaryFile(max_size=16 << 20)  # noqa: SIM115
+        try:
+            yield
+        except OSError as fault:
+            raise BookError(f"The batch cannot be put together: {fault}. Nothing was recorded.") from None
+        finally:
+            self._spool, self._staged, self._starts = None, range(0), array("q")
+            with suppress(OSError):  # on a full disk, closing fails again
+                spool.close()
 
     def stage(self, body: Body) -> Entry:
         assert self._spool
         line = seal(body)
-        self._staged[body.entry] = self._spool.seek(0, 2)
+        self._staged = range(body.entry - len(self._staged), body.entry + 1)
+        self._starts.append(self._spool.seek(0, 2))
         self._spool.write(line + b"\n")
         return Entry(stated_hash(line), body)
 

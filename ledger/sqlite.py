@@ -4,29 +4,50 @@ Lines are written through eventsourcing's recorder. They are read with a plain c
 times as fast, and spares a report the time that it takes to load the library.
 """
 
+from __future__ import annotations
+
 import os
 import sqlite3
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from domain.errors import BookError
-from ledger.store import JOURNAL, PATIENCE, TOPIC, Conflict
+from ledger.entry import Damage
+from ledger.store import (
+    ENDLESS,
+    JOURNAL,
+    PAGE,
+    PATIENCE,
+    TOPIC,
+    Conflict,
+    Line,
+    OutcomeUnknown,
+    Row,
+    busy,
+    no_book,
+    paged,
+    taken,
+)
 
-_SELECT = "SELECT originator_version, CAST(state AS BLOB) FROM stored_events WHERE originator_id = ?"
+if TYPE_CHECKING:
+    from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteDatastore
+
+SIGNATURE = b"SQLite format 3\0"
+_LINE = "originator_version, CAST(ifnull(state, '') AS BLOB) FROM stored_events"
+_RANGE = f"SELECT {_LINE} WHERE originator_id = ? AND originator_version BETWEEN ? AND ? ORDER BY 1"
 
 
 def explained(name: str, fault: BaseException) -> BookError:
     """What SQLite's complaint means for the operator."""
     said = str(fault)
     if "locked" in said or "busy" in said:
-        return BookError(
-            f"{name} is busy: another writer held it for {PATIENCE} seconds. Nothing was recorded; try again."
-        )
-    if "not a database" in said or "no such table" in said or "no such column" in said:
+        return busy(name)
+    if any(each in said for each in ("not a database", "no such table", "no such column", "unsupported file")):
         return BookError(f"{name} is not a fundbook book, or its start is overwritten.")
     if "malformed" in said:
-        return BookError(f"{name} is damaged or cut short ({said}). Restore it from a backup.")
+        return Damage(f"{name} is damaged: it is cut short or overwritten ({said}). Restore it from a backup.")
     if "full" in said or "I/O" in said:
         return BookError(f"{name} cannot be written: the disk is full or failing ({said}). Nothing was recorded.")
     return BookError(f"{name} cannot be used: {said}.")
@@ -36,88 +57,184 @@ def explained(name: str, fault: BaseException) -> BookError:
 def _explaining(name: str) -> Iterator[None]:
     try:
         yield
-    except sqlite3.Error as fault:
-        raise explained(name, fault) from None
+    except (sqlite3.Error, UnicodeDecodeError) as fault:  # the complaint may quote a garbled schema
+        raise explained(name, fault if isinstance(fault, sqlite3.Error) else Exception("malformed schema")) from None
+
+
+def is_writable(file: Path) -> bool:
+    return os.access(file, os.W_OK) and os.access(file.parent, os.W_OK)
+
+
+def identity(file: Path | str) -> tuple[int, int] | None:
+    """It changes when the file is removed, or another takes its name."""
+    try:
+        status = os.stat(file)
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino
+
+
+def connect(file: Path) -> sqlite3.Connection:
+    """To a file that exists, however little may be written there."""
+    if is_writable(file):
+        mode = "mode=rw"
+    elif not os.path.exists(f"{file}-wal"):
+        mode = "immutable=1"  # it needs no lock file, but would ignore a write-ahead log
+    elif os.path.exists(f"{file}-shm"):
+        mode = "mode=ro"
+    else:
+        mode = "mode=ro&vfs=unix-none"  # a copy with its log alone, which is then indexed in memory
+    connection = sqlite3.connect(
+        f"{file.as_uri()}?{mode}", uri=True, timeout=PATIENCE, isolation_level=None, check_same_thread=False
+    )
+    if "vfs" in mode:
+        connection.execute("PRAGMA locking_mode = EXCLUSIVE")
+    return connection
+
+
+def unsound(connection: sqlite3.Connection) -> str | None:
+    """The first flaw in the file's pages and indexes."""
+    found: bytes = connection.execute("SELECT CAST(integrity_check AS BLOB) FROM pragma_integrity_check(1)").fetchone()[
+        0
+    ]
+    return None if found == b"ok" else found.decode(errors="replace").splitlines()[-1]
+
+
+def _cut_short(name: str, file: Path) -> Damage | None:
+    """By the length that the file's header states."""
+    with file.open("rb") as stream:
+        header, size = stream.read(32), file.stat().st_size
+    stated = int.from_bytes(header[16:18]) * int.from_bytes(header[28:32])
+    if not header.startswith(SIGNATURE) or size >= stated:
+        return None
+    return Damage(
+        f"{name} is damaged, cut short: expected {stated:,} bytes, actual {size:,}. Restore it from a backup."
+    )
 
 
 class SQLiteStore:
     def __init__(self, path: Path) -> None:
-        self.name = str(path)
-        self.path: Path | None = path.resolve()
         if not path.is_file():
-            raise BookError(f"There is no book at {path}. Name one with --book, or make one with `fundbook init`.")
+            raise no_book(str(path))
+        if not os.access(path, os.R_OK):
+            raise BookError(f"{path} cannot be read: permission is denied.")
         self._file = path.resolve()
-        self.writable = os.access(path, os.W_OK) and os.access(self._file.parent, os.W_OK)
-        # A read-only folder takes no lock file. `immutable` needs none, but would ignore a write-ahead log.
-        log = Path(f"{self._file}-wal")
-        mode = "mode=rw" if self.writable else "mode=ro" if log.exists() and log.stat().st_size else "immutable=1"
+        self.name, self.location, self.writable = str(path), str(self._file), is_writable(self._file)
+        self.path: Path | None = self._file
+        self._identity, self._seen = identity(self._file), self._state()
         with _explaining(self.name):
-            self.connection = sqlite3.connect(
-                f"{self._file.as_uri()}?{mode}",
-                uri=True,
-                timeout=PATIENCE,
-                isolation_level=None,
-                check_same_thread=False,
-            )
+            self.connection = connect(self._file)
+        try:
+            self.last()
+        except BookError as fault:
+            self.close()
+            raise (isinstance(fault, Damage) and _cut_short(self.name, self._file)) or fault from None
 
-    def last(self, stream: str = JOURNAL) -> tuple[int, bytes] | None:
+    def _state(self) -> object:
+        """A reader that may not write takes no locks, so it must notice for itself that the owner wrote."""
+        return None if self.writable else (self._file.stat().st_mtime_ns, identity(f"{self._file}-wal"))
+
+    def _rows(self, query: str, *arguments: object) -> list[Any]:
         with _explaining(self.name):
-            rows = self.connection.execute(f"{_SELECT} ORDER BY 1 DESC LIMIT 1", (stream,)).fetchall()
+            if (state := self._state()) != self._seen:
+                self.connection.close()
+                self.connection, self._seen = connect(self._file), state
+            return self.connection.execute(query, arguments).fetchall()
+
+    def last(self, stream: str = JOURNAL) -> Line | None:
+        rows = self._rows(f"{_RANGE} DESC LIMIT 1", stream, 0, ENDLESS)
         return rows[0] if rows else None
 
-    def read(self, first: int, last: int | None = None, stream: str = JOURNAL) -> Iterator[tuple[int, bytes]]:
-        bounds = stream, first, 2**62 if last is None else last
-        with _explaining(self.name):
-            yield from self.connection.execute(f"{_SELECT} AND originator_version BETWEEN ? AND ? ORDER BY 1", bounds)
+    def read(self, first: int, last: int | None = None, stream: str = JOURNAL) -> Iterator[Line]:
+        end = ENDLESS if last is None else last
+        return paged(lambda start: self._rows(f"{_RANGE} LIMIT {PAGE}", stream, start, end), first)
 
-    def append(self, lines: Iterable[tuple[int, bytes]], stream: str = JOURNAL) -> None:
+    def snapshot(self) -> Iterator[Row]:
+        with _explaining(self.name), closing(connect(self._file)) as connection:
+            yield from connection.execute(f"SELECT originator_id, {_LINE} ORDER BY 1, 2")
+
+    def append(self, lines: Iterable[Line], stream: str = JOURNAL) -> None:
         if not self.writable:
             raise BookError(f"{self.name} is read-only: nothing can be recorded in it.")
-        _record(self.name, f"{self._file.as_uri()}?mode=rw", lines, stream)
+        if identity(self._file) != self._identity:
+            raise BookError(f"{self.name} was moved or replaced while it was open. Nothing was recorded.")
+        with _recorder(self.name, f"{self._file.as_uri()}?mode=rw") as recorder:
+            _insert(recorder, ((stream, number, line) for number, line in lines))
+
+    def check(self) -> None:
+        with _explaining(self.name):
+            if flaw := unsound(self.connection):
+                raise Damage(f"{self.name} is damaged: {flaw}. Restore it from a backup.")
 
     def close(self) -> None:
         self.connection.close()
 
 
-def _record(name: str, uri: str, lines: Iterable[tuple[int, bytes]], stream: str) -> None:
+@contextmanager
+def _recorder(name: str, uri: str) -> Iterator[SQLiteApplicationRecorder]:
     from eventsourcing.persistence import IntegrityError, PersistenceError
     from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteDatastore
 
-    datastore = SQLiteDatastore(uri, lock_timeout=PATIENCE, originator_id_type="text")
-    recorder = SQLiteApplicationRecorder(datastore)
+    datastore = SQLiteDatastore(uri, lock_timeout=PATIENCE, pool_size=1, originator_id_type="text")
     try:
         with _explaining(name):
-            if uri.endswith("mode=rwc"):
-                recorder.create_table()
-            # The recorder's own statement, fed by a stream: `insert_events` wants the whole list in memory.
-            with datastore.transaction(commit=True) as cursor:
-                cursor.executemany(
-                    recorder.insert_events_statement, ((stream, number, TOPIC, line) for number, line in lines)
-                )
+            _pragma(datastore, "synchronous = FULL")  # some builds of SQLite default to less
+            yield SQLiteApplicationRecorder(datastore)
     except IntegrityError:
         raise Conflict from None
     except PersistenceError as fault:
+        if getattr(fault.__cause__, "sqlite_errorname", None) == "SQLITE_IOERR_FSYNC":
+            raise OutcomeUnknown.of(name, str(fault)) from None
         raise explained(name, fault) from None
     finally:
         datastore.close()
 
 
-def create(path: Path, lines: Iterable[tuple[int, bytes]]) -> None:
+def _pragma(datastore: SQLiteDatastore, pragma: str) -> None:
+    with datastore.get_connection(commit=True) as connection, connection.cursor() as cursor:
+        cursor.execute(f"PRAGMA {pragma}")
+
+
+def _insert(recorder: SQLiteApplicationRecorder, rows: Iterable[Row]) -> None:
+    """The recorder's own statement, fed by a stream: `insert_events` wants the whole list in memory."""
+    with recorder.datastore.transaction(commit=True) as cursor:
+        cursor.executemany(
+            recorder.insert_events_statement, ((stream, number, TOPIC, line) for stream, number, line in rows)
+        )
+
+
+def create(path: Path, rows: Iterable[Row]) -> None:
     """Written beside its place and linked in, so that a book is there whole or not at all."""
-    taken = BookError(f"{path} exists already, and is never overwritten. Name another with --book.")
-    if os.path.lexists(path) or Path(f"{path}-wal").exists():
-        raise taken
-    if not path.resolve().parent.is_dir():
+    if os.path.lexists(path):
+        raise taken(str(path))
+    if os.path.lexists(f"{path}-wal"):
+        raise BookError(f"{path}-wal is left from another book, and may hold its last entries. Move it away first.")
+    if not (folder := path.resolve().parent).is_dir():
         raise BookError(f"The folder {path.parent} does not exist.")
-    draft = path.resolve().with_name(f".{path.name}.{os.urandom(6).hex()}")
+    if not os.access(folder, os.W_OK):
+        raise BookError(f"The folder {path.parent} is read-only.")
+    draft = folder / f".{path.name}.{os.urandom(6).hex()}"
     try:
-        _record(str(path), f"{draft.as_uri()}?mode=rwc", lines, JOURNAL)
-        try:
-            os.link(draft, path)
-        except FileExistsError:
-            raise taken from None
-        except OSError:  # a file system without hard links
-            draft.rename(path)
+        with _recorder(str(path), f"{draft.as_uri()}?mode=rwc") as recorder:
+            recorder.create_table()
+            _insert(recorder, rows)
+            _pragma(recorder.datastore, "wal_checkpoint(TRUNCATE)")  # closing would hide a full disk
+        _publish(draft, path)
     finally:
-        for suffix in ("", "-wal", "-shm"):
+        for suffix in ("", "-wal", "-shm", "-journal"):
             Path(f"{draft}{suffix}").unlink(missing_ok=True)
+
+
+def _publish(draft: Path, path: Path) -> None:
+    try:
+        os.link(draft, path)
+    except OSError:  # the name is taken, or the file system has no hard links
+        if os.path.lexists(path):
+            raise taken(str(path)) from None
+        draft.rename(path)
+    with suppress(OSError):  # not every system can sync a folder
+        folder = os.open(draft.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)

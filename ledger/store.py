@@ -1,41 +1,120 @@
 """Where a book's lines are kept: numbered, in streams, and only ever appended to."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Protocol
+
+from domain.errors import BadInput, BookError
 
 JOURNAL = "journal"  # the stream of entries; its version is the entry number
 TOPIC = "entry.1"
 PATIENCE = 30  # seconds that a busy book is waited for
+PAGE = 200  # lines read or sent at once
+ENDLESS = 2**62
+
+Line = tuple[int, bytes]
+Row = tuple[str, int, bytes]  # a line, with its stream
+
+# Anything that may be meant for a server, and so may hold a password.
+_ADDRESS = r"(?i)\s*([a-z][\w+.:-]+://|postgres(ql)?:)|.*\bpassword\s*="
 
 
 class Conflict(Exception):
     """Another writer took that number first."""
 
 
+class OutcomeUnknown(BookError):
+    """A commit got no answer: it is in the book whole, or not at all."""
+
+    @classmethod
+    def of(cls, name: str, cause: str) -> "OutcomeUnknown":
+        return cls(
+            f"It is not known whether this was recorded: {name} did not confirm the commit ({cause}). "
+            "Repeat it with the same ref, which records it once; without a ref, look at `fundbook show log` first."
+        )
+
+
 class Store(Protocol):
     name: str  # for messages: it never holds a password
+    location: str  # what opens it again: it may hold one
     path: Path | None  # the file, if the book is one
     writable: bool
 
-    def last(self, stream: str = JOURNAL) -> tuple[int, bytes] | None: ...
+    def last(self, stream: str = JOURNAL) -> Line | None: ...
 
-    def read(self, first: int, last: int | None = None, stream: str = JOURNAL) -> Iterator[tuple[int, bytes]]: ...
+    def read(self, first: int, last: int | None = None, stream: str = JOURNAL) -> Iterator[Line]: ...
 
-    def append(self, lines: Iterable[tuple[int, bytes]], stream: str = JOURNAL) -> None:
+    def append(self, lines: Iterable[Line], stream: str = JOURNAL) -> None:
         """Save all of the lines durably, or none."""
+
+    def snapshot(self) -> Iterator[Row]:
+        """Every stream as it stood at one moment, each in order."""
+
+    def check(self) -> None:
+        """Raise `Damage` if what holds the lines is unsound."""
 
     def close(self) -> None: ...
 
 
+def paged(page: Callable[[int], list[Line]], first: int) -> Iterator[Line]:
+    """No cursor stays open between pages, so a slow reader holds no old state of the book."""
+    while True:
+        yield from (lines := page(first))
+        if len(lines) < PAGE:
+            return
+        first = lines[-1][0] + 1
+
+
+def busy(name: str) -> BookError:
+    return BookError(f"{name} is busy: another writer held it for {PATIENCE} seconds. Nothing was recorded; try again.")
+
+
+def no_book(name: str) -> BookError:
+    return BookError(f"There is no book at {name}. Name one with --book, or make one with `fundbook init`.")
+
+
+def taken(name: str) -> BookError:
+    return BookError(f"{name} exists already, and is never overwritten. Name another.")
+
+
+def is_address(location: str) -> bool:
+    return re.match(_ADDRESS, location) is not None
+
+
 def open_store(location: str) -> Store:
+    if _on_postgres(location):
+        from ledger.postgres import PostgresStore
+
+        return PostgresStore(location)
     from ledger.sqlite import SQLiteStore
 
     return SQLiteStore(Path(location))
 
 
-def create_store(location: str, lines: Iterable[tuple[int, bytes]]) -> None:
-    """Make a new book of these lines. It never overwrites one."""
-    from ledger.sqlite import create
+def create_store(location: str, lines: Iterable[Line]) -> None:
+    """Make a new book of these journal lines."""
+    create_from(location, ((JOURNAL, number, line) for number, line in lines))
 
-    create(Path(location), lines)
+
+def create_from(location: str, rows: Iterable[Row]) -> None:
+    """Make a new book, whole or not at all. It never overwrites one."""
+    if _on_postgres(location):
+        from ledger import postgres
+
+        postgres.create(location, rows)
+    else:
+        from ledger import sqlite
+
+        sqlite.create(Path(location), rows)
+
+
+def _on_postgres(location: str) -> bool:
+    if not is_address(location):
+        return False
+    if not location.startswith(("postgresql://", "postgres://")):
+        raise BadInput("book must be a path, or a URL such as postgresql://user@host:5432/database.", "book")
+    if not (find_spec("psycopg") and find_spec("psycopg_pool")):
+        raise BookError("A book on PostgreSQL needs the extra `postgres`: pip install 'fundbook[postgres]'.")
+    return True

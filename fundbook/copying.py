@@ -1,0 +1,98 @@
+"""Copies of a book: its log as lines, a book made from such lines, and a backup of a live one."""
+
+import os
+import sys
+from codecs import BOM_UTF8
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
+from typing import BinaryIO, NamedTuple
+
+from domain.errors import BadInput, Refused
+from fundbook.book import Book, Location
+from ledger.entry import OPENING, Damage, read_hash, stated_hash
+from ledger.journal import Chain
+from ledger.sqlite import SIGNATURE
+from ledger.store import JOURNAL, Row, create_from, is_address
+
+LONGEST_LINE = 1 << 30  # what either store takes
+
+
+class Copy(NamedTuple):
+    name: str  # of the new book, without any password
+    entries: int
+    head: str
+
+    @property
+    def message(self) -> str:
+        return f"{self.name} is a copy with {self.entries:,} entries. Head {self.head}"
+
+    def as_json(self) -> dict[str, object]:
+        return {"entry": self.entries, "hash": self.head, "book": self.name}
+
+
+def log_lines(book: Book) -> Iterator[bytes]:
+    """The journal as it stands now, entry 0 first. It stops with `Damage` where the chain breaks."""
+    chain = Chain()
+    for place, line in book.journal.store.read(0, book.head[0]):
+        chain.add(place, line)
+        yield line + b"\n"
+
+
+def backup(book: Book, location: Location, head: str | None = None) -> Copy:
+    """A new book with every stream of this one, as they stood at one moment. Writers go on meanwhile."""
+    return _made(location, book.journal.store.snapshot(), head)
+
+
+def restore(file: Location, location: Location, head: str | None = None) -> Copy:
+    """A new book from an exported log ("-" is standard input) or from a backup. It must hold `head`, if given."""
+    file = os.fspath(file)
+    if is_address(file):
+        raise BadInput("restore reads a file. To copy a book from a server, use `fundbook backup`.", "file")
+    name = "standard input" if file == "-" else file
+    try:
+        with _opened(file) as stream:
+            start = stream.readline(len(SIGNATURE))
+            if start != SIGNATURE or not os.path.isfile(file):
+                return _made(location, _exported(name, start, stream), head)
+        with Book.open(file) as book:
+            return backup(book, location, head)
+    except Damage as damage:
+        raise Refused(f"{name}: {damage.message} No book was made.") from None
+
+
+def _opened(file: str) -> AbstractContextManager[BinaryIO]:
+    try:
+        return nullcontext(sys.stdin.buffer) if file == "-" else open(file, "rb")
+    except OSError as fault:
+        raise BadInput(f"Cannot read {file}: {fault.strerror}.", "file") from None
+
+
+def _exported(name: str, start: bytes, stream: BinaryIO) -> Iterator[Row]:
+    """What an editor or a transfer adds around the lines is no part of them."""
+    start = start.removeprefix(BOM_UTF8)
+    if not start.startswith(OPENING):
+        raise BadInput(f"{name} is neither a backup nor a log from `fundbook export --format jsonl`, in UTF-8.", "file")
+    line, number = start + stream.readline(LONGEST_LINE), 0
+    while line:
+        if line := line.strip():
+            yield JOURNAL, number, line
+            number += 1
+        line = stream.readline(LONGEST_LINE)
+
+
+def _made(location: Location, rows: Iterable[Row], head: str | None) -> Copy:
+    chain = Chain()
+    create_from(os.fspath(location), _checked(rows, chain, None if head is None else read_hash(head)))
+    with Book.open(location) as made:
+        made.cache.discard()  # one left by an earlier book of that name
+        return Copy(made.journal.store.name, chain.number, chain.hash)
+
+
+def _checked(rows: Iterable[Row], chain: Chain, witness: str | None) -> Iterator[Row]:
+    for stream, number, line in rows:
+        if stream == JOURNAL:
+            chain.add(number, line)
+            witness = None if stated_hash(line) == witness else witness
+        yield stream, number, line
+    if witness:
+        raise Damage(f"No entry has the hash {witness}: the log is cut after entry {chain.number}, or rewritten.")

@@ -1,0 +1,199 @@
+"""A book in a PostgreSQL database, in eventsourcing's table, for a house with several machines.
+
+Lines are written with the statements of eventsourcing's recorder, but not by its `insert_events`. That
+repeats an insert whose answer was lost, and would then take its own entry for another writer's.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from itertools import chain, islice
+from pathlib import Path
+from threading import RLock
+from typing import TYPE_CHECKING, Any
+
+import psycopg
+from psycopg import errors
+from psycopg.conninfo import conninfo_to_dict
+
+from domain.errors import BadInput, BookError
+from ledger.store import (
+    ENDLESS,
+    JOURNAL,
+    PAGE,
+    PATIENCE,
+    TOPIC,
+    Conflict,
+    Line,
+    OutcomeUnknown,
+    Row,
+    busy,
+    no_book,
+    paged,
+    taken,
+)
+
+if TYPE_CHECKING:
+    from eventsourcing.postgres import PostgresApplicationRecorder
+
+Connection = psycopg.Connection[Any]
+
+_LINE = "originator_version, coalesce(state, '') FROM stored_events"
+_RANGE = f"SELECT {_LINE} WHERE originator_id = %s AND originator_version BETWEEN %s AND %s ORDER BY 1"
+_DURABLE = "SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'"
+_DEFAULTS = {"connect_timeout": "10", "application_name": "fundbook", "keepalives_idle": "30"}
+_ABANDONED = "5min"  # a writer whose machine died in mid-write then loses its lock
+
+
+class Server:
+    """An address, and the one place where its password is handled."""
+
+    def __init__(self, url: str) -> None:
+        self._settings = _DEFAULTS | _parsed(url)
+        user, host, port, database = (self._settings.get(each, "") for each in ("user", "host", "port", "dbname"))
+        self.name = f"postgresql://{user and f'{user}@'}{host}{port and f':{port}'}/{database}"
+
+    def connect(self) -> Connection:
+        settings: dict[str, Any] = self._settings
+        return psycopg.connect(autocommit=True, **settings)
+
+    def said(self, fault: psycopg.Error) -> str:
+        words = (fault.diag.message_primary or str(fault) or type(fault).__name__).splitlines()[0]
+        for secret in filter(None, map(self._settings.get, ("password", "sslpassword"))):
+            words = words.replace(secret, "***")
+        return " ".join(words.split()).rstrip(".")
+
+    @contextmanager
+    def explaining(self, outcome: str = "") -> Iterator[None]:
+        try:
+            yield
+        except errors.UniqueViolation:
+            raise Conflict from None
+        except (errors.LockNotAvailable, errors.DeadlockDetected):
+            raise busy(self.name) from None
+        except errors.UndefinedTable:
+            raise no_book(self.name) from None
+        except psycopg.Error as fault:
+            raise BookError(f"{self.name} cannot be used: {self.said(fault)}.{outcome}") from None
+
+
+def _parsed(url: str) -> dict[str, str]:
+    """A URL that can be misread is never quoted: any part of it may be the password."""
+    try:
+        settings = {name: str(value) for name, value in conninfo_to_dict(url).items()}
+    except (psycopg.Error, ValueError):
+        settings = None
+    one_sign = re.fullmatch(r"\w+://([^@/]*@)?[^@]*", url)
+    if settings is None or not one_sign or not re.fullmatch(r"[\d,]*", settings.get("port", "")):
+        raise BadInput(
+            "book is not a URL such as postgresql://user:password@host:5432/database. "
+            "In a name or a password, write @ as %40, / as %2F and % as %25.",
+            "book",
+        )
+    return settings
+
+
+class PostgresStore:
+    def __init__(self, url: str) -> None:
+        self._server, self._turn = Server(url), RLock()
+        self.name, self.location, self.writable = self._server.name, url, True
+        self.path: Path | None = None
+        self._recorder: PostgresApplicationRecorder | None = None
+        with self._server.explaining():
+            self._connection = self._server.connect()
+
+    def _rows(self, query: str, *arguments: object) -> list[Any]:
+        """A connection that a restart has broken is made again."""
+        with self._turn, self._server.explaining():
+            try:
+                return self._connection.execute(query, arguments, binary=True).fetchall()
+            except psycopg.Error:
+                if not self._connection.broken:
+                    raise
+            self._connection, self._recorder = self._server.connect(), None
+            return self._connection.execute(query, arguments, binary=True).fetchall()
+
+    def last(self, stream: str = JOURNAL) -> Line | None:
+        rows = self._rows(f"{_RANGE} DESC LIMIT 1", stream, 0, ENDLESS)
+        return rows[0] if rows else None
+
+    def read(self, first: int, last: int | None = None, stream: str = JOURNAL) -> Iterator[Line]:
+        end = ENDLESS if last is None else last
+        return paged(lambda start: self._rows(f"{_RANGE} LIMIT {PAGE}", stream, start, end), first)
+
+    def snapshot(self) -> Iterator[Row]:
+        with self._server.explaining(), closing(self._server.connect()) as connection:
+            yield from connection.cursor().stream(f"SELECT originator_id, {_LINE} ORDER BY 1, 2", binary=True)
+
+    def append(self, lines: Iterable[Line], stream: str = JOURNAL) -> None:
+        rest = iter(lines)
+        if (first := next(rest, None)) is None:
+            return
+        with self._turn, self._server.explaining(" Nothing was recorded."):
+            latest = self.last(stream)
+            if stream == JOURNAL and (latest is None or latest[0] != first[0] - 1):
+                raise Conflict  # also when a standby that lags took over: the recorder would accept the gap
+            self._recorder = recorder = self._recorder or _recorder_on(self._connection)
+            with _writing(self._server, self._connection, recorder):
+                _insert(self._connection, recorder, ((stream, *line) for line in chain([first], rest)))
+
+    def check(self) -> None:
+        """The server looks after its own pages."""
+
+    def close(self) -> None:
+        self._connection.close()
+
+
+def _recorder_on(connection: Connection) -> PostgresApplicationRecorder:
+    from eventsourcing.postgres import PostgresApplicationRecorder, PostgresDatastore
+
+    class OneConnection(PostgresDatastore):
+        """The library's pool takes none of a URL's options, and hides why it cannot connect."""
+
+        @contextmanager
+        def get_connection(self) -> Iterator[Connection]:
+            yield connection
+
+    ((schema,),) = connection.execute("SELECT coalesce(current_schema(), '')").fetchall()
+    datastore = OneConnection("", "", "", "", "", lock_timeout=PATIENCE, schema=schema, originator_id_type="text")
+    return PostgresApplicationRecorder(datastore)
+
+
+@contextmanager
+def _writing(server: Server, connection: Connection, recorder: PostgresApplicationRecorder) -> Iterator[None]:
+    """One durable transaction, under the recorder's lock."""
+    committing = False
+    try:
+        with connection.transaction():
+            connection.execute(_DURABLE)
+            for statement in recorder.lock_table_statements:
+                connection.execute(statement)
+            yield
+            committing = True
+    except psycopg.Error as fault:
+        if committing and connection.closed:
+            raise OutcomeUnknown.of(server.name, server.said(fault)) from None
+        raise
+
+
+def _insert(connection: Connection, recorder: PostgresApplicationRecorder, rows: Iterable[Row]) -> None:
+    connection.execute(f"SET LOCAL idle_in_transaction_session_timeout = '{_ABANDONED}'")
+    events = (recorder.construct_pg_stored_event(stream, number, TOPIC, line) for stream, number, line in rows)
+    while page := list(islice(events, PAGE)):
+        connection.execute(recorder.insert_events_statement, (page,))
+
+
+def create(url: str, rows: Iterable[Row]) -> None:
+    """In a database that exists. A failure leaves an empty table, which is no book."""
+    server = Server(url)
+    with server.explaining(" No book was made."), closing(server.connect()) as connection:
+        connection.execute("SELECT pg_advisory_lock(hashtext('fundbook init'))")  # held until the connection closes
+        recorder = _recorder_on(connection)
+        if connection.execute("SELECT to_regclass('stored_events')").fetchall() == [(None,)]:
+            recorder.create_table()
+        if connection.execute("SELECT 1 FROM stored_events LIMIT 1").fetchall():
+            raise taken(server.name)
+        with _writing(server, connection, recorder):
+            _insert(connection, recorder, rows)
