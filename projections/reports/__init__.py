@@ -15,6 +15,8 @@ _MODULES = {
     "reserve": "reserve loans",
     "defaults": "waterfall defaults",
     "accounts": "balances statement",
+    "bank": "bank-accounts suspense transfers",
+    "liability": "liability",
     "inputs": "parameters calendar securities prices rates haircuts capital allocation",
     "feeds": "exposures margins positions risk",
     "log": "log",
