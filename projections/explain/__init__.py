@@ -1,0 +1,45 @@
+"""A figure, traced to its inputs and clauses.
+
+The values are those that the formulas return, run again on the book as it was known just before the deciding entry.
+"""
+
+from collections.abc import Callable
+
+from domain.contribution import MAIN, Seat, named_seat, named_seats
+from domain.errors import BadInput, unknown
+from domain.state import State
+from projections.explain.charge import explain_charge
+from projections.explain.cover import explain_collateral, explain_due
+from projections.explain.node import How, Node, Rounding
+from projections.explain.required import explain_required
+from projections.explain.reserve import explain_reserve
+from projections.reports.base import Query
+
+__all__ = ["FIGURES", "How", "Node", "Rounding", "explain"]
+
+FIGURES: dict[str, Callable[[State, Seat], Node]] = {
+    "required": explain_required,
+    "due": explain_due,
+    "collateral": explain_collateral,
+    "charge": explain_charge,
+    "reserve": explain_reserve,
+}
+
+
+def explain(query: Query, figure: str, activity: str | None = None, private: bool = False) -> Node:
+    """Trace a figure of the query's member and fund. A `private` trace tells nothing of any other member."""
+    if figure not in FIGURES:
+        raise unknown("figure", figure, FIGURES)
+    seat = _seat(query, activity)
+    node = FIGURES[figure](query.state, seat)
+    node = node._replace(label=f"{seat}: {node.label}")
+    return node.private() if private else node
+
+
+def _seat(query: Query, activity: str | None) -> Seat:
+    if not query.member:
+        raise BadInput("member is missing: name the member whose figure it is.", "member")
+    activities = sorted({seat.activity for seat in named_seats(query.state, query.member, query.fund, activity)})
+    if len(activities) > 1 and MAIN not in activities:
+        raise BadInput(f"activity is missing: {query.member} has {', '.join(activities)}.", "activity")
+    return named_seat(query.state, query.member, query.fund, MAIN if MAIN in activities else activities[0])

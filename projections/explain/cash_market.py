@@ -1,0 +1,60 @@
+"""The working of the cash-market method (2010 App. 1)."""
+
+from fractions import Fraction
+
+from domain.contribution import Seat
+from domain.money import PLN
+from domain.sizing.cash_market import Line, MarketValue
+from domain.sizing.feeds import needed_feeds
+from domain.sizing.risk import index_risk, override
+from domain.state import State
+from projections.explain.inputs import price, rate
+from projections.explain.node import How, Node, Rounding, amount, count, repeated, unrounded
+
+CLAUSE = "2010 App. 1"
+MOST_UNFOLDED = 3  # securities
+
+
+def trace(state: State, seat: Seat, working: MarketValue) -> Node:
+    (feed,) = needed_feeds(state, "cash-market", seat.fund, [state.day])
+    entry, folded = feed.entry(seat.member), len(working.lines) > MOST_UNFOLDED
+    at_risk = [_in_pln(line, _at_risk(state, line, entry)) for line in working.lines if line.quantity]
+    losses = [_in_pln(line, _loss(line, entry)) for line in working.lines]
+    loss = max(working.loss, Fraction(0))
+    return amount(
+        "the value of its unsettled trades",
+        working.value,
+        How.SUM,
+        unrounded("at risk from a change of prices", working.at_risk, How.SUM, *at_risk, folded=folded, entry=entry),
+        unrounded("lost at the day's prices", loss, How.SUM, *losses, floored=True, folded=folded, entry=entry),
+        rounding=Rounding.HALF_UP,
+        clause=f"{CLAUSE}, step 3",
+    )
+
+
+def _in_pln(line: Line, listed: Node) -> Node:
+    if line.quote.currency == PLN:
+        return listed
+    value = listed.number * line.quote.exchange
+    return unrounded(f"{line.quote.asset}, in PLN", value, How.PRODUCT, listed, rate(line.quote))
+
+
+def _at_risk(state: State, line: Line, entry: int | None) -> Node:
+    quantity = count(f"net {'bought' if line.quantity > 0 else 'sold'}", abs(line.quantity), entry=entry)
+    terms = quantity, price(line.quote, CLAUSE), _risk(state, line)
+    return unrounded(line.quote.asset, Fraction(line.at_risk), How.PRODUCT, *terms, clause=f"{CLAUSE}, step 1")
+
+
+def _risk(state: State, line: Line) -> Node:
+    if row := override(state, line.quote.asset):
+        return Node(f"risk parameter, set from {row.day}", line.risk, CLAUSE, row.entry)
+    earlier, later, _ = index_risk(state)
+    closes = tuple(Node(f"WIG close of {each.day}", each.value, entry=each.entry) for each in (earlier, later))
+    return Node("risk parameter: the largest change of the WIG", line.risk, CLAUSE, None, closes, How.CHANGE)
+
+
+def _loss(line: Line, entry: int | None) -> Node:
+    terms = count("bought less sold", line.quantity, entry=entry), repeated(price(line.quote, CLAUSE))
+    settled = unrounded("at the settlement price", line.quantity * line.quote.settlement, How.PRODUCT, *terms)
+    traded = unrounded("net traded value", Fraction(line.loss) + settled.number, entry=entry)
+    return unrounded(line.quote.asset, Fraction(line.loss), How.DIFFERENCE, traded, settled, clause=f"{CLAUSE}, step 2")

@@ -1,0 +1,34 @@
+"""The working of the futures method (2010 App. 2)."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from domain.contribution import Seat
+from domain.sizing.feeds import needed_feeds
+from domain.sizing.futures import Day, Obligations
+from domain.state import State
+from projections.explain.inputs import parameter
+from projections.explain.node import How, Node, Rounding, amount, unrounded
+
+CLAUSE = "2010 App. 2"
+
+
+def trace(state: State, seat: Seat, days: Sequence[date], working: Obligations) -> Node:
+    feeds, factor = (
+        needed_feeds(state, "futures", seat.fund, days),
+        parameter(state, "margin_factor", seat.scope, CLAUSE),
+    )
+    terms = [_day(working, day, factor, feed.entry(seat.member)) for day, feed in zip(working.days, feeds, strict=True)]
+    return amount(
+        "its obligations", working.value, How.TOP_TWO, *terms, rounding=Rounding.HALF_UP, clause=f"{CLAUSE}, steps 3–4"
+    )
+
+
+def _day(working: Obligations, day: Day, factor: Node, entry: int | None) -> Node:
+    how = How.LARGEST if working.premium_balance == "printed" else How.DIFFERENCE
+    premiums = amount("bought", day.bought, entry=entry), amount("sold", day.sold, entry=entry)
+    premium = amount("premiums", working.premium(day), how, *premiums, floored=True, clause=f"{CLAUSE}, step 1")
+    value, margin = working.of(day) / 100, amount("margin", day.margin, entry=entry)
+    part = unrounded("part of the margin", value - premium.number, How.PRODUCT, margin, factor)
+    folded = day not in working.highest
+    return unrounded(f"on {day.day}", value, How.SUM, part, premium, clause=f"{CLAUSE}, step 2", folded=folded)

@@ -1,0 +1,134 @@
+"""One step of a trace: a value, and how it follows from the steps below it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from enum import Enum
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from domain.money import Money, decimal, exact_decimal, half_up, ratio
+
+
+class How(Enum):
+    """What is done with a step's operands, in their order."""
+
+    GIVEN = "as recorded"
+    SAME = "the same as"
+    SUM = "the sum of"
+    DIFFERENCE = "the first less the others"
+    PRODUCT = "the product of"
+    QUOTIENT = "the first over the second"
+    LARGEST = "the largest of"
+    SMALLEST = "the smallest of"
+    TOP_TWO = "the mean of the two highest"
+    SHARE = "the first × the second / the third, to the grosz by largest remainder"
+    CHANGE = "the change from the first to the second, to 0.01%"
+    BAND = "the second if the first is within the third of it, else the first; at least the fourth"
+    WAIVED = "zero, the first being below the second"
+    WITHHELD = "it rests on other members' figures"
+
+
+class Rounding(Enum):
+    """To the grosz (rule 1.1)."""
+
+    HALF_UP = "half-up"
+    DOWN = "down"
+
+
+class Node(NamedTuple):
+    label: str
+    value: Decimal | str | None  # an amount or a number; a percentage with its sign; or none, for a remark
+    clause: str | None = None
+    entry: int | None = None
+    children: tuple[Node, ...] = ()
+    how: How = How.GIVEN
+    rounding: Rounding | None = None
+    floored: bool = False  # a result below zero is zero
+    exact: Fraction | None = None  # where `value` has more decimals than can be shown
+    folded: bool = False  # its children are many, and are shown only on request
+    others: bool = False  # it tells of other members
+
+    @property
+    def operands(self) -> tuple[Node, ...]:
+        """The children, less the remarks."""
+        return tuple(child for child in self.children if child.value is not None)
+
+    @property
+    def number(self) -> Fraction:
+        if self.exact is not None:
+            return self.exact
+        return ratio(self.value) if isinstance(self.value, str) else Fraction(self.value or 0)
+
+    @property
+    def shown(self) -> str:
+        """The value, for people."""
+        if isinstance(self.value, Decimal):
+            return f"{'' if self.exact is None else '≈'}{self.value:,f}"
+        return self.value or ""
+
+    @property
+    def working(self) -> str:
+        """`how`, with its rounding and floor, in words; nothing for an input."""
+        if self.how is How.GIVEN:
+            return ""
+        rounded = f"rounded {self.rounding.value}" if self.rounding else None
+        return ", ".join(filter(None, (self.how.value, rounded, "not below zero" if self.floored else None)))
+
+    def walk(self) -> Iterator[Node]:
+        yield self
+        for child in self.children:
+            yield from child.walk()
+
+    def noting(self, *remarks: Node) -> Node:
+        return self._replace(children=(*remarks, *self.children))
+
+    def private(self) -> Node:
+        """For a member's own eyes."""
+        how = How.WITHHELD if any(each.others for each in self.operands) else self.how
+        return self._replace(how=how, children=tuple(each.private() for each in self.children if not each.others))
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "label": self.label,
+            "value": f"{self.value:f}" if isinstance(self.value, Decimal) else self.value,
+            "exact": None if self.exact is None else str(self.exact),
+            "how": self.how.name.lower().replace("_", "-"),
+            "rounding": self.rounding.value if self.rounding else None,
+            "floored": self.floored,
+            "clause": self.clause,
+            "entry": self.entry,
+            "children": [child.as_json() for child in self.children],
+        }
+
+
+def amount(label: str, value: Money, how: How = How.GIVEN, *children: Node, **more: Any) -> Node:
+    return Node(label, decimal(value), children=children, how=how, **more)
+
+
+def unrounded(label: str, value: Fraction, how: How = How.GIVEN, *children: Node, **more: Any) -> Node:
+    """A figure in whole units, such as PLN, that the rule does not round."""
+    shown = exact_decimal(value)
+    if (value * 100).denominator == 1 or shown != value:
+        shown = decimal(half_up(value * 100))
+    return Node(label, shown, children=children, how=how, exact=None if shown == value else value, **more)
+
+
+def count(label: str, value: int, **more: Any) -> Node:
+    return Node(label, Decimal(value), **more)
+
+
+def subtotal(label: str, children: Iterable[Node], **more: Any) -> Node:
+    """A sum for which the formula has no name of its own."""
+    terms = tuple(children)
+    return unrounded(label, sum((each.number for each in terms), Fraction(0)), How.SUM, *terms, **more)
+
+
+def remark(label: str, clause: str | None = None, entry: int | None = None, others: bool = False) -> Node:
+    return Node(label, None, clause, entry, others=others)
+
+
+def repeated(node: Node) -> Node:
+    """A figure that is traced elsewhere in the tree."""
+    return Node(node.label, node.value, node.clause, node.entry, exact=node.exact)

@@ -1,0 +1,96 @@
+"""Why a contribution's requirement is what it is (section 2)."""
+
+from domain.contribution import CONTRIBUTIONS, REQUIREMENTS, Requirement, Seat, contribution, contributions, required
+from domain.events.membership import MemberTakenOver
+from domain.history import Dated
+from domain.sizing.cash_market import MarketValue
+from domain.sizing.futures import Obligations
+from domain.sizing.methods import sizing
+from domain.sizing.result import Result, Sizing
+from domain.state import DAY, State
+from projections.explain import cash_market, futures, stress
+from projections.explain.inputs import as_recorded, before, command_of, parameter
+from projections.explain.node import How, Node, amount, remark, repeated
+
+LABEL = "required contribution"
+_ENDED_BY = {"defaulted": "default", "terminated": "exit", "merged": "takeover"}
+
+
+def explain_required(state: State, seat: Seat) -> Node:
+    value, row = required(state, seat), state.latest(REQUIREMENTS, seat)
+    if not contribution(state, seat).present:
+        return amount(LABEL, value).noting(status(state, seat))
+    if not row or row.value.amount is None:
+        waiting = remark("no update has included it yet", state.cite("first"), row.entry if row else None)
+        return amount(LABEL, value, How.SAME, _minimum(state, seat), waiting, clause=state.cite("first"))
+    recorded, do = amount(LABEL, value, entry=row.entry), command_of(state, row.entry)
+    if do == "update":
+        then = before(state, row)
+        return as_recorded(_updated(then, seat, sizing(then, seat.fund)), recorded)
+    if do == "merge":
+        return as_recorded(_taken_over(state, seat, row), recorded)
+    return recorded.noting(remark(f"stated by `{do}` for {row.day}, and not worked out in this book", entry=row.entry))
+
+
+def status(state: State, seat: Seat) -> Node:
+    day, entry, each = state.rows(CONTRIBUTIONS, seat)[-1]
+    return remark(f"{each.status} since {day}", state.cite(_ENDED_BY.get(each.status, "update")), entry)
+
+
+def _minimum(state: State, seat: Seat) -> Node:
+    return parameter(state, "minimum", seat.scope, state.cite("minimum"))
+
+
+def _standing(state: State, seat: Seat, label: str, value: int) -> Node:
+    row = state.latest(REQUIREMENTS, seat)
+    return amount(label, value, entry=row.entry if row else None)
+
+
+def _updated(state: State, seat: Seat, sized: Sizing) -> Node:
+    result, label = sized.results[seat], f"{LABEL}, by the update for {state.day}"
+    terms: list[Node]
+    if result.frozen is not None:
+        how, clause = How.SAME, "2010 § 23"
+        terms = [_standing(state, seat, "the requirement as it stood", result.frozen), status(state, seat)]
+    elif result.fixed is not None:
+        how, clause = How.SAME, state.cite("resolution")
+        terms = [parameter(state, "fixed_contribution", seat.scope, clause)]
+    else:
+        how, clause = How.LARGEST, state.cite("update")
+        terms = [_by_method(state, seat, sized, result), _minimum(state, seat)]
+        if result.band:  # rule 2.12
+            how, terms = (
+                How.BAND,
+                [
+                    amount("lifted to the minimum", result.lifted, How.LARGEST, *terms),
+                    _standing(
+                        state.at(state.day - DAY), seat, "the requirement of the day before", result.band.previous
+                    ),
+                    parameter(state, "threshold", seat.scope, "2010 App. 1–2"),
+                    repeated(terms[1]),
+                ],
+            )
+    return amount(label, result.required, how, *terms, clause=clause, entry=state.next_entry)
+
+
+def _by_method(state: State, seat: Seat, sized: Sizing, result: Result[object]) -> Node:
+    if isinstance(result.working, MarketValue):
+        return cash_market.trace(state, seat, result.working)
+    if isinstance(result.working, Obligations):
+        return futures.trace(state, seat, sized.days, result.working)
+    return stress.trace(state, seat, sized)
+
+
+def _taken_over(state: State, seat: Seat, row: Dated[Requirement]) -> Node:
+    """Until the next update the acquirer owes both requirements (rule 8.3)."""
+    then = before(state, row)
+    (gone,) = (
+        each.seat
+        for each in state.history.events(row.entry)
+        if isinstance(each, MemberTakenOver) and each.seat[1:] == seat[1:]
+    )
+    traced = explain_required(then, gone)._replace(label=f"that of {gone.name}", others=True)
+    theirs = amount("the requirement that it took over", required(then, gone), How.SAME, traced)
+    own = [explain_required(then, seat)] if seat in contributions(then, seat.member) else []
+    label = f"{LABEL}, since the takeover of {row.day}"
+    return amount(label, row.value.amount or 0, How.SUM, *own, theirs, clause=state.cite("takeover"), entry=row.entry)

@@ -1,0 +1,96 @@
+"""The working of the stress method (CCP App. 1)."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+
+from domain.commands.feeds import SetExposures
+from domain.contribution import Seat, heir
+from domain.money import Money, hundredths
+from domain.rows import ExposureRow
+from domain.sizing.feeds import FeedDay, needed_feeds, started, takes_part
+from domain.sizing.result import DailyMaximum, Sizing
+from domain.sizing.stress import Average, as_counted, daily_maximum, uncovered_risk
+from domain.state import State
+from projections.explain.inputs import parameter, share, view_of
+from projections.explain.node import How, Node, Rounding, amount, count, remark, unrounded
+
+Days = Sequence[tuple[date, FeedDay[Money], Mapping[str, Money]]]  # each with its feed, and its exposures as counted
+
+
+def trace(state: State, seat: Seat, sized: Sizing) -> Node:
+    feeds = needed_feeds(state, "stress", seat.fund, sized.days)
+    counted = as_counted(state, seat.fund, sized.days, [feed.figures for feed in feeds])
+    days = list(zip(sized.days, feeds, counted, strict=True))
+    starts = started(state, seat.fund)
+    weights = {}
+    for other, result in sized.results.items():
+        own = [each for each in days if each[0] >= starts[other]]
+        # A member with a fixed contribution keeps its weight, though its result has no working.
+        total = sum(exposures.get(other.member, 0) for _, _, exposures in own)
+        average = result.working if isinstance(result.working, Average) else Average(total, len(own))
+        weights[other] = _average(seat.member, average, own if other == seat else ())
+    size, value = _size(state, seat.fund, sized, days), sized.results[seat].value
+    return share("its share of the fund", value, size, seat, weights, clause="CCP App. 1, II")
+
+
+def _average(member: str, average: Average, days: Days) -> Node:
+    each = (amount(f"on {day}", counted.get(member, 0), entry=feed.entry(member)) for day, feed, counted in days)
+    total = amount("its exposures", average.total, How.SUM, *each, folded=True, clause="CCP App. 1, I.2")
+    terms = total, count("business days in the window, from its start", average.days)
+    return unrounded("its average exposure", average.floored / 100, How.QUOTIENT, *terms, floored=True)
+
+
+def _size(state: State, fund: str, sized: Sizing, days: Days) -> Node:
+    assert sized.peak and sized.size is not None
+    peak, clause = sized.peak, "CCP App. 1, I.4"
+    terms = [_peak(state, fund, peak, days[sized.days.index(peak.day)][1])]
+    maxima = [(day, feed.whole, daily_maximum(counted.values())) for day, feed, counted in days if day != peak.day]
+    if maxima:
+        each = (amount(f"the maximum of {day}", value, entry=entry) for day, entry, value in maxima)
+        highest = max(value for _, _, value in maxima)
+        terms.append(amount("the highest of the other days", highest, How.LARGEST, *each, folded=True))
+    window = parameter(state, "window", (fund,), clause)
+    terms.append(remark(f"{window.value} business days: {window.label}", clause, window.entry))
+    label = f"the highest daily maximum from {sized.days[0]} to {sized.days[-1]}"
+    factors = (
+        amount(label, peak.amount, How.LARGEST, *terms, others=True),
+        parameter(state, "multiplier", (fund,), clause),
+    )
+    return amount(
+        "the fund's size", sized.size, How.PRODUCT, *factors, rounding=Rounding.HALF_UP, floored=True, clause=clause
+    )
+
+
+def _peak(state: State, fund: str, peak: DailyMaximum, feed: FeedDay[Money]) -> Node:
+    members = [_exposure(state, Seat(member, fund), value, peak.day, feed) for member, value in peak.members]
+    label = f"the peak day, {peak.day}: the largest exposure, or the next two if more"
+    return amount(label, peak.amount, How.SUM, *members, clause="CCP App. 1, I.3", entry=feed.whole)
+
+
+def _exposure(state: State, seat: Seat, value: Money, day: date, feed: FeedDay[Money]) -> Node:
+    """Down to the portfolios, those of members that it has taken over included (rule 8.3)."""
+    label, portfolios = f"the exposure of {seat.member}", []
+    for member in feed.figures:
+        fed, entry = seat._replace(member=member), feed.entry(member)
+        if entry and heir(state, fed) == seat and takes_part(state, fed, day):
+            command = state.history.command(entry)
+            if not isinstance(command, SetExposures):
+                return amount(label, value, entry=entry)
+            on = view_of(state).journal.entry(entry).body.on
+            rows = (row for row in command.rows if (row.member, row.date or on) == (member, day))
+            portfolios += [_portfolio(row, entry) for row in rows]
+    return amount(label, value, How.SUM, *portfolios, clause="CCP App. 1, I.2")
+
+
+def _portfolio(row: ExposureRow, entry: int) -> Node:
+    loss, margin = hundredths(row.stress_loss), hundredths(row.margin)
+    return amount(
+        f"{row.kind} portfolio {row.portfolio or ''}".rstrip() + f" of {row.member}",
+        uncovered_risk(row.kind, loss, margin),
+        How.DIFFERENCE,
+        amount("stress loss", loss),
+        amount("margin", margin),
+        floored=row.kind == "client",
+        clause="CCP App. 1, I.1",
+        entry=entry,
+    )
