@@ -12,6 +12,7 @@ from domain.events.base import Event
 from domain.history import Balance, Changes, Dated, Key, Register, Series, V
 from ledger.entry import Entry
 from ledger.journal import Journal
+from ledger.postings import post
 
 _DAY = _RANK = itemgetter(0)
 
@@ -47,7 +48,9 @@ class Fold:
     def of(cls, journal: Journal, known_at: int | None = None) -> "Fold":
         fold = cls(journal)
         for entry in journal.entries(last=known_at):
-            fold.add(entry, Changes(entry.events()))
+            changes = Changes(events := entry.events())
+            post(events, changes)
+            fold.add(entry, changes)
         return fold
 
     def add(self, entry: Entry, changes: Changes) -> None:

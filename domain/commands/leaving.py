@@ -173,9 +173,20 @@ def _reserve_at_exit(state: State, seats: Collection[Seat]) -> Iterator[Event]:
         if share.total > 0 and state.rulebook.exit_pays_reserve:
             yield ReservePaidOut(state.day, seat, share, withholding(state, seat, share.income))
         elif share.total < 0:  # its part of an advance to an earlier leaver, which income has not yet made good
-            for held, amount in take_in_order(-share.total, cash).items():
+            taken = take_in_order(-share.total, cash)
+            for held, amount in taken.items():
                 cash[held] -= amount
                 yield ReserveApplied(state.day, seat, held, ReserveShare(income=-amount))
+            if short := -share.total - sum(taken.values()):
+                yield _passed_to_others(state, seat, short)
+
+
+def _passed_to_others(state: State, seat: Seat, amount: Money) -> Event:
+    """Only a defaulter leaves such a debt behind."""
+    others = {other: _stake(state, other) for other in present(state, seat.fund)}
+    if not others or contribution(state, seat).status != DEFAULTED:
+        raise Refused(f"{seat} owes {figure(amount)} PLN of income advanced to leavers (2010 § 21). `pay` comes first.")
+    return DeferredIncomeAdvanced(state.day, seat, amount, tuple(split(amount, others).items()))
 
 
 def _returns(state: State, seats: Collection[Seat]) -> Iterator[Event]:
