@@ -9,8 +9,6 @@ from datetime import date
 from threading import RLock
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
-import msgspec
-
 from domain.errors import BadInput, BookError, unknown
 from domain.fields import Field
 from domain.rulebook import RULEBOOKS
@@ -37,6 +35,7 @@ KnownAt = int | date | str | None
 AS_OF = Field("as_of", Kind.DATE, "The state at the end of this day; today by default.", None)
 KNOWN_AT = Field("known_at", Kind.TEXT, "Leave out what was recorded after this entry, or this Warsaw time.", None)
 FILTERS = (Field("fund", Kind.CODE, "Only this fund.", None), Field("member", Kind.CODE, "Only this member.", None))
+_GARBLED = (sqlite3.DatabaseError, ValueError, TypeError)  # what comes of reading an overwritten cache
 
 
 class Book:
@@ -181,9 +180,12 @@ class Book:
         """A cache that cannot be read is thrown away, and the work is done on a fresh one."""
         with self._turn:
             try:
+                try:
+                    return work()
+                except _GARBLED as fault:
+                    if isinstance(fault, sqlite3.Error) and not is_corrupt(fault):
+                        raise
+                self.cache.discard()
                 return work()
-            except (sqlite3.DatabaseError, msgspec.DecodeError) as fault:
-                if isinstance(fault, sqlite3.Error) and not is_corrupt(fault):
-                    raise BookError(f"The cache {self.cache.path} cannot be used: {fault}.") from None
-            self.cache.discard()
-            return work()
+            except sqlite3.Error as fault:
+                raise BookError(f"The cache {self.cache.path} cannot be used: {fault}.") from None

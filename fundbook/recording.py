@@ -1,7 +1,9 @@
 """Recording commands: all of a batch or none, each decided on the state that the ones before it leave."""
 
 import getpass
+import os
 import sqlite3
+import time
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date
@@ -15,7 +17,7 @@ from domain.decide import REVISION, decide
 from domain.errors import BadInput, BookError, FundbookError, Refused
 from domain.events.base import in_words
 from domain.fund import REVERSALS
-from domain.history import END
+from domain.history import END, Changes
 from domain.state import State
 from fundbook.clock import Clock, in_warsaw, stamp
 from ledger.codec import encode_events
@@ -73,8 +75,9 @@ def login_name() -> str:
 def record(cache: Cache, commands: Iterable[Command | Placed], terms: Terms) -> list[Receipt]:
     """`commands` is gone through again if another writer comes first."""
     journal = cache.journal
-    for _ in range(ATTEMPTS):
+    for attempt in range(ATTEMPTS):
         with suppress(Conflict), cache.writing() as projector, journal.staging():
+            _require_current_rules(projector)
             receipts: list[Receipt] = []
             for each in commands:
                 command, where = each if isinstance(each, Placed) else (each, "")
@@ -87,9 +90,18 @@ def record(cache: Cache, commands: Iterable[Command | Placed], terms: Terms) -> 
                 with suppress(sqlite3.Error):  # the book has it, and the cache will catch up
                     cache.commit()
             return receipts
+        time.sleep(attempt * os.urandom(1)[0] / 10_000)  # by chance, or the same rivals would meet again
     raise BookError(
         f"{journal.store.name} is busy: other writers came first {ATTEMPTS} times. Nothing was recorded; try again."
     )
+
+
+def _require_current_rules(projector: Projector) -> None:
+    if projector.head and (rules := projector.journal.entry(projector.head).body.rules) > REVISION:
+        raise BookError(
+            f"Entry {projector.head} was decided under revision {rules} of the rules, and this fundbook has "
+            f"{REVISION}. Upgrade fundbook to record in this book."
+        )
 
 
 def _one(projector: Projector, command: Command, terms: Terms, with_remarks: bool) -> Receipt:
@@ -104,13 +116,13 @@ def _one(projector: Projector, command: Command, terms: Terms, with_remarks: boo
     if command.ref is not None and (earlier := projector.entry_of(command.ref)):
         return _repeated(projector, journal.entry(earlier), given, on, terms.dry_run)
 
-    events, changes = decide(command, projector, journal.rulebook, on, today)
+    decided, _ = decide(command, projector, journal.rulebook, on, today)
     body = Body(
         approver=terms.approver,
         by=command.by or login_name(),
         command=msgspec.Raw(canonical(given)),
         entry=projector.head + 1,
-        events=msgspec.Raw(encode_events(events)),
+        events=msgspec.Raw(encode_events(decided)),
         on=on,
         previous=projector.hash,
         recorded=recorded,
@@ -118,7 +130,8 @@ def _one(projector: Projector, command: Command, terms: Terms, with_remarks: boo
         rules=REVISION,
     )
     entry = journal.stage(body)
-    projector.project(entry, events, changes)
+    events = entry.events()  # read back, so that the cache gets just what a replay would give it
+    projector.project(entry, events, Changes(events))
     remarks: tuple[str, ...] = ()
     with suppress(FundbookError):  # a remark that cannot be made is no reason to lose the entry
         remarks = tuple(command.remarks(State(projector, journal.rulebook, on), events)) if with_remarks else ()

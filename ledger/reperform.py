@@ -34,20 +34,22 @@ def _warsaw_day(hour: str) -> date:
 
 def reperform(journal: Journal, last: int | None = None) -> Iterator[Reperformed]:
     """Raises `Damage` at the first entry that is changed, missing, out of place or wrongly decided."""
-    fold, recorded = Fold(journal), journal.genesis.recorded
+    fold, recorded, rules = Fold(journal), journal.genesis.recorded, 1
     for entry in journal.entries(last=last):
         body = entry.body
         if body.recorded < recorded:
             raise Damage(
                 f"Entry {entry.number} is recorded too early: expected {recorded} or later, actual {body.recorded}."
             )
+        if body.rules < rules:  # or an old erratum would excuse anything
+            raise Damage(f"Entry {entry.number} names old rules: expected revision {rules}, actual {body.rules}.")
         if body.ref is not None and (first := fold.entry_of(body.ref)):
             raise Damage(f"Entry {entry.number} repeats the ref {body.ref!r} of entry {first}.")
         done = _decided_again(entry, fold)
         if gap := disagreement(done.events, done.changes):
             raise Damage(f"In entry {entry.number}, {gap}.")
         fold.add(entry, done.changes)
-        recorded = body.recorded
+        recorded, rules = body.recorded, body.rules
         yield done
 
 

@@ -147,7 +147,20 @@ class SQLiteStore:
 
     def read(self, first: int, last: int | None = None, stream: str = JOURNAL) -> Iterator[Line]:
         end = ENDLESS if last is None else last
-        return paged(lambda start: self._rows(f"{_RANGE} LIMIT {PAGE}", stream, start, end), first)
+        try:
+            for line in paged(lambda start: self._rows(f"{_RANGE} LIMIT {PAGE}", stream, start, end), first):
+                yield line
+                first = line[0] + 1
+        except Damage:
+            yield from self._up_to_the_damage(first, end, stream)
+
+    def _up_to_the_damage(self, first: int, end: int, stream: str) -> Iterator[Line]:
+        try:
+            while rows := self._rows(f"{_RANGE} LIMIT 1", stream, first, end):
+                yield rows[0]
+                first = rows[0][0] + 1
+        except Damage as damage:
+            raise damage.at(f"{'Entry' if stream == JOURNAL else 'Line'} {first} cannot be read") from None
 
     def snapshot(self) -> Iterator[Row]:
         with _explaining(self.name), closing(connect(self._file)) as connection:

@@ -2,13 +2,14 @@
 
 import sqlite3
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 from domain.events.base import Event, in_words
 from domain.history import Changes, Key, Register
 from ledger.entry import Entry, canonical
 from ledger.journal import Journal
 from ledger.postings import post
+from projections import schema
 from projections.view import View
 
 
@@ -31,8 +32,18 @@ class Projector(View):
         super().__init__(connection, journal, head)
         self._ends: dict[int, tuple[str, int]] = {}  # by key id: frontier and running total
 
-    def catch_up(self) -> None:
-        for entry in self.journal.entries(self.head, self.hash):
+    @classmethod
+    def afresh(cls, connection: sqlite3.Connection, journal: Journal) -> Self:
+        """On empty tables, inside the caller's transaction."""
+        schema.create_tables(connection)
+        connection.execute(
+            "INSERT INTO entries (entry, recorded, hash, horizon) VALUES (0, ?, ?, '')",
+            (journal.genesis.recorded, journal.genesis_hash),
+        )
+        return cls(connection, journal, 0)
+
+    def catch_up(self, last: int | None = None) -> None:
+        for entry in self.journal.entries(self.head, self.hash, last):
             events = entry.events()
             self.project(entry, events, Changes(events))
 

@@ -1,18 +1,61 @@
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
 import click
 
-from fundbook.cli.options import book_option, open_book
+from fundbook.cli.options import answer_option, book_option, open_book
+from ledger.entry import Damage
+
+if TYPE_CHECKING:
+    from fundbook.verification import Progress, Verification
 
 
 @click.command("verify")
 @click.option("--head", metavar="HASH", help="A hash from a notice or a statement, which the book must still hold.")
 @book_option
-def command(head: str | None, book: str | None) -> None:
-    """Check the hash chain, and re-perform every decision."""
-    found = open_book(book).verify(head)
-    for line in found.errata:
+@answer_option
+def command(head: str | None, book: str | None, form: str) -> None:
+    """Check the hash chain and the cache, and re-perform every decision."""
+    from fundbook.verification import Verification
+
+    try:
+        with _progress() as progress:
+            found = open_book(book).verify(head, progress)
+    except Damage as damage:  # so bad that the book does not even open
+        found = Verification(0, "", (damage.message,))
+    for fault in found.faults:
+        click.echo(f"Failed: {fault}", err=True)
+    for line in [json.dumps(found.as_json())] if form == "json" else _lines(found):
         click.echo(line)
-    for line in found.faults:
-        click.echo(f"Failed: {line}", err=True)
     if not found.ok:
         raise SystemExit(1)
-    click.echo(f"{found.entries:,} entries hold. Head {found.head}")
+
+
+def _lines(found: Verification) -> Iterator[str]:
+    yield from found.errata
+    if found.witnessed is not None:
+        yield f"The hash is that of entry {found.witnessed}: nothing up to it has changed."
+    if found.ok:
+        yield f"{found.entries:,} entries hold. Head {found.head}"
+    elif found.entries:
+        yield f"The book fails. The log's own checks pass up to entry {found.entries}."
+
+
+@contextmanager
+def _progress() -> Iterator[Progress | None]:
+    """A bar on a terminal, which is gone when the work is done."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (*progress.Progress.get_default_columns(), progress.MofNCompleteColumn())
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as bar:
+        task = bar.add_task("Verifying", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

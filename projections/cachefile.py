@@ -1,0 +1,106 @@
+"""The cache as a file: where it lives, and making or removing it while other processes use it."""
+
+import os
+import sqlite3
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from hashlib import sha256
+from pathlib import Path
+
+from ledger.journal import Journal
+from ledger.sqlite import identity
+from ledger.store import PATIENCE
+
+IN_MEMORY = ":memory:"
+
+
+def beside(book: Path) -> str:
+    return f"{book}.cache"
+
+
+def cache_path(journal: Journal) -> str:
+    """Beside a book that can be written; else in the user's cache folder; else nowhere."""
+    store = journal.store
+    if store.path and store.writable:
+        path = beside(store.path)
+        if not os.path.exists(path) or (os.path.isfile(path) and os.access(path, os.W_OK)):
+            return path
+    try:
+        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "fundbook").absolute()
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except (OSError, RuntimeError):
+        return IN_MEMORY
+    name = sha256(os.fsencode(f"{journal.genesis_hash} {store.path or store.name}")).hexdigest()[:32]
+    return str(folder / f"{name}.cache") if os.access(folder, os.W_OK) else IN_MEMORY
+
+
+class CacheFile:
+    def __init__(self, path: str) -> None:
+        self.path = path
+        self._connection: sqlite3.Connection | None = None
+        self._opened: tuple[int, int] | None = None
+
+    @property
+    def connection(self) -> sqlite3.Connection:
+        return self._connection or self._connect()
+
+    def _connect(self) -> sqlite3.Connection:
+        with self._alone():
+            if not os.path.exists(self.path):
+                self._remove("-wal", "-shm")  # a process that has the deleted file open may still use these
+            connection = sqlite3.connect(self.path, timeout=PATIENCE, isolation_level=None, check_same_thread=False)
+            self._opened = identity(self.path)
+            try:
+                connection.execute("PRAGMA journal_mode = WAL")
+                connection.execute("PRAGMA synchronous = NORMAL")  # what a crash loses is projected again
+                connection.execute("PRAGMA cache_size = -32000")
+                connection.execute("PRAGMA journal_size_limit = 33554432")
+            except BaseException:
+                connection.close()
+                raise
+        self._connection = connection
+        return connection
+
+    def follow(self) -> None:
+        """Let go of a file that was deleted or replaced."""
+        if self._connection and not self._connection.in_transaction and identity(self.path) != self._opened:
+            self.close()
+
+    def roll_back(self) -> None:
+        if self._connection and self._connection.in_transaction:
+            try:
+                self._connection.rollback()
+            except sqlite3.Error:
+                self.close()
+
+    def close(self) -> None:
+        if self._connection:
+            self._connection.close()
+            self._connection = None
+
+    def discard(self) -> None:
+        """Unless another process has put a fresh one in its place already."""
+        with self._alone():
+            same = self._opened in (None, identity(self.path))
+            self.close()
+            if same:
+                self._remove("", "-wal", "-shm")
+            self._opened = None
+
+    def _remove(self, *suffixes: str) -> None:
+        for suffix in suffixes if self.path != IN_MEMORY else ():
+            Path(self.path + suffix).unlink(missing_ok=True)
+
+    @contextmanager
+    def _alone(self) -> Iterator[None]:
+        """SQLite's three files come and go one by one, so processes take turns at that, by a lock on the folder."""
+        with ExitStack() as held:
+            if sys.platform != "win32" and self.path != IN_MEMORY:  # Windows removes no file that is open
+                import fcntl
+
+                with suppress(OSError):  # a file system without such locks
+                    folder = os.open(os.path.dirname(self.path), os.O_RDONLY)
+                    held.callback(os.close, folder)
+                    fcntl.flock(folder, fcntl.LOCK_EX)
+            yield
