@@ -21,9 +21,13 @@ answer_option = click.option(
 )
 
 
+def named_book(given: str | None) -> str | None:
+    """The book that the command line names, after the verb or before it."""
+    return given or click.get_current_context().find_root().params.get("book")
+
+
 def book_location(given: str | None, default: str = DEFAULT_BOOK) -> str:
-    before_the_verb = click.get_current_context().find_root().params.get("book")
-    return given or before_the_verb or os.environ.get("FUNDBOOK_BOOK") or default
+    return named_book(given) or os.environ.get("FUNDBOOK_BOOK") or default
 
 
 def open_book(given: str | None) -> Book:

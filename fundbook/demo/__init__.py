@@ -1,0 +1,38 @@
+"""Sample books: a quarter in the life of a made-up clearing house. Every firm, security and figure is invented."""
+
+from __future__ import annotations
+
+from datetime import date
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from domain.errors import unknown
+from domain.fields import Field
+from domain.values import Kind
+
+if TYPE_CHECKING:
+    from fundbook.book import Book, Location
+    from fundbook.demo.office import Office
+
+TODAY = Field("today", Kind.DATE, "The day on which the quarter ends; today by default.", None)
+FIRST_REF, LAST_REF = "fundbook-demo", "fundbook-demo-until-"
+_STORIES = {"kdpw-ccp": "ccp", "kdpw-2010": "kdpw"}
+
+
+def build(location: Location, rulebook: str = "kdpw-ccp", today: date | str | None = None) -> None:
+    """Make a new book whose quarter ends on `today`, with a few things left to do. It overwrites nothing."""
+    if rulebook not in _STORIES:
+        raise unknown("rulebook", rulebook, _STORIES)
+    story: type[Office] = import_module(f"fundbook.demo.{_STORIES[rulebook]}").Story
+    story(TODAY.read(today)).play(location, rulebook)
+
+
+def is_demo(book: Book) -> bool:
+    """Whether `build` made the book, whatever has been recorded in it since."""
+    return book.ask(lambda query: query.view.entry_of(FIRST_REF)) == 1
+
+
+def untouched_until(book: Book) -> date | None:
+    """The day on which a demo ends, if nobody has recorded anything in it."""
+    last = book.show("log", last=1).rows if is_demo(book) else []
+    return next((row["on"] for row in last if row["ref"] == f"{LAST_REF}{row['on']}"), None)

@@ -1,0 +1,48 @@
+"""What `fundbook demo` shows, and what it suggests next."""
+
+import shlex
+from collections.abc import Iterator
+from datetime import date
+
+from fundbook.book import Book
+from fundbook.demo.cast import DEFAULTER
+from fundbook.output.agenda import continued
+from fundbook.output.text import as_text
+
+
+def tour(book: Book, program: str, as_of: date | None) -> Iterator[str]:
+    """`program` is how this reader runs fundbook; `as_of` is given for a demo that does not end today."""
+    where = f"--book {shlex.quote(book.journal.store.name)}"
+    dated = f" --as-of {as_of}" if as_of else ""
+    largest = max(book.show("funds", as_of=as_of).rows, key=lambda row: row["required"])["fund"]
+    for remark, report, fund in (
+        ("The funds, and what they hold:", "funds", None),
+        (f"What each member must have in {largest}, and has:", "contributions", largest),
+        (f"{DEFAULTER} defaulted a few weeks ago. Who bore the loss:", "waterfall", None),
+    ):
+        yield from ("", remark, f"$ {program} show {report}{f' --fund {fund}' if fund else ''}{dated} {where}", "")
+        yield as_text(book.show(report, as_of=as_of, fund=fund)).rpartition("\n\n")[0]
+    yield from ("", "Try next:")
+    for purpose, words in _suggestions(book, largest, dated):
+        yield f"  {purpose}"
+        yield from continued(f"{program} {words} {where}", "      ")
+
+
+def _suggestions(book: Book, fund: str, dated: str) -> Iterator[tuple[str, str]]:
+    slip = next(row for row in book.show("log", search="mistyped").rows if row["ref"] == "mistyped")
+    then = f"show contributions --member ZETA --as-of {slip['on']}"
+    yield "What needs doing today, each with its command", f"status{dated}"
+    yield "A past day as it was known then, with a mistyped payment", f"{then} --known-at {slip['entry']}"
+    yield "The same day as it is known now", then
+    yield (
+        "A payment, without recording it",
+        f"pay --member KAPPA --fund {_fund_of(book, 'KAPPA')} --amount 1000 --dry-run",
+    )
+    yield "Who would pay if the largest member failed", f"what-if --member ALFA --fund {fund} --loss 40000000{dated}"
+    yield "The latest entries", "show log --last 10"
+    yield "Check the hash chain, and re-perform every decision", "verify"
+
+
+def _fund_of(book: Book, member: str) -> str:
+    fund: str = book.show("members", member=member).rows[0]["fund"]
+    return fund

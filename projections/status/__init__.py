@@ -1,0 +1,58 @@
+"""What needs doing, each with the command that deals with it. Nothing here reads a whole history."""
+
+from datetime import datetime
+
+from domain.contribution import named_seats
+from domain.fund import named_fund
+from domain.history import END
+from projections.reports.base import Audience, Column, Query, Report, Shown, Table, table
+from projections.status import cash, collateral, cycle, defaults, fees, house, inputs
+from projections.status.duty import Agenda, Duty, Urgency
+
+__all__ = ["STATUS", "Duty", "Urgency", "duties", "status_table"]
+
+# Among equally pressing duties, what others rest on comes first.
+_SOURCES = (
+    *(inputs.parameters, inputs.market_data, cycle.feeds_and_updates, cycle.adjustment),
+    *(cash.calls, cash.deficits, cash.refunds, cash.loans),
+    *(defaults.next_steps, defaults.exits, collateral.withdrawals, collateral.maturing_bonds, fees.late_fees),
+    *(house.payouts, house.tax, house.dedicated_resources, house.periodic_report),
+)
+
+
+def duties(query: Query, now: datetime) -> list[Duty]:
+    """The most urgent first. A past day is seen at its end, and today as it stands at `now`."""
+    ever = query.state.at(END)
+    if query.fund:
+        named_fund(ever, query.fund)
+    if query.member:
+        named_seats(ever, query.member)
+    agenda = Agenda(query, now)
+    found = {(duty.command, duty.what): duty for source in _SOURCES for duty in source(agenda)}
+    return sorted(filter(agenda.selects, found.values()), key=lambda duty: list(Urgency).index(duty.urgency))
+
+
+STATUS = Report(
+    "status",
+    "What needs doing, each with the command that deals with it.",
+    (
+        Column("urgency", "overdue, today or soon."),
+        Column("deadline", "In Warsaw time; none where the rulebook sets none.", shown=Shown.IF_USED),
+        Column("fund", "The fund, if it is about one.", shown=Shown.IF_USED),
+        Column("member", "The member, if it is about one.", shown=Shown.IF_USED),
+        Column("what", "What needs doing, and why."),
+        Column("do", "The name of the command.", shown=Shown.NEVER),
+        Column("command", "The command in full. A word in capitals stands for what only you know."),
+    ),
+    lambda query: (
+        duty._asdict() | {"urgency": duty.urgency.value, "command": duty.command}
+        for duty in duties(query, query.options["now"])
+    ),
+    Audience.OWN_ROWS,
+    (),
+    None,
+)
+
+
+def status_table(query: Query, now: datetime) -> Table:
+    return table(STATUS, query, STATUS.rows(query._replace(options={"now": now})))
