@@ -75,7 +75,11 @@ def seat_of(key: Key) -> Seat:
 
 @remembered
 def contributions(state: State, member: str | None = None) -> dict[Seat, Contribution]:
-    return {seat_of(key): row.value for key, row in state.each(CONTRIBUTIONS, member).items()}
+    history, found = state.history, {}
+    for key in history.keys(CONTRIBUTIONS, member):
+        if row := history.latest(CONTRIBUTIONS, key, state.day):
+            found[Seat._make(key)] = row.value
+    return found
 
 
 @remembered

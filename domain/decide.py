@@ -6,6 +6,7 @@ from domain.commands.base import Command
 from domain.contribution import MAIN, TAKEOVERS
 from domain.errors import BadInput, Refused
 from domain.events.base import Event
+from domain.fund import closed_through
 from domain.guards import require_open_period
 from domain.history import Changes, History
 from domain.rulebook import Rulebook, offers
@@ -29,12 +30,14 @@ def decide(
         )
 
     state = State(history, rulebook, on)
-    require_open_period(state, [on])
+    if closed := closed_through(state):
+        require_open_period(closed, [on])
     events = list(command.decide(state))
     if history.keys(TAKEOVERS):
         events = _with_takeovers(state, events)
     changes = Changes(events)
-    require_open_period(state, (change[2] for kind in (changes.moves, changes.values) for change in kind))
+    if closed:
+        require_open_period(closed, (change[2] for kind in (changes.moves, changes.values) for change in kind))
     command.guard(state, changes)
     return events, changes
 

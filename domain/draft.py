@@ -42,6 +42,8 @@ class Draft:
 
     def latest(self, series: Series[V], key: Key, day: date) -> Dated[V] | None:
         found = self.base.latest(series, key, min(day, self.until))
+        if series not in self._rows and not self._voided:
+            return found
         if found and found.entry in self._voided:
             rows = self.between(series, key, BEGINNING, day)
             return rows[-1] if rows else None

@@ -1,8 +1,9 @@
 """Declared fields. Options, JSON, forms, file columns and the reference all derive from these."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar, cast, dataclass_transform
 
 import attrs
@@ -13,6 +14,7 @@ from domain.values import READERS, Kind
 
 REQUIRED: Any = attrs.NOTHING
 T = TypeVar("T")
+_KEYWORDS = ("for", "from")
 
 
 class Field(NamedTuple):
@@ -36,7 +38,7 @@ class Field(NamedTuple):
 
     @property
     def attribute(self) -> str:
-        return f"{self.name}_" if self.name in ("for", "from") else self.name
+        return f"{self.name}_" if self.name in _KEYWORDS else self.name
 
     def read(self, value: Any) -> Any:
         """The checked value, from a Python value or its plain spelling."""
@@ -81,12 +83,18 @@ def field(kind: Kind, help: str, default: Any = REQUIRED, **limits: Any) -> Any:
     return attrs.field(default=default, metadata={"field": Field("", kind, help, default, **limits)})
 
 
+def _reader(declared: Field) -> Callable[[Any], Any]:
+    """`Field.read`, made quick for a long book, in which the same few codes and days come again and again."""
+    default, read, seen = declared.default, declared.read, lru_cache(1024)(declared.read)
+    return lambda value: value if value is default else seen(value) if type(value) is str else read(value)
+
+
 def _with_readers(_: type, attributes: list[Any]) -> list[Any]:
     def with_reader(attribute: Any) -> Any:
         if "field" not in attribute.metadata:
             return attribute
         named = attribute.metadata["field"]._replace(name=attribute.name.rstrip("_"))
-        return attribute.evolve(converter=named.read, metadata={"field": named})
+        return attribute.evolve(converter=_reader(named), metadata={"field": named})
 
     return [with_reader(attribute) for attribute in attributes]
 
@@ -105,6 +113,7 @@ class Row:
 
 
 _FIELDS: dict[type, dict[str, Field]] = {}
+_REQUIRED: dict[type, dict[str, None]] = {}  # given as None, each refuses in its own words
 _LAST = ("date", "on", "by", "note", "ref")
 
 
@@ -112,6 +121,7 @@ def fields_of(cls: type) -> dict[str, Field]:
     """In the order of their declaration, with those that every command or row has at the end."""
     if cls not in _FIELDS:
         found = [each.metadata["field"] for each in attrs.fields(cls) if "field" in each.metadata]
+        _REQUIRED[cls] = {each.name: None for each in found if each.required}
         _FIELDS[cls] = {each.name: each for each in sorted(found, key=lambda each: each.name in _LAST)}
     return _FIELDS[cls]
 
@@ -119,10 +129,14 @@ def fields_of(cls: type) -> dict[str, Field]:
 def build(cls: type[T], given: Mapping[str, Any], **extra: Any) -> T:
     """An instance from its JSON form."""
     known = fields_of(cls)
-    for name in given:
-        if name not in known:
-            raise unknown("field", str(name), known, str(name))
-    return cls(**{each.attribute: given.get(name) for name, each in known.items()}, **extra)
+    if not known.keys() >= given.keys():
+        name = next(str(name) for name in given if name not in known)
+        raise unknown("field", name, known, name)
+    arguments = {**_REQUIRED[cls], **given, **extra}
+    for keyword in _KEYWORDS:
+        if keyword in arguments:
+            arguments[f"{keyword}_"] = arguments.pop(keyword)
+    return cls(**arguments)
 
 
 def replaced(instance: T, **changes: Any) -> T:

@@ -8,7 +8,6 @@ from domain.collateral import HELD, PENDING, TO_RAISE, lot_of
 from domain.contribution import seat_of
 from domain.default import OWED
 from domain.errors import Refused
-from domain.fund import closed_through
 from domain.history import END, Balance, Changes, History, Key
 from domain.loans import LENT
 from domain.money import PLN, figure, quantity_of
@@ -18,9 +17,8 @@ from domain.state import DAY, State
 NEVER_NEGATIVE = frozenset({HELD, PENDING, TAX_OWED, LENT, OWED})
 
 
-def require_open_period(state: State, days: Iterable[date]) -> None:
-    closed = closed_through(state)
-    if closed and (first := min(days, default=END)) <= closed:
+def require_open_period(closed: date, days: Iterable[date]) -> None:
+    if (first := min(days, default=END)) <= closed:
         raise Refused(
             f"The book is closed through {closed}, and nothing can be dated {first} (rule 1.8). "
             f"Date it {closed + DAY}, the first open day, or later.",
@@ -51,6 +49,8 @@ def require_no_overdraft(state: State, changes: Changes, guarded: frozenset[Bala
         if amount < 0 and balance in guarded:
             falling[balance, key] = min(day, falling.get((balance, key), END))
     for (balance, key), first in falling.items():
+        if _is_ample(state.history, balance, key, first, changes):
+            continue
         timelines = [_timeline(state.history, balance, key, first, changes)]
         if charges_allowed and balance is HELD and key[3:] == ("", PLN) and _is_charged(state, key[:3], changes):
             timelines.append(_timeline(state.history, TO_RAISE, key[:3], first, changes))
@@ -62,6 +62,13 @@ def require_no_overdraft(state: State, changes: Changes, guarded: frozenset[Bala
                 raise Refused(
                     f"{_overdrawn(balance, key, before + change)} on {day} (rule 1.7). {_remedy(charges_allowed)}"
                 )
+
+
+def _is_ample(history: History, balance: Balance, key: Key, first: date, changes: Changes) -> bool:
+    """The usual case, and a quick one: the balance could bear every fall from that day on, with no rise."""
+    falls = [amount for each, other, _, amount in changes.moves if amount < 0 and each is balance and other == key]
+    falls += [move.value for move in history.movements(balance, key, first + DAY, END) if move.value < 0]
+    return history.balance(balance, key, first) + sum(falls) >= 0 and not history.keys(TO_RAISE, key[0])
 
 
 def _is_charged(state: State, pool: Key, changes: Changes) -> bool:

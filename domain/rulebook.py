@@ -189,8 +189,9 @@ KDPW_2010 = Rulebook(
 )
 
 RULEBOOKS = {rulebook.name: rulebook for rulebook in (CCP, KDPW_2010)}
+_OWN_COMMANDS = CCP.own_commands | KDPW_2010.own_commands
 
 
 def offers(rulebook: Rulebook, command: str) -> bool:
     """Whether a book under this rulebook has any use for the command."""
-    return all(each is rulebook or command not in each.own_commands for each in RULEBOOKS.values())
+    return command in rulebook.own_commands or command not in _OWN_COMMANDS

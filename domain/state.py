@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 P = ParamSpec("P")
 R = TypeVar("R")
 DAY = timedelta(days=1)
+_UNKNOWN = object()
 
 
 class State:
@@ -57,12 +58,11 @@ class State:
 
     def balances(self, balance: Balance, *prefix: str) -> dict[Key, int]:
         """Every balance other than zero whose key begins with `prefix`."""
-        history, day, size = self.history, self.day, len(prefix)
-        return {
-            key: amount
-            for key in history.keys(balance, prefix[0] if prefix else None)
-            if key[:size] == prefix and (amount := history.balance(balance, key, day))
-        }
+        found, size = {}, len(prefix)
+        for key in self.history.keys(balance, prefix[0] if prefix else None):
+            if key[:size] == prefix and (amount := self.history.balance(balance, key, self.day)):
+                found[key] = amount
+        return found
 
     def total(self, balance: Balance, *prefix: str) -> int:
         return sum(self.balances(balance, *prefix).values())
@@ -71,14 +71,16 @@ class State:
 def remembered(function: Callable[Concatenate[State, P], R]) -> Callable[Concatenate[State, P], R]:
     """Work a figure out once for each state. Callers share the result, and must not change it."""
 
+    work: Callable[..., R] = function
+
     @wraps(function)
     def remembering(state: State, *args: Any) -> Any:
-        key = (function, args)
-        if key not in state.memo:
-            state.memo[key] = cast(Callable[..., R], function)(state, *args)
-        return state.memo[key]
+        key = (work, args)
+        if (found := state.memo.get(key, _UNKNOWN)) is _UNKNOWN:
+            found = state.memo[key] = work(state, *args)
+        return found
 
-    return cast(Callable[Concatenate[State, P], R], remembering)
+    return cast("Callable[Concatenate[State, P], R]", remembering)
 
 
 @remembered

@@ -43,6 +43,8 @@ class Kind(Enum):
     CHOICE = "choice"
     ROWS = "rows"
 
+    __hash__ = object.__hash__  # Enum's own is written in Python, and every field that is read pays for it
+
 
 def text(value: object) -> str:
     if not isinstance(value, str) or not value.strip():

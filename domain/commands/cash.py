@@ -130,7 +130,16 @@ class Refund(Command):
         pool = named_pool(state, self.member, self.fund, self.activity)
         seats = [seat for seat in parts_of(state, pool) if self.fund in (None, seat.fund)]
         seats = require_free_to_take(state, pool, seats, held_back=True)
-        amount = self._amount(state, pool, self._limits(state, seats))
+        limits = {seat: granted(state, seat) for seat in seats} if self.currency == PLN else {}
+        if not self.amount or grosze(self.amount) > sum(limits.values()):  # what a notice granted needs no valuation
+            limits = self._valued_limits(state, pool, seats)
+        amount = grosze(self.amount) or sum(limits.values())
+        parts = split(amount, limits) if self.currency == PLN else {}
+        yield CashRefunded(state.day, pool, self.currency, amount, tuple(each for each in parts.items() if each[1]))
+
+    def _valued_limits(self, state: State, pool: Seat, seats: Sequence[Seat]) -> dict[Seat, Money]:
+        limits = self._limits(state, seats)
+        amount = self._amount(state, pool, limits)
 
         def still_allowed(cautious: State) -> bool:
             if self.currency == EUR and not cautious.balance(HELD, lot(pool, EUR)):  # the EUR is what is in doubt
@@ -138,8 +147,7 @@ class Refund(Command):
             return amount <= sum(self._limits(cautious, seats).values())
 
         require_sound_prices(state, pool, still_allowed)
-        parts = split(amount, self._limits(state, seats)) if self.currency == PLN else {}
-        yield CashRefunded(state.day, pool, self.currency, amount, tuple(each for each in parts.items() if each[1]))
+        return limits
 
     def _limits(self, state: State, seats: Sequence[Seat]) -> dict[Seat, Money]:
         pool = pool_of(state, seats[0])

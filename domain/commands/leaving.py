@@ -70,8 +70,11 @@ class SettleExit(OnSeats):
         plan = Plan(state)
         if self.deferred_income:
             self._advance_income(plan, [seat for seat, each in seats.items() if not each.settled])
+        plan.extend(_advances_repaid(plan.state, seats))
         self._meet_claims(plan, seats)
-        plan.extend(_reserve_at_exit(plan.state, seats))
+        for seat in seats if state.rulebook.exit_pays_reserve else ():  # else it waits for the next payout
+            if (share := reserve_share(plan.state, seat)).total:
+                plan.add(ReservePaidOut(state.day, seat, share, withholding(state, seat, share.income)))
         self._deduct(plan, seats)
         plan.extend(_returns(plan.state, seats))
         if not plan.events and all(each.settled for each in seats.values()):
@@ -166,19 +169,16 @@ def _set_off(plan: Plan, default: Default, fund: str, seats: Collection[Seat]) -
         plan.add(recovery(plan.state, default, fund, wanted - left))
 
 
-def _reserve_at_exit(state: State, seats: Collection[Seat]) -> Iterator[Event]:
+def _advances_repaid(state: State, seats: Collection[Seat]) -> Iterator[Event]:
+    """A reserve share below zero is the member's part of an advance to an earlier leaver. Its cash makes that good."""
     cash = _leaving_cash(state, seats)
     for seat in seats:
-        share = reserve_share(state, seat)
-        if share.total > 0 and state.rulebook.exit_pays_reserve:
-            yield ReservePaidOut(state.day, seat, share, withholding(state, seat, share.income))
-        elif share.total < 0:  # its part of an advance to an earlier leaver, which income has not yet made good
-            taken = take_in_order(-share.total, cash)
-            for held, amount in taken.items():
-                cash[held] -= amount
-                yield ReserveApplied(state.day, seat, held, ReserveShare(income=-amount))
-            if short := -share.total - sum(taken.values()):
-                yield _passed_to_others(state, seat, short)
+        owed = max(-reserve_share(state, seat).total, 0)
+        for held, amount in take_in_order(owed, cash).items():
+            cash[held], owed = cash[held] - amount, owed - amount
+            yield ReserveApplied(state.day, seat, held, ReserveShare(income=-amount))
+        if owed:
+            yield _passed_to_others(state, seat, owed)
 
 
 def _passed_to_others(state: State, seat: Seat, amount: Money) -> Event:

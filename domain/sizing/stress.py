@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from fractions import Fraction
 from math import lcm
+from operator import methodcaller
 from typing import NamedTuple
 
 from domain.contribution import Seat, heir, in_fund, minimum
@@ -78,8 +79,8 @@ def size(state: State, fund: str, starts: Mapping[Seat, date]) -> Sizing:
 
     averages = {}
     for seat, first in starts.items():
-        own, member = exposures[bisect_left(days, first) :], seat.member
-        averages[seat] = Average(sum([day.get(member, 0) for day in own]), len(own))
+        own = exposures[bisect_left(days, first) :]
+        averages[seat] = Average(sum(map(methodcaller("get", seat.member, 0), own)), len(own))
     common = lcm(*(average.days for average in averages.values()))  # keeps the weights whole and exact
     shares = split(total, {seat: each.total * common // each.days for seat, each in averages.items()})  # II
     results = {
