@@ -14,6 +14,7 @@ CLAIMS = "Assets:Claims"
 COLLATERAL = "Liabilities:Collateral"
 RESERVE = "Liabilities:Reserve"
 TAX = "Liabilities:Tax"
+SUSPENSE = "Liabilities:Suspense"  # money that is nobody's yet
 HOUSE = "Liabilities:House"  # the house's own income, on its way through
 LOSS_PAYABLE = "Liabilities:Loss-payable"  # the part of a loss that additional contributions have yet to pay
 DEFAULTER = "Liabilities:Owed-to-defaulter"

@@ -11,6 +11,7 @@ from domain.history import Balance, Changes, Key
 from domain.loans import LENT
 from domain.money import PLN, figure
 from domain.reserve import RESERVE, TAX_OWED
+from domain.suspense import SUSPENSE
 from ledger import accounts
 from ledger.accounts import Account, account
 from ledger.postings import postings
@@ -45,6 +46,7 @@ MIRRORS: dict[Balance, Mirror] = {
     RECOVERED: lambda key: [(account(accounts.CLAIMS, PLN, key[0], key[2]), -1)],
     WAITING: lambda key: [(account(accounts.LOSS_WAITING, PLN, key[0], key[2]), 1)],
     OWED: lambda key: [(account(accounts.DEFAULTER, PLN, key[0]), -1)],
+    SUSPENSE: lambda key: [(account(accounts.SUSPENSE, key[1]), -1)],
     TAX_OWED: lambda key: [(account(accounts.TAX, key[0]), -1)],
 }
 # The other side of those: no aggregate keeps these.

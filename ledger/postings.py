@@ -8,7 +8,7 @@ from domain.additional import Levy
 from domain.collateral import Lot
 from domain.contribution import Seat
 from domain.default import OWN_LAYERS, Case
-from domain.events import collateral, default, reserve
+from domain.events import bank, collateral, default, opening, reserve
 from domain.events.base import Event, Reversed
 from domain.history import Changes
 from domain.money import PLN
@@ -86,6 +86,10 @@ def _tax(currency: str = PLN) -> Account:
     return account(accounts.TAX, currency)
 
 
+def _suspense(currency: str) -> Account:
+    return account(accounts.SUSPENSE, currency)
+
+
 # Collateral
 
 posts(collateral.CashPaid)(lambda e: [(outside(e.currency), held(e.pool, e.currency), e.amount)])
@@ -95,6 +99,16 @@ posts(collateral.SecuritiesWithdrawn)(lambda e: [(_lot(e.lot), outside(e.lot.ass
 posts(collateral.AssetsReturned)(lambda e: [(_lot(e.lot), outside(e.lot.asset), e.holding.quantity)])
 posts(collateral.CashDeducted)(lambda e: [(_lot(e.lot), BANK, e.amount)])
 posts(collateral.CollateralMoved)(lambda e: [(_lot(e.lot), _lot(e.into), e.holding.quantity)])
+
+# Opening balances
+
+posts(opening.HoldingMovedIn)(lambda e: [(outside(e.lot.asset), _lot(e.lot), e.holding.quantity)])
+posts(opening.ReserveMovedIn)(lambda e: [(BANK, _share(e.seat), e.share.total), (BANK, _tax(), e.tax)])
+
+# Suspense. An assignment clears an item as a return does, and is then a payment: the bank nets to nothing.
+
+posts(bank.SuspenseReceived)(lambda e: [(outside(e.arrival.currency), _suspense(e.arrival.currency), e.arrival.amount)])
+posts(bank.SuspenseCleared)(lambda e: [(_suspense(e.currency), outside(e.currency), e.amount)])
 
 # The reserve resource
 

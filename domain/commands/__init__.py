@@ -30,6 +30,11 @@ TOPICS: dict[str, dict[str, str]] = {
         "securities": "deposit request-withdrawal settle-withdrawal cancel-withdrawal return-security",
         "benefits": "record-coupon record-redemption",
     },
+    "The bank": {
+        "bank": "register-account register-fund-account close-account match-line",
+        "suspense": "record-suspense assign-suspense return-suspense",
+    },
+    "Moving in": {"opening": "move-in move-in-holding move-in-call"},
     "Corrections": {"reversal": "reverse"},
     "Defaults": {
         "default": "declare-default cover-loss close-default",

@@ -1,0 +1,80 @@
+"""Bank accounts, matched lines, and money in suspense."""
+
+from collections.abc import Iterable
+
+from domain.bank_accounts import BANK_ACCOUNTS, LINE_MATCHES, BankAccount, LineMatch
+from domain.events.base import Event, Rider, event
+from domain.history import Changes
+from domain.money import Money, quantity_of
+from domain.suspense import ARRIVALS, SUSPENSE, Arrival
+
+
+@event("bank-account-set.1")
+class BankAccountSet(Event):
+    account: BankAccount
+
+    def apply(self, to: Changes) -> None:
+        to.put(BANK_ACCOUNTS, (self.account.member, self.account.number, self.account.currency), self.day, self.account)
+
+    def words(self) -> str:
+        number, member, currency, agent, shared, closed = self.account
+        if closed:
+            return f"{member or 'The fund'} uses the account {number} no more after {closed}"
+        if member:
+            return f"{member} pays {currency} from the account {number}" + (f" of {agent}" if agent else "")
+        return f"The fund keeps its {currency} in the account {number}" + (", with other money" if shared else "")
+
+    def subjects(self) -> Iterable[tuple[str, str]]:
+        return [(self.account.member, "")]
+
+
+@event("line-matched.1")
+class LineMatched(Event):
+    match: LineMatch
+
+    def apply(self, to: Changes) -> None:
+        to.put(LINE_MATCHES, (), self.day, self.match)
+
+    def words(self) -> str:
+        return f"The line {self.match.line} is matched with entry {', '.join(self.match.entries)}"
+
+
+@event("suspense-received.1")
+class SuspenseReceived(Event):
+    item: int
+    arrival: Arrival
+
+    def apply(self, to: Changes) -> None:
+        to.put(ARRIVALS, (), self.day, self.arrival)
+        to.add(SUSPENSE, (str(self.item), self.arrival.currency), self.day, self.arrival.amount)
+
+    def words(self) -> str:
+        return f"{quantity_of(self.arrival.amount, self.arrival.currency)} is in suspense, as item {self.item}"
+
+
+@event("suspense-cleared.1")
+class SuspenseCleared(Rider):
+    """It rests on its item, so reversing an item never leaves the suspense account below zero."""
+
+    currency: str
+    amount: Money
+
+    def apply(self, to: Changes) -> None:
+        super().apply(to)
+        to.add(SUSPENSE, (str(self.rests_on), self.currency), self.day, -self.amount)
+
+    def words(self) -> str:
+        return f"{quantity_of(self.amount, self.currency)} of item {self.rests_on} left suspense on {self.day}"
+
+
+@event("suspense-returned.1")
+class SuspenseReturned(Event):
+    """Where the money cleared in the same entry went."""
+
+    account: str | None
+
+    def apply(self, to: Changes) -> None:
+        pass
+
+    def words(self) -> str:
+        return f"it went back to {self.account or 'its payer'}"

@@ -1,0 +1,113 @@
+"""Bank accounts, money in suspense, and the day's transfers for the bank."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from domain import suspense as waiting
+from domain.bank_accounts import BANK_ACCOUNTS, accounts_open
+from domain.calendar import day_of
+from domain.contribution import profile
+from domain.errors import BadInput
+from domain.fields import Field
+from domain.fund import funds
+from domain.money import PLN, figure
+from domain.notice import NOTICES
+from domain.state import State
+from domain.transfers import Due, dues, reference
+from domain.values import Kind
+from projections.reports.base import ENTRY, MEMBER, Audience, Cell, Column, Query, Row, Shown, money, report
+
+RARE = Shown.IF_USED
+CURRENCY = Column("currency", "The currency.")
+AGENT = Column("agent", "The payment agent that holds the account.", shown=RARE)
+
+
+@report(
+    Column("member", "The member; none for the fund's own account."),
+    Column("account", "The account's number."),
+    CURRENCY,
+    AGENT,
+    Column("shared", "Whether margins pass through the fund's account too.", Cell.FLAG, RARE),
+    Column("closed", "Its last day.", Cell.DATE, RARE),
+    ENTRY,
+    audience=Audience.OWN_ROWS,
+)
+def bank_accounts(query: Query) -> Iterator[Row]:
+    """The registered bank accounts."""
+    members = {seat.member for seat in query.seats()}
+    for _, entry, each in query.state.each(BANK_ACCOUNTS).values():
+        if each.member in members or not (query.member or (query.fund and each.member)):
+            yield each._asdict() | {"member": each.member or None, "account": each.number, "entry": entry}
+
+
+@report(
+    Column("item", "The entry that brought it.", Cell.COUNT),
+    Column("date", "The bank's date.", Cell.DATE),
+    Column("at", "The bank's time.", shown=RARE),
+    CURRENCY,
+    money("amount", "What arrived."),
+    money("open", "What is neither assigned nor returned."),
+    Column("payer", "The payer's name.", shown=RARE),
+    Column("account", "The account that it came from.", shown=RARE),
+    Column("text", "The transfer's title.", shown=RARE),
+    options=(Field("all", Kind.FLAG, "Also the items that are cleared.", False),),
+    totals_by="currency",
+)
+def suspense(query: Query) -> Iterator[Row]:
+    """Money that arrived and is nobody's yet."""
+    for each in waiting.items(query.state):
+        if (each.open or query.options["all"]) and not (query.member or query.fund):
+            yield each._asdict() | {"date": each.day}
+
+
+@report(
+    MEMBER,
+    Column("name", "Its full name.", shown=Shown.NEVER),
+    Column("date", "The day of the transfer.", Cell.DATE),
+    Column("account", "The PLN account that it registered last.", shown=RARE),
+    AGENT,
+    money("calls", "Open calls that are due by that day, arrears included.", Shown.NEVER),
+    money("refunds", "Refunds granted for that day, and not yet made.", Shown.NEVER),
+    money("debit", "What to take from its account, after netting."),
+    money("credit", "What to pay into its account, after netting."),
+    CURRENCY._replace(shown=Shown.NEVER),
+    Column("reference", "The transfer's title."),
+    Column("parts", "What was netted.", shown=Shown.NEVER),
+    audience=Audience.OWN_ROWS,
+    options=(Field("due", Kind.DATE, "The day of the transfers; by default, that of the last notice.", None),),
+)
+def transfers(query: Query) -> Iterator[Row]:
+    """The day's debits and refunds, netted for each member over all funds, for the bank (CCP § 9.6)."""
+    state, day = query.state, query.options["due"] or _next_settlement(query.state)
+    if day < state.day:
+        raise BadInput(f"due {day} is before {state.day}. For an earlier day's table, give --as-of.", "due")
+    accounts = {each.member: each for each in accounts_open(state, day) if each.currency == PLN}
+    for member in sorted({seat.member for seat in query.seats()}):
+        if not (parts := dues(state, member, day)):
+            continue
+        net, calls = sum(each.amount for each in parts), sum(max(each.amount, 0) for each in parts)
+        account = accounts.get(member)
+        yield {
+            "member": member,
+            "name": profile(state, member).name,
+            "date": day,
+            "account": account and account.number,
+            "agent": account and account.agent,
+            "calls": calls,
+            "refunds": calls - net,
+            "debit": max(net, 0),
+            "credit": max(-net, 0),
+            "currency": PLN,
+            "reference": reference(member, day),
+            "parts": "; ".join(map(_in_words, parts)),
+        }
+
+
+def _next_settlement(state: State) -> date:
+    """The first deadline still to come of the funds' last notices, or else the day itself."""
+    days = [day_of(notice.deadline) for fund in funds(state) if (notice := state.value(NOTICES, (fund,)))]
+    return min((day for day in days if day > state.day), default=state.day)
+
+
+def _in_words(due: Due) -> str:
+    return " ".join(filter(None, (due.pool.fund, due.purpose, figure(abs(due.amount)))))
