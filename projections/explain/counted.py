@@ -92,4 +92,6 @@ def _pooled(state: State, cover: Cover, valued: list[Valuation]) -> Node:
     shared = share(
         "its part of the pool's", own.securities - own.earmarked, fitting, seat, weights, clause="2010 § 5.2"
     )
-    return amount(SECURITIES, own.securities, How.SUM, *([earmarked] if tied.children else []), shared, clause=clause)
+    if not tied.children:
+        return shared._replace(label=f"{SECURITIES}: {shared.label}")
+    return amount(SECURITIES, own.securities, How.SUM, earmarked, shared, clause=clause)

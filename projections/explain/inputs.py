@@ -12,6 +12,7 @@ from domain.money import Money
 from domain.parameters import setting
 from domain.state import State
 from projections.explain.node import How, Node, amount, count, remark, subtotal, unrounded
+from projections.reports.periods import command_of, known_at
 from projections.view import View
 
 LATEST_MOVEMENTS = 12  # earlier ones are brought forward; `show statement` lists them
@@ -23,13 +24,7 @@ def view_of(state: State) -> View:
 
 def before(state: State, row: Dated[Any]) -> State:
     """The state in which the row's entry was decided."""
-    view = view_of(state)
-    return State(View(view.connection, view.journal, row.entry - 1), state.rulebook, row.day)
-
-
-def command_of(state: State, entry: int) -> str:
-    do: str = view_of(state).connection.execute('SELECT "do" FROM entries WHERE entry = ?', (entry,)).fetchone()[0]
-    return do
+    return State(known_at(view_of(state), row.entry - 1), state.rulebook, row.day)
 
 
 def parameter(state: State, name: str, scope: tuple[str, ...], clause: str) -> Node:
@@ -67,7 +62,7 @@ def rate(quote: Quote) -> Node:
 
 
 def movement(state: State, row: Dated[Money]) -> Node:
-    return amount(f"{command_of(state, row.entry)}, {row.day}", row.value, entry=row.entry)
+    return amount(f"{command_of(view_of(state), row.entry)}, {row.day}", row.value, entry=row.entry)
 
 
 def balance(

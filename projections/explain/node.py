@@ -23,10 +23,10 @@ class How(Enum):
     LARGEST = "the largest of"
     SMALLEST = "the smallest of"
     TOP_TWO = "the mean of the two highest"
-    SHARE = "the first × the second / the third, to the grosz by largest remainder"
+    SHARE = "in proportion, to the grosz"  # the first × the second / the third, rounded by largest remainder
     CHANGE = "the change from the first to the second, to 0.01%"
-    BAND = "the second if the first is within the third of it, else the first; at least the fourth"
-    WAIVED = "zero, the first being below the second"
+    BAND = "as the day before if within the threshold of that, else the new value; at least the minimum"
+    WAIVED = "zero, being below the least that is called"
     WITHHELD = "it rests on other members' figures"
 
 

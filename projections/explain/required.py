@@ -9,8 +9,9 @@ from domain.sizing.methods import sizing
 from domain.sizing.result import Result, Sizing
 from domain.state import DAY, State
 from projections.explain import cash_market, futures, stress
-from projections.explain.inputs import as_recorded, before, command_of, parameter
+from projections.explain.inputs import as_recorded, before, parameter, view_of
 from projections.explain.node import How, Node, amount, remark, repeated
+from projections.reports.periods import command_of
 
 LABEL = "required contribution"
 _ENDED_BY = {"defaulted": "default", "terminated": "exit", "merged": "takeover"}
@@ -23,7 +24,7 @@ def explain_required(state: State, seat: Seat) -> Node:
     if not row or row.value.amount is None:
         waiting = remark("no update has included it yet", state.cite("first"), row.entry if row else None)
         return amount(LABEL, value, How.SAME, _minimum(state, seat), waiting, clause=state.cite("first"))
-    recorded, do = amount(LABEL, value, entry=row.entry), command_of(state, row.entry)
+    recorded, do = amount(LABEL, value, entry=row.entry), command_of(view_of(state), row.entry)
     if do == "update":
         then = before(state, row)
         return as_recorded(_updated(then, seat, sizing(then, seat.fund)), recorded)
@@ -62,7 +63,7 @@ def _updated(state: State, seat: Seat, sized: Sizing) -> Node:
             how, terms = (
                 How.BAND,
                 [
-                    amount("lifted to the minimum", result.lifted, How.LARGEST, *terms),
+                    amount("the new value, lifted to the minimum", result.lifted, How.LARGEST, *terms),
                     _standing(
                         state.at(state.day - DAY), seat, "the requirement of the day before", result.band.previous
                     ),

@@ -17,9 +17,12 @@ _MODULES = {
     "accounts": "balances statement",
     "bank": "bank-accounts suspense transfers",
     "liability": "liability",
+    "history": "history periodic",
+    "adequacy": "adequacy",
     "inputs": "parameters calendar securities prices rates haircuts capital allocation",
     "feeds": "exposures margins positions risk",
     "log": "log",
+    "corrections": "corrections",
 }
 REPORTS = {name: module for module, names in _MODULES.items() for name in names.split()}
 

@@ -1,0 +1,42 @@
+"""The book in other programs' formats. Each export is a stream, so a long book needs little memory."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from domain.errors import BadInput, unknown
+from fundbook.book import Book
+
+_WHEN = ("as_of", "known_at")
+FORMATS = {  # each with the options that it takes
+    "jsonl": ("known_at",),
+    "beancount": _WHEN,
+    "hledger": _WHEN,
+    "gl": (*_WHEN, "from_", "mapping", "securities"),
+    "pqd": _WHEN,
+}
+
+
+def export(book: Book, form: str, **options: Any) -> Iterator[bytes]:
+    """Pieces of UTF-8, in order. Bad options are refused before the first. `mapping` is a `Source`."""
+    if form not in FORMATS:
+        raise unknown("format", form, FORMATS)
+    options = {name: value for name, value in options.items() if value is not None and value is not False}
+    for name in options.keys() - set(FORMATS[form]):
+        field = name.rstrip("_")
+        raise BadInput(f"--{field.replace('_', '-')} is not used with --format {form}.", field)
+    if form == "jsonl":
+        return _log(book, **options)
+    from importlib import import_module
+
+    pieces: Iterator[str] = import_module(f"fundbook.exports.{form}").pieces(book, **options)
+    return map(str.encode, pieces)
+
+
+def _log(book: Book, known_at: Any = None) -> Iterator[bytes]:
+    from itertools import islice
+
+    from fundbook.copying import log_lines
+
+    # The whole log needs no cache, so it can be had from a book whose entries no longer apply.
+    lines = None if known_at is None else book.ask(lambda query: query.view.head, known_at=known_at) + 1
+    return islice(log_lines(book), lines)

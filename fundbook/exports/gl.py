@@ -1,0 +1,90 @@
+"""Journal lines for a general ledger, as CSV, under the user's own accounts."""
+
+import csv
+from collections.abc import Iterable, Iterator
+from datetime import date
+from functools import partial
+from tempfile import TemporaryFile
+
+from domain.errors import BadInput, raise_all
+from domain.fields import Field
+from domain.history import BEGINNING
+from domain.values import Kind
+from fundbook.book import Book, Day, KnownAt
+from fundbook.exports.transactions import Transaction, extent, number, transactions
+from fundbook.output.data import inert
+from fundbook.reading.source import Source
+from fundbook.reading.table import read_table
+from ledger.accounts import Account
+from projections.reports.base import SINCE
+
+HEADER = (
+    *("entry", "date", "gl", "asset", "debit", "credit", "account", "member", "fund", "activity"),
+    *("do", "what", "by", "approver", "ref", "note"),
+)
+MAPPING_FIELDS = (
+    Field("account", Kind.TEXT, "An account of `show balances`, or the start of its name."),
+    Field("asset", Kind.ASSET, "Only for this asset.", None),
+    Field("gl", Kind.TEXT, "The general ledger's account. It may hold {member}, {fund}, {activity} and {asset}."),
+)
+_PIECE = 1 << 16
+
+
+class AccountMapping:
+    """The longest name that fits an account wins; between equals, the one that names the asset."""
+
+    def __init__(self, source: Source) -> None:
+        self.source, self.lacking = source, set[str]()
+        self.rules: dict[tuple[str, str | None], str] = {}
+        faults = []
+        for where, row in read_table(source, {field.name: field for field in MAPPING_FIELDS}):
+            if self.rules.setdefault((row["account"].rstrip(":"), row.get("asset")), row["gl"]) != row["gl"]:
+                faults.append(f"{where}: {row['account']} is mapped twice.")
+        raise_all(faults)
+
+    def gl(self, account: Account) -> str:
+        name = account.name
+        while name:
+            if found := self.rules.get((name, account.asset)) or self.rules.get((name, None)):
+                for field, value in account._asdict().items():
+                    found = found.replace(f"{{{field}}}", value)
+                return found
+            name = name.rpartition(":")[0]
+        self.lacking.add(f"{self.source.name} has no row for {account.kind} in {account.asset}.")
+        return ""
+
+
+def pieces(
+    book: Book,
+    as_of: Day = None,
+    known_at: KnownAt = None,
+    from_: Day = None,
+    mapping: Source | None = None,
+    securities: bool = False,
+) -> Iterator[str]:
+    within, since = extent(book, as_of, known_at), SINCE.read(from_) or BEGINNING
+    if since > within.day:
+        raise BadInput(f"from {since} is after the last day, {within.day}.", "from")
+    return _spooled(transactions(book, within, since), AccountMapping(mapping) if mapping else None, securities)
+
+
+def _spooled(found: Iterable[Transaction], mapping: AccountMapping | None, securities: bool) -> Iterator[str]:
+    """Nothing is given out until every account is known to be mapped: half a journal must not be posted."""
+    with TemporaryFile("w+", encoding="utf-8", newline="") as spool:
+        writer = csv.writer(spool)
+        writer.writerow(HEADER)
+        for each in found:
+            writer.writerows(_lines(each, mapping, securities))
+        raise_all(sorted(mapping.lacking) if mapping else [])
+        spool.seek(0)
+        yield from iter(partial(spool.read, _PIECE), "")
+
+
+def _lines(each: Transaction, mapping: AccountMapping | None, securities: bool) -> Iterator[list[str | int | date]]:
+    texts = each.texts()
+    said = [inert(text) for text in (each.do, each.words, *(texts.get(name, "") for name in HEADER[-4:]))]
+    for account, amount in each.legs():
+        if securities or len(account.asset) == 3:
+            gl = inert(mapping.gl(account)) if mapping else account.name
+            sides = number(max(amount, 0)), number(max(-amount, 0))
+            yield [each.entry.number, each.day, gl, account.asset, *sides, account.name, *account[:3], *said]

@@ -1,0 +1,42 @@
+"""The postings as a journal that hledger and ledger both read. It ends by asserting the trial balance."""
+
+import json
+from collections.abc import Iterator
+
+from fundbook.book import Book, Day, KnownAt
+from fundbook.exports.transactions import Extent, Transaction, extent, number, transactions
+
+# In a comment these would start a tag, end one, set a date or have ledger evaluate an expression.
+_ESCAPES = {ord(each): f"\\u{ord(each):04x}" for each in ":,[]"}
+_IN_DESCRIPTION = str.maketrans(";|", ",/")
+_MOST_IN_A_LINE = 500  # characters of text: ledger reads no line of more than 4,096 bytes
+
+
+def pieces(book: Book, as_of: Day = None, known_at: KnownAt = None) -> Iterator[str]:
+    return _journal(book, extent(book, as_of, known_at))
+
+
+def _journal(book: Book, within: Extent) -> Iterator[str]:
+    used = set(within.balances)
+    yield f"; {within.title}\n\n"
+    for each in transactions(book, within):
+        used.update((account.name, account.asset) for account, _ in each.legs())
+        yield _transaction(each)
+    if used:
+        yield f"{within.day} The trial balance, as fundbook has it\n"
+    for name, asset in sorted(used):
+        yield f"    {name}  {_amount(0, asset)} = {_amount(within.balances.get((name, asset), 0), asset)}\n"
+
+
+def _transaction(each: Transaction) -> str:
+    said = " ".join(each.words.translate(_IN_DESCRIPTION).split())[:_MOST_IN_A_LINE]
+    lines = [f"{each.day} ({each.entry.number}) {each.do} | {said}", f"    ; hash: {each.entry.hash}"]
+    for name, text in each.texts().items():
+        parts = (text[start : start + _MOST_IN_A_LINE] for start in range(0, len(text), _MOST_IN_A_LINE))
+        lines += [f"    ; {name}: {json.dumps(part, ensure_ascii=False).translate(_ESCAPES)}" for part in parts]
+    lines += [f"    {account.name}  {_amount(amount, account.asset)}" for account, amount in each.legs()]
+    return "\n".join(lines) + "\n\n"
+
+
+def _amount(amount: int, asset: str) -> str:
+    return f"{number(amount)} {asset}" if asset.isalpha() else f'{number(amount)} "{asset}"'

@@ -1,0 +1,77 @@
+"""The postings of the log, entry by entry, for the exports that other ledgers read."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from domain.events.base import in_words
+from domain.history import BEGINNING
+from domain.money import decimal
+from fundbook.book import Book, Day, KnownAt
+from ledger.accounts import POSTED, Account
+from ledger.entry import Entry
+from ledger.postings import Posting, postings
+from projections.reports.base import Query
+
+
+class Extent(NamedTuple):
+    """What an export covers, and the trial balance at its end."""
+
+    day: date
+    head: int
+    hash: str
+    balances: dict[tuple[str, str], int]  # by account name and asset
+
+    @property
+    def title(self) -> str:
+        return f"fundbook, as of {self.day}, known at entry {self.head}. Head {self.hash}"
+
+
+class Transaction(NamedTuple):
+    """One entry's postings on one day."""
+
+    entry: Entry
+    day: date
+    do: str
+    note: str | None
+    words: str
+    postings: list[Posting]
+
+    def legs(self) -> Iterator[tuple[Account, int]]:
+        """A debit is above zero."""
+        for each in self.postings:
+            yield each.debit, each.amount
+            yield each.credit, -each.amount
+
+    def texts(self) -> dict[str, str]:
+        """What users wrote, which every format must keep as text."""
+        body = self.entry.body
+        given = {"by": body.by, "approver": body.approver, "ref": body.ref, "note": self.note}
+        return {name: text for name, text in given.items() if text}
+
+
+def extent(book: Book, as_of: Day, known_at: KnownAt) -> Extent:
+    def measured(query: Query) -> Extent:
+        balances: dict[tuple[str, str], int] = {}
+        for key, amount in query.state.balances(POSTED).items():
+            place = Account(*key).name, key[-1]
+            balances[place] = balances.get(place, 0) + amount
+        return Extent(query.state.day, query.view.head, query.view.hash, balances)
+
+    return book.ask(measured, as_of=as_of, known_at=known_at)
+
+
+def transactions(book: Book, within: Extent, since: date = BEGINNING) -> Iterator[Transaction]:
+    """In recording order. They come from the log and not from the cache, so the two can be held against each other."""
+    for entry in book.journal.entries(last=within.head):
+        events = entry.events()
+        days: dict[date, list[Posting]] = {}
+        for posting in (each for event in events for each in postings(event)):
+            if since <= posting.day <= within.day:
+                days.setdefault(posting.day, []).append(posting)
+        for day in sorted(days):
+            yield Transaction(entry, day, *entry.heading(), in_words(events), days[day])
+
+
+def number(amount: int) -> str:
+    return f"{decimal(amount):f}"

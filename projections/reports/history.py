@@ -1,0 +1,118 @@
+"""Figures over time: day by day, and the report on a period."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from datetime import date
+
+from domain.fund import SIZES
+from domain.state import DAY
+from ledger.accounts import ADDITIONAL_CALLED, CLAIMS, COLLATERAL, LOANS, POSTED, RESERVE, Account
+from projections.reports.accounts import ASSET, selected_accounts
+from projections.reports.base import (
+    ACTIVITY,
+    FUND,
+    MEMBER,
+    SINCE,
+    Audience,
+    Cell,
+    Column,
+    Query,
+    Row,
+    Shown,
+    money,
+    report,
+)
+from projections.reports.periods import command_of, days, first_day
+from projections.reports.positions import contributions
+
+_IN_HELD = ("securities", "eur", "cash", "surplus")  # a table for people has no room for them
+_FIGURES = [
+    column._replace(total=False, shown=Shown.NEVER if column.name in _IN_HELD else column.shown)
+    for column in contributions.columns
+    if column.cell is Cell.MONEY
+]
+# Each with the sign that makes its usual balance positive.
+_IN_PERIODIC = {
+    COLLATERAL: ("collateral", -1),
+    RESERVE: ("reserve", -1),
+    LOANS: ("loans", 1),
+    ADDITIONAL_CALLED: ("additional-called", 1),
+    CLAIMS: ("claims", 1),
+}
+
+
+@report(
+    Column("date", "The day, at its end.", Cell.DATE),
+    FUND,
+    MEMBER._replace(help="The member; none in a fund's row.", shown=Shown.IF_USED),
+    ACTIVITY,
+    Column("status", "The contribution's status.", shown=Shown.IF_USED),
+    money("size", "A fund's size, by the stress method.", Shown.IF_USED, total=False),
+    money("held", "What is really there, as counted.", total=False),
+    *_FIGURES,
+    audience=Audience.OWN_ROWS,
+    options=(SINCE._replace(help="The first day; by default, that of the month."),),
+)
+def history(query: Query) -> Iterator[Row]:
+    """Each fund's figures, day by day; with --member, those of that member's contributions."""
+    for state in days(query.state, first_day(query, query.state.day.replace(day=1))):
+        rows = list(contributions.rows(query._replace(state=state)))
+        if not query.member:
+            rows = [row | {"size": state.value(SIZES, (row["fund"],)) or None} for row in _by_fund(rows)]
+        for row in rows:
+            yield row | {"date": state.day, "held": row["securities"] + row["eur"] + row["cash"] - row["to_raise"]}
+
+
+def _by_fund(rows: Iterable[Row]) -> list[Row]:
+    totals: dict[str, Counter[str]] = {}
+    for row in rows:
+        totals.setdefault(row["fund"], Counter()).update({column.name: row[column.name] for column in _FIGURES})
+    return [{"fund": fund, **total} for fund, total in totals.items()]
+
+
+@report(
+    Column("fund", "The fund; none for collateral in pools that span funds.", shown=Shown.IF_USED),
+    Column("account", "collateral, reserve, loans, additional-called or claims."),
+    ASSET,
+    Column("what", "opening, the kind of movement (its command), or closing."),
+    Column("date", "The period's first or last day.", Cell.DATE),
+    Column("entries", "How many entries of that kind moved it.", Cell.COUNT),
+    Column("increase", "What they added.", Cell.QUANTITY),
+    Column("decrease", "What they took away.", Cell.QUANTITY),
+    Column("balance", "The opening or the closing balance.", Cell.QUANTITY),
+    audience=Audience.EVERYONE,
+    options=(SINCE._replace(help="The first day; by default, that of the half-year (kdpw-2010: of the quarter)."),),
+)
+def periodic(query: Query) -> Iterator[Row]:
+    """The report on each fund's assets: opening, movements by kind, closing (CCP § 30, 2010 § 28)."""
+    last, months = query.state.day, query.state.rulebook.report_months
+    first = first_day(query, date(last.year, last.month - (last.month - 1) % months, 1))
+    own = {"", *(seat.fund for seat in query.seats())}
+    groups: dict[tuple[str, int, str], list[Account]] = {}
+    for each in selected_accounts(query._replace(member=None)):
+        if each.kind in _IN_PERIODIC and (each.fund in own or not query.member):
+            groups.setdefault((each.fund, list(_IN_PERIODIC).index(each.kind), each.asset), []).append(each)
+    for key in sorted(groups, key=lambda key: (*key[:2], len(key[2]), key[2] != "PLN", key[2])):
+        yield from _rolled_forward(query, groups[key], first)
+
+
+def _rolled_forward(query: Query, accounts: list[Account], first: date) -> Iterator[Row]:
+    state, (name, sign) = query.state, _IN_PERIODIC[accounts[0].kind]
+    opening = sign * sum(state.history.balance(POSTED, each, first - DAY) for each in accounts)
+    by_entry: Counter[int] = Counter()  # so that a move between two members is none of the fund's
+    for each in accounts:
+        for _, entry, amount in state.history.movements(POSTED, each, first, state.day):
+            by_entry[entry] += sign * amount
+    kinds: dict[str, list[int]] = {}
+    for entry, amount in sorted(by_entry.items()):
+        if amount:
+            kinds.setdefault(command_of(query.view, entry), []).append(amount)
+    if not opening and not kinds:
+        return
+    common = {"fund": accounts[0].fund or None, "account": name, "asset": accounts[0].asset}
+    yield common | {"what": "opening", "date": first, "balance": opening}
+    for kind, amounts in sorted(kinds.items()):
+        increase, decrease = sum(max(each, 0) for each in amounts), sum(max(-each, 0) for each in amounts)
+        yield common | {"what": kind, "entries": len(amounts), "increase": increase, "decrease": decrease}
+    closing = sign * sum(state.balance(POSTED, each) for each in accounts)
+    yield common | {"what": "closing", "date": state.day, "balance": closing}

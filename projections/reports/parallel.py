@@ -1,0 +1,77 @@
+"""A parallel run: where the old spreadsheet differs from the book."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from domain.contribution import Seat
+from domain.errors import BadInput, raise_all
+from domain.fields import Field
+from domain.money import hundredths
+from domain.values import Kind
+from projections.diff import FIGURE, FIGURES, positions
+from projections.reports.base import ACTIVITY, FUND, MEMBER, Column, Query, Row, Table, money, named, report, run
+from projections.reports.positions import contributions
+
+FILE_FIELDS = {
+    field.name: field
+    for field in (
+        Field("member", Kind.CODE, "The member."),
+        Field("fund", Kind.CODE, "The fund; without it, the row is for all of the member's.", None),
+        Field("activity", Kind.CODE, "The type of activity; without it, the row is for all.", None),
+        *(Field(each.name, Kind.MONEY, each.help, None) for each in contributions.columns if each.name in FIGURES),
+    )
+}
+Records = Sequence[tuple[str, Mapping[str, Any]]]  # each row's place in the file, and its values
+
+
+@report(
+    FUND,
+    MEMBER,
+    ACTIVITY,
+    FIGURE,
+    money("file", "In the file; a blank cell is zero.", total=False),
+    money("book", "In the book.", total=False),
+    money("difference", "The book's less the file's.", total=False),
+    Column("where", "Its line in the file, or which of the two lacks it."),
+)
+def differences(query: Query) -> Iterator[Row]:
+    """Each figure in which a spreadsheet differs from the book."""
+    records: Records = query.options["records"]
+    if not (compared := [name for name in FIGURES if any(name in values for _, values in records)]):
+        raise BadInput(
+            f"The file has no figure to compare. It needs one of the columns {', '.join(FIGURES)}.", "against"
+        )
+    book, claimed, faults = positions(query), dict[Seat, str](), []
+    for where, values in records:
+        who = {name: values.get(name) for name in Seat._fields}
+        if not query.selects(who["fund"], who["member"]):
+            continue
+        seats = [
+            seat for seat in book if all(given in (None, own) for given, own in zip(who.values(), seat, strict=True))
+        ]
+        faults += [
+            f"{where}: {seat} is also in {claimed[seat]}." for seat in seats if claimed.setdefault(seat, where) != where
+        ]
+        stated = {name: hundredths(values.get(name, 0)) for name in compared}
+        held = {name: sum(book[seat][name] for seat in seats) for name in compared}
+        yield from _compared(who, stated, held, where if seats else f"{where}: not in the book")
+    raise_all(faults)
+    for seat in (each for each in book if each not in claimed):
+        yield from _compared(named(seat), dict.fromkeys(compared, 0), book[seat], "not in the file")
+
+
+def against(query: Query, records: Records) -> Table:
+    """`records` are what the table reader gives for `FILE_FIELDS`."""
+    return run(differences, query._replace(options={"records": records}))
+
+
+def _compared(who: Row, stated: Mapping[str, int], held: Mapping[str, int], where: str) -> Iterator[Row]:
+    for name, amount in stated.items():
+        if amount != held[name]:
+            yield who | {
+                "figure": name,
+                "file": amount,
+                "book": held[name],
+                "difference": held[name] - amount,
+                "where": where,
+            }
