@@ -2,15 +2,15 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from domain.calls import PAID, SUPPLEMENTARY, Call, Lapse, open_calls
+from domain.calls import SUPPLEMENTARY, Call, Lapse, open_calls
 from domain.collateral import REFUNDED
 from domain.contribution import Seat, contribution, pool_of
 from domain.cover import Cover, covers, require_valued
 from domain.events.base import Event
 from domain.events.notices import CallLapsed, ContributionCalled, NoticeIssued
-from domain.late_fees import late_fee
 from domain.money import Money, take_in_order
 from domain.notice import Notice, NoticeLine
+from domain.raising import meeting_calls
 from domain.sizing.feeds import started
 from domain.state import State
 
@@ -19,7 +19,7 @@ def new_call(
     state: State, pool: Seat, kind: str, funds: Iterable[str], amount: Money, deadline: str, number: int = 0
 ) -> Call:
     already = sum(each.open for each in open_calls(state, pool))
-    return Call(number, kind, tuple(funds), state.day, deadline, amount, already + amount, state.balance(PAID, pool))
+    return Call(number, kind, tuple(funds), state.day, deadline, amount, already + amount, meeting_calls(state, pool))
 
 
 def lapse_down_to(state: State, pool: Seat, due: Money) -> list[Event]:
@@ -51,7 +51,7 @@ def issue_notices(state: State, deadlines: Mapping[str, str]) -> Iterator[Event]
         due, called = sum(each.due for each in parts), sum(each.open for each in open_calls(state, pool))
         if due > called:
             funds = (pool.fund,) if pool.fund else ()
-            call = Call(0, SUPPLEMENTARY, funds, state.day, deadline, due - called, due, state.balance(PAID, pool))
+            call = Call(0, SUPPLEMENTARY, funds, state.day, deadline, due - called, due, meeting_calls(state, pool))
             calls.append(ContributionCalled(state.day, pool, call))
         elif due < called:
             calls += lapse_down_to(state, pool, due)
@@ -64,11 +64,11 @@ def strike_afresh(state: State, pool: Seat, into: Seat) -> Iterator[Event]:
     """Make one queue of two pools' open calls, oldest first, with new totals (rule 8.3)."""
     if not (moving := open_calls(state, pool)):
         return
-    total, paid = 0, state.balance(PAID, into)
+    total, paid = 0, meeting_calls(state, into)
     queue = sorted([*open_calls(state, into), *moving], key=lambda each: (each.call.issued, each.id))
     for number, each in enumerate(queue):
         total += each.open
         struck = each.call._replace(number=number, total=total, counted=paid, paid_before=each.paid)
-        struck = struck._replace(lapsed_before=each.lapsed, fee_before=late_fee(state, each) or 0)
+        struck = struck._replace(lapsed_before=each.lapsed, origin=(each.pool, each.id))
         yield CallLapsed(state.day, each.pool, Lapse(each.id, each.open, True))
         yield ContributionCalled(state.day, into, struck)

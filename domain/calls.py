@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from domain.calendar import day_of
 from domain.contribution import Seat
-from domain.history import BEGINNING, Balance, Dated, Series
+from domain.history import BEGINNING, Dated, Series
 from domain.money import Money
+from domain.raising import meeting_calls
 from domain.state import State
 
 FIRST, SUPPLEMENTARY, REPLACEMENT, ADDITIONAL = "first", "supplementary", "replacement", "additional"
@@ -31,10 +32,11 @@ class Call(NamedTuple):
     amount: Money
     total: Money  # open on the pool once it was issued
     counted: Money  # the PLN paid to date that its notice had counted
-    # What had become of it before a takeover struck it afresh (rule 8.3).
+    # What had become of it before it was moved in, or struck afresh in a takeover (rule 8.3).
     paid_before: Money = 0
     lapsed_before: Money = 0
     fee_before: Money = 0
+    origin: tuple[Seat, CallId] | None = None
 
 
 class Lapse(NamedTuple):
@@ -48,7 +50,6 @@ class Timed(NamedTuple):
     amount: Money
 
 
-PAID = Balance("paid")  # by pool: the PLN that meets calls, to date
 # A call can be open only while less has been paid than its rank.
 CALLS = Series("call", Call, rank=lambda call: call.total + call.counted)  # by pool
 LAPSES = Series("lapse", Lapse)  # by pool
@@ -97,12 +98,12 @@ def positions(state: State, pool: Seat, rows: Sequence[Dated[Call]], paid: Money
 
 
 def all_calls(state: State, pool: Seat, since: date = BEGINNING) -> list[CallPosition]:
-    found = positions(state, pool, state.rows(CALLS, pool, since), state.balance(PAID, pool))
+    found = positions(state, pool, state.rows(CALLS, pool, since), meeting_calls(state, pool))
     return [each for each in found if not each.moved]
 
 
 def open_calls(state: State, pool: Seat) -> list[CallPosition]:
     """Oldest first. Additional calls stand apart."""
-    paid = state.balance(PAID, pool)
+    paid = meeting_calls(state, pool)
     rows = state.history.above(CALLS, pool, paid, state.day)
     return [each for each in positions(state, pool, rows, paid) if each.open and not each.moved]

@@ -6,7 +6,7 @@ from contextlib import suppress
 from domain import capital
 from domain.additional import Instalment, Levy, open_levies
 from domain.calendar import calendar, deadline
-from domain.collateral import TO_RAISE, left_to_raise, lot, pln
+from domain.collateral import lot, pln
 from domain.contribution import Seat, contribution, contributions, parts_of, pool_of
 from domain.cover import covers, require_valued
 from domain.default import (
@@ -112,9 +112,7 @@ def _charge(state: State, loss: Loss, layer: str, seat: Seat, amount: Money, sch
     if layer == SURVIVORS:  # PLN first; the remainder is to raise
         pool, cash = pool_of(state, seat), _drawn(state, seat, amount)
         short = max(sum(part for held, part in cash if not held.earmark) - max(pln(state, pool), 0), 0)
-        return SurvivorCharged(
-            day, case, seat, pool, cash, left_to_raise(state, pool) + short - state.balance(TO_RAISE, pool)
-        )
+        return SurvivorCharged(day, case, seat, pool, cash, short)
     reserve = reserve_share(state, seat).take(amount)  # CCP § 17.2
     return DefaulterCharged(day, case, fund, layer, seat, reserve, _drawn(state, seat, amount - reserve.total))
 
@@ -132,14 +130,13 @@ def debts_as_losses(state: State, default: Default) -> Iterator[Event]:
     """What the defaulter had to raise or to repay is a loss in its own default (rules 5.1 and 7.3)."""
     seats = [seat for seat in contributions(state, default.case.defaulter) if seat.fund in default.declaration.funds]
     for pool in dict.fromkeys(pool_of(state, seat) for seat in seats):
-        raises, parts = state.balance(TO_RAISE, pool), covers(state, pool)
+        parts = covers(state, pool)
         weights = {
             seat: parts[seat].pln.used or parts[seat].pln.to_raise for seat in parts_of(state, pool) if seat in seats
         }
         for seat, amount in split(max(-pln(state, pool), 0), weights).items():
             if amount:
-                yield DebtBecameLoss(state.day, default.case, seat, pool, amount, raises)
-                raises = 0
+                yield DebtBecameLoss(state.day, default.case, seat, pool, amount)
     for seat in seats:
         for loan in open_loans(state, seat):
             yield DebtBecameLoss(state.day, default.case, loan.seat, pool_of(state, seat), loan.open, loan=loan.entry)

@@ -48,7 +48,6 @@ class Base(NamedTuple):
 HELD = Balance("held")  # by lot; PLN below zero is to raise
 PENDING = Balance("pending")  # by lot
 LATE = Balance("late")  # by lot: deposited after the cut-off, for that day alone
-TO_RAISE = Balance("to-raise")  # by pool: the part of a deficit that charges made
 REFUNDED = Balance("refunded")  # by seat, to date
 REQUESTS = Series("request", Request)  # by lot
 BASES = Series("base", Base)  # by seat
@@ -71,12 +70,6 @@ def holdings(state: State, pool: Seat) -> dict[Lot, Holding]:
 
 def pln(state: State, pool: Seat, earmark: str = "") -> Money:
     return state.balance(HELD, lot(pool, PLN, earmark))
-
-
-def left_to_raise(state: State, pool: Seat) -> Money:
-    """What is still to raise of the charges on a pool; any other deficit is an overdraft (rule 4.3)."""
-    charged = state.balance(TO_RAISE, pool)
-    return max(min(charged, -pln(state, pool)), 0) if charged else 0
 
 
 def requests(state: State, held: Lot) -> list[Request]:

@@ -1,13 +1,13 @@
 """Statutory interest on late calls and late refunds (rule 4.6; 2010 § 9.8–9)."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
 from domain.additional import ADDITIONAL_PAID, Levy, levy_positions
 from domain.calendar import day_of
-from domain.calls import PAID, TIMED, CallPosition, positions
+from domain.calls import CALLS, TIMED, CallId, CallPosition, positions
 from domain.collateral import REFUNDED
 from domain.contribution import Seat, contribution, parts_of, pool_of
 from domain.default import hold
@@ -15,6 +15,7 @@ from domain.history import BEGINNING, Balance, Dated
 from domain.money import Money, half_up, ratio
 from domain.notice import NOTICES
 from domain.parameters import optional
+from domain.raising import meeting_calls
 from domain.state import DAY, State
 
 FEES_PAID = Balance("fee-paid")  # by seat, to date
@@ -37,39 +38,47 @@ def _priced(state: State, seat: Seat, days: Iterable[tuple[date, Money]]) -> Lat
     return LateFee(tuple(rated))
 
 
-def _days_late(
-    state: State, position: CallPosition, paid: Balance, key: Seat | Levy, open_at: Callable[[State, Money], Money]
-) -> Iterator[tuple[date, Money]]:
+def _days_late(state: State, position: CallPosition, levy: Levy | None) -> Iterator[tuple[date, Money]]:
     """A day is late for what was open at 13:00; the day asked about, only for what was paid later."""
-    deadline = position.call.deadline
-    day = max(day_of(deadline), position.id.day)
-    while day <= state.day:
-        then = state.at(day)
-        cutoff = max(state.rulebook.due_hour, deadline[11:] if day == day_of(deadline) else "")
-        timed = (row for row in then.rows(TIMED, key, day) if (row.day, row.entry) > position.id[:2])
-        after_hours = sum(row.value.amount for row in timed if row.value.at > cutoff)
-        at_close = open_at(then, then.balance(paid, key))
-        at_cutoff = open_at(then, then.balance(paid, key) - after_hours) if after_hours else at_close
-        yield day, at_cutoff if day < state.day else at_cutoff - at_close
-        if not at_close and not position.open:
-            return
-        day += DAY
-
-
-def late_fee(state: State, position: CallPosition, levy: Levy | None = None) -> Money | None:
-    """What a call has cost so far; `levy` is the one to which an additional call belongs."""
-    if not state.rulebook.late_fees:
-        return 0
     pool, id, call = position[:3]
+
+    def paid(then: State) -> Money:
+        return then.balance(ADDITIONAL_PAID, levy) if levy else meeting_calls(then, pool)
 
     def open_at(then: State, paid: Money) -> Money:
         if levy:
             return levy_positions(then, levy, paid)[id.number].open
         return positions(then, pool, [Dated(id.day, id.entry, call)], paid)[0].open
 
-    days = _days_late(state, position, ADDITIONAL_PAID if levy else PAID, levy or pool, open_at)
+    for earlier in _as_it_was(state, *call.origin) if call.origin else ():  # its days before a takeover
+        yield from _days_late(state.at(id.day), earlier, None)
+    day = max(day_of(call.deadline), id.day)
+    while day <= state.day:
+        then = state.at(day)
+        cutoff = max(state.rulebook.due_hour, call.deadline[11:] if day == day_of(call.deadline) else "")
+        timed = (row for row in then.rows(TIMED, levy or pool, day) if row[:2] > id[:2])
+        at_close = at_cutoff = open_at(then, paid(then))
+        if after_hours := sum(row.value.amount for row in timed if row.value.at > cutoff):
+            at_cutoff = open_at(then, max(paid(then) - after_hours, min(paid(then), paid(state.at(day - DAY)))))
+        yield day, at_cutoff if day < state.day else at_cutoff - at_close
+        if not at_close and not position.open:
+            return
+        day += DAY
+
+
+def _as_it_was(state: State, pool: Seat, id: CallId) -> list[CallPosition]:
+    """The call that was moved, unless its entry has since been reversed."""
+    rows = state.history.between(CALLS, pool, id.day, id.day)
+    return [CallPosition(pool, id, row.value, 0, 0) for row in rows if (row.entry, row.value.number) == id[1:]]
+
+
+def late_fee(state: State, position: CallPosition, levy: Levy | None = None) -> Money | None:
+    """What a call has cost so far; `levy` is the one to which an additional call belongs."""
+    if not state.rulebook.late_fees:
+        return 0
+    pool, _, call = position[:3]
     fund = call.funds[0] if call.funds else next(iter(parts_of(state, pool))).fund
-    fee = _priced(state, pool._replace(fund=fund), days).amount
+    fee = _priced(state, pool._replace(fund=fund), _days_late(state, position, levy)).amount
     return None if fee is None else fee + call.fee_before
 
 

@@ -52,11 +52,9 @@ def _take_over_collateral(plan: Plan, default: Default) -> None:
     to_sell, spared = unsold(state, default, seats), {each.pool: each.surplus for each in default.declaration.spared}
     for pool, seat in {pool_of(state, seat): seat for seat in seats}.items():
         if valued := [each for each in valuations(state, pool) if each.lot in to_sell]:
-            worth = sum(each.value if pool in spared else times(each.holding.quantity, each.unit) for each in valued)
+            worth = sum(times(each.holding.quantity, each.unit) for each in valued)
             lots = tuple((each.lot, each.holding) for each in valued)
-            plan.add(
-                CollateralSold(state.day, pool, lots, max(worth - spared.get(pool, 0), 0), 0, False, (), seat.fund)
-            )
+            plan.add(CollateralSold(state.day, pool, lots, max(worth - spared.get(pool, 0), 0), False, (), seat.fund))
 
 
 def _losses(scenario: Scenario, defaults: Mapping[str, Default]) -> dict[str, Money]:

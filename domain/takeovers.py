@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from datetime import date
 
-from domain.calls import PAID
-from domain.collateral import HELD, PENDING, TO_RAISE, Holding, lot_of, requests
+from domain.collateral import HELD, PENDING, Holding, lot_of, requests
 from domain.contribution import TAKEOVERS, seat_of
 from domain.events.base import Event
 from domain.events.collateral import CollateralMoved, PaymentsMoved
 from domain.events.reserve import ReserveMoved
 from domain.history import END, Balance, Changes, Dated, Key
+from domain.raising import PAID
 from domain.reserve import RESERVE, ReserveShare
 from domain.state import State
 
@@ -26,7 +26,7 @@ def passed_on(state: State, changes: Changes) -> Iterator[Event]:
     """The events that take these changes to the acquirer. `state` includes the changes."""
     left_behind: dict[tuple[Balance, Key, Dated[str]], int] = {}
     for balance, key, day, amount in changes.moves:
-        if balance in (HELD, PENDING, RESERVE, PAID, TO_RAISE) and (takeover := _takeover(state, balance, key, day)):
+        if balance in (HELD, PENDING, RESERVE, PAID) and (takeover := _takeover(state, balance, key, day)):
             left_behind[balance, key, takeover] = left_behind.get((balance, key, takeover), 0) + amount
     for (balance, key, (day, entry, acquirer)), amount in left_behind.items():
         if not amount:
@@ -35,8 +35,8 @@ def passed_on(state: State, changes: Changes) -> Iterator[Event]:
         into = seat._replace(member=acquirer)
         if balance is RESERVE:
             yield ReserveMoved(day, entry, seat, into, ReserveShare(**{key[-1]: amount}))
-        elif balance in (PAID, TO_RAISE):
-            yield PaymentsMoved(day, entry, seat, into, *((amount, 0) if balance is PAID else (0, amount)))
+        elif balance is PAID:
+            yield PaymentsMoved(day, entry, seat, into, amount)
         else:
             held, holding = lot_of(key), Holding(amount, 0) if balance is HELD else Holding(0, amount)
             waiting = tuple(requests(state.at(day), held)) if holding.pending > 0 else ()

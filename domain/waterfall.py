@@ -77,7 +77,7 @@ def unsold(state: State, default: Default, seats: Sequence[Seat]) -> dict[Lot, i
         left = {
             lot: held.quantity for lot, held in holdings(state, pool).items() if lot.asset != PLN and held.quantity > 0
         }
-        if pool in spared:  # only what counted at the declaration is the fund's to sell (2010 § 3.3)
+        if pool in spared:  # what was surplus at the declaration need not be sold (2010 § 3.3)
             worth = {
                 lot: Fraction(value * min(left.get(lot, 0), quantity), quantity)
                 for lot, quantity, value in spared[pool].lots

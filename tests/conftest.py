@@ -4,7 +4,9 @@ import sys
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.desk import Desk
+pytest.register_assert_rewrite("tests.desk", "tests.acceptance", "tests.simulation.auditor")
+
+from tests.desk import Desk  # noqa: E402
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)

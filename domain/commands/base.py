@@ -56,7 +56,7 @@ class Command:
         raise NotImplementedError
 
     def guard(self, state: State, changes: Changes) -> None:
-        require_no_overdraft(state, changes, NEVER_NEGATIVE, charges_allowed=True)
+        require_no_overdraft(state, changes, NEVER_NEGATIVE)
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
         """What the operator should know now. Remarks are not stored."""

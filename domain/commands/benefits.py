@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from domain.additional import open_levies
 from domain.calls import REPLACEMENT, open_calls
-from domain.collateral import HELD, PENDING, Holding, Lot, left_to_raise, lot_of
+from domain.collateral import HELD, PENDING, Holding, Lot, lot_of
 from domain.commands.base import Command, Undo
 from domain.contribution import DEFAULTED, Seat, contribution, heir, parts_of, pool_of
 from domain.default import USED, hold
@@ -81,8 +81,7 @@ class RecordCoupon(Command):
         else:
             tax = withholding(state, seat, gross)
             to_cash = gross - tax if suspended or held_back or own.status == DEFAULTED else 0
-        raises = min(to_cash, left_to_raise(state, pool)) if currency == PLN else 0
-        return CouponReceived(state.day, pool, seat, self.isin, day, currency, gross, tax, to_cash, to_reserve, raises)
+        return CouponReceived(state.day, pool, seat, self.isin, day, currency, gross, tax, to_cash, to_reserve)
 
 
 def _obligation(state: State, pool: Seat) -> Money:
@@ -122,10 +121,7 @@ class RecordRedemption(Command):
             raise Refused(
                 f"The fund cannot hold {security.currency} ({state.cite('eligible')}). Use `return-security`.", "isin"
             )
-        to_raise = {held.pool: left_to_raise(state, held.pool) if security.currency == PLN else 0 for held in lots}
         for held, holding in lots.items():
             seat, gross = _seat(state, held), times(holding.quantity, Fraction(paid))
             tax = withholding(state, seat, times(holding.quantity, Fraction(self.income)))
-            raises = min(gross - tax, to_raise[held.pool])
-            to_raise[held.pool] -= raises
-            yield SecuritiesRedeemed(state.day, held, seat, holding, security.currency, gross, tax, raises)
+            yield SecuritiesRedeemed(state.day, held, seat, holding, security.currency, gross, tax)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
 from domain.additional import open_levies
-from domain.collateral import HELD, left_to_raise, lot
+from domain.collateral import HELD, lot
 from domain.commands.base import (
     Command,
     Undo,
@@ -42,10 +42,7 @@ def _require_accepted(state: State, currency: str) -> None:
 
 
 def payment(state: State, pool: Seat, currency: str, amount: Money, at: str | None = None) -> CashPaid:
-    """The next PLN to arrive clears what a charge left to raise (rule 5.4)."""
-    return CashPaid(
-        state.day, pool, currency, amount, at, min(amount, left_to_raise(state, pool)) if currency == PLN else 0
-    )
+    return CashPaid(state.day, pool, currency, amount, at)
 
 
 @declared

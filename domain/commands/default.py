@@ -9,7 +9,7 @@ from domain.calling import lapse_down_to, new_call
 from domain.calls import REPLACEMENT
 from domain.capital import CAPITAL, FIRST, dedicated
 from domain.charging import Schedule, cover_loss, cover_waiting, debts_as_losses
-from domain.collateral import TO_RAISE, holdings, lot, pln
+from domain.collateral import holdings, lot, pln
 from domain.commands.base import (
     Command,
     Undo,
@@ -63,7 +63,8 @@ from domain.events.reserve import ReserveApplied
 from domain.fields import Row, declared, field
 from domain.fund import SIZES, named_fund, require_in_order
 from domain.history import END
-from domain.money import Money, figure
+from domain.money import Money, figure, times
+from domain.raising import TO_RAISE
 from domain.reserve import reserve_share
 from domain.state import Plan, State
 from domain.valuation import valuations
@@ -148,7 +149,7 @@ def _spared(state: State, pool: Seat) -> Spared | None:
         or any(each.counted.gap for each in parts)
     ):
         return None  # with nothing to tell the surplus by, all of it is the fund's to sell
-    lots = tuple((each.lot, each.holding.quantity, each.value) for each in valued)
+    lots = tuple((each.lot, each.holding.quantity, times(each.holding.quantity, each.unit)) for each in valued)
     return Spared(pool, sum(each.counted.surplus for each in parts), lots)
 
 
@@ -292,7 +293,7 @@ class CloseDefault(Command):
                 f"The default of {self.member} cannot be closed ({state.cite('replacement')}): {'; '.join(reasons)}."
             )
         used = {Seat(*key[:3]): amount for key, amount in state.balances(USED).items() if key[3:] == default.case}
-        raised = tuple((pool, amount) for pool in pools if (amount := state.balance(TO_RAISE, pool)))
+        raised = tuple(pool for pool in pools if state.value(TO_RAISE, pool))
         yield DefaultClosed(state.day, default.case, funds, tuple(used.items()), raised)
         yield from self._replacements(
             state, {seat: amount for seat, amount in used.items() if contribution(state, seat).present}

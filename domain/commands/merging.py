@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from domain.calling import strike_afresh
-from domain.collateral import HELD, PENDING, TO_RAISE, Holding, holdings, lot, requests
+from domain.collateral import HELD, LATE, PENDING, Holding, Lot, holdings, lot, requests
 from domain.commands.membership import OnSeats
 from domain.contribution import (
     ACTIVE,
@@ -26,13 +26,14 @@ from domain.cover import cover
 from domain.default import USED, case_of
 from domain.errors import BadInput, Refused
 from domain.events.base import Event
-from domain.events.collateral import CollateralMoved, PaymentsMoved
-from domain.events.default import ChargeMoved
+from domain.events.collateral import CollateralMoved
+from domain.events.default import ChargeMoved, RaisingMoved
 from domain.events.membership import MemberAdmitted, MemberDescribed, MemberTakenOver, RequirementSet
 from domain.events.reserve import ReserveMoved
 from domain.fields import declared, field
 from domain.fund import require_in_order
 from domain.history import END
+from domain.raising import left_to_raise
 from domain.reserve import reserve_share
 from domain.state import DAY, State
 from domain.values import Kind
@@ -99,12 +100,11 @@ class Merge(OnSeats):
                     raise Refused(
                         f"{pool} has a movement on {later[-1].day}; the takeover cannot be dated before it.", "on"
                     )
-        for held, holding in holdings(state, pool).items():
-            yield CollateralMoved(
-                state.day, 0, held, held._replace(member=self.into), holding, tuple(requests(state, held))
-            )
-        if to_raise := state.balance(TO_RAISE, pool):
-            yield PaymentsMoved(state.day, 0, pool, into, 0, to_raise)
+        leaving = {seat.fund for seat, each in parts_of(state, pool).items() if not each.present}
+        # What is set aside for a part that the member has left waits for that part's exit.
+        yield from (self._moved(state, held) for held in holdings(state, pool) if held.earmark not in leaving)
+        if to_raise := left_to_raise(state, pool):
+            yield RaisingMoved(state.day, pool, into, to_raise)
         yield from strike_afresh(state, pool, into)
 
     def _some_parts(self, state: State, pool: Seat, seats: Collection[Seat]) -> Iterator[Event]:
@@ -117,12 +117,16 @@ class Merge(OnSeats):
             )
         if cash := sum(cover(state, seat).pln.cash for seat in going):
             yield CollateralMoved(state.day, 0, lot(pool), lot(pool._replace(member=self.into)), Holding(cash, 0))
-        for held, holding in holdings(state, pool).items():
-            if pool._replace(fund=held.earmark) in going:
-                yield CollateralMoved(
-                    state.day, 0, held, held._replace(member=self.into), holding, tuple(requests(state, held))
-                )
+        yield from (
+            self._moved(state, held) for held in holdings(state, pool) if pool._replace(fund=held.earmark) in going
+        )
+
+    def _moved(self, state: State, held: Lot) -> Event:
+        holding, into = holdings(state, held.pool)[held], held._replace(member=self.into)
+        return CollateralMoved(
+            state.day, 0, held, into, holding, tuple(requests(state, held)), state.balance(LATE, held)
+        )
 
 
 def _goes_whole(state: State, pool: Seat, seats: Collection[Seat]) -> bool:
-    return all(seat in seats or each.gone for seat, each in parts_of(state, pool).items())
+    return all(seat in seats or not each.present for seat, each in parts_of(state, pool).items())

@@ -3,28 +3,26 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
-from domain.additional import ADDITIONAL_LAPSED, ADDITIONAL_PAID, INSTALMENTS, open_levies
+from domain.additional import ADDITIONAL_LAPSED, ADDITIONAL_PAID, INSTALMENTS, Levy, open_levies
 from domain.calls import CALLS, CallId, Lapse, all_calls
-from domain.collateral import HELD, TO_RAISE, holdings
+from domain.collateral import HELD, holdings
 from domain.commands.base import Command, Undo, what_is_due
 from domain.contribution import CONTRIBUTIONS, DEFAULTED, Seat, contributions, heir, parts_of, pool_of
 from domain.default import STEPS
 from domain.errors import BadInput, Refused
 from domain.events.base import EntryReversed, Event, Reversed, Rider
-from domain.events.collateral import CashPaid
 from domain.events.default import (
     AdditionalContributionCalled,
     AdditionalContributionLapsed,
     AdditionalContributionPaid,
     PaymentReassigned,
-    SurvivorCharged,
 )
 from domain.events.membership import MemberAdmitted
 from domain.events.notices import CallLapsed, ContributionCalled
 from domain.fields import declared, field
 from domain.fund import DECISIONS, REVERSALS, RIDERS, closed_through, funds
 from domain.guards import NEVER_NEGATIVE, require_no_overdraft
-from domain.history import BEGINNING, END, Balance, Changes, Key
+from domain.history import BEGINNING, END, Changes
 from domain.money import Money, take_in_order
 from domain.reserve import RESERVE, reserve_share
 from domain.state import DAY, Plan, State
@@ -92,7 +90,9 @@ class Reverse(Command):
         guarded = NEVER_NEGATIVE - {HELD} if self.overdraw else NEVER_NEGATIVE | {RESERVE}
         if state.history.command(self.target(state)).do == "settle-exit":  # it may put back a share below zero
             guarded -= {RESERVE}
-        require_no_overdraft(state, changes, guarded, charges_allowed=not payment)
+        require_no_overdraft(
+            state, changes, guarded, " If the bank took the payment back, give --overdraw." if payment else ""
+        )
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
         pool = getattr(events[1].original, "pool", None) if isinstance(events[1], Reversed) else None
@@ -176,13 +176,8 @@ def _aftermath(state: State, before: State, entry: int, undone: Event, first_ope
                 ADDITIONAL_LAPSED, levy
             )
             excess = state.balance(ADDITIONAL_PAID, levy) - called
-            for (payment, day, seat), amount in _newest_payments(state, ADDITIONAL_PAID, levy, excess).items():
+            for (payment, day, seat), amount in _newest_payments(state, levy, excess).items():
                 yield PaymentReassigned(max(day, first_open), payment, pool_of(state, seat), amount, levy)
-        case SurvivorCharged(pool=pool):
-            for (payment, day, _), amount in _newest_payments(
-                state, TO_RAISE, pool, -state.balance(TO_RAISE, pool)
-            ).items():
-                yield PaymentReassigned(max(day, first_open), payment, pool, amount, None)
         case AdditionalContributionPaid(levy=levy):
             debtor = heir(state, levy.seat)
             if contributions(state, debtor.member)[debtor].status == DEFAULTED and (
@@ -203,20 +198,16 @@ def _aftermath(state: State, before: State, entry: int, undone: Event, first_ope
                 yield CallLapsed(max(later[-1].day, first_open), pool, lapse)
 
 
-def _newest_payments(state: State, balance: Balance, key: Key, wanted: Money) -> dict[tuple[int, date, Seat], Money]:
-    """The payments that moved a balance, newest first and less what is reassigned already, up to `wanted`."""
+def _newest_payments(state: State, levy: Levy, wanted: Money) -> dict[tuple[int, date, Seat], Money]:
+    """A levy's payments, newest first and less what is reassigned already, up to `wanted`."""
     found = {}
-    for entry in dict.fromkeys(row.entry for row in reversed(state.history.movements(balance, key, BEGINNING, END))):
-        if wanted <= 0 or entry > state.history.head or state.latest(REVERSALS, (str(entry),)):
+    for _, entry, _ in reversed(state.history.movements(ADDITIONAL_PAID, levy, BEGINNING, END)):
+        if entry > state.history.head or state.latest(REVERSALS, (str(entry),)):
             continue
         moved = sum(
-            each.amount
-            for each in _riders(state, entry)
-            if isinstance(each, PaymentReassigned) and (each.levy or each.pool) == key
+            each.amount for each in _riders(state, entry) if isinstance(each, PaymentReassigned) and each.levy == levy
         )
         for each in state.history.events(entry):
-            if isinstance(each, AdditionalContributionPaid) and each.levy == key:
+            if isinstance(each, AdditionalContributionPaid) and each.levy == levy:
                 found[entry, each.day, each.seat] = each.amount - moved
-            elif isinstance(each, CashPaid) and each.pool == key:
-                found[entry, each.day, each.pool] = each.raises - moved
     return take_in_order(wanted, found)

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from domain.calendar import day_of, deadline
 from domain.charging import cover_waiting
-from domain.collateral import Holding, Lot, left_to_raise, pln
+from domain.collateral import Holding, Lot, pln
 from domain.commands.base import (
     Command,
     Effect,
@@ -69,9 +69,8 @@ class OnAsset(Command):
 
     def sold(self, state: State, seat: Seat, proceeds: Money, defaults: Iterable[Default]) -> CollateralSold:
         pool, cases = pool_of(state, seat), tuple(each.case for each in defaults)
-        raises = min(proceeds, left_to_raise(state, pool))
         return CollateralSold(
-            state.day, pool, self.lots(state, seat), proceeds, raises, self.do == "substitute", cases, seat.fund
+            state.day, pool, self.lots(state, seat), proceeds, self.do == "substitute", cases, seat.fund
         )
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:

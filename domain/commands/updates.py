@@ -8,9 +8,10 @@ from domain.calendar import calendar, deadline
 from domain.calling import issue_notices
 from domain.commands.base import Command, deadline_field, fund_field
 from domain.commands.capital import reallocation
-from domain.contribution import REQUIREMENTS, Seat
+from domain.contribution import REQUIREMENTS, Requirement, Seat, heir, requirements
 from domain.errors import BadInput, Refused
 from domain.events.base import Event
+from domain.events.membership import RequirementSet
 from domain.events.notices import ContributionsUpdated, DecisionTaken
 from domain.fields import declared, field
 from domain.fund import SIZES, funds, named_fund, require_in_order, suspension
@@ -64,6 +65,8 @@ class Update(Command):
             raise BadInput(f"deadline belongs to `{state.rulebook.notice_by}`, which issues the notice.", "deadline")
         plan = Plan(state)
         plan.add(DecisionTaken(state.day, self.do, tuple(chosen)), *(_updated(state.at(day), fund) for fund in chosen))
+        if day < state.day:
+            plan.extend(each for fund in chosen for each in _merged_since(plan.state, fund, day))
         events = plan.events + reallocation(plan.state)
         if issues_notice:
             due = {fund: deadline(state, calendar(state, fund).shift(state.day, 1), self.deadline) for fund in chosen}
@@ -103,6 +106,14 @@ def _updated(state: State, fund: str) -> ContributionsUpdated:
     sized = sizing(state, fund)
     required = tuple((seat.member, seat.activity, result.required) for seat, result in sized.results.items())
     return ContributionsUpdated(state.day, fund, sized.size, _runs(sized.days), required)
+
+
+def _merged_since(state: State, fund: str, day: date) -> Iterator[Event]:
+    """An acquirer owes both requirements, as they now stand for that day (rule 8.3)."""
+    then = requirements(state.at(day), fund)
+    for acquirer in dict.fromkeys(heir(state, seat) for seat in then if heir(state, seat) != seat):
+        both = sum(amount for seat, amount in then.items() if heir(state, seat) == acquirer)
+        yield RequirementSet(state.day, acquirer, Requirement(both, True))
 
 
 def _jumps(after: State, updated: ContributionsUpdated) -> Iterator[str]:

@@ -2,18 +2,25 @@
 
 from datetime import date
 
-from domain.calls import PAID, TIMED, Timed
-from domain.collateral import BASES, HELD, LATE, PENDING, REFUNDED, REQUESTS, TO_RAISE, Base, Holding, Lot, Request, lot
+from domain.calls import TIMED, Timed
+from domain.collateral import BASES, HELD, LATE, PENDING, REFUNDED, REQUESTS, Base, Holding, Lot, Request, lot
 from domain.contribution import Seat
 from domain.events.base import Event, Rider, event
 from domain.history import Changes
 from domain.money import PLN, Money, figure, quantity_of
+from domain.raising import PAID
 from domain.state import DAY
 
 
 def move(to: Changes, day: date, held: Lot, holding: Holding, sign: int) -> None:
     to.add(HELD, held, day, sign * holding.free)
     to.add(PENDING, held, day, sign * holding.pending)
+
+
+def hold_back(to: Changes, day: date, held: Lot, quantity: int) -> None:
+    """Securities that came after the cut-off count from the next day (rule 3.4)."""
+    to.add(LATE, held, day, quantity)
+    to.add(LATE, held, day + DAY, -quantity)
 
 
 def _to(preposition: str, pool: Seat) -> str:
@@ -26,15 +33,13 @@ class CashPaid(Event):
     currency: str
     amount: Money
     at: str | None = None
-    raises: Money = 0  # the part that clears a charge, and so meets no call (rule 4.3)
 
     def apply(self, to: Changes) -> None:
         to.add(HELD, lot(self.pool, self.currency), self.day, self.amount)
         if self.currency == PLN:
-            to.add(PAID, self.pool, self.day, self.amount - self.raises)
-            to.add(TO_RAISE, self.pool, self.day, -self.raises)
+            to.add(PAID, self.pool, self.day, self.amount)
             if self.at:
-                to.put(TIMED, self.pool, self.day, Timed(self.at, self.amount - self.raises))
+                to.put(TIMED, self.pool, self.day, Timed(self.at, self.amount))
 
     def words(self) -> str:
         return f"{self.pool.name} paid {figure(self.amount)} {self.currency}{_to('into', self.pool)}"
@@ -71,9 +76,7 @@ class SecuritiesDeposited(SecuritiesEvent):
 
     def apply(self, to: Changes) -> None:
         to.add(HELD, self.lot, self.day, self.quantity)
-        if self.late:
-            to.add(LATE, self.lot, self.day, self.quantity)
-            to.add(LATE, self.lot, self.day + DAY, -self.quantity)
+        hold_back(to, self.day, self.lot, self.quantity if self.late else 0)
 
     def words(self) -> str:
         return self.said("deposited") + (f" for {self.lot.earmark}" if self.lot.earmark else "")
@@ -146,29 +149,29 @@ class CollateralMoved(Rider):
     into: Lot
     holding: Holding
     requests: tuple[Request, ...] = ()
+    late: int = 0  # of it, deposited that day after the cut-off
 
     def apply(self, to: Changes) -> None:
         super().apply(to)
         move(to, self.day, self.lot, self.holding, -1)
         move(to, self.day, self.into, self.holding, 1)
+        hold_back(to, self.day, self.into, self.late)
         for request in self.requests:
             to.put(REQUESTS, self.into, self.day, request)
 
 
 @event("payments-moved.1")
 class PaymentsMoved(Rider):
-    """After a takeover, what meets calls and what is to raise are the acquirer's."""
+    """PLN dated before a takeover meets the acquirer's calls."""
 
     pool: Seat
     into: Seat
-    paid: Money
-    to_raise: Money
+    amount: Money
 
     def apply(self, to: Changes) -> None:
         super().apply(to)
-        for pool, sign in ((self.pool, -1), (self.into, 1)):
-            to.add(PAID, pool, self.day, sign * self.paid)
-            to.add(TO_RAISE, pool, self.day, sign * self.to_raise)
+        to.add(PAID, self.pool, self.day, -self.amount)
+        to.add(PAID, self.into, self.day, self.amount)
 
 
 @event("adjustment-base-set.1")

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from domain.additional import ADDITIONAL_LAPSED, ADDITIONAL_PAID, INSTALMENTS, Instalment, Levy
-from domain.calls import PAID, TIMED, Timed
+from domain.calls import TIMED, Timed
 from domain.capital import SPENT
-from domain.collateral import HELD, TO_RAISE, Holding, Lot, lot
+from domain.collateral import HELD, Holding, Lot, lot
 from domain.contribution import Seat
 from domain.default import (
     ADDITIONAL,
@@ -37,6 +37,7 @@ from domain.events.reserve import Shares, credit, draw
 from domain.history import Changes
 from domain.loans import LENT
 from domain.money import Money, figure, quantity_of
+from domain.raising import PAID, PROCEEDS, TO_RAISE
 from domain.reserve import RECOVERIES, ReserveShare
 
 Drawn = tuple[tuple[Lot, Money], ...]
@@ -67,7 +68,6 @@ class DebtBecameLoss(Event):
     seat: Seat
     pool: Seat
     amount: Money
-    raises: Money = 0
     loan: int = 0
 
     def apply(self, to: Changes) -> None:
@@ -75,7 +75,7 @@ class DebtBecameLoss(Event):
             to.add(LENT, (*self.seat, str(self.loan)), self.day, -self.amount)
         else:
             to.add(HELD, lot(self.pool), self.day, self.amount)
-            to.add(TO_RAISE, self.pool, self.day, -self.raises)
+            to.put(TO_RAISE, self.pool, self.day, 0)
         for balance in (LOSSES, WAITING):
             to.add(balance, (*self.case, self.seat.fund), self.day, self.amount)
 
@@ -153,7 +153,7 @@ class SurvivorCharged(Event):
     seat: Seat
     pool: Seat
     cash: Drawn
-    to_raise: Money  # by how much it changes what the pool has to raise
+    to_raise: Money  # the part that its cash does not cover
 
     @property
     def amount(self) -> Money:
@@ -162,7 +162,8 @@ class SurvivorCharged(Event):
     def apply(self, to: Changes) -> None:
         for held, amount in self.cash:
             to.add(HELD, held, self.day, -amount)
-        to.add(TO_RAISE, self.pool, self.day, self.to_raise)
+        if self.to_raise:
+            to.put(TO_RAISE, self.pool, self.day, self.to_raise)
         to.add(USED, (*self.seat, *self.case), self.day, self.amount)
         to.add(BORNE, (*self.case, self.seat.fund, SURVIVORS, *self.seat), self.day, self.amount)
 
@@ -181,6 +182,19 @@ class ChargeMoved(Event):
         to.add(USED, (*self.into, *self.case), self.day, self.amount)
 
 
+@event("raising-moved.1")
+class RaisingMoved(Event):
+    """What a pool had still to raise is for its acquirer to raise."""
+
+    pool: Seat
+    into: Seat
+    amount: Money
+
+    def apply(self, to: Changes) -> None:
+        to.put(TO_RAISE, self.pool, self.day, 0)
+        to.put(TO_RAISE, self.into, self.day, self.amount)
+
+
 @event("collateral-sold.1")
 class CollateralSold(Event):
     """Sold, or bought back by its owner, which is a substitution."""
@@ -188,7 +202,6 @@ class CollateralSold(Event):
     pool: Seat
     lots: tuple[tuple[Lot, Holding], ...]
     proceeds: Money
-    raises: Money
     substitution: bool
     cases: tuple[Case, ...]
     fund: str
@@ -197,7 +210,7 @@ class CollateralSold(Event):
         for held, holding in self.lots:
             move(to, self.day, held, holding, -1)
         to.add(HELD, lot(self.pool), self.day, self.proceeds)
-        to.add(TO_RAISE, self.pool, self.day, -self.raises)
+        to.add(PROCEEDS, self.pool, self.day, self.proceeds)
         for case in self.cases:
             to.put(STEPS, case, self.day, Step("sale", self.fund))
         self.decided(to, [self.fund], "substitute" if self.substitution else "sell")
@@ -274,20 +287,17 @@ class AdditionalContributionLapsed(Event):
 
 @event("payment-reassigned.1")
 class PaymentReassigned(Rider):
-    """Money paid on a cancelled additional call, or to clear a cancelled charge, is an ordinary payment (rule 1.8)."""
+    """Money paid on a cancelled additional call is an ordinary payment (rule 1.8)."""
 
     pool: Seat
     amount: Money
-    levy: Levy | None
+    levy: Levy
 
     def apply(self, to: Changes) -> None:
         super().apply(to)
         to.add(PAID, self.pool, self.day, self.amount)
-        if self.levy:
-            to.add(ADDITIONAL_PAID, self.levy, self.day, -self.amount)
-            to.add(HELD, lot(self.pool), self.day, self.amount)
-        else:
-            to.add(TO_RAISE, self.pool, self.day, self.amount)
+        to.add(ADDITIONAL_PAID, self.levy, self.day, -self.amount)
+        to.add(HELD, lot(self.pool), self.day, self.amount)
 
     def words(self) -> str:
         return f"{figure(self.amount)} PLN paid by {self.pool} is now contribution cash"
@@ -298,14 +308,14 @@ class DefaultClosed(Event):
     case: Case
     funds: tuple[str, ...]
     released: Shares  # what was used of each contribution
-    raised: Shares  # by pool: charges that other money than a payment or a sale had cleared
+    raised: tuple[Seat, ...]  # the pools that had something to raise
 
     def apply(self, to: Changes) -> None:
         to.put(STEPS, self.case, self.day, Step("closing"))
         for seat, amount in self.released:
             to.add(USED, (*seat, *self.case), self.day, -amount)
-        for pool, amount in self.raised:
-            to.add(TO_RAISE, pool, self.day, -amount)
+        for pool in self.raised:
+            to.put(TO_RAISE, pool, self.day, 0)
         self.decided(to, self.funds, "close-default")
 
     def words(self) -> str:

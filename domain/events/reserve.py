@@ -2,8 +2,7 @@
 
 from datetime import date
 
-from domain.calls import PAID
-from domain.collateral import HELD, TO_RAISE, Holding, Lot, lot
+from domain.collateral import HELD, Holding, Lot, lot
 from domain.contribution import Seat
 from domain.events.base import Event, Rider, event
 from domain.events.collateral import move
@@ -11,6 +10,7 @@ from domain.history import Changes
 from domain.late_fees import FEES_PAID, FEES_RECEIVED
 from domain.loans import LENT, LOANS, Terms
 from domain.money import PLN, Money, figure, quantity_of
+from domain.raising import PAID, PROCEEDS
 from domain.reserve import (
     BENEFITS,
     FEES,
@@ -182,7 +182,6 @@ class CouponReceived(Event):
     tax: Money = 0
     to_cash: Money = 0
     to_reserve: Money = 0
-    raises: Money = 0
 
     @property
     def passed(self) -> Money:
@@ -192,8 +191,7 @@ class CouponReceived(Event):
         to.put(BENEFITS, (self.isin,), self.day, self.record_day)
         to.add(HELD, lot(self.pool, self.currency), self.day, self.to_cash)
         if self.currency == PLN:
-            to.add(PAID, self.pool, self.day, self.to_cash - self.raises)
-            to.add(TO_RAISE, self.pool, self.day, -self.raises)
+            to.add(PAID, self.pool, self.day, self.to_cash)
         credit(to, self.day, INCOME, ((self.seat, self.to_reserve),))
         withhold(to, self.day, self.seat, self.currency, self.tax)
 
@@ -210,12 +208,11 @@ class SecuritiesRedeemed(Event):
     currency: str
     gross: Money
     tax: Money
-    raises: Money
 
     def apply(self, to: Changes) -> None:
         move(to, self.day, self.lot, self.holding, -1)
         to.add(HELD, lot(self.lot.pool, self.currency), self.day, self.gross - self.tax)
-        to.add(TO_RAISE, self.lot.pool, self.day, -self.raises)
+        to.add(PROCEEDS, self.lot.pool, self.day, self.gross - self.tax if self.currency == PLN else 0)
         withhold(to, self.day, self.seat, self.currency, self.tax)
 
     def words(self) -> str:

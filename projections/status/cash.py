@@ -5,12 +5,14 @@ from collections.abc import Iterator, Sequence
 from domain.additional import additional_calls
 from domain.calendar import day_of
 from domain.calls import CallPosition, open_calls
-from domain.collateral import REFUNDED, left_to_raise, pln
+from domain.collateral import REFUNDED, pln
 from domain.contribution import DEFAULTED, Seat, contribution, heir, parts_of, present
 from domain.cover import cover
 from domain.loans import loans as all_loans
-from domain.money import figure
+from domain.money import figure, quantity_of
 from domain.notice import NOTICES, granted
+from domain.raising import left_to_raise
+from domain.suspense import open_items
 from projections.status.duty import Agenda, Duty, Urgency, amount
 
 
@@ -70,3 +72,10 @@ def loans(agenda: Agenda) -> Iterator[Duty]:
         if loan.open and contribution(state, seat := heir(state, loan.seat)).status != DEFAULTED:
             what = f"{seat} must repay {figure(loan.open)} PLN, paid out on {loan.granted}: {loan.terms.purpose}."
             yield agenda.duty(what, loan.terms.deadline, "repay", seat, amount=amount(loan.open))
+
+
+def suspense(agenda: Agenda) -> Iterator[Duty]:
+    for each in open_items(agenda.state):
+        money, payer = quantity_of(each.open, each.currency), f" from {each.payer}" if each.payer else ""
+        what = f"{money}{payer} has been in suspense since {each.day}: assign it, or use `return-suspense`."
+        yield agenda.duty(what, Urgency.TODAY, "assign-suspense", needs=["member"], item=each.item)
