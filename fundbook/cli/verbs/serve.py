@@ -1,0 +1,86 @@
+import re
+from contextlib import closing, suppress
+from typing import TYPE_CHECKING
+
+import click
+
+from domain.errors import BadInput
+from fundbook.cli.options import book_location, book_option
+from fundbook.reading.limits import DOCUMENT_BYTES, FILE_BYTES, MB
+from fundbook.web import require_extra
+from fundbook.web.settings import LOOPBACK, Settings
+
+if TYPE_CHECKING:
+    from fundbook.web.site import Site
+
+_FILE = click.Path(exists=True, dir_okay=False)
+
+
+@click.command("serve")
+@click.option("--port", type=click.IntRange(0, 65535), default=8000, metavar="N", help="8000 by default; 0 for any.")
+@click.option("--host", default="127.0.0.1", metavar="ADDRESS", help="Where to listen; this machine only by default.")
+@click.option("--url", metavar="URL", help="The address that browsers use, such as https://fund.example.")
+@click.option("--certificate", type=_FILE, help="Serve HTTPS with this PEM certificate.")
+@click.option("--key", type=_FILE, help="Its private key, if that is a file of its own.")
+@click.option(
+    "--upload-limit",
+    type=click.IntRange(1, FILE_BYTES // MB),
+    default=DOCUMENT_BYTES // MB,
+    metavar="MB",
+    help=f"The largest upload; {DOCUMENT_BYTES // MB} by default.",
+)
+@click.option("--log-requests", is_flag=True, help="Write a line for each request to standard error.")
+@click.option("--demo", is_flag=True, help="On a demo book: make and print a login for each role.")
+@book_option
+def command(
+    port: int,
+    host: str,
+    url: str | None,
+    certificate: str | None,
+    key: str | None,
+    upload_limit: int,
+    log_requests: bool,
+    demo: bool,
+    book: str | None,
+) -> None:
+    """Serve the web app and the HTTP API."""
+    require_extra()
+    from fundbook.web.app import create_app
+    from fundbook.web.server import Tls, listening, run
+
+    _check_reach(host, url)
+    tls = Tls(certificate, key).checked()
+    with closing(listening(host, port)) as listener:
+        own = f"http{'s' if certificate else ''}://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+        settings = Settings((url or own).rstrip("/"), upload_limit * MB)
+        app = create_app(book_location(book), settings)
+        logins = _logins(app.state.site, demo)
+        click.echo("\n".join([f"fundbook serves {app.state.site.control.store.name} at {settings.url}", *logins]))
+        with suppress(KeyboardInterrupt):
+            run(app, listener, tls, log_requests)
+
+
+def _check_reach(host: str, url: str | None) -> None:
+    if url is None and host not in LOOPBACK:
+        raise BadInput(f"Other machines can reach {host}. State the address that they use, with --url.", "url")
+    if url is not None and not re.fullmatch(r"https?://(\[[0-9a-f:]+\]|[\w.-]+)(:[0-9]+)?/?", url):
+        raise BadInput(f"url {url!r} must be like https://fund.example, with no path.", "url")
+
+
+def _logins(site: "Site", demo: bool) -> list[str]:
+    if not demo:
+        with site.control.current() as state:
+            return [] if state.users else ["Nobody can log in yet. Use `fundbook users add NAME --role ROLE`."]
+    from fundbook.recording import login_name
+    from fundbook.web.control.demo import demo_logins
+
+    with site.books.lent() as book:
+        logins = demo_logins(site.control, book, login_name())
+    lines = (f"  {user.name:<11}{password}  {user.member or ''}".rstrip() for user, password in logins)
+    return [
+        "",
+        f"  {'name':<11}password",
+        *lines,
+        "",
+        "These passwords are new at each start. Ctrl-C stops the server.",
+    ]

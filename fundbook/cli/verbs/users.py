@@ -1,0 +1,170 @@
+"""Users, their tokens, and the four-eyes setting. Each change is recorded under the login name of this machine."""
+
+import sys
+from typing import TYPE_CHECKING, NamedTuple
+
+import click
+
+from domain.fields import Field
+from domain.values import Kind
+from fundbook.book import Book
+from fundbook.cli.options import book_option, open_book
+from fundbook.cli.printing import format_option, output_option, print_table
+from fundbook.web import require_extra
+from fundbook.web.control.roles import Role, User
+
+if TYPE_CHECKING:
+    from fundbook.web.control.stream import Control
+
+ROLES = click.Choice([role.value for role in Role])
+LABEL = Field("label", Kind.TEXT, "What the token is for.", None)
+member_option = click.option("--member", metavar="CODE", help="For the role member: the one that the user sees.")
+password_option = click.option("--ask", is_flag=True, help="Ask for the password, or read it from standard input.")
+
+
+class Desk(NamedTuple):
+    book: Book
+    control: "Control"
+    by: str
+
+
+def _open(location: str | None, member: str | None = None) -> Desk:
+    from fundbook.recording import login_name
+    from fundbook.web.control.stream import Control
+
+    book = open_book(location)
+    if member:
+        book.show("members", member=member)  # refuses one that the book does not know
+    return Desk(book, Control(book.journal.store), login_name())
+
+
+def _password(ask: bool) -> str:
+    from fundbook.web.control.secrets import new_password
+
+    if ask and sys.stdin.isatty():
+        return str(click.prompt("Password", hide_input=True, confirmation_prompt=True))
+    return sys.stdin.readline().rstrip("\r\n") if ask else new_password()
+
+
+@click.group("users")
+def command() -> None:
+    """Manage the web app's users, their tokens, and what needs four eyes."""
+    require_extra()
+
+
+@command.command()
+@click.argument("name")
+@click.option("--role", type=ROLES, required=True, help="What the user may do.")
+@member_option
+@password_option
+@book_option
+def add(name: str, role: str, member: str | None, ask: bool, book: str | None) -> None:
+    """Add a user. A password is made, and shown once."""
+    from fundbook.web.control import users
+
+    desk, password = _open(book, member), _password(ask)
+    users.add(desk.control, desk.by, User(name, Role(role), member), password)
+    click.echo(f"{name} has the role {role}." + ("" if ask else f" Password: {password}"))
+
+
+@command.command()
+@click.argument("name")
+@click.argument("role", type=ROLES)
+@member_option
+@book_option
+def role(name: str, role: str, member: str | None, book: str | None) -> None:
+    """Give a user another role, and end its sessions."""
+    from fundbook.web.control import users
+
+    desk = _open(book, member)
+    users.set_role(desk.control, desk.by, name, Role(role), member)
+    click.echo(f"{name} has the role {role}.")
+
+
+@command.command()
+@click.argument("name")
+@password_option
+@book_option
+def password(name: str, ask: bool, book: str | None) -> None:
+    """Set a new password. It ends the user's sessions, and lifts a lock after failed logins."""
+    from fundbook.web.control import users
+
+    desk, password = _open(book), _password(ask)
+    users.set_password(desk.control, desk.by, name, password)
+    click.echo(f"{name} has a new password" + ("." if ask else f": {password}"))
+
+
+def _switch(verb: str, active: bool, help: str) -> None:
+    @command.command(verb, help=help)
+    @click.argument("name")
+    @book_option
+    def switch(name: str, book: str | None) -> None:
+        from fundbook.web.control import users
+
+        desk = _open(book)
+        users.set_active(desk.control, desk.by, name, active)
+        click.echo(f"{name} is {verb}d.")
+
+
+_switch("disable", False, "Shut a user out at once, and revoke its tokens.")
+_switch("enable", True, "Let a disabled user log in again.")
+
+
+@command.command()
+@click.argument("name")
+@click.option(
+    "--days", type=click.IntRange(1, 3650), default=365, metavar="N", help="How long it lasts; 365 by default."
+)
+@click.option("--label", metavar="TEXT", help=LABEL.help)
+@book_option
+def token(name: str, days: int, label: str | None, book: str | None) -> None:
+    """Make an API token that acts as the user. It is shown once, alone on standard output."""
+    from fundbook.web.control import users
+
+    desk = _open(book)
+    issued, secret = users.issue_token(desk.control, desk.by, name, days, LABEL.read(label))
+    click.echo(f"The token {issued.id} acts as {name} until {issued.expires:%Y-%m-%d}.", err=True)
+    click.echo(secret)
+
+
+@command.command()
+@click.argument("id")
+@book_option
+def revoke(id: str, book: str | None) -> None:
+    """Revoke a token, by its id."""
+    from fundbook.web.control import users
+
+    desk = _open(book)
+    users.revoke_token(desk.control, desk.by, id)
+    click.echo(f"The token {id} is revoked.")
+
+
+@command.command("four-eyes")
+@click.argument("covers", nargs=-1)
+@book_option
+def four_eyes(covers: tuple[str, ...], book: str | None) -> None:
+    """Show or set what needs an approver: any of money, parameters, data and commands' names; or none."""
+    from fundbook.web.control.four_eyes import require_for
+
+    desk = _open(book)
+    if covers:
+        require_for(desk.control, desk.by, () if covers == ("none",) else covers)
+    with desk.control.current() as state:
+        click.echo(f"Four eyes are needed for: {', '.join(state.four_eyes) or 'nothing'}.")
+
+
+def _listing(verb: str, name: str, help: str) -> None:
+    @command.command(verb, help=help)
+    @format_option
+    @output_option
+    @book_option
+    def listing(form: str, output: str | None, book: str | None) -> None:
+        from fundbook.web.control import listings
+
+        desk = _open(book)
+        print_table(getattr(listings, name)(desk.control, desk.book), form, output)
+
+
+_listing("list", "users", "List the users.")
+_listing("tokens", "tokens", "List the tokens.")
+_listing("log", "record", "List every change of access, login and step of a request, newest first.")

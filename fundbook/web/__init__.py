@@ -1,0 +1,12 @@
+"""The web app and the HTTP API (the extra `web`). `app.create_app` wires them up."""
+
+from importlib.util import find_spec
+
+from domain.errors import BadInput
+
+_NEEDED = ("argon2", "fastapi", "jinja2", "python_multipart", "uvicorn")
+
+
+def require_extra() -> None:
+    if missing := [name for name in _NEEDED if not find_spec(name)]:
+        raise BadInput(f"This needs the extra `web` ({', '.join(missing)} missing): pip install 'fundbook[web]'.")

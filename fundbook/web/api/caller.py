@@ -1,0 +1,49 @@
+"""Who is calling. A route names the right that it needs by the type of its `caller`."""
+
+from collections.abc import Callable, Iterable
+from typing import Annotated, NamedTuple
+
+from fastapi import Depends, Request
+
+from domain.errors import unknown
+from fundbook.web.control.errors import require
+from fundbook.web.control.logins import by_token
+from fundbook.web.control.roles import Right, User
+from fundbook.web.sight import Sight
+from fundbook.web.site import Site, site_of
+
+PREFIX = "/api/v1"
+
+
+class Caller(NamedTuple):
+    request: Request
+    site: Site
+    user: User
+
+    def takes_only(self, names: Iterable[str]) -> None:
+        """A mistyped `dry_run` or `member` must not pass unnoticed."""
+        known = list(names)
+        for name in self.request.query_params:
+            if name not in known:
+                raise unknown("parameter", name, known, name[:100])
+
+    def sight(self) -> Sight:
+        query = self.request.query_params
+        return Sight(self.site.books, self.user, query.get("as_of") or None, query.get("known_at") or None)
+
+
+def _with(right: Right) -> Callable[[Request], Caller]:
+    def caller(request: Request) -> Caller:
+        site = site_of(request)
+        scheme, _, secret = request.headers.get("authorization", "").partition(" ")
+        request.state.user = user = by_token(site.control, secret.strip() if scheme.lower() == "bearer" else "")
+        require(user, right)
+        return Caller(request, site, user)
+
+    return caller
+
+
+Anyone = Annotated[Caller, Depends(_with(Right.ENTER))]
+Overseer = Annotated[Caller, Depends(_with(Right.OVERSEE))]
+Operator = Annotated[Caller, Depends(_with(Right.SUBMIT))]
+Approver = Annotated[Caller, Depends(_with(Right.APPROVE))]

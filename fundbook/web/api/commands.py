@@ -1,0 +1,95 @@
+"""Recording over HTTP: one command as JSON or as a form with files, or a batch as JSON Lines."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from fastapi import APIRouter
+from starlette.concurrency import run_in_threadpool
+from starlette.responses import JSONResponse, Response
+
+from domain.commands.base import Command
+from domain.errors import BadInput, unknown
+from domain.fields import Field, build, fields_of, replaced
+from domain.values import Kind
+from fundbook.intake import JsonLines, parse_json
+from fundbook.reading.source import STYLE_FIELDS, Source
+from fundbook.recording import Placed
+from fundbook.web.api.caller import PREFIX, Caller, Operator
+from fundbook.web.api.requests import request_json
+from fundbook.web.control.approvals import Outcome, submit
+from fundbook.web.typed import BULK, Posted, commands_of_form, known_command, offered_fields, options_from, posted
+
+router = APIRouter(prefix=PREFIX)
+DRY_RUN = Field("dry_run", Kind.FLAG, "Show what would happen, and record nothing.", False)
+
+
+@router.post("/commands/{name}")
+async def command(caller: Operator, name: str) -> Response:
+    cls, request = known_command(caller.site.books.rulebook, name), caller.request
+    if request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
+        form = await posted(request, caller.site.settings.largest_upload)
+        return await run_in_threadpool(lambda: _answer(caller, _of_form(caller, cls, form), BULK in form.files))
+    body = await request.body()
+    return await run_in_threadpool(lambda: _answer(caller, [Placed(_of_json(cls, body))], many=False))
+
+
+@router.post("/batch")
+async def batch(caller: Operator) -> Response:
+    lines = JsonLines(Source.from_bytes("The batch", await caller.request.body()))
+    return await run_in_threadpool(lambda: _answer(caller, list(lines), many=True))
+
+
+def _of_json(cls: type[Command], body: bytes) -> Command:
+    given = parse_json(body)
+    if given.pop("do", cls.do) != cls.do:
+        raise BadInput(f"do must be {cls.do}, as in the address, or be left out.", "do")
+    return build(cls, given)
+
+
+def _of_form(caller: Caller, cls: type[Command], form: Posted) -> list[Placed]:
+    fields = offered_fields(cls, caller.site.books.rulebook)
+    texts = [*fields, *(each.name for each in STYLE_FIELDS)]
+    files = [name for name, each in fields.items() if each.row] + ([] if "rows" in fields else [BULK])
+    for given, known in ((form.texts, texts), (form.files, files)):
+        for name in given.keys() - set(known):
+            raise unknown("field", name, known, name[:100])
+    return commands_of_form(cls, fields, form)
+
+
+def _answer(caller: Caller, placed: Sequence[Placed], many: bool) -> Response:
+    caller.takes_only([DRY_RUN.name])
+    if not placed:
+        raise BadInput("There is no command to record.")
+    placed = _keyed(caller, [_vetted(caller, each) for each in placed], many)
+    with caller.site.books.lent() as book:
+        if options_from([DRY_RUN], caller.request.query_params)[DRY_RUN.name]:
+            outcome = Outcome(book.apply(placed, dry_run=True))
+        else:
+            outcome = submit(caller.site.control, book, caller.user.name, placed)
+    if outcome.request:
+        where = {"Location": f"{PREFIX}/requests/{outcome.request.number}"}
+        return JSONResponse(request_json(outcome.request), 202, where)
+    receipts: list[Any] = [each.as_json() for each in outcome.receipts]
+    is_new = any(not (each.repeated or each.dry_run) for each in outcome.receipts)
+    return JSONResponse({"receipts": receipts} if many else receipts[0], 201 if is_new else 200)
+
+
+def _vetted(caller: Caller, placed: Placed) -> Placed:
+    """Nobody records in another's name."""
+    command, where = placed
+    if command.by not in (None, caller.user.name):
+        raise BadInput(f"by is always the token's user, {caller.user.name}. Leave it out.", "by").at(where)
+    return placed
+
+
+def _keyed(caller: Caller, placed: list[Placed], many: bool) -> list[Placed]:
+    """`Idempotency-Key` is the ref. In a batch it is numbered, for each line that has none."""
+    if (key := caller.request.headers.get("idempotency-key")) is None:
+        return placed
+    key = fields_of(Command)["ref"].read(key.removeprefix('"').removesuffix('"'))
+    if not many and placed[0].command.ref not in (None, key):
+        raise BadInput("ref and Idempotency-Key differ. Give one of them.", "ref")
+    return [
+        Placed(replaced(command, ref=command.ref or (f"{key}/{number}" if many else key)), where)
+        for number, (command, where) in enumerate(placed, 1)
+    ]

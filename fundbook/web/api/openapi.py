@@ -1,0 +1,123 @@
+"""The OpenAPI document: one operation for each declared command and report. It tells nothing of the book's content."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+from importlib.metadata import version
+
+from fastapi import APIRouter, Request
+from starlette.responses import JSONResponse, Response
+
+from domain.commands import COMMANDS, command_class
+from domain.commands.base import Command
+from domain.fields import Field
+from domain.rulebook import RULEBOOKS, Rulebook, offers
+from fundbook.book import FILTERS
+from fundbook.reading.source import STYLE_FIELDS
+from fundbook.web.api import schemas
+from fundbook.web.api.caller import PREFIX
+from fundbook.web.api.commands import DRY_RUN
+from fundbook.web.api.reports import FORMAT, HEAD, TRACE, WHEN
+from fundbook.web.api.requests import STATUS as WITH_STATUS
+from fundbook.web.api.schemas import DAY, FLAG, TEXT, WHOLE, Schema, list_of, named, of_field, of_fields, shape
+from fundbook.web.control.approvals import REASON
+from fundbook.web.downloads import MEDIA_TYPES
+from fundbook.web.sight import every_report
+from fundbook.web.site import site_of
+from fundbook.web.templating import summary
+from fundbook.web.typed import BULK, offered_fields
+from projections.reports.base import Report
+from projections.status import STATUS
+
+router = APIRouter(prefix=PREFIX)
+_FILE = TEXT | {"format": "binary"}
+_KEY = {"name": "Idempotency-Key", "in": "header", "description": "The command's ref.", "schema": TEXT}
+_NUMBER = {"name": "number", "in": "path", "required": True, "schema": WHOLE}
+_PROBLEM = {"description": "A problem.", "content": {"application/problem+json": {"schema": named("Problem")}}}
+
+
+@router.get("/openapi.json")
+def openapi(request: Request) -> Response:
+    return JSONResponse(document(site_of(request).books.rulebook.name))
+
+
+@cache
+def document(rulebook: str) -> Schema:
+    rules = RULEBOOKS[rulebook]
+    paths = {f"/commands/{name}": _command(command_class(name), rules) for name in COMMANDS if offers(rules, name)}
+    paths |= {f"/reports/{each.name}": _report(each) for each in every_report()}
+    return {
+        "openapi": "3.1.0",
+        "info": {"title": "fundbook", "version": version("fundbook"), "description": f"A book under {rules.title}."},
+        "paths": {PREFIX + path: item for path, item in (*paths.items(), *_others(), *_requests())},
+        "components": {"schemas": schemas.SHARED, "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}}},
+        "security": [{"token": []}],
+    }
+
+
+def _json(description: str, schema: Schema) -> Schema:
+    return {"description": description, "content": {"application/json": {"schema": schema}}}
+
+
+def _operation(
+    id: str, tag: str, help: str, answers: dict[int, Schema], query: Iterable[Field] = (), *more: Schema, **body: Schema
+) -> Schema:
+    """`body` is the request's content, by media type."""
+    parameters = [
+        {"name": each.name, "in": "query", "required": each.required, "schema": of_field(each)} for each in query
+    ]
+    content = {media: {"schema": schema} for media, schema in body.items()}
+    return {
+        "operationId": id.replace("-", "_"),
+        "tags": [tag],
+        "summary": summary(help),
+        "parameters": [*parameters, *more],
+        "responses": {str(status): answer for status, answer in answers.items()} | {"default": _PROBLEM},
+    } | ({"requestBody": {"required": True, "content": content}} if body else {})
+
+
+def _recording(id: str, help: str, receipt: Schema, body: dict[str, Schema]) -> Schema:
+    answers = {
+        200: _json("A dry run, or a ref that was recorded before.", receipt),
+        201: _json("Recorded.", receipt),
+        202: _json("It waits for an approver.", named("Request")),
+    }
+    return {"post": _operation(id, "commands", help, answers, [DRY_RUN], _KEY, **body)}
+
+
+def _command(cls: type[Command], rulebook: Rulebook) -> Schema:
+    fields = offered_fields(cls, rulebook)
+    boxes = {each.name: _FILE if each.row else TEXT for each in (*fields.values(), *STYLE_FIELDS)}
+    form = {"type": "object", "properties": boxes | ({} if "rows" in fields else {BULK: _FILE})}
+    body = {"application/json": of_fields(fields.values()), "multipart/form-data": form}
+    return _recording(cls.do, cls.__doc__ or "", named("Receipt"), body)
+
+
+def _report(report: Report) -> Schema:
+    answer = _json("The report.", schemas.of_table(report.columns))
+    answer["content"] |= {media: {"schema": _FILE} for media in MEDIA_TYPES.values()}
+    query = (*WHEN, *FILTERS, *report.options, FORMAT)
+    return {"get": _operation(f"show-{report.name}", "reports", report.help, {200: answer}, query)}
+
+
+def _others() -> Iterator[tuple[str, Schema]]:
+    receipts, lines = shape(receipts=list_of(named("Receipt"))), {"application/jsonl": TEXT}
+    yield "/batch", _recording("batch", "Record all the commands of a JSON Lines body, or none.", receipts, lines)
+    yield "/status", _report(STATUS)
+    trace = {200: _json("The trace.", shape(as_of=DAY, known_at=WHOLE, trace=named("Step")))}
+    yield "/explain", {"get": _operation("explain", "reports", "Trace a figure.", trace, (*WHEN, *TRACE))}
+    result = shape(ok=FLAG, entries=WHOLE, head=TEXT, faults=list_of(TEXT), errata=list_of(TEXT))
+    help = "Check the hash chain, and re-perform every decision."
+    yield "/verify", {"get": _operation("verify", "reports", help, {200: _json("The result.", result)}, [HEAD])}
+
+
+def _requests() -> Iterator[tuple[str, Schema]]:
+    all_of_them = {200: _json("The requests.", shape(requests=list_of(named("Request"))))}
+    yield "/requests", {"get": _operation("requests", "requests", "List the requests.", all_of_them, [WITH_STATUS])}
+    one = {200: _json("The request.", named("Request"))}
+    yield "/requests/{number}", {"get": _operation("request", "requests", "One, with its commands.", one, (), _NUMBER)}
+    for step, help, body in (
+        ("approve", "Decide it again, and record it in both names.", {}),
+        ("reject", "Reject it, for a reason.", {"application/json": of_fields([REASON])}),
+        ("withdraw", "Take back a request of your own.", {}),
+    ):
+        yield f"/requests/{{number}}/{step}", {"post": _operation(step, "requests", help, one, (), _NUMBER, **body)}

@@ -1,0 +1,67 @@
+"""Reading over HTTP: every report, the duties, a figure's trace, and `verify`."""
+
+from typing import Any
+
+from fastapi import APIRouter
+from starlette.responses import JSONResponse, Response
+
+from domain.fields import Field
+from domain.values import Kind
+from fundbook.book import AS_OF, FILTERS, KNOWN_AT
+from fundbook.output.data import as_json
+from fundbook.web.api.caller import PREFIX, Anyone, Caller, Overseer
+from fundbook.web.downloads import MEDIA_TYPES, download
+from fundbook.web.sight import known_report
+from fundbook.web.typed import options_from
+from projections.explain import FIGURES
+from projections.reports.base import Table
+
+router = APIRouter(prefix=PREFIX)
+WHEN = (AS_OF, KNOWN_AT)
+FORMAT = Field("format", Kind.CHOICE, "How to write it.", "json", choices=("json", *MEDIA_TYPES))
+TRACE = (
+    Field("figure", Kind.CHOICE, "The figure to trace.", choices=tuple(FIGURES)),
+    *FILTERS,
+    Field("activity", Kind.CODE, "The member's type of activity (kdpw-2010).", None),
+)
+HEAD = Field("head", Kind.TEXT, "A hash from a notice or a statement, which the book must still hold.", None)
+
+
+def _options(caller: Caller, *fields: Field) -> dict[str, Any]:
+    caller.takes_only(each.name for each in (*WHEN, *fields))
+    return options_from(fields, caller.request.query_params)
+
+
+def _written(table: Table, form: str) -> Response:
+    return JSONResponse(as_json(table)) if form == "json" else download(table, form)
+
+
+@router.get("/reports/{name}")
+def report(caller: Anyone, name: str) -> Response:
+    declared, sight = known_report(name), caller.sight()
+    sight.require(declared)
+    options = _options(caller, FORMAT, *FILTERS, *declared.options)
+    form = options.pop(FORMAT.name)
+    return _written(sight.show(declared, **options), form)
+
+
+@router.get("/status")
+def status(caller: Anyone) -> Response:
+    options = _options(caller, FORMAT, *FILTERS)
+    return _written(caller.sight().status(options["fund"], options["member"]), options[FORMAT.name])
+
+
+@router.get("/explain")
+def explain(caller: Anyone) -> Response:
+    sight = caller.sight()
+    node = sight.explain(**_options(caller, *TRACE))
+    return JSONResponse({"as_of": sight.day.isoformat(), "known_at": sight.entry, "trace": node.as_json()})
+
+
+@router.get("/verify")
+def verify(caller: Overseer) -> Response:
+    caller.takes_only([HEAD.name])
+    found = caller.site.verifier.run(options_from([HEAD], caller.request.query_params)[HEAD.name])
+    return JSONResponse(
+        {"ok": found.ok, "entries": found.entries, "head": found.head, "faults": found.faults, "errata": found.errata}
+    )

@@ -1,0 +1,112 @@
+"""JSON Schema, from declared fields and columns."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from domain.fields import Field, fields_of, plain
+from domain.values import Kind
+from fundbook.web.control.state import Status
+from projections.reports.base import Cell, Column
+
+Schema = dict[str, Any]
+TEXT: Schema = {"type": "string"}
+WHOLE: Schema = {"type": "integer"}
+FLAG: Schema = {"type": "boolean"}
+DAY = TEXT | {"format": "date"}
+MOMENT = TEXT | {"format": "date-time"}
+NUMBER = TEXT | {"pattern": r"^-?[0-9]+(\.[0-9]+)?$"}
+MONEY = TEXT | {"pattern": r"^-?[0-9]+(\.[0-9]{1,2})?$", "examples": ["500000.00"]}
+
+_KINDS = {
+    Kind.MONEY: MONEY,
+    Kind.NUMBER: NUMBER,
+    Kind.WHOLE: WHOLE,
+    Kind.FLAG: FLAG,
+    Kind.DATE: DAY,
+    Kind.PERCENT: TEXT | {"pattern": "%$", "examples": ["4.5%"]},
+    Kind.TIME: TEXT | {"examples": ["08:30"]},
+    Kind.MOMENT: TEXT | {"examples": ["2024-03-05T08:30"]},
+}
+_CELLS = {
+    Cell.MONEY: MONEY,
+    Cell.QUANTITY: MONEY,
+    Cell.NUMBER: NUMBER,
+    Cell.COUNT: WHOLE,
+    Cell.FLAG: FLAG,
+    Cell.DATE: DAY,
+}
+
+
+def shape(**properties: Schema) -> Schema:
+    return {"type": "object", "properties": properties, "required": list(properties)}
+
+
+def list_of(item: Schema) -> Schema:
+    return {"type": "array", "items": item}
+
+
+def or_null(schema: Schema) -> Schema:
+    return schema | {"type": [schema["type"], "null"]}
+
+
+def named(name: str) -> Schema:
+    return {"$ref": f"#/components/schemas/{name}"}
+
+
+def of_field(field: Field) -> Schema:
+    if field.row:
+        return list_of(of_fields(fields_of(field.row).values())) | {"description": field.help}
+    one = _KINDS.get(field.kind, TEXT) | ({"enum": list(field.choices)} if field.choices else {})
+    default = {} if field.required or field.default is None else {"default": plain(field.default)}
+    return (list_of(one) if field.many else one) | {"description": field.help} | default
+
+
+def of_fields(fields: Iterable[Field]) -> Schema:
+    listed = list(fields)
+    required = [each.name for each in listed if each.required]
+    return shape(**{each.name: of_field(each) for each in listed}) | {
+        "required": required,
+        "additionalProperties": False,
+    }
+
+
+def of_table(columns: Iterable[Column]) -> Schema:
+    row = shape(**{each.name: or_null(_CELLS.get(each.cell, TEXT)) | {"description": each.help} for each in columns})
+    return shape(report=TEXT, as_of=DAY, known_at=WHOLE, recorded=MOMENT, head=TEXT, rows=list_of(row))
+
+
+SHARED = {
+    "Problem": shape(type=TEXT, title=TEXT, status=WHOLE, detail=TEXT, field=TEXT)
+    | {"required": ["type", "title", "status", "detail"]},
+    "Receipt": shape(
+        entry=WHOLE,
+        do=TEXT,
+        on=DAY,
+        hash=or_null(TEXT),
+        words=TEXT,
+        remarks=list_of(TEXT),
+        repeated=FLAG,
+        dry_run=FLAG,
+        message=TEXT,
+    ),
+    "Request": shape(
+        request=WHOLE,
+        status=TEXT | {"enum": [each.value for each in Status]},
+        do=TEXT,
+        words=TEXT,
+        by=TEXT,
+        submitted=MOMENT,
+        decided_by=or_null(TEXT),
+        decided=or_null(MOMENT),
+        reason=or_null(TEXT),
+        entries=list_of(WHOLE),
+    ),
+    "Step": shape(
+        label=TEXT,
+        value=or_null(TEXT),
+        how=TEXT,
+        clause=or_null(TEXT),
+        entry=or_null(WHOLE),
+        children=list_of(named("Step")),
+    ),
+}

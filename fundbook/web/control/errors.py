@@ -1,0 +1,29 @@
+"""The failures that only a server has."""
+
+from domain.errors import FundbookError
+from fundbook.web.control.roles import Right, User
+
+
+class NotLoggedIn(FundbookError):
+    label = "Not logged in"
+
+
+class Forbidden(FundbookError):
+    label = "Not allowed"
+
+
+class NotFound(FundbookError):
+    label = "Not found"
+
+
+class TooLarge(FundbookError):
+    label = "Too large"
+
+
+class LockedOut(FundbookError):
+    label = "Too many attempts"
+
+
+def require(user: User, right: Right) -> None:
+    if not user.may(right):
+        raise Forbidden(f"The role {user.role} may not {right.value}.")

@@ -1,0 +1,69 @@
+"""Passwords, and the random secrets of sessions and tokens. Only their hashes are stored."""
+
+import hmac
+import secrets
+import unicodedata
+from functools import cache
+from hashlib import sha256
+from threading import BoundedSemaphore
+
+from argon2 import PasswordHasher
+from argon2.exceptions import InvalidHashError, VerificationError
+
+from domain.errors import BadInput
+
+SHORTEST, LONGEST = 12, 200
+HASHER = PasswordHasher()
+_HASHING = BoundedSemaphore(2)  # each hash takes 64 MB
+_UNMISTAKABLE = "abcdefghjkmnpqrstuvwxyz23456789"
+
+
+def new_password() -> str:
+    return "-".join("".join(secrets.choice(_UNMISTAKABLE) for _ in range(5)) for _ in range(4))
+
+
+def new_secret() -> str:
+    return secrets.token_urlsafe(32)
+
+
+def digest(secret: str) -> str:
+    return sha256(_bytes(secret)).hexdigest()
+
+
+def signature(key: str, text: str) -> str:
+    return hmac.new(_bytes(key), _bytes(text), sha256).hexdigest()
+
+
+def same(one: str, other: str) -> bool:
+    return hmac.compare_digest(_bytes(one), _bytes(other))
+
+
+def hashed(password: str) -> str:
+    if not SHORTEST <= len(password) <= LONGEST:
+        raise BadInput(f"password must have {SHORTEST} to {LONGEST} characters.", "password")
+    with _HASHING:
+        return HASHER.hash(_spelled(password))
+
+
+def fits(password: str, hash: str | None) -> bool:
+    """It takes as long without a hash, so that the time does not tell which users exist."""
+    against = hash or _decoy()
+    with _HASHING:
+        try:
+            return HASHER.verify(against, _spelled(password)) and hash is not None
+        except (VerificationError, InvalidHashError):
+            return False
+
+
+@cache
+def _decoy() -> str:
+    return hashed(new_password())
+
+
+def _spelled(password: str) -> bytes:
+    """The same, however a keyboard composes its letters."""
+    return _bytes(unicodedata.normalize("NFKC", password))
+
+
+def _bytes(text: str) -> bytes:
+    return text.encode(errors="surrogatepass")

@@ -1,0 +1,21 @@
+"""A table as a file."""
+
+import codecs
+
+from starlette.responses import Response
+
+from domain.errors import unknown
+from fundbook.output.data import as_csv
+from fundbook.output.xlsx import as_xlsx
+from projections.reports.base import Table
+
+MEDIA_TYPES = {"csv": "text/csv", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"}
+
+
+def download(table: Table, form: str, for_excel: bool = False) -> Response:
+    """Excel takes a CSV file for UTF-8 only if it starts with a byte order mark."""
+    if form not in MEDIA_TYPES:
+        raise unknown("format", form, MEDIA_TYPES)
+    content = as_xlsx(table) if form == "xlsx" else (codecs.BOM_UTF8 if for_excel else b"") + as_csv(table).encode()
+    name = f"{table.report}-{table.as_of}-entry-{table.known_at}.{form}"
+    return Response(content, 200, {"Content-Disposition": f'attachment; filename="{name}"'}, MEDIA_TYPES[form])

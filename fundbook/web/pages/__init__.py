@@ -1,0 +1,19 @@
+"""The pages. Each module holds the routes of one part of the menu."""
+
+from fundbook.web.pages import (
+    access,
+    defaults,
+    explain,
+    forms,
+    funds,
+    log,
+    members,
+    reconcile,
+    reports,
+    requests,
+    today,
+)
+
+ROUTERS = tuple(
+    each.router for each in (today, funds, members, defaults, reports, explain, log, forms, reconcile, requests, access)
+)

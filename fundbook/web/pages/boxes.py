@@ -1,0 +1,69 @@
+"""A form's boxes, from declared fields."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from domain.fields import Field, fields_of, plain
+from domain.values import Kind
+from fundbook.web.sight import Sight
+
+_NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.WHOLE, Kind.PERCENT)
+_EXAMPLES = {Kind.DATE: "YYYY-MM-DD", Kind.PERCENT: "4.5%", Kind.TIME: "HH:MM", Kind.MOMENT: "YYYY-MM-DD HH:MM"}
+_MEMBERS, _FUNDS = ("member", "into", "defaulter"), ("fund", "from_funds")
+
+
+class Box(NamedTuple):
+    field: Field
+    value: str
+    fault: str | None
+    suggestions: Sequence[str] = ()
+
+    @property
+    def choices(self) -> Sequence[str]:
+        return ("yes", "no") if self.field.kind is Kind.FLAG else self.field.choices
+
+    @property
+    def numeric(self) -> bool:
+        return self.field.kind in _NUMERIC
+
+    @property
+    def width(self) -> str:
+        if self.field.kind is Kind.TEXT or self.field.many:
+            return "wide"
+        return "amount" if self.numeric else "short"
+
+    @property
+    def default(self) -> str:
+        """What a blank stands for."""
+        default = self.field.default
+        if isinstance(default, bool):
+            return "yes" if default else "no"
+        return "" if self.field.required or default in (None, ()) else str(plain(default))
+
+    @property
+    def placeholder(self) -> str:
+        return self.default or _EXAMPLES.get(self.field.kind, "")
+
+    @property
+    def columns(self) -> list[Field]:
+        return list(fields_of(self.field.row).values()) if self.field.row else []
+
+
+def boxes(
+    sight: Sight, fields: Iterable[Field], values: Mapping[str, str], faults: Mapping[str, str] | None = None
+) -> list[Box]:
+    """Codes are suggested and not enforced: `admit` and `open-fund` take new ones."""
+    suggestions = dict.fromkeys(_MEMBERS, sight.members()) | dict.fromkeys(_FUNDS, sight.funds())
+    return [
+        Box(
+            each,
+            _spelled(each, values.get(each.name, "")),
+            (faults or {}).get(each.name),
+            suggestions.get(each.name, ()),
+        )
+        for each in fields
+    ]
+
+
+def _spelled(field: Field, text: str) -> str:
+    return {"true": "yes", "false": "no"}.get(text, text) if field.kind is Kind.FLAG else text

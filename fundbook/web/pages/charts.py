@@ -1,0 +1,91 @@
+"""The geometry of the two pictures, in whole pixels. The templates draw them."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from itertools import count
+from typing import NamedTuple
+
+from projections.reports.base import Row
+
+LEFT, RIGHT, TOP, BOTTOM = 56, 950, 10, 216
+MOST_STEPS, DAY_LABELS = 5, 6
+BAR = 1000  # the length of all layers together
+_UNITS = ((10**9, " bn"), (10**6, " m"), (10**3, " k"), (1, ""))
+
+
+class Chart(NamedTuple):
+    lines: dict[str, str]  # by series: an SVG path
+    levels: list[tuple[int, str]]  # height and label
+    days: list[tuple[int, date]]
+    strips: list[tuple[int, int, Row]]  # each day's left edge and width, to point at
+
+
+def chart(rows: Sequence[Row], series: Sequence[str]) -> Chart | None:
+    """Each figure holds until the next row's, so the lines are steps."""
+    if len(rows) < 2:
+        return None
+    first, span = rows[0]["date"], max((rows[-1]["date"] - rows[0]["date"]).days, 1)
+    highest = max(int(row[name] or 0) for row in rows for name in series) + 1
+    step: int = next(
+        size for power in count() for each in (1, 2, 5) if (size := each * 10**power) * MOST_STEPS >= highest
+    )
+    top = -(-highest // step) * step
+    places = [LEFT + (RIGHT - LEFT) * (row["date"] - first).days // (span + 1) for row in rows] + [RIGHT]
+
+    def height(amount: Decimal | int | None) -> int:
+        return BOTTOM - (BOTTOM - TOP) * max(int(amount or 0), 0) // top
+
+    def path(name: str) -> str:
+        steps = (f"V{height(row[name])}H{right}" for row, right in zip(rows, places[1:], strict=True))
+        return f"M{LEFT} {height(rows[0][name])}{''.join(steps)}"
+
+    return Chart(
+        {name: path(name) for name in series},
+        [(height(level), _short(level)) for level in range(0, top + 1, step)],
+        [(places[index], rows[index]["date"]) for index in range(0, len(rows), -(-len(rows) // DAY_LABELS))][
+            :DAY_LABELS
+        ],
+        [(left, right - left, row) for left, right, row in zip(places, places[1:], rows, strict=False)],
+    )
+
+
+def _short(level: int) -> str:
+    size, unit = next((each for each in _UNITS if level >= each[0]), _UNITS[-1])
+    return f"{Decimal(level) / size:,f}{unit}"
+
+
+class Bar(NamedTuple):
+    layer: str
+    available: Decimal | None  # None where there is no limit
+    amount: Decimal
+    start: int  # each layer begins where the one above ends
+    length: int
+    used: int
+
+
+def waterfall(rows: Sequence[Row]) -> list[Bar]:
+    """One bar for each layer of these rows, which are in the waterfall's order."""
+    layers = {
+        name: [row for row in rows if row["layer"] == name] for name in dict.fromkeys(row["layer"] for row in rows)
+    }
+    sums = {name: (_sum(own, "available"), _sum(own, "amount") or Decimal("0.00")) for name, own in layers.items()}
+    sizes: Mapping[str, int] = {
+        name: int(max(available or 0, amount) * 100) for name, (available, amount) in sums.items()
+    }
+    whole, before, bars = max(sum(sizes.values()), 1), 0, []
+    for name, (available, amount) in sums.items():
+        length, used = (_pixels(size, whole) for size in (sizes[name], int(amount * 100)))
+        bars.append(Bar(name, available, amount, min(before * BAR // whole, BAR - length), length, used))
+        before += sizes[name]
+    return bars
+
+
+def _sum(rows: Sequence[Row], name: str) -> Decimal | None:
+    stated = [row[name] for row in rows if row.get(name) is not None]
+    return sum(stated, Decimal("0.00")) if stated else None
+
+
+def _pixels(size: int, whole: int) -> int:
+    """Anything at all stays visible."""
+    return max(size * BAR // whole, 3) if size > 0 else 0

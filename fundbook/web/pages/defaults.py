@@ -1,0 +1,87 @@
+"""Defaults as they happened, and as they might."""
+
+from itertools import groupby, zip_longest
+from typing import Any
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from domain.commands import TOPICS
+from domain.errors import BadInput, Refused
+from fundbook.book import FILTERS
+from fundbook.web.control.errors import NotFound
+from fundbook.web.pages import charts
+from fundbook.web.pages.boxes import boxes
+from fundbook.web.pages.page import Overseer
+from fundbook.web.pages.tasks import tasks
+from fundbook.web.problems import classified
+from fundbook.web.typed import faults_of, options_from
+from projections.reports.base import Table
+from projections.what_if import what_if as what_if_report
+
+router = APIRouter()
+_STEPS = " ".join(TOPICS["Defaults"].values()).split()
+_OPTIONS = {each.name: each for each in what_if_report.options}
+DEFAULTERS_OFFERED = 2  # a fund is sized to survive two
+
+
+@router.get("/defaults")
+def defaults(page: Overseer) -> Response:
+    return page.render("defaults.html", {"defaults": page.sight.show("defaults")})
+
+
+@router.get("/defaults/{code}")
+def default(page: Overseer, code: str) -> Response:
+    sight = page.sight
+    summary = sight.show("defaults", member=code)
+    if not summary.rows:
+        raise NotFound(f"{code} had not been declared in default by {sight.day}.")
+    layers = sight.show("waterfall", member=code, all=True)
+    layers = layers._replace(rows=[row for row in layers.rows if row["defaulter"] == code])
+    is_open, funds = any(row["status"] == "open" for row in summary.rows), {row["fund"] for row in summary.rows}
+    steps = [
+        duty
+        for duty in sight.duties()
+        if duty.member == code or (is_open and duty.fund in funds and (duty.do in _STEPS or duty.do == "update"))
+    ]
+    with_losses = {(row["declared"], row["fund"]) for row in summary.rows if row["losses"]}
+    return page.render(
+        "default.html",
+        {"defaults": summary, "waterfall": layers._replace(rows=[row for row in layers.rows if row["amount"]])},
+        code=code,
+        is_open=is_open,
+        total=summary.totals()[0],
+        tasks=tasks(page, steps),
+        pictures={key: bars for key, bars in _pictures(layers, "declared", "fund").items() if key in with_losses},
+    )
+
+
+@router.get("/what-if")
+def what_if(page: Overseer) -> Response:
+    tables, pictures, failure = {}, {}, None
+    single = (FILTERS[0], _OPTIONS["margin"], _OPTIONS["from_funds"])
+    if "defaulter" in page.query:
+        try:
+            options = options_from((*single, _OPTIONS["defaulter"], _OPTIONS["loss"]), page.query)
+            result = page.sight.show(what_if_report, **options, all=True)
+            pictures = _pictures(result, "fund", "defaulter")
+            tables["what-if"] = result._replace(rows=[row for row in result.rows if row["amount"] != 0])
+        except (BadInput, Refused) as fault:
+            failure = fault
+    faults = faults_of(failure, [each.name for each in single])
+    typed = zip_longest(*map(page.query.getlist, ("defaulter", "loss")), range(DEFAULTERS_OFFERED), fillvalue="")
+    return page.render(
+        "what_if.html",
+        tables,
+        classified(failure)[0] if failure else 200,
+        defaulters=list(typed),
+        members=page.sight.members(),
+        boxes=boxes(page.sight, single, page.query, faults),
+        faults=faults,
+        pictures=pictures,
+    )
+
+
+def _pictures(table: Table, *by: str) -> dict[tuple[Any, ...], list[charts.Bar]]:
+    groups = groupby(table.rows, lambda row: tuple(row[name] for name in by))
+    return {key: charts.waterfall(list(rows)) for key, rows in groups}

@@ -1,0 +1,68 @@
+"""What is behind a figure: its working where the rulebook has one, its parts, and its entries."""
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from domain.errors import unknown
+from domain.fields import Field
+from domain.values import Kind
+from fundbook.book import FILTERS
+from fundbook.web.pages.page import Anyone
+from fundbook.web.sight import Sight, known_report
+from fundbook.web.typed import options_from
+from projections.reports.base import Table
+
+router = APIRouter()
+ENTRIES_SHOWN = 25
+_FIELDS = (
+    Field("report", Kind.CODE, "The report that shows the figure.", "contributions"),
+    Field("figure", Kind.CODE, "Its column."),
+    *FILTERS,
+    Field("activity", Kind.CODE, "The member's type of activity.", None),
+    Field("entry", Kind.WHOLE, "The entry that brought it.", None, positive=True),
+)
+# The trace that each report's columns are found in.
+_COVER = {"required": "required", "due": "due", "refundable": "due", "reserve": "reserve", "used": "charge"}
+_COVER |= dict.fromkeys(("securities", "eur", "cash", "surplus", "to_raise", "held"), "collateral")
+_TRACES = {
+    "contributions": _COVER,
+    "liability": _COVER,
+    "notice": _COVER | {"pay": "due", "refund": "due"},
+    "holdings": {"market_value": "collateral", "value": "collateral"},
+    "reserve": dict.fromkeys(("income", "recoveries", "fees", "total"), "reserve"),
+    "waterfall": {"amount": "charge"},
+}
+
+
+@router.get("/explain")
+def explain(page: Anyone) -> Response:
+    asked, sight = options_from(_FIELDS, page.query), page.sight
+    report, fund, member = known_report(asked["report"]), asked["fund"], asked["member"] or page.user.member
+    sight.require(report)
+    columns = {column.name: column for column in report.columns}
+    if asked["figure"] not in columns:
+        raise unknown("figure", asked["figure"], columns)
+    tables, parts, trees = _behind(sight, fund, member, asked["entry"]), sight.show("contributions", fund, member), []
+    if member and (trace := _TRACES.get(report.name, {}).get(asked["figure"])):
+        seats = (row for row in parts.rows if asked["activity"] in (None, row["activity"]))
+        trees = [sight.explain(trace, row["fund"], member, row["activity"]) for row in seats]
+    elif fund or member:
+        tables["contributions"] = parts
+    return page.render(
+        "explain.html",
+        tables,
+        report=report,
+        column=columns[asked["figure"]],
+        fund=fund,
+        member=member,
+        trees=trees,
+    )
+
+
+def _behind(sight: Sight, fund: str | None, member: str | None, entry: int | None) -> dict[str, Table]:
+    """The log speaks of all members at once, so a member gets its statement instead."""
+    if not sight.oversees:
+        return {"statement": sight.show("statement", fund, member)}
+    latest = sight.show("log", fund, member, last=ENTRIES_SHOWN)
+    source = {"source": sight.show("log", entry=entry)} if entry else {}
+    return source | {"log": latest._replace(rows=latest.rows[::-1])}

@@ -1,0 +1,90 @@
+"""A form for each declared command: fill in, review, confirm."""
+
+from collections.abc import Mapping
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from domain.commands import TOPICS, command_class
+from domain.commands.base import Command
+from domain.errors import BadInput, Refused
+from domain.rulebook import offers
+from fundbook.reading.source import STYLE_FIELDS
+from fundbook.web.control import four_eyes
+from fundbook.web.control.approvals import submit
+from fundbook.web.pages.boxes import boxes
+from fundbook.web.pages.page import Operator, Page, address, go_to
+from fundbook.web.pages.particulars import particulars
+from fundbook.web.pages.review import review, unsealed
+from fundbook.web.problems import classified
+from fundbook.web.typed import BULK, commands_of_form, faults_of, known_command, offered_fields
+
+router = APIRouter()
+
+
+@router.get("/record")
+def commands(page: Operator) -> Response:
+    page.now_only()
+    rulebook = page.site.books.rulebook
+    topics = {
+        topic: [command_class(name) for name in " ".join(modules.values()).split() if offers(rulebook, name)]
+        for topic, modules in TOPICS.items()
+    }
+    return page.render("commands.html", topics=topics)
+
+
+@router.get("/record/{name}")
+def blank(page: Operator, name: str) -> Response:
+    page.now_only()
+    return _form(page, known_command(page.site.books.rulebook, name), {"on": str(page.sight.today), **page.query})
+
+
+@router.post("/record/{name}")
+def filled(page: Operator, name: str) -> Response:
+    rulebook = page.site.books.rulebook
+    cls = known_command(rulebook, name)
+    fields = offered_fields(cls, rulebook)
+    try:
+        found = review(page, commands_of_form(cls, fields, page.form))
+    except (BadInput, Refused) as fault:
+        return _form(page, cls, page.form.texts, fault)
+    kept = {name: text for name, text in page.form.texts.items() if name in fields and not fields[name].row}
+    return page.render(
+        "review.html",
+        {"changes": found.preview.changes} if found.preview.changes else {},
+        title=name,
+        review=found,
+        commands=list(map(particulars, found.commands)),
+        back=address("record", name, **kept),
+    )
+
+
+@router.post("/confirm")
+def confirm(page: Operator) -> Response:
+    placed = unsealed(page, page.form.texts.get("commands", ""))
+    with page.site.books.lent() as book:
+        receipts, request = submit(page.site.control, book, page.user.name, placed)
+    if request:
+        return go_to("requests", request.number)
+    return go_to("log", receipts[-1].entry, recorded=len(receipts))
+
+
+def _form(
+    page: Page, cls: type[Command], values: Mapping[str, str], fault: BadInput | Refused | None = None
+) -> Response:
+    fields = offered_fields(cls, page.site.books.rulebook)
+    faults = faults_of(fault, [*fields, BULK, *(each.name for each in STYLE_FIELDS)])
+    ordered = sorted(
+        fields.values(),
+        key=lambda each: (each.name in ("note", "ref"), each.name != "on", each.name not in ("fund", "member")),
+    )
+    return page.render(
+        "form.html",
+        status=classified(fault)[0] if fault else 200,
+        command=cls,
+        boxes=boxes(page.sight, ordered, values, faults),
+        styles=boxes(page.sight, STYLE_FIELDS, values, faults),
+        faults=faults,
+        in_bulk="rows" not in fields,
+        needs_approval=four_eyes.is_needed(page.site.control, [cls]),
+    )

@@ -1,0 +1,75 @@
+"""The funds, and one fund: its figures over time, its resources and its members."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from domain.errors import BadInput, Refused
+from fundbook.web.control.errors import NotFound
+from fundbook.web.pages import charts
+from fundbook.web.pages.page import Overseer
+from fundbook.web.sight import Sight
+from fundbook.web.typed import options_from
+from projections.reports.base import SINCE, Cell, Column, Query, Row, Table, report
+from projections.reports.positions import funds as funds_report
+
+router = APIRouter(prefix="/funds")
+SPANS = {"Month": 30, "Quarter": 90, "Year": 365}
+MOST_DAYS_DRAWN = 46  # each is a valuation of the whole fund
+DRAWN = ("held", "required", "size")
+
+
+@report(Column("date", "The day, at its end.", Cell.DATE), *funds_report.columns, options=(SINCE,))
+def fund_history(query: Query) -> Iterator[Row]:
+    """A fund's figures on evenly spaced days, up to the last."""
+    last: date = query.state.day
+    span = (last - query.options["from"]).days
+    for back in reversed(range(0, span + 1, span // MOST_DAYS_DRAWN + 1)):
+        day = last - timedelta(back)
+        yield from (row | {"date": day} for row in funds_report.rows(query._replace(state=query.state.at(day))))
+
+
+@router.get("")
+def funds(page: Overseer) -> Response:
+    return page.render("funds.html", {name: page.sight.show(name) for name in ("funds", "parameters")})
+
+
+@router.get("/{code}")
+def fund(page: Overseer, code: str) -> Response:
+    sight = page.sight
+    if not (found := sight.show("funds", code).rows):
+        raise NotFound(f"{code} was not open on {sight.day}.")
+    spans = {name: sight.day - timedelta(days) for name, days in SPANS.items()}
+    since = min(options_from([SINCE], page.query)["from"] or spans["Quarter"], sight.day)
+    tables = {
+        "history": sight.show(fund_history, code, from_=since),
+        "contributions": sight.show("contributions", code),
+    }
+    largest, why_not = _largest(tables["contributions"]), "No member is in the fund."
+    try:
+        tables |= {"resources": _resources(sight, code, largest)} if largest else {}
+    except (BadInput, Refused) as fault:  # a price is missing, say
+        why_not = fault.message
+    return page.render(
+        "fund.html",
+        tables,
+        fund=found[0],
+        spans=spans,
+        since=since,
+        chart=charts.chart(tables["history"].rows, DRAWN),
+        largest=largest,
+        bars=charts.waterfall(tables["resources"].rows) if "resources" in tables else [],
+        why_not=why_not,
+    )
+
+
+def _largest(contributions: Table) -> str | None:
+    present = [row for row in contributions.rows if row["required"]]
+    return max(present, key=lambda row: row["required"])["member"] if present else None
+
+
+def _resources(sight: Sight, fund: str, defaulter: str) -> Table:
+    """What each layer has depends on who defaults."""
+    return sight.show("what-if", fund, defaulter=[defaulter])

@@ -1,0 +1,63 @@
+"""The journal: searching it, one entry in full, and `verify`."""
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from domain.commands.base import Undo
+from domain.fields import Field
+from domain.values import Kind
+from fundbook.book import FILTERS
+from fundbook.web.control.errors import NotFound
+from fundbook.web.pages.boxes import boxes
+from fundbook.web.pages.page import Overseer, go_to
+from fundbook.web.pages.particulars import particulars
+from fundbook.web.typed import options_from
+from projections.reports.log import log as log_report
+
+router = APIRouter(prefix="/log")
+ENTRIES_A_PAGE = 50
+_RECORDED = Field("recorded", Kind.WHOLE, "How many entries the user has just recorded.", 0)
+_OPTIONS = {each.name: each for each in log_report.options}
+_SEARCH = (_OPTIONS["search"], *FILTERS, _OPTIONS["from"])
+
+
+@router.get("")
+def log(page: Overseer) -> Response:
+    """Newest first. A page is named by the entry after it, so it stays the same as the log grows."""
+    options = options_from((*_SEARCH, _OPTIONS["before"]), page.query)
+    everything = "download" in page.query
+    table = page.sight.show("log", **options | ({"before": None} if everything else {"last": ENTRIES_A_PAGE + 1}))
+    rows = table.rows if everything else table.rows[::-1][:ENTRIES_A_PAGE]
+    return page.render(
+        "log.html",
+        {"log": table._replace(rows=rows)},
+        boxes=boxes(page.sight, _SEARCH, page.query),
+        older=page.here(before=rows[-1]["entry"]) if len(table.rows) > len(rows) else None,
+        newest=page.here(before=None) if options["before"] else None,
+        verifier=page.site.verifier,
+    )
+
+
+@router.post("/verify")
+def verify(page: Overseer) -> Response:
+    page.site.verifier.start(page.form.texts.get("head", "").strip().lower() or None)
+    return go_to("log")
+
+
+@router.get("/{number}")
+def entry(page: Overseer, number: int) -> Response:
+    if not 0 < number <= page.sight.entry:
+        raise NotFound(f"The book had no entry {number} at entry {page.sight.entry}.")
+    with page.site.books.lent() as book:
+        (row,) = book.show("log", known_at=page.sight.entry, entry=number).rows
+        stored = book.journal.entry(number)
+    command, said = stored.command(), [words for each in stored.events() if (words := each.words())]
+    return page.render(
+        "entry.html",
+        row=row,
+        body=stored.body,
+        commands=[particulars(command)],
+        said=said,
+        reversible=isinstance(command.undo, Undo),
+        recorded=options_from([_RECORDED], page.query)[_RECORDED.name],
+    )

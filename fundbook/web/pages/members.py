@@ -1,0 +1,35 @@
+"""The members, and one member's position. For a user in the member role, that page is home."""
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from fundbook.web.pages.page import Anyone, Overseer
+from fundbook.web.typed import options_from
+from projections.reports.base import SINCE
+
+router = APIRouter(prefix="/members")
+
+
+@router.get("")
+def members(page: Overseer) -> Response:
+    return page.render("members.html", {name: page.sight.show(name) for name in ("contributions", "members")})
+
+
+@router.get("/{code}")
+def member(page: Anyone, code: str) -> Response:
+    sight = page.sight
+    since = options_from([SINCE], page.query)["from"] or sight.day.replace(day=1)
+    tables = {name: sight.show(name, member=code) for name in ("contributions", "holdings", "notice", "liability")}
+    tables["open_calls"] = sight.show("calls", member=code, open=True)
+    tables |= {name: sight.show(name, member=code, from_=since) for name in ("calls", "statement")}
+    seats = sight.show("members", member=code).rows
+    return page.render(
+        "member.html",
+        tables,
+        code=code,
+        name=seats[0]["name"] if seats else None,
+        total=next(iter(tables["contributions"].totals()), {}),
+        held=next(iter(tables["liability"].totals()), {}).get("held"),
+        issued=max((row["issued"] for row in tables["notice"].rows), default=None),
+        since=since,
+    )

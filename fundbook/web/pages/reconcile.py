@@ -1,0 +1,69 @@
+"""A bank or custody statement, held against the book. Its sure matches are recorded like any other commands."""
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from domain.errors import BadInput, Refused
+from domain.fields import Field
+from domain.values import Kind
+from fundbook.bank.reconcile import reconcile
+from fundbook.reading.source import STYLE_FIELDS
+from fundbook.recording import Placed
+from fundbook.web.pages.boxes import boxes
+from fundbook.web.pages.page import Operator, Page
+from fundbook.web.pages.review import review
+from fundbook.web.problems import classified
+from fundbook.web.typed import faults_of, style_from
+from projections.reports.base import Shown, Table
+
+router = APIRouter(prefix="/reconcile")
+_FIELDS = (
+    Field("statement", Kind.ROWS, "MT940, camt.053, or a custodian's table of holdings."),
+    Field("margins", Kind.ROWS, "Where the bank's lines net the funds with margins: a table of the rest.", None),
+    Field("day", Kind.DATE, "The day of a table of holdings that states none; today by default.", None),
+)
+
+
+@router.get("")
+def blank(page: Operator) -> Response:
+    page.now_only()
+    return _form(page)
+
+
+@router.post("")
+def reconciled(page: Operator) -> Response:
+    files, day = page.form.files, page.form.texts.get("day")
+    try:
+        if "statement" not in files:
+            raise BadInput("Choose a file.", "statement")
+        with page.site.books.lent() as book:
+            found = reconcile(book, files["statement"], style_from(page.form), margins=files.get("margins"), as_of=day)
+    except (BadInput, Refused) as fault:
+        return _form(page, fault)
+    matches, refusal = None, None
+    try:
+        matches = review(page, [Placed(each) for each in found.commands]) if found.commands else None
+    except (BadInput, Refused) as fault:
+        refusal = fault.message
+    name = files["statement"].name
+    return page.render(
+        "reconciled.html", {"lines": _with_titles(found.table)}, name=name, found=found, review=matches, refusal=refusal
+    )
+
+
+def _with_titles(table: Table) -> Table:
+    """A page has room for what a terminal leaves out."""
+    wanted = ("currency", "party", "text")
+    columns = (each._replace(shown=Shown.IF_USED) if each.name in wanted else each for each in table.columns)
+    return table._replace(columns=tuple(columns))
+
+
+def _form(page: Page, fault: BadInput | Refused | None = None) -> Response:
+    faults = faults_of(fault, [each.name for each in (*_FIELDS, *STYLE_FIELDS)])
+    return page.render(
+        "reconcile.html",
+        status=classified(fault)[0] if fault else 200,
+        boxes=boxes(page.sight, _FIELDS, page.form.texts, faults),
+        styles=boxes(page.sight, STYLE_FIELDS, page.form.texts, faults),
+        faults=faults,
+    )

@@ -1,0 +1,49 @@
+"""The step between a form and the book. It carries the very commands that it shows, each with its ref.
+
+So what is recorded is what was seen, and a second click records nothing more.
+"""
+
+import zlib
+from base64 import urlsafe_b64decode, urlsafe_b64encode
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import msgspec
+
+from domain.commands.base import Command, parse
+from fundbook.recording import Placed
+from fundbook.web.control import four_eyes
+from fundbook.web.control.approvals import with_ref
+from fundbook.web.control.errors import Forbidden
+from fundbook.web.control.secrets import same, signature
+from fundbook.web.pages.page import Page
+from fundbook.web.preview import Preview, preview
+from ledger.entry import canonical
+
+
+class Review(NamedTuple):
+    commands: list[Command]
+    preview: Preview
+    needs_approval: bool
+    sealed: str
+
+    @property
+    def is_new(self) -> bool:
+        return not all(each.repeated for each in self.preview.receipts)
+
+
+def review(page: Page, placed: Sequence[Placed]) -> Review:
+    placed = [Placed(with_ref(command.as_stored()), where) for command, where in placed]
+    with page.site.books.lent() as book:
+        effect = preview(book, placed)
+    commands = [each.command for each in placed]
+    packed = urlsafe_b64encode(zlib.compress(canonical([each.as_json() for each in commands]))).decode()
+    sealed = f"{packed}.{signature(page.session.key, packed)}"
+    return Review(commands, effect, four_eyes.is_needed(page.site.control, commands), sealed)
+
+
+def unsealed(page: Page, sealed: str) -> list[Placed]:
+    packed, _, signed = sealed.rpartition(".")
+    if not same(signed, signature(page.session.key, packed)):
+        raise Forbidden("This review is out of date, or was changed. Fill the form in again.")
+    return [Placed(parse(each)) for each in msgspec.json.decode(zlib.decompress(urlsafe_b64decode(packed)))]

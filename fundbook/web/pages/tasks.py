@@ -1,0 +1,26 @@
+"""Duties, each leading to the form or the report that deals with it."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from domain.commands import COMMANDS
+from fundbook.web.pages.page import Page, address
+from projections.status import Duty
+
+
+class Task(NamedTuple):
+    duty: Duty
+    action: str
+    href: str | None
+
+
+def tasks(page: Page, duties: Iterable[Duty]) -> list[Task]:
+    return [_task(page, duty) for duty in duties]
+
+
+def _task(page: Page, duty: Duty) -> Task:
+    verb, _, report = duty.do.partition(" ")
+    if verb == "show":
+        return Task(duty, report, page.link("reports", report, **duty.fields))
+    offered = duty.do in COMMANDS and page.may_act()
+    return Task(duty, duty.do, address("record", duty.do, **duty.fields) if offered else None)

@@ -1,0 +1,80 @@
+"""A failure as an answer: problem details (RFC 9457) from the API, and a page for a browser."""
+
+import logging
+from http import HTTPStatus
+from urllib.parse import urlencode
+
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import JSONResponse, RedirectResponse, Response
+
+from domain.errors import BadInput, BookError, FundbookError, Refused
+from fundbook.web.control.errors import Forbidden, LockedOut, NotFound, NotLoggedIn, TooLarge
+from fundbook.web.control.roles import Right
+from fundbook.web.control.state import LOGIN_WINDOW
+from fundbook.web.templating import html
+
+STATUSES: dict[type[FundbookError], tuple[int, str]] = {
+    BadInput: (400, "bad-input"),
+    NotLoggedIn: (401, "not-logged-in"),
+    Forbidden: (403, "not-allowed"),
+    NotFound: (404, "not-found"),
+    Refused: (409, "refused"),
+    TooLarge: (413, "too-large"),
+    LockedOut: (429, "locked-out"),
+    BookError: (503, "book-unavailable"),
+}
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": str(LOGIN_WINDOW.seconds)}}
+_LOG = logging.getLogger("fundbook.web")
+
+
+def classified(fault: FundbookError) -> tuple[int, str]:
+    return next((found for kind, found in STATUSES.items() if isinstance(fault, kind)), (500, "failure"))
+
+
+def answer(request: Request, fault: Exception) -> Response:
+    if isinstance(fault, NotLoggedIn) and not _is_api(request):
+        return _to_login(request)
+    if isinstance(fault, HTTPException):
+        status = HTTPStatus(fault.status_code)
+        response = _problem(request, status, "about:blank", status.phrase, f"{status.description}.")
+        response.headers.update(fault.headers or {})
+        return response
+    if not isinstance(fault, FundbookError):
+        return _problem(request, 500, "about:blank", "Server error", "The server failed, and has logged why.")
+    code, name = classified(fault)
+    return _problem(request, code, f"urn:fundbook:{name}", fault.label, _detail(request, fault), fault.field)
+
+
+def _detail(request: Request, fault: FundbookError) -> str:
+    """Trouble with the book names files and entries, which are not for members or strangers."""
+    if not isinstance(fault, BookError):
+        return fault.message
+    _LOG.error(fault.message)
+    user = getattr(request.state, "user", None)
+    return fault.message if user and user.may(Right.OVERSEE) else "The book cannot be used just now. Try again later."
+
+
+def _is_api(request: Request) -> bool:
+    return bool(request.scope["path"].startswith("/api/"))
+
+
+def _to_login(request: Request) -> Response:
+    wanted = request.scope["raw_path"].decode("latin-1").partition("?")[0]
+    if query := request.scope["query_string"].decode("latin-1"):
+        wanted += f"?{query}"
+    back = f"?{urlencode({'next': wanted})}" if request.method == "GET" and wanted != "/" else ""
+    return RedirectResponse(f"/login{back}", 303)
+
+
+def _problem(request: Request, status: int, type: str, title: str, detail: str, field: str | None = None) -> Response:
+    detail, field = _storable(detail), field and _storable(field)
+    if not _is_api(request):
+        return html("problem.html", status, page=getattr(request.state, "page", None), title=title, detail=detail)
+    problem = {"type": type, "title": title, "status": status, "detail": detail} | ({"field": field} if field else {})
+    return JSONResponse(problem, status, _HEADERS.get(status), "application/problem+json")
+
+
+def _storable(text: str) -> str:
+    """A message may quote input that is not valid Unicode."""
+    return text.encode(errors="backslashreplace").decode()

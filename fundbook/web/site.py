@@ -1,0 +1,36 @@
+"""What all requests to one server share."""
+
+from fastapi import Request
+
+from domain.errors import BookError
+from fundbook.book import Book
+from fundbook.clock import Clock
+from fundbook.web.books import Books
+from fundbook.web.control.stream import Control
+from fundbook.web.settings import Settings
+from fundbook.web.verifier import Verifier
+from ledger.store import open_store
+
+
+class Site:
+    def __init__(self, location: str, settings: Settings, clock: Clock) -> None:
+        self.settings = settings
+        self.books = Books(lambda: Book.open(location, clock))
+        self.control = Control(open_store(location), clock)
+        self.verifier = Verifier(self.books)
+        if not self.control.store.writable:
+            self.close()
+            raise BookError(f"{self.control.store.name} is read-only, and logins are recorded in it. Serve a copy.")
+
+    def cookie(self, purpose: str) -> str:
+        """A cookie's name. It holds the book's id, since cookies do not tell two ports of one host apart."""
+        return f"{'__Host-' if self.settings.secure else ''}fundbook-{purpose}-{self.books.id[:8]}"
+
+    def close(self) -> None:
+        self.books.close()
+        self.control.store.close()
+
+
+def site_of(request: Request) -> Site:
+    site: Site = request.app.state.site
+    return site

@@ -1,0 +1,140 @@
+"""From what a form or a query string holds to checked values and commands, with a fault for each field."""
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any, NamedTuple
+
+from starlette.datastructures import QueryParams, UploadFile
+from starlette.requests import Request
+
+from domain.commands import COMMANDS, command_class
+from domain.commands.base import Command
+from domain.errors import BadInput, FundbookError, raise_all
+from domain.fields import Field, build, fields_of
+from domain.rulebook import RULEBOOKS, Rulebook, offers
+from domain.values import Kind
+from fundbook.intake import Typed, commands_from, read_fields
+from fundbook.reading.source import STYLE_FIELDS, UNSTATED, Source, Style
+from fundbook.recording import Placed
+from fundbook.web.control.errors import NotFound
+
+BULK = "file"  # a table with one command in each row
+MOST_FIELDS, MOST_FILES = 200, 10
+_PARAMETERS = frozenset().union(*(each.parameters for each in RULEBOOKS.values()))
+
+
+class Faults(BadInput):
+    """Everything that is wrong with a form, by field."""
+
+    def __init__(self, by_field: Mapping[str, str]) -> None:
+        super().__init__(" ".join(by_field.values()), next(iter(by_field)))
+        self.by_field = dict(by_field)
+
+
+def faults_of(fault: FundbookError | None, shown: Collection[str]) -> dict[str, str]:
+    """Each message under the box that it is about, or under "" if the form has none such."""
+    if isinstance(fault, Faults):
+        return fault.by_field
+    return {fault.field if fault.field and fault.field in shown else "": fault.message} if fault else {}
+
+
+class Posted(NamedTuple):
+    """A form's boxes and files. What was left blank is left out."""
+
+    texts: dict[str, str]
+    files: dict[str, Source]
+
+
+async def posted(request: Request, largest: int) -> Posted:
+    found = Posted({}, {})
+    async with request.form(max_files=MOST_FILES, max_fields=MOST_FIELDS, max_part_size=largest) as form:
+        for name, value in form.multi_items():
+            if not isinstance(value, UploadFile):
+                _put(found.texts, name, value, bool(value.strip()))
+            elif value.filename:
+                file_name = value.filename.replace("\\", "/").rpartition("/")[2][:100]
+                _put(found.files, name, Source.from_bytes(file_name, await value.read()))
+    return found
+
+
+def _put(into: dict[str, Any], name: str, value: object, wanted: bool = True) -> None:
+    if wanted and into.setdefault(name, value) is not value:
+        raise BadInput(f"{name[:100]} is given twice.", name[:100])
+
+
+def known_command(rulebook: Rulebook, name: str) -> type[Command]:
+    if name not in COMMANDS or not offers(rulebook, name):
+        raise NotFound(f"A {rulebook.name} book has no command {name[:100]!r}.")
+    return command_class(name)
+
+
+def offered_fields(cls: type[Command], rulebook: Rulebook) -> dict[str, Field]:
+    """Those that a user fills in under this rulebook. `by` is the user, and `on` must be stated."""
+    unused = {"by", *(_PARAMETERS - rulebook.parameters), *(() if rulebook.pooled else ("activity",))}
+    fields = {name: each for name, each in fields_of(cls).items() if not each.hidden and name not in unused}
+    return fields | {"on": Field("on", Kind.DATE, "The value date.")}
+
+
+def options_from(fields: Iterable[Field], query: QueryParams) -> dict[str, Any]:
+    """A report's options. One that takes many values is repeated, since an amount may hold commas and spaces."""
+    values: dict[str, Any] = {}
+    faults = {}
+    for each in fields:
+        texts = [text for text in query.getlist(each.name) if text.strip()]
+        try:
+            if len(texts) > 1 and not each.many:
+                raise BadInput(f"{each.name} is given twice.")
+            read = [read_fields({each.name: each._replace(many=False)}, {each.name: text})[each.name] for text in texts]
+            values[each.name] = each.read((read if each.many else read[0]) if read else None)
+        except BadInput as fault:
+            faults[each.name] = fault.message
+    if faults:
+        raise Faults(faults)
+    return values
+
+
+def style_from(form: Posted) -> Style:
+    return Style(**{each.name: each.read(form.texts.get(each.name)) for each in STYLE_FIELDS})
+
+
+def commands_of_form(cls: type[Command], fields: Mapping[str, Field], form: Posted) -> list[Placed]:
+    typed, style = {name: _typed(each, form) for name, each in fields.items()}, style_from(form)
+    if BULK in form.files and "rows" not in fields:
+        return _in_bulk(cls, form.files[BULK], typed, style)
+    return [Placed(build(cls, _checked(fields, typed, style)))]
+
+
+def _typed(field: Field, form: Posted) -> Typed:
+    """Rows come as a file, or pasted from a spreadsheet."""
+    text = form.texts.get(field.name)
+    if not field.row:
+        return text
+    if text and field.name in form.files:
+        raise Faults({field.name: "Give a file or paste the rows, not both."})
+    return Source.from_bytes(f"The pasted {field.name}", text.encode()) if text else form.files.get(field.name)
+
+
+def _checked(fields: Mapping[str, Field], typed: Mapping[str, Typed], style: Style = UNSTATED) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    faults = {}
+    # An amount may be marked with its currency, so that is read first.
+    for name in sorted(fields, key=lambda name: name not in ("currency", "asset")):
+        units: dict[str, Typed] = {unit: values[unit] for unit in ("currency", "asset") if unit in values}
+        try:
+            if typed[name] is None:
+                fields[name].read(None)
+            else:
+                values |= read_fields(fields, {**units, name: typed[name]}, style)
+        except BadInput as fault:
+            faults[name] = fault.message
+    if faults:
+        raise Faults(faults)
+    return values
+
+
+def _in_bulk(cls: type[Command], source: Source, typed: Mapping[str, Typed], style: Style) -> list[Placed]:
+    try:
+        placed = commands_from(cls, source, typed, style)
+        raise_all([f"{where}: by is always the user who is logged in." for command, where in placed if command.by])
+    except BadInput as fault:
+        raise Faults({fault.field if fault.field and typed.get(fault.field) else BULK: fault.message}) from None
+    return placed
