@@ -1,0 +1,163 @@
+"""adequacy, history, periodic, corrections and the disclosure, with figures worked out from the rules."""
+
+import csv
+import io
+from collections import Counter
+from datetime import UTC, datetime
+
+import pytest
+
+from fundbook import BadInput
+from fundbook.exports import export
+from tests.desk import BOND
+
+
+def cells(rows, *names):
+    return [tuple(row[name] for name in names) for row in rows]
+
+
+def disclosed(desk):
+    return list(csv.DictReader(io.StringIO(b"".join(export(desk.book, "pqd", as_of=desk.day)).decode())))
+
+
+@pytest.fixture
+def funded(sized):
+    """On Wednesday all is paid: 13.2 million, BETA's 1.8 of it in bonds. The house has 1 + 1 + 0.6 million."""
+    sized.on("2024-09-04").do("set-capital", own_funds="7000000", minimum_capital="4000000", first="1000000")
+    sized.bond(haircut="10%")
+    sized.do("deposit", member="BETA", isin=BOND, quantity=2000)
+    sized.pay_what_is_due()
+    sized.exposures(ALFA=9_000_000, BETA=4_000_000, GAMMA=3_500_000)
+    return sized
+
+
+def test_adequacy_holds_stress_losses_against_what_is_paid_in(funded):
+    assert cells(funded.rows("adequacy"), "test", "subject", "needed", "resources", "headroom", "share") == [
+        ("cover-1", "ALFA", "9000000.00", "13200000.00", "4200000.00", None),
+        ("cover-2", "ALFA + B (group)", "16500000.00", "15800000.00", "-700000.00", None),
+        ("dedicated-first", None, "1000000.00", "1000000.00", "0.00", None),
+        ("dedicated-second", None, "1000000.00", "1000000.00", "0.00", None),
+        ("by-kind", "cash", None, "11400000.00", None, "86.36%"),
+        ("by-kind", "treasury", None, "1800000.00", None, "13.64%"),
+        ("by-currency", "PLN", None, "13200000.00", None, "100.00%"),
+        ("by-issuer", "cash", None, "11400000.00", None, "86.36%"),
+        ("by-issuer", "PL", None, "1800000.00", None, "13.64%"),
+    ]
+
+
+def test_adequacy_counts_the_business_days_in_breach(funded):
+    rows = funded.rows("adequacy", from_="2024-09-01", as_of="2024-09-08", breaches=True)
+    assert cells((row for row in rows if row["test"] == "cover-1"), "date", "subject", "headroom", "breaches") == [
+        ("2024-09-02", "BETA + GAMMA", "-9500000.00", 1),  # what was only called is not there
+        ("2024-09-03", "ALFA", "-6500000.00", 2),
+    ]
+    assert cells(rows[-1:], "date", "breaches", "flags") == [("2024-09-06", 5, "the exposures are of 2024-09-04")]
+
+
+def test_spare_margin_covers_no_affiliate_and_spent_resources_are_missed(funded):
+    funded.exposures(ALFA=1_000_000, BETA=4_000_000, GAMMA=-3_000_000)
+    funded.do("spend-dedicated", amount="250000", reason="An operational loss")
+    assert funded.row("adequacy", test="cover-2")["needed"] == "5000000.00"
+    assert funded.row("adequacy", test="dedicated-second")["headroom"] == "-250000.00"
+
+
+def test_a_2010_fund_is_held_against_its_requirements(futures):
+    futures.do("pay", member="ALFA", amount="400000")
+    assert futures.row("adequacy", test="required")["headroom"] == "-50000.00"
+
+
+def test_the_disclosure_answers_what_the_book_knows(funded):
+    house, before, after, fund, peak, mean, *exceeded = disclosed(funded)
+    assert house["4.1.3"] == "1600000.00"
+    assert cells((before, after), "Description", "4.3.1", "4.3.5", "4.3.15") == [
+        ("PreHaircut", "", "2000000.00", "13400000.00"),
+        ("PostHaircut", "", "1800000.00", "13200000.00"),
+    ]
+    assert cells([fund], "4.1.1", "4.1.2", "4.1.4", "4.1.5", "4.1.8", "4.4.4", "4.4.8", "18.4.1") == [
+        ("1000000.00", "", "13200000.00", "13200000.00", "6600000.00", "2", "3", "")
+    ]
+    # The largest group lost 11, 8 and 9 million; the two largest 21, 11 and 16.5.
+    assert cells((peak, mean), "4.4.3", "4.4.7") == [("11000000.00", "21000000.00"), ("9333333.33", "16166666.67")]
+    assert [row["4.4.9"] for row in exceeded] == ["19500000.00", "9500000.00", "700000.00"]
+
+
+@pytest.mark.parametrize(("members", "shares"), [(10, ("0.5000", "", "")), (25, ("", "0.2000", "0.4000"))])
+def test_concentration_depends_on_the_number_of_members(ccp, members, shares):
+    ccp.do("open-fund", fund="clearing")
+    for number in range(members):
+        ccp.do("admit", member=f"M{number}")
+    assert cells(disclosed(ccp)[-1:], "18.4.1", "18.4.2", "18.4.3") == [shares]
+
+
+def test_history_gives_a_funds_or_a_members_figures_day_by_day(funded):
+    assert cells(funded.rows("history"), "date", "member", "size", "required", "held", "due") == [
+        ("2024-09-02", None, None, "1500000.00", "1500000.00", "0.00"),
+        ("2024-09-03", None, "13200000.00", "13200000.00", "1500000.00", "11700000.00"),
+        ("2024-09-04", None, "13200000.00", "13200000.00", "13200000.00", "0.00"),
+    ]
+    assert cells(funded.rows("history", member="BETA", from_="2024-09-03"), "securities", "cash", "due") == [
+        ("0.00", "500000.00", "2800000.00"),
+        ("1800000.00", "1500000.00", "0.00"),
+    ]
+    with pytest.raises(BadInput, match="after the last day"):
+        funded.rows("history", from_="2024-09-05")
+
+
+def test_the_periodic_report_has_each_kind_of_movement(funded):
+    funded.do("pay", member="ALFA", amount="300")
+    funded.do("refund", member="ALFA", amount="100")
+    funded.do("merge", member="GAMMA", into="ALFA")
+    rows = (row for row in funded.rows("periodic", from_="2024-09-03") if row["asset"] == "PLN")
+    assert cells(rows, "what", "entries", "increase", "decrease", "balance") == [
+        ("opening", None, None, None, "1500000.00"),
+        ("pay", 4, "9900300.00", "0.00", None),
+        ("refund", 1, "0.00", "100.00", None),
+        ("closing", None, None, None, "11400200.00"),
+    ]
+    assert funded.rows("periodic")[0]["date"] == "2024-07-01"
+
+
+def test_the_periodic_report_of_a_demo_rolls_forward(demo):
+    running = Counter()
+    rows = demo.show("periodic", as_of="2025-05-31", from_="2025-04-10").rows
+    for row in rows:
+        account = row["fund"], row["account"], row["asset"]
+        if row["what"] == "closing":
+            assert running.pop(account) == row["balance"]
+        else:
+            running[account] += row["balance"] if row["what"] == "opening" else row["increase"] - row["decrease"]
+    assert rows and not running
+
+
+def changed(desk, entry):
+    rows = (row for row in desk.rows("corrections") if row["entry"] == entry and row["kind"] == "notice")
+    return cells(rows, "notice", "member", "pay", "pay_corrected")
+
+
+def test_a_late_payment_and_a_reversal_name_the_notices_that_they_would_have_changed(sized):
+    late = sized.do("pay", on="2024-09-02", member="ALFA", amount="25000").entry
+    reversal = sized.do("reverse", entry=7, reason="Bounced").entry
+    undone_unseen = sized.do("reverse", entry=late, reason="Twice").entry
+    assert changed(sized, late) == [(11, "ALFA", "6925000.00", "6900000.00")]
+    assert changed(sized, reversal) == [(11, "BETA", "2800000.00", "3300000.00")]
+    assert changed(sized, undone_unseen) == []
+    assert cells(sized.rows("corrections", material=True, member="BETA"), "entry", "kind") == [
+        (reversal, "reversal"),
+        (reversal, "notice"),
+    ]
+
+
+def test_a_corrected_2010_feed_reaches_the_notice_through_the_update(futures):
+    notice = futures.on("2010-06-09").do("adjust").entry
+    feed = futures.do("set-margins", on="2010-06-08", rows=[{"member": "ALFA", "margin": 6_000_000}]).entry
+    assert changed(futures, feed) == [(notice, "ALFA", "450000.00", "600000.00")]
+
+
+def test_an_entry_of_its_own_warsaw_day_is_no_correction(ccp):
+    ccp.on("2026-12-01").do("open-fund", fund="clearing")
+    ccp.book.clock = lambda: datetime(2026, 12, 1, 22, 59, tzinfo=UTC)
+    ccp.do("admit", member="ALFA")
+    ccp.book.clock = lambda: datetime(2026, 12, 1, 23, 1, tzinfo=UTC)
+    ccp.do("admit", member="BETA")
+    assert cells(ccp.rows("corrections"), "entry", "kind", "recorded") == [(3, "back-dated", "2026-12-02")]
+    assert ccp.rows("corrections", from_="2026-12-03") == []
