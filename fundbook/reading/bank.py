@@ -1,6 +1,7 @@
 """Bank statements, with an identity for each line so that overlapping statements book it once."""
 
 import hashlib
+import re
 from collections import Counter, defaultdict
 
 from attrs import evolve
@@ -9,7 +10,13 @@ from fundbook.reading.decoding import first_character, read_text
 from fundbook.reading.source import UNSTATED, Source, Style
 from fundbook.reading.statement import Balance, Detail, Line, Statement
 
-__all__ = ["Balance", "Detail", "Line", "Statement", "read_statements"]
+__all__ = ["Balance", "Detail", "Line", "Statement", "is_statement", "read_statements"]
+
+
+def is_statement(source: Source) -> bool:
+    """XML, or text in which a line begins with an MT940 tag: anything but a table."""
+    head = source.head().replace(b"\0", b"")  # UTF-16 too
+    return first_character(source) == "<" or bool(re.search(rb"(?m)^\W*(?:.*\{4:)?:(?:20|25|60[FM]|61):", head))
 
 
 def read_statements(source: Source, style: Style = UNSTATED) -> list[Statement]:

@@ -5,12 +5,13 @@ from datetime import date, datetime
 from typing import TypeVar
 from xml.etree.ElementTree import Element
 
+from domain.bank_accounts import account_number
 from domain.errors import BadInput, raise_all
 from domain.money import Money
 from fundbook.reading.dates import in_warsaw
 from fundbook.reading.markup import text_at
 from fundbook.reading.source import Source
-from fundbook.reading.statement import Balance, Detail, Line, Statement, account_of, amount_of, reference_of
+from fundbook.reading.statement import Balance, Detail, Line, Statement, amount_of, reference_of
 
 T = TypeVar("T")
 
@@ -38,12 +39,13 @@ def _statement(report: Element, where: str, faults: list[str]) -> Statement:
     entries = enumerate(report.iterfind("Ntry"), 1)
     lines = [line for number, entry in entries if (line := tried(_line, entry, f"{where}, entry {number}"))]
     opening, closing = tried(_balances, report, where) or (None, None)
-    account = account_of(text_at(report, "Acct/Id/IBAN", "Acct/Id/Othr/Id"))
+    account = account_number(text_at(report, "Acct/Id/IBAN", "Acct/Id/Othr/Id"))
     if not account:
         faults.append(f"{where}: the account is missing.")
     currency = text_at(report, "Acct/Ccy") or (opening.currency if opening else lines[0].currency if lines else "")
     return Statement(
         where=where,
+        form="camt053" if report.tag == "Stmt" else "camt054",
         account=account,
         id=text_at(report, "Id"),
         currency=currency,
@@ -113,7 +115,7 @@ def _detail(transfer: Element, debit: bool, reversal: bool, currency: str) -> De
         currency=currency,
         bank_reference=reference_of(text_at(transfer, "Refs/AcctSvcrRef")),
         reference=reference_of(text_at(transfer, "Refs/EndToEndId")),
-        counterparty_account=account_of(text_at(transfer, f"{party}Acct/Id/IBAN", f"{party}Acct/Id/Othr/Id")),
+        counterparty_account=account_number(text_at(transfer, f"{party}Acct/Id/IBAN", f"{party}Acct/Id/Othr/Id")),
         counterparty_name=text_at(transfer, f"{party}/Nm", f"{party}/Pty/Nm"),
         text=" ".join(words),
     )

@@ -52,6 +52,7 @@ class Line:
 @frozen(kw_only=True)
 class Statement:
     where: str
+    form: str  # mt940, camt053 or camt054
     account: str
     id: str
     currency: str
@@ -110,13 +111,6 @@ def amount_of(text: str, debit: bool) -> Money:
     except ValueError as fault:
         raise ValueError(f"the amount {text!r} {fault}") from None
     return -amount if debit else amount
-
-
-def account_of(text: str) -> str:
-    """One spelling for an account: no spaces, and a Polish number as its IBAN."""
-    compact = "".join(text.split()).upper().lstrip("/")
-    polish = re.fullmatch(r"(?:\w+/)?(?:PL)?([0-9]{26})", compact)
-    return f"PL{polish[1]}" if polish else compact
 
 
 def reference_of(text: str) -> str:

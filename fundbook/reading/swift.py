@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 from mt940 import models, tags
 
+from domain.bank_accounts import account_number
 from domain.errors import BadInput, raise_all
 from fundbook.reading.narrative import read_narrative
 from fundbook.reading.source import Source
-from fundbook.reading.statement import Balance, Line, Statement, account_of, amount_of, reference_of
+from fundbook.reading.statement import Balance, Line, Statement, amount_of, reference_of
 
 _TAG = re.compile(r":(13|2[0158]|34|6[01245]|86|90|NS)[A-Z]?:")
 _ENVELOPE = re.compile(r"-\s*$|-\}|\{[1-5S]:")
@@ -82,7 +83,8 @@ def _statement(fields: list[_Field], faults: list[str]) -> Statement | None:
     texts = {field.tag: field.text for field in fields}
     return Statement(
         where=where,
-        account=account_of(texts["25"]),
+        form="mt940",
+        account=account_number(texts["25"]),
         id=f"{texts['20']} {texts.get('28', '')}".strip(),
         currency=balances["60"].currency,
         opening=balances["60"],
@@ -123,7 +125,7 @@ def _line(field: _Field, narrative: str, currency: str) -> Line:
         currency=currency,
         bank_reference=reference_of(parts["bank_reference"] + parts["extra_details"]),
         reference=reference_of(told.reference) or reference_of(parts["customer_reference"]),
-        counterparty_account=account_of(told.account),
+        counterparty_account=account_number(told.account),
         counterparty_name=told.name,
         text=told.text or " ".join(" ".join(field.lines[1:]).split()),
         reversal=mark.startswith("R"),

@@ -1,0 +1,1 @@
+"""Holding the book against the bank's statements and the custodian's."""

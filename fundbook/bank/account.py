@@ -1,0 +1,115 @@
+"""The statements of one account: their lines, the entries that they lack, and their closing balance."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from domain.commands.base import Command
+from domain.fund import REVERSALS
+from domain.money import Money, figure, quantity_of
+from domain.state import DAY, State
+from fundbook.bank.booking import Booking
+from fundbook.bank.findings import Finding, Result
+from fundbook.bank.legs import BookSide, Leg
+from fundbook.bank.lines import bank_lines
+from fundbook.bank.margins import Margins, with_margins
+from fundbook.bank.matching import NEAR, Matching
+from fundbook.bank.scope import days_of, period_of, scope_of
+from fundbook.reading.statement import Statement
+from ledger.accounts import POSTED, outside
+from projections.reports.base import Query
+
+LOOK_BACK = timedelta(35)  # for the payment that a bank's reversal takes back
+
+
+class Closing(NamedTuple):
+    faults: Sequence[str] = ()
+    notes: Sequence[str] = ()
+
+
+class Check(NamedTuple):
+    findings: list[Finding]
+    commands: list[Command]
+    closing: Closing
+
+
+def check_account(query: Query, statements: Sequence[Statement], margins: Margins | None) -> Check:
+    state, first = query.state, min(days_of(statements))
+    book = BookSide(query, first - LOOK_BACK)
+    scope = scope_of(state, statements, first if _opens_as_the_book(state, statements) else first - NEAR)
+    lines = bank_lines(statements, {tie.identity for tie in book.ties})
+    booked = [line for line in lines if line.booked]
+
+    matching = Matching(book, scope, booked if margins is None else with_margins(state, booked, margins))
+    matching.run()
+    Booking(matching).run()
+
+    pending = {line.identity: Finding(Result.PENDING, line, "The bank has not booked it yet.") for line in lines}
+    findings = [*(pending | matching.findings).values(), *_only_in_the_book(matching)]
+    commands = [command for each in matching.findings.values() for command in each.commands]
+    return Check(findings, commands, _closing(matching, statements))
+
+
+def _in_the_book(state: State, currency: str, day: date) -> Money:
+    return state.at(day).balance(POSTED, outside(currency))
+
+
+def _opens_as_the_book(state: State, statements: Sequence[Statement]) -> bool:
+    """If so, every earlier entry has been through the bank, and cannot be one of these lines."""
+    first = statements[0]
+    if not (first.opening and (period := period_of(first))):
+        return False
+    return first.opening.amount == _in_the_book(state, first.currency, period[0] - DAY)
+
+
+def _only_in_the_book(matching: Matching) -> Iterator[Finding]:
+    """What nets to nothing leaves no line; nor, on a shared account, does what the house moves within it."""
+    scope, sums = matching.scope, Counter[object]()
+    legs = [leg for leg in matching.unmatched() if scope.covers(leg.day) and (leg.member or not scope.shared)]
+    for leg in legs:
+        sums[leg.entry] += leg.amount
+        sums[leg.member or leg.entry, leg.day] += leg.amount
+    for leg in legs:
+        if sums[leg.entry] and sums[leg.member or leg.entry, leg.day]:
+            yield Finding(Result.ONLY_BOOK, None, f"`{leg.do}`" + (f", ref {leg.ref}" if leg.ref else ""), [leg])
+
+
+def _closing(matching: Matching, statements: Sequence[Statement]) -> Closing:
+    """The last closing balance against the book's own bank account."""
+    scope, balances = matching.scope, [each.closing for each in reversed(statements) if each.closing]
+    if not balances or scope.shared:
+        return Closing()
+    if not scope.account:
+        return Closing(notes=["The closing balance is not held against the book's until `register-fund-account`."])
+    closing = max(balances, key=lambda each: each.date)
+    if closing.date < scope.moved_in or closing.currency != scope.currency:
+        return Closing()
+    ours = _in_the_book(matching.book.ever, scope.currency, closing.date)
+    later, to_book = _dated_otherwise(matching, closing.date), _to_book(matching)
+    said = f"On {closing.date} the bank closes at {quantity_of(closing.amount, scope.currency)}"
+    said += f", and the book at {figure(ours)}"
+    said += f", with {figure(later)} that it dates otherwise" if later else ""
+    said += f", with {figure(to_book)} still to book" if to_book else ""
+    gap = closing.amount - ours - later - to_book
+    return Closing(faults=[f"{said}: a gap of {figure(gap)}."]) if gap else Closing(notes=[f"{said}."])
+
+
+def _to_book(matching: Matching) -> Money:
+    sure = (each.line for each in matching.findings.values() if each.result in (Result.NEW, Result.UNIDENTIFIED))
+    return sum(line.own for line in sure if line)
+
+
+def _dated_otherwise(matching: Matching, day: date) -> Money:
+    """What the bank had at the end of the day, and the book has later, or has undone since the bank took it back."""
+    matched = {leg for each in matching.findings.values() if each.result is Result.MATCHED for leg in each.legs}
+    later = sum(leg.amount for leg in matched if leg.day > day and leg.do != "reverse")
+    return later + sum(_undone_otherwise(matching.book, leg, day, matched) for leg in matching.legs)
+
+
+def _undone_otherwise(book: BookSide, leg: Leg, day: date, matched: set[Leg]) -> Money:
+    """The book undoes a payment from its own day, or from the first open one; the bank, on a day of its own."""
+    if not (leg.taken_back and (reversal := book.ever.latest(REVERSALS, (str(leg.entry),)))):
+        return 0
+    in_the_bank = any(each.day <= day or each in matched for each in book.of(leg.taken_back))
+    return leg.amount * ((reversal.day <= day) - in_the_bank)

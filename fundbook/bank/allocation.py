@@ -1,0 +1,107 @@
+"""What a member's line pays, or is refunded from. Anything short of sure raises `Unsure`."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from domain.additional import open_levies
+from domain.bank_accounts import accounts_open
+from domain.contribution import Seat, contributions, pool_of
+from domain.history import END
+from domain.loans import open_loans
+from domain.money import PLN, figure
+from domain.raising import PAID
+from domain.state import DAY, State
+from domain.transfers import CONTRIBUTION, Due, dues, reference
+from fundbook.bank.lines import BankLine
+from fundbook.bank.parties import Party, mentioned
+from fundbook.bank.sums import making, total
+from fundbook.reading.vocabulary import mentions
+
+_OTHER_MONEY = (
+    "margin, margins, fee, fees, interest, loan, recovery, invoice, depozyt, depozytu, depozyty, depozytów, "
+    "odsetki, opłata, pożyczka, pożyczki, spłata, faktura"
+)
+
+
+class Unsure(Exception):
+    """Says why a line cannot be booked to a member."""
+
+
+def allocate(state: State, line: BankLine, party: Party, shared: bool) -> Sequence[Due]:
+    """`state` is that of the line's day, with the lines before it booked."""
+    if party.sure:
+        return _as_called(state, line, party.sure) or _otherwise(state, line, party.sure, shared)
+    if party.owners:
+        return _through_an_agent(state, line, party)
+    if len(party.named) != 1:
+        raise Unsure("Its account is not registered, and its title names no one member.")
+    (member,) = party.named
+    if line.account and any(each.member == member for each in accounts_open(state, line.day)):
+        raise Unsure(f"Its title names {member}, but {line.account} is not one of its accounts (CCP § 5.2).")
+    if not (called := _as_called(state, line, member)):
+        raise Unsure(f"Its title names {member}, but its account is not registered, nor is its amount what is due.")
+    return called
+
+
+def _owed(state: State, member: str) -> Iterator[list[Due]]:
+    """What is due that day; what was due that morning, before the evening's notice; and all that is called."""
+    yield dues(state, member, state.day)
+    morning = dues(state.at(state.day - DAY), member, state.day)
+    yield [each for each in morning if not state.history.movements(PAID, each.pool, state.day, state.day)]
+    yield dues(state, member, END)
+
+
+def _as_called(state: State, line: BankLine, member: str) -> Sequence[Due]:
+    """All that is due, netted, or the only part of it that has this amount."""
+    for owed in _owed(state, member) if line.currency == PLN else ():
+        choices = [owed] if owed and total(owed) == line.own else list(making(line.own, owed))
+        fitting = [parts for parts in choices if any(_fits(state, line, due.pool) for due in parts)]
+        if len(fitting) == 1:
+            return fitting[0]
+        if choices and not fitting:
+            raise Unsure(f"It is {member}'s, but its amount is due in one fund, and its title names another.")
+    return ()
+
+
+def _fits(state: State, line: BankLine, pool: Seat) -> bool:
+    """A title that names some of the member's funds or activities rules the others out."""
+    pools = {pool_of(state, seat) for seat in contributions(state, pool.member)}
+    funds, activities = (mentioned({each[side] for each in pools} - {""}, line.wording) for side in (1, 2))
+    return pool.fund in (funds or {pool.fund}) and pool.activity in (activities or {pool.activity})
+
+
+def _otherwise(state: State, line: BankLine, member: str, shared: bool) -> Sequence[Due]:
+    """A line that is not exactly what was called."""
+    if shared and line.others is None:
+        if reference(member, line.day).casefold() in line.wording.casefold() and (owed := next(_owed(state, member))):
+            return owed  # the house's own netted transfer (CCP § 9.6)
+        raise Unsure(f"It is {member}'s, but does not say how much of it is the fund's. Give --margins.")
+    if line.own < 0:
+        raise Unsure(f"No notice granted {member} a refund of {figure(-line.own)}.")
+    seats = {seat: each for seat, each in contributions(state, member).items() if not each.gone}
+    if not seats or not all(each.present for each in seats.values()):
+        raise Unsure(f"It is {member}'s, which is not admitted, has left or is in default.")
+    if any(open_levies(state, seat) or open_loans(state, seat) for seat in seats):
+        raise Unsure(f"It is {member}'s, and may pay its additional call or its loan.")
+    if line.others is None and mentions(line.text, _OTHER_MONEY):
+        raise Unsure(f"It is {member}'s, but its title speaks of money that is no contribution.")
+    pools = sorted({pool for seat in seats if _fits(state, line, pool := pool_of(state, seat))})
+    if len(pools) != 1:
+        raise Unsure(f"It is {member}'s, but neither its amount nor its title says for which fund.")
+    return [Due(pools[0], CONTRIBUTION, line.own)]
+
+
+def _through_an_agent(state: State, line: BankLine, party: Party) -> Sequence[Due]:
+    """One line for all that an agent's members owe. That it equals one member's call proves nothing."""
+    members = sorted(party.possible)
+    if not party.possible <= party.owners:
+        raise Unsure(f"Its account is that of {', '.join(sorted(party.owners))}, but its title names another member.")
+    for each_ones in zip(*(_owed(state, member) for member in members), strict=True):
+        owed = [due for own in each_ones for due in own]
+        if line.currency == PLN and len({due.pool.member for due in owed}) > 1 and total(owed) == line.own:
+            return owed
+    raise Unsure(f"Its account pays for {', '.join(members)}, and it does not say for whom.")
+
+
+def is_awaited(state: State, party: Party, day: date) -> bool:
+    return any(dues(state, member, day) for member in party.possible)

@@ -1,0 +1,80 @@
+"""A custodian's table of holdings, against the securities in the book."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from domain.collateral import HELD, PENDING, lot_of
+from domain.errors import BadInput
+from domain.fields import Field
+from domain.money import hundredths, quantity_of
+from domain.state import State
+from domain.values import Kind
+from fundbook.bank.findings import RARE, Reconciliation, Result
+from fundbook.reading.source import Source, Style
+from fundbook.reading.table import Record, read_table
+from projections.reports.base import Cell, Column, Query, Row, report, table
+
+Place = tuple[str, ...]
+_OWNERS = ("member", "fund", "activity")
+_COLUMNS = (
+    Field("isin", Kind.ISIN, "The security."),
+    Field("quantity", Kind.WHOLE, "How many the custodian holds.", least=0),
+    *(Field(name, Kind.CODE, f"The {name}, if the custodian keeps them apart.", None) for name in _OWNERS),
+    Field("date", Kind.DATE, "The day at whose end they were held.", None),
+)
+
+
+def read_holdings(source: Source, style: Style) -> list[Record]:
+    return read_table(source, {each.name: each for each in _COLUMNS}, style)
+
+
+def day_of(source: Source, records: Sequence[Record], as_of: date | None) -> date | None:
+    days = sorted({row["date"] for _, row in records if "date" in row} | ({as_of} if as_of else set()))
+    if len(days) > 1:
+        raise BadInput(f"{source.name} must be for one day, and not for both {days[0]} and {days[1]}.", "as_of")
+    return days[0] if days else None
+
+
+@report(
+    Column("result", "matched, differs, only-custodian or only-book."),
+    *(Column(name, f"The {name}.", shown=RARE) for name in _OWNERS),
+    Column("asset", "The ISIN."),
+    Column("custodian", "What the custodian holds.", Cell.QUANTITY),
+    Column("book", "What the book has, with pending withdrawals.", Cell.QUANTITY),
+    Column("gap", "The custodian's less the book's.", Cell.QUANTITY, RARE),
+)
+def custody(query: Query) -> Iterator[Row]:
+    """Securities are compared as finely as the custodian's table tells their owners apart."""
+    records: Sequence[Record] = query.options["records"]
+    owners = [name for name in _OWNERS if any(name in row for _, row in records)]
+    theirs, ours = Counter[Place](), _held(query.state, owners)
+    for _, row in records:
+        theirs[*(row.get(name, "") for name in owners), row["isin"]] += hundredths(row["quantity"])
+    for place in sorted(+theirs | +ours):
+        there, here = theirs[place], ours[place]
+        lacking = "only-custodian" if not here else Result.ONLY_BOOK if not there else Result.DIFFERS
+        named = {name: code or None for name, code in zip((*owners, "asset"), place, strict=True)}
+        result = str(Result.MATCHED if there == here else lacking)
+        yield named | {"result": result, "custodian": there, "book": here, "gap": there - here}
+
+
+def _held(state: State, owners: Sequence[str]) -> Counter[Place]:
+    held = Counter[Place]()
+    for key, quantity in (*state.balances(HELD).items(), *state.balances(PENDING).items()):
+        if len((lot := lot_of(key)).asset) > 3:
+            lot = lot._replace(fund=lot.fund or lot.earmark)
+            held[*(getattr(lot, name) for name in owners), lot.asset] += quantity
+    return held
+
+
+def reconcile_holdings(query: Query, records: Sequence[Record]) -> Reconciliation:
+    rows = list(custody.rows(query._replace(options={"records": records})))
+    return Reconciliation(table(custody, query, rows), [_fault(row) for row in rows if row["gap"]], [], [])
+
+
+def _fault(row: Row) -> str:
+    whose = " ".join(filter(None, (row.get(name) for name in _OWNERS)))
+    there, here, gap = (quantity_of(row[name], row["asset"]).split()[0] for name in ("custodian", "book", "gap"))
+    what = f"{row['asset']} for {whose}" if whose else row["asset"]
+    return f"The custodian holds {there} of {what}, and the book has {here}: a gap of {gap}."

@@ -1,0 +1,81 @@
+"""What a reconciliation finds."""
+
+from collections.abc import Sequence
+from enum import StrEnum
+from typing import NamedTuple
+
+from domain.commands.base import Command
+from fundbook.bank.legs import Leg
+from fundbook.bank.lines import BankLine
+from projections.reports.base import Cell, Column, Row, Shown, Table, money
+
+
+class Reconciliation(NamedTuple):
+    table: Table
+    faults: list[str]  # each break, in words; none where the two sides agree
+    commands: list[Command]  # what is sure, to be recorded in one batch
+    notes: list[str]  # what was checked beside the lines, and what could not be
+
+
+class Result(StrEnum):
+    MATCHED = "matched"
+    NETTED = "netted"  # with money that is not the fund's
+    CANCELLED = "cancelled"  # with its own reversal
+    PENDING = "pending"
+    EARLIER = "earlier"  # than the book
+    OTHER = "other"  # not the fund's money
+    NEW = "new"
+    UNIDENTIFIED = "unidentified"
+    DIFFERS = "differs"
+    ONLY_BANK = "only-bank"
+    ONLY_BOOK = "only-book"
+
+
+BREAKS = {
+    Result.NEW: "not yet booked, and sure",
+    Result.UNIDENTIFIED: "not yet booked, and for suspense",
+    Result.DIFFERS: "different in the book",
+    Result.ONLY_BANK: "only in the bank",
+    Result.ONLY_BOOK: "only in the book",
+}
+RARE = Shown.IF_USED
+COLUMNS = (
+    Column("result", ", ".join(Result) + "."),
+    Column("date", "The value date.", Cell.DATE),
+    Column("currency", "The currency.", shown=Shown.NEVER),
+    money("bank", "The bank's amount; above zero where it came in."),
+    money("book", "The book's amount."),
+    Column("member", "The member, where it is known.", shown=RARE),
+    Column("entries", "The entries that stand for it.", shown=RARE),
+    Column("why", "How it was matched, or what is wrong.", shown=RARE),
+    Column("line", "The line's name, for `match-line` or as a ref.", shown=Shown.NEVER),
+    Column("party", "The other party's name.", shown=Shown.NEVER),
+    Column("account", "The other party's account.", shown=Shown.NEVER),
+    Column("text", "The transfer's title.", shown=Shown.NEVER),
+    Column("where", "Its place in the file.", shown=Shown.NEVER),
+)
+
+
+class Finding(NamedTuple):
+    result: Result
+    line: BankLine | None
+    why: str = ""
+    legs: Sequence[Leg] = ()
+    commands: Sequence[Command] = ()
+
+    def row(self) -> Row:
+        first = self.line or self.legs[0]
+        members = [leg.member for leg in self.legs] + [getattr(each, "member", "") for each in self.commands]
+        row: Row = {
+            "result": self.result.value,
+            "date": first.day,
+            "currency": first.currency,
+            "book": sum(leg.amount for leg in self.legs) if self.legs else None,
+            "member": " ".join(sorted(set(members) - {""})) or None,
+            "entries": " ".join(dict.fromkeys(str(leg.entry) for leg in self.legs)) or None,
+            "why": self.why or None,
+        }
+        if line := self.line:
+            told = {"party": line.party, "account": line.account, "text": line.text, "where": line.where}
+            row |= {"bank": line.amount, "line": line.name} | {name: text or None for name, text in told.items()}
+        return row

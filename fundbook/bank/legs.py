@@ -1,0 +1,135 @@
+"""The book's side: what each entry says went through the bank, and which lines have been tied to it."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from domain.bank_accounts import LINE_MATCHES
+from domain.commands import command_class
+from domain.commands.bank import LINE
+from domain.commands.base import Effect
+from domain.events.base import EntryReversed, Event
+from domain.events.reserve import CouponReceived
+from domain.fund import REVERSALS
+from domain.history import END
+from domain.money import Money
+from ledger.accounts import BANK
+from ledger.postings import postings
+from projections.reports.base import Query
+
+# The events whose money passes between the fund and the member that they are about.
+_WITH_A_MEMBER = frozenset(
+    {"cash-paid", "cash-refunded", "assets-returned", "late-fee-paid", "reserve-paid-out"}
+    | {"money-lent", "loan-repaid", "defaulter-repaid"}
+)
+_OPENING = ("move-in", "move-in-holding")
+
+
+class Leg(NamedTuple):
+    """An entry's money on one day: one member's, or what came in or went out for none."""
+
+    entry: int
+    do: str
+    ref: str | None
+    member: str
+    day: date
+    currency: str
+    amount: Money  # above zero where it came in
+    void: bool = False  # a mistake, reversed: the bank should show nothing of it
+    taken_back: int | None = None  # the entry in which the bank reversed it
+
+    @property
+    def name(self) -> str:
+        return f"{self.entry}:{self.member or ('in' if self.amount > 0 else 'out')}"
+
+
+class Tie(NamedTuple):
+    """A line of the bank's, and the entry or the leg that stands for it."""
+
+    identity: str
+    form: str
+    name: str
+
+    @property
+    def entry(self) -> int:
+        return int(self.name.partition(":")[0])
+
+
+class BookSide:
+    """The entries dated from `first`. Each is read only when it is asked for."""
+
+    def __init__(self, query: Query, first: date) -> None:
+        self.view, self.ever, self.today = query.view, query.state.at(END), query.state.day
+        self._headings = self.view.connection.execute(
+            'SELECT entry, "do", ref, first_day FROM entries WHERE "on" >= ? AND entry <= ?',
+            (first.isoformat(), self.view.head),
+        ).fetchall()
+        self._legs: dict[int, list[Leg]] = {}
+        self.ties = [*self._booked(), *self._matched(first)]
+        self._tied = {tie.entry for tie in self.ties}
+
+    def _booked(self) -> Iterator[Tie]:
+        for entry, do, ref, _ in self._headings:
+            if ref and do != "match-line" and (line := LINE.match(ref)):
+                yield Tie(line[1], line[2], str(entry))
+
+    def _matched(self, first: date) -> Iterator[Tie]:
+        for _, _, match in self.ever.rows(LINE_MATCHES, (), first):
+            if line := LINE.match(match.line):
+                yield from (Tie(line[1], line[2], name) for name in match.entries)
+
+    def up_to(self, last: date) -> list[Leg]:
+        entries = (entry for entry, do, _, day in self._headings if day <= last.isoformat() and _moves_money(do))
+        return [leg for entry in entries for leg in self.of(entry)]
+
+    def named(self, tie: Tie) -> list[Leg]:
+        return [leg for leg in self.of(tie.entry) if tie.name in (leg.name, str(leg.entry))]
+
+    def of(self, entry: int) -> list[Leg]:
+        if entry not in self._legs:
+            self._legs[entry] = self._read(entry)
+        return self._legs[entry]
+
+    def _read(self, number: int) -> list[Leg]:
+        entry = self.view.journal.entry(number)
+        do, ref, events = entry.heading()[0], entry.body.ref, entry.events()
+        if events and isinstance(undoing := events[0], EntryReversed):
+            # The book undoes a payment on its own day; a bank takes it back on a later one.
+            return [
+                Leg(number, do, ref, leg.member, entry.body.on, leg.currency, -leg.amount, void=leg.void)
+                for leg in self.of(undoing.entry)
+            ]
+        reversal = self.ever.latest(REVERSALS, (str(number),))
+        taken_back = reversal.entry if reversal and self._is_the_banks(reversal.entry) else None
+        return [
+            Leg(number, do, ref, member, day, currency, amount, bool(reversal and not taken_back), taken_back)
+            for (member, day, currency), amount in _through_the_bank(do, events)
+        ]
+
+    def _is_the_banks(self, reversal: int) -> bool:
+        return reversal in self._tied or getattr(self.view.command(reversal), "overdraw", False)
+
+
+def _moves_money(do: str) -> bool:
+    return command_class(do).effect is Effect.MONEY and do not in ("update", "adjust")
+
+
+def _through_the_bank(do: str, events: Sequence[Event]) -> list[tuple[tuple[str, date, str], Money]]:
+    """The postings to the bank, netted for each member. Money of no member is kept apart as in and out."""
+    sums = Counter[tuple[str, date, str, bool]]()
+    for event in () if do in _OPENING else events:
+        for day, debit, credit, amount in postings(event):
+            if BANK in (debit.kind, credit.kind):
+                comes_in = debit.kind == BANK
+                inside = do == "assign-suspense"  # the money is in the bank already
+                member = "" if inside else _party(event, comes_in)
+                sums[member, day, debit.asset, comes_in and not (member or inside)] += amount if comes_in else -amount
+    return [(key[:3], amount) for key, amount in sums.items() if amount]
+
+
+def _party(event: Event, comes_in: bool) -> str:
+    """An additional contribution goes on to pay the loss; a coupon comes from the issuer."""
+    name = event.stored_as.partition(".")[0]
+    one_way = name == "additional-contribution-paid" if comes_in else isinstance(event, CouponReceived)
+    return next(iter(event.subjects()))[0] if one_way or name in _WITH_A_MEMBER else ""

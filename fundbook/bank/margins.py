@@ -1,0 +1,48 @@
+"""The clearing system's own amounts, which a member's line nets with the funds' (CCP § 9.6)."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from datetime import date
+
+from domain.contribution import contributions
+from domain.errors import raise_all, unknown
+from domain.fields import Field
+from domain.history import END
+from domain.money import PLN, Money, hundredths
+from domain.state import State
+from domain.values import Kind
+from fundbook.bank.lines import BankLine
+from fundbook.bank.parties import party_of
+from fundbook.reading.source import Source, Style
+from fundbook.reading.table import Record, read_table
+
+Margins = Mapping[tuple[str, date], Money]
+_COLUMNS = (
+    Field("member", Kind.CODE, "The member."),
+    Field("amount", Kind.MONEY, "Margins and marking to market, in PLN; above zero where the member pays."),
+    Field("date", Kind.DATE, "The day of the transfer."),
+)
+
+
+def read_margins(source: Source, style: Style) -> list[Record]:
+    return read_table(source, {each.name: each for each in _COLUMNS}, style)
+
+
+def margins_of(state: State, records: Sequence[Record]) -> Margins:
+    members = {seat.member for seat in contributions(state.at(END))}
+    strangers = [(where, row["member"]) for where, row in records if row["member"] not in members]
+    raise_all([f"{where}: {unknown('member', member, members).message}" for where, member in strangers])
+    sums = Counter[tuple[str, date]]()
+    for _, row in records:
+        sums[row["member"], row["date"]] += hundredths(row["amount"])
+    return sums
+
+
+def with_margins(state: State, lines: Sequence[BankLine], margins: Margins) -> list[BankLine]:
+    """A member's margins are in the line that has just their amount, or else in its first line of the day."""
+    left, found = dict(margins), {}
+    owners = {line: party.possible for line in lines if (party := party_of(state.at(line.day), line)).owners}
+    plain = [line for line in owners if line.currency == PLN and not line.reversal]
+    for line in sorted(plain, key=lambda line: sum(margins.get((m, line.day), 0) for m in owners[line]) != line.amount):
+        found[line] = sum(left.pop((member, line.day), 0) for member in owners[line])
+    return [line._replace(others=found.get(line)) for line in lines]

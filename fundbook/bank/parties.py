@@ -1,0 +1,46 @@
+"""Whose a line is: by the registered account that it came from, and by the codes in its title."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from domain.bank_accounts import accounts_open
+from domain.contribution import Seat, contributions, heir
+from domain.state import State
+from fundbook.bank.lines import BankLine
+
+
+class Party(NamedTuple):
+    owners: frozenset[str]  # the members that have registered its account
+    named: frozenset[str]  # the members whose codes its title has
+
+    @property
+    def possible(self) -> frozenset[str]:
+        """None, where it could be anybody's."""
+        return (self.owners & self.named) or (self.owners | self.named)
+
+    @property
+    def sure(self) -> str | None:
+        """The account's only member, or the one whom a shared agent names; and the title names no other instead."""
+        return next(iter(self.possible)) if self.owners and len(self.possible) == 1 else None
+
+    def admits(self, member: str) -> bool:
+        return not member or not self.possible or member in self.possible
+
+
+def mentioned(codes: Iterable[str], wording: str) -> frozenset[str]:
+    """As whole words, in any case: ALFA is not in ALFA-BIS, nor 12 in 12.03.2024."""
+    words = {word.strip(".-") for word in re.findall(r"[\w.&+-]+", wording.casefold())}
+    return frozenset(code for code in codes if code.casefold().strip(".-") in words)
+
+
+def party_of(state: State, line: BankLine) -> Party:
+    """`state` is that of the line's day. A member that was taken over pays for its acquirer (rule 8.3)."""
+    owners = (each.member for each in accounts_open(state, line.day) if each.member and each.number == line.account)
+    named = mentioned({seat.member for seat in contributions(state)}, line.wording)
+    return Party(_heirs(state, owners), _heirs(state, named))
+
+
+def _heirs(state: State, members: Iterable[str]) -> frozenset[str]:
+    seats = (seat for member in members for seat in contributions(state, member) or [Seat(member, "")])
+    return frozenset(heir(state, seat).member for seat in seats)

@@ -1,0 +1,67 @@
+"""What the statements of one account cover, and whether its balance is the book's."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+from domain.bank_accounts import BankAccount, accounts_open
+from domain.fund import closed_through
+from domain.history import BEGINNING
+from domain.opening import moved_in_on
+from domain.state import DAY, State
+from fundbook.bank.lines import BankLine
+from fundbook.reading.statement import Statement
+
+
+class Scope(NamedTuple):
+    currency: str
+    form: str
+    account: BankAccount | None  # None while the fund's account is not registered
+    periods: tuple[tuple[date, date], ...]  # the days of which the statements show every line
+    earliest: date  # no entry before this day can be one of their lines
+    last: date
+    first_open: date
+    moved_in: date
+
+    @property
+    def shared(self) -> bool:
+        return bool(self.account and self.account.shared)
+
+    @property
+    def reach(self) -> date:
+        return max(self.last, self.first_open)
+
+    def covers(self, day: date) -> bool:
+        return any(first <= day <= last for first, last in self.periods)
+
+    def dated(self, line: BankLine) -> date:
+        """A line of a closed period is booked on the first open day (rule 1.8)."""
+        return max(line.day, self.first_open)
+
+
+def days_of(statements: Sequence[Statement]) -> list[date]:
+    lines = (day for each in statements for line in each.lines for day in (line.value_date, line.booking_date))
+    return [*lines, *(day for each in statements for day in period_of(each) or ())]
+
+
+def period_of(statement: Statement) -> tuple[date, date] | None:
+    """An opening balance dated before the closing one is that of the day before, unless a line says otherwise."""
+    if not (statement.opening and statement.closing):
+        return None
+    booked = (line.booking_date for line in statement.lines if line.booked)
+    return min(statement.opening.date + DAY, statement.closing.date, *booked), statement.closing.date
+
+
+def scope_of(state: State, statements: Sequence[Statement], earliest: date) -> Scope:
+    first, days, closed = statements[0], days_of(statements), closed_through(state)
+    own = [each for each in accounts_open(state, min(days)) if not each.member and each.currency == first.currency]
+    return Scope(
+        currency=first.currency,
+        form=first.form,
+        account=next((each for each in own if each.number == first.account), None),
+        periods=tuple(filter(None, map(period_of, statements))),
+        earliest=earliest,
+        last=max(days),
+        first_open=closed + DAY if closed else BEGINNING,
+        moved_in=moved_in_on(state) or BEGINNING,
+    )

@@ -1,0 +1,27 @@
+"""Which of some amounts make up a line."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from typing import Protocol, TypeVar
+
+from domain.money import Money
+
+MOST_PARTS = 10  # among more, some would add up by chance
+
+
+class Amounted(Protocol):
+    @property
+    def amount(self) -> Money: ...
+
+
+T = TypeVar("T", bound=Amounted)
+
+
+def total(parts: Sequence[Amounted]) -> Money:
+    return sum(part.amount for part in parts)
+
+
+def making(amount: Money, parts: Sequence[T]) -> Iterator[Sequence[T]]:
+    """Each choice of the parts that adds up to the amount, the smallest first."""
+    sizes = range(1, len(parts) + 1) if len(parts) <= MOST_PARTS else (1, len(parts))
+    return (chosen for size in sizes for chosen in combinations(parts, size) if total(chosen) == amount)

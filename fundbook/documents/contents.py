@@ -1,0 +1,133 @@
+"""What each document says. Every figure comes from a report, and a member sees only its own rows."""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from operator import itemgetter
+from typing import Any
+
+from domain.calendar import day_of
+from domain.contribution import MAIN
+from domain.transfers import reference
+from fundbook.documents.language import Language
+from fundbook.documents.page import Column, Content, Section
+from projections.reports import report_named
+from projections.reports.base import Query, Row, run
+
+_DOTS = "." * 60
+
+
+def notices(query: Query, language: Language) -> dict[str, Content]:
+    """The funds' last notices, as they were issued (CCP § 10.2, 2010 § 10.3)."""
+    found = {}
+    for member, rows in _by(_rows(query, "notice"), "member").items():
+        days = _by(rows, "issued")
+        sections = [_notice(language, days[day], named=len(days) > 1) for day in sorted(days, reverse=True)]
+        found[member] = Content(str(max(days)), language.say("issued-on", day=language.day(max(days))), sections)
+    return found
+
+
+def _notice(language: Language, rows: Sequence[Row], named: bool) -> Section:
+    columns = _columns(language, rows, "fund activity? required securities? eur? cash pay refund deadline")
+    entries = [
+        language.say("notice-entry", entry=entry, hash=own[0]["hash"]) for entry, own in _by(rows, "entry").items()
+    ]
+    heading = language.say("issued-on", day=language.day(rows[0]["issued"])) if named else language.say("contributions")
+    return Section(heading, columns, [*(_net(language, own) for own in _by(rows, "deadline").values()), *entries])
+
+
+def _net(language: Language, rows: Sequence[Row]) -> str:
+    """Debits and credits that fall due together are netted (CCP § 9.6)."""
+    net, deadline = sum((row["pay"] - row["refund"] for row in rows), Decimal(0)), rows[0]["deadline"]
+    return language.say(
+        "net-pay" if net > 0 else "net-refund" if net else "net-nothing",
+        amount=language.number(abs(net)),
+        deadline=language.moment(deadline),
+        day=language.day(day_of(deadline)),
+        title=reference(rows[0]["member"], day_of(deadline)),
+    )
+
+
+def statements(query: Query, language: Language) -> dict[str, Content]:
+    last = query.state.day
+    first = query.options["from"] or last.replace(day=1)
+    period = language.say("period", first=language.day(first), last=language.day(last))
+    return {
+        member: Content(f"{first}-{last}", period, list(_accounts(language, rows)))
+        for member, rows in _by(_rows(query, "statement"), "member").items()
+    }
+
+
+def _accounts(language: Language, rows: Sequence[Row]) -> Iterator[Section]:
+    for (account, fund, activity, asset), own in _by(rows, "account", "fund", "activity", "asset").items():
+        heading = (language.say(f"account:{account}"), fund, activity != MAIN and activity, asset)
+        yield Section(" · ".join(filter(None, heading)), _columns(language, own, "date entry what ref? amount balance"))
+
+
+def confirmations(query: Query, language: Language) -> dict[str, Content]:
+    """Of every member that is in a fund, or still has anything there."""
+    day, held = query.state.day, _by(_rows(query, "holdings"), "member")
+    subtitle, found = language.say("as-of", day=language.day(day)), {}
+    reply = [f"{language.say(key)} {_DOTS}" for key in ("disagree", "signature")]
+    for member, rows in _by(_rows(query, "contributions"), "member").items():
+        if member not in held and not any(row["required"] or row["reserve"] or row["to_raise"] for row in rows):
+            continue
+        figures = "fund activity? required securities? eur? cash used? to_raise? due refundable reserve"
+        sections = [Section(language.say("contributions"), _columns(language, rows, figures))]
+        sections += [_holdings(language, held[member])] if member in held else []
+        sections.append(Section("", (), [language.say("confirm"), language.say("agree"), *reply]))
+        found[member] = Content(str(day), subtitle, sections)
+    return found
+
+
+def _holdings(language: Language, rows: Sequence[Row]) -> Section:
+    doubtful = ", ".join(dict.fromkeys(row["asset"] for row in rows if row["why"]))
+    columns = _columns(language, rows, "fund? activity? asset quantity pending? market_value value")
+    return Section(
+        language.say("holdings"), columns, [language.say("not-counted", assets=doubtful)] if doubtful else []
+    )
+
+
+CONTENTS: dict[str, Callable[[Query, Language], dict[str, Content]]] = {
+    "notice": notices,
+    "statement": statements,
+    "confirmation": confirmations,
+}
+
+
+def _rows(query: Query, report: str) -> list[Row]:
+    declared = report_named(report)
+    defaults = {each.name: each.default for each in declared.options}
+    return run(declared, query._replace(options=defaults | dict(query.options))).rows
+
+
+def _by(rows: Sequence[Row], *names: str) -> dict[Any, list[Row]]:
+    groups: dict[Any, list[Row]] = {}
+    for row in rows:
+        groups.setdefault(itemgetter(*names)(row), []).append(row)
+    return groups
+
+
+def _columns(language: Language, rows: Sequence[Row], names: str) -> list[Column]:
+    """A name with ? is left out while no row uses it."""
+    columns = []
+    for written in names.split():
+        name = written.rstrip("?")
+        if name == written or any(row[name] not in (None, 0, MAIN) for row in rows):
+            figures = name == "amount" or any(isinstance(row[name], Decimal) for row in rows)
+            columns.append(Column(language.say(name), [_cell(language, name, row) for row in rows], figures))
+    return columns
+
+
+def _cell(language: Language, name: str, row: Row) -> str:
+    cell = row[name]
+    if isinstance(cell, Decimal):
+        securities = name in ("quantity", "pending", "amount", "balance") and len(row["asset"]) > 3
+        return language.number(cell, 0 if securities else 2)
+    if isinstance(cell, date):
+        return language.day(cell)
+    if name == "deadline":
+        return language.moment(cell)
+    if name == "what":
+        return language.words.get(f"do:{cell}") or language.say("do:other")
+    return "" if cell is None else str(cell)

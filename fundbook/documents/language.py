@@ -1,0 +1,133 @@
+"""The words of the documents, and how each language writes numbers and days."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+_WORDS = {
+    "notice": ("Notice of contributions", "Zawiadomienie o wpłatach do funduszu"),
+    "statement": ("Statement of account", "Wyciąg z konta uczestnika"),
+    "confirmation": ("Balance confirmation", "Potwierdzenie salda"),
+    "member": ("Member", "Uczestnik"),
+    "issued-on": ("Issued on {day}", "Wystawiono {day}"),
+    "period": ("From {first} to {last}", "Za okres od {first} do {last}"),
+    "as-of": ("At the end of {day}", "Stan na koniec dnia {day}"),
+    "contributions": ("Contributions, in PLN", "Wpłaty do funduszu, w PLN"),
+    "holdings": ("Assets held", "Wniesione aktywa"),
+    "net-pay": (
+        "Net over these funds, you pay {amount} PLN by {deadline}, Warsaw time. The transfer's title is {title}.",
+        "Po skompensowaniu do zapłaty pozostaje {amount} PLN, w terminie do {deadline} czasu warszawskiego. "
+        "Tytuł przelewu: {title}.",
+    ),
+    "net-refund": (
+        "Net over these funds, {amount} PLN is returned to you on {day}.",
+        "Po skompensowaniu zwrotowi podlega {amount} PLN, w dniu {day}.",
+    ),
+    "net-nothing": ("Net over these funds, no money moves.", "Po skompensowaniu saldo rozliczenia wynosi zero."),
+    "notice-entry": ("This notice is entry {entry}, with the hash {hash}.", "Zapis nr {entry}, o skrócie {hash}."),
+    "not-counted": (
+        "Some or all of {assets} does not count on this day, or lacks a current price.",
+        "Aktywa {assets} w całości lub w części nie są w tym dniu zaliczane albo nie mają aktualnej wyceny.",
+    ),
+    "confirm": (
+        "Please sign and return this page. If your books differ, state by how much.",
+        "Prosimy o podpisanie i odesłanie potwierdzenia. W razie niezgodności prosimy podać różnicę.",
+    ),
+    "agree": ("☐ We agree with these balances.", "☐ Potwierdzamy zgodność sald."),
+    "disagree": ("☐ We do not agree. The difference is:", "☐ Nie potwierdzamy sald. Różnica wynosi:"),
+    "signature": ("Date and signature:", "Data i podpis:"),
+    "head": (
+        "From the book as known at entry {entry}, recorded {recorded}, Warsaw time. "
+        "Keep its hash: it proves that no entry up to that one is changed later.",
+        "Według księgi po zapisie nr {entry}, dokonanym {recorded} czasu warszawskiego. "
+        "Prosimy zachować jego skrót: pozwala wykazać, że ani ten zapis, ani wcześniejsze nie zostały zmienione.",
+    ),
+    # Columns
+    "fund": ("Fund", "Fundusz"),
+    "activity": ("Activity", "Rodzaj działalności"),
+    "required": ("Required", "Wpłata wymagana"),
+    "securities": ("Securities counted", "Zaliczone papiery wartościowe"),
+    "eur": ("EUR counted", "Zaliczone EUR"),
+    "cash": ("Cash", "Środki pieniężne"),
+    "pay": ("To pay", "Do zapłaty"),
+    "refund": ("To refund", "Do zwrotu"),
+    "deadline": ("Deadline", "Termin"),
+    "used": ("Used in a default", "Wykorzystano"),
+    "to_raise": ("To raise", "Niedobór"),
+    "due": ("Due", "Do zapłaty"),
+    "refundable": ("Refundable", "Do zwrotu"),
+    "reserve": ("Reserve share", "Udział w zasobie rezerwowym"),
+    "asset": ("Asset", "Aktywa"),
+    "quantity": ("Quantity", "Ilość"),
+    "pending": ("Being withdrawn", "W trakcie wycofania"),
+    "market_value": ("Market value, PLN", "Wartość rynkowa, PLN"),
+    "value": ("After haircut, PLN", "Wartość uznawana, PLN"),
+    "date": ("Date", "Data"),
+    "entry": ("Entry", "Zapis"),
+    "what": ("Movement", "Operacja"),
+    "ref": ("Reference", "Referencja"),
+    "amount": ("Amount", "Kwota lub ilość"),
+    "balance": ("Balance", "Saldo"),
+    # A statement's accounts
+    "account:collateral": ("Contribution", "Wpłata do funduszu"),
+    "account:reserve": ("Reserve share", "Udział w zasobie rezerwowym"),
+    "account:additional": ("Additional contributions", "Wpłaty dodatkowe"),
+    "account:loan": ("Loans", "Pożyczki"),
+    # Its movements, by command
+    "do:opening": ("Opening balance", "Saldo początkowe"),
+    "do:closing": ("Closing balance", "Saldo końcowe"),
+    "do:other": ("Other movement", "Inna operacja"),
+    "do:move-in": ("Brought forward", "Bilans otwarcia"),
+    "do:move-in-holding": ("Brought forward", "Bilans otwarcia"),
+    "do:pay": ("Payment", "Wpłata"),
+    "do:assign-suspense": ("Payment", "Wpłata"),
+    "do:refund": ("Refund", "Zwrot"),
+    "do:deposit": ("Securities deposited", "Wniesienie papierów wartościowych"),
+    "do:settle-withdrawal": ("Securities withdrawn", "Wycofanie papierów wartościowych"),
+    "do:return-security": ("Securities returned", "Zwrot papierów wartościowych"),
+    "do:record-coupon": ("Coupon", "Odsetki od obligacji"),
+    "do:record-redemption": ("Redemption", "Wykup"),
+    "do:reverse": ("Reversal", "Storno"),
+    "do:record-income": ("Income", "Przychody funduszu"),
+    "do:pay-out-reserve": ("Payout", "Wypłata z zasobu rezerwowego"),
+    "do:apply-reserve": ("Reserve share applied", "Zaliczenie udziału w zasobie rezerwowym"),
+    "do:declare-default": ("Default declared", "Stwierdzenie niewypłacalności"),
+    "do:cover-loss": ("Loss covered", "Pokrycie straty"),
+    "do:close-default": ("Default closed", "Zamknięcie niewypłacalności"),
+    "do:sell": ("Sale", "Sprzedaż"),
+    "do:substitute": ("Substitution", "Zastąpienie środkami pieniężnymi"),
+    "do:recover": ("Recovery", "Odzyskanie środków"),
+    "do:grant-loan": ("Loan", "Pożyczka"),
+    "do:use-fund": ("Use of the fund", "Wykorzystanie funduszu"),
+    "do:repay": ("Repayment", "Spłata"),
+    "do:terminate": ("Termination", "Ustanie uczestnictwa"),
+    "do:settle-exit": ("Exit settled", "Rozliczenie po ustaniu uczestnictwa"),
+    "do:merge": ("Takeover", "Przejęcie"),
+}
+
+
+class Language(NamedTuple):
+    code: str
+    words: Mapping[str, str]
+    marks: str  # between thousands, and before decimals
+    day_format: str
+
+    def say(self, key: str, **figures: object) -> str:
+        return self.words[key].format(**figures)
+
+    def number(self, amount: Decimal, places: int = 2) -> str:
+        return f"{amount:,.{places}f}".translate(str.maketrans(",.", self.marks))
+
+    def day(self, day: date) -> str:
+        return day.strftime(self.day_format)
+
+    def moment(self, moment: str) -> str:
+        """From 2024-03-05T08:30."""
+        return f"{self.day(date.fromisoformat(moment[:10]))} {moment[11:16]}"
+
+
+LANGUAGES = {
+    "en": Language("en", {key: english for key, (english, _) in _WORDS.items()}, ",.", "%Y-%m-%d"),
+    "pl": Language("pl", {key: polish for key, (_, polish) in _WORDS.items()}, "\xa0,", "%d.%m.%Y"),
+}

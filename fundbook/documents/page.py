@@ -1,0 +1,80 @@
+"""A document as one HTML file that loads nothing, runs nothing, and prints on A4."""
+
+from collections.abc import Iterator, Sequence
+from html import escape
+from typing import NamedTuple
+
+from fundbook.clock import in_warsaw
+from fundbook.documents.language import Language
+from projections.view import View
+
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+_STYLE = """
+@page { size: A4; margin: 18mm }
+body { font: 10pt/1.45 system-ui, sans-serif; color: #111; max-width: 190mm; margin: 2em auto; padding: 0 1em }
+h1 { font-size: 17pt; margin-bottom: .3em }
+h2 { font-size: 11pt; margin: 2em 0 .5em; break-after: avoid }
+p, td { overflow-wrap: break-word }
+table { border-collapse: collapse; width: 100%; font-size: 9pt }
+th, td { padding: .35em .5em; border-bottom: 1px solid #ccc; text-align: left; vertical-align: bottom }
+th { border-color: #111 }
+.figure { text-align: right; font-variant-numeric: tabular-nums }
+td.figure { white-space: nowrap }
+footer { margin-top: 3em; border-top: 1px solid #111; font-size: 8pt }
+"""
+
+
+class Column(NamedTuple):
+    heading: str
+    cells: Sequence[str]
+    figures: bool
+
+
+class Section(NamedTuple):
+    heading: str
+    columns: Sequence[Column] = ()
+    paragraphs: Sequence[str] = ()
+
+
+class Content(NamedTuple):
+    """All of it is plain text."""
+
+    dates: str  # for the file's name
+    subtitle: str
+    sections: Sequence[Section]
+
+
+def page(language: Language, kind: str, addressee: str, content: Content, view: View) -> str:
+    title, recorded = language.say(kind), language.moment(in_warsaw(view.recorded).isoformat())
+    source = language.say("head", entry=view.head, recorded=recorded)
+    lines = [
+        f'<!doctype html>\n<html lang="{language.code}">\n<meta charset="utf-8">',
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        _tag("title", f"{title}: {addressee}"),
+        f"<style>{_STYLE}</style>",
+        _tag("h1", title),
+        _tag("p", f"{language.say('member')}: {addressee}"),
+        _tag("p", content.subtitle),
+        *(line for section in content.sections for line in _section(section)),
+        f"<footer>{_tag('p', source)}{_tag('code', view.hash)}</footer>",
+        "</html>\n",
+    ]
+    return "\n".join(lines)
+
+
+def _section(section: Section) -> Iterator[str]:
+    if section.heading:
+        yield _tag("h2", section.heading)
+    if columns := section.columns:
+        yield f"<table>\n<thead><tr>{''.join(_tag('th', each.heading, each.figures) for each in columns)}</tr></thead>"
+        for place in range(len(columns[0].cells)):
+            yield f"<tr>{''.join(_tag('td', each.cells[place], each.figures) for each in columns)}</tr>"
+        yield "</table>"
+    yield from (_tag("p", paragraph) for paragraph in section.paragraphs)
+
+
+def _tag(name: str, text: str, figure: bool = False) -> str:
+    """The one way in which text enters the page."""
+    kind = ' class="figure"' if figure else ""
+    return f"<{name}{kind}>{escape(text)}</{name}>"
