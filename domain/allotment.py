@@ -87,16 +87,25 @@ def cash_pooled(
     """The pool's cash, with what defaults have used of it, is split by what each part needs."""
     own = {seat: cash_alone(state, seat, seat.fund) for seat in required}
     weights, spent = _weights_and_spent(state, pool, required, needed, own)
+    leavers = {seat: _taken_from_pool(state, seat) for seat, each in parts_of(state, pool).items() if not each.present}
+    charged = {seat: spent.get(seat, 0) + leavers.get(seat, 0) for seat in required}
     balance = pln(state, pool)
-    shares = split(balance + sum(spent.values()), weights)
+    shares = split(balance + sum(charged.values()), weights)
     # What a part has spent comes off its own share, down to zero; the other parts give the rest.
     left = {seat: max(shares[seat] - spent[seat], 0) for seat in weights}
-    rest = split(sum(left.values()) - max(balance, 0), left)
-    to_raise = split(max(-balance, 0), spent if any(spent.values()) else weights)
-    return own | {
-        seat: Cash(own[seat].cash + left[seat] - rest[seat], own[seat].used, to_raise[seat], own[seat].cash + share)
-        for seat, share in shares.items()
+    cash = {seat: left[seat] - part for seat, part in split(sum(left.values()) - max(balance, 0), left).items()}
+    to_raise = split(max(-balance, 0), charged if any(charged.values()) else weights)
+    return {
+        seat: Cash(
+            each.cash + cash.get(seat, 0), each.used, to_raise.get(seat, 0), each.cash + shares.get(seat, each.used)
+        )
+        for seat, each in own.items()
     }
+
+
+def _taken_from_pool(state: State, seat: Seat) -> Money:
+    """What open defaults have charged a leaver beyond the cash set aside for it."""
+    return sum(state.balance(TAKEN, key) for key in state.balances(USED, *seat))
 
 
 def _sharing(state: State, pool: Seat) -> list[Seat]:

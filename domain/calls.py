@@ -54,6 +54,7 @@ class Timed(NamedTuple):
 CALLS = Series("call", Call, rank=lambda call: call.total + call.counted)  # by pool
 LAPSES = Series("lapse", Lapse)  # by pool
 TIMED = Series("timed-payment", Timed)  # by what it pays: a key of PAID or of ADDITIONAL_PAID
+TIMED_REFUNDS = Series("timed-refund", Timed)  # by seat
 
 
 class CallPosition(NamedTuple):

@@ -112,7 +112,7 @@ def _charge(state: State, loss: Loss, layer: str, seat: Seat, amount: Money, sch
     if layer == SURVIVORS:  # PLN first; the remainder is to raise
         pool, cash = pool_of(state, seat), _drawn(state, seat, amount)
         short = max(sum(part for held, part in cash if not held.earmark) - max(pln(state, pool), 0), 0)
-        return SurvivorCharged(day, case, seat, pool, cash, short)
+        return SurvivorCharged(day, case, seat, pool, cash, short, not contribution(state, seat).present)
     reserve = reserve_share(state, seat).take(amount)  # CCP § 17.2
     return DefaulterCharged(day, case, fund, layer, seat, reserve, _drawn(state, seat, amount - reserve.total))
 

@@ -72,7 +72,7 @@ BORNE = Balance("borne")  # by case, fund, layer and seat
 RECOVERED = Balance("recovered")  # by case, fund, and whom it reached
 OWED = Balance("owed-to-defaulter")  # by member
 USED = Balance("used")  # by seat and case, while the default is open
-TAKEN = Balance("taken")  # by the defaulter's seat and case: its part of the pool's PLN that is spent
+TAKEN = Balance("taken")  # by a defaulter's or leaver's seat, and case: what it gave of a shared pool's PLN
 
 
 class Default(NamedTuple):

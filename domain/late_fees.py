@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from domain.additional import ADDITIONAL_PAID, Levy, levy_positions
 from domain.calendar import day_of
-from domain.calls import CALLS, TIMED, CallId, CallPosition, positions
+from domain.calls import CALLS, TIMED, TIMED_REFUNDS, CallId, CallPosition, positions
 from domain.collateral import REFUNDED
 from domain.contribution import Seat, contribution, parts_of, pool_of
 from domain.default import hold
@@ -97,4 +97,8 @@ def late_refund_fee(state: State, seat: Seat, since: date = BEGINNING) -> LateFe
                 break
             days.append((day, late))
             day += DAY
-    return _priced(state, seat, days)
+    overnight = dict(days)
+    for day, _, (at, amount) in state.rows(TIMED_REFUNDS, seat, since):  # the day itself, for one made after 13:00
+        if at > state.rulebook.due_hour:
+            days.append((day, min(amount, overnight.get(day - DAY, 0))))
+    return _priced(state, seat, sorted(days))

@@ -39,7 +39,7 @@ def grant_key(member: str, activity: str) -> str:
 
 
 def granted(state: State, seat: Seat) -> Money:
-    """What the notice due today granted, and is not yet refunded (rule 4.4)."""
+    """What the notice due today granted, less what has been refunded since (rule 4.4)."""
     rows = state.rows(GRANTS, (seat.fund,), state.day)
     target = rows[-1].value.get(grant_key(seat.member, seat.activity)) if rows else None
-    return 0 if target is None else max(target - state.balance(REFUNDED, seat), 0)
+    return 0 if target is None else target - state.balance(REFUNDED, seat)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from domain import capital
 from domain.collateral import Lot, holdings
-from domain.contribution import DEFAULTED, Seat, contribution, contributions, parts_of, pool_of, required
+from domain.contribution import CONTRIBUTIONS, DEFAULTED, Seat, contribution, contributions, parts_of, pool_of, required
 from domain.cover import cash_of, cover, cover_against
 from domain.default import (
     ADDITIONAL,
@@ -56,8 +56,15 @@ class Layer(NamedTuple):
 def survivors_of(state: State, default: Default, fund: str) -> dict[Seat, Money]:
     """The key, less those who have since defaulted or left for good (rules 5.1 and 8.1)."""
     key = key_of(state, default, fund)
-    seats = {seat: contribution(state, seat) for seat in key if seat.member != default.case.defaulter}
-    return {seat: key[seat] for seat, each in seats.items() if each.status != DEFAULTED and not each.gone}
+    return {seat: size for seat, size in key.items() if not _dropped_out(state, default, seat)}
+
+
+def _dropped_out(state: State, default: Default, seat: Seat) -> bool:
+    """Coming back does not make it liable again."""
+    since = [
+        row.value for row in state.rows(CONTRIBUTIONS, seat, default.declared) if row.entry >= int(default.case.number)
+    ]
+    return any(each.status == DEFAULTED or each.gone for each in (*since, contribution(state, seat)))
 
 
 def own_seats(state: State, loss: Loss, layer: str) -> list[Seat]:

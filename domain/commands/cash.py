@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
-from domain.additional import open_levies
+from domain.additional import ADDITIONAL_LAPSED, open_levies
 from domain.collateral import HELD, lot
 from domain.commands.base import (
     Command,
@@ -18,7 +18,7 @@ from domain.commands.base import (
     member_field,
     what_is_due,
 )
-from domain.contribution import Seat, heir, named_pool, named_seat, named_seats, parts_of, pool_of, present
+from domain.contribution import Seat, heir, named_pool, named_seat, named_seats, parts_of, present
 from domain.cover import covers, gaps
 from domain.errors import BadInput, Refused
 from domain.events.base import Event
@@ -29,8 +29,9 @@ from domain.fields import declared, field
 from domain.history import END
 from domain.money import EUR, PLN, Money, figure, split, take_in_order
 from domain.notice import granted
+from domain.reassigning import reassign_excess
 from domain.releasing import require_free_to_take, require_sound_prices, without
-from domain.state import State
+from domain.state import Plan, State
 from domain.values import Kind
 
 
@@ -39,10 +40,6 @@ def _require_accepted(state: State, currency: str) -> None:
         raise Refused(
             f"A {state.rulebook.name} book takes no {currency}, only PLN ({state.cite('eligible')}).", "currency"
         )
-
-
-def payment(state: State, pool: Seat, currency: str, amount: Money, at: str | None = None) -> CashPaid:
-    return CashPaid(state.day, pool, currency, amount, at)
 
 
 @declared
@@ -63,18 +60,18 @@ class Pay(Command):
         _require_accepted(state, self.currency)
         if self.purpose == "contribution":
             pool = named_pool(state, self.member, self.fund, self.activity)
-            return [payment(state, pool, self.currency, grosze(self.amount), self.at)]
+            return [CashPaid(state.day, pool, self.currency, grosze(self.amount), self.at)]
         if self.currency != PLN:
             raise Refused(
                 f"Only a contribution can be paid in {self.currency} ({state.cite('additional')}).", "currency"
             )
         return self._additional(state) if self.purpose == "additional" else self._fee(state)
 
-    def _additional(self, state: State) -> Iterator[Event]:
+    def _additional(self, state: State) -> list[Event]:
         """It pays the loss, oldest call first; an excess becomes contribution cash (rule 5.5)."""
-        seats, later = named_seats(state, self.member, self.fund, self.activity), open_levies(state.at(END))
-        owed = {
-            levy: min(amount, later.get(levy, 0))
+        seats, plan = named_seats(state, self.member, self.fund, self.activity), Plan(state)
+        owed = {  # what has lapsed since stays lapsed
+            levy: amount - state.at(END).balance(ADDITIONAL_LAPSED, levy) + state.balance(ADDITIONAL_LAPSED, levy)
             for levy, amount in open_levies(state).items()
             if heir(state, levy.seat) in seats
         }
@@ -84,9 +81,11 @@ class Pay(Command):
         pool = named_pool(state, self.member, self.fund or next(iter(funds), None), self.activity)
         met = take_in_order(grosze(self.amount), owed)
         for levy, amount in met.items():
-            yield AdditionalContributionPaid(state.day, levy, heir(state, levy.seat), amount, self.at)
+            plan.add(AdditionalContributionPaid(state.day, levy, heir(state, levy.seat), amount, self.at))
+            plan.extend(reassign_excess(plan.state.at(END), levy))
         if excess := grosze(self.amount) - sum(met.values()):
-            yield payment(state, pool, PLN, excess, self.at)
+            plan.add(CashPaid(state.day, pool, PLN, excess, self.at))
+        return plan.events
 
     def _fee(self, state: State) -> Iterator[Event]:
         """Split equally among the part's other members (2010 § 13.2)."""
@@ -121,60 +120,62 @@ class Refund(Command):
     activity: str = activity_field()
     amount: Decimal | None = amount_field("What goes back; all that may, by default.", None)
     currency: str = currency_field()
+    at: str | None = at_field()
 
     def decide(self, state: State) -> Iterator[Event]:
         _require_accepted(state, self.currency)
         pool = named_pool(state, self.member, self.fund, self.activity)
         seats = [seat for seat in parts_of(state, pool) if self.fund in (None, seat.fund)]
         seats = require_free_to_take(state, pool, seats, held_back=True)
-        limits = {seat: granted(state, seat) for seat in seats} if self.currency == PLN else {}
+        limits = _granted(state, pool, seats) if self.currency == PLN else {}
         if not self.amount or grosze(self.amount) > sum(limits.values()):  # what a notice granted needs no valuation
             limits = self._valued_limits(state, pool, seats)
         amount = grosze(self.amount) or sum(limits.values())
-        parts = split(amount, limits) if self.currency == PLN else {}
-        yield CashRefunded(state.day, pool, self.currency, amount, tuple(each for each in parts.items() if each[1]))
+        parts = tuple(each for each in split(amount, limits).items() if each[1]) if self.currency == PLN else ()
+        yield CashRefunded(state.day, pool, self.currency, amount, parts, self.at)
 
     def _valued_limits(self, state: State, pool: Seat, seats: Sequence[Seat]) -> dict[Seat, Money]:
-        limits = self._limits(state, seats)
-        amount = self._amount(state, pool, limits)
+        limits = self._limits(state, pool, seats)
+        limit = sum(limits.values())
+        if not limit or grosze(self.amount) > limit:
+            raise Refused(self._too_much(state, pool, limit), "amount")
 
         def still_allowed(cautious: State) -> bool:
             if self.currency == EUR and not cautious.balance(HELD, lot(pool, EUR)):  # the EUR is what is in doubt
                 return not covers(cautious, pool)[pool].due
-            return amount <= sum(self._limits(cautious, seats).values())
+            return (grosze(self.amount) or limit) <= sum(self._limits(cautious, pool, seats).values())
 
         require_sound_prices(state, pool, still_allowed)
         return limits
 
-    def _limits(self, state: State, seats: Sequence[Seat]) -> dict[Seat, Money]:
-        pool = pool_of(state, seats[0])
+    def _limits(self, state: State, pool: Seat, seats: Sequence[Seat]) -> dict[Seat, Money]:
+        """What is refundable or, if that is more, what today's notice granted (CCP § 11.1)."""
         if self.currency == EUR:
             return {pool: _free_eur(state, pool)}
-        return {seat: max(covers(state, pool)[seat].refundable, granted(state, seat)) for seat in seats}
+        refundable = {seat: covers(state, pool)[seat].refundable for seat in seats}
+        return max(_granted(state, pool, seats), refundable, key=lambda limits: sum(limits.values()))
 
-    def _amount(self, state: State, pool: Seat, limits: dict[Seat, Money]) -> Money:
-        limit, wanted = sum(limits.values()), grosze(self.amount)
-        if limit and wanted <= limit:
-            return wanted or limit
-        unvalued = "".join(f" Note that {gap.rstrip('.')}." for gap in gaps(state, pool))
+    def _too_much(self, state: State, pool: Seat, limit: Money) -> str:
         source = f" from {fund}" if (fund := self.fund or pool.fund) else ""
+        most = f"{pool.name} can take back at most {figure(limit)} {self.currency}{source} on {state.day}"
+        notes = "".join(f" Note that {gap.rstrip('.')}." for gap in gaps(state, pool))
         if not limit:
             reason = "something would be due without it" if self.currency == EUR else "its cash is needed"
-            raise Refused(
-                f"{pool.name} can take back 0.00 {self.currency}{source} on {state.day}: "
-                f"{reason} ({state.cite('refund')}).{unvalued}",
-                "amount",
-            )
-        raise Refused(
-            f"{pool.name} can take back at most {figure(limit)} {self.currency}{source} on {state.day}, "
-            f"not {figure(wanted)}. "
-            f"The other {figure(wanted - limit)} is not free ({state.cite('refund')}). "
-            f"Leave out --amount to refund all that is.{unvalued}",
-            "amount",
+            return f"{most}: {reason} ({state.cite('refund')}).{notes}"
+        return (
+            f"{most}, not {figure(grosze(self.amount))}. The other {figure(grosze(self.amount) - limit)} is not free "
+            f"({state.cite('refund')}). Leave out --amount to refund all that is.{notes}"
         )
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
         return what_is_due(after, named_pool(after, self.member, self.fund, self.activity))
+
+
+def _granted(state: State, pool: Seat, seats: Sequence[Seat]) -> dict[Seat, Money]:
+    """Parts share their pool's cash, so what one took beyond its grant comes off the others'."""
+    left = {seat: granted(state, seat) for seat in parts_of(state, pool)}
+    own = {seat: max(left[seat], 0) for seat in seats}
+    return split(max(min(sum(own.values()), sum(left.values())), 0), own)
 
 
 def _free_eur(state: State, pool: Seat) -> Money:

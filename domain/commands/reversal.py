@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
-from domain.additional import ADDITIONAL_LAPSED, ADDITIONAL_PAID, INSTALMENTS, Levy, open_levies
+from domain.additional import open_levies
 from domain.calls import CALLS, CallId, Lapse, all_calls
 from domain.collateral import HELD, holdings
 from domain.commands.base import Command, Undo, what_is_due
@@ -15,15 +15,14 @@ from domain.events.default import (
     AdditionalContributionCalled,
     AdditionalContributionLapsed,
     AdditionalContributionPaid,
-    PaymentReassigned,
 )
 from domain.events.membership import MemberAdmitted
 from domain.events.notices import CallLapsed, ContributionCalled
 from domain.fields import declared, field
-from domain.fund import DECISIONS, REVERSALS, RIDERS, closed_through, funds
+from domain.fund import DECISIONS, REVERSALS, closed_through, funds
 from domain.guards import NEVER_NEGATIVE, require_no_overdraft
 from domain.history import BEGINNING, END, Changes
-from domain.money import Money, take_in_order
+from domain.reassigning import reassign_excess, riders
 from domain.reserve import RESERVE, reserve_share
 from domain.state import DAY, Plan, State
 from domain.values import Kind
@@ -77,7 +76,7 @@ class Reverse(Command):
         undone = [
             each for each in events if not (isinstance(each, Rider) and ever.latest(REVERSALS, (str(each.rests_on),)))
         ]
-        undone += _riders(ever, entry)
+        undone += riders(ever, entry)
         plan = Plan(ever)
         plan.add(EntryReversed(max(min(each.day for each in events), first_open), entry, self.reason))
         plan.extend(Reversed(max(each.day, first_open), each) for each in undone)
@@ -101,17 +100,6 @@ class Reverse(Command):
 
 def _is_payment(command: Command) -> bool:
     return command.do in ("pay", "assign-suspense")
-
-
-def _riders(ever: State, entry: int) -> list[Event]:
-    """Events of later entries that stand or fall with this one."""
-    later = dict.fromkeys(row.entry for row in ever.rows(RIDERS, (str(entry),)) if row.entry < ever.next_entry)
-    return [
-        each
-        for other in later
-        for each in ever.history.events(other)
-        if isinstance(each, Rider) and each.rests_on == entry
-    ]
 
 
 def _resting_on(ever: State, entry: int, undo: Undo, events: Sequence[Event]) -> Iterator[str]:
@@ -172,12 +160,7 @@ def _aftermath(state: State, before: State, entry: int, undone: Event, first_ope
     """What follows from an event's going. `state` is without it."""
     match undone:
         case AdditionalContributionCalled(levy=levy):
-            called = sum(row.value.amount for row in state.rows(INSTALMENTS, levy)) - state.balance(
-                ADDITIONAL_LAPSED, levy
-            )
-            excess = state.balance(ADDITIONAL_PAID, levy) - called
-            for (payment, day, seat), amount in _newest_payments(state, levy, excess).items():
-                yield PaymentReassigned(max(day, first_open), payment, pool_of(state, seat), amount, levy)
+            yield from reassign_excess(state, levy, first_open)
         case AdditionalContributionPaid(levy=levy):
             debtor = heir(state, levy.seat)
             if contributions(state, debtor.member)[debtor].status == DEFAULTED and (
@@ -196,18 +179,3 @@ def _aftermath(state: State, before: State, entry: int, undone: Event, first_ope
             if later and own:
                 lapse = Lapse(own[0].id, call.amount - call.paid_before - own[0].lapsed, False)
                 yield CallLapsed(max(later[-1].day, first_open), pool, lapse)
-
-
-def _newest_payments(state: State, levy: Levy, wanted: Money) -> dict[tuple[int, date, Seat], Money]:
-    """A levy's payments, newest first and less what is reassigned already, up to `wanted`."""
-    found = {}
-    for _, entry, _ in reversed(state.history.movements(ADDITIONAL_PAID, levy, BEGINNING, END)):
-        if entry > state.history.head or state.latest(REVERSALS, (str(entry),)):
-            continue
-        moved = sum(
-            each.amount for each in _riders(state, entry) if isinstance(each, PaymentReassigned) and each.levy == levy
-        )
-        for each in state.history.events(entry):
-            if isinstance(each, AdditionalContributionPaid) and each.levy == levy:
-                found[entry, each.day, each.seat] = each.amount - moved
-    return take_in_order(wanted, found)

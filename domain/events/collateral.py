@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from domain.calls import TIMED, Timed
+from domain.calls import TIMED, TIMED_REFUNDS, Timed
 from domain.collateral import BASES, HELD, LATE, PENDING, REFUNDED, REQUESTS, Base, Holding, Lot, Request, lot
 from domain.contribution import Seat
 from domain.events.base import Event, Rider, event
@@ -51,11 +51,14 @@ class CashRefunded(Event):
     currency: str
     amount: Money
     parts: tuple[tuple[Seat, Money], ...]  # which contributions' PLN it is
+    at: str | None = None
 
     def apply(self, to: Changes) -> None:
         to.add(HELD, lot(self.pool, self.currency), self.day, -self.amount)
         for seat, amount in self.parts:
             to.add(REFUNDED, seat, self.day, amount)
+            if self.at:
+                to.put(TIMED_REFUNDS, seat, self.day, Timed(self.at, amount))
 
     def words(self) -> str:
         return f"{self.pool.name} was refunded {figure(self.amount)} {self.currency}{_to('from', self.pool)}"

@@ -154,6 +154,7 @@ class SurvivorCharged(Event):
     pool: Seat
     cash: Drawn
     to_raise: Money  # the part that its cash does not cover
+    leaver: bool
 
     @property
     def amount(self) -> Money:
@@ -162,6 +163,7 @@ class SurvivorCharged(Event):
     def apply(self, to: Changes) -> None:
         for held, amount in self.cash:
             to.add(HELD, held, self.day, -amount)
+            to.add(TAKEN, (*self.seat, *self.case), self.day, amount if self.leaver and not held.earmark else 0)
         if self.to_raise:
             to.put(TO_RAISE, self.pool, self.day, self.to_raise)
         to.add(USED, (*self.seat, *self.case), self.day, self.amount)

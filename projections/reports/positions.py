@@ -9,6 +9,7 @@ from domain.capital import dedicated
 from domain.collateral import holdings as held_by
 from domain.contribution import INSTITUTION_CODES, in_fund, pool_of, profile
 from domain.cover import cover, gaps
+from domain.loans import loans
 from domain.money import PLN
 from domain.reserve import RESERVE
 from domain.valuation import value_of
@@ -124,7 +125,7 @@ def holdings(query: Query) -> Iterator[Row]:
     Column("updated", "The day of its last update.", Cell.DATE),
     money("size", "By the stress method; under kdpw-2010, the same as required."),
     money("required", "The sum of the required contributions."),
-    money("held", "What is really there, as counted."),
+    money("held", "What is really there, as counted: nothing that is used or lent."),
     money("reserve", "The reserve resource.", RARE),
     money("dedicated_first", "What is left of its share of the first dedicated amount.", RARE),
     money("dedicated_second", "And of the second.", RARE),
@@ -148,7 +149,8 @@ def funds(query: Query) -> Iterator[Row]:
             "updated": update.day if update else None,
             "size": required if fund.method != "stress" else update.value if update else 0,
             "required": required,
-            "held": sum(each.resources for each in parts),
+            "held": sum(each.resources for each in parts)
+            - sum(each.open for each in loans(state) if each.seat.fund == code),
             "reserve": sum(state.total(RESERVE, *each.seat) for each in parts),
             "dedicated_first": first,
             "dedicated_second": second,

@@ -66,8 +66,11 @@ def money_held(rows):
         held["PLN"] += Decimal(row["total"])
     for row in rows("loans"):
         held["PLN"] -= Decimal(row["open"])
+    # A shared pool's account nets its deficit with cash set aside for a leaver, so ask the members instead.
+    if pooled := any(":all-parts" in row["account"] for row in rows("balances")):
+        held["PLN"] -= sum(Decimal(row["to_raise"]) for row in rows("contributions"))
     for row in rows("balances"):
-        deficit = row["account"].startswith("Liabilities:Collateral") and Decimal(row["debit"])
+        deficit = not pooled and row["account"].startswith("Liabilities:Collateral") and Decimal(row["debit"])
         if deficit or row["account"].startswith(
             ("Liabilities:Tax", "Liabilities:Owed-to-defaulter", "Assets:Loss-waiting")
         ):
