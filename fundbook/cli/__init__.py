@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -9,40 +10,56 @@ from pathlib import Path
 import click
 
 from domain.commands import COMMANDS, TOPICS
-from domain.errors import FundbookError, unknown
+from domain.errors import BadInput, FundbookError, unknown
 
 _VERBS = Path(__file__).with_name("verbs")
 
 
-def verbs() -> list[str]:
+def verb_names() -> list[str]:
     """Each module of `fundbook.cli.verbs` holds one, as `command`."""
     return sorted(name[:-3].replace("_", "-") for name in os.listdir(_VERBS) if name.endswith(".py") and name[0] != "_")
 
 
+def summary(command: click.Command) -> str:
+    """The first sentence of its help, without citations. Click's own would end at "App."."""
+    uncited = re.sub(r" \((CCP|2010|DR|rules?) [^)]*\)", "", " ".join((command.help or "").split()))
+    return uncited.partition(". ")[0].removesuffix(".") + "."
+
+
 class Fundbook(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [*verbs(), *COMMANDS]
+        return [*verb_names(), *COMMANDS]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         if cmd_name in COMMANDS:
             from fundbook.cli.commands import recording_verb
 
             return recording_verb(cmd_name)
-        if cmd_name not in verbs():
+        if cmd_name not in verb_names():
             raise unknown("command", cmd_name, self.list_commands(ctx))
         verb: click.Command = import_module(f"fundbook.cli.verbs.{cmd_name.replace('-', '_')}").command
         return verb
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         topics = {topic: " ".join(modules.values()).split() for topic, modules in TOPICS.items()}
-        for topic, names in ({"The book": verbs()} | topics).items():
+        for topic, names in ({"The book": verb_names()} | topics).items():
             with formatter.section(topic):
-                formatter.write_dl([(name, self.get_command(ctx, name).get_short_help_str(90)) for name in names])
+                formatter.write_dl([(name, summary(self.get_command(ctx, name))) for name in names])
+
+
+def _version(ctx: click.Context, _: click.Parameter, asked: bool) -> None:
+    if asked:
+        from importlib.metadata import distributions
+
+        click.echo(f"fundbook {next((each.version for each in distributions(name='fundbook')), '(not installed)')}")
+        ctx.exit()
 
 
 @click.group(cls=Fundbook, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120})
 @click.option("--book", metavar="PATH", help="The book, for every verb; also after the verb.")
-@click.version_option(package_name="fundbook")
+@click.option(
+    "--version", is_flag=True, is_eager=True, expose_value=False, callback=_version, help="Show the version and exit."
+)
 def fundbook(book: str | None) -> None:
     """The book of record for a clearing house's guarantee funds. Try `fundbook demo`.
 
@@ -50,12 +67,28 @@ def fundbook(book: str | None) -> None:
     """
 
 
+def _complain(fault: click.ClickException) -> None:
+    """A mistyped option gets one line, like any other bad input."""
+    if isinstance(fault, click.UsageError) and not isinstance(fault, click.exceptions.NoArgsIsHelpError):
+        advice = f" See `{fault.ctx.command_path} --help`." if fault.ctx else ""
+        said = " ".join(fault.format_message().split())
+        click.echo(f"{BadInput.label}: {said}{'.' if said[-1].isalnum() else ''}{advice}", err=True)
+    else:
+        fault.show()
+
+
 def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a file gets UTF-8, and no character stops a message
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
     try:
-        fundbook.main(arguments, prog_name="fundbook")
+        sys.exit(fundbook.main(arguments, prog_name="fundbook", standalone_mode=False) or 0)
+    except click.ClickException as fault:
+        _complain(fault)
+        sys.exit(fault.exit_code)
+    except click.Abort:
+        click.echo("Interrupted.", err=True)
+        sys.exit(1)
     except FundbookError as fault:
         click.echo(f"{fault.label}: {fault.message}", err=True)
         sys.exit(fault.status)

@@ -1,19 +1,17 @@
 """A table for people: figures aligned, with totals, in 120 columns."""
 
-from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from textwrap import wrap
-from typing import Any, NamedTuple
+from typing import Any
 
 from fundbook.clock import in_warsaw
+from fundbook.output.layout import WIDTH as WIDTH
+from fundbook.output.layout import Strip, fitted
 from projections.reports.base import Cell, Column, Row, Shown, Table
 
-WIDTH = 120
-GAP = "  "
-NARROWEST_WRAP = 24
+_MOST_PADDED = 6
 _NUMERIC = (Cell.MONEY, Cell.QUANTITY, Cell.NUMBER, Cell.COUNT)
 _UNREMARKABLE = (None, 0, "main", "active")
-_KEYS = ("defaulter", "fund", "member", "activity", "entry")  # repeated where a table goes on below
+_KEYS = ("defaulter", "fund", "member", "activity", "entry", "layer", "asset", "deadline")
 
 
 def heading(table: Table) -> str:
@@ -41,69 +39,32 @@ def cell_text(column: Column, row: Row) -> str:
     return "" if cell is None else " ".join(str(cell).split())
 
 
-class _Laid(NamedTuple):
-    column: Column
-    cells: list[str]  # the heading, the rows, then the totals
-    width: int
-
-    @property
-    def numeric(self) -> bool:
-        return self.column.cell in _NUMERIC
+def _aligned(figures: list[str]) -> list[str]:
+    """Prices and rates get the same number of decimals, so that their points line up."""
+    places = min(max(len(each.partition(".")[2]) for each in figures), _MOST_PADDED)
+    parts = (each.partition(".") for each in figures)
+    return [f"{whole}.{rest:0<{places}}" if whole and places else whole + point + rest for whole, point, rest in parts]
 
 
-def _span(laid: Sequence[_Laid]) -> int:
-    return sum(each.width for each in laid) + len(GAP) * (len(laid) - 1)
-
-
-def _wrapped(laid: list[_Laid]) -> list[_Laid]:
-    """Narrow the widest text, until the table fits or no text can give more."""
-    laid = list(laid)
-    while _span(laid) > WIDTH:
-        texts = [place for place, each in enumerate(laid) if not each.numeric and each.width > NARROWEST_WRAP]
-        if not texts:
-            break
-        widest = max(texts, key=lambda place: laid[place].width)
-        laid[widest] = laid[widest]._replace(
-            width=max(laid[widest].width - 1 - (_span(laid) - WIDTH) // 4, NARROWEST_WRAP)
-        )
-    return laid
-
-
-def _parts(laid: list[_Laid]) -> Iterator[list[_Laid]]:
-    """A table that is still too wide goes on below, under the columns that name its rows."""
-    keys = [each for each in laid[:3] if each.column.name in _KEYS] or laid[:1]
-    part: list[_Laid] = []
-    for each in laid:
-        if len(part) > len(keys) and _span(_wrapped([*part, each])) > WIDTH:
-            yield _wrapped(part)
-            part = list(keys)
-        part.append(each)
-    yield _wrapped(part)
-
-
-def _lines(laid: Sequence[_Laid], place: int) -> Iterator[str]:
-    cells = [wrap(cell, each.width) if len(cell := each.cells[place]) > each.width else [cell] for each in laid]
-    for line in range(max(map(len, cells))):
-        texts = (own[line] if line < len(own) else "" for own in cells)
-        yield GAP.join(
-            text.rjust(each.width) if each.numeric else text.ljust(each.width)
-            for each, text in zip(laid, texts, strict=True)
-        ).rstrip()
+def _strip(column: Column, rows: list[Row], totals: list[Row]) -> Strip:
+    cells = [cell_text(column, row) for row in rows]
+    return Strip(
+        column.name,
+        _aligned(cells) if column.cell is Cell.NUMBER else cells,
+        [cell_text(column, total) if any(cells) else "" for total in totals],
+        numeric=column.cell in _NUMERIC,
+        key=column.name in _KEYS,
+        rare=column.shown is Shown.IF_USED and column.name not in _KEYS and not column.total,
+    )
 
 
 def as_text(table: Table) -> str:
     lines = [heading(table), ""]
-    columns, totals = shown_columns(table), table.totals() if len(table.rows) > 1 else []
-    totals = [total | {columns[0].name: "Total"} for total in totals]
-    laid = []
-    for column in columns:
-        cells = [column.name, *(cell_text(column, row) for row in (*table.rows, *totals))]
-        laid.append(_Laid(column, cells, max(map(len, cells))))
-    for part in _parts(laid) if table.rows else ():
-        rule, summed = GAP.join("-" * each.width for each in part), totals and any(each.column.total for each in part)
-        for place in range(1 + len(table.rows) + (len(totals) if summed else 0)):
-            if place in (1, 1 + len(table.rows)):
-                lines.append(rule)
-            lines += _lines(part, place)
-        lines.append("")
-    return "\n".join([*lines, *([] if table.rows else ["No rows.", ""]), f"Head {table.head}"])
+    if not table.rows:
+        return "\n".join([*lines, "No rows.", "", f"Head {table.head}"])
+    totals = table.totals() if len(table.rows) > 1 else []
+    first, *others = (_strip(column, table.rows, totals) for column in shown_columns(table))
+    labels = [f"Total {group}".strip() if len(totals) > 1 else "Total" for group in first.totals]
+    for part in fitted([first._replace(totals=labels), *others]):
+        lines += [*part.lines(), ""]
+    return "\n".join([*lines, f"Head {table.head}"])
