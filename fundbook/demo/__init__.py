@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from fundbook.demo.office import Office
 
 TODAY = Field("today", Kind.DATE, "The day on which the quarter ends; today by default.", None)
-FIRST_REF, LAST_REF = "fundbook-demo", "fundbook-demo-until-"
+FIRST_REF, LAST_REF = "fundbook-demo", "fundbook-demo-end"
 _STORIES = {"kdpw-ccp": "ccp", "kdpw-2010": "kdpw"}
 
 
@@ -35,4 +35,4 @@ def is_demo(book: Book) -> bool:
 def untouched_until(book: Book) -> date | None:
     """The day on which a demo ends, if nobody has recorded anything in it."""
     last = book.show("log", last=1).rows if is_demo(book) else []
-    return next((row["on"] for row in last if row["ref"] == f"{LAST_REF}{row['on']}"), None)
+    return next((row["on"] for row in last if row["ref"] == LAST_REF), None)

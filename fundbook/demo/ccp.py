@@ -117,6 +117,7 @@ class Story(Office):
         self.do("request-withdrawal", member="ALFA", fund="clearing", isin=LONG_BOND, quantity=500)
 
     def last_morning(self) -> None:
-        """Most of the last notice is settled; Kappa is still late."""
+        """Most of the last notice is settled; Kappa is still late, and a transfer has no name on it."""
+        self.do("record-suspense", on=self.days[LAST], amount=12_500, payer="Unknown Demo Ltd", text="top-up")
         if BUSINESS_DAYS.is_open(self.today):
             self.settle(line for line in self.show("notice") if line["member"] not in ("KAPPA", "GAMMA"))

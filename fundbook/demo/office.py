@@ -69,7 +69,7 @@ class Office:
             self.day = self.today
             self.at("07:30", "treasury")
             self.last_morning()
-            self.do("set-parameters", stale_after_days=7, note="The demo ends here", ref=f"{LAST_REF}{self.today}")
+            self.do("set-parameters", stale_after_days=7, note="The demo ends here", ref=LAST_REF)
             self._record()
 
     def _one_day(self) -> None:

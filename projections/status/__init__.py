@@ -14,7 +14,7 @@ __all__ = ["STATUS", "Duty", "Urgency", "duties", "status_table"]
 # Among equally pressing duties, what others rest on comes first.
 _SOURCES = (
     *(inputs.parameters, inputs.market_data, cycle.feeds_and_updates, cycle.adjustment),
-    *(cash.calls, cash.deficits, cash.refunds, cash.loans),
+    *(cash.calls, cash.deficits, cash.refunds, cash.loans, cash.suspense),
     *(defaults.next_steps, defaults.exits, collateral.withdrawals, collateral.maturing_bonds, fees.late_fees),
     *(house.payouts, house.tax, house.dedicated_resources, house.periodic_report),
 )

@@ -78,4 +78,4 @@ def periodic_report(agenda: Agenda) -> Iterator[Duty]:
     if state.day <= ended + REMINDER and funds(state.at(ended)):
         first = _period_start(ended, 12 if ended.month == 12 else months)
         what = f"Members are owed a report on the fund's management, {first} to {ended} ({state.cite('report')})."
-        yield agenda.duty(what, Urgency.SOON, "show statement", from_=first, as_of=ended, on=None)
+        yield agenda.duty(what, Urgency.SOON, "show periodic", from_=first, as_of=ended, on=None)

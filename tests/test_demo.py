@@ -1,0 +1,108 @@
+"""The demo tells its whole story on any date, and harms no book."""
+
+import shlex
+import subprocess
+from datetime import UTC, date, datetime
+
+import pytest
+
+from fundbook import BadInput, Book, BookError, Pay
+from fundbook.clock import in_warsaw
+from fundbook.demo import build, is_demo, untouched_until
+from fundbook.demo.keeping import provide
+from projections.status import duties
+
+STORY = {"pay", "refund", "deposit", "reverse", "record-income", "pay-out-reserve", "terminate", "settle-exit"}
+STORY |= {"declare-default", "sell", "cover-loss", "close-default", "recover"}
+OWN_STORY = {"kdpw-ccp": {"set-exposures", "substitute"}, "kdpw-2010": {"set-index", "adjust", "grant-loan", "repay"}}
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "today"),
+    [
+        ("kdpw-ccp", date(2024, 2, 29)),
+        ("kdpw-ccp", date(2090, 1, 1)),  # a holiday, and still to come
+        ("kdpw-2010", date(2011, 5, 1)),  # a Sunday, with the quarter's end in the middle of the default
+    ],
+)
+def test_the_whole_story_is_told_on_any_date(tmp_path, rulebook, today):
+    build(tmp_path / "demo.book", rulebook, today)
+    with Book.open(tmp_path / "demo.book") as book:
+
+        def rows(report):
+            return book.show(report, as_of=today).rows
+
+        assert untouched_until(book) == today
+        assert book.verify().faults == ()
+        assert STORY | OWN_STORY[rulebook] <= {row["do"] for row in rows("log")}
+        assert all(0 <= (in_warsaw(row["recorded"]).date() - row["on"]).days < 7 for row in rows("log"))
+        assert len({row["member"] for row in rows("members")}) == 12
+        assert any(row["group"] for row in rows("members")) and not all(row["resident"] for row in rows("members"))
+        assert "survivors" in {row["layer"] for row in rows("waterfall")}
+        assert any(row["recoveries"] for row in rows("reserve")) and any(row["paid_out"] for row in rows("reserve"))
+        assert any(row["paid"] for row in rows("fees")) == (rulebook == "kdpw-2010")
+        left = book.ask(lambda query: duties(query, datetime.combine(today, datetime.min.time())), as_of=today)
+        assert [(duty.do, duty.member) for duty in left if duty.urgency == "overdue"] == [("pay", "KAPPA")]
+
+
+@pytest.mark.parametrize(("rulebook", "name"), [("kdpw-ccp", "demo.book"), ("kdpw-2010", "demo-2010.book")])
+def test_what_the_demo_and_its_status_suggest_works_as_printed(cli, tmp_path, monkeypatch, rulebook, name):
+    monkeypatch.setenv("FUNDBOOK_BOOK", "real.book")
+    printed = cli("demo", "--rulebook", rulebook).stdout
+    assert sorted(path.name for path in tmp_path.glob("*.book")) == [name]
+    with Book.open(tmp_path / name) as book:
+        assert datetime.fromisoformat(book.show("log", last=1).recorded) <= datetime.now(UTC)
+    suggested = commands_in(printed.partition("Try next:")[2])
+    assert len(suggested) > 5
+    for line in suggested:
+        subprocess.run(line, shell=True, cwd=tmp_path, check=True, capture_output=True)
+    assert "as it was made" in cli("demo", "--rulebook", rulebook).stdout
+
+    (payment, *_) = commands_in(cli("status", "--book", name).stdout)
+    cli(*shlex.split(payment)[1:])
+    assert payment not in commands_in(cli("status", "--book", name).stdout)
+    assert "so it is kept" in cli("demo", "--rulebook", rulebook).stdout
+
+
+def commands_in(printed):
+    return [line.strip() for line in printed.replace("\\\n", "").splitlines() if line.startswith(" " * 6)]
+
+
+def test_only_an_untouched_demo_is_replaced_and_each_is_the_same_story(tmp_path):
+    path, monday, tuesday = str(tmp_path / "demo.book"), date(2024, 6, 17), date(2024, 6, 18)
+    required = []
+    for today in (monday, tuesday):
+        provide(path, "kdpw-ccp", today)
+        with Book.open(path) as book:
+            assert untouched_until(book) == today
+            required.append([row["required"] for row in book.show("contributions", as_of=today).rows])
+    assert required[0] == required[1]
+
+    with Book.open(path) as book:
+        with pytest.raises(BookError, match="open in another program"):
+            provide(path, "kdpw-ccp", monday)
+        book.record(Pay(on=tuesday, member="ZETA", amount=1))
+        head = book.head
+    provide(path, "kdpw-ccp", monday)
+    with pytest.raises(BookError, match="never overwritten"):
+        provide(path, "kdpw-2010", monday)
+    with Book.open(path) as book:
+        assert (book.head, is_demo(book), untouched_until(book)) == (head, True, None)
+
+
+def test_another_book_or_file_is_left_alone(cli, tmp_path):
+    cli("init", "--rulebook", "kdpw-ccp", "--book", "demo.book")
+    (tmp_path / "notes.txt").write_text("mine")
+    for name in ("demo.book", "notes.txt"):
+        before = (tmp_path / name).read_bytes()
+        assert "never overwritten" in cli("demo", "--book", name, status=3).stderr
+        assert (tmp_path / name).read_bytes() == before
+    with Book.open(tmp_path / "demo.book") as book:
+        assert not is_demo(book)
+
+
+@pytest.mark.parametrize(("rulebook", "today"), [("kdpw", None), ("kdpw-ccp", "1900-01-01"), ("kdpw-ccp", "soon")])
+def test_bad_input_makes_no_book(tmp_path, rulebook, today):
+    with pytest.raises(BadInput):
+        build(tmp_path / "demo.book", rulebook, today)
+    assert not (tmp_path / "demo.book").exists()
