@@ -35,7 +35,8 @@ KnownAt = int | date | str | None
 AS_OF = Field("as_of", Kind.DATE, "The state at the end of this day; today by default.", None)
 KNOWN_AT = Field("known_at", Kind.TEXT, "Leave out what was recorded after this entry, or this Warsaw time.", None)
 FILTERS = (Field("fund", Kind.CODE, "Only this fund.", None), Field("member", Kind.CODE, "Only this member.", None))
-_GARBLED = (sqlite3.DatabaseError, ValueError, TypeError)  # what comes of reading an overwritten cache
+# What comes of reading an overwritten cache. Any other cause shows again on the fresh one.
+_GARBLED = (sqlite3.DatabaseError, ValueError, TypeError, AttributeError, LookupError, OverflowError)
 
 
 class Book:

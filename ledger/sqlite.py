@@ -37,6 +37,10 @@ if TYPE_CHECKING:
 SIGNATURE = b"SQLite format 3\0"
 _LINE = "originator_version, CAST(ifnull(state, '') AS BLOB) FROM stored_events"
 _RANGE = f"SELECT {_LINE} WHERE originator_id = ? AND originator_version BETWEEN ? AND ? ORDER BY 1"
+_UNINDEXED = """
+    SELECT stream, number
+    FROM (SELECT originator_id AS stream, originator_version AS number FROM stored_events ORDER BY rowid DESC LIMIT 1)
+    WHERE NOT EXISTS (SELECT 1 FROM stored_events WHERE originator_id = stream AND originator_version = number)"""
 
 
 def explained(name: str, fault: BaseException) -> BookError:
@@ -125,10 +129,17 @@ class SQLiteStore:
         with _explaining(self.name):
             self.connection = connect(self._file)
         try:
-            self.last()
+            self._require_newest()
         except BookError as fault:
             self.close()
             raise (isinstance(fault, Damage) and _cut_short(self.name, self._file)) or fault from None
+
+    def _require_newest(self) -> None:
+        """An overwritten index can hide the log's end, and new entries would then take the lost ones' numbers."""
+        for stream, number in self._rows(_UNINDEXED):
+            raise Damage(
+                f"{self.name} is damaged: its index lacks line {number} of {stream}. Restore it from a backup."
+            )
 
     def _state(self) -> object:
         """A reader that may not write takes no locks, so it must notice for itself that the owner wrote."""

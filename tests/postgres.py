@@ -9,6 +9,7 @@ import socket
 import subprocess
 import tempfile
 import uuid
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -54,10 +55,12 @@ class Server:
     def url(self, database):
         return f"postgresql://{USER}:{PASSWORD}@127.0.0.1:{self.port}/{database}"
 
-    def new_database(self):
+    @contextmanager
+    def database(self):
         name = f"book_{uuid.uuid4().hex[:12]}"
         execute(self.url("postgres"), f"CREATE DATABASE {name}")
-        return self.url(name)
+        yield self.url(name)
+        execute(self.url("postgres"), f"DROP DATABASE {name} WITH (FORCE)")
 
 
 def execute(url, statement, *arguments):
@@ -89,4 +92,5 @@ def postgres_server():
 @pytest.fixture
 def postgres_url(postgres_server):
     """An empty database of the test's own."""
-    return postgres_server.new_database()
+    with postgres_server.database() as url:
+        yield url
