@@ -115,3 +115,7 @@ def two_parts(desk, paid=True):
     for member in EXCHANGE if paid else ():
         desk.do("pay", member=member, amount=EXCHANGE[member] + FUTURES[member] - 170_000)
     return desk
+
+
+def shared(layer, **amounts):
+    return {f"{layer} {member}": amount for member, amount in amounts.items()}

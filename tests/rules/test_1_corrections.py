@@ -203,3 +203,40 @@ def test_an_update_for_yesterday_gives_the_base_of_todays_band(kdpw):
     kdpw.do("update")
     kdpw.has("ALFA", required=200_000)  # 7.5% from the corrected 200,000
     kdpw.refused("update", JUN8, for_=JUN7)
+
+
+def test_a_reversed_loss_gives_the_house_its_resources_back(ccp):
+    clearing(ccp).do("set-capital", own_funds=7_000_000, minimum_capital=4_000_000, first=1_200_000)
+    loss = default(ccp, "DELTA", 1_500_000)
+    update(ccp.on(TUE), DELTA=None)  # it allocates the 700,000 that is left
+    undo(ccp, loss)
+    assert cells(ccp, "funds", "dedicated_first") == [(1_200_000,)]
+    ccp.do("cover-loss", member="DELTA", amount=2_200_000)
+    assert borne(ccp) == {"defaulter": 1_000_000, "dedicated-first": 1_200_000}
+
+
+def test_a_reversed_second_declaration_revives_its_additional_call(ccp):
+    loss = default(clearing(ccp), "DELTA", 8_700_000)
+    second = ccp.do("declare-default", member="GAMMA")
+    ccp.refused("reverse", f"entry {second.entry}", entry=loss.entry, reason="out of turn")
+    undo(ccp, second)
+    assert calls(ccp, "GAMMA", "lapsed open")[-1] == (0, 100_000)
+    assert "uncovered" not in borne(ccp)
+
+
+def test_a_notice_issued_after_a_cancelled_closing_keeps_only_its_own_call(ccp):
+    default(clearing(ccp), "DELTA", 1_700_000)
+    update(ccp, DELTA=None, BETA=3_000_000)
+    closing = ccp.do("close-default", member="DELTA")  # GAMMA must replace 100,000
+    update(ccp.on(TUE), DELTA=None, BETA=2_500_000, GAMMA=1_500_000)
+    undo(ccp, closing)
+    ccp.on(WED).do("pay", member="GAMMA", amount=500_000)
+    assert calls(ccp, "GAMMA", "kind amount open")[1:] == [("supplementary", 500_000, 0)]
+
+
+def test_an_update_for_yesterday_keeps_todays_defaulter_out_of_the_notice(ccp):
+    clearing(ccp, paid=False).on(TUE).do("declare-default", member="DELTA")
+    ccp.on(MON).exposures(ALFA=4_000_000, BETA=1_000_000, GAMMA=1_000_000, DELTA=2_000_000)
+    ccp.on(TUE).do("update", for_=MON)
+    assert column(ccp, "pay", "notice") == {"ALFA": 3_500_000, "BETA": 500_000, "GAMMA": 500_000}
+    assert [column(ccp.on(day), "required")["DELTA"] for day in (MON, TUE)] == [2_000_000, 0]

@@ -15,6 +15,7 @@ from tests.rules.books import (
     THU,
     TUE,
     WED,
+    account,
     admit,
     calls,
     cells,
@@ -125,16 +126,6 @@ def test_euros_and_securities_make_a_call_lapse_at_the_next_notice(ccp):
     assert calls(ccp, "GAMMA", "paid lapsed open") == [(0, 400_000, 100_000)]
 
 
-def test_cash_that_clears_a_charge_meets_no_call(ccp):
-    in_bonds(clearing(ccp), "GAMMA", 900)
-    default(ccp.on(TUE), "DELTA", 3_800_000)  # GAMMA bears 400,000, and has 100,000 of cash
-    ccp.do("set-prices", rows=[{"isin": BOND, "price": 80}])
-    update(ccp, DELTA=None, BETA=3_000_000)  # its bonds have lost 180,000
-    ccp.on(WED).do("pay", member="GAMMA", amount=350_000)
-    ccp.has("GAMMA", to_raise=0, cash=50_000)
-    assert calls(ccp, "GAMMA", "amount open")[-1] == (180_000, 130_000)
-
-
 def test_notices_neither_count_additional_calls_nor_make_them_lapse(ccp):
     default(clearing(ccp), "DELTA", 8_700_000)
     update(ccp.on(TUE), DELTA=None, BETA=3_000_000)
@@ -194,3 +185,77 @@ def test_a_refund_held_for_a_default_costs_nothing(kdpw):
     kdpw.on(JUN9).do("adjust")
     default(kdpw.on(JUN10), "GAMMA", 800_000, "exchange")
     kdpw.on(JUN14).has("ALFA", report="fees", earned=80)  # the 9th alone
+
+
+def charged_and_called(desk):
+    """GAMMA has 300,000 to raise, and is called for 180,000 that its bonds have lost."""
+    in_bonds(clearing(desk), "GAMMA", 900)
+    loss = default(desk.on(TUE), "DELTA", 3_800_000)  # GAMMA bears 400,000, and has 100,000 of cash
+    desk.do("set-prices", rows=[{"isin": BOND, "price": 80}])
+    update(desk, DELTA=None, BETA=3_000_000)
+    return loss
+
+
+def test_cash_that_clears_a_charge_meets_no_call(ccp):
+    charged_and_called(ccp)
+    ccp.on(WED).do("pay", member="GAMMA", amount=350_000)
+    ccp.has("GAMMA", to_raise=0, cash=50_000)
+    assert calls(ccp, "GAMMA", "amount open")[-1] == (180_000, 130_000)
+
+
+def test_a_back_dated_payment_clears_the_charge_and_frees_a_later_one_for_the_call(ccp):
+    charged_and_called(ccp)
+    ccp.on(THU).do("pay", member="GAMMA", amount=180_000)
+    ccp.on(WED).do("pay", member="GAMMA", amount=300_000)
+    ccp.on(THU).has("GAMMA", to_raise=0, due=0)
+    assert calls(ccp, "GAMMA", "open") == [(0,), (0,)]
+
+
+def test_when_the_payment_that_cleared_a_charge_bounces_the_next_one_clears_it(ccp):
+    charged_and_called(ccp)
+    bounced = ccp.on(WED).do("pay", member="GAMMA", amount=300_000)
+    ccp.on(THU).do("pay", member="GAMMA", amount=180_000)
+    ccp.do("reverse", entry=bounced.entry, reason="bounced", overdraw=True)
+    ccp.has("GAMMA", to_raise=120_000)
+    assert calls(ccp, "GAMMA", "open") == [(0,), (180_000,)]
+
+
+def test_a_mistyped_payment_towards_a_charge_is_reversed_without_overdraw(ccp):
+    charged_and_called(ccp)
+    wrong = ccp.on(WED).do("pay", member="GAMMA", amount=30_000)
+    ccp.do("reverse", entry=wrong.entry, reason="mistyped")
+    ccp.has("GAMMA", cash=0, to_raise=300_000)
+
+
+def test_cash_that_cleared_a_cancelled_charge_meets_the_call(ccp):
+    loss = charged_and_called(ccp)
+    ccp.on(WED).do("pay", member="GAMMA", amount=150_000)
+    ccp.do("reverse", entry=loss.entry, reason="mistyped")
+    ccp.has("GAMMA", cash=250_000, due=30_000)
+    assert calls(ccp, "GAMMA", "open")[-1] == (30_000,)
+
+
+def test_a_sale_that_clears_a_charge_leaves_the_next_payment_for_the_call(ccp):
+    charged_and_called(ccp)
+    ccp.on(WED).do("sell", member="GAMMA", asset=BOND, quantity=400, proceeds=340_000)
+    ccp.do("pay", member="GAMMA", amount=100_000)
+    assert calls(ccp, "GAMMA", "open")[-1] == (80_000,)  # what they fetched above their value waits for the notice
+    update(ccp, DELTA=None, BETA=3_000_000)
+    assert calls(ccp, "GAMMA", "paid lapsed open")[-1] == (100_000, 20_000, 60_000)
+
+
+@pytest.mark.parametrize(("day", "fee"), [(JUN9, []), (JUN10, [(160,)])])
+def test_a_refund_is_in_time_all_its_day_and_later_costs_the_afternoon_too(kdpw, day, fee):
+    two_parts(kdpw).do("pay", member="ALFA", amount=80_000)
+    kdpw.on(JUN9).do("adjust")
+    kdpw.on(day).do("refund", member="ALFA", at="13:01")
+    assert cells(kdpw.on(JUN14), "fees", "earned") == fee
+
+
+def test_a_back_dated_additional_payment_cures_the_call_and_makes_the_later_one_cash(kdpw):
+    default(two_parts(kdpw), "GAMMA", 1_700_000, "exchange")  # BETA is called for 100,000, and keeps 100,000
+    for day in (JUN11, JUN9):
+        kdpw.on(day).do("pay", member="BETA", amount=100_000, purpose="additional")
+    assert (calls(kdpw, "BETA", "open")[-1], account(kdpw, "Liabilities:Collateral:BETA")) == ((0,), -100_000)
+    kdpw.on(JUN14)
+    assert (calls(kdpw, "BETA", "late_fee")[-1], account(kdpw, "Liabilities:Collateral:BETA")) == ((0,), -200_000)

@@ -6,6 +6,7 @@ from tests.desk import BOND
 from tests.rules.books import (
     FRI,
     JUN8,
+    JUN9,
     MON,
     SAT,
     TUE,
@@ -129,3 +130,19 @@ def test_the_house_sends_back_a_bond_left_too_near_its_record_date(ccp):
     ccp.on(WED).do("return-security", member="ALFA", isin=BOND)
     assert account(ccp, "Assets:Custody", BOND) == 0
     ccp.has("ALFA", due=100_000)
+
+
+def test_refunding_one_part_and_then_the_pool_returns_no_more_than_was_free(kdpw):
+    two_parts(kdpw).do("pay", member="ALFA", amount=80_000)
+    kdpw.on(JUN9).do("adjust")  # it grants 60,000 + 20,000
+    kdpw.do("refund", member="ALFA", fund="exchange")
+    kdpw.do("refund", member="ALFA")
+    assert cells(kdpw, "contributions", "cash due", member="ALFA") == [(600_000, 0), (200_000, 0)]
+
+
+def test_a_grant_is_not_paid_twice_through_the_other_part(kdpw):
+    two_parts(kdpw).do("pay", member="ALFA", amount=80_000)
+    kdpw.on(JUN9).do("adjust")
+    kdpw.do("refund", member="ALFA", fund="exchange")  # 60,000
+    kdpw.do("refund", member="ALFA", fund="exchange")  # three quarters of the other 20,000
+    kdpw.refused("refund", "5000.00", member="ALFA", fund="futures", amount=20_000)

@@ -3,6 +3,7 @@
 from tests.desk import BOND
 from tests.rules.books import (
     JUN9,
+    JUN10,
     TUE,
     WED,
     account,
@@ -194,3 +195,70 @@ def test_a_claim_that_was_written_off_is_still_recovered_for_the_survivors(ccp):
     ccp.do("recover", member="DELTA", amount=70_000)
     assert cells(ccp, "defaults", "recovered written_off claim") == [(70_000, 630_000, 0)]
     ccp.has("ALFA", reserve=40_000)
+
+
+def test_only_the_funds_that_charged_survivors_are_held_and_must_be_updated(ccp):
+    clearing(ccp).do("open-fund", fund="otc", window=1, multiplier=1)
+    admit(ccp, "ALFA", "DELTA", fund="otc", minimum=600_000)
+    default(ccp, "DELTA", 1_700_000)
+    ccp.do("cover-loss", member="DELTA", fund="otc", amount=600_000)
+    ccp.has("ALFA", "otc", refundable=100_000)
+    close(ccp)
+    assert calls(ccp, "ALFA", "fund kind open")[-1] == ("clearing", "replacement", 400_000)
+
+
+def test_under_2010_one_call_replaces_what_both_parts_used(kdpw):
+    default(two_parts(kdpw), "GAMMA", 800_000, "exchange")
+    kdpw.do("cover-loss", member="GAMMA", fund="futures", amount=30_000)
+    assert cells(kdpw, "contributions", "cash used", member="BETA") == [(200_000, 100_000), (90_000, 10_000)]
+    kdpw.do("close-default", member="GAMMA")
+    kdpw.on(JUN9).do("adjust")
+    kdpw.on(JUN10).do("pay", member="BETA", amount=110_000)
+    assert calls(kdpw, "BETA", "kind amount open late_fee")[1:] == [("replacement", 110_000, 0, 110)]
+
+
+def test_a_replacement_that_securities_have_made_good_lapses_and_ends_the_hold(kdpw):
+    default(two_parts(kdpw), "GAMMA", 800_000, "exchange")
+    kdpw.do("close-default", member="GAMMA")
+    kdpw.on(JUN9).bond(kept="100%")
+    kdpw.do("deposit", member="BETA", isin=BOND, quantity=100)
+    kdpw.do("pay", member="ALFA", amount=280_000)
+    kdpw.refused("refund", "§ 9.6", member="ALFA")
+    kdpw.do("adjust")
+    assert cells(kdpw, "contributions", "refundable", member="ALFA") == [(60_000,), (20_000,)]
+
+
+def test_closing_one_default_replaces_only_what_it_used(ccp):
+    default(clearing(ccp), "DELTA", 1_700_000)
+    default(ccp, "GAMMA", 1_200_000)  # its 900,000; then 200,000 and 100,000
+    update(ccp, GAMMA=None, DELTA=None, BETA=4_000_000)
+    ccp.do("close-default", member="GAMMA")
+    ccp.has("ALFA", used=400_000, due=200_000)
+    assert calls(ccp, "ALFA", "kind open")[1:] == [("replacement", 200_000)]
+
+
+def test_a_reinstated_defaulter_is_updated_again_and_a_new_loss_needs_a_new_declaration(ccp):
+    default(clearing(ccp), "DELTA", 600_000)
+    ccp.do("close-default", member="DELTA")
+    ccp.on(TUE).do("reinstate", member="DELTA")
+    update(ccp)
+    ccp.has("DELTA", report="notice", required=1_000_000, pay=600_000)
+    ccp.refused("cover-loss", "declare-default", member="DELTA", amount=1)
+
+
+def test_a_reinstated_defaulter_bears_no_further_share_of_an_earlier_default(ccp):
+    clearing(ccp).do("declare-default", member="DELTA")
+    for step in ("declare-default", "close-default", "reinstate"):
+        ccp.do(step, member="GAMMA")
+    ccp.do("cover-loss", member="DELTA", amount=1_210_000)
+    assert borne(ccp) == {"defaulter": 1_000_000, "survivors ALFA": 140_000, "survivors BETA": 70_000}
+
+
+def test_a_payment_on_a_replacement_that_bounces_brings_the_hold_back(kdpw):
+    default(two_parts(kdpw), "GAMMA", 800_000, "exchange")
+    kdpw.do("close-default", member="GAMMA")
+    kdpw.on(JUN9).do("pay", member="ALFA", amount=280_000)
+    bounced = kdpw.do("pay", member="BETA", amount=100_000)
+    kdpw.has("ALFA", "exchange", refundable=60_000)
+    kdpw.do("reverse", entry=bounced.entry, reason="recalled")
+    kdpw.has("ALFA", "exchange", refundable=0)

@@ -22,14 +22,11 @@ from tests.rules.books import (
     euros,
     in_bonds,
     income,
+    shared,
+    trades,
     two_parts,
     update,
 )
-
-
-def shared(layer, **amounts):
-    return {f"{layer} {member}": amount for member, amount in amounts.items()}
-
 
 ALL_OF_THEM = shared("survivors", ALFA=4_000_000, BETA=2_000_000, GAMMA=1_000_000)
 
@@ -236,36 +233,52 @@ def test_under_2010_the_board_may_call_unequal_additional_contributions(kdpw):
     assert (borne(kdpw)["additional ALFA"], borne(kdpw)["additional BETA"]) == (60_000, 240_000)
 
 
-def test_a_second_defaulters_unpaid_additional_call_is_uncovered(ccp):
-    default(clearing(ccp), "DELTA", 8_700_000)
-    ccp.on(TUE).do("pay", member="GAMMA", amount=30_000, purpose="additional")
-    ccp.do("declare-default", member="GAMMA")
-    ccp.do("cover-loss", member="DELTA", amount=60_000)  # GAMMA bears no more: 2 : 1
-    additional = shared("additional", ALFA=440_000, BETA=220_000, GAMMA=30_000)
-    assert borne(ccp, "DELTA") == {"defaulter": 1_000_000, **ALL_OF_THEM, **additional, "uncovered": 70_000}
-    assert calls(ccp, "GAMMA", "paid lapsed open")[-1] == (30_000, 70_000, 0)
+def test_bonds_awaiting_withdrawal_are_not_surplus_and_must_be_sold(kdpw):
+    in_bonds(two_parts(kdpw), "GAMMA", 400, fund=None)
+    kdpw.do("request-withdrawal", member="GAMMA", isin=BOND, quantity=400)
+    kdpw.do("declare-default", member="GAMMA")
+    kdpw.refused("cover-loss", "sell", member="GAMMA", fund="exchange", amount=400_000)
 
 
-def test_what_a_second_defaulter_had_to_raise_is_its_own_first_loss(ccp):
-    in_bonds(clearing(ccp), "GAMMA", 900)
-    default(ccp, "DELTA", 3_800_000)
-    ccp.on(TUE).do("declare-default", member="GAMMA")
-    ccp.has("GAMMA", used=400_000, to_raise=0)
-    assert borne(ccp, "GAMMA") == {"uncovered": 300_000}  # it waits for the sale
-    update(ccp, GAMMA=None, DELTA=None, BETA=4_000_000)
-    ccp.do("close-default", member="DELTA")
-    ccp.has("GAMMA", used=0)
-    assert calls(ccp, "GAMMA", "kind") == [("supplementary",)]
-    ccp.do("sell", member="GAMMA", asset=BOND, quantity=900, proceeds=270_000)
-    assert borne(ccp, "GAMMA") == {"defaulter": 270_000} | shared("survivors", ALFA=20_000, BETA=10_000)
+def test_a_defaulters_overdraft_is_its_first_loss(ccp):
+    bounced = clearing(ccp).do("pay", member="DELTA", amount=1_070_000)
+    euros(ccp)
+    ccp.do("pay", member="DELTA", amount=250_000, currency="EUR")
+    ccp.do("refund", member="DELTA", amount=1_500_000)
+    ccp.do("reverse", entry=bounced.entry, reason="recalled", overdraw=True)  # 500,000 short
+    ccp.do("declare-default", member="DELTA")
+    ccp.do("sell", member="DELTA", asset="EUR", quantity=250_000, proceeds=430_000)
+    assert borne(ccp) == {"defaulter": 430_000} | shared("survivors", ALFA=40_000, BETA=20_000, GAMMA=10_000)
 
 
-def test_two_open_defaults_share_what_the_survivors_have(ccp):
-    default(clearing(ccp), "DELTA", 4_500_000)  # half of each survivor's money
-    default(ccp, "GAMMA", 4_100_000)
-    assert borne(ccp, "GAMMA") == {
-        "defaulter": 500_000,
-        **shared("survivors", ALFA=2_000_000, BETA=1_000_000),
-        **shared("additional", ALFA=400_000, BETA=200_000),
-    }
-    ccp.has("ALFA", cash=0, used=4_000_000, due=0)
+def test_a_survivors_euros_are_charged_as_counted_and_replaced_at_their_value(ccp):
+    euros(clearing(ccp), "4", "10%")
+    ccp.do("pay", member="GAMMA", amount=500_000, currency="EUR")  # worth 1,800,000
+    ccp.do("refund", member="GAMMA")
+    default(ccp, "DELTA", 8_000_000)
+    ccp.has("GAMMA", used=1_000_000, to_raise=1_000_000)
+    ccp.refused("substitute", "§ 18", "1000000.00", member="GAMMA", asset="EUR", quantity=300_000)
+    ccp.do("substitute", member="GAMMA", asset="EUR", quantity=100_000)
+    ccp.has("GAMMA", to_raise=640_000)
+
+
+def test_under_2010_a_defaulters_two_losses_each_take_their_own_part_first(kdpw):
+    default(two_parts(kdpw), "GAMMA", 150_000, "futures")
+    kdpw.do("cover-loss", member="GAMMA", fund="exchange", amount=380_000)
+    assert cells(kdpw, "waterfall", "fund layer amount") == [
+        ("exchange", "defaulter", 350_000),
+        ("exchange", "survivors", 20_000),
+        ("exchange", "survivors", 10_000),
+        ("futures", "defaulter", 100_000),
+        ("futures", "other-parts", 50_000),
+    ]
+
+
+def test_under_2010_what_is_used_is_split_anew_with_the_pool_after_an_update(kdpw):
+    default(two_parts(kdpw), "GAMMA", 800_000, "exchange")  # ALFA bears 200,000
+    trades(kdpw, ALFA=800_000, BETA=300_000)
+    kdpw.do("update", fund="exchange")  # 800,000 is split 4 : 1
+    assert cells(kdpw, "contributions", "cash used due", member="ALFA") == [
+        (440_000, 200_000, 160_000),
+        (160_000, 0, 40_000),
+    ]

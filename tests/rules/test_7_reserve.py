@@ -117,7 +117,16 @@ def test_the_fund_pays_for_a_buy_in_which_the_member_repays_before_it_leaves(ccp
     clearing(ccp).refused("use-fund", "§ 3.1", member="BETA", amount=8_000_001, purpose="a buy-in")
     ccp.do("use-fund", member="BETA", amount=50_000, purpose="a buy-in")
     assert account(ccp, "Assets:Bank") == 7_950_000
+    assert cells(ccp, "funds", "held") == [(7_950_000,)]
     ccp.do("terminate", member="BETA")
     ccp.refused("settle-exit", "§ 22", "50000.00", "repay", member="BETA")
     ccp.on(WED).do("repay", member="BETA")
     assert account(ccp, "Assets:Bank") == 8_000_000
+
+
+def test_a_late_fee_goes_to_suspended_members_but_not_to_leavers(kdpw):
+    admit(two_parts(kdpw), "ECHO", fund="exchange", minimum=100_000)
+    kdpw.do("suspend", member="ALFA")
+    kdpw.do("terminate", member="BETA")
+    kdpw.do("pay", member="GAMMA", fund="exchange", amount=100, purpose="fee")
+    assert column(kdpw, "fees", "reserve", "exchange") == {"ALFA": 50, "BETA": 0, "ECHO": 50, "GAMMA": 0}

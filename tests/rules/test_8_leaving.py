@@ -1,6 +1,6 @@
-"""Section 8: terminations, exits and takeovers."""
+"""Rules 8.1 and 8.2: terminations and exits."""
 
-from tests.desk import BOND, SHARE
+from tests.desk import BOND
 from tests.rules.books import (
     JUN9,
     MON,
@@ -17,7 +17,6 @@ from tests.rules.books import (
     exchange,
     in_bonds,
     income,
-    trade,
     two_parts,
     update,
 )
@@ -116,63 +115,96 @@ def test_a_defaulter_leaves_with_what_the_fund_has_no_claim_on(ccp):
     assert account(ccp, "Assets:Bank") == 7_000_000  # 8,500,000 − 1,070,000 − 430,000 returned
 
 
-def test_a_takeover_moves_everything_and_the_acquirer_owes_both(ccp):
+def test_under_2010_a_whole_exit_returns_the_securities_and_the_reserve_share_waits(kdpw):
+    income(two_parts(kdpw), 1300, "exchange")
+    in_bonds(kdpw, "BETA", 100, fund=None)
+    kdpw.do("terminate", member="BETA")
+    kdpw.do("settle-exit", member="BETA", deduction=5000)
+    assert kdpw.rows("holdings", member="BETA") == []
+    kdpw.has("BETA", "exchange", "reserve", total=300, paid_out=0)
+    kdpw.do("pay-out-reserve", fund="exchange")
+    kdpw.has("BETA", "exchange", "reserve", total=0, paid_out=300)
+
+
+def test_under_2010_a_defaulters_surplus_goes_back_at_its_exit(kdpw):
+    in_bonds(two_parts(kdpw), "GAMMA", 500, fund=None)
+    kdpw.do("declare-default", member="GAMMA")
+    kdpw.do("sell", member="GAMMA", asset=BOND, quantity=450, proceeds=450_000)
+    kdpw.do("cover-loss", member="GAMMA", fund="exchange", amount=530_000)
+    kdpw.do("close-default", member="GAMMA")
+    kdpw.do("settle-exit", member="GAMMA")
+    assert (account(kdpw, "Assets:Custody", BOND), account(kdpw, "Assets:Claims")) == (0, 30_000)
+
+
+def test_a_non_residents_exit_needs_the_tax_rate(ccp):
     income(clearing(ccp), 800)
-    in_bonds(ccp, "GAMMA", 300)
-    ccp.on(WED).do("merge", member="GAMMA", into="BETA")
-    ccp.has("GAMMA", status="merged", required=0, cash=0, reserve=0)
-    ccp.has("BETA", required=3_000_000, securities=300_000, cash=2_700_000, reserve=300)
-    ccp.on(TUE).do("pay", member="GAMMA", amount=7)
-    ccp.has("GAMMA", cash=700_007)
-    ccp.on(WED).has("BETA", cash=2_700_007)
+    ccp.do("amend-member", member="BETA", resident=False)
+    ccp.do("terminate", member="BETA")
+    ccp.refused("settle-exit", "withholding_tax", member="BETA")
+    ccp.do("set-parameters", withholding_tax="20%")
+    ccp.do("settle-exit", member="BETA")
+    ccp.has("BETA", report="reserve", paid_out=160, tax=40)
 
 
-def test_a_takeover_makes_one_queue_of_the_open_calls(ccp):
-    clearing(ccp, paid=False).do("pay", member="GAMMA", amount=100_000)
-    update(ccp.on(TUE), BETA=2_500_000, GAMMA=1_000_000, DELTA=500_000)
-    ccp.on(WED).do("merge", member="GAMMA", into="BETA")
-    ccp.do("pay", member="BETA", amount=2_000_000)  # Monday's 1,500,000 and 400,000, then Tuesday's 500,000
-    assert calls(ccp, "BETA", "amount open deadline") == [
-        (1_500_000, 0, "2024-09-03T08:30"),
-        (500_000, 0, "2024-09-03T08:30"),
-        (500_000, 400_000, "2024-09-04T08:30"),
-    ]
-    ccp.on(TUE).do("pay", member="GAMMA", amount=150_000)
-    assert cells(ccp.on(WED), "calls", "open", member="BETA", open=True) == [(250_000,)]
+def leaver_charged(desk, **where):
+    """BETA has 360 bonds and 30,000 + 10,000 in cash. It leaves, and then bears 100,000 in exchange."""
+    in_bonds(two_parts(desk), "BETA", 360, fund=None)
+    desk.do("declare-default", member="GAMMA")
+    desk.do("terminate", member="BETA", **where)
+    desk.do("cover-loss", member="GAMMA", fund="exchange", amount=800_000)
 
 
-def test_after_a_takeover_both_histories_are_one_members(ccp):
-    clearing(ccp)
-    ccp.do("set-parameters", fund="clearing", window=2, multiplier=1)
-    ccp.on(TUE).do("merge", member="BETA", into="ALFA")
-    ccp.do("merge", member="DELTA", into="GAMMA")
-    update(ccp, ALFA=3_800_000, BETA=None, GAMMA=-1_800_000, DELTA=None)
-    # Monday's maximum is now 6,000,000, split 9.8 : 0.2; GAMMA is lifted to one minimum.
-    assert column(ccp, "required") == {"ALFA": 5_880_000, "BETA": 0, "GAMMA": 500_000, "DELTA": 0}
+def test_what_a_leaver_has_to_raise_shows_in_the_part_that_charged_it(kdpw):
+    leaver_charged(kdpw)
+    assert cells(kdpw, "contributions", "cash used to_raise", member="BETA") == [(0, 100_000, 70_000), (10_000, 0, 0)]
 
 
-def test_under_2010_a_takeover_nets_trades_and_adds_margins(kdpw):
-    two_parts(kdpw).do("merge", member="BETA", into="ALFA")
-    kdpw.do("set-prices", rows=[{"isin": SHARE, "price": 100}])
-    kdpw.do("set-trades", rows=[trade("ALFA", 60_000), trade("BETA", -20_000)])
-    kdpw.do("set-margins", rows=[{"member": "ALFA", "margin": 2_000_000}], absent="zero")
-    kdpw.do("update")
-    # Futures: the mean of Monday's 400,000 + 200,000 and today's 300,000.
-    assert cells(kdpw, "contributions", "required", member="ALFA") == [(400_000,), (450_000,)]
+def test_a_charge_on_a_part_that_was_left_is_not_called_from_the_other(kdpw):
+    leaver_charged(kdpw, fund="exchange")
+    kdpw.on(JUN9).do("adjust")
+    assert cells(kdpw, "calls", "open", open=True) == []
+    assert cells(kdpw, "contributions", "used to_raise due", member="BETA") == [(100_000, 60_000, 0), (0, 0, 0)]
 
 
-def test_one_fund_is_taken_over_by_a_newcomer(kdpw):
-    two_parts(kdpw).do("merge", member="BETA", into="ECHO", fund="futures", name="Echo S.A.")
-    kdpw.has("ECHO", required=100_000, cash=100_000)
-    assert cells(kdpw, "contributions", "status cash", member="BETA") == [("active", 300_000), ("merged", 0)]
+def test_under_2010_a_leaver_of_one_part_pays_its_additional_call_from_its_reserve_share(kdpw):
+    income(two_parts(kdpw), 1300, "exchange")
+    default(kdpw, "GAMMA", 1_430_400, "exchange")  # BETA is called for 10,000
+    kdpw.do("terminate", member="BETA", fund="exchange")
+    assert calls(kdpw, "BETA", "amount open")[-1] == (10_000, 9700)
+    kdpw.do("close-default", member="GAMMA")
+    kdpw.refused("settle-exit", "§ 19", "9700.00", member="BETA", fund="exchange")
+    kdpw.do("pay", member="BETA", amount=9700, purpose="additional")
+    kdpw.do("settle-exit", member="BETA", fund="exchange")
+    kdpw.has("BETA", "futures", cash=100_000, due=0)
 
 
-def test_an_acquirer_stands_in_for_a_survivor_but_no_defaulter_is_taken_over(ccp):
+def test_a_member_that_returns_starts_afresh(ccp):
+    clearing(ccp, paid=False).do("terminate", member="BETA")
+    ccp.refused("admit", "settle-exit", member="BETA")
+    ccp.do("settle-exit", member="BETA")
+    ccp.on(WED).do("admit", member="BETA")
+    ccp.do("pay", member="BETA", amount=200_000)
+    ccp.has("BETA", required=500_000, due=300_000)
+    assert cells(ccp, "calls", "kind open", member="BETA", open=True) == [("first", 300_000)]
+
+
+def test_a_leaver_that_defaults_pays_with_what_it_left_in_the_fund(kdpw):
+    two_parts(kdpw).do("terminate", member="GAMMA", fund="futures")
+    default(kdpw, "GAMMA", 530_000, "exchange")
+    assert borne(kdpw) == {
+        "defaulter": 400_000,
+        "other-parts": 100_000,
+        "survivors ALFA": 20_000,
+        "survivors BETA": 10_000,
+    }
+
+
+def test_a_recovery_reaches_a_survivor_that_has_left(ccp):
     default(clearing(ccp), "DELTA", 1_700_000)
-    ccp.refused("merge", "§ 27", "close-default", member="DELTA", into="ALFA")
-    ccp.refused("merge", "§ 27", member="ALFA", into="DELTA")
-    ccp.do("merge", member="GAMMA", into="BETA")
-    ccp.do("cover-loss", member="DELTA", amount=70_000)
-    ccp.has("BETA", used=330_000, cash=2_670_000, due=0)
-    ccp.do("recover", member="DELTA", amount=7000)
-    ccp.has("BETA", reserve=3000)
+    ccp.do("terminate", member="GAMMA")
+    update(ccp, GAMMA=None, DELTA=None)
+    ccp.do("close-default", member="DELTA")
+    ccp.do("settle-exit", member="GAMMA")
+    ccp.on(TUE).do("recover", member="DELTA", amount=70_000)
+    ccp.do("pay-out-reserve")
+    assert column(ccp, "paid_out", "reserve") == {"ALFA": 0, "BETA": 0, "GAMMA": 10_000, "DELTA": 0}
