@@ -1,0 +1,94 @@
+import json
+
+import pytest
+
+from projections.what_if import what_if
+from tests.desk import BOND
+
+
+@pytest.fixture
+def house(ccp):
+    """Requirements of 5m, 3m and 2m, all paid; DELTA's with 1,000 bonds that count for 900,000."""
+    ccp.do("open-fund", fund="clearing", window=1, multiplier="1")
+    for member in ("ALFA", "BETA", "DELTA"):
+        ccp.do("admit", member=member)
+    ccp.do("set-capital", own_funds="7000000", minimum_capital="4000000", first="1000000")
+    ccp.bond(haircut="10%")
+    ccp.do("deposit", member="DELTA", isin=BOND, quantity=1000)
+    ccp.exposures(ALFA=10_000_000, BETA=6_000_000, DELTA=4_000_000)
+    ccp.do("update")
+    ccp.pay_what_is_due()
+    return ccp
+
+
+def figures(desk, column, **options):
+    rows = desk.rows(what_if, **options)
+    return {" ".join(filter(None, (row["layer"], row["member"]))): row[column] for row in rows}
+
+
+def test_it_is_the_waterfall_that_a_real_default_would_have_and_records_nothing(house):
+    head = house.book.head
+    foreseen = figures(house, "amount", defaulter=["DELTA"], loss=["7000000"])
+    assert house.book.head == head
+    # 2m of its own, 1m dedicated, and 4m by 5 : 3.
+    assert foreseen == {
+        "defaulter": "2000000.00",
+        "dedicated-first": "1000000.00",
+        "survivors ALFA": "2500000.00",
+        "survivors BETA": "1500000.00",
+    }
+    house.do("declare-default", member="DELTA")
+    house.do("sell", member="DELTA", asset=BOND, quantity=1000, proceeds=900_000)
+    house.do("cover-loss", member="DELTA", amount=7_000_000)
+    assert house.waterfall() == foreseen
+
+
+def test_without_a_loss_it_says_where_each_layer_runs_out(house):
+    # Own capital: 7m - 1m - 1m - 110% of 4m. Additional: half of 8m.
+    assert figures(house, "runs_out_at", defaulter=["DELTA"]) == {
+        "defaulter": "2000000.00",
+        "dedicated-first": "3000000.00",
+        "survivors ALFA": "11000000.00",
+        "survivors BETA": "11000000.00",
+        "dedicated-second": "12000000.00",
+        "own-capital": "12600000.00",
+        "additional ALFA": "16600000.00",
+        "additional BETA": "16600000.00",
+    }
+
+
+def test_two_defaulters_share_one_loss_and_bear_none_of_each_others(house):
+    rows = house.rows(what_if, defaulter=["BETA", "DELTA"], loss=["10000000"])  # 6m and 4m
+    assert [(row["defaulter"], row["layer"], row["member"], row["amount"]) for row in rows] == [
+        ("BETA", "defaulter", None, "3000000.00"),
+        ("BETA", "dedicated-first", None, "1000000.00"),
+        ("BETA", "survivors", "ALFA", "2000000.00"),
+        ("DELTA", "defaulter", None, "2000000.00"),
+        ("DELTA", "survivors", "ALFA", "2000000.00"),
+    ]
+
+
+def test_a_past_day_is_tried_as_it_stood(house):
+    house.on("2024-09-05").do("declare-default", member="ALFA")
+    house.do("cover-loss", member="ALFA", amount=9_000_000)
+    then = figures(house.on("2024-09-02"), "amount", defaulter=["DELTA"], loss=["3800000"])
+    assert (then["survivors ALFA"], then["survivors BETA"]) == ("500000.00", "300000.00")
+
+
+def test_the_most_that_a_member_can_be_asked_for(house, cli):
+    answer = cli("what-if", "--for", "BETA", "--as-of", house.day, "--format", "json", "--book", house.path)
+    (row,) = json.loads(answer.stdout)["rows"]
+    assert (row["charge"], row["additional"], row["most_lost"]) == ("3000000.00", "1500000.00", "4500000.00")
+
+
+def test_under_2010_additional_contributions_have_no_limit(kdpw):
+    kdpw.do("open-fund", fund="exchange", method="cash-market")
+    for member in ("ALFA", "BETA"):
+        kdpw.do("admit", member=member)
+    kdpw.pay_what_is_due()
+    assert figures(kdpw, "runs_out_at", defaulter=["BETA"]) == {
+        "defaulter": "100000.00",
+        "survivors ALFA": "200000.00",
+        "additional ALFA": None,
+    }
+    kdpw.has("ALFA", report="liability", additional=None, most_lost=None)
