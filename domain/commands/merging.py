@@ -24,7 +24,7 @@ from domain.contribution import (
 )
 from domain.cover import cover
 from domain.default import USED, case_of
-from domain.errors import BadInput, Refused
+from domain.errors import Refused
 from domain.events.base import Event
 from domain.events.collateral import CollateralMoved
 from domain.events.default import ChargeMoved, RaisingMoved
@@ -48,7 +48,7 @@ class Merge(OnSeats):
 
     def decide(self, state: State) -> Iterator[Event]:
         if self.into == self.member:
-            raise BadInput("into must be another member.", "into")
+            raise Refused(f"{self.member} cannot take itself over: into must be another member.", "into")
         advice = (
             f"Only a member in good standing can be taken over ({state.cite('takeover')}); "
             "a defaulter needs `close-default` and `reinstate` first."
