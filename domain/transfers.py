@@ -1,5 +1,6 @@
 """What is to move between a member's account and the fund's on a day, to be netted (CCP § 9.6)."""
 
+import re
 from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from domain.notice import granted
 from domain.state import State
 
 CONTRIBUTION, ADDITIONAL, REFUND = "contribution", "additional", "refund"
+TITLE = re.compile(r"\bFB/[0-9]{8}/(\S+)", re.IGNORECASE)  # finds the member in what `reference` makes
 
 
 class Due(NamedTuple):

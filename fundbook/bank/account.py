@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
+from datetime import date
 from typing import NamedTuple
 
 from domain.commands.base import Command
@@ -14,13 +14,11 @@ from fundbook.bank.findings import Finding, Result
 from fundbook.bank.legs import BookSide, Leg
 from fundbook.bank.lines import bank_lines
 from fundbook.bank.margins import Margins, with_margins
-from fundbook.bank.matching import NEAR, Matching
+from fundbook.bank.matching import FAR, Matching
 from fundbook.bank.scope import days_of, period_of, scope_of
 from fundbook.reading.statement import Statement
 from ledger.accounts import POSTED, outside
 from projections.reports.base import Query
-
-LOOK_BACK = timedelta(35)  # for the payment that a bank's reversal takes back
 
 
 class Closing(NamedTuple):
@@ -36,8 +34,8 @@ class Check(NamedTuple):
 
 def check_account(query: Query, statements: Sequence[Statement], margins: Margins | None) -> Check:
     state, first = query.state, min(days_of(statements))
-    book = BookSide(query, first - LOOK_BACK)
-    scope = scope_of(state, statements, first if _opens_as_the_book(state, statements) else first - NEAR)
+    book = BookSide(query, first - FAR)
+    scope = scope_of(state, statements, first if _opens_as_the_book(state, statements) else first - FAR)
     lines = bank_lines(statements, {tie.identity for tie in book.ties})
     booked = [line for line in lines if line.booked]
 

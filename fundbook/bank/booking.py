@@ -15,7 +15,7 @@ from domain.draft import Draft
 from domain.errors import BadInput, Refused
 from domain.fields import replaced
 from domain.history import END, Changes
-from domain.money import decimal, figure
+from domain.money import CURRENCIES, decimal, figure
 from domain.state import State
 from domain.suspense import open_items
 from domain.transfers import Due
@@ -69,6 +69,8 @@ class Booking:
     def _finding(self, line: BankLine, party: Party) -> Finding:
         if line.day <= self.scope.moved_in:
             return Finding(Result.EARLIER, line, "It is in the balances that were moved in.")
+        if line.currency not in CURRENCIES:
+            return Finding(Result.ONLY_BANK, line, f"The funds hold no {line.currency}.")
         if entry := self.matching.spoiled.get(line):
             return Finding(Result.ONLY_BANK, line, f"Its entry {entry} was reversed. Type the right one.")
         if not line.own:

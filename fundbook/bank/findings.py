@@ -42,14 +42,15 @@ RARE = Shown.IF_USED
 COLUMNS = (
     Column("result", ", ".join(Result) + "."),
     Column("date", "The value date.", Cell.DATE),
-    Column("currency", "The currency.", shown=Shown.NEVER),
+    Column("currency", "The currency."),
     money("bank", "The bank's amount; above zero where it came in."),
+    money("margins", "The part of it that is not the fund's, by the table of margins.", RARE),
     money("book", "The book's amount."),
     Column("member", "The member, where it is known.", shown=RARE),
+    Column("party", "The other party's name.", shown=RARE),
     Column("entries", "The entries that stand for it.", shown=RARE),
     Column("why", "How it was matched, or what is wrong.", shown=RARE),
     Column("line", "The line's name, for `match-line` or as a ref.", shown=Shown.NEVER),
-    Column("party", "The other party's name.", shown=Shown.NEVER),
     Column("account", "The other party's account.", shown=Shown.NEVER),
     Column("text", "The transfer's title.", shown=Shown.NEVER),
     Column("where", "Its place in the file.", shown=Shown.NEVER),
@@ -77,5 +78,6 @@ class Finding(NamedTuple):
         }
         if line := self.line:
             told = {"party": line.party, "account": line.account, "text": line.text, "where": line.where}
-            row |= {"bank": line.amount, "line": line.name} | {name: text or None for name, text in told.items()}
+            row |= {"bank": line.amount, "margins": line.others, "line": line.name}
+            row |= {name: text or None for name, text in told.items()}
         return row

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from domain.commands.bank import MatchLine
 from domain.money import figure
+from domain.suspense import SUSPENSE
 from fundbook.bank.findings import Finding, Result
 from fundbook.bank.legs import BookSide, Leg, Tie
 from fundbook.bank.lines import BankLine
@@ -17,6 +18,7 @@ from fundbook.bank.sums import making, total
 T = TypeVar("T")
 
 NEAR = timedelta(5)  # a weekend with holidays on both sides
+FAR = timedelta(35)  # for an entry with the line's very amount, and for the payment that a reversal takes back
 SHORTEST_REF = 5  # a shorter one turns up in a title by chance
 
 
@@ -27,11 +29,12 @@ class Matching:
         self.parties = {line: party_of(book.ever.at(scope.dated(line)), line) for line in lines}
         self.findings: dict[str, Finding] = {}
         self.spoiled: dict[BankLine, int] = {}  # booked once, in an entry that was then reversed
-        self.legs = [leg for leg in book.up_to(scope.reach + NEAR) if leg.currency == scope.currency]
+        self.legs = [leg for leg in book.up_to(scope.reach + FAR) if leg.currency == scope.currency]
         # A form of statement has one name for a line. Another form may name the same money otherwise.
         taken = {tie.name for tie in book.ties if tie.form == scope.form}
         near = [leg for leg in self.legs if scope.earliest <= leg.day and not _is_taken(leg, taken, book)]
         self.free = dict.fromkeys(leg for leg in near if not leg.void)
+        self._by_day = _grouped(self.free, lambda leg: leg.day)
         self._doubted: set[Leg] = set()
         self._undone = dict.fromkeys(leg for leg in near if leg.void and leg.do == "reverse")
 
@@ -74,14 +77,14 @@ class Matching:
         self.settle(Finding(Result.DIFFERS, line, f"Entry {legs[0].entry} {how}. {advice}", shown))
 
     def _on_its_day(self, line: BankLine) -> list[Leg]:
-        days = (line.day, line.booked_on, self.scope.dated(line))
-        return [leg for leg in self.free if leg.day in days]
+        return self._around(line, timedelta(0))
 
-    def _around(self, line: BankLine) -> list[Leg]:
-        def distance(leg: Leg) -> timedelta:
-            return min(abs(leg.day - day) for day in (line.day, self.scope.dated(line)))
-
-        return sorted((leg for leg in self.free if distance(leg) <= NEAR), key=distance)
+    def _around(self, line: BankLine, reach: timedelta = NEAR) -> list[Leg]:
+        """The free legs, nearest first."""
+        own = (line.day, line.booked_on, self.scope.dated(line))
+        steps = (timedelta(sign * days) for days in range(reach.days + 1) for sign in (-1, 1))
+        days = dict.fromkeys(day + step for step in steps for day in own)
+        return [leg for day in days for leg in self._by_day.get(day, ()) if leg in self.free]
 
     def _by_ties(self) -> None:
         ties = _grouped(self.book.ties, lambda tie: tie.identity)
@@ -102,15 +105,19 @@ class Matching:
             passing = {leg.entry for leg in legs if not leg.member}
             legs = [leg for leg in legs if leg.entry not in passing or _same_way(leg, line)] or legs
         if not (gap := together - total(legs)):
-            self.settle(Finding(Result.MATCHED, line, "", legs))
+            self.settle(Finding(Result.MATCHED, line, self._in_suspense(legs), legs))
         elif self.scope.shared and line.others is None:
             self.settle(Finding(Result.NETTED, line, _not_the_funds(gap), legs))
         else:
             self.settle(Finding(Result.DIFFERS, line, f"Its entries leave a gap of {figure(gap)}.", legs))
 
+    def _in_suspense(self, legs: Sequence[Leg]) -> str:
+        left = self.book.ever.total(SUSPENSE, str(legs[0].entry))
+        return f"{figure(left)} is in suspense, as item {legs[0].entry}." if left else ""
+
     def _by_ref(self, line: BankLine, party: Party) -> None:
-        quoted = [leg for leg in self._around(line) if _quotes(line, leg.ref) and party.admits(leg.member)]
-        if legs := next(making(line.own, [leg for leg in quoted if leg in self._on_its_day(line)]), None):
+        quoted = [leg for leg in self._on_its_day(line) if party.admits(leg.member) and _quotes(line, leg.ref)]
+        if legs := next(making(line.own, quoted), None):
             self._match(line, legs, "By reference.")
 
     def _by_member(self, line: BankLine, party: Party) -> None:
@@ -149,7 +156,7 @@ class Matching:
 
     def _on_another_day(self, line: BankLine, party: Party) -> None:
         """A payout may reach the bank after the day of its decision. A payment's day decides whether it was late."""
-        if not (legs := _adding_up(line, [leg for leg in self._around(line) if party.admits(leg.member)])):
+        if not (legs := _adding_up(line, [leg for leg in self._around(line, FAR) if party.admits(leg.member)])):
             return
         if any(leg.do in ("pay", "refund", "record-suspense") for leg in legs):
             self._differs(line, legs, f"has this amount, but is dated {legs[0].day} (`match-line` accepts that)")
@@ -169,7 +176,7 @@ class Matching:
 
     def _as_a_likeness(self, line: BankLine, party: Party) -> None:
         """An unseen entry may be this line, mistyped. It holds back every line that it may be, not just one."""
-        quoted = [leg for leg in self._around(line) if _quotes(line, leg.ref) and party.admits(leg.member)]
+        quoted = [leg for leg in self._around(line) if party.admits(leg.member) and _quotes(line, leg.ref)]
         if legs := quoted or _of_the_party(self._unseen(line), line, party):
             self._differs(line, legs, f"may be this money, but leaves a gap of {figure(line.own - total(legs))}")
             self._doubted.update(legs)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from domain.bank_accounts import accounts_open
 from domain.contribution import Seat, contributions, heir
 from domain.state import State
+from domain.transfers import TITLE
 from fundbook.bank.lines import BankLine
 
 
@@ -37,7 +38,10 @@ def mentioned(codes: Iterable[str], wording: str) -> frozenset[str]:
 def party_of(state: State, line: BankLine) -> Party:
     """`state` is that of the line's day. A member that was taken over pays for its acquirer (rule 8.3)."""
     owners = (each.member for each in accounts_open(state, line.day) if each.member and each.number == line.account)
-    named = mentioned({seat.member for seat in contributions(state)}, line.wording)
+    members = {seat.member for seat in contributions(state)}
+    # Any title may have a 12 or a 911 in it. Such a code counts only in the title that fundbook gives a transfer.
+    titled = mentioned(members, " ".join(TITLE.findall(line.wording)))
+    named = titled or mentioned((code for code in members if not re.fullmatch("[0-9]{1,3}|.", code)), line.wording)
     return Party(_heirs(state, owners), _heirs(state, named))
 
 

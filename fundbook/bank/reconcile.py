@@ -73,6 +73,6 @@ def _breaks(rows: Sequence[Row]) -> Iterator[str]:
         if found := [row for row in rows if row["result"] == result]:
             gaps = Counter[str]()
             for row in found:
-                gaps[row["currency"]] += row.get("bank", 0) - (row["book"] or 0)
+                gaps[row["currency"]] += row.get("bank", 0) - (row.get("margins") or 0) - (row["book"] or 0)
             amounts = " and ".join(quantity_of(gap, currency) for currency, gap in gaps.items())
             yield f"{len(found)} {'line is' if len(found) == 1 else 'lines are'} {words}; bank less book: {amounts}."

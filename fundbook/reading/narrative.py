@@ -47,4 +47,5 @@ def _labelled(written: str) -> Narrative:
     """mBank's labels: Z RACH.: …; OD: …; TYT.: …"""
     account = re.search(r"\b(?:Z|NA) RACH\.:([^;]*)", written)
     name = re.search(r"; *(?:OD|DLA):([^;]*)", written)
-    return Narrative(written, account[1] if account else "", name[1] if name else "")
+    text = re.sub(r"\b(?:Z RACH\.|NA RACH\.|OD|DLA):[^;]*;", "", written)  # an agent's name is no part of the title
+    return Narrative(text, account[1] if account else "", name[1] if name else "")

@@ -77,6 +77,7 @@ def test_a_reference_tells_two_equal_payments_apart(desk):
         ({"member": "ALFA", "amount": "499999.99"}, "a gap of 0.01"),
         ({"member": "GAMMA", "amount": "500000"}, "for GAMMA, not ALFA"),
         ({"member": "ALFA", "amount": "500000", "on": TUE}, "is dated 2024-09-03"),
+        ({"member": "ALFA", "amount": "500000", "on": "2024-09-30"}, "is dated 2024-09-30"),
     ],
 )
 def test_a_mistyped_payment_is_a_break_and_holds_its_line_back(desk, typed, says):
@@ -173,6 +174,15 @@ def test_what_is_unsure_goes_to_suspense_and_to_no_member(desk, line):
     assert desk.row("suspense", open=line.amount)["text"] == line.text
 
 
+def test_a_short_code_and_the_payers_own_name_say_nothing_of_whose_a_line_is(desk):
+    desk.do("admit", member="12", fund="otc")
+    desk.do("register-account", member="12", account=AGENT, agent="Agent Bank")
+    lines = Line("1", AGENT, "Order 12"), Line("2", AGENT, "FB/20240902/12"), Line("3", AGENT, "NAMED")
+    labelled = f"Z RACH.: {AGENT[2:]}; OD: GAMMA SA; TYT.: Wplata"
+    statement = mt940(MON, *lines).replace(f"020~00TRF~20NAMED~32Some payer~38{AGENT}", labelled)
+    assert results(check(desk, statement)) == ["unidentified", "new", "unidentified"]
+
+
 def test_a_line_that_the_bank_has_not_booked_waits(desk):
     found = check(desk, camt(MON, FIRST_CALL._replace(status="PDNG"), opening="0"))
     assert (results(found), found.commands, found.faults) == (["pending"], [], [])
@@ -219,7 +229,7 @@ def test_income_a_coupon_and_a_payout_made_the_next_day_are_matched(desk):
     desk.do("deposit", member="ALFA", isin=BOND, quantity=2)
     desk.on(TUE).do("record-income", fund="clearing", amount="8", from_=MON, to=MON)
     desk.do("pay-out-reserve", fund="clearing")
-    desk.do("record-coupon", isin=BOND, amount="25", record_date=MON)
+    desk.do("record-coupon", isin=BOND, per_bond="25")
     lines = Line("8", day=TUE), Line("50", day=TUE), Line("-50", ALFA, day=TUE), Line("-6", ALFA), Line("-2", BETA)
     found = record(desk, mt940(WED, *lines, opening="400", since=MON))
     assert (results(found), found.faults) == (["matched"] * 5, [])
