@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from domain.allotment import Cash, _weights_and_spent, cash_alone
+from domain.allotment import Cash, _taken_from_pool, _weights_and_spent, cash_alone
 from domain.collateral import HELD, lot, pln
 from domain.contribution import Seat, pool_of
 from domain.cover import Cover, covers
@@ -17,9 +17,9 @@ CLAUSE = "2010 § 5.2"
 
 
 class _Pool(NamedTuple):
-    """Each field but `own` has only the parts that share the pool."""
-
-    own: dict[Seat, Cash]  # what is set aside for a part
+    own: dict[Seat, Cash]  # what is set aside for each part
+    charged: dict[Seat, Money]  # what defaults took of the pool for each part, a leaver's too
+    # Of the parts that share the pool:
     weights: dict[Seat, Money]
     spent: dict[Seat, Money]
     shares: dict[Seat, Money]
@@ -40,8 +40,13 @@ def really_there(state: State, cover: Cover) -> Node:
     if not state.rulebook.pooled:
         return amount(label, value, How.SUM, *_alone(state, seat))
     pool = _pool(state, seat)
-    shared = [_left(state, cover, pool)] if seat in pool.shares else []
-    return amount(label, value, How.SUM, *_set_aside(state, seat), *shared)
+    terms = [*_set_aside(state, seat), *([_left(state, cover, pool)] if seat in pool.shares else [])]
+    if not cover.pln.to_raise:
+        return amount(label, value, How.SUM, *terms)
+    deficit = amount("the pool's deficit", -pln(state, pool_of(state, seat)))
+    weights = weighing("what was charged to it", pool.charged if any(pool.charged.values()) else pool.weights)
+    to_raise = share("to raise", cover.pln.to_raise, deficit, seat, weights, clause=state.cite("sale"))
+    return amount(label, value, How.DIFFERENCE, amount("PLN", cover.pln.cash, How.SUM, *terms), to_raise)
 
 
 def _alone(state: State, seat: Seat) -> list[Node]:
@@ -74,12 +79,14 @@ def _pool(state: State, seat: Seat) -> _Pool:
         {part: each.needed for part, each in parts.items()},
     )
     weights, spent = _weights_and_spent(state, pool, required, needed, own)
-    return _Pool(own, weights, spent, {part: parts[part].pln.held - own[part].cash for part in weights})
+    leavers = {part: _taken_from_pool(state, part) for part, each in parts.items() if not each.contribution.present}
+    charged = {part: spent.get(part, 0) + leavers.get(part, 0) for part in parts}
+    return _Pool(own, charged, weights, spent, {part: parts[part].pln.held - own[part].cash for part in weights})
 
 
 def _share(state: State, seat: Seat, pool: _Pool) -> Node:
     whole = balance(state, "the pool's PLN account", HELD, lot(pool_of(state, seat)))
-    if spent := [amount(f"used by defaults in {part.fund}", each) for part, each in pool.spent.items() if each]:
+    if spent := [amount(f"used by defaults in {part.fund}", each) for part, each in pool.charged.items() if each]:
         whole = subtotal("the pool's PLN, with what defaults have used", (whole, *spent))
     weights = weighing("what it needs in PLN, or else its requirement", pool.weights)
     return share("its part of the pool's PLN", pool.shares[seat], whole, seat, weights, clause=CLAUSE)
@@ -87,18 +94,14 @@ def _share(state: State, seat: Seat, pool: _Pool) -> Node:
 
 def _left(state: State, cover: Cover, pool: _Pool) -> Node:
     """What a part has spent comes off its own share; the other parts give the rest (rule 5.6)."""
-    seat, there = cover.seat, pln(state, pool_of(state, cover.seat))
-    whole_share = _share(state, seat, pool)
-    if not any(pool.spent.values()):
-        return whole_share
+    seat, there = cover.seat, max(pln(state, pool_of(state, cover.seat)), 0)
     left = {part: max(each - pool.spent[part], 0) for part, each in pool.shares.items()}
-    terms = whole_share, amount("used by defaults in this part", pool.spent[seat])
-    own = amount("after what it spent", left[seat], How.DIFFERENCE, *terms, floored=True)
-    cash, taken = cover.pln.cash - pool.own[seat].cash, []
-    if lacking := sum(left.values()) - max(there, 0):
-        whole = amount("what parts spent beyond their shares", lacking)
-        taken.append(share("given to other parts", left[seat] - cash, whole, seat, weighing("what it has left", left)))
-    if there < 0:
-        deficit, weights = amount("the pool's deficit", -there), weighing("what it spent", pool.spent)
-        taken.append(share("to raise", cover.pln.to_raise, deficit, seat, weights, clause=state.cite("sale")))
-    return amount("its part of what is left", cash - cover.pln.to_raise, How.DIFFERENCE, own, *taken, clause=CLAUSE)
+    own = _share(state, seat, pool)
+    if pool.spent[seat] or pool.shares[seat] < 0:
+        spent = amount("used by defaults in this part", pool.spent[seat])
+        own = amount("after what it spent", left[seat], How.DIFFERENCE, own, spent, floored=True, clause=CLAUSE)
+    if not (lacking := sum(left.values()) - there):
+        return own
+    cash, whole = cover.pln.cash - pool.own[seat].cash, amount("what parts spent beyond their shares", lacking)
+    given = share("given to other parts", left[seat] - cash, whole, seat, weighing("what it has left", left))
+    return amount("its part of what is left", cash, How.DIFFERENCE, own, given, clause=CLAUSE)

@@ -130,3 +130,18 @@ def test_the_verb_prints_a_tree_or_json(sized, cli):
     answer = json.loads(cli(*asked, "--format", "json", "--known-at", "5").stdout)
     assert (answer["known_at"], answer["value"], faults(answer)) == (5, "500000.00", [])
     assert "member is missing" in cli(*asked[:4], status=2).stderr
+
+
+def test_a_leaver_charged_beyond_its_own_cash_draws_on_the_pool(kdpw):
+    for fund in ("futures", "options"):
+        kdpw.do("open-fund", fund=fund, method="futures", securities_cap="100%")
+        kdpw.do("admit", member="BETA", fund=fund)
+    kdpw.do("admit", member="OMEGA", fund="futures")
+    kdpw.bond(kept="100%")
+    kdpw.do("deposit", member="BETA", fund="futures", isin=BOND, quantity=70)
+    kdpw.do("pay", member="BETA", amount="70000")
+    kdpw.do("declare-default", member="OMEGA")
+    kdpw.do("terminate", member="BETA", fund="futures")
+    kdpw.do("cover-loss", member="OMEGA", amount="30000")
+    node = trace(kdpw, "collateral", "BETA", fund="options")
+    assert (node["value"], step(node, "used by defaults in futures")[0]) == ("40000.00", "30000.00")
