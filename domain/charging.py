@@ -7,7 +7,7 @@ from domain import capital
 from domain.additional import Instalment, Levy, open_levies
 from domain.calendar import calendar, deadline
 from domain.collateral import lot, pln
-from domain.contribution import Seat, contribution, contributions, parts_of, pool_of
+from domain.contribution import Seat, contribution, contributions, pool_of
 from domain.cover import covers, require_valued
 from domain.default import (
     ADDITIONAL,
@@ -130,10 +130,9 @@ def debts_as_losses(state: State, default: Default) -> Iterator[Event]:
     """What the defaulter had to raise or to repay is a loss in its own default (rules 5.1 and 7.3)."""
     seats = [seat for seat in contributions(state, default.case.defaulter) if seat.fund in default.declaration.funds]
     for pool in dict.fromkeys(pool_of(state, seat) for seat in seats):
-        parts = covers(state, pool)
-        weights = {
-            seat: parts[seat].pln.used or parts[seat].pln.to_raise for seat in parts_of(state, pool) if seat in seats
-        }
+        parts = {seat: each.pln for seat, each in covers(state, pool).items() if seat in seats}
+        charged = any(each.used for each in parts.values())  # it belongs to the parts that charged it, if any did
+        weights = {seat: each.used if charged else each.to_raise for seat, each in parts.items()}
         for seat, amount in split(max(-pln(state, pool), 0), weights).items():
             if amount:
                 yield DebtBecameLoss(state.day, default.case, seat, pool, amount)
