@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from ledger.entry import stated_hash
 from ledger.journal import Journal
-from ledger.sqlite import explained
+from ledger.sqlite import explained, unsound
 from projections import schema
 from projections.cachefile import CacheFile, cache_path
 from projections.view import View
@@ -66,11 +66,13 @@ class Cache(CacheFile):
     def _caught_up(self, afresh: bool) -> Projector:
         from projections.projector import Projector
 
+        if afresh and (flaw := unsound(self.connection)):  # new tables would inherit it
+            raise sqlite3.DatabaseError(flaw)
         if afresh or (head := self.head()) is None:
             projector = Projector.afresh(self.connection, self.journal)
         else:
             projector = Projector(self.connection, self.journal, head)
-        projector.catch_up()
+        projector.catch_up(self.journal.head()[0])
         return projector
 
     def commit(self) -> None:

@@ -42,7 +42,7 @@ class Projector(View):
         )
         return cls(connection, journal, 0)
 
-    def catch_up(self, last: int | None = None) -> None:
+    def catch_up(self, last: int) -> None:
         for entry in self.journal.entries(self.head, self.hash, last):
             events = entry.events()
             self.project(entry, events, Changes(events))

@@ -50,11 +50,16 @@ def test_each_schema_can_hold_a_book(url):
     assert (sound(url), sound(other)) == (0, 1)
 
 
-def test_a_session_that_may_only_read(url):
-    with Book.open(f"{url}?options=-cdefault_transaction_read_only%3Don") as book:
+def test_the_rights_that_a_writer_needs(url):
+    role = url.rpartition("/")[2]  # roles belong to the whole server, and the database's name is unique
+    execute(url, f"CREATE ROLE {role}; GRANT SELECT ON stored_events TO {role}")
+    with Book.open(f"{url}?options=-crole%3D{role}") as book:
         assert surplus(book) == 0 and book.verify().ok
-        with pytest.raises(BookError, match=r"read-only.*Nothing was recorded"):
+        with pytest.raises(BookError, match=r"permission denied.*Nothing was recorded"):
             book.record(pay("no"))
+        execute(url, f"GRANT INSERT, UPDATE ON stored_events TO {role}")
+        execute(url, f"GRANT USAGE ON ALL SEQUENCES IN SCHEMA public TO {role}")
+        assert book.record(pay("yes")).entry == 10
 
 
 def test_a_server_that_has_lost_entries_takes_none_after_the_gap(url):

@@ -112,6 +112,13 @@ def test_an_overwritten_index_does_not_pass_for_a_shorter_book(path):
     assert "index lacks line 9" in fundbook(*PAY, "--book", path, status=3).stderr
 
 
+def test_entries_that_the_index_hides_are_missed_when_the_cache_catches_up(path):
+    ((root,),) = sql(path, "SELECT rootpage FROM sqlite_master WHERE type = 'index'")
+    overwrite(path, path.read_bytes().index(b"journal\x02", (root - 1) * 4096), b"journey")
+    os.remove(f"{path}.cache")
+    assert "Entry 2 is missing" in fundbook(*SHOW, "--book", path, status=3).stderr
+
+
 def test_whatever_is_overwritten_verify_fails_or_the_log_is_intact(path):
     whole, last, chance, statuses = path.read_bytes(), head(path), random.Random(1), set()
     for _ in range(1000 if SOAK else 40):

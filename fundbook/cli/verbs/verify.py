@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import gc
 import json
 import sys
 from collections.abc import Iterator
@@ -23,6 +24,7 @@ def command(head: str | None, book: str | None, form: str) -> None:
     """Check the hash chain and the cache, and re-perform every decision."""
     from fundbook.verification import Verification
 
+    gc.set_threshold(50_000)  # the fold keeps what it makes, and the collector would go through it again and again
     try:
         with _progress() as progress:
             found = open_book(book).verify(head, progress)
