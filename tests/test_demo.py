@@ -58,7 +58,7 @@ def test_what_the_demo_and_its_status_suggest_works_as_printed(cli, tmp_path, mo
         subprocess.run(line, shell=True, cwd=tmp_path, check=True, capture_output=True)
     assert "as it was made" in cli("demo", "--rulebook", rulebook).stdout
 
-    (payment, *_) = commands_in(cli("status", "--book", name).stdout)
+    payment = next(line for line in commands_in(cli("status", "--book", name).stdout) if "pay --member KAPPA" in line)
     cli(*shlex.split(payment)[1:])
     assert payment not in commands_in(cli("status", "--book", name).stdout)
     assert "so it is kept" in cli("demo", "--rulebook", rulebook).stdout
