@@ -1,7 +1,7 @@
 """Rule 5.1: a survivor defaults too."""
 
 from tests.desk import BOND
-from tests.rules.books import TUE, borne, calls, clearing, default, in_bonds, shared, two_parts, update
+from tests.rules.books import TUE, borne, calls, cells, clearing, default, in_bonds, shared, two_parts, update
 
 
 def test_a_second_defaulters_unpaid_additional_call_is_uncovered(ccp):
@@ -48,3 +48,14 @@ def test_under_2010_a_second_defaulter_has_only_what_the_first_left_in_each_part
     default(two_parts(kdpw), "GAMMA", 800_000, "exchange")  # BETA has 300,000 left, which is split 3 : 1
     default(kdpw, "BETA", 310_000, "futures")
     assert borne(kdpw, "BETA") == {"defaulter": 75_000, "other-parts": 225_000, "survivors ALFA": 10_000}
+
+
+def test_under_2010_a_second_defaulter_owes_what_it_had_to_raise_in_the_part_that_charged_it(kdpw):
+    in_bonds(two_parts(kdpw), "BETA", 360, fund=None)
+    default(kdpw, "GAMMA", 800_000, "exchange")  # BETA bears 100,000, and its pool has 40,000
+    kdpw.do("declare-default", member="BETA")
+    kdpw.do("sell", member="BETA", asset=BOND, quantity=360, proceeds=40_000)  # split 3 : 1
+    assert borne(kdpw, "BETA") == {"defaulter": 30_000, "other-parts": 10_000, "survivors ALFA": 20_000}
+    kdpw.do("close-default", member="GAMMA")
+    assert cells(kdpw, "calls", "member open", open=True) == [("ALFA", 200_000)]
+    kdpw.has("ALFA", "exchange", used=20_000, cash=430_000, due=150_000)  # 580,000 + 20,000 used, split 3 : 1
