@@ -7,7 +7,7 @@ from domain.collateral import pln
 from domain.contribution import DEFAULTED, Seat, parts_of
 from domain.default import TAKEN, USED, last_default
 from domain.money import EUR, Money, cap, split, split_within
-from domain.parameters import missing, optional, parameter
+from domain.parameters import optional, parameter
 from domain.state import State
 from domain.valuation import valuations
 
@@ -66,7 +66,9 @@ def count_pooled(state: State, pool: Seat, required: Mapping[Seat, Money]) -> di
             earmarked=earmarked[seat],
             securities=earmarked[seat] + shared[seat],
             surplus=tied[seat] - earmarked[seat] + surplus.get(seat, 0),
-            gap=missing(state, "securities_cap", seat.fund) if required[seat] and not caps[seat] else None,
+            gap=f"securities_cap is not set for {seat.fund} (`set-parameters`)"
+            if required[seat] and not caps[seat]
+            else None,
         )
         for seat in required
     }

@@ -110,6 +110,6 @@ def require_no_gaps(state: State, gaps: Iterable[str], clause: str | None = None
     if found := list(dict.fromkeys(gap.rstrip(".") for gap in gaps)):
         more = f"; and {len(found) - 20} more" if len(found) > 20 else ""
         raise Refused(
-            f"On {state.day} {'; '.join(found[:20])}{more}. "
+            f"For {state.day}: {'; '.join(found[:20])}{more}. "
             f"Record what is missing or stale, and try again ({clause or state.cite('valuation')})."
         )

@@ -75,7 +75,7 @@ class EntryReversed(Event):
         to.put(REVERSALS, (str(self.entry),), self.day, self.reason)
 
     def words(self) -> str:
-        return f"Entry {self.entry} is reversed from {self.day}: {self.reason}"
+        return f"Reverses entry {self.entry} from {self.day} ({self.reason})"
 
 
 @event("event-reversed.1")

@@ -37,7 +37,7 @@ class ParametersSet(Event):
         first = self.settings[0]
         scope = " ".join(filter(None, (first.member, first.activity, first.fund))) or "all funds"
         values = ", ".join(f"{each.name} is {each.value}" for each in self.settings)
-        return f"For {scope}, {values}" + (f", until {first.until}" if first.until else "")
+        return f"{values} for {scope}" + (f", until {first.until}" if first.until else "")
 
     def subjects(self) -> Iterable[tuple[str, str]]:
         return [(self.settings[0].member, self.settings[0].fund)]

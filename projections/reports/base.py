@@ -131,7 +131,9 @@ class Table(NamedTuple):
             group = row[self.totals_by] if self.totals_by else None
             total = groups.setdefault(group, {self.totals_by: group} if self.totals_by else {})
             for name in summed:
-                total[name] = EXACT.add(total.get(name, Decimal("0.00")), row[name] or 0)
+                if row[name] is not None:
+                    total[name] = EXACT.add(total.get(name) or Decimal("0.00"), row[name])
+                total.setdefault(name, None)
         return list(groups.values())
 
 
