@@ -7,6 +7,7 @@ from contextlib import asynccontextmanager
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 from starlette.staticfiles import StaticFiles
 
 from domain.errors import FundbookError
@@ -36,7 +37,7 @@ def create_app(location: Location, settings: Settings | None = None, clock: Cloc
         app.include_router(router)
     app.mount("/static", StaticFiles(packages=[("fundbook.web", "static")]))
     app.add_middleware(Guard, settings=site.settings)
-    for kind in (FundbookError, HTTPException, Exception):
+    for kind in (FundbookError, HTTPException, ClientDisconnect, Exception):
         app.add_exception_handler(kind, answer)
     app.add_exception_handler(RequestValidationError, _no_such_path)
     return app

@@ -70,7 +70,7 @@ def _to_login(request: Request) -> Response:
 def _problem(request: Request, status: int, type: str, title: str, detail: str, field: str | None = None) -> Response:
     detail, field = _storable(detail), field and _storable(field)
     if not _is_api(request):
-        return html("problem.html", status, page=getattr(request.state, "page", None), title=title, detail=detail)
+        return html("problem.html", status, title=title, detail=detail)
     problem = {"type": type, "title": title, "status": status, "detail": detail} | ({"field": field} if field else {})
     return JSONResponse(problem, status, _HEADERS.get(status), "application/problem+json")
 

@@ -18,6 +18,7 @@ _CODE = re.compile(r"`([^`]+)`")
 
 def label(name: str) -> str:
     """`to_raise` and `set-rates`, as headings."""
+    name = "command" if name == "do" else name
     words = _CAPITALS.sub(lambda found: found[0].upper(), name.replace("_", " ").replace("-", " "))
     return words[:1].upper() + words[1:]
 

@@ -19,7 +19,7 @@ from fundbook.web.control.errors import NotFound
 
 BULK = "file"  # a table with one command in each row
 MOST_FIELDS, MOST_FILES = 200, 10
-_PARAMETERS = frozenset().union(*(each.parameters for each in RULEBOOKS.values()))
+PARAMETERS = frozenset().union(*(each.parameters for each in RULEBOOKS.values()))
 
 
 class Faults(BadInput):
@@ -69,7 +69,7 @@ def known_command(rulebook: Rulebook, name: str) -> type[Command]:
 
 def offered_fields(cls: type[Command], rulebook: Rulebook) -> dict[str, Field]:
     """Those that a user fills in under this rulebook. `by` is the user, and `on` must be stated."""
-    unused = {"by", *(_PARAMETERS - rulebook.parameters), *(() if rulebook.pooled else ("activity",))}
+    unused = {"by", *(PARAMETERS - rulebook.parameters), *(() if rulebook.pooled else ("activity",))}
     fields = {name: each for name, each in fields_of(cls).items() if not each.hidden and name not in unused}
     return fields | {"on": Field("on", Kind.DATE, "The value date.")}
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cache
-from importlib.metadata import version
 
 from fastapi import APIRouter, Request
 from starlette.responses import JSONResponse, Response
@@ -47,7 +46,7 @@ def document(rulebook: str) -> Schema:
     paths |= {f"/reports/{each.name}": _report(each) for each in every_report()}
     return {
         "openapi": "3.1.0",
-        "info": {"title": "fundbook", "version": version("fundbook"), "description": f"A book under {rules.title}."},
+        "info": {"title": "fundbook", "version": "1", "description": f"A book under {rules.title}."},
         "paths": {PREFIX + path: item for path, item in (*paths.items(), *_others(), *_requests())},
         "components": {"schemas": schemas.SHARED, "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}}},
         "security": [{"token": []}],

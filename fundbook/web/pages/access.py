@@ -84,7 +84,7 @@ def access(page: Auditor) -> Response:
 
 
 def _address(request: Request) -> str:
-    return request.client.host if request.client else "nowhere"
+    return request.client.host[:64] if request.client else "nowhere"
 
 
 def _login_page(request: Request, wanted: str, name: str = "", fault: FundbookError | None = None) -> Response:

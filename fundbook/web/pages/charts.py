@@ -19,6 +19,7 @@ class Chart(NamedTuple):
     levels: list[tuple[int, str]]  # height and label
     days: list[tuple[int, date]]
     strips: list[tuple[int, int, Row]]  # each day's left edge and width, to point at
+    stride: int  # the days from one row to the next
 
 
 def chart(rows: Sequence[Row], series: Sequence[str]) -> Chart | None:
@@ -26,15 +27,11 @@ def chart(rows: Sequence[Row], series: Sequence[str]) -> Chart | None:
     if len(rows) < 2:
         return None
     first, span = rows[0]["date"], max((rows[-1]["date"] - rows[0]["date"]).days, 1)
-    highest = max(int(row[name] or 0) for row in rows for name in series) + 1
-    step: int = next(
-        size for power in count() for each in (1, 2, 5) if (size := each * 10**power) * MOST_STEPS >= highest
-    )
-    top = -(-highest // step) * step
+    levels = _levels([int(row[name] or 0) for row in rows for name in series])
     places = [LEFT + (RIGHT - LEFT) * (row["date"] - first).days // (span + 1) for row in rows] + [RIGHT]
 
     def height(amount: Decimal | int | None) -> int:
-        return BOTTOM - (BOTTOM - TOP) * max(int(amount or 0), 0) // top
+        return BOTTOM - (BOTTOM - TOP) * (int(amount or 0) - levels[0]) // (levels[-1] - levels[0])
 
     def path(name: str) -> str:
         steps = (f"V{height(row[name])}H{right}" for row, right in zip(rows, places[1:], strict=True))
@@ -42,16 +39,25 @@ def chart(rows: Sequence[Row], series: Sequence[str]) -> Chart | None:
 
     return Chart(
         {name: path(name) for name in series},
-        [(height(level), _short(level)) for level in range(0, top + 1, step)],
+        [(height(level), _short(level)) for level in levels],
         [(places[index], rows[index]["date"]) for index in range(0, len(rows), -(-len(rows) // DAY_LABELS))][
             :DAY_LABELS
         ],
         [(left, right - left, row) for left, right, row in zip(places, places[1:], rows, strict=False)],
+        (rows[1]["date"] - first).days,
     )
 
 
+def _levels(amounts: Sequence[int]) -> range:
+    """Round levels around the amounts, wide enough that a small change does not look like a large one."""
+    lowest, highest = min(amounts), max(amounts) + 1
+    reach = max(highest - lowest, highest // 10)
+    step = next(size for power in count() for each in (1, 2, 5) if (size := each * 10**power) * MOST_STEPS >= reach)
+    return range(lowest // step * step, highest + step, step)
+
+
 def _short(level: int) -> str:
-    size, unit = next((each for each in _UNITS if level >= each[0]), _UNITS[-1])
+    size, unit = next((each for each in _UNITS if abs(level) >= each[0]), _UNITS[-1])
     return f"{Decimal(level) / size:,f}{unit}"
 
 

@@ -1,5 +1,7 @@
 """What is behind a figure: its working where the rulebook has one, its parts, and its entries."""
 
+from itertools import islice
+
 from fastapi import APIRouter
 from starlette.responses import Response
 
@@ -10,10 +12,12 @@ from fundbook.book import FILTERS
 from fundbook.web.pages.page import Anyone
 from fundbook.web.sight import Sight, known_report
 from fundbook.web.typed import options_from
+from projections.explain import Node
 from projections.reports.base import Table
 
 router = APIRouter()
 ENTRIES_SHOWN = 25
+SIZE = "the fund's size"
 _FIELDS = (
     Field("report", Kind.CODE, "The report that shows the figure.", "contributions"),
     Field("figure", Kind.CODE, "Its column."),
@@ -26,6 +30,7 @@ _COVER = {"required": "required", "due": "due", "refundable": "due", "reserve": 
 _COVER |= dict.fromkeys(("securities", "eur", "cash", "surplus", "to_raise", "held"), "collateral")
 _TRACES = {
     "contributions": _COVER,
+    "history": _COVER,
     "liability": _COVER,
     "notice": _COVER | {"pay": "due", "refund": "due"},
     "holdings": {"market_value": "collateral", "value": "collateral"},
@@ -42,12 +47,17 @@ def explain(page: Anyone) -> Response:
     columns = {column.name: column for column in report.columns}
     if asked["figure"] not in columns:
         raise unknown("figure", asked["figure"], columns)
-    tables, parts, trees = _behind(sight, fund, member, asked["entry"]), sight.show("contributions", fund, member), []
+    tables, parts, trees = (
+        _behind(sight, report.name, fund, member, asked["entry"]),
+        sight.show("contributions", fund, member),
+        [],
+    )
     if member and (trace := _TRACES.get(report.name, {}).get(asked["figure"])):
         seats = (row for row in parts.rows if asked["activity"] in (None, row["activity"]))
         trees = [sight.explain(trace, row["fund"], member, row["activity"]) for row in seats]
     elif fund or member:
         tables["contributions"] = parts
+        trees = _size(sight, parts) if fund and asked["figure"] == "size" else []
     return page.render(
         "explain.html",
         tables,
@@ -59,10 +69,16 @@ def explain(page: Anyone) -> Response:
     )
 
 
-def _behind(sight: Sight, fund: str | None, member: str | None, entry: int | None) -> dict[str, Table]:
+def _size(sight: Sight, contributions: Table) -> list[Node]:
+    """A fund's size is a step on the way to each of its members' requirements."""
+    traces = (sight.explain("required", row["fund"], row["member"], row["activity"]) for row in contributions.rows)
+    return list(islice((step for trace in traces for step in trace.walk() if step.label == SIZE), 1))
+
+
+def _behind(sight: Sight, report: str, fund: str | None, member: str | None, entry: int | None) -> dict[str, Table]:
     """The log speaks of all members at once, so a member gets its statement instead."""
     if not sight.oversees:
         return {"statement": sight.show("statement", fund, member)}
-    latest = sight.show("log", fund, member, last=ENTRIES_SHOWN)
+    latest = sight.show("log", fund, member, last=ENTRIES_SHOWN, search="cover-loss" if report == "waterfall" else None)
     source = {"source": sight.show("log", entry=entry)} if entry else {}
     return source | {"log": latest._replace(rows=latest.rows[::-1])}

@@ -8,6 +8,7 @@ from starlette.responses import Response
 from domain.commands import TOPICS, command_class
 from domain.commands.base import Command
 from domain.errors import BadInput, Refused
+from domain.fields import Field
 from domain.rulebook import offers
 from fundbook.reading.source import STYLE_FIELDS
 from fundbook.web.control import four_eyes
@@ -17,7 +18,7 @@ from fundbook.web.pages.page import Operator, Page, address, go_to
 from fundbook.web.pages.particulars import particulars
 from fundbook.web.pages.review import review, unsealed
 from fundbook.web.problems import classified
-from fundbook.web.typed import BULK, commands_of_form, faults_of, known_command, offered_fields
+from fundbook.web.typed import BULK, PARAMETERS, commands_of_form, faults_of, known_command, offered_fields
 
 router = APIRouter()
 
@@ -74,17 +75,20 @@ def _form(
 ) -> Response:
     fields = offered_fields(cls, page.site.books.rulebook)
     faults = faults_of(fault, [*fields, BULK, *(each.name for each in STYLE_FIELDS)])
-    ordered = sorted(
-        fields.values(),
-        key=lambda each: (each.name in ("note", "ref"), each.name != "on", each.name not in ("fund", "member")),
-    )
     return page.render(
         "form.html",
         status=classified(fault)[0] if fault else 200,
         command=cls,
-        boxes=boxes(page.sight, ordered, values, faults),
+        boxes=boxes(page.sight, sorted(fields.values(), key=_place), values, faults),
         styles=boxes(page.sight, STYLE_FIELDS, values, faults),
         faults=faults,
         in_bulk="rows" not in fields,
         needs_approval=four_eyes.is_needed(page.site.control, [cls]),
     )
+
+
+def _place(field: Field) -> int:
+    """When and who come first; a fund's many parameters, and remarks, come last."""
+    if field.name in ("on", "member", "fund"):
+        return 0 if field.name == "on" else 1
+    return 4 if field.name in ("note", "ref") else 3 if field.name in PARAMETERS else 2

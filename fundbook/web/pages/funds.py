@@ -7,6 +7,7 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from domain.errors import BadInput, Refused
+from domain.fund import FUNDS
 from fundbook.web.control.errors import NotFound
 from fundbook.web.pages import charts
 from fundbook.web.pages.page import Overseer
@@ -25,7 +26,8 @@ DRAWN = ("held", "required", "size")
 def fund_history(query: Query) -> Iterator[Row]:
     """A fund's figures on evenly spaced days, up to the last."""
     last: date = query.state.day
-    span = (last - query.options["from"]).days
+    opened = query.state.rows(FUNDS, (query.fund or "",))[0].day
+    span = (last - max(query.options["from"], opened)).days
     for back in reversed(range(0, span + 1, span // MOST_DAYS_DRAWN + 1)):
         day = last - timedelta(back)
         yield from (row | {"date": day} for row in funds_report.rows(query._replace(state=query.state.at(day))))

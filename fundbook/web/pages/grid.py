@@ -16,7 +16,8 @@ ROWS_A_PAGE = 200
 _NUMERIC = (Cell.MONEY, Cell.QUANTITY, Cell.NUMBER)
 _PLACES = {"fund": "funds", "member": "members", "into": "members", "request": "requests"}
 _PLACES |= {"entry": "log", "reversed_by": "log"}
-_ALARMING = ("due", "overdue", "to_raise")
+_STRESSED = {"due": " due", "overdue": " alarm", "to_raise": " alarm"}
+_PERCENTAGES = ("haircut", "kept", "risk", "rate")
 _LONG = 32  # characters; a longer text wraps
 
 
@@ -38,7 +39,9 @@ class Grid:
         return [column for column in shown_columns(self.table) if column.name not in hide]
 
     def style(self, column: Column) -> str:
-        return "count" if column.cell is Cell.COUNT else "number" if column.cell in _NUMERIC else ""
+        if column.cell is Cell.COUNT:
+            return "count"
+        return "number" if column.cell in _NUMERIC or column.name in _PERCENTAGES else ""
 
     def rows(self, columns: list[Column]) -> Iterator[list[Shown]]:
         first = (self.number - 1) * ROWS_A_PAGE
@@ -62,14 +65,14 @@ class Grid:
             return Shown(text, f"status status-{text.split()[0]}")
         style = self.style(column) or ("long" if len(text) > _LONG else "")
         if column.cell is Cell.MONEY:
-            style += " nil" if not value else " alarm" if column.name in _ALARMING else ""
+            style += _STRESSED.get(column.name, "") if value else " nil"
         return Shown(text, style, self._target(column, row) if text else None)
 
     def _target(self, column: Column, row: Row) -> str | None:
         page, value, report = self.page, row[column.name], self.table.report
         if column.cell in (Cell.MONEY, Cell.QUANTITY) and report in REPORTS:
             about = {name: row.get(name) for name in ("fund", "member", "activity", "entry")}
-            return page.link("explain", report=report, figure=column.name, **about, **_when(report, row))
+            return page.link("explain", report=report, figure=column.name, **about | _context(report, row))
         if not page.sight.oversees:
             return None
         if column.name == "defaulter" and report in REPORTS:
@@ -77,8 +80,10 @@ class Grid:
         return page.link(_PLACES[column.name], value) if column.name in _PLACES else None
 
 
-def _when(report: str, row: Row) -> Row:
-    """A notice never changes, so it is explained on the book as it was then."""
-    if report == "notice":
+def _context(report: str, row: Row) -> Row:
+    """What a figure's explanation needs beside its row's keys."""
+    if report == "defaults":
+        return {"member": row["defaulter"]}
+    if report == "notice":  # it never changes, so it is explained on the book as it was then
         return {"as_of": row["issued"], "known_at": row["entry"]}
     return {"as_of": row["date"]} if report == "history" else {}

@@ -4,6 +4,7 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from fundbook.web.pages.page import Anyone, Overseer
+from fundbook.web.pages.tasks import tasks
 from fundbook.web.typed import options_from
 from projections.reports.base import SINCE
 
@@ -29,7 +30,8 @@ def member(page: Anyone, code: str) -> Response:
         code=code,
         name=seats[0]["name"] if seats else None,
         total=next(iter(tables["contributions"].totals()), {}),
-        held=next(iter(tables["liability"].totals()), {}).get("held"),
+        held=sum(row["held"] for row in sight.show("history", member=code, from_=sight.day).rows) or None,
+        tasks=tasks(page, sight.duties(member=code)) if sight.oversees else [],
         issued=max((row["issued"] for row in tables["notice"].rows), default=None),
         since=since,
     )

@@ -49,7 +49,7 @@ class Page:
         self.path = quote(request.scope["path"])
         self.form = Posted({}, {})
         self.timeless = False  # forms and requests are always about the present
-        request.state.user, request.state.page = self.user, self
+        request.state.user = self.user
 
     @cached_property
     def sight(self) -> Sight:

@@ -8,15 +8,16 @@ from fundbook.book import FILTERS
 from fundbook.web.pages.boxes import boxes
 from fundbook.web.pages.page import Anyone
 from fundbook.web.problems import classified
-from fundbook.web.sight import every_report, known_report
+from fundbook.web.sight import known_report
 from fundbook.web.typed import faults_of, options_from
+from projections.reports import REPORTS
 
 router = APIRouter(prefix="/reports")
 
 
 @router.get("")
 def reports(page: Anyone) -> Response:
-    return page.render("reports.html", reports=list(filter(page.sight.may_see, every_report())))
+    return page.render("reports.html", reports=list(filter(page.sight.may_see, map(known_report, REPORTS))))
 
 
 @router.get("/{name}")

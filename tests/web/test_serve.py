@@ -1,0 +1,105 @@
+"""`fundbook users` and `fundbook serve`, as real processes."""
+
+import re
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing, contextmanager
+
+import httpx
+import pytest
+
+from fundbook import BadInput, Book
+from fundbook.web import require_extra
+from fundbook.web.server import listening
+from tests.postgres import postgres_server, postgres_url  # noqa: F401
+from tests.web.conftest import small_book
+from tests.web.office import PASSWORD, PAYMENT, hidden
+
+
+@contextmanager
+def serving(book, *options, lines=1):
+    """Gives a client at the address that the server printed, and its first lines."""
+    command = [sys.executable, "-m", "fundbook", "serve", "--book", str(book), "--port", "0", *options]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as process:
+        try:
+            said = "".join(process.stdout.readline() for _ in range(lines))
+            address = re.search(r"at (http://127\.0\.0\.1:\d+)", said)[1]
+            with httpx.Client(base_url=address, timeout=120, trust_env=False) as client:
+                yield client, said
+        finally:
+            process.send_signal(signal.SIGINT)
+    assert process.returncode == 0
+
+
+def log_in(client, name, password):
+    form = {"csrf": hidden(client.get("/login"), "csrf"), "name": name, "password": password}
+    return client.post("/login", data=form).status_code
+
+
+def test_the_demo_prints_fresh_logins_for_each_role(demo_books, tmp_path):
+    book = demo_books("kdpw-ccp", tmp_path / "demo.book")
+    with serving(book, "--demo", lines=8) as (client, said):
+        first = dict(re.findall(r"(\w+) +(\w{5}-\S+)", said))
+        assert list(first) == ["operator", "approver", "auditor", "regulator", "member"]
+        for name, password in first.items():
+            assert (log_in(client, name, password), client.get("/", follow_redirects=True).status_code) == (303, 200)
+    with serving(book, "--demo", lines=8) as (client, _):
+        assert log_in(client, "operator", first["operator"]) == 401
+
+
+def test_what_serve_refuses(cli, book_path):
+    assert "is not a demo book" in cli("serve", "--port", 0, "--demo", status=1).stderr
+    assert "with --url" in cli("serve", "--host", "fund.example", status=2).stderr
+    assert "no path" in cli("serve", "--url", "https://fund.example/book", status=2).stderr
+    with closing(listening("127.0.0.1", 0)) as taken:
+        assert "another --port" in cli("serve", "--port", taken.getsockname()[1], status=2).stderr
+
+
+def test_a_missing_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "uvicorn", None)
+    with pytest.raises(BadInput, match=r"uvicorn missing.*pip install 'fundbook\[web\]'"):
+        require_extra()
+
+
+def test_users_are_managed_while_the_server_runs(cli, book_path):
+    with serving(book_path, lines=2) as (client, said):
+        assert "Nobody can log in yet" in said
+        password = cli("users", "add", "desk", "--role", "member", "--member", "BETA").stdout.split()[-1]
+        assert (log_in(client, "desk", password), client.get("/log").status_code) == (303, 403)
+        cli("users", "role", "desk", "auditor")
+        cli("users", "password", "desk", "--ask", stdin=f"{PASSWORD}\n")
+        assert (log_in(client, "desk", PASSWORD), client.get("/log").status_code) == (303, 200)
+        cli("users", "disable", "desk")
+        assert client.get("/log").status_code == 303
+    assert "desk,auditor,,false" in cli("users", "list", "--format", "csv").stdout
+    assert "desk has the role member for BETA" in cli("users", "log").stdout
+    assert "never reused" in cli("users", "add", "desk", "--role", "auditor", status=1).stderr
+    assert "nearest known is BETA" in cli("users", "add", "x", "--role", "member", "--member", "BETH", status=2).stderr
+    assert "--member goes with" in cli("users", "add", "x", "--role", "member", status=2).stderr
+    assert "needed for: money, set-prices." in cli("users", "four-eyes", "money", "set-prices").stdout
+
+
+def test_two_servers_on_one_postgresql_book_share_users_and_approvals(cli, postgres_url):  # noqa: F811
+    book, tokens = small_book(postgres_url), {}
+    for name, role in (("operator", "operator"), ("approver", "approver"), ("second-approver", "approver")):
+        cli("users", "add", name, "--role", role, "--ask", "--book", book, stdin=PASSWORD)
+        tokens[name] = {"Authorization": f"Bearer {cli('users', 'token', name, '--book', book).stdout.strip()}"}
+    with ExitStack() as stack, ThreadPoolExecutor(2) as pool:
+        one, other = servers = [stack.enter_context(serving(book))[0] for _ in range(2)]
+
+        def on_both(path, names, **body):
+            answers = pool.map(lambda server, name: server.post(path, headers=tokens[name], **body), servers, names)
+            return sorted(each.status_code for each in answers)
+
+        for number in range(1, 6):
+            assert on_both("/api/v1/commands/pay", ["operator"] * 2, json=PAYMENT) == [202, 409]
+            assert on_both(f"/api/v1/requests/{number}/approve", ["approver", "second-approver"]) == [200, 409]
+
+        assert log_in(one, "approver", PASSWORD) == 303
+        other.cookies.update(one.cookies)
+        assert "Approved by" in other.get("/requests/5").text
+        assert [log_in(server, "operator", "wrong") for server in servers * 3] == [401] * 5 + [429]
+    with Book.open(book) as opened:
+        assert str(opened.show("contributions", member="ALFA").rows[0]["cash"]) == "506252.50"
