@@ -9,11 +9,13 @@ from domain.bank_accounts import LINE_MATCHES
 from domain.commands import command_class
 from domain.commands.bank import LINE
 from domain.commands.base import Effect
+from domain.events.bank import SuspenseReceived
 from domain.events.base import EntryReversed, Event
 from domain.events.reserve import CouponReceived
 from domain.fund import REVERSALS
 from domain.history import END
 from domain.money import Money
+from domain.suspense import Arrival
 from ledger.accounts import BANK
 from ledger.postings import postings
 from projections.reports.base import Query
@@ -38,6 +40,7 @@ class Leg(NamedTuple):
     amount: Money  # above zero where it came in
     void: bool = False  # a mistake, reversed: the bank should show nothing of it
     taken_back: int | None = None  # the entry in which the bank reversed it
+    arrival: Arrival | None = None  # what the bank said of money that went to suspense
 
     @property
     def name(self) -> str:
@@ -102,8 +105,9 @@ class BookSide:
             ]
         reversal = self.ever.latest(REVERSALS, (str(number),))
         taken_back = reversal.entry if reversal and self._is_the_banks(reversal.entry) else None
+        arrival = next((each.arrival for each in events if isinstance(each, SuspenseReceived)), None)
         return [
-            Leg(number, do, ref, member, day, currency, amount, bool(reversal and not taken_back), taken_back)
+            Leg(number, do, ref, member, day, currency, amount, bool(reversal and not taken_back), taken_back, arrival)
             for (member, day, currency), amount in _through_the_bank(do, events)
         ]
 

@@ -40,7 +40,7 @@ class Matching:
 
     def run(self) -> None:
         self._by_ties()
-        exact = (self._by_ref, self._by_member, self._by_amount, self._in_parts, self._as_reversed)
+        exact = (self._by_ref, self._one_to_one, self._by_member, self._by_amount, self._in_parts, self._as_reversed)
         for step in (*exact, self._with_margins, self._on_another_day, self._for_another_member, self._as_a_likeness):
             self._each(step)
 
@@ -76,6 +76,12 @@ class Matching:
         shown = [leg for leg in legs if leg not in self._doubted]
         self.settle(Finding(Result.DIFFERS, line, f"Entry {legs[0].entry} {how}. {advice}", shown))
 
+    def _doubt(self, line: BankLine, legs: Sequence[Leg], how: str) -> None:
+        """The legs stay free, to hold back every other line that they may be."""
+        self._differs(line, legs, how)
+        self._doubted.update(legs)
+        self.free.update(dict.fromkeys(legs))
+
     def _on_its_day(self, line: BankLine) -> list[Leg]:
         return self._around(line, timedelta(0))
 
@@ -84,7 +90,8 @@ class Matching:
         own = (line.day, line.booked_on, self.scope.dated(line))
         steps = (timedelta(sign * days) for days in range(reach.days + 1) for sign in (-1, 1))
         days = dict.fromkeys(day + step for step in steps for day in own)
-        return [leg for day in days for leg in self._by_day.get(day, ()) if leg in self.free]
+        near = (leg for day in days for leg in self._by_day.get(day, ()))
+        return [leg for leg in near if leg in self.free and _may_be(leg, line, self.parties[line])]
 
     def _by_ties(self) -> None:
         ties = _grouped(self.book.ties, lambda tie: tie.identity)
@@ -120,16 +127,29 @@ class Matching:
         if legs := next(making(line.own, quoted), None):
             self._match(line, legs, "By reference.")
 
+    def _one_to_one(self, line: BankLine, party: Party) -> None:
+        """Before any sums, which could take a leg that has a line of its own."""
+        equal = [leg for leg in self._on_its_day(line) if leg.amount == line.own]
+        own = [leg for leg in equal if leg.member in party.possible or (leg.arrival and leg.arrival.text == line.text)]
+        if own:
+            self._match(line, own[:1], _how(party))
+
     def _by_member(self, line: BankLine, party: Party) -> None:
         own = [leg for leg in self._on_its_day(line) if leg.member in party.possible]
         groups = (own, *_grouped(own, lambda leg: leg.member).values())
         if legs := next((legs for group in groups for legs in making(line.own, group)), None):
-            self._match(line, legs, f"By {'account' if party.owners else 'title'}, amount and date.")
+            self._match(line, legs, _how(party))
 
     def _by_amount(self, line: BankLine, party: Party) -> None:
         """Whoever the operator has given a line to, after reversing its first entry, is taken as right."""
         legs = [leg for leg in self._on_its_day(line) if party.admits(leg.member) or line in self.spoiled]
-        if found := _adding_up(line, legs):
+        if not (found := _adding_up(line, legs)):
+            return
+        others = (self.parties[each] for each in self.open.values() if each != line and each.day == line.day)
+        claimed = {leg.member for leg in found} & {each.sure for each in others}
+        if claimed and not party.possible:
+            self._doubt(line, found, f"has this amount, but {min(claimed)} has another line that it may be")
+        else:
             self._match(line, found, "By amount and date.")
 
     def _in_parts(self, line: BankLine, party: Party) -> None:
@@ -175,12 +195,10 @@ class Matching:
             )
 
     def _as_a_likeness(self, line: BankLine, party: Party) -> None:
-        """An unseen entry may be this line, mistyped. It holds back every line that it may be, not just one."""
+        """An unseen entry may be this line, mistyped."""
         quoted = [leg for leg in self._around(line) if party.admits(leg.member) and _quotes(line, leg.ref)]
         if legs := quoted or _of_the_party(self._unseen(line), line, party):
-            self._differs(line, legs, f"may be this money, but leaves a gap of {figure(line.own - total(legs))}")
-            self._doubted.update(legs)
-            self.free.update(dict.fromkeys(legs))
+            self._doubt(line, legs, f"may be this money, but leaves a gap of {figure(line.own - total(legs))}")
 
 
 def _is_taken(leg: Leg, names: set[str], book: BookSide) -> bool:
@@ -188,6 +206,17 @@ def _is_taken(leg: Leg, names: set[str], book: BookSide) -> bool:
     if leg.name in names:
         return True
     return str(leg.entry) in names and (leg.amount > 0 or all(each.amount < 0 for each in book.of(leg.entry)))
+
+
+def _may_be(leg: Leg, line: BankLine, party: Party) -> bool:
+    """Money of no member still has a source: an item in suspense has its account, and income is no member's."""
+    if leg.arrival and leg.arrival.account and line.account:
+        return leg.arrival.account == line.account
+    return not (party.owners and leg.do == "record-income")
+
+
+def _how(party: Party) -> str:
+    return f"By {'account' if party.owners else 'title'}, amount and date."
 
 
 def _same_way(leg: Leg, line: BankLine) -> bool:

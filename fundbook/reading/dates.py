@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import date, datetime, timedelta
+from fractions import Fraction
 
 from fundbook.reading import vocabulary
 
@@ -37,7 +38,11 @@ def readings(text: str, dotted: str = "dmy") -> dict[str, date]:
 
 def from_serial(text: str) -> str:
     """Excel's count of days, as a date that lost its format shows it (1982 to 2091); other text as it came."""
-    return str(_EXCEL_EPOCH + timedelta(int(text))) if re.fullmatch(r"[3-6][0-9]{4}", text) else text
+    if not (match := re.fullmatch(r"([3-6][0-9]{4})(?:[.,]([0-9]{1,20}))?", text)):
+        return text
+    # The fraction is the time of day. It is rounded to the minute, as 0.354166667 is for 08:30.
+    days, minutes = divmod(round(Fraction(f"{match[1]}.{match[2] or 0}") * 24 * 60), 24 * 60)
+    return f"{_EXCEL_EPOCH + timedelta(days)}" + (f" {minutes // 60:02}:{minutes % 60:02}" if minutes else "")
 
 
 def clock(text: str) -> str:

@@ -87,11 +87,27 @@ def test_a_mistyped_payment_is_a_break_and_holds_its_line_back(desk, typed, says
     assert says in found.table.rows[0]["why"]
     assert found.faults
 
+    desk.do("reverse", entry=desk.book.head[0], reason="Mistyped")
+    assert record(desk, mt940(MON, FIRST_CALL)).faults == []
+    assert cash(desk) == {"ALFA clearing": 500_000}
+
 
 def test_a_mistyped_payment_holds_back_every_line_that_it_may_be(desk):
     desk.do("pay", member="ALFA", amount="50000")
     found = check(desk, mt940(MON, Line("7", ALFA), FIRST_CALL))
     assert (results(found), found.commands) == (["differs", "differs"], [])
+
+
+def test_a_strangers_equal_amount_does_not_free_a_mistyped_line_to_be_booked_again(desk):
+    desk.do("pay", member="ALFA", amount="500000")
+    found = check(desk, mt940(MON, Line("500000", STRANGER), Line("500000.01", ALFA)))
+    assert (results(found), found.commands) == (["differs", "differs"], [])
+
+
+def test_a_members_line_is_not_taken_for_a_strangers_money_in_suspense(desk):
+    record(desk, camt(MON, Line("100", STRANGER)))
+    assert record(desk, mt940(MON, Line("100", ALFA), Line("100", STRANGER))).faults == []
+    assert (cash(desk), len(desk.rows("suspense"))) == ({"ALFA clearing": 100}, 1)
 
 
 def test_the_operator_settles_a_doubt_by_matching_or_by_the_lines_ref(desk):

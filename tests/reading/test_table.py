@@ -204,3 +204,10 @@ def test_a_damaged_table_is_read_or_refused(content, at, junk, lost):
     with suppress(BadInput):
         rows = payments(Source.from_bytes("file.csv", data[:at] + junk + data[at + lost :]))
         assert all({"member", "amount"} <= set(row) for row in rows)
+
+
+def test_excels_count_of_days_may_have_a_time():
+    deadline = {"deadline": Field("deadline", Kind.MOMENT, "")}
+    read = read_table(text("deadline;note\n45355,354166667;\n45355.4375;\n45355;\n"), deadline)
+    assert [each.values["deadline"] for each in read] == ["2024-03-04T08:30", "2024-03-04T10:30", "2024-03-04"]
+    assert "time of day" in refusal(payments, text("member,amount,on\nALFA,5,45355.4375\n"))
