@@ -69,9 +69,9 @@ def _decided_again(entry: Entry, fold: Fold) -> Reperformed:
                 f"Entry {entry.number} differs from its command: expected the {name} {given}, actual {actual}."
             )
     try:
-        events, changes = decide(command, fold, fold.journal.rulebook, body.on, _warsaw_day(body.recorded[:13]))
+        events, _ = decide(command, fold, fold.journal.rulebook, body.on, _warsaw_day(body.recorded[:13]))
         if (expected := encode_events(events)) == bytes(body.events):
-            return Reperformed(entry, events, changes, None)
+            return _as_recorded(entry)
         fault = _difference(msgspec.json.decode(expected), msgspec.json.decode(body.events), "events")
     except (Refused, BadInput) as refusal:
         fault = f"expected a refusal ({refusal}), actual {len(entry.events())} event(s)"
@@ -79,7 +79,13 @@ def _decided_again(entry: Entry, fold: Fold) -> Reperformed:
         fault = f"its recording time cannot be read ({unreadable})"
     if not (erratum := explaining(body.rules, command.do)):
         raise Damage(f"Entry {entry.number} (`{command.do}` of {body.on}) is wrongly decided: {fault}.")
-    return Reperformed(entry, entry.events(), Changes(entry.events()), erratum)
+    return _as_recorded(entry, erratum)
+
+
+def _as_recorded(entry: Entry, erratum: Erratum | None = None) -> Reperformed:
+    """Later decisions saw the stored events, whose maps are sorted, and not the ones just decided."""
+    events = entry.events()
+    return Reperformed(entry, events, Changes(events), erratum)
 
 
 def _difference(expected: Any, actual: Any, path: str) -> str:
