@@ -14,6 +14,7 @@ from fundbook.web.control.roles import Right
 
 _CAPITALS = re.compile(r"\b(eur|isin|pln|iban|lei|bic|sha256)\b")
 _CODE = re.compile(r"`([^`]+)`")
+_OPTION = re.compile(r"(?<= )--([a-z][a-z-]+)(?![^<]*</code>)")
 
 
 def label(name: str) -> str:
@@ -26,6 +27,11 @@ def label(name: str) -> str:
 def prose(text: str) -> Markup:
     """Help and messages, with their `names` set as code."""
     return Markup(_CODE.sub(r"<code>\1</code>", str(escape(text))))
+
+
+def for_a_form(message: str) -> Markup:
+    """A message that names an option of the command line, with the name of its box instead."""
+    return Markup(_OPTION.sub(lambda found: f"<b>{label(found[1])}</b>", prose(message)))
 
 
 def amount(value: Decimal | int | None) -> str:
@@ -47,6 +53,7 @@ TEMPLATES = Environment(
 )
 TEMPLATES.globals["Right"] = Right
 TEMPLATES.filters |= {"label": label, "prose": prose, "amount": amount, "summary": summary, "local_time": local_time}
+TEMPLATES.filters["for_a_form"] = for_a_form
 TEMPLATES.filters["warsaw"] = lambda stamped: local_time(in_warsaw(stamped))
 
 

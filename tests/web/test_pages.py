@@ -39,7 +39,7 @@ def test_every_page_and_form_of_the_demo_opens(demo_office):
 def test_every_page_of_an_empty_book_opens(tmp_path):
     Book.create(tmp_path / "new.book", "kdpw-ccp", lambda: datetime(2024, 9, 2, tzinfo=UTC)).close()
     with closing(Office(tmp_path / "new.book", "BETA")) as office:
-        assert "/reports/history" in crawl(office.browser("auditor"))
+        assert "/reports/history" in crawl(office.browser("operator"))
 
 
 def test_the_past_is_marked_kept_in_links_and_offers_no_form(office):
@@ -61,6 +61,7 @@ def test_each_fault_stands_beside_its_field_and_what_was_typed_stays(office):
     faults = dict(re.findall(r'<p class="fault" id="fault-(\w+)"[^>]*>([^<]*)', answer.text))
     assert (answer.status_code, faults.keys()) == (400, {"on", "amount", "at"})
     assert typed_in(answer, "amount") == "1.005"
+    assert ("use <b>Decimal</b> comma" in answer.text, answer.text.count("<details open>")) == (True, 1)
 
 
 def typed_in(answer, name):

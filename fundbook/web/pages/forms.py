@@ -49,7 +49,7 @@ def filled(page: Operator, name: str) -> Response:
         found = review(page, commands_of_form(cls, fields, page.form))
     except (BadInput, Refused) as fault:
         return _form(page, cls, page.form.texts, fault)
-    kept = {name: text for name, text in page.form.texts.items() if name in fields and not fields[name].row}
+    kept = {each.name: page.form.texts.get(each.name) for each in (*fields.values(), *STYLE_FIELDS) if not each.row}
     return page.render(
         "review.html",
         {"changes": found.preview.changes} if found.preview.changes else {},

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from fundbook.output.text import cell_text, shown_columns
+from fundbook.web.templating import prose
 from projections.reports import REPORTS
 from projections.reports.base import Cell, Column, Row, Table
 
@@ -61,6 +62,8 @@ class Grid:
         text, value = cell_text(column, row), row[column.name]
         if column.name == "deadline":
             text = text.replace("T", " ")
+        if column.name == "why":
+            text = prose(text)
         if column.name in ("status", "urgency", "result") and text:
             return Shown(text, f"status status-{text.split()[0]}")
         style = self.style(column) or ("long" if len(text) > _LONG else "")
@@ -77,7 +80,10 @@ class Grid:
             return None
         if column.name == "defaulter" and report in REPORTS:
             return page.link("defaults", value)
-        return page.link(_PLACES[column.name], value) if column.name in _PLACES else None
+        if column.name == "what" and "request" in row:
+            return page.link("requests", row["request"])
+        is_one_code = " " not in str(value)
+        return page.link(_PLACES[column.name], value) if column.name in _PLACES and is_one_code else None
 
 
 def _context(report: str, row: Row) -> Row:

@@ -53,7 +53,7 @@ def reconciled(page: Operator) -> Response:
 
 def _with_titles(table: Table) -> Table:
     """A page has room for what a terminal leaves out."""
-    wanted = ("currency", "party", "text")
+    wanted = ("currency", "line", "party", "text")
     columns = (each._replace(shown=Shown.IF_USED) if each.name in wanted else each for each in table.columns)
     return table._replace(columns=tuple(columns))
 
