@@ -1,19 +1,20 @@
 """Back-dated entries and reversals, with the notices that they would have changed (rule 1.8)."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from domain.contribution import Seat
-from domain.draft import Draft
+from domain.contribution import contribution, pool_of, present
+from domain.cover import cover, require_valued
 from domain.errors import FundbookError
-from domain.events.base import EntryReversed, Event
+from domain.events.base import EntryReversed, Event, Reversed
+from domain.events.collateral import CashPaid, CashRefunded, SecuritiesEvent
 from domain.events.notices import ContributionsUpdated, NoticeIssued
 from domain.fields import Field
 from domain.fund import DECISIONS, funds
 from domain.history import Changes
-from domain.notice import NoticeLine
-from domain.state import State
+from domain.sizing.methods import sizing
+from domain.state import Plan, State
 from domain.values import Kind
 from projections.reports.base import (
     ACTIVITY,
@@ -36,7 +37,8 @@ WARSAW = ZoneInfo("Europe/Warsaw")
 USUAL_RANGE = timedelta(90)
 MOST_DECISIONS = 20  # taken again for one correction: each costs as much as an update
 _COMPARED = ("required", "pay", "refund")
-_NO_LINE = NoticeLine("", "", 0, 0, 0, 0, 0, 0, 0)
+_NO_LINE = (0, 0, 0)
+_NO_SIZING = (CashPaid, CashRefunded, SecuritiesEvent, EntryReversed)  # no requirement rests on these
 # Warsaw's day is UTC's or the next, so the first test on `first_day` only narrows the search.
 _CANDIDATES = """
     SELECT entry, recorded, first_day, "do", "by", ref, words, members, funds
@@ -112,38 +114,52 @@ def _first_change(query: Query, entry: int, events: Sequence[Event]) -> date:
 
 
 def _notices(query: Query, entry: int, dated: date) -> Iterator[Row]:
-    """Take each decision again on what it knew, with the correction pencilled in."""
+    """Work each notice out again on what it knew, with the correction pencilled in."""
     if not (decisions := _decisions(query, entry, dated)):
         return
     pencilled = list(query.view.events(entry))
     first = _first_change(query, entry, pencilled)
     undone = max((each.entry for each in pencilled if isinstance(each, EntryReversed)), default=0)
     decisions = [(number, day) for number, day in decisions if day >= first and number > undone]
+    originals = (each.original if isinstance(each, Reversed) else each for each in pencilled)
+    resizes = not all(isinstance(each, _NO_SIZING) for each in originals)
     for number, day in decisions[:MOST_DECISIONS]:
-        draft, common = Draft(known_at(query.view, number - 1)), {"notice": number, "dated": day}
-        draft.add(Changes(pencilled))
-        try:
-            again = list(query.view.command(number).decide(State(draft, query.state.rulebook, day)))
-        except FundbookError as refusal:
-            yield common | {"what": f"It would have been refused: {refusal.message}"}
-            continue
-        pencilled += [each for each in again if isinstance(each, ContributionsUpdated)]  # the next `adjust` rests on it
-        yield from (common | row for row in _differences(query.view.events(number), again))
+        plan = Plan(State(known_at(query.view, number - 1), query.state.rulebook, day))
+        plan.extend(pencilled)
+        rows = _again(plan, query.view.events(number), resizes)
+        pencilled = plan.events if resizes else pencilled  # the next band, and the next `adjust`, rest on this update
+        yield from ({"notice": number, "dated": day} | row for row in rows)
     if later := decisions[MOST_DECISIONS:]:
         said = f"This and {len(later) - 1} later update(s) or adjustment(s) were not taken again."
         yield {"notice": later[0][0], "dated": later[0][1], "what": said}
 
 
-def _lines(events: Iterable[Event]) -> dict[Seat, NoticeLine]:
-    notices = (each for each in events if isinstance(each, NoticeIssued))
-    return {line.seat(each.fund): line for each in notices for line in each.notice.lines}
+def _again(plan: Plan, recorded: Sequence[Event], resizes: bool) -> list[Row]:
+    updates = [each for each in recorded if isinstance(each, ContributionsUpdated)]
+    notices = [each for each in recorded if isinstance(each, NoticeIssued)]
+    try:
+        plan.extend([_resized(plan.state.at(each.day), each) for each in updates] if resizes else updates)
+        return [row for each in notices for row in _differences(plan.state, each)]
+    except FundbookError as refusal:
+        return [{"what": f"It would have been refused: {refusal.message}"}]
 
 
-def _differences(recorded: Iterable[Event], again: Iterable[Event]) -> Iterator[Row]:
-    issued, corrected = _lines(recorded), _lines(again)
-    for seat in sorted(issued.keys() | corrected.keys(), key=lambda seat: seat.scope):
-        old, new = (
-            {name: getattr(lines.get(seat, _NO_LINE), name) for name in _COMPARED} for lines in (issued, corrected)
-        )
+def _resized(state: State, update: ContributionsUpdated) -> ContributionsUpdated:
+    results = sizing(state, update.fund).results
+    required = tuple((seat.member, seat.activity, each.required) for seat, each in results.items())
+    return ContributionsUpdated(update.day, update.fund, update.size, update.days, required)
+
+
+def _differences(state: State, issued: NoticeIssued) -> Iterator[Row]:
+    lines = {line.seat(issued.fund): (line.required, line.pay, line.refund) for line in issued.notice.lines}
+    seats = [
+        seat for seat in present(state, issued.fund) if seat in lines or contribution(state, seat).starts <= state.day
+    ]
+    require_valued(state, dict.fromkeys(pool_of(state, seat) for seat in seats))
+    covers = (cover(state, seat) for seat in seats)
+    corrected = {each.seat: (each.required, each.due, each.refundable) for each in covers}
+    for seat in sorted(lines.keys() | corrected.keys()):
+        old, new = lines.get(seat, _NO_LINE), corrected.get(seat, _NO_LINE)
         if old != new:
-            yield named(seat) | old | {f"{name}_corrected": value for name, value in new.items()}
+            figures = zip((*_COMPARED, *(f"{name}_corrected" for name in _COMPARED)), (*old, *new), strict=True)
+            yield named(seat) | dict(figures)

@@ -1,8 +1,9 @@
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import click
 
@@ -33,28 +34,33 @@ def command(
     """
     asked = read_options(_FIELDS, given) | {"mapping": mapping and Source.of(mapping), "securities": securities}
     pieces = export(open_book(book), form, **asked)
+    if output is None:
+        sys.stdout.buffer.writelines(pieces)
+        return
     try:
-        _save(pieces, Path(output)) if output else sys.stdout.buffer.writelines(pieces)
+        with _writing(Path(output)) as stream:
+            stream.writelines(pieces)
     except OSError as fault:
-        if not output:
-            raise
         raise BadInput(f"Cannot write {output}: {fault.strerror}.", "output") from None
 
 
-def _save(pieces: Iterable[bytes], target: Path) -> None:
-    """The file is there whole, or stays as it was."""
-    if target.exists() and not target.is_file():  # a device or a pipe cannot be replaced
-        with target.open("wb") as stream:
-            return stream.writelines(pieces)
-    if target.exists():
+def _writing(target: Path) -> AbstractContextManager[BinaryIO]:
+    if target.is_file():
         with target.open("rb") as old:
             if old.read(len(SIGNATURE)) == SIGNATURE:
                 raise BadInput(f"{target} is a book or a cache, and is never overwritten.", "output")
-    draft = target.resolve().with_name(f".{target.name}.{os.urandom(6).hex()}")
+    elif target.exists():  # a device or a pipe cannot be replaced
+        return target.open("wb")
+    return _replacing(target.resolve())
+
+
+@contextmanager
+def _replacing(target: Path) -> Iterator[BinaryIO]:
+    """The file is there whole, or stays as it was."""
+    draft = target.with_name(f".{target.name}.{os.urandom(6).hex()}")
     try:
         with draft.open("wb") as stream:
-            stream.writelines(pieces)
-        draft.replace(target.resolve())
+            yield stream
+        draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
-    return None
