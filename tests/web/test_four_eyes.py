@@ -72,7 +72,12 @@ def test_approvers_who_click_at_once_record_it_once(office, operator, approver):
 def test_the_same_cannot_wait_twice(office, operator):
     office.add("second-operator", "operator")
     operator.post("/commands/pay", json=PAYMENT)
-    for client, more in ((operator, {}), (office.api("second-operator"), {"note": "again"}), (operator, {"ref": "a"})):
+    for client, more in (
+        (operator, {}),
+        (office.api("second-operator"), {"note": "again"}),
+        (operator, {"ref": "a"}),
+        (operator, {"fund": None}),
+    ):
         answer = client.post("/commands/pay", json=PAYMENT | more)
         assert (answer.status_code, "as request 1" in answer.json()["detail"]) == (409, True)
 

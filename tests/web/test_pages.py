@@ -2,6 +2,7 @@ import io
 import re
 from contextlib import closing
 from datetime import UTC, datetime
+from hashlib import sha256
 
 from python_calamine import CalamineWorkbook
 
@@ -9,6 +10,7 @@ from domain.commands import COMMANDS
 from domain.rulebook import RULEBOOKS, offers
 from fundbook import Admit, Book, Pay
 from fundbook.web.control import four_eyes
+from tests.desk import SHARE
 from tests.web.office import PAYMENT, TODAY, Office, hidden, links, text_of
 
 _VALUES = re.compile(r"(?<=[?&])(?!report=|download=)(\w+)=[^&]*|(?<=/log/)\d+|(?<=/members/)\w+")
@@ -101,6 +103,18 @@ def test_rows_are_pasted_and_a_fault_names_its_line(office):
     assert re.search(r'id="fault-rows"[^>]*>The pasted rows, line 3', faulty.text)
     operator.confirm(operator.submit("/record/set-rates", {"on": TODAY, "rows": "currency\trate\r\nEUR\t4,3"}))
     assert str(office.book.show("rates").rows[0]["rate"]) == "4.3"
+
+
+def test_trades_are_stored_netted_with_the_hash_of_the_upload(kdpw):
+    kdpw.do("open-fund", fund="exchange", method="cash-market")
+    kdpw.do("admit", member="ALFA")
+    kdpw.do("set-prices", rows=[{"isin": SHARE, "price": "100"}])
+    trades = f"member,isin,side,quantity,price\nALFA,{SHARE},buy,30,101\nALFA,{SHARE},sell,10,99\n".encode()
+    with closing(Office(kdpw.path, "ALFA")) as office:
+        operator = office.browser("operator")
+        review = operator.submit("/record/set-trades", {"on": kdpw.day}, files={"rows": ("trades.csv", trades)})
+        assert sha256(trades).hexdigest() in operator.confirm(review).text
+    kdpw.has("ALFA", report="positions", quantity=20, traded="2040")
 
 
 def test_a_file_of_payments_is_one_request_and_names_nobody_else(office):

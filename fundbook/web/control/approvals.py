@@ -5,14 +5,14 @@ approver wins; then recorded, under refs that make a second try harmless; and th
 """
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import timedelta
 from hashlib import sha256
 from typing import NamedTuple
 
 import msgspec
 
-from domain.commands.base import Command, parse
+from domain.commands.base import Command, Effect, parse
 from domain.errors import BadInput, Refused
 from domain.fields import Field, replaced
 from domain.values import Kind
@@ -50,7 +50,7 @@ def submit(control: Control, book: Book, by: str, placed: Sequence[Placed]) -> O
     if not fresh:
         return Outcome([receipt._replace(dry_run=False) for receipt in receipts])
     commands, number = [command for command, _ in fresh], 0
-    marks = tuple(map(_mark, commands))
+    marks = tuple(_mark(*each) for each in fresh)
 
     def decide(state: Controls) -> Iterator[AnyAct]:
         nonlocal number
@@ -65,22 +65,31 @@ def submit(control: Control, book: Book, by: str, placed: Sequence[Placed]) -> O
     return Outcome(receipts, request(control, number))
 
 
-def _mark(command: Command) -> Mark:
+def _mark(command: Command, receipt: Receipt) -> Mark:
     content = {name: value for name, value in command.as_json().items() if name not in ("by", "note", "ref")}
-    return Mark(sha256(canonical(content)).hexdigest()[:32], command.ref or "")
+    effect = (command.do, receipt.on, receipt.words) if command.effect is Effect.MONEY else content
+    return Mark(_digest(content), _digest(effect), command.ref or "")
+
+
+def _digest(value: object) -> str:
+    return sha256(canonical(value)).hexdigest()[:32]
+
+
+def _likenesses(marks: Iterable[Mark]) -> set[str]:
+    return {digest for each in marks for digest in (each.content, each.effect)}
 
 
 def _waiting_as(state: Controls, by: str, marks: tuple[Mark, ...]) -> int | None:
     """The open request of which this is a retry. Any other likeness is refused, unless refs tell the two apart."""
-    refs, contents = {each.ref for each in marks}, {each.content for each in marks}
-    unnamed = {each.content for each in marks if each.ref.startswith(OWN_REF)}
+    given = {each.ref: each.content for each in marks}
+    everything, unnamed = _likenesses(marks), _likenesses(each for each in marks if each.ref.startswith(OWN_REF))
     for other in map(state.requests.__getitem__, sorted(state.open_requests)):
-        if (other.by, other.marks) == (by, marks):
+        if other.by == by and given == {each.ref: each.content for each in other.marks}:
             return other.number
-        for content, ref in other.marks:
-            if ref in refs:
+        for content, effect, ref in other.marks:
+            if ref in given:
                 raise Refused(f"The ref {ref} is waiting already, in request {other.number}.", "ref")
-            if content in (contents if ref.startswith(OWN_REF) else unnamed):
+            if {content, effect} & (everything if ref.startswith(OWN_REF) else unnamed):
                 raise Refused(
                     f"The same is waiting already, as request {other.number} of {other.by}. "
                     "If this is a second one, give each a ref of its own, or submit it once that is decided."

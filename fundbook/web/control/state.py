@@ -49,6 +49,7 @@ class Mark(NamedTuple):
     """What tells a command from every other."""
 
     content: str  # a digest of all but its ref, note and author
+    effect: str  # of what it does to money, however its fields are spelled; else the same as `content`
     ref: str
 
 

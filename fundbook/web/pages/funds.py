@@ -19,7 +19,6 @@ from projections.reports.positions import funds as funds_report
 router = APIRouter(prefix="/funds")
 SPANS = {"Month": 30, "Quarter": 90, "Year": 365}
 MOST_DAYS_DRAWN = 46  # each is a valuation of the whole fund
-DRAWN = ("held", "required", "size")
 
 
 @report(Column("date", "The day, at its end.", Cell.DATE), *funds_report.columns, options=(SINCE,))
@@ -60,11 +59,17 @@ def fund(page: Overseer, code: str) -> Response:
         fund=found[0],
         spans=spans,
         since=since,
-        chart=charts.chart(tables["history"].rows, DRAWN),
+        chart=_chart(tables["history"]),
         largest=largest,
         bars=charts.waterfall(tables["resources"].rows) if "resources" in tables else [],
         why_not=why_not,
     )
+
+
+def _chart(history: Table) -> charts.Chart | None:
+    """Only the stress method has a size of its own."""
+    is_sized = any(row["size"] != row["required"] for row in history.rows)
+    return charts.chart(history.rows, ("held", "required", "size") if is_sized else ("held", "required"))
 
 
 def _largest(contributions: Table) -> str | None:
