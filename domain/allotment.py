@@ -24,6 +24,19 @@ class Counted(NamedTuple):
     gap: str | None = None
 
 
+class PoolSplit(NamedTuple):
+    """How a shared pool's PLN is divided among its parts."""
+
+    balance: Money
+    weights: dict[Seat, Money]  # of the parts that share it
+    spent: dict[Seat, Money]  # by each of those
+    charged: dict[Seat, Money]  # the same, with what was taken for leavers
+    shares: dict[Seat, Money]  # of the balance and all that was charged
+    left: dict[Seat, Money]  # of its share, after what it spent
+    given: dict[Seat, Money]  # to parts that spent beyond their shares
+    deficit_weights: dict[Seat, Money]
+
+
 class Cash(NamedTuple):
     """One contribution's part of the PLN."""
 
@@ -31,6 +44,7 @@ class Cash(NamedTuple):
     used: Money
     to_raise: Money
     held: Money  # as rule 3.7 counts it
+    pool: PoolSplit | None = None
 
 
 def count_alone(state: State, seat: Seat, required: Money) -> Counted:
@@ -53,6 +67,8 @@ def count_pooled(state: State, pool: Seat, required: Mapping[Seat, Money]) -> di
     if not valued:
         return dict.fromkeys(required, Counted())
     caps = {seat: optional(state, "securities_cap", *seat.scope) for seat in required}
+    uncapped = (seat for seat in required if required[seat] and not caps[seat])
+    unset = {seat: f"securities_cap is not set for {seat.fund} (`set-parameters`)" for seat in uncapped}
     limits = {seat: cap(required[seat], caps[seat] or "0%") for seat in required}
     tied = {seat: sum(each.value for each in valued if each.lot.earmark == seat.fund) for seat in required}
     earmarked = {seat: min(tied[seat], limits[seat]) for seat in required}
@@ -66,9 +82,7 @@ def count_pooled(state: State, pool: Seat, required: Mapping[Seat, Money]) -> di
             earmarked=earmarked[seat],
             securities=earmarked[seat] + shared[seat],
             surplus=tied[seat] - earmarked[seat] + surplus.get(seat, 0),
-            gap=f"securities_cap is not set for {seat.fund} (`set-parameters`)"
-            if required[seat] and not caps[seat]
-            else None,
+            gap=unset.get(seat),
         )
         for seat in required
     }
@@ -95,11 +109,18 @@ def cash_pooled(
     shares = split(balance + sum(charged.values()), weights)
     # What a part has spent comes off its own share, down to zero; the other parts give the rest.
     left = {seat: max(shares[seat] - spent[seat], 0) for seat in weights}
-    cash = {seat: left[seat] - part for seat, part in split(sum(left.values()) - max(balance, 0), left).items()}
-    to_raise = split(max(-balance, 0), charged if any(charged.values()) else weights)
+    given = split(sum(left.values()) - max(balance, 0), left)
+    working = PoolSplit(
+        balance, weights, spent, charged, shares, left, given, charged if any(charged.values()) else weights
+    )
+    to_raise = split(max(-balance, 0), working.deficit_weights)
     return {
         seat: Cash(
-            each.cash + cash.get(seat, 0), each.used, to_raise.get(seat, 0), each.cash + shares.get(seat, each.used)
+            cash=each.cash + left.get(seat, 0) - given.get(seat, 0),
+            used=each.used,
+            to_raise=to_raise.get(seat, 0),
+            held=each.cash + shares.get(seat, each.used),
+            pool=working,
         )
         for seat, each in own.items()
     }

@@ -214,7 +214,7 @@ class World:
     def restart(self):
         self.book.close()
         if self.chance.random() < 0.3:
-            Path(f"{self.desk.path}.cache").unlink()
+            Path(f"{self.desk.path}.cache").unlink(missing_ok=True)
         self.desk.book = Book.open(self.desk.path, fixed_clock)
 
     def close_period(self):
