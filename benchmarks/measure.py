@@ -47,8 +47,9 @@ def medians(commands: Mapping[str, Command], rounds: int = 15) -> dict[str, floa
 
 
 def copied(book: Path, folder: Path) -> Path:
-    for suffix in ("", ".cache"):
-        shutil.copyfile(f"{book}{suffix}", folder / f"{book.name}{suffix}")
+    """With a cache made by today's code."""
+    shutil.copyfile(book, folder / book.name)
+    once(fundbook(folder / book.name, "rebuild"))
     return folder / book.name
 
 

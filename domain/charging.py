@@ -22,17 +22,9 @@ from domain.default import (
     Default,
 )
 from domain.errors import Refused
+from domain.events.additional import AdditionalContributionCalled, AdditionalContributionPaid
 from domain.events.base import Event
-from domain.events.default import (
-    AdditionalContributionCalled,
-    AdditionalContributionPaid,
-    DebtBecameLoss,
-    DefaulterCharged,
-    Drawn,
-    LayerUsed,
-    LossCovered,
-    SurvivorCharged,
-)
+from domain.events.default import DebtBecameLoss, DefaulterCharged, Drawn, LayerUsed, LossCovered, SurvivorCharged
 from domain.loans import open_loans
 from domain.money import PLN, Money, figure, quantity_of, split, take_in_order
 from domain.reserve import ReserveShare, reserve_share

@@ -7,7 +7,8 @@ from domain.additional import open_levies
 from domain.calls import REPLACEMENT, open_calls
 from domain.collateral import Lot
 from domain.contribution import Seat, contributions, heir, named_seats, parts_of, pool_of, present
-from domain.errors import Refused
+from domain.errors import BadInput, Refused
+from domain.fund import named_fund
 from domain.history import Balance, Dated, Key, Series
 from domain.money import Money
 from domain.state import State, remembered
@@ -119,6 +120,16 @@ def named_default(state: State, member: str) -> Default:
         f"Run `declare-default --member {member}` first.",
         "member",
     )
+
+
+def defaulted_fund(state: State, default: Default, fund: str | None) -> str:
+    """The fund that a step of a default names, or the only one that it can mean."""
+    own = list(default.declaration.funds)
+    if fund is None and len(own) > 1:
+        raise BadInput(f"fund is missing: {default.case.defaulter} defaulted in {', '.join(own)}.", "fund")
+    if (fund := named_fund(state, fund or own[0])) not in own:
+        raise Refused(f"{default.case.defaulter} defaulted in {', '.join(own)}, and not in {fund}.", "fund")
+    return fund
 
 
 def borne(state: State, case: Case, fund: str, layer: str) -> dict[Seat, Money]:

@@ -5,8 +5,8 @@ from datetime import date
 
 from domain.additional import ADDITIONAL_LAPSED, ADDITIONAL_PAID, INSTALMENTS, Levy
 from domain.contribution import pool_of
+from domain.events.additional import AdditionalContributionPaid, PaymentReassigned
 from domain.events.base import Event, Rider
-from domain.events.default import AdditionalContributionPaid, PaymentReassigned
 from domain.fund import REVERSALS, RIDERS
 from domain.history import BEGINNING, END
 from domain.money import Money, take_in_order

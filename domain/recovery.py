@@ -1,7 +1,7 @@
 """Where money recovered from a defaulter goes (rule 5.9)."""
 
 from domain.default import ADDITIONAL, RECOVERED, SURVIVORS, Default, borne, claim, key_of
-from domain.events.default import MoneyRecovered
+from domain.events.claims import MoneyRecovered
 from domain.history import END
 from domain.money import Money, split
 from domain.state import State

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from domain.charging import bear
-from domain.commands.default import DeclareDefault
+from domain.commands.declaration import DeclareDefault
 from domain.contribution import DEFAULTED, contributions, named_seats, pool_of
 from domain.default import UNCOVERED, WAITING, Default, named_default
 from domain.draft import Draft

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import os
 import sqlite3
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from decimal import Decimal
 from threading import RLock
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
@@ -125,6 +126,37 @@ class Book:
         return self.ask(
             lambda query: run(declared, query), as_of=as_of, known_at=known_at, fund=fund, member=member, options=read
         )
+
+    def status(self, **when: Any) -> Table:
+        """What needs doing, each item with its command. `when` is `as_of`, `known_at`, `fund` and `member`."""
+        from projections.status import status_table
+
+        return self.ask(lambda query: status_table(query, self.clock()), **when)
+
+    def what_if(self, *defaulters: str, loss: Sequence[Decimal | int | str] = (), **options: Any) -> Table:
+        """The waterfall if these members defaulted, with nothing recorded. Without a loss: where each layer ends."""
+        from projections.what_if import what_if
+
+        return self.show(what_if, defaulter=defaulters, loss=loss, **options)
+
+    def explain(self, figure: str, *, member: str, activity: str | None = None, **when: Any) -> dict[str, Any]:
+        """A figure's working, as the tree that `explain --format json` prints."""
+        from projections.explain import explain
+
+        return self.ask(lambda query: explain(query, figure, activity).as_json(), member=member, **when)
+
+    def export(self, format: str, **options: Any) -> Iterator[bytes]:
+        """The book as jsonl, beancount, hledger, gl or pqd, in pieces of UTF-8."""
+        from fundbook.exports import export
+
+        return export(self, format, **options)
+
+    def backup(self, location: Location) -> None:
+        """A safe copy, also while others write."""
+        from fundbook.copying import backup
+
+        with self._turn:
+            backup(self, location)
 
     def ask(
         self,

@@ -4,17 +4,19 @@ from array import array
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Iterable, Sequence
 from datetime import date
-from operator import itemgetter
-from typing import Any
+from functools import cache
+from typing import Any, Generic
+
+import msgspec
 
 from domain.commands.base import Command
 from domain.events.base import Event
 from domain.history import Balance, Changes, Dated, Key, Register, Series, V
-from ledger.entry import Entry
+from ledger.entry import Entry, canonical
 from ledger.journal import Journal
 from ledger.postings import post
 
-_DAY = _RANK = itemgetter(0)
+_RECENT = 70  # values of one key that stay unpacked
 
 
 class _Movements:
@@ -33,13 +35,46 @@ class _Movements:
         self.total += amount
 
 
+@cache
+def _unpacker(series: Series[Any]) -> "msgspec.json.Decoder[tuple[date, int, Any]]":
+    shape: Any = None if series.bulky else series.shape
+    return msgspec.json.Decoder(tuple[date, int, shape])
+
+
+class _Values(Generic[V]):
+    """One key's values, by date. Old ones are packed, in a third of the memory."""
+
+    __slots__ = ("days", "ranked_days", "ranks", "rows", "series")
+
+    def __init__(self, series: Series[V]) -> None:
+        self.series = series
+        self.rows: list[Dated[V] | bytes] = []
+        self.days, self.ranks, self.ranked_days = array("i"), array("q"), array("i")
+
+    def add(self, row: Dated[Any]) -> None:
+        place = bisect_right(self.days, day := row.day.toordinal())
+        self.days.insert(place, day)
+        self.rows.insert(place, row._replace(value=None) if self.series.bulky else row)
+        if len(self.rows) > _RECENT and not isinstance(old := self.rows[-_RECENT - 1], bytes):
+            self.rows[-_RECENT - 1] = bytes(memoryview(canonical(old)))  # a copy, without the encoder's spare room
+        if self.series.rank:
+            place = bisect_right(self.ranks, rank := self.series.rank(row.value))
+            self.ranks.insert(place, rank)
+            self.ranked_days.insert(place, day)
+
+    def unpacked(self, row: Dated[V] | bytes) -> Dated[V]:
+        return Dated(*_unpacker(self.series).decode(row)) if isinstance(row, bytes) else row
+
+    def between(self, first: int, last: int) -> Iterable[Dated[V]]:
+        return map(self.unpacked, self.rows[bisect_left(self.days, first) : bisect_right(self.days, last)])
+
+
 class Fold:
     def __init__(self, journal: Journal) -> None:
         self.journal = journal
         self.head = 0
         self.moves: dict[tuple[Balance, Key], _Movements] = {}
-        self._values: dict[tuple[Series[Any], Key], list[Dated[Any]]] = {}
-        self._ranked: dict[tuple[Series[Any], Key], list[tuple[int, Dated[Any]]]] = {}
+        self._values: dict[tuple[Series[Any], Key], _Values[Any]] = {}
         self._keys: dict[tuple[Register, str | None], list[Key]] = {}
         self._voided: dict[int, date] = {}
         self._refs: dict[str, int] = {}
@@ -65,12 +100,9 @@ class Fold:
             self.moves[balance, key].add(day, number, amount)
         for series, key, day, value in changes.values:
             if (series, key) not in self._values:
-                self._values[series, key] = []
+                self._values[series, key] = _Values(series)
                 self._index(series, key)
-            row = Dated(day, number, None if series.bulky else value)
-            insort(self._values[series, key], row, key=_DAY)
-            if series.rank:
-                insort(self._ranked.setdefault((series, key), []), (series.rank(value), row), key=_RANK)
+            self._values[series, key].add(Dated(day, number, value))
 
     def _index(self, register: Register, key: Key) -> None:
         for owner in (None, *key[:1]):
@@ -88,24 +120,25 @@ class Fold:
         return self._keys.get((register, owner), ())
 
     def latest(self, series: Series[V], key: Key, day: date) -> Dated[V] | None:
-        if not (rows := self._values.get((series, key))):
+        if not (values := self._values.get((series, key))):
             return None
-        for place in range(len(rows) if rows[-1].day <= day else bisect_right(rows, day, key=_DAY), 0, -1):
-            row = rows[place - 1]
+        for place in range(bisect_right(values.days, day.toordinal()), 0, -1):
+            row = values.unpacked(values.rows[place - 1])
             if row.entry not in self._voided or day < self._voided[row.entry]:
                 return self._reloaded(series, key, row) if series.bulky else row
         return None
 
     def between(self, series: Series[V], key: Key, first: date, last: date) -> Sequence[Dated[V]]:
-        rows = self._values.get((series, key), [])
-        return self._standing(
-            series, key, rows[bisect_left(rows, first, key=_DAY) : bisect_right(rows, last, key=_DAY)], last
-        )
+        if not (values := self._values.get((series, key))):
+            return []
+        return self._standing(series, key, values.between(first.toordinal(), last.toordinal()), last)
 
     def above(self, series: Series[V], key: Key, rank: int, day: date) -> Sequence[Dated[V]]:
-        ranked = self._ranked.get((series, key), [])
-        rows = sorted(row for _, row in ranked[bisect_right(ranked, rank, key=_RANK) :] if row.day <= day)
-        return self._standing(series, key, rows, day)
+        if not (values := self._values.get((series, key))) or not series.rank:
+            return []
+        days = sorted(set(values.ranked_days[bisect_right(values.ranks, rank) :]))
+        rows = (row for each in days if each <= day.toordinal() for row in values.between(each, each))
+        return [row for row in self._standing(series, key, rows, day) if series.rank(row.value) > rank]
 
     def balance(self, balance: Balance, key: Key, day: date) -> int:
         if not (moves := self.moves.get((balance, key))):

@@ -8,7 +8,7 @@ from domain.additional import Levy
 from domain.collateral import Lot
 from domain.contribution import Seat
 from domain.default import OWN_LAYERS, Case
-from domain.events import bank, collateral, default, opening, reserve
+from domain.events import additional, bank, claims, collateral, default, opening, reserve
 from domain.events.base import Event, Reversed
 from domain.history import Changes
 from domain.money import PLN
@@ -150,8 +150,8 @@ def _redemption(e: reserve.SecuritiesRedeemed) -> Iterator[Transfer]:
 
 posts(default.LossCovered)(lambda e: [(BANK, _of_case(accounts.LOSS_WAITING, e.case, e.fund), e.waiting)])
 posts(default.LayerUsed)(lambda e: [] if e.layer in OWN_LAYERS else [_claimed(e.case, e.fund, e.amount)])
-posts(default.ClaimWrittenOff)(lambda e: [_claimed(e.case, e.fund, -e.amount)])
-posts(default.DefaulterRepaid)(lambda e: [(_of_case(accounts.DEFAULTER, e.case, ""), BANK, e.amount)])
+posts(claims.ClaimWrittenOff)(lambda e: [_claimed(e.case, e.fund, -e.amount)])
+posts(claims.DefaulterRepaid)(lambda e: [(_of_case(accounts.DEFAULTER, e.case, ""), BANK, e.amount)])
 
 
 @posts(default.DebtBecameLoss)
@@ -189,20 +189,22 @@ def _levy_met(levy: Levy, source: Account, amount: int) -> list[Transfer]:
     return [(source, called, amount), (payable, BANK, amount)]
 
 
-posts(default.AdditionalContributionLapsed)(lambda e: [_levied(e.levy, -e.amount)])
-posts(default.AdditionalContributionPaid)(lambda e: _levy_met(e.levy, _share(e.seat) if e.reserve else BANK, e.amount))
-posts(default.PaymentReassigned)(lambda e: _levy_met(e.levy, held(e.pool), -e.amount) if e.levy else [])
+posts(additional.AdditionalContributionLapsed)(lambda e: [_levied(e.levy, -e.amount)])
+posts(additional.AdditionalContributionPaid)(
+    lambda e: _levy_met(e.levy, _share(e.seat) if e.reserve else BANK, e.amount)
+)
+posts(additional.PaymentReassigned)(lambda e: _levy_met(e.levy, held(e.pool), -e.amount) if e.levy else [])
 
 
-@posts(default.AdditionalContributionCalled)
-def _additional(e: default.AdditionalContributionCalled) -> Iterator[Transfer]:
+@posts(additional.AdditionalContributionCalled)
+def _additional(e: additional.AdditionalContributionCalled) -> Iterator[Transfer]:
     amount = sum(each.amount for each in e.instalments)
     yield _levied(e.levy, amount)
     yield _claimed(Case(e.levy.defaulter, e.levy.case), e.levy.fund, amount)
 
 
-@posts(default.MoneyRecovered)
-def _recovery(e: default.MoneyRecovered) -> Iterator[Transfer]:
+@posts(claims.MoneyRecovered)
+def _recovery(e: claims.MoneyRecovered) -> Iterator[Transfer]:
     house = account(accounts.HOUSE, fund=e.fund)
     yield from _shared(BANK, e.shares)
     yield from ((BANK, house, e.house), (house, BANK, e.house))

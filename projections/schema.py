@@ -2,7 +2,7 @@
 
 import sqlite3
 
-VERSION = 2  # raise it with any change to the tables or to what is projected: older caches are then rebuilt
+VERSION = 3  # raise it with any change to the tables or to what is projected: older caches are then rebuilt
 
 
 def create_tables(connection: sqlite3.Connection) -> None:
@@ -26,7 +26,7 @@ def create_tables(connection: sqlite3.Connection) -> None:
 
     db.table("facts").create({"id": int, "key": int, "day": str, "entry": int, "rank": int, "value": str}, pk="id")
     db.table("facts").create_index(["key", "day", "entry"])
-    db.execute("CREATE INDEX facts_rank ON facts (key, rank) WHERE rank IS NOT NULL")
+    db.execute("CREATE INDEX facts_rank ON facts (key, rank, day, entry) WHERE rank IS NOT NULL")
 
     # `running` sums a key's movements in recording order, and `frontier` is the latest day among them.
     db.execute(

@@ -37,7 +37,9 @@ TOPICS: dict[str, dict[str, str]] = {
     "Moving in": {"opening": "move-in move-in-holding move-in-call"},
     "Corrections": {"reversal": "reverse"},
     "Defaults": {
-        "default": "declare-default cover-loss close-default",
+        "declaration": "declare-default",
+        "losses": "cover-loss",
+        "closing": "close-default",
         "sales": "sell offer-substitution substitute",
         "claims": "recover write-off repay-defaulter",
         "powers": "suspend-updates resume-updates suspend-payouts resume-payouts set-adjustment-base",

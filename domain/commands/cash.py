@@ -21,9 +21,9 @@ from domain.commands.base import (
 from domain.contribution import Seat, heir, named_pool, named_seat, named_seats, parts_of, present
 from domain.cover import covers, gaps
 from domain.errors import BadInput, Refused
+from domain.events.additional import AdditionalContributionPaid
 from domain.events.base import Event
 from domain.events.collateral import CashPaid, CashRefunded
-from domain.events.default import AdditionalContributionPaid
 from domain.events.reserve import LateFeePaid
 from domain.fields import declared, field
 from domain.history import END

@@ -4,11 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
 from domain.commands.base import Command, Undo, amount_field, fund_field, grosze, member_field, resolution_field
-from domain.commands.default import defaulted_fund
-from domain.default import OWED, Default, claim, defaults, named_default
+from domain.default import OWED, Default, claim, defaulted_fund, defaults, named_default
 from domain.errors import Refused
 from domain.events.base import Event
-from domain.events.default import ClaimWrittenOff, DefaulterRepaid
+from domain.events.claims import ClaimWrittenOff, DefaulterRepaid
 from domain.fields import REQUIRED, declared
 from domain.fund import require_in_order
 from domain.history import END

@@ -14,8 +14,8 @@ from domain.cover import cash_of
 from domain.default import OWED, Default, claim, defaults, named_default
 from domain.errors import BadInput, Refused
 from domain.events.base import Event
+from domain.events.claims import DefaulterRepaid
 from domain.events.collateral import AssetsReturned, CashDeducted, CollateralMoved
-from domain.events.default import DefaulterRepaid
 from domain.events.membership import ExitSettled, ParticipationTerminated
 from domain.events.reserve import DeferredIncomeAdvanced, ReserveApplied, ReservePaidOut
 from domain.fields import declared

@@ -10,12 +10,12 @@ from domain.commands.base import Command, Undo, what_is_due
 from domain.contribution import CONTRIBUTIONS, DEFAULTED, Seat, contributions, heir, parts_of, pool_of
 from domain.default import STEPS
 from domain.errors import BadInput, Refused
-from domain.events.base import EntryReversed, Event, Reversed, Rider
-from domain.events.default import (
+from domain.events.additional import (
     AdditionalContributionCalled,
     AdditionalContributionLapsed,
     AdditionalContributionPaid,
 )
+from domain.events.base import EntryReversed, Event, Reversed, Rider
 from domain.events.membership import MemberAdmitted
 from domain.events.notices import CallLapsed, ContributionCalled
 from domain.fields import declared, field

@@ -3,4 +3,7 @@
 The stored name and the fields of a released event are a contract: change one by adding a new version.
 """
 
-MODULES = ("setup", "market", "membership", "collateral", "notices", "reserve", "default", "bank", "opening")
+MODULES = (
+    *("setup", "market", "membership", "collateral", "notices", "reserve"),
+    *("default", "additional", "claims", "bank", "opening"),
+)

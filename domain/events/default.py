@@ -1,14 +1,11 @@
-"""A default, from its declaration to the last recovery."""
+"""A default, from its declaration to its closing."""
 
 from collections.abc import Iterable
 
-from domain.additional import ADDITIONAL_LAPSED, ADDITIONAL_PAID, INSTALMENTS, Instalment, Levy
-from domain.calls import TIMED, Timed
 from domain.capital import SPENT
 from domain.collateral import HELD, Holding, Lot, lot
 from domain.contribution import Seat
 from domain.default import (
-    ADDITIONAL,
     BORNE,
     CAPACITIES,
     CREDITS,
@@ -16,14 +13,11 @@ from domain.default import (
     LOSSES,
     MARGIN,
     NOBODY,
-    OWED,
-    RECOVERED,
     STATED,
     STEPS,
     SUBSTITUTION_LIMITS,
     SURVIVORS,
     TAKEN,
-    UNCOVERED,
     USED,
     WAITING,
     Capacity,
@@ -31,14 +25,14 @@ from domain.default import (
     Declaration,
     Step,
 )
-from domain.events.base import Event, Rider, event
+from domain.events.base import Event, event
 from domain.events.collateral import move
-from domain.events.reserve import Shares, credit, draw
+from domain.events.reserve import Shares, draw
 from domain.history import Changes
 from domain.loans import LENT
 from domain.money import Money, figure, quantity_of
-from domain.raising import PAID, PROCEEDS, TO_RAISE
-from domain.reserve import RECOVERIES, ReserveShare
+from domain.raising import PROCEEDS, TO_RAISE
+from domain.reserve import ReserveShare
 
 Drawn = tuple[tuple[Lot, Money], ...]
 
@@ -237,74 +231,6 @@ class SubstitutionOffered(Event):
         return f"Members of {self.fund} may replace their collateral with PLN until {self.deadline}"
 
 
-def _additional_key(levy: Levy) -> tuple[str, ...]:
-    return levy.defaulter, levy.case, levy.fund, ADDITIONAL, *levy.seat
-
-
-@event("additional-contribution-called.1")
-class AdditionalContributionCalled(Event):
-    levy: Levy
-    instalments: tuple[Instalment, ...]
-
-    def apply(self, to: Changes) -> None:
-        for instalment in self.instalments:
-            to.put(INSTALMENTS, self.levy, self.day, instalment)
-            to.add(BORNE, _additional_key(self.levy), self.day, instalment.amount)
-
-
-@event("additional-contribution-paid.1")
-class AdditionalContributionPaid(Event):
-    """By `seat`, which may have taken over the contribution that was called."""
-
-    levy: Levy
-    seat: Seat
-    amount: Money
-    at: str | None = None
-    reserve: ReserveShare | None = None  # where the reserve share paid it
-
-    def apply(self, to: Changes) -> None:
-        to.add(ADDITIONAL_PAID, self.levy, self.day, self.amount)
-        if self.at:
-            to.put(TIMED, self.levy, self.day, Timed(self.at, self.amount))
-        if self.reserve:
-            draw(to, self.day, self.seat, self.reserve)
-
-    def words(self) -> str:
-        source = " from its reserve share" if self.reserve else ""
-        return f"{self.seat} paid {figure(self.amount)} PLN of additional contribution{source}"
-
-
-@event("additional-contribution-lapsed.1")
-class AdditionalContributionLapsed(Event):
-    """Its debtor has defaulted too, and the loss is uncovered (rule 5.1)."""
-
-    levy: Levy
-    amount: Money
-
-    def apply(self, to: Changes) -> None:
-        to.add(ADDITIONAL_LAPSED, self.levy, self.day, self.amount)
-        to.add(BORNE, _additional_key(self.levy), self.day, -self.amount)
-        to.add(BORNE, (*_additional_key(self.levy)[:3], UNCOVERED, *NOBODY), self.day, self.amount)
-
-
-@event("payment-reassigned.1")
-class PaymentReassigned(Rider):
-    """Money paid on a cancelled additional call is an ordinary payment (rule 1.8)."""
-
-    pool: Seat
-    amount: Money
-    levy: Levy
-
-    def apply(self, to: Changes) -> None:
-        super().apply(to)
-        to.add(PAID, self.pool, self.day, self.amount)
-        to.add(ADDITIONAL_PAID, self.levy, self.day, -self.amount)
-        to.add(HELD, lot(self.pool), self.day, self.amount)
-
-    def words(self) -> str:
-        return f"{figure(self.amount)} PLN paid by {self.pool} is now contribution cash"
-
-
 @event("default-closed.1")
 class DefaultClosed(Event):
     case: Case
@@ -325,67 +251,3 @@ class DefaultClosed(Event):
 
     def subjects(self) -> Iterable[tuple[str, str]]:
         return [*((self.case.defaulter, fund) for fund in self.funds), *(seat[:2] for seat, _ in self.released)]
-
-
-@event("money-recovered.1")
-class MoneyRecovered(Event):
-    case: Case
-    fund: str
-    shares: Shares  # to the survivors' reserve shares
-    house: Money  # against the rest of the claim
-    excess: Money  # owed to the defaulter
-    written_back: Money
-
-    @property
-    def to_survivors(self) -> Money:
-        return sum(amount for _, amount in self.shares)
-
-    @property
-    def amount(self) -> Money:
-        return self.to_survivors + self.house + self.excess
-
-    def apply(self, to: Changes) -> None:
-        credit(to, self.day, RECOVERIES, self.shares)
-        for whom, amount in (
-            (SURVIVORS, self.to_survivors),
-            ("house", self.house),
-            ("written-off", -self.written_back),
-        ):
-            to.add(RECOVERED, (*self.case, self.fund, whom), self.day, amount)
-        to.add(OWED, (self.case.defaulter,), self.day, self.excess)
-        to.put(STEPS, self.case, self.day, Step("recovery", self.fund))
-
-    def words(self) -> str:
-        return (
-            f"{figure(self.amount)} PLN is recovered from {self.case.defaulter} in {self.fund}, "
-            f"{figure(self.to_survivors)} of it for the survivors"
-        )
-
-
-@event("claim-written-off.1")
-class ClaimWrittenOff(Event):
-    case: Case
-    fund: str
-    amount: Money
-
-    def apply(self, to: Changes) -> None:
-        to.add(RECOVERED, (*self.case, self.fund, "written-off"), self.day, self.amount)
-        to.put(STEPS, self.case, self.day, Step("write-off", self.fund))
-
-    def words(self) -> str:
-        return f"The claim of {self.fund} on {self.case.defaulter}, {figure(self.amount)} PLN, is written off"
-
-
-@event("defaulter-repaid.1")
-class DefaulterRepaid(Event):
-    """What was recovered beyond the claim goes back, or is set off against another fund's claim."""
-
-    case: Case
-    amount: Money
-    set_off: bool = False
-
-    def apply(self, to: Changes) -> None:
-        to.add(OWED, (self.case.defaulter,), self.day, -self.amount)
-
-    def words(self) -> str:
-        return f"{figure(self.amount)} PLN owed to {self.case.defaulter} is {'set off' if self.set_off else 'paid'}"

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from domain.commands.default import CoverLoss
+from domain.commands.losses import CoverLoss
 from domain.contribution import Seat, heir, required
 from domain.default import ADDITIONAL, BORNE, SURVIVORS, Case, case_of, defaults
 from domain.events.default import LossCovered

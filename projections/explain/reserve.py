@@ -6,7 +6,7 @@ from functools import partial
 from domain.contribution import Seat, requirements
 from domain.default import defaults, key_of
 from domain.events.base import Event
-from domain.events.default import MoneyRecovered
+from domain.events.claims import MoneyRecovered
 from domain.events.reserve import IncomeRecorded, LateFeePaid, LoanRepaid
 from domain.history import Dated
 from domain.money import Money, split
