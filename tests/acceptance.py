@@ -9,8 +9,12 @@ FOLDER = Path(__file__).with_name("cases")
 CASES = sorted(path.relative_to(FOLDER).with_suffix("").as_posix() for path in FOLDER.glob("*/*.jsonl"))
 
 
+def lines_of(case):
+    return [json.loads(line) for line in (FOLDER / f"{case}.jsonl").read_text(encoding="utf-8").splitlines()]
+
+
 def play(case, location):
-    heading, *lines = map(json.loads, (FOLDER / f"{case}.jsonl").read_text(encoding="utf-8").splitlines())
+    heading, *lines = lines_of(case)
     desk, entries = Desk(location, heading["rulebook"], None), {}
     with desk.book:
         for line in lines:
@@ -21,11 +25,11 @@ def play(case, location):
                 entries[line.get("ref")] = desk.do(line.pop("do"), **line).entry
             elif "expect" in line:
                 known_at = entries[line["known_at"]] if "known_at" in line else None
-                _expect(desk.rows(line["expect"], as_of=line["as_of"], known_at=known_at), line)
+                check_rows(desk.rows(line["expect"], as_of=line["as_of"], known_at=known_at), line)
         assert desk.book.verify().faults == ()
 
 
-def _expect(rows, line):
+def check_rows(rows, line):
     for wanted in line["rows"]:
         matching = [row for row in rows if all(same(value, row[name]) for name, value in wanted.items())]
         assert matching, f"{line['expect']} as of {line['as_of']} lacks {wanted}; it has {rows}"
