@@ -93,6 +93,27 @@ def test_bad_input_under_the_2010_rules(cli, part, do, file, status, says):
     fails(cli, part, f"{do} --on {part.day} in.txt", status, ["in.txt", *says], file)
 
 
+@pytest.mark.parametrize(
+    "address",
+    [
+        "postgresql://clerk:hunter2@db.invalid/funds",
+        "postgresql://clerk:a@b  'c\"\\hunter2@db.invalid/funds",
+        f"postgresql://clerk:{'hunter2' * 30}@db.invalid/funds",  # quoted without its end
+        "postgres://db.invalid/funds?password=hunter2",
+        "host=db.invalid password = hunter2",
+    ],
+)
+@pytest.mark.parametrize(
+    "words", ["{}", "verify {}", "show {}", "explain {}", "apply {}", "show funds --format={}", "show funds --as-of {}"]
+)
+def test_an_address_in_the_wrong_place_is_quoted_without_its_password(fund, capsys, words, address):
+    with pytest.raises(SystemExit) as ended:
+        main([word.format(address) for word in words.split()])
+    said = capsys.readouterr()
+    assert (ended.value.code, said.out) == (2, "")
+    assert said.err.startswith("Bad input: ") and "hunt" not in said.err
+
+
 def test_too_short_an_index_history(cli, part):
     part.do("set-index", rows=[{"date": "2010-06-04", "close": 40_000}, {"date": "2010-06-07", "close": 41_000}])
     part.do("set-trades", rows=[{"member": "ALFA", "isin": SHARE, "side": "buy", "quantity": 1, "price": 100}])

@@ -1,4 +1,4 @@
-"""The command line. Each verb is loaded only when it is called, since start-up is most of a command's time."""
+"""The command line. Each verb is loaded only when it is called, to keep start-up short."""
 
 import io
 import os
@@ -11,6 +11,7 @@ import click
 
 from domain.commands import COMMANDS, TOPICS
 from domain.errors import BadInput, FundbookError, unknown
+from fundbook.cli.redacting import redacted
 
 _VERBS = Path(__file__).with_name("verbs")
 
@@ -63,15 +64,15 @@ def _version(ctx: click.Context, _: click.Parameter, asked: bool) -> None:
 def fundbook(book: str | None) -> None:
     """The book of record for a clearing house's guarantee funds. Try `fundbook demo`.
 
-    Exit status: 0 done; 1 refused by the rules, or a check failed; 2 bad input; 3 the book is missing, busy or damaged.
+    It exits with 0 when done, 1 on a refusal or a failed check, 2 on bad input, and 3 if the book cannot be used.
     """
 
 
-def _complain(fault: click.ClickException) -> None:
+def _complain(fault: click.ClickException, arguments: list[str]) -> None:
     """A mistyped option gets one line, like any other bad input."""
     if isinstance(fault, click.UsageError) and not isinstance(fault, click.exceptions.NoArgsIsHelpError):
         advice = f" See `{fault.ctx.command_path} --help`." if fault.ctx else ""
-        said = " ".join(fault.format_message().split())
+        said = " ".join(redacted(fault.format_message(), arguments).split())
         click.echo(f"{BadInput.label}: {said}{'.' if said[-1].isalnum() else ''}{advice}", err=True)
     else:
         fault.show()
@@ -81,17 +82,20 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a file gets UTF-8, and no character stops a message
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
+    typed = sys.argv[1:] if arguments is None else arguments
     try:
         sys.exit(fundbook.main(arguments, prog_name="fundbook", standalone_mode=False) or 0)
     except click.ClickException as fault:
-        _complain(fault)
+        _complain(fault, typed)
         sys.exit(fault.exit_code)
     except click.Abort:
         click.echo("Interrupted.", err=True)
         sys.exit(1)
     except FundbookError as fault:
-        click.echo(f"{fault.label}: {fault.message}", err=True)
+        # What is said of the book's own address has no password, and may hold a sample URL.
+        click.echo(f"{fault.label}: {redacted(fault.message, [] if fault.field == 'book' else typed)}", err=True)
         sys.exit(fault.status)
     except OSError as fault:
-        click.echo(f"Error: {fault.strerror or fault}{f': {fault.filename}' if fault.filename else ''}.", err=True)
+        said = f"{fault.strerror or fault}{f': {fault.filename}' if fault.filename else ''}"
+        click.echo(f"Error: {redacted(said, typed)}.", err=True)
         sys.exit(3)
