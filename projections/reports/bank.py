@@ -5,14 +5,14 @@ from datetime import date
 
 from domain import suspense as waiting
 from domain.bank_accounts import BANK_ACCOUNTS, accounts_open
-from domain.calendar import day_of
+from domain.calendar import calendar, day_of
 from domain.contribution import profile
 from domain.errors import BadInput
 from domain.fields import Field
 from domain.fund import funds
 from domain.money import PLN, figure
 from domain.notice import NOTICES
-from domain.state import State
+from domain.state import DAY, State
 from domain.transfers import Due, dues, reference
 from domain.values import Kind
 from projections.reports.base import ENTRY, MEMBER, Audience, Cell, Column, Query, Row, Shown, money, report
@@ -74,7 +74,7 @@ def suspense(query: Query) -> Iterator[Row]:
     Column("reference", "The transfer's title."),
     Column("parts", "What was netted.", shown=Shown.NEVER),
     audience=Audience.OWN_ROWS,
-    options=(Field("due", Kind.DATE, "The day of the transfers; by default, that of the last notice.", None),),
+    options=(Field("due", Kind.DATE, "The day of the transfers; by default, the next on which money is due.", None),),
 )
 def transfers(query: Query) -> Iterator[Row]:
     """The day's debits and refunds, netted for each member over all funds, for the bank (CCP § 9.6)."""
@@ -104,9 +104,13 @@ def transfers(query: Query) -> Iterator[Row]:
 
 
 def _next_settlement(state: State) -> date:
-    """The first deadline still to come of the funds' last notices, or else the day itself."""
+    """The first deadline still to come of the funds' last notices, or else the next day on which money moves."""
     days = [day_of(notice.deadline) for fund in funds(state) if (notice := state.value(NOTICES, (fund,)))]
-    return min((day for day in days if day > state.day), default=state.day)
+    if coming := [day for day in days if day > state.day]:
+        return min(coming)
+    if state.day in days:
+        return state.day
+    return min((calendar(state, fund).shift(state.day - DAY, 1) for fund in funds(state)), default=state.day)
 
 
 def _in_words(due: Due) -> str:

@@ -375,3 +375,10 @@ def test_the_command_exits_with_1_until_the_book_agrees(desk, cli, tmp_path):
     assert "and the book at 500,000.00" in cli(*reconcile, "--record", "--by", "desk").stdout
     assert [row["by"] for row in desk.rows("log")[-3:]] == ["desk"] * 3
     assert cli(*reconcile, "--format", "csv").stdout.count("matched") == 3
+
+
+def test_arrears_are_not_collected_on_a_closed_day(kdpw):
+    kdpw.do("open-fund", fund="futures", method="futures")
+    kdpw.do("admit", member="ALFA")
+    days = ("2010-11-10", "2010-11-11", "2010-11-13")  # a Wednesday, Independence Day and a Saturday
+    assert [kdpw.on(day).row("transfers")["date"] for day in days] == ["2010-11-10", "2010-11-12", "2010-11-15"]
