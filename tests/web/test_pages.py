@@ -8,7 +8,7 @@ from python_calamine import CalamineWorkbook
 
 from domain.commands import COMMANDS
 from domain.rulebook import RULEBOOKS, offers
-from fundbook import Admit, Book, Pay
+from fundbook import Admit, Book, Pay, RegisterFundAccount
 from fundbook.web.control import four_eyes
 from tests.desk import SHARE
 from tests.web.office import PAYMENT, TODAY, Office, hidden, links, text_of
@@ -145,6 +145,12 @@ def test_a_statement_is_reconciled_and_its_matches_wait_for_approval(office):
     assert operator.confirm(operator.submit("/reconcile", files=statement)).url.path == "/requests/1"
     office.browser("approver").submit("/requests/1/approve")
     assert "The statement and the book agree" in operator.submit("/reconcile", files=statement).text
+
+
+def test_a_reconciliation_says_what_it_left_out(office):
+    office.book.record(RegisterFundAccount(on=PAYMENT["on"], account="PL80114010810000000000000001"))
+    page = office.browser("operator").submit("/reconcile", files={"statement": ("day.sta", STATEMENT)})
+    assert "account, and is left out." in text_of(page)
 
 
 def test_the_log_is_searched_paged_and_verified(office):
