@@ -13,13 +13,14 @@ from starlette.staticfiles import StaticFiles
 from domain.errors import FundbookError
 from fundbook.book import Location
 from fundbook.clock import Clock, system_clock
-from fundbook.web import api, pages
+from fundbook.web import pages
+from fundbook.web.api import commands, openapi, reports, requests
 from fundbook.web.guard import Guard
 from fundbook.web.problems import answer
 from fundbook.web.settings import Settings
 from fundbook.web.site import Site
 
-ROUTERS = (*pages.ROUTERS, *api.ROUTERS)
+ROUTERS = (*pages.ROUTERS, commands.router, reports.router, requests.router, openapi.router)
 
 
 def create_app(location: Location, settings: Settings | None = None, clock: Clock = system_clock) -> FastAPI:
