@@ -5,10 +5,10 @@ from datetime import date
 
 from domain.additional import open_levies
 from domain.calls import CALLS, CallId, Lapse, all_calls
-from domain.collateral import HELD, holdings
+from domain.collateral import HELD
 from domain.commands.base import Command, Undo, what_is_due
-from domain.contribution import CONTRIBUTIONS, DEFAULTED, Seat, contributions, heir, parts_of, pool_of
-from domain.default import STEPS
+from domain.commands.obstacles import obstacles
+from domain.contribution import CONTRIBUTIONS, DEFAULTED, heir, parts_of
 from domain.errors import BadInput, Refused
 from domain.events.additional import (
     AdditionalContributionCalled,
@@ -16,19 +16,15 @@ from domain.events.additional import (
     AdditionalContributionPaid,
 )
 from domain.events.base import EntryReversed, Event, Reversed, Rider
-from domain.events.membership import MemberAdmitted
 from domain.events.notices import CallLapsed, ContributionCalled
 from domain.fields import declared, field
-from domain.fund import DECISIONS, REVERSALS, closed_through, funds
+from domain.fund import REVERSALS, closed_through
 from domain.guards import NEVER_NEGATIVE, require_no_overdraft
 from domain.history import BEGINNING, END, Changes
 from domain.reassigning import reassign_excess, riders
-from domain.reserve import RESERVE, reserve_share
+from domain.reserve import RESERVE
 from domain.state import DAY, Plan, State
 from domain.values import Kind
-
-_NOTICES = ("update", "adjust")  # they rest on no reserve share
-_FINAL = ("merge", "settle-exit")  # they rest on everything
 
 
 @declared
@@ -68,7 +64,7 @@ class Reverse(Command):
                 f"and entry {entry} is `{command.do}` (rule 1.7).",
                 "overdraw",
             )
-        if obstacle := next(_resting_on(ever, entry, command.undo, events), None):
+        if obstacle := next(obstacles(ever, entry, command.undo, events), None):
             raise Refused(f"Entry {entry} cannot be reversed: {obstacle} (rule 1.8).")
 
         closed = closed_through(state)
@@ -85,13 +81,12 @@ class Reverse(Command):
         return plan.events
 
     def guard(self, state: State, changes: Changes) -> None:
-        payment = _is_payment(state.history.command(self.target(state)))
+        original = state.history.command(self.target(state))
         guarded = NEVER_NEGATIVE - {HELD} if self.overdraw else NEVER_NEGATIVE | {RESERVE}
-        if state.history.command(self.target(state)).do == "settle-exit":  # it may put back a share below zero
+        if original.do == "settle-exit":  # it may put back a share below zero
             guarded -= {RESERVE}
-        require_no_overdraft(
-            state, changes, guarded, " If the bank took the payment back, give --overdraw." if payment else ""
-        )
+        advice = " If the bank took the payment back, give --overdraw." if _is_payment(original) else ""
+        require_no_overdraft(state, changes, guarded, advice)
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
         pool = getattr(events[1].original, "pool", None) if isinstance(events[1], Reversed) else None
@@ -102,80 +97,19 @@ def _is_payment(command: Command) -> bool:
     return command.do in ("pay", "assign-suspense")
 
 
-def _resting_on(ever: State, entry: int, undo: Undo, events: Sequence[Event]) -> Iterator[str]:
-    if undo is Undo.ALWAYS:
-        return
-    day, changes = min(each.day for each in events), Changes(events)
-    for series, key, _, _ in changes.values:
-        later = [row for row in ever.rows(series, key) if row.entry > entry] if series in (STEPS, CONTRIBUTIONS) else []
-        if series is STEPS:
-            blocking = [row for row in later if undo is Undo.LATEST_STEP or row.value.kind in ("recovery", "write-off")]
-            if blocking:
-                yield (
-                    f"entry {blocking[-1].entry} ({blocking[-1].value.kind}) is a later step in the "
-                    f"default of {key[0]}; reverse that first"
-                )
-        elif later:
-            yield f"the status of {Seat(*key)} changed again in entry {later[-1].entry}; reverse that first"
-    yield from _later_decisions(ever, entry, undo, events, day)
-    if undo is Undo.LATEST_STEP:
-        for series, key, _, _ in changes.values:
-            statuses = (
-                (row for seat in contributions(ever, key[0]) for row in ever.rows(CONTRIBUTIONS, seat, day))
-                if series is STEPS
-                else ()
-            )
-            if changed := [row.entry for row in statuses if row.entry > entry]:
-                yield f"the status of {key[0]} changed in entry {max(changed)}; reverse that first"
-    if len(events) > 1 and isinstance(admitted := events[0], MemberAdmitted):
-        yield from _left_behind(ever, entry, admitted.seat, changes)
-
-
-def _later_decisions(ever: State, entry: int, undo: Undo, events: Sequence[Event], day: date) -> Iterator[str]:
-    named = {fund for each in events for _, fund in each.subjects() if fund}
-    for fund in sorted(named or funds(ever)):
-        for row in reversed(ever.rows(DECISIONS, (fund,), day)):
-            rests = {
-                Undo.BEFORE_DECISION: True,
-                Undo.BEFORE_SPENDING: row.value not in (*_NOTICES, "terminate"),
-                Undo.LATEST_STEP: row.value in _FINAL,
-            }[undo]
-            if row.entry > entry and rests:
-                advice = "record the opposite change instead" if row.value in _NOTICES else "reverse that first"
-                yield f"`{row.value}` of {row.day}, entry {row.entry}, rests on it; {advice}"
-
-
-def _left_behind(ever: State, entry: int, seat: Seat, own: Changes) -> Iterator[str]:
-    """An admission cannot vanish from under money that came after it."""
-    pool = pool_of(ever, seat)
-    alone = len(parts_of(ever, pool)) == 1
-    brought = {key for balance, key, _, _ in own.moves}
-    held = [lot for lot in holdings(ever, pool) if (alone or lot.earmark == seat.fund) and lot not in brought]
-    reserve = any(reserve_share(ever, seat)) and not any(balance is RESERVE for balance, *_ in own.moves)
-    if held or reserve:
-        yield f"{seat} holds {held[0].asset if held else 'a reserve share'}; reverse what brought it first"
-
-
 def _aftermath(state: State, before: State, entry: int, undone: Event, first_open: date) -> Iterator[Event]:
     """What follows from an event's going. `state` is without it."""
     match undone:
         case AdditionalContributionCalled(levy=levy):
             yield from reassign_excess(state, levy, first_open)
         case AdditionalContributionPaid(levy=levy):
-            debtor = heir(state, levy.seat)
-            if contributions(state, debtor.member)[debtor].status == DEFAULTED and (
-                unpaid := open_levies(state).get(levy)
-            ):
-                yield AdditionalContributionLapsed(
-                    max(state.rows(CONTRIBUTIONS, debtor)[-1].day, first_open), levy, unpaid
-                )
+            since = state.rows(CONTRIBUTIONS, heir(state, levy.seat))[-1]
+            if since.value.status == DEFAULTED and (unpaid := open_levies(state).get(levy)):
+                yield AdditionalContributionLapsed(max(since.day, first_open), levy, unpaid)
         case ContributionCalled(pool=pool, call=call):  # later calls counted this one in their totals
             later = [row for row in state.rows(CALLS, pool, undone.day) if row.entry > entry]
-            own = [
-                each
-                for each in all_calls(before, pool, undone.day)
-                if each.id == CallId(undone.day, entry, call.number)
-            ]
+            id = CallId(undone.day, entry, call.number)
+            own = [each for each in all_calls(before, pool, undone.day) if each.id == id]
             if later and own:
-                lapse = Lapse(own[0].id, call.amount - call.paid_before - own[0].lapsed, False)
+                lapse = Lapse(id, call.amount - call.paid_before - own[0].lapsed, False)
                 yield CallLapsed(max(later[-1].day, first_open), pool, lapse)

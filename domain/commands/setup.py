@@ -149,6 +149,10 @@ class SetCalendar(Command):
         fund = named_fund(state.at(END), self.fund) if self.fund else ""
         yield CalendarAmended(state.day, fund, tuple(sorted(closed)), tuple(sorted(opened)))
 
+    def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
+        if min([*self.closed, *self.open, *(row.date for row in self.rows)]) < after.day:
+            yield f"It applies to decisions dated from {after.day}; for earlier ones, give an earlier --on."
+
 
 @declared
 class ClosePeriod(Command):
