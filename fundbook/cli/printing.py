@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import json
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from domain.errors import BadInput
+from ledger.sqlite import SIGNATURE
 from projections.reports.base import Table
 
 if TYPE_CHECKING:
@@ -50,12 +52,19 @@ def write(content: bytes | str, output: str | None) -> None:
     if output is None:
         click.echo(content, nl=False)
         return
+    with output_path(output) as target:
+        target.write_bytes(content if isinstance(content, bytes) else content.encode())
+
+
+@contextmanager
+def output_path(output: str) -> Iterator[Path]:
+    """Where to write: never over a book. A failure to write there is the option's fault."""
     target = Path(output)
     try:
         if target.is_file():
             with target.open("rb") as old:
-                if old.read(15) == b"SQLite format 3":
+                if old.read(len(SIGNATURE)) == SIGNATURE:
                     raise BadInput(f"{output} is a book or a cache, and is never overwritten.", "output")
-        target.write_bytes(content if isinstance(content, bytes) else content.encode())
+        yield target
     except OSError as fault:
         raise BadInput(f"Cannot write {output}: {fault.strerror}.", "output") from None

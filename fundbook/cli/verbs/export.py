@@ -7,12 +7,10 @@ from typing import Any, BinaryIO
 
 import click
 
-from domain.errors import BadInput
 from fundbook.cli.options import WHEN, book_option, open_book, options, read_options
-from fundbook.cli.printing import output_option
+from fundbook.cli.printing import output_option, output_path
 from fundbook.exports import FORMATS, export
 from fundbook.reading.source import Source
-from ledger.sqlite import SIGNATURE
 from projections.reports.base import SINCE
 
 _FIELDS = (*WHEN, SINCE._replace(help="gl: only postings dated from this day."))
@@ -37,19 +35,12 @@ def command(
     if output is None:
         sys.stdout.buffer.writelines(pieces)
         return
-    try:
-        with _writing(Path(output)) as stream:
-            stream.writelines(pieces)
-    except OSError as fault:
-        raise BadInput(f"Cannot write {output}: {fault.strerror}.", "output") from None
+    with output_path(output) as target, _writing(target) as stream:
+        stream.writelines(pieces)
 
 
 def _writing(target: Path) -> AbstractContextManager[BinaryIO]:
-    if target.is_file():
-        with target.open("rb") as old:
-            if old.read(len(SIGNATURE)) == SIGNATURE:
-                raise BadInput(f"{target} is a book or a cache, and is never overwritten.", "output")
-    elif target.exists():  # a device or a pipe cannot be replaced
+    if target.exists() and not target.is_file():  # a device or a pipe cannot be replaced
         return target.open("wb")
     return _replacing(target.resolve())
 
