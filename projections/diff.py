@@ -16,7 +16,7 @@ from domain.parameters import setting
 from domain.reserve import RESERVE
 from domain.state import DAY, State
 from projections.reports.base import ACTIVITY, FUND, MEMBER, Cell, Column, Query, Row, Table, money, named, report, run
-from projections.reports.periods import command_of, known_at
+from projections.reports.periods import command_of, first_day, known_at
 from projections.reports.positions import contributions
 
 FIGURES = [column.name for column in contributions.columns if column.cell is Cell.MONEY]
@@ -67,7 +67,7 @@ class Span(NamedTuple):
 )
 def diff(query: Query) -> Iterator[Row]:
     """Each figure that differs between two days, or between what was known at two entries."""
-    span = _span(query, query.options["from"] or query.state.day, query.options["since"])
+    span = _span(query, first_day(query, query.state.day), query.options["since"])
     old, new = (positions(query._replace(state=state)) for state in (span.before, span.after))
     for seat in sorted(old.keys() | new.keys(), key=lambda seat: seat.scope):
         was, now = old.get(seat, {}), new.get(seat, {})
@@ -94,8 +94,6 @@ def positions(query: Query) -> dict[Seat, Row]:
 def _span(query: Query, day: date, entry: int | None) -> Span:
     view, after = query.view, query.state
     entry = view.head if entry is None else entry
-    if day > after.day:
-        raise BadInput(f"from {day} is after the last day, {after.day}.", "from")
     if entry > view.head:
         raise BadInput(f"since is entry {entry}, which is after entry {view.head}, the last known.", "since")
     bounds, ask = (entry, view.head), view.connection.execute

@@ -10,10 +10,10 @@ from domain.fields import Field
 from domain.money import hundredths, quantity_of
 from domain.state import State
 from domain.values import Kind
-from fundbook.bank.findings import RARE, Reconciliation, Result
+from fundbook.bank.findings import Reconciliation, Result
 from fundbook.reading.source import Source, Style
 from fundbook.reading.table import Record, read_table
-from projections.reports.base import Cell, Column, Query, Row, report, table
+from projections.reports.base import RARE, Cell, Column, Query, Row, report, table
 
 Place = tuple[str, ...]
 _OWNERS = ("member", "fund", "activity")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from domain.commands.base import Command
 from fundbook.bank.legs import Leg
 from fundbook.bank.lines import BankLine
-from projections.reports.base import Cell, Column, Row, Shown, Table, money
+from projections.reports.base import RARE, Cell, Column, Row, Shown, Table, money
 
 
 class Reconciliation(NamedTuple):
@@ -38,7 +38,6 @@ BREAKS = {
     Result.ONLY_BANK: "only in the bank",
     Result.ONLY_BOOK: "only in the book",
 }
-RARE = Shown.IF_USED
 COLUMNS = (
     Column("result", ", ".join(Result) + "."),
     Column("date", "The value date.", Cell.DATE),

@@ -12,6 +12,7 @@ from fundbook.book import AS_OF, KNOWN_AT, Book
 from fundbook.reading.source import STYLE_FIELDS, UNSTATED, Style
 
 DEFAULT_BOOK = "fund.book"
+WHEN = (AS_OF, KNOWN_AT)
 _METAVARS = {Kind.WHOLE: "N", Kind.PERCENT: "N%", Kind.TIME: "HH:MM", Kind.MOMENT: "DATE[THH:MM]", Kind.ROWS: "FILE"}
 
 book_option = click.option("--book", metavar="PATH", help=f"The book; else $FUNDBOOK_BOOK, else {DEFAULT_BOOK}.")
@@ -78,6 +79,3 @@ def _read(field: Field, text: str, style: Style) -> Any:
     from fundbook.reading.spelling import read_typed
 
     return field.read(text) if field.kind is Kind.TEXT else read_typed(field, text, style)
-
-
-WHEN = (AS_OF, KNOWN_AT)

@@ -20,5 +20,5 @@ def redacted(message: str, arguments: Iterable[str]) -> str:
 
 
 def _masked(text: str, spellings: Iterable[str]) -> str:
-    length = max(len(commonprefix([text, each])) for each in spellings)
+    length = max(len(commonprefix([text, each])) for each in spellings)  # noqa: RUF071 (these are not paths)
     return f"***{text[length:]}" if length else text

@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 from fractions import Fraction
 
+from fundbook.clock import WARSAW
 from fundbook.reading import vocabulary
 
 ORDERS = ("dmy", "mdy", "ymd")
@@ -66,10 +67,8 @@ def in_warsaw(instant: datetime) -> datetime:
     """A time without a zone is taken to be Warsaw's already."""
     if instant.tzinfo is None:
         return instant
-    from zoneinfo import ZoneInfo
-
     try:
-        return instant.astimezone(ZoneInfo("Europe/Warsaw"))
+        return instant.astimezone(WARSAW)
     except OverflowError:
         raise ValueError("is not a day of the calendar") from None
 

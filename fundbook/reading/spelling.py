@@ -84,7 +84,7 @@ class Spelling:
         plain = None
         try:
             plain = self._plain(field, text, currency, unit)
-            return field._one(plain)
+            return field.read([plain])[0] if field.many else field.read(plain)
         except ValueError as fault:
             raise BadInput(f"{field.name} {shown(text)} {fault}.", field.name) from None
         except BadInput as fault:  # quote what was written, not what it was turned into

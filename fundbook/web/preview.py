@@ -11,12 +11,10 @@ from domain.errors import FundbookError
 from domain.state import State
 from fundbook.book import Book
 from fundbook.recording import Placed, Receipt
-from projections.reports.base import ACTIVITY, FUND, MEMBER, Cell, Column, Query, Row, Table, money, report
-from projections.reports.positions import contributions
+from projections.diff import FIGURES, positions
+from projections.reports.base import ACTIVITY, FUND, MEMBER, Column, Query, Row, Table, money, named, report
 
 MOST_COMPARED = 200  # commands
-_KEYS = ("fund", "member", "activity")
-_FIGURES = [column.name for column in contributions.columns if column.cell is Cell.MONEY]
 
 
 class Preview(NamedTuple):
@@ -53,10 +51,9 @@ def _after(query: Query, commands: Sequence[Command]) -> State:
 
 
 def _differences(before: Query, after: Query) -> Iterator[Row]:
-    old = {tuple(map(row.get, _KEYS)): row for row in contributions.rows(before)}
-    for new in contributions.rows(after):
-        key = tuple(map(new.get, _KEYS))
-        for figure in _FIGURES:
-            if (was := old.get(key, {}).get(figure) or 0) != (now := new[figure] or 0):
+    old = positions(before)
+    for seat, new in positions(after).items():
+        for figure in FIGURES:
+            if (was := old.get(seat, {}).get(figure, 0)) != (now := new[figure]):
                 amounts = {"before": was, "change": now - was, "after": now}
-                yield dict(zip(_KEYS, key, strict=True)) | {"figure": figure.replace("_", " ")} | amounts
+                yield named(seat) | {"figure": figure.replace("_", " ")} | amounts

@@ -84,7 +84,7 @@ def _in_order(layer: Layer, seat: Seat, reached: Node) -> list[Node]:
 
 
 def _by_key(state: State, loss: Loss, layer: Layer, seat: Seat, reached: Node) -> list[Node]:
-    """Those whose share reaches their limit pay the limit, and the rest is split among the others (rule 5.4)."""
+    """Its limit, or else its share of what those at their limits leave over (rule 5.4)."""
     key = survivors_of(state, loss.default, loss.fund)
     frozen = weighing("its key: the requirement at the declaration", key, entry=int(loss.default.case.number))
     weights = weighing("its weight, by resolution", loss.shares) if layer.name == ADDITIONAL and loss.shares else frozen

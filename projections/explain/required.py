@@ -60,17 +60,10 @@ def _updated(state: State, seat: Seat, sized: Sizing) -> Node:
         how, clause = How.LARGEST, state.cite("update")
         terms = [_by_method(state, seat, sized, result), _minimum(state, seat)]
         if result.band:  # rule 2.12
-            how, terms = (
-                How.BAND,
-                [
-                    amount("the new value, lifted to the minimum", result.lifted, How.LARGEST, *terms),
-                    _standing(
-                        state.at(state.day - DAY), seat, "the requirement of the day before", result.band.previous
-                    ),
-                    parameter(state, "threshold", seat.scope, "2010 App. 1–2"),
-                    repeated(terms[1]),
-                ],
-            )
+            lifted = amount("the new value, lifted to the minimum", result.lifted, How.LARGEST, *terms)
+            old = _standing(state.at(state.day - DAY), seat, "the requirement of the day before", result.band.previous)
+            threshold = parameter(state, "threshold", seat.scope, "2010 App. 1–2")
+            how, terms = How.BAND, [lifted, old, threshold, repeated(terms[1])]
     return amount(label, result.required, how, *terms, clause=clause, entry=state.next_entry)
 
 

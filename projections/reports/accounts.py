@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from domain.contribution import Seat
-from domain.errors import BadInput
 from domain.state import DAY
 from ledger.accounts import ADDITIONAL_CALLED, COLLATERAL, LOANS, POSTED, RESERVE, Account
 from projections.reports.base import (
@@ -21,6 +20,7 @@ from projections.reports.base import (
     named,
     report,
 )
+from projections.reports.periods import first_day
 
 ASSET = Column("asset", "PLN, EUR or an ISIN.")
 _ON_STATEMENTS = {COLLATERAL: "collateral", RESERVE: "reserve", ADDITIONAL_CALLED: "additional", LOANS: "loan"}
@@ -67,9 +67,7 @@ def balances(query: Query) -> Iterator[Row]:
 def statement(query: Query) -> Iterator[Row]:
     """Each member's movements in a period, between opening and closing balances."""
     state = query.state
-    first = query.options["from"] or state.day.replace(day=1)
-    if first > state.day:
-        raise BadInput(f"from {first} is after the last day, {state.day}.", "from")
+    first = first_day(query, state.day.replace(day=1))
     for account in selected_accounts(query):
         if account.kind not in _ON_STATEMENTS:
             continue

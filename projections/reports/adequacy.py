@@ -20,10 +20,9 @@ from domain.sizing.stress import as_counted, explained_maximum
 from domain.state import State
 from domain.valuation import Valuation, value_of
 from domain.values import Kind
-from projections.reports.base import FUND, SINCE, Cell, Column, Query, Row, Shown, money, report
+from projections.reports.base import FUND, RARE, SINCE, Cell, Column, Query, Row, Shown, money, report
 from projections.reports.periods import days, first_day
 
-RARE = Shown.IF_USED
 _BREAKDOWNS: dict[str, Callable[[Valuation], str]] = {
     "by-kind": lambda each: each.quote.security.kind if each.quote.security else "cash",
     "by-currency": lambda each: each.quote.currency,

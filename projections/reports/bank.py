@@ -15,9 +15,8 @@ from domain.notice import NOTICES
 from domain.state import DAY, State
 from domain.transfers import Due, dues, reference
 from domain.values import Kind
-from projections.reports.base import ENTRY, MEMBER, Audience, Cell, Column, Query, Row, Shown, money, report
+from projections.reports.base import ENTRY, MEMBER, RARE, Audience, Cell, Column, Query, Row, Shown, money, report
 
-RARE = Shown.IF_USED
 CURRENCY = Column("currency", "The currency.")
 AGENT = Column("agent", "The payment agent that holds the account.", shown=RARE)
 

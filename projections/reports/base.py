@@ -38,6 +38,9 @@ class Shown(Enum):
     NEVER = "never"
 
 
+RARE = Shown.IF_USED
+
+
 class Column(NamedTuple):
     name: str
     help: str
@@ -74,8 +77,16 @@ class Query(NamedTuple):
     dated: bool  # whether the day was asked for, and is not merely today
 
     def selects(self, fund: str | None = None, member: str | None = None) -> bool:
-        """A filter selects rows, and never changes a figure. What is not given passes it."""
+        """Whether a row passes the filters, which leave its figures alone. What is not given passes."""
         return (fund is None or self.fund in (None, fund)) and (member is None or self.member in (None, member))
+
+    def check_filters(self) -> None:
+        """A fund or a member that the book has never known is a typing mistake, and not an empty answer."""
+        ever = self.state.at(END)
+        if self.fund:
+            named_fund(ever, self.fund)
+        if self.member:
+            named_seats(ever, self.member)
 
     def seats(self) -> list[Seat]:
         found = (seat for seat in contributions(self.state, self.member) if self.selects(seat.fund))
@@ -138,11 +149,7 @@ class Table(NamedTuple):
 
 
 def run(declared: Report, query: Query) -> Table:
-    ever = query.state.at(END)
-    if query.fund:
-        named_fund(ever, query.fund)
-    if query.member:
-        named_seats(ever, query.member)
+    query.check_filters()
     return table(declared, query, declared.rows(query))
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime, time, timedelta
-from zoneinfo import ZoneInfo
 
 from domain.contribution import contribution, pool_of, present
 from domain.cover import cover, require_valued
@@ -20,6 +19,7 @@ from projections.reports.base import (
     ACTIVITY,
     FUND,
     MEMBER,
+    RARE,
     SINCE,
     Cell,
     Column,
@@ -30,10 +30,8 @@ from projections.reports.base import (
     named,
     report,
 )
-from projections.reports.periods import known_at
+from projections.reports.periods import WARSAW, known_at
 
-RARE = Shown.IF_USED
-WARSAW = ZoneInfo("Europe/Warsaw")
 USUAL_RANGE = timedelta(90)
 MOST_DECISIONS = 20  # taken again for one correction: each costs as much as an update
 _COMPARED = ("required", "pay", "refund")

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 
 from domain.fund import SIZES
+from domain.money import PLN
 from domain.state import DAY
 from ledger.accounts import ADDITIONAL_CALLED, CLAIMS, COLLATERAL, LOANS, POSTED, RESERVE, Account
 from projections.reports.accounts import ASSET, selected_accounts
@@ -22,7 +23,7 @@ from projections.reports.base import (
     money,
     report,
 )
-from projections.reports.periods import command_of, days, first_day
+from projections.reports.periods import command_of, days, first_day, period_start
 from projections.reports.positions import contributions
 
 _IN_HELD = ("securities", "eur", "cash", "surplus")  # a table for people has no room for them
@@ -31,6 +32,7 @@ _FIGURES = [
     for column in contributions.columns
     if column.cell is Cell.MONEY
 ]
+_SUMMED = ("held", *(column.name for column in _FIGURES))
 # Each with the sign that makes its usual balance positive.
 _IN_PERIODIC = {
     COLLATERAL: ("collateral", -1),
@@ -60,13 +62,13 @@ def history(query: Query) -> Iterator[Row]:
         if not query.member:
             rows = [row | {"size": state.value(SIZES, (row["fund"],)) or None} for row in _by_fund(rows)]
         for row in rows:
-            yield row | {"date": state.day, "held": row["securities"] + row["eur"] + row["cash"] - row["to_raise"]}
+            yield row | {"date": state.day}
 
 
 def _by_fund(rows: Iterable[Row]) -> list[Row]:
     totals: dict[str, Counter[str]] = {}
     for row in rows:
-        totals.setdefault(row["fund"], Counter()).update({column.name: row[column.name] for column in _FIGURES})
+        totals.setdefault(row["fund"], Counter()).update({name: row[name] for name in _SUMMED})
     return [{"fund": fund, **total} for fund, total in totals.items()]
 
 
@@ -85,14 +87,13 @@ def _by_fund(rows: Iterable[Row]) -> list[Row]:
 )
 def periodic(query: Query) -> Iterator[Row]:
     """The report on each fund's assets: opening, movements by kind, closing (CCP § 30, 2010 § 28)."""
-    last, months = query.state.day, query.state.rulebook.report_months
-    first = first_day(query, date(last.year, last.month - (last.month - 1) % months, 1))
+    first = first_day(query, period_start(query.state.day, query.state.rulebook.report_months))
     own = {"", *(seat.fund for seat in query.seats())}
     groups: dict[tuple[str, int, str], list[Account]] = {}
     for each in selected_accounts(query._replace(member=None)):
         if each.kind in _IN_PERIODIC and (each.fund in own or not query.member):
             groups.setdefault((each.fund, list(_IN_PERIODIC).index(each.kind), each.asset), []).append(each)
-    for key in sorted(groups, key=lambda key: (*key[:2], len(key[2]), key[2] != "PLN", key[2])):
+    for key in sorted(groups, key=lambda key: (*key[:2], len(key[2]), key[2] != PLN, key[2])):
         yield from _rolled_forward(query, groups[key], first)
 
 

@@ -9,9 +9,8 @@ from domain.fund import funds
 from domain.market import HAIRCUTS, PRICES, RATES, SECURITIES, quote
 from domain.money import exact_decimal
 from domain.parameters import in_force
-from projections.reports.base import ENTRY, FUND, Audience, Cell, Column, Query, Row, Shown, money, report
+from projections.reports.base import ENTRY, FUND, RARE, Audience, Cell, Column, Query, Row, money, report
 
-RARE = Shown.IF_USED
 DATE = Column("date", "The day from which it applies.", Cell.DATE)
 ISIN = Column("isin", "The security.")
 

@@ -18,6 +18,7 @@ from projections.reports.base import (
     ENTRY,
     FUND,
     MEMBER,
+    RARE,
     SINCE,
     Audience,
     Cell,
@@ -30,7 +31,6 @@ from projections.reports.base import (
     report,
 )
 
-RARE = Shown.IF_USED
 ISSUED = Column("issued", "The day on which it was issued.", Cell.DATE)
 DEADLINE = Column("deadline", "When the cash is due, in Warsaw time.")
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from zoneinfo import ZoneInfo
 
 from domain.calendar import calendar
 from domain.errors import BadInput
@@ -9,6 +10,13 @@ from domain.fund import FUNDS
 from domain.state import DAY, State
 from projections.reports.base import Query
 from projections.view import View
+
+WARSAW = ZoneInfo("Europe/Warsaw")
+
+
+def period_start(day: date, months: int) -> date:
+    """The first day of its month, quarter or half-year."""
+    return date(day.year, day.month - (day.month - 1) % months, 1)
 
 
 def first_day(query: Query, default: date) -> date:

@@ -12,11 +12,12 @@ from domain.cover import cover, gaps
 from domain.loans import loans
 from domain.money import PLN
 from domain.reserve import RESERVE
-from domain.valuation import value_of
+from domain.valuation import Valuation, value_of
 from projections.reports.base import (
     ACTIVITY,
     FUND,
     MEMBER,
+    RARE,
     Audience,
     Cell,
     Column,
@@ -27,8 +28,6 @@ from projections.reports.base import (
     named,
     report,
 )
-
-RARE = Shown.IF_USED
 
 
 @report(
@@ -62,6 +61,7 @@ def contributions(query: Query) -> Iterator[Row]:
             "cash": each.pln.cash,
             "used": each.pln.used,
             "to_raise": each.pln.to_raise,
+            "held": each.resources,  # no column here, but `history` has one
             "due": each.due,
             "refundable": each.refundable,
             "surplus": each.counted.surplus,
@@ -88,9 +88,8 @@ def holdings(query: Query) -> Iterator[Row]:
     """Each asset held, and what it is worth."""
     state = query.state
     for pool in sorted({pool_of(state, seat) for seat in query.seats()}):
-        for lot, holding in sorted(
-            held_by(state, pool).items(), key=lambda pair: (len(pair[0].asset), pair[0].asset != PLN)
-        ):
+        held = held_by(state, pool)
+        for lot, holding in sorted(held.items(), key=lambda pair: (len(pair[0].asset), pair[0].asset != PLN)):
             if holding.quantity <= 0 or not query.selects(lot.earmark or None):
                 continue
             each = value_of(state, lot, holding)
@@ -106,15 +105,13 @@ def holdings(query: Query) -> Iterator[Row]:
                 "haircut": haircut,
                 "kept": kept,
                 "value": each.value,
-                "why": "; ".join(
-                    (
-                        *each.excluded,
-                        *(f"unpriced: {gap}" for gap in each.missing),
-                        *(f"stale: {gap}" for gap in each.stale),
-                    )
-                )
-                or None,
+                "why": _doubts(each) or None,
             }
+
+
+def _doubts(each: Valuation) -> str:
+    unpriced, stale = (f"unpriced: {gap}" for gap in each.missing), (f"stale: {gap}" for gap in each.stale)
+    return "; ".join((*each.excluded, *unpriced, *stale))
 
 
 @report(
@@ -136,10 +133,9 @@ def funds(query: Query) -> Iterator[Row]:
     for code, fund in fund_aggregate.funds(state).items():
         if not query.selects(code) or (query.member and code not in own):
             continue
-        parts, update = (
-            [cover(state, seat) for seat in in_fund(state, code)],
-            state.latest(fund_aggregate.SIZES, (code,)),
-        )
+        parts = [cover(state, seat) for seat in in_fund(state, code)]
+        update = state.latest(fund_aggregate.SIZES, (code,))
+        lent = sum(each.open for each in loans(state) if each.seat.fund == code)
         required, (first, second) = sum(each.required for each in parts), dedicated(state, code)
         yield {
             "fund": code,
@@ -149,8 +145,7 @@ def funds(query: Query) -> Iterator[Row]:
             "updated": update.day if update else None,
             "size": required if fund.method != "stress" else update.value if update else 0,
             "required": required,
-            "held": sum(each.resources for each in parts)
-            - sum(each.open for each in loans(state) if each.seat.fund == code),
+            "held": sum(each.resources for each in parts) - lent,
             "reserve": sum(state.total(RESERVE, *each.seat) for each in parts),
             "dedicated_first": first,
             "dedicated_second": second,

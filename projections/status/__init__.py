@@ -2,9 +2,6 @@
 
 from datetime import datetime
 
-from domain.contribution import named_seats
-from domain.fund import named_fund
-from domain.history import END
 from projections.reports.base import Audience, Column, Query, Report, Shown, Table, table
 from projections.status import cash, collateral, cycle, defaults, fees, house, inputs
 from projections.status.duty import Agenda, Duty, Urgency
@@ -22,11 +19,7 @@ _SOURCES = (
 
 def duties(query: Query, now: datetime) -> list[Duty]:
     """The most urgent first. A past day is seen at its end, and today as it stands at `now`."""
-    ever = query.state.at(END)
-    if query.fund:
-        named_fund(ever, query.fund)
-    if query.member:
-        named_seats(ever, query.member)
+    query.check_filters()
     agenda = Agenda(query, now)
     found = {(duty.command, duty.what): duty for source in _SOURCES for duty in source(agenda)}
     return sorted(filter(agenda.selects, found.values()), key=lambda duty: list(Urgency).index(duty.urgency))

@@ -5,13 +5,12 @@ from datetime import date
 
 from domain.collateral import Holding, Lot, holdings, requests
 from domain.commands.securities import require_withdrawable
-from domain.contribution import Seat
 from domain.errors import Refused
 from domain.market import SECURITIES
 from domain.money import quantity_of
 from domain.state import DAY
 from domain.valuation import stops_counting
-from projections.status.duty import Agenda, Duty, Urgency
+from projections.status.duty import Agenda, Duty, Urgency, owner_of
 
 WARNING_DAYS = 7  # before a bond stops counting
 
@@ -23,7 +22,7 @@ def withdrawals(agenda: Agenda) -> Iterator[Duty]:
             ready = [each for each in requests(state, lot) if each.ready <= state.day] if holding.pending else []
             if not ready:
                 continue
-            bonds, owner = quantity_of(sum(each.quantity for each in ready), lot.asset), _owner(lot)
+            bonds, owner = quantity_of(sum(each.quantity for each in ready), lot.asset), owner_of(lot)
             try:
                 require_withdrawable(state, pool)
             except Refused as obstacle:
@@ -35,10 +34,6 @@ def withdrawals(agenda: Agenda) -> Iterator[Duty]:
                 yield agenda.duty(what, Urgency.TODAY, "settle-withdrawal", owner, isin=lot.asset)
 
 
-def _owner(lot: Lot) -> Seat:
-    return lot.pool._replace(fund=lot.fund or lot.earmark)
-
-
 def maturing_bonds(agenda: Agenda) -> Iterator[Duty]:
     state = agenda.state
     for pool in filter(agenda.is_present, agenda.pools):
@@ -48,7 +43,7 @@ def maturing_bonds(agenda: Agenda) -> Iterator[Duty]:
 
 
 def _maturing(agenda: Agenda, lot: Lot, holding: Holding, record_date: date) -> Iterator[Duty]:
-    state, owner, isin = agenda.state, _owner(lot), lot.asset
+    state, owner, isin = agenda.state, owner_of(lot), lot.asset
     stops, clause = stops_counting(state, lot.fund, record_date), state.cite("maturing")
     if state.day >= record_date:
         what = f"{isin} was left in the fund on its record date, {record_date}; its redemption becomes cash."

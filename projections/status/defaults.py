@@ -13,7 +13,7 @@ from domain.money import figure, quantity_of
 from domain.obligations import obligations
 from domain.state import DAY, State
 from domain.waterfall import unsold
-from projections.status.duty import Agenda, Duty, Urgency, amount
+from projections.status.duty import Agenda, Duty, Urgency, amount, owner_of
 
 EXIT_DAYS = 7  # CCP § 23.1, 2010 § 20.1
 
@@ -50,7 +50,7 @@ def _sales(agenda: Agenda, default: Default, seats: Sequence[Seat]) -> Iterator[
     """Rule 5.3."""
     for lot, held in unsold(agenda.state, default, seats).items():
         what = f"{lot.pool} still holds {quantity_of(held, lot.asset)}, to be sold before others bear its loss."
-        owner, quantity = lot.pool._replace(fund=lot.fund or lot.earmark), amount(held).removesuffix(".00")
+        owner, quantity = owner_of(lot), amount(held).removesuffix(".00")
         yield agenda.duty(what, Urgency.TODAY, "sell", owner, ["proceeds"], asset=lot.asset, quantity=quantity)
 
 

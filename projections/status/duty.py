@@ -6,13 +6,14 @@ from datetime import date, datetime
 from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
-from zoneinfo import ZoneInfo
 
 from domain.calendar import day_of
+from domain.collateral import Lot
 from domain.contribution import MAIN, Seat, contributions, parts_of, pool_of
 from domain.fund import funds
 from domain.money import Money, decimal
 from projections.reports.base import Query
+from projections.reports.periods import WARSAW
 
 FILE = "rows"
 END_OF_DAY = "24:00"
@@ -53,6 +54,11 @@ def amount(grosze: Money) -> str:
     return f"{decimal(grosze):f}"
 
 
+def owner_of(lot: Lot) -> Seat:
+    """As a command names it: in a shared pool, with the part that it is earmarked for."""
+    return lot.pool._replace(fund=lot.fund or lot.earmark)
+
+
 def listed(items: Sequence[object], most: int = 4) -> str:
     more = f" and {len(items) - most} more" if len(items) > most else ""
     return ", ".join(map(str, items[:most])) + more
@@ -63,7 +69,7 @@ class Agenda:
 
     def __init__(self, query: Query, now: datetime) -> None:
         self.query, self.state, self.day = query, query.state, query.state.day
-        warsaw = now.astimezone(ZoneInfo("Europe/Warsaw")) if now.tzinfo else now
+        warsaw = now.astimezone(WARSAW) if now.tzinfo else now
         self.today = warsaw.date()
         self.hour = f"{warsaw:%H:%M}" if self.day == self.today else END_OF_DAY if self.day < self.today else "00:00"
 

@@ -12,19 +12,16 @@ from domain.money import PLN, Money, figure
 from domain.reserve import INCOME_PERIODS, PAYOUTS, TAX_OWED
 from domain.rulebook import offers
 from domain.state import DAY, State
+from projections.reports.periods import period_start
 from projections.status.duty import Agenda, Duty, Urgency, amount
 
 REVIEW_WARNING = 30 * DAY
 REMINDER = 14 * DAY  # how long a duty stays listed if the book cannot tell that it was done
 
 
-def _period_start(day: date, months: int) -> date:
-    return date(day.year, day.month - (day.month - 1) % months, 1)
-
-
 def payouts(agenda: Agenda) -> Iterator[Duty]:
     """Rule 7.2: once in each quarter, for what was earned before it."""
-    state, ended = agenda.state, _period_start(agenda.day, 3) - DAY
+    state, ended = agenda.state, period_start(agenda.day, 3) - DAY
     for fund in agenda.funds:
         income, payout = state.latest(INCOME_PERIODS, (fund, PLN)), state.latest(PAYOUTS, (fund,))
         if payout and payout.day >= ended:
@@ -74,8 +71,8 @@ def dedicated_resources(agenda: Agenda) -> Iterator[Duty]:
 
 def periodic_report(agenda: Agenda) -> Iterator[Duty]:
     state, months = agenda.state, agenda.state.rulebook.report_months
-    ended = _period_start(state.day, months) - DAY
+    ended = period_start(state.day, months) - DAY
     if state.day <= ended + REMINDER and funds(state.at(ended)):
-        first = _period_start(ended, 12 if ended.month == 12 else months)
+        first = period_start(ended, 12 if ended.month == 12 else months)
         what = f"Members are owed a report on the fund's management, {first} to {ended} ({state.cite('report')})."
         yield agenda.duty(what, Urgency.SOON, "show periodic", from_=first, as_of=ended, on=None)

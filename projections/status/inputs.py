@@ -6,6 +6,7 @@ from domain.contribution import in_fund, pool_of, present, profile
 from domain.errors import Refused
 from domain.fund import funds
 from domain.market import INDEX, Quote, quote
+from domain.money import PLN
 from domain.parameters import optional, parameter
 from domain.sizing.feeds import POSITIONS, feed_days
 from domain.sizing.risk import index_risk, override
@@ -91,7 +92,7 @@ def _of_trades(state: State, fund: str) -> Iterator[tuple[str, str]]:
 def _of_quote(state: State, quoted: Quote, most_days: int) -> Iterator[tuple[str, str]]:
     for command, name, row, needed in (
         ("set-prices", f"the price of {quoted.asset}", quoted.price, len(quoted.asset) > 3),
-        ("set-rates", f"the {quoted.currency} rate", quoted.rate, quoted.currency != "PLN"),
+        ("set-rates", f"the {quoted.currency} rate", quoted.rate, quoted.currency != PLN),
     ):
         if needed and (not row or (state.day - row.day).days > most_days):
             yield command, f"{name} of {row.day}" if row else name

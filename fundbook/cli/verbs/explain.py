@@ -10,7 +10,7 @@ from projections.reports.base import Query, Table
 
 _FIELDS = (
     Field("member", Kind.CODE, "The member."),
-    Field("fund", Kind.CODE, "The fund; may be left out where only one can be meant.", None),
+    Field("fund", Kind.CODE, "The fund, if the member is in several.", None),
     Field("activity", Kind.CODE, "The type of activity (kdpw-2010).", None),
     *WHEN,
 )
@@ -37,9 +37,8 @@ def command(
 
     def trace(query: Query) -> tuple[Table, Node]:
         view = query.view
-        return Table(figure, query.state.day, view.head, view.recorded, view.hash, (), []), explain(
-            query, figure, activity, private
-        )
+        bounds = Table(figure, query.state.day, view.head, view.recorded, view.hash, (), [])
+        return bounds, explain(query, figure, activity, private)
 
     bounds, node = open_book(book).ask(trace, **asked)
     if form == "json":

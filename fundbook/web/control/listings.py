@@ -7,9 +7,7 @@ from fundbook.book import Book
 from fundbook.clock import WARSAW
 from fundbook.web.control.state import Request
 from fundbook.web.control.stream import Control
-from projections.reports.base import Cell, Column, Report, Row, Shown, Table, report
-
-RARE = Shown.IF_USED
+from projections.reports.base import RARE, Cell, Column, Report, Row, Shown, Table, report
 
 
 def local_time(moment: datetime | None) -> str | None:

@@ -47,11 +47,8 @@ def explain(page: Anyone) -> Response:
     columns = {column.name: column for column in report.columns}
     if asked["figure"] not in columns:
         raise unknown("figure", asked["figure"], columns)
-    tables, parts, trees = (
-        _behind(sight, report.name, fund, member, asked["entry"]),
-        sight.show("contributions", fund, member),
-        [],
-    )
+    tables = _behind(sight, report.name, fund, member, asked["entry"])
+    parts, trees = sight.show("contributions", fund, member), []
     if member and (trace := _TRACES.get(report.name, {}).get(asked["figure"])):
         seats = (row for row in parts.rows if asked["activity"] in (None, row["activity"]))
         trees = [sight.explain(trace, row["fund"], member, row["activity"]) for row in seats]
