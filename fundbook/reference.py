@@ -21,7 +21,7 @@ from projections.what_if import what_if
 
 _GENERATED = "<!-- Written by `make reference`. Change the declarations, not this page. -->"
 _COMMANDS_INTRO = """\
-A command has the same name and fields everywhere. The field `stress_loss` is `--stress-loss` on the command line, a
+A command has the same name and fields everywhere. The field `own_funds` is `--own-funds` on the command line, a
 key beside `"do"` in [JSON Lines](tutorial.md#many-commands-at-once), and an argument in [Python](python.md). Where
 there are `rows`, the command line takes a [file](files.md) with those columns. Any other command takes `--file`, and
 records one entry for each row.
@@ -31,7 +31,7 @@ or a check fails, 2 for bad input, and 3 if the book is missing, busy or damaged
 _REPORTS_INTRO = """\
 `fundbook show REPORT` prints a table, or with `--format` CSV, JSON or xlsx; `--output` writes it to a file. The table
 leaves out columns that say nothing, and the other formats have them all. In JSON, money is a string with two decimals.
-A filter selects rows, and never changes a figure."""
+`--fund` and `--member` only choose among the rows: each figure stays the same."""
 _AUDIENCES = {
     Audience.EVERYONE: " Every member may see it.",
     Audience.OWN_ROWS: " A member may see its own rows.",

@@ -18,7 +18,7 @@ from projections.reports import REPORTS
 
 ROOT = Path(__file__).parent.parent
 CONSOLE_PAGES = ("README.md", "docs/tutorial.md", "docs/defaults.md", "docs/rulebooks.md")
-MANUAL = (*CONSOLE_PAGES, "docs/python.md", "docs/commands.md", "docs/reports.md")
+MANUAL = ("README.md", *sorted(page.relative_to(ROOT).as_posix() for page in ROOT.glob("docs/**/*.md")))
 BETWEEN = "--- next command ---"
 
 
