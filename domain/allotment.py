@@ -147,7 +147,7 @@ def _weights_and_spent(
 ) -> tuple[dict[Seat, Money], dict[Seat, Money]]:
     seats, parts = _sharing(state, pool), parts_of(state, pool)
     default = last_default(state, pool.member) if any(parts[seat].status == DEFAULTED for seat in seats) else None
-    if default:  # its PLN is split by its requirements at the declaration (rule 5.2)
+    if default:  # its parts keep the weights that were frozen (rule 5.2)
         frozen = {seat: amount for seat, amount, _ in default.declaration.own}
         weights = {seat: frozen.get(seat, 0) for seat in seats}
         return weights, {seat: state.balance(TAKEN, (*seat, *default.case)) for seat in seats}

@@ -23,7 +23,7 @@ def new_call(
 
 
 def lapse_down_to(state: State, pool: Seat, due: Money) -> list[Event]:
-    """If less is due than is open, the newest calls lapse by the difference."""
+    """Bring what is open down to `due`, starting from the latest call."""
     still_open = {each.id: each.open for each in reversed(open_calls(state, pool))}
     lapsing = take_in_order(sum(still_open.values()) - due, still_open)
     return [CallLapsed(state.day, pool, Lapse(id, amount, False)) for id, amount in lapsing.items()]

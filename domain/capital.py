@@ -42,7 +42,7 @@ SPENT = Balance("spent")  # by the entry that set the capital, layer and fund
 
 
 def allocate(amount: Money, required: Mapping[str, Money]) -> dict[str, Money]:
-    """Each share is rounded half-up, and the largest fund takes the difference (rule 6.2; DR II.5)."""
+    """Pro rata, to the nearest grosz; what rounding leaves over falls on the biggest fund (rule 6.2; DR II.5)."""
     if not required:
         return {}
     weights = required if any(required.values()) else dict.fromkeys(required, 1)
@@ -90,7 +90,7 @@ def dedicated(state: State, fund: str) -> tuple[Money, Money]:
 
 
 def own_capital(state: State) -> Money:
-    """Own funds, less both dedicated amounts, less 110% of minimum capital (CCP § 21.1)."""
+    """What the house can lose, beyond the dedicated amounts, before its funds reach their floor (CCP § 21.1)."""
     if not (capital := state.value(CAPITAL)):
         return 0
     free = floor(capital.own_funds - capital.first - capital.second - capital.minimum_capital * OWN_FUNDS_FLOOR)

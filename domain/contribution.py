@@ -155,7 +155,7 @@ def named_seats(state: State, member: str, fund: str | None = None, activity: st
             raise Refused(f"{seat} was admitted on {admitted}, after {state.day}.", "on")
     wanted = Seat(member, fund or "", activity or MAIN)
     has = ", ".join(map(str, contributions(ever, member)))
-    raise Refused(f"There is no contribution of {wanted}, only of {has}. Use `admit` first.", "fund")
+    raise Refused(f"There is no contribution of {wanted}, only of {has}. Only `admit` makes one.", "fund")
 
 
 def named_seat(state: State, member: str, fund: str | None, activity: str) -> Seat:

@@ -28,7 +28,7 @@ def require_open_period(closed: date, days: Iterable[date]) -> None:
 
 
 def require_no_overdraft(state: State, changes: Changes, guarded: frozenset[Balance], advice: str = "") -> None:
-    """Nothing may make a holding negative, on its own date or on any later one."""
+    """Refuse changes that take a guarded balance below zero, that day or afterwards."""
     falling: dict[tuple[Balance, Key], date] = {}
     for balance, key, day, amount in changes.moves:
         if amount < 0 and balance in guarded:

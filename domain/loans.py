@@ -28,7 +28,7 @@ class Loan(NamedTuple):
     open: Money
 
     def interest(self, principal: Money, day: date) -> Money:
-        """At the lombard rate of its day, actual/365 (rule 7.3)."""
+        """Actual/365, at the rate fixed when it was granted (rule 7.3)."""
         return times(principal * (day - self.granted).days, ratio(self.terms.rate) / 365) if self.terms.rate else 0
 
 

@@ -65,7 +65,7 @@ class Quote(NamedTuple):
 
 
 def settlement_price(price: Price, security: Security | None) -> Fraction:
-    """A bond is quoted as a percentage of its nominal, plus accrued interest (rule 2.8; 2010 App. 1)."""
+    """For a bond, the quote is in per cent, and accrued interest comes on top (rule 2.8; 2010 App. 1)."""
     close = Fraction(price.price) * Fraction(price.factor or 1)
     return close * Fraction(security.nominal) / 100 + Fraction(price.accrued) if security else close
 

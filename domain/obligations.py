@@ -10,6 +10,8 @@ from domain.loans import open_loans
 from domain.money import figure
 from domain.state import State
 
+EXIT_DAYS = 7  # to settle an exit, once they are met (CCP § 23.1, 2010 § 20.1)
+
 
 def obligations(state: State, seat: Seat) -> Iterator[str]:
     """Each with the step that ends it."""

@@ -9,7 +9,7 @@ from domain.waterfall import survivors_of
 
 
 def recovery(state: State, default: Default, fund: str, amount: Money) -> MoneyRecovered:
-    """To the survivors by the key, up to what they bore; then against the rest of the claim; then the defaulter's."""
+    """The survivors are made whole first, then the house; anything more belongs to the defaulter."""
     case = default.case
     bore = [borne(state, case, fund, layer) for layer in (SURVIVORS, ADDITIONAL)]
 

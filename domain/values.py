@@ -86,7 +86,7 @@ def number(value: object) -> Decimal:
 def money(value: object) -> Decimal:
     exact = _exact(value)
     rounded = exact.quantize(_GROSZ, context=EXACT)
-    if rounded != exact:
+    if rounded != exact or (isinstance(value, str) and len(value.partition(".")[2]) > 2):  # 500.000 may be thousands
         raise ValueError("has more than two decimals")
     return rounded
 

@@ -96,7 +96,7 @@ def unsold(state: State, default: Default, seats: Sequence[Seat]) -> dict[Lot, i
 
 
 def counted(state: State, seat: Seat, key: Money) -> Money:
-    """What a survivor has to be charged. A leaver's collateral is counted against its key."""
+    """What a survivor has to be charged. For a leaver, the key stands in for the requirement."""
     if contribution(state, seat).present:
         return cover(state, seat).resources
     pool = pool_of(state, seat)

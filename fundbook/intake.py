@@ -3,19 +3,24 @@
 import json
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 from decimal import Decimal, InvalidOperation
 from hashlib import sha256
 from typing import Any
 
 from domain.commands.base import Command, Effect, parse
+from domain.contribution import contributions
 from domain.errors import BadInput, raise_all
 from domain.fields import Field, build, fields_of
+from domain.fund import funds
 from domain.money import PLN
-from domain.values import Kind
+from domain.values import LAST_YEAR, Kind
+from fundbook.book import Book
 from fundbook.reading.source import UNSTATED, Source, Style
 from fundbook.reading.spelling import read_typed
 from fundbook.recording import MADE_REF, Placed
 from ledger.entry import canonical
+from projections.reports.base import Query
 
 Typed = str | Sequence[str] | Source | bool | None
 LONGEST_LINE = 256 << 20
@@ -64,7 +69,7 @@ def command_from(cls: type[Command], typed: Mapping[str, Typed], style: Style = 
 
 
 def commands_from(
-    cls: type[Command], source: Source, typed: Mapping[str, Typed], style: Style = UNSTATED
+    book: Book, cls: type[Command], source: Source, typed: Mapping[str, Typed], style: Style = UNSTATED
 ) -> list[Placed]:
     """One command for each row of a table. What is typed stands for columns that the table lacks.
 
@@ -81,16 +86,27 @@ def commands_from(
     if not records:
         raise BadInput(f"{source.name} has no rows: there is nothing to record.")
     placed, faults, seen = [], [], Counter[bytes]()
+    implied = book.ask(_implied_funds, as_of=date(LAST_YEAR, 12, 31))
     for where, values in records:
         try:
-            placed.append(Placed(_identified(cls, shared | values, seen), where))
+            placed.append(Placed(_identified(cls, shared | values, implied, seen), where))
         except BadInput as fault:
             faults.append(f"{where}: {fault}")
     raise_all(faults)
     return placed
 
 
-def _identified(cls: type[Command], values: dict[str, Any], seen: Counter[bytes]) -> Command:
+def _implied_funds(query: Query) -> dict[str | None, str]:
+    """The fund that a row without one means: by member, and under None for the book."""
+    choices: dict[str | None, set[str]] = {None: set(funds(query.state))}
+    for seat in contributions(query.state):
+        choices.setdefault(seat.member, set()).add(seat.fund)
+    return {whose: each.pop() for whose, each in choices.items() if len(each) == 1}
+
+
+def _identified(
+    cls: type[Command], values: dict[str, Any], implied: Mapping[str | None, str], seen: Counter[bytes]
+) -> Command:
     command = build(cls, values)
     if command.ref is not None:
         return command
@@ -98,7 +114,10 @@ def _identified(cls: type[Command], values: dict[str, Any], seen: Counter[bytes]
         raise BadInput(
             "on is missing, and a row without a date or a ref could be yesterday's again. Add a column, or give --on."
         )
-    content = canonical({name: value for name, value in command.as_json().items() if name not in ("by", "note")})
+    said = {name: value for name, value in command.as_json().items() if name not in ("by", "note")}
+    if "fund" in fields_of(cls):  # naming the only fund makes it no other row
+        said.setdefault("fund", implied.get(said.get("member")) or implied.get(None))
+    content = canonical(said)
     seen[content] += 1
     return build(cls, values | {"ref": f"{MADE_REF}{sha256(content).hexdigest()[:20]}-{seen[content]}"})
 

@@ -14,7 +14,7 @@ import msgspec
 
 from domain.commands.base import Command
 from domain.decide import REVISION, decide
-from domain.errors import BadInput, BookError, FundbookError, Refused
+from domain.errors import BadInput, BookError, FundbookError, Refused, raise_all
 from domain.events.base import in_words
 from domain.fund import REVERSALS
 from domain.history import END, Changes
@@ -27,7 +27,8 @@ from projections.cache import Cache
 from projections.projector import Projector
 
 ATTEMPTS = 50  # how often a writer that lost the race decides again
-MADE_REF = "row-"  # begins a ref made from the content of a table's row, whose note may be edited
+MADE_REF = "row-"  # begins a ref made from the content of a table's row, which leaves out its note and an implied fund
+MOST_FAULTS = 50
 REMARKS_UP_TO = 1000  # lines of one batch; nobody reads more, and they double the work
 
 
@@ -78,13 +79,7 @@ def record(cache: Cache, commands: Iterable[Command | Placed], terms: Terms) -> 
     for attempt in range(ATTEMPTS):
         with suppress(Conflict), cache.writing() as projector, journal.staging():
             _require_current_rules(projector)
-            receipts: list[Receipt] = []
-            for each in commands:
-                command, where = each if isinstance(each, Placed) else (each, "")
-                try:
-                    receipts.append(_one(projector, command, terms, len(receipts) < REMARKS_UP_TO))
-                except (Refused, BadInput) as fault:
-                    raise fault.at(where) from None
+            receipts = _all(projector, commands, terms)
             if not terms.dry_run:
                 journal.commit()
                 with suppress(sqlite3.Error):  # the book has it, and the cache will catch up
@@ -94,6 +89,27 @@ def record(cache: Cache, commands: Iterable[Command | Placed], terms: Terms) -> 
     raise BookError(
         f"{journal.store.name} is busy: other writers came first {ATTEMPTS} times. Nothing was recorded; try again."
     )
+
+
+def _all(projector: Projector, commands: Iterable[Command | Placed], terms: Terms) -> list[Receipt]:
+    """Bad input is named in every line. A refusal after it may only follow from it, and ends the search."""
+    receipts: list[Receipt] = []
+    faults: list[FundbookError] = []
+    for each in commands:
+        command, where = each if isinstance(each, Placed) else (each, "")
+        try:
+            receipts.append(_one(projector, command, terms, len(receipts) < REMARKS_UP_TO))
+        except BadInput as fault:
+            faults.append(fault.at(where))
+        except Refused as refusal:
+            faults = faults or [refusal.at(where)]
+            break
+        if len(faults) > MOST_FAULTS:
+            break
+    if len(faults) == 1:
+        raise faults[0]
+    raise_all([fault.message for fault in faults], most=MOST_FAULTS)
+    return receipts
 
 
 def _require_current_rules(projector: Projector) -> None:
@@ -152,7 +168,7 @@ def _repeated(projector: Projector, first: Entry, given: dict[str, Any], on: dat
     stored = msgspec.json.decode(first.body.command)
     if "on" in stored or "on" in given:
         stored, given = stored | {"on": first.body.on}, given | {"on": on}
-    ignored = {"by", "note"} if (first.body.ref or "").startswith(MADE_REF) else {"by"}
+    ignored = {"by", "note", "fund"} if (first.body.ref or "").startswith(MADE_REF) else {"by"}
     if different := sorted(
         name for name in (stored.keys() | given.keys()) - ignored if stored.get(name) != given.get(name)
     ):

@@ -99,8 +99,7 @@ def _verb(verb: click.Command, context: click.Context, level: str = "###") -> It
 
 
 def commands_page() -> Iterator[str]:
-    topics = {topic: " ".join(modules.values()).split() for topic, modules in TOPICS.items()}
-    index = ((topic, _links(names)) for topic, names in ({"The book": verb_names()} | topics).items())
+    index = ((topic, _links(names)) for topic, names in ({"The book": verb_names()} | TOPICS).items())
     yield from ("# Commands", _GENERATED, _COMMANDS_INTRO, _table(("Topic", "Commands"), index))
     yield from ("## Fields of every command", _fields(fields_of(Command).values()))
     yield from ("These settle how typed values and files are read:", _fields(STYLE_FIELDS, "Option"))
@@ -108,7 +107,7 @@ def commands_page() -> Iterator[str]:
     context = click.Context(fundbook, info_name="fundbook")
     for name in verb_names():
         yield from _verb(fundbook.get_command(context, name), context)
-    for topic, names in topics.items():
+    for topic, names in TOPICS.items():
         yield f"## {topic}"
         for name in names:
             yield from _command(name)

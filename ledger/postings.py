@@ -1,4 +1,4 @@
-"""Double entry. Postings come from events by a path of their own, apart from the aggregates."""
+"""Double entry. These rules read only the events, never the aggregates, so each can check the other."""
 
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date

@@ -116,5 +116,7 @@ def _on_postgres(location: str) -> bool:
     if not location.startswith(("postgresql://", "postgres://")):
         raise BadInput("book must be a path, or a URL such as postgresql://user@host:5432/database.", "book")
     if not (find_spec("psycopg") and find_spec("psycopg_pool")):
-        raise BookError("A book on PostgreSQL needs the extra `postgres`: pip install 'fundbook[postgres]'.")
+        raise BookError(
+            "A book on PostgreSQL needs the extra `postgres`: pip install '.[postgres]' in fundbook's folder."
+        )
     return True

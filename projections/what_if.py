@@ -14,7 +14,7 @@ from domain.waterfall import Layer
 from projections.reports.base import FUND, Column, Query, Row, Shown, money, report
 
 OPTIONS = (
-    Field("defaulter", Kind.CODE, "A member that defaults.", many=True),
+    Field("defaulter", Kind.CODE, "The members that default; by default, `member`.", (), many=True),
     Field(
         "loss",
         Kind.MONEY,
@@ -46,7 +46,10 @@ def what_if(query: Query) -> Iterator[Row]:
     Without a fund, each fund that the defaulters share is tried by itself.
     """
     options, state = query.options, query.state
-    defaulters, losses = tuple(dict.fromkeys(options["defaulter"])), tuple(map(hundredths, options["loss"]))
+    defaulters, losses = (
+        tuple(dict.fromkeys(options["defaulter"] or filter(None, [query.member]))),
+        tuple(map(hundredths, options["loss"])),
+    )
     if not defaulters or len(losses) not in (0, 1, len(defaulters)):
         raise BadInput(
             "Name at least one member, with no loss, one loss, or one for each.", "loss" if defaulters else "defaulter"

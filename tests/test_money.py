@@ -44,7 +44,7 @@ def test_the_callers_decimal_context_changes_nothing():
     assert figure(-123456705) == "-1,234,567.05"
 
 
-@pytest.mark.parametrize("amount", [0.5, "1e3", "NaN", Decimal("Infinity"), True, "10.005", 0, 10**13])
+@pytest.mark.parametrize("amount", [0.5, "1e3", "NaN", Decimal("Infinity"), True, "10.005", "500.000", 0, 10**13])
 def test_an_amount_is_exact_or_refused(amount):
     with pytest.raises(BadInput, match="amount"):
         Pay(member="ALFA", amount=amount)

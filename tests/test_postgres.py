@@ -69,7 +69,7 @@ def test_a_server_that_has_lost_entries_takes_none_after_the_gap(url):
 
 def test_without_the_extra_the_message_names_it(monkeypatch):
     monkeypatch.setattr("ledger.store.find_spec", lambda _: None)
-    assert "fundbook[postgres]" in fundbook("verify", "--book", "postgresql://127.0.0.1/book", status=3).stderr
+    assert "[postgres]" in fundbook("verify", "--book", "postgresql://127.0.0.1/book", status=3).stderr
 
 
 def test_no_password_is_shown_or_kept(postgres_url, tmp_path):

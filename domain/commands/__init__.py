@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from domain.commands.base import Command
 
 # Topic, then module, then its commands, in the order of the reference.
-TOPICS: dict[str, dict[str, str]] = {
+_MODULES: dict[str, dict[str, str]] = {
     "Funds and parameters": {
         "setup": "open-fund set-parameters set-calendar close-period",
         "capital": "set-capital spend-dedicated",
@@ -49,7 +49,8 @@ TOPICS: dict[str, dict[str, str]] = {
         "loans": "grant-loan use-fund repay",
     },
 }
-COMMANDS = {name: module for topic in TOPICS.values() for module, names in topic.items() for name in names.split()}
+TOPICS = {topic: " ".join(modules.values()).split() for topic, modules in _MODULES.items()}
+COMMANDS = {name: module for topic in _MODULES.values() for module, names in topic.items() for name in names.split()}
 
 
 def class_name(name: str) -> str:

@@ -85,7 +85,7 @@ def member_field(help: str = "The member's code.") -> Any:
     return field(Kind.CODE, help)
 
 
-def fund_field(help: str = "The fund; may be left out where only one can be meant.") -> Any:
+def fund_field(help: str = "The fund; optional if there is no choice.") -> Any:
     return field(Kind.CODE, help, None)
 
 

@@ -26,6 +26,7 @@ from domain.events.base import Event
 from domain.events.collateral import CashPaid, CashRefunded
 from domain.events.reserve import LateFeePaid
 from domain.fields import declared, field
+from domain.fund import REVERSALS
 from domain.history import END
 from domain.money import EUR, PLN, Money, figure, split, take_in_order
 from domain.notice import granted
@@ -49,7 +50,7 @@ class Pay(Command):
     undo = Undo.ALWAYS
 
     member: str = member_field()
-    fund: str | None = fund_field("The fund; may be left out where only one can be meant, or the pool is shared.")
+    fund: str | None = fund_field("The fund; optional if there is no choice, or the pool is shared.")
     activity: str = activity_field()
     amount: Decimal = amount_field("What arrived.")
     currency: str = currency_field()
@@ -106,7 +107,20 @@ class Pay(Command):
             yield f"{figure(owed)} PLN of additional contribution is open; pay it with --purpose additional."
         for each in events:
             if isinstance(each, CashPaid):
+                if self.purpose == "additional":
+                    yield (
+                        f"No additional call was open for {figure(each.amount)} PLN of it, which is contribution cash."
+                    )
+                yield from _look_alikes(after, each)
                 yield from what_is_due(after, each.pool)
+
+
+def _look_alikes(after: State, paid: CashPaid) -> Iterator[str]:
+    """Two equal payments are two, but one that is typed and also read from the bank is one."""
+    for _, entry, amount in after.history.movements(HELD, lot(paid.pool, paid.currency), paid.day, paid.day):
+        if amount == paid.amount and entry != after.history.head and not after.at(END).latest(REVERSALS, (str(entry),)):
+            yield f"Entry {entry} brought the same amount that day."
+            return
 
 
 @declared
@@ -116,7 +130,7 @@ class Refund(Command):
     undo = Undo.ALWAYS
 
     member: str = member_field()
-    fund: str | None = fund_field("The fund; may be left out where only one can be meant, or for a whole pool.")
+    fund: str | None = fund_field("The fund; optional if there is no choice, or for a whole pool.")
     activity: str = activity_field()
     amount: Decimal | None = amount_field("What goes back; all that may, by default.", None)
     currency: str = currency_field()
@@ -164,7 +178,7 @@ class Refund(Command):
             return f"{most}: {reason} ({state.cite('refund')}).{notes}"
         return (
             f"{most}, not {figure(grosze(self.amount))}. The other {figure(grosze(self.amount) - limit)} is not free "
-            f"({state.cite('refund')}). Leave out --amount to refund all that is.{notes}"
+            f"({state.cite('refund')}). Without --amount, all that is free goes back.{notes}"
         )
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:

@@ -53,7 +53,7 @@ class CompleteFeed(FundFeed):
     absent: str | None = field(Kind.CHOICE, "`zero` takes a member without rows to have none.", None, choices=("zero",))
 
     def by_day(self, state: State, fund: str, rows: Sequence[R], faults: list[str]) -> dict[date, list[R]]:
-        """A cut-off file must not shrink the fund: every started, active member needs a row."""
+        """Every started, active member needs a row, or a truncated file would lower the requirements."""
         known = state.at(self.last_day(state.day))
         raise_all(self.strangers(known, fund, rows) + faults)
         days: dict[date, list[R]] = {} if rows else {state.day: []}
@@ -113,7 +113,7 @@ class SetMargins(CompleteFeed):
 
 @declared
 class SetTrades(FundFeed):
-    """Record the trades unsettled at the end of the day. They are stored netted, with the file's SHA-256."""
+    """Record the day's open trades. The book keeps their net positions and the file's SHA-256."""
 
     rows: tuple[TradeRow, ...] | None = field(Kind.ROWS, "One for each trade.", None, row=TradeRow)
     positions: tuple[PositionRow, ...] | None = field(

@@ -21,7 +21,7 @@ from domain.events.reserve import DeferredIncomeAdvanced, ReserveApplied, Reserv
 from domain.fields import declared
 from domain.fund import require_in_order
 from domain.money import PLN, Money, figure, quantity_of, ratio, split, take_in_order, times
-from domain.obligations import obligations
+from domain.obligations import EXIT_DAYS, obligations
 from domain.recovery import recovery
 from domain.reserve import ReserveShare, reserve_share, withholding
 from domain.state import Plan, State
@@ -39,7 +39,7 @@ class Terminate(OnSeats):
         for seat, each in seats.items():
             plan.add(ParticipationTerminated(state.day, seat, each._replace(status=TERMINATED)))
             pool = pool_of(state, seat)
-            if pool != seat and (cash := cash_of(state, seat)):  # the cash counted for that part leaves the pool
+            if pool != seat and (cash := cash_of(state, seat)):  # set its share aside until the exit
                 plan.add(CollateralMoved(state.day, 0, lot(pool), lot(pool, PLN, seat.fund), Holding(cash, 0)))
             plan.extend(additional_from_reserve(plan.state, seat))
         for pool in dict.fromkeys(pool_of(state, seat) for seat in seats):
@@ -50,7 +50,7 @@ class Terminate(OnSeats):
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
         seats = [each.seat for each in events if isinstance(each, ParticipationTerminated)]
         waits = [f"Before its exit: {reason}." for seat in seats for reason in obligations(after, seat)]
-        return waits or [f"`settle-exit` is due within 7 days ({after.cite('exit-deadline')})."]
+        return waits or [f"`settle-exit` is due within {EXIT_DAYS} days ({after.cite('exit-deadline')})."]
 
 
 @declared

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 from typing import TypeVar
 
 from domain.commands.base import Command, Effect
@@ -15,10 +16,11 @@ from domain.history import END, Key, Series, V
 from domain.market import INDEX, PRICES, RATES, SECURITIES, Price, Rate, Security
 from domain.money import EUR
 from domain.rows import HaircutRow, IndexRow, PriceRow, RateRow, RiskRow
-from domain.state import State
+from domain.state import DAY, State
 from domain.values import Kind
 
 R = TypeVar("R", bound=Row)
+DEAREST_BOND = 500  # per cent of nominal: above it, the price was given in money
 
 
 def placed(row: Row, fault: str) -> str:
@@ -51,6 +53,19 @@ class WithRows(Command):
 
     def last_day(self, on: date) -> date:
         return max([on, *(day for row in getattr(self, "rows", None) or () if (day := getattr(row, "date", None)))])
+
+
+def _leaps(
+    after: State, series: Series[V], news: Iterable[tuple[date, str, V]], level: Callable[[V], Fraction]
+) -> Iterator[str]:
+    """A slipped decimal mark would otherwise go unseen. Only each asset's latest figure is looked at."""
+    leapt = []
+    for name, (day, _, value) in {each[1]: each for each in sorted(news, key=lambda each: each[0])}.items():
+        before = after.history.latest(series, (name,), day - DAY)
+        if before and not Fraction(1, 2) < level(value) / level(before.value) < 2:
+            leapt.append(name)
+    if leapt:
+        yield f"Check these, which have doubled or halved since their last {series.name}: {', '.join(leapt[:10])}."
 
 
 def _require_rows(rows: Sequence[Row]) -> None:
@@ -92,6 +107,10 @@ class SetRates(WithRows):
         rates = ((row.date or state.day, row.currency, Rate(row.rate, row.units)) for row in self.rows)
         yield RatesSet(state.day, tuple(each for each in rates if _is_news(state, RATES, (each[1],), each[0], each[2])))
 
+    def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
+        rates = (rate for each in events if isinstance(each, RatesSet) for rate in each.rates)
+        return _leaps(after, RATES, rates, lambda rate: Fraction(rate.rate) / rate.units)
+
 
 @declared
 class SetPrices(WithRows):
@@ -106,6 +125,10 @@ class SetPrices(WithRows):
             bond = state.history.latest(SECURITIES, (row.isin,), END)
             if bond and row.currency not in (None, bond.value.currency):
                 faults.append(placed(row, f"currency {row.currency} is not that of {row.isin}, {bond.value.currency}."))
+            if bond and row.price > DEAREST_BOND:
+                faults.append(
+                    placed(row, f"price {row.price} of the bond {row.isin} must be a percentage of its nominal.")
+                )
         raise_all(faults)
         prices = (
             (row.date or state.day, row.isin, Price(row.price, row.accrued or Decimal(0), row.currency, row.factor))
@@ -116,22 +139,16 @@ class SetPrices(WithRows):
         )
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
-        strangers = sorted(
-            {row.isin for row in self.rows if row.accrued and not after.at(END).latest(SECURITIES, (row.isin,))}
-        )
-        return (
-            [
-                "Until `register-security`, these count as shares, without accrued interest: "
-                f"{', '.join(strangers[:10])}."
-            ]
-            if strangers
-            else []
-        )
+        prices = (price for each in events if isinstance(each, PricesSet) for price in each.prices)
+        yield from _leaps(after, PRICES, prices, lambda price: Fraction(price.price))
+        shares = {row.isin for row in self.rows if row.accrued and not after.at(END).latest(SECURITIES, (row.isin,))}
+        if listed := ", ".join(sorted(shares)[:10]):
+            yield f"Until `register-security`, these count as shares, without accrued interest: {listed}."
 
 
 @declared
 class SetHaircuts(WithRows):
-    """Set haircuts. Each holds until it is changed, and applies to what was deposited before."""
+    """Set haircuts. They stand until the next change, for old deposits as for new."""
 
     effect = Effect.PARAMETERS
     ahead = True

@@ -100,7 +100,10 @@ class Admit(WithProfile):
             yield ContributionCalled(state.day, pool, new_call(state, pool, FIRST, [seat.fund], amount, due))
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
-        return _first_calls(events)
+        yield from _first_calls(events)
+        known = {key[0] for key in after.history.keys(PROFILES)}
+        for twin in sorted(each for each in known if each != self.member and each.lower() == self.member.lower()):
+            yield f"Note that {twin} is another member."
 
 
 def _first_calls(events: Sequence[Event]) -> list[str]:

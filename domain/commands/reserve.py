@@ -42,7 +42,7 @@ from domain.values import Kind
 
 
 def balance_days(state: State, fund: str, period: Period) -> dict[Seat, Money]:
-    """PLN cash plus reserve share, summed over the period's days, each at its end (CCP § 15.1, 2010 § 13.1)."""
+    """Each contribution's weight: its closing cash and reserve, added up day by day (CCP § 15.1, 2010 § 13.1)."""
     seats = in_fund(state, fund)
     heirs = {seat: heir(state, seat) for seat in seats}
     weights = dict.fromkeys(heirs.values(), 0)

@@ -113,7 +113,7 @@ class RequestWithdrawal(OnSecurity):
             yield WithdrawalRequested(state.day, held, quantity, ready)
 
     def _ready(self, state: State, fund: str) -> date:
-        """A request at or after the cut-off, or on a closed day, counts as made on the next business day."""
+        """One business day later; two, if it missed the cut-off or the day was closed (rule 4.5)."""
         days = calendar(state, fund)
         in_time = days.is_open(state.day) and (self.at is None or self.at < state.rulebook.withdrawal_cutoff)
         return days.shift(state.day, 1 if in_time else 2)

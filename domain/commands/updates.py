@@ -30,7 +30,8 @@ def _open_on(state: State, among: Sequence[str], day: date) -> list[str]:
         raise Refused(f"No fund is open on {state.day}. Use `open-fund` first.")
     if not (working := [fund for fund in among if calendar(state, fund).is_open(day)]):
         raise Refused(
-            f"{day} is not a business day ({state.cite('update')}). If there was clearing, use `set-calendar --open`.",
+            f"{day} is not a business day ({state.cite('update')}). If there was clearing, "
+            f"use `set-calendar --open {day} --on {day}`.",
             "on",
         )
     return working

@@ -33,11 +33,11 @@ class MarketValue(NamedTuple):
 
     lines: tuple[Line, ...]
     at_risk: Fraction
-    loss: Fraction  # gains on one security offset losses on another
+    loss: Fraction  # net, over all securities
 
     @property
     def value(self) -> Money:
-        """Step 3. The scan prints "× WR"; both separate copies of the algorithm have "+ WR"."""
+        """Step 3. The correction WR is added: the "×" before it in the 2010 text is a misprint (rule 2.7)."""
         return half_up((self.at_risk + max(self.loss, Fraction(0))) * 100)
 
 

@@ -120,7 +120,7 @@ def needed_feeds(state: State, method: str, fund: str, days: Sequence[date]) -> 
     if absent := [day for day in days if day not in found]:
         raise Refused(
             f"{fund} has no feed for {_listed(absent)} (rule 2.2). Record it with `{command}`, "
-            "or mark a day without clearing with `set-calendar --closed`."
+            f"or mark a day without clearing with `set-calendar --closed {absent[0]} --on {absent[0]}`."
         )
     for day in days:
         if found[day].whole is None and series is not POSITIONS:

@@ -28,7 +28,7 @@ class Obligations(NamedTuple):
     premium_balance: str
 
     def premium(self, day: Day) -> Money:
-        """Step 1. The scan prints Max{K; S; 0}, but defines the term as a positive balance."""
+        """Step 1. By default the balance that App. 2 defines; `printed` follows its formula, Max{K; S; 0}."""
         return max(day.bought, day.sold, 0) if self.premium_balance == "printed" else max(day.bought - day.sold, 0)
 
     def of(self, day: Day) -> Fraction:

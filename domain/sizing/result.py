@@ -72,7 +72,7 @@ def overruled(state: State, seat: Seat) -> Result[object] | None:
 
 
 def banded(state: State, seat: Seat, working: object, value: Money) -> Result[object]:
-    """Both 2010 methods measure from the requirement at the end of the day before."""
+    """The band is set around yesterday's closing requirement, so a second run today finds the same."""
     before, least = state.at(state.day - DAY), minimum(state, seat)
     was_present = seat in contributions(before, seat.member) and contribution(before, seat).present
     # A reinstatement or a new admission today starts again from the minimum.

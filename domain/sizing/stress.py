@@ -34,7 +34,7 @@ def uncovered_risk(kind: str, stress_loss: Money, margin: Money) -> Money:
 
 
 def daily_maximum(exposures: Iterable[Money]) -> Money:
-    """The largest exposure, or the next two together; missing ranks are zero (I.3)."""
+    """Cover the worst member, or the second and third at once, whichever costs more (I.3)."""
     first, second, third, *_ = *sorted(exposures, reverse=True), 0, 0, 0
     return max(first, second + third)
 

@@ -42,8 +42,7 @@ class Fundbook(click.Group):
         return verb
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        topics = {topic: " ".join(modules.values()).split() for topic, modules in TOPICS.items()}
-        for topic, names in ({"The book": verb_names()} | topics).items():
+        for topic, names in ({"The book": verb_names()} | TOPICS).items():
             with formatter.section(topic):
                 formatter.write_dl([(name, summary(self.get_command(ctx, name))) for name in names])
 

@@ -31,7 +31,7 @@ def recording_verb(name: str) -> click.Command:
             raise BadInput(f"The file is missing: `fundbook {name} FILE`.", "rows")
         texts |= {each.name: Source.of(texts[each.name]) for each in fields if each.row and texts[each.name]}
         commands = (
-            commands_from(cls, Source.of(file), texts, style)
+            commands_from(opened, cls, Source.of(file), texts, style)
             if file and not rows
             else [command_from(cls, texts, style)]
         )

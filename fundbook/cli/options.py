@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from domain.errors import BadInput
 from domain.fields import Field
 from domain.values import Kind
 from fundbook.book import AS_OF, KNOWN_AT, Book
@@ -36,6 +37,13 @@ def open_book(given: str | None) -> Book:
     return click.get_current_context().with_resource(Book.open(book_location(given)))
 
 
+def _once(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> str | None:
+    """Click would take the last of two without a word."""
+    if len(set(given)) > 1:
+        raise BadInput(f"{option.opts[0]} is given twice, with different values.", option.name)
+    return given[0] if given else None
+
+
 def option(field: Field) -> click.Option:
     """Its value stays as it was typed, under the field's own name; `fundbook.intake` reads it."""
     flag = f"--{field.name.replace('_', '-')}"
@@ -43,7 +51,9 @@ def option(field: Field) -> click.Option:
     if field.kind is Kind.FLAG:  # --overdraw, or --resident false
         return click.Option([flag, field.attribute], is_flag=False, flag_value="true", metavar="[yes|no]", help=said)
     metavar = f"[{'|'.join(field.choices)}]" if field.choices else _METAVARS.get(field.kind, field.kind.value.upper())
-    return click.Option([flag, field.attribute], metavar=metavar, multiple=field.many, help=said)
+    return click.Option(
+        [flag, field.attribute], metavar=metavar, multiple=True, callback=None if field.many else _once, help=said
+    )
 
 
 def options(fields: Iterable[Field]) -> list[click.Parameter]:

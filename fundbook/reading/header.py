@@ -1,12 +1,13 @@
 """Finding a table's header, and what each of its columns is."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
 from typing import NamedTuple
 
 from domain.errors import BadInput
 from domain.fields import Field
+from domain.values import Kind
 from fundbook.reading import delimited, vocabulary
 from fundbook.reading.decoding import first_character
 from fundbook.reading.grid import Grid, Line
@@ -69,12 +70,19 @@ def faults_of(header: Header, fields: Mapping[str, Field]) -> list[str]:
     for column in header.columns:
         if (other := first.setdefault(column.field.name, column)) is not column:
             faults.append(f"columns {shown(other.heading)} and {shown(column.heading)} are both {column.field.name}.")
-    for number, cells in header.grid.head:
-        if number < header.line and vocabulary.mentions(" ".join(cells), vocabulary.SCALES):
-            faults.append(
-                f"the title on line {number} says that amounts are in thousands or millions. Give them in full."
-            )
-    return faults
+    return faults + list(_title_faults(header, fields))
+
+
+def _title_faults(header: Header, fields: Mapping[str, Field]) -> Iterator[str]:
+    """A title may change what every amount below it means."""
+    stated = "currency" in header.names or ("currency" in fields and fields["currency"].default is None)
+    taken_as_pln = not stated and any(column.field.kind is Kind.MONEY for column in header.columns)
+    remedy = "Add a column currency, or give --currency." if "currency" in fields else "Give them in PLN."
+    for number, title in ((number, " ".join(cells)) for number, cells in header.grid.head if number < header.line):
+        if vocabulary.mentions(title, vocabulary.SCALES):
+            yield f"the title on line {number} says that amounts are in thousands or millions. Give them in full."
+        if taken_as_pln and vocabulary.mentions(title, vocabulary.FOREIGN):
+            yield f"the title on line {number} names another currency than PLN for the amounts. {remedy}"
 
 
 def expected(fields: Mapping[str, Field]) -> str:

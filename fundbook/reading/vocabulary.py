@@ -18,7 +18,8 @@ HEADINGS = {
     "at": "godzina, czas, godzina wpłaty, time",
     "by": "operator, wprowadził, entered by",
     "note": "uwagi, uwaga, notatka, opis, komentarz, notes, comment, comments, remarks, description",
-    "ref": "referencja, referencje, numer referencyjny, nr referencyjny, nr ref, reference",
+    "ref": "referencja, referencje, numer referencyjny, nr referencyjny, nr ref, reference, transaction id, "
+    "numer transakcji, nr transakcji, id transakcji, numer operacji, nr operacji, id operacji",
     "amount": "kwota, kwota wpłaty, wpłata",
     "currency": "waluta, kod waluty, symbol waluty, ccy, currency code",
     "purpose": "cel, przeznaczenie, rodzaj wpłaty",
@@ -147,6 +148,7 @@ FOOTNOTES = (
 
 # Words of a title which say that the amounts below it are not in full.
 SCALES = "w tys, tys zł, tys pln, w tysiącach, w mln, mln zł, mln pln, in thousands, in millions, pln 000, pln m"
+FOREIGN = "eur, euro, usd, chf, gbp"  # or that they are not in PLN
 
 
 def fold(text: str) -> str:

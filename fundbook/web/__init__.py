@@ -9,4 +9,6 @@ _NEEDED = ("argon2", "fastapi", "jinja2", "python_multipart", "uvicorn")
 
 def require_extra() -> None:
     if missing := [name for name in _NEEDED if not find_spec(name)]:
-        raise BadInput(f"This needs the extra `web` ({', '.join(missing)} missing): pip install 'fundbook[web]'.")
+        raise BadInput(
+            f"This needs the extra `web` ({', '.join(missing)} missing): pip install '.[web]' in fundbook's folder."
+        )

@@ -12,9 +12,11 @@ from domain.errors import BadInput, FundbookError, raise_all
 from domain.fields import Field, build, fields_of
 from domain.rulebook import RULEBOOKS, Rulebook, offers
 from domain.values import Kind
+from fundbook.book import Book
 from fundbook.intake import Typed, commands_from, read_fields
 from fundbook.reading.source import STYLE_FIELDS, UNSTATED, Source, Style
 from fundbook.recording import Placed
+from fundbook.web.books import Books
 from fundbook.web.control.errors import NotFound
 
 BULK = "file"  # a table with one command in each row
@@ -96,10 +98,11 @@ def style_from(form: Posted) -> Style:
     return Style(**{each.name: each.read(form.texts.get(each.name)) for each in STYLE_FIELDS})
 
 
-def commands_of_form(cls: type[Command], fields: Mapping[str, Field], form: Posted) -> list[Placed]:
+def commands_of_form(books: Books, cls: type[Command], fields: Mapping[str, Field], form: Posted) -> list[Placed]:
     typed, style = {name: _typed(each, form) for name, each in fields.items()}, style_from(form)
     if BULK in form.files and "rows" not in fields:
-        return _in_bulk(cls, form.files[BULK], typed, style)
+        with books.lent() as book:
+            return _in_bulk(book, cls, form.files[BULK], typed, style)
     return [Placed(build(cls, _checked(fields, typed, style)))]
 
 
@@ -131,9 +134,9 @@ def _checked(fields: Mapping[str, Field], typed: Mapping[str, Typed], style: Sty
     return values
 
 
-def _in_bulk(cls: type[Command], source: Source, typed: Mapping[str, Typed], style: Style) -> list[Placed]:
+def _in_bulk(book: Book, cls: type[Command], source: Source, typed: Mapping[str, Typed], style: Style) -> list[Placed]:
     try:
-        placed = commands_from(cls, source, typed, style)
+        placed = commands_from(book, cls, source, typed, style)
         raise_all([f"{where}: by is always the user who is logged in." for command, where in placed if command.by])
     except BadInput as fault:
         raise Faults({fault.field if fault.field and typed.get(fault.field) else BULK: fault.message}) from None

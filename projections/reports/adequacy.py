@@ -117,7 +117,7 @@ def _house_tests(state: State) -> Iterator[Row]:
         return
     common = {"fund": None, "needed": times(capital.minimum_capital, DEDICATED_SHARE)}
     yield common | {"test": FIRST, "clause": "EMIR art. 45.4; DR I", "resources": capital.first - spent(state, FIRST)}
-    if capital.second:  # zero is given for dates before it existed (rule 6.1)
+    if capital.second:  # older capital had no second amount (rule 6.1)
         yield common | {"test": SECOND, "clause": "DR I", "resources": capital.second - spent(state, SECOND)}
 
 

@@ -95,6 +95,7 @@ def calls_of(
     money("open", "What is left."),
     money("overdue", "What is open past its deadline.", RARE),
     money("late_fee", "Statutory interest so far (kdpw-2010); none while its rate is not set.", RARE),
+    Column("note", "Why there is no late fee.", shown=RARE),
     ENTRY._replace(shown=Shown.NEVER),
     audience=Audience.OWN_ROWS,
     options=(
@@ -118,7 +119,8 @@ def calls(query: Query) -> Iterator[Row]:
                         "lapsed": each.lapsed,
                         "open": each.open,
                         "overdue": each.overdue(state.day),
-                        "late_fee": late_fee(state, each, levy),
+                        "late_fee": (fee := late_fee(state, each, levy)),
+                        "note": "late, and statutory_interest is not set" if fee is None else None,
                         "entry": each.id.entry,
                     }
                 )

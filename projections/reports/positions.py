@@ -43,7 +43,7 @@ from projections.reports.base import (
     money("to_raise", "Charged or overdrawn beyond the PLN held.", RARE),
     money("due", "PLN needed, less PLN held."),
     money("refundable", "PLN that may go back."),
-    money("surplus", "Value that could count, and exceeds the caps.", RARE),
+    money("surplus", "Eligible value above the caps.", RARE),
     money("reserve", "Its share of the reserve resource.", RARE),
     Column("flags", "Prices, rates, haircuts or caps that are missing or stale.", shown=RARE),
     audience=Audience.OWN_ROWS,

@@ -10,12 +10,10 @@ from domain.contribution import CONTRIBUTIONS, DEFAULTED, TERMINATED, Seat, cont
 from domain.default import LOSSES, OWED, WAITING, Default, claim, defaults, named_default
 from domain.fund import SIZES, suspension
 from domain.money import figure, quantity_of
-from domain.obligations import obligations
+from domain.obligations import EXIT_DAYS, obligations
 from domain.state import DAY, State
 from domain.waterfall import unsold
 from projections.status.duty import Agenda, Duty, Urgency, amount, owner_of
-
-EXIT_DAYS = 7  # CCP § 23.1, 2010 § 20.1
 
 
 def next_steps(agenda: Agenda) -> Iterator[Duty]:

@@ -54,3 +54,34 @@ def test_options_stand_for_the_columns_that_a_file_lacks(desk, cli):
     cli("register-security", "--file", "-", *terms, stdin=bonds)
     assert desk.row("securities", isin=BOND, nominal=1000)["record_date"] == "2025-10-17"
     assert desk.row("securities", isin=OTHER_BOND, nominal=100)["record_date"] is None
+
+
+def test_naming_the_only_fund_makes_a_row_no_other_row(desk, cli, tmp_path):
+    desk.do("admit", member="ZETA", fund="otc")
+    (tmp_path / "in.csv").write_text("Data;Uczestnik;Kwota\n03.09.2024;ZETA;12,00\n", "utf-8")
+    cli("pay", "--file", "in.csv", "--book", desk.path)
+    assert "Already recorded" in cli("pay", "--file", "in.csv", "--fund", "otc", "--book", desk.path).stdout
+    assert cash(desk) == {"ZETA otc": 12}
+
+
+def test_a_transaction_number_tells_look_alikes_in_two_files_apart(desk, cli, tmp_path):
+    for number in ("A1", "A2"):
+        table = f"Data;Uczestnik;Fundusz;Kwota;Numer transakcji\n03.09.2024;BETA;otc;5,00;{number}\n"
+        (tmp_path / "in.csv").write_text(table, "utf-8")
+        said = cli("pay", "--file", "in.csv", "--book", desk.path).stdout
+    assert "brought the same amount that day" in said
+    assert cash(desk) == {"BETA otc": 10}
+
+
+def test_a_title_in_another_currency_is_not_booked_as_pln(desk, cli, tmp_path):
+    (tmp_path / "in.csv").write_text("Kwoty w EUR\nData;Uczestnik;Fundusz;Kwota\n03.09.2024;BETA;otc;5,00\n", "utf-8")
+    assert "--currency" in cli("pay", "--file", "in.csv", "--book", desk.path, status=2).stderr
+    assert "5.00 EUR" in cli("pay", "--file", "in.csv", "--currency", "EUR", "--book", desk.path).stdout
+
+
+def test_every_unknown_member_is_named(desk, cli, tmp_path):
+    (tmp_path / "in.csv").write_text(f"{HEADER}03.09.2024;901;otc;5,00\n{TWINS}03.09.2024;ALFB;otc;5,00\n", "utf-8")
+    said = cli("pay", "--file", "in.csv", "--book", desk.path, status=2).stderr
+    assert "line 4: Unknown member '901'" in said
+    assert "line 7: Unknown member 'ALFB'" in said
+    assert cash(desk) == {}

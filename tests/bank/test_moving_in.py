@@ -28,7 +28,7 @@ def load(desk, do, rows):
     writer = csv.DictWriter(written, dict.fromkeys(name for row in rows for name in row))
     writer.writeheader()
     writer.writerows(rows)
-    return desk.book.apply(commands_from(command_class(do), source(written.getvalue()), {"on": desk.day}))
+    return desk.book.apply(commands_from(desk.book, command_class(do), source(written.getvalue()), {"on": desk.day}))
 
 
 def picked(row, names):

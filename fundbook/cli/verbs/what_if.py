@@ -8,7 +8,7 @@ from fundbook.cli.options import WHEN, book_option, open_book, options, read_opt
 from fundbook.cli.printing import format_option, output_option, print_table
 from projections.what_if import OPTIONS, what_if
 
-_DEFAULTERS = OPTIONS[0]._replace(name="member", help="A member that defaults; may be given again.", default=())
+_DEFAULTERS = OPTIONS[0]._replace(name="member", help="A member that defaults; may be given again.")
 _FIELDS = (_DEFAULTERS, *OPTIONS[1:], FILTERS[0]._replace(help="The fund that bears the loss."), *WHEN)
 
 

@@ -53,7 +53,7 @@ def _of_form(caller: Caller, cls: type[Command], form: Posted) -> list[Placed]:
     for given, known in ((form.texts, texts), (form.files, files)):
         for name in given.keys() - set(known):
             raise unknown("field", name, known, name[:100])
-    return commands_of_form(cls, fields, form)
+    return commands_of_form(caller.site.books, cls, fields, form)
 
 
 def _answer(caller: Caller, placed: Sequence[Placed], many: bool) -> Response:

@@ -20,7 +20,7 @@ from projections.reports.base import Table
 from projections.what_if import what_if as what_if_report
 
 router = APIRouter()
-_STEPS = " ".join(TOPICS["Defaults"].values()).split()
+_STEPS = TOPICS["Defaults"]
 _OPTIONS = {each.name: each for each in what_if_report.options}
 DEFAULTERS_OFFERED = 2  # a fund is sized to survive two
 

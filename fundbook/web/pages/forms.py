@@ -28,8 +28,7 @@ def commands(page: Operator) -> Response:
     page.now_only()
     rulebook = page.site.books.rulebook
     topics = {
-        topic: [command_class(name) for name in " ".join(modules.values()).split() if offers(rulebook, name)]
-        for topic, modules in TOPICS.items()
+        topic: [command_class(name) for name in names if offers(rulebook, name)] for topic, names in TOPICS.items()
     }
     return page.render("commands.html", topics=topics)
 
@@ -46,7 +45,7 @@ def filled(page: Operator, name: str) -> Response:
     cls = known_command(rulebook, name)
     fields = offered_fields(cls, rulebook)
     try:
-        found = review(page, commands_of_form(cls, fields, page.form))
+        found = review(page, commands_of_form(page.site.books, cls, fields, page.form))
     except (BadInput, Refused) as fault:
         return _form(page, cls, page.form.texts, fault)
     kept = {each.name: page.form.texts.get(each.name) for each in (*fields.values(), *STYLE_FIELDS) if not each.row}
