@@ -59,7 +59,7 @@ def test_what_serve_refuses(cli, book_path):
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "uvicorn", None)
-    with pytest.raises(BadInput, match=r"uvicorn missing.*pip install 'fundbook\[web\]'"):
+    with pytest.raises(BadInput, match=r"uvicorn missing.*pip install '\.\[web\]'"):
         require_extra()
 
 
