@@ -2,7 +2,7 @@
 
 import sqlite3
 
-VERSION = 3  # raise it with any change to the tables or to what is projected: older caches are then rebuilt
+VERSION = 4  # raise it with any change to the tables or to what is projected: older caches are then rebuilt
 
 
 def create_tables(connection: sqlite3.Connection) -> None:
@@ -19,6 +19,7 @@ def create_tables(connection: sqlite3.Connection) -> None:
     entries |= {"hash": str, "first_day": str, "horizon": str, "members": str, "funds": str, "words": str}
     db.table("entries").create(entries, pk="entry")
     db.table("entries").create_index(["recorded"])
+    db.table("entries").create_index(["on"], index_name="entries_on")
     db.execute("CREATE UNIQUE INDEX entries_ref ON entries (ref) WHERE ref IS NOT NULL")
     db.table("reversals").create({"entry": int, "reversed_by": int, "day": str}, pk="entry")
     db.table("keys").create({"id": int, "register": str, "key": str}, pk="id")

@@ -4,14 +4,15 @@ from collections.abc import Iterator
 from datetime import date
 
 from domain.fields import Field
+from domain.history import BEGINNING, END
 from domain.values import Kind
 from projections.reports.base import SINCE, Cell, Column, Query, Row, Shown, report
 
 _SELECT = """
     SELECT e.entry, e."on", recorded, "by", approver, "do", ref, note, words, hash, reversed_by
-    FROM entries AS e LEFT JOIN reversals AS r ON r.entry = e.entry AND reversed_by <= :head
+    FROM entries AS e {index} LEFT JOIN reversals AS r ON r.entry = e.entry AND reversed_by <= :head
     WHERE e.entry BETWEEN :first AND :last
-      AND (:day IS NULL OR e."on" <= :day) AND (:since IS NULL OR e."on" >= :since)
+      AND e."on" BETWEEN :since AND :day
       AND (:member IS NULL OR instr(' ' || members || ' ', ' ' || :member || ' '))
       AND (:fund IS NULL OR instr(' ' || funds || ' ', ' ' || :fund || ' '))
       AND (:search IS NULL
@@ -47,12 +48,15 @@ def log(query: Query) -> Iterator[Row]:
         "head": head,
         "first": options["entry"] or 1,
         "last": min(head, options["entry"] or head, (options["before"] or head + 1) - 1),
-        "day": query.state.day.isoformat() if query.dated else None,
-        "since": options["from"] and options["from"].isoformat(),
+        "day": (query.state.day if query.dated else END).isoformat(),
+        "since": (options["from"] or BEGINNING).isoformat(),
         "member": query.member,
         "fund": query.fund,
         "search": options["search"],
         "most": options["last"] or -1,
     }
-    for found in reversed(query.view.connection.execute(_SELECT, arguments).fetchall()):
+    # A period is found by its days; the latest entries, or one, by their numbers.
+    by_day = not options["entry"] and (options["from"] or (query.dated and not options["last"]))
+    select = _SELECT.format(index="INDEXED BY entries_on" if by_day else "NOT INDEXED")
+    for found in reversed(query.view.connection.execute(select, arguments).fetchall()):
         yield dict(zip(_NAMES, found, strict=True)) | {"on": date.fromisoformat(found[1])}
