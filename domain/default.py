@@ -1,5 +1,6 @@
 """The `Default` aggregate: what was frozen at the declaration, and who has borne what since (section 5)."""
 
+from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
 
@@ -132,21 +133,24 @@ def defaulted_fund(state: State, default: Default, fund: str | None) -> str:
     return fund
 
 
-def borne(state: State, case: Case, fund: str, layer: str) -> dict[Seat, Money]:
-    """What a layer has borne, by contribution. An acquirer stands in for those it took over."""
+def _by_heir(state: State, amounts: Iterable[tuple[Seat, Money]]) -> dict[Seat, Money]:
+    """An acquirer stands in for those it took over."""
     found: dict[Seat, Money] = {}
-    for key, amount in state.balances(BORNE, *case, fund, layer).items():
-        seat = heir(state, Seat(*key[4:]))
+    for seat, amount in amounts:
+        seat = heir(state, seat)
         found[seat] = found.get(seat, 0) + amount
     return found
 
 
+def borne(state: State, case: Case, fund: str, layer: str) -> dict[Seat, Money]:
+    """What a layer has borne, by contribution."""
+    bore = state.balances(BORNE, *case, fund, layer)
+    return _by_heir(state, ((Seat(*key[4:]), amount) for key, amount in bore.items()))
+
+
 def key_of(state: State, default: Default, fund: str) -> dict[Seat, Money]:
     """The frozen requirements by which others are charged and recoveries are shared."""
-    key: dict[Seat, Money] = {}
-    for seat, amount in default.declaration.funds[fund].key:
-        seat = heir(state, seat)
-        key[seat] = key.get(seat, 0) + amount
+    key = _by_heir(state, default.declaration.funds[fund].key)
     return {seat: amount for seat, amount in sorted(key.items()) if seat in contributions(state, seat.member)}
 
 
@@ -169,11 +173,10 @@ def fund_hold(state: State, fund: str) -> str | None:
         return None
     if unclosed := [each.case.defaulter for each in charged if each.is_open]:
         return f"the default of {', '.join(unclosed)} has charged {fund} and is not closed"
-    owing = {heir(state, levy.seat).member for levy in open_levies(state) if levy.fund == fund}
-    for seat in present(state, fund):
-        calls = open_calls(state, pool_of(state, seat))
-        if any(each.call.kind == REPLACEMENT and fund in each.call.funds for each in calls):
-            owing.add(seat.member)
+    calls = (each.call for seat in present(state, fund) for each in open_calls(state, pool_of(state, seat)))
+    owing = any(levy.fund == fund for levy in open_levies(state)) or any(
+        call.kind == REPLACEMENT and fund in call.funds for call in calls
+    )
     return f"replacement or additional calls of {fund} are open" if owing else None
 
 

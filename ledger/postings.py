@@ -193,7 +193,7 @@ posts(additional.AdditionalContributionLapsed)(lambda e: [_levied(e.levy, -e.amo
 posts(additional.AdditionalContributionPaid)(
     lambda e: _levy_met(e.levy, _share(e.seat) if e.reserve else BANK, e.amount)
 )
-posts(additional.PaymentReassigned)(lambda e: _levy_met(e.levy, held(e.pool), -e.amount) if e.levy else [])
+posts(additional.PaymentReassigned)(lambda e: _levy_met(e.levy, held(e.pool), -e.amount))
 
 
 @posts(additional.AdditionalContributionCalled)

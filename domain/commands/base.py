@@ -113,6 +113,11 @@ def resolution_field(default: Any = None) -> Any:
     return field(Kind.TEXT, "The Board's resolution.", default)
 
 
+def require_term(state: State, until: date | None) -> None:
+    if until and until < state.day:
+        raise BadInput(f"until {until} is before the first day, {state.day}.", "until")
+
+
 def grosze(amount: Decimal | None) -> Money:
     return hundredths(amount) if amount else 0
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import TypeVar
 
-from domain.commands.base import Command, Effect
+from domain.commands.base import Command, Effect, require_term
 from domain.errors import BadInput, raise_all
 from domain.events.base import Event
 from domain.events.market import HaircutsSet, IndexSet, PricesSet, RatesSet, RiskSet, SecurityRegistered
@@ -196,6 +196,5 @@ class SetRisk(WithRows):
     def decide(self, state: State) -> Iterator[Event]:
         _require_rows(self.rows)
         raise_all(repeats(self.rows, lambda row: (row.isin,)))
-        if self.until and self.until < state.day:
-            raise BadInput(f"until {self.until} is before the first day, {state.day}.", "until")
+        require_term(state, self.until)
         yield RiskSet(state.day, {row.isin: row.risk for row in self.rows}, self.until)

@@ -13,13 +13,14 @@ from domain.commands.base import (
     fund_field,
     grosze,
     member_field,
+    require_term,
     resolution_field,
     what_is_due,
 )
 from domain.contribution import named_seat, pool_of
 from domain.cover import cover, require_valued
 from domain.default import defaults, fund_hold, open_defaults
-from domain.errors import BadInput, Refused
+from domain.errors import Refused
 from domain.events.base import Event
 from domain.events.collateral import AdjustmentBaseSet
 from domain.events.setup import SuspensionSet
@@ -48,8 +49,7 @@ class Suspending(OnSuspension):
     resolution: str = resolution_field(REQUIRED)
 
     def decide(self, state: State) -> Iterable[Event]:
-        if self.until and self.until < state.day:
-            raise BadInput(f"until {self.until} is before the first day, {state.day}.", "until")
+        require_term(state, self.until)
         if not (hit := [fund for fund in self.among(state) if open_defaults(state, fund) or fund_hold(state, fund)]):
             raise Refused(
                 f"The {self.what} can be suspended only in a default ({self.clause}). `declare-default` comes first."

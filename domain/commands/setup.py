@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
-from domain.commands.base import Command, Effect, fund_field, resolution_field
+from domain.commands.base import Command, Effect, fund_field, require_term, resolution_field
 from domain.contribution import named_seats
 from domain.errors import BadInput, Refused
 from domain.events.base import Event
@@ -111,8 +111,7 @@ class SetParameters(WithParameters):
         yield ParametersSet(state.day, tuple(Setting(name, value, *scope) for name, value in values.items()))
 
     def _check_term(self, state: State) -> None:
-        if self.until and self.until < state.day:
-            raise BadInput(f"until {self.until} is before the first day, {state.day}.", "until")
+        require_term(state, self.until)
         months = state.rulebook.resolution_months
         if months and self.until and self.until > (limit := _months_after(state.day, months)) and not self.note:
             raise Refused(

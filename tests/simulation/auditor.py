@@ -32,7 +32,7 @@ FLOWS = {
     "survivor-charged.1": lambda e: [("PLN", -_total(e["cash"]))],
     "collateral-sold.1": lambda e: [("PLN", e["proceeds"]), *((lot[4], -sum(holding)) for lot, holding in e["lots"])],
     "additional-contribution-paid.1": lambda e: [("PLN", -e["amount"])] if e["reserve"] else [],
-    "payment-reassigned.1": lambda e: [("PLN", e["amount"])] if e["levy"] else [],
+    "payment-reassigned.1": lambda e: [("PLN", e["amount"])],
     "money-recovered.1": lambda e: [("PLN", _total(e["shares"]) + e["excess"])],
     "defaulter-repaid.1": lambda e: [("PLN", -e["amount"])],
 }
