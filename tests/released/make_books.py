@@ -1,0 +1,269 @@
+"""`python -m tests.released.make_books` stores the books that the current format lacks. It overwrites none.
+
+`events` books hold the kinds of event that the `case` and `random` books miss, `control` holds users and requests,
+and `demo` is `fundbook demo`. Every firm and figure is made up.
+"""
+
+import json
+import lzma
+import os
+import tempfile
+from datetime import UTC, date, datetime, time, timedelta
+from pathlib import Path
+
+import httpx
+
+import fundbook
+from fundbook import Book
+from tests.released.stored import BOOKS, PASSWORD, lines, log_in, run, served, submit
+
+BOND, SHORT_BOND, SHARE = "PLDEMOTB0013", "PLDEMOTB0021", "PLKGHM000017"
+CAPITAL = {"own_funds": 6_000_000, "minimum_capital": 4_000_000, "first": 1_000_000, "second": 1_000_000}
+
+
+class Desk:
+    """Records each command on its own value date, unless it is given another."""
+
+    def __init__(self, path, rulebook, day):
+        self.on(day)
+        self.book = Book.create(path, rulebook, lambda: self.now)
+
+    def on(self, day):
+        self.day, self.now = day, datetime.combine(date.fromisoformat(day), time(17), UTC)
+        return self
+
+    def do(self, name, /, **fields):
+        self.now += timedelta(minutes=1)
+        command = getattr(fundbook, name.title().replace("-", ""))
+        return self.book.record(command(**{"on": self.day, "by": "operator"} | fields)).entry
+
+    def exposures(self, fund, **losses):
+        rows = [{"member": code, "kind": "own", "stress_loss": loss, "margin": 0} for code, loss in losses.items()]
+        self.do("set-exposures", fund=fund, rows=rows)
+
+    def bonds(self, **haircut):
+        self.do("register-security", isin=BOND, kind="treasury", currency="PLN", nominal=1000)
+        self.do("register-security", isin=SHORT_BOND, kind="treasury", currency="PLN", nominal=1000)
+        self.do("set-prices", rows=[{"isin": BOND, "price": "99.5", "accrued": "3.21"}])
+        self.do("set-prices", rows=[{"isin": SHORT_BOND, "price": 100}])
+        self.do("set-haircuts", rows=[{"asset": isin, **haircut} for isin in (BOND, SHORT_BOND)])
+
+    def pay_what_is_due(self, *but):
+        for row in self.book.show("contributions", as_of=self.day).rows:
+            if row["due"] and row["member"] not in but:
+                self.do("pay", member=row["member"], fund=row["fund"], activity=row["activity"], amount=row["due"])
+
+
+def ccp_events(path):
+    """A running fund moves in. Then come the bank's odds and ends, and two defaults with a takeover between them."""
+    desk = Desk(path, "kdpw-ccp", "2024-09-02")
+    do, old = desk.do, {"fund": "clearing", "starts": "2023-01-02"}
+    do("open-fund", fund="clearing", window=1, multiplier=2, withholding_tax="19%")
+    desk.bonds(haircut="5%")
+    do("set-rates", rows=[{"currency": "EUR", "rate": "4.2813"}])
+    do("set-haircuts", rows=[{"asset": "EUR", "haircut": "4%"}])
+    brought = {"income": "1200.50", "from_": "2024-07-01", "balance_days": 200_000_000}
+    do("move-in", member="ALFA", required=4_000_000, cash=3_500_000, group="NORTH", **brought, **old)
+    do("move-in", member="BETA", required=2_000_000, cash=1_800_000, resident=False, tax=19, **old)
+    do("move-in", member="GAMMA", required=1_000_000, cash=150_000, recoveries=300, group="NORTH", **old)
+    do("move-in", member="DELTA", required=1_000_000, cash=1_000_000, **old)
+    do("move-in", member="ZETA", required=500_000, cash=500_000, status="suspended", **old)
+    do("move-in", member="THETA", cash=500_000, status="terminated", left="2024-08-20", **old)
+    do("move-in-holding", member="ALFA", asset=BOND, quantity=500, pending=40)
+    do("move-in-holding", member="ALFA", asset="EUR", quantity=25_000)
+    do("move-in-holding", member="BETA", asset=SHORT_BOND, quantity=100)
+    do("move-in-holding", member="GAMMA", asset=BOND, quantity=900)
+    do("move-in-call", member="BETA", amount=105_000, deadline="2024-09-03T08:30")
+    do("set-capital", **CAPITAL)
+    do("set-institution-code", member="ALFA", code="0901")
+    do("register-fund-account", account="FUND-PLN")
+    do("register-account", member="ALFA", account="ALFA-PLN")
+    do("register-account", member="BETA", account="AGENT-PLN", agent="Payment agent")
+    do("set-calendar", closed=["2024-09-20"])
+
+    desk.on("2024-09-03")
+    paid = do("pay", member="BETA", amount=100_000, at="08:10")
+    do("match-line", line="bank-0123456789abcdef-mt940", entries=[str(paid)])
+    item = do("record-suspense", amount=12_500, at="08:20", account="OTHER-PLN", payer="Unknown", text="top-up")
+    do("assign-suspense", item=item, member="BETA", amount=5000)
+    do("return-suspense", item=item, amount=7000)
+    do("settle-withdrawal", member="ALFA", isin=BOND)
+    do("reinstate", member="ZETA")
+    do("record-coupon", isin=SHORT_BOND, per_bond="27.5")
+    do("record-redemption", isin=SHORT_BOND, income=12)
+    do("spend-dedicated", amount=100_000, reason="an outage")
+    do("close-account", account="ALFA-PLN")
+    desk.exposures("clearing", ALFA=4_000_000, BETA=2_100_000, GAMMA=1_000_000, DELTA=900_000, ZETA=300_000)
+    do("update")
+
+    desk.on("2024-09-04").pay_what_is_due()
+    do("declare-default", member="DELTA")
+    do("suspend-updates", resolution="8/2024", until="2024-09-05")
+    do("suspend-payouts", resolution="9/2024")
+    mistyped = do("cover-loss", member="DELTA", amount=11_500_000)
+    do("pay", member="BETA", amount=50_000, purpose="additional")
+    do("reverse", entry=mistyped, reason="The loss was mistyped")
+    do("cover-loss", member="DELTA", amount=11_000_000)
+    do("offer-substitution", deadline="2024-09-05T10:00")
+    do("record-coupon", isin=BOND, per_bond=20)
+
+    desk.on("2024-09-05")
+    do("substitute", member="ALFA", asset=BOND, quantity=100, at="09:30")
+    do("sell", member="GAMMA", asset=BOND, quantity=400, proceeds=350_000)
+    do("set-adjustment-base", member="GAMMA", amount=900_000, resolution="10/2024")
+    do("merge", member="GAMMA", into="BETA")
+    do("pay", member="GAMMA", amount=700, on="2024-09-04")
+    do("pay", member="GAMMA", amount=900, on="2024-09-03")
+
+    desk.on("2024-09-06")
+    do("declare-default", member="ZETA")
+    do("recover", member="DELTA", amount=250_000)
+    do("record-income", amount="8123.45", from_="2024-07-01", to="2024-09-05")
+    do("resume-payouts", resolution="11/2024")
+    desk.book.close()
+
+
+def kdpw_events(path):
+    """Late payments, a late refund and a loan; then a leaver with deferred income, a takeover and a default."""
+    desk = Desk(path, "kdpw-2010", "2010-06-07")
+    do = desk.do
+    exchange = {"ALFA": 600_000, "BETA": 300_000, "GAMMA": 400_000, "DELTA": 200_000, "ZETA": 150_000}
+    futures = {"ALFA": 200_000, "BETA": 100_000, "GAMMA": 100_000}
+
+    def update(**changed):
+        trades = [
+            {"member": code, "isin": SHARE, "side": "buy", "quantity": value // 10, "price": 100}
+            for code, value in (exchange | changed).items()
+        ]
+        do("set-prices", rows=[{"isin": SHARE, "price": 100}])
+        do("set-trades", fund="exchange", rows=trades)
+        margins = [{"member": code, "margin": 0, "bought": 2 * value} for code, value in futures.items()]
+        do("set-margins", fund="futures", rows=margins)
+        do("update")
+
+    do("open-fund", fund="exchange", method="cash-market", securities_cap="90%")
+    do("open-fund", fund="futures", method="futures", securities_cap="90%")
+    do("set-parameters", statutory_interest="13%", lombard_rate="5%", withholding_tax="19%")
+    do("set-index", rows=[{"date": "2010-06-04", "close": 40_000}, {"date": "2010-06-07", "close": 41_000}])
+    do("set-risk", rows=[{"isin": SHARE, "risk": "10%"}])
+    desk.bonds(kept="90%")
+    for fund, members in (("exchange", exchange), ("futures", futures)):
+        for member in members:
+            do("admit", member=member, fund=fund, resident=member != "BETA")
+    desk.pay_what_is_due()
+    do("deposit", member="ALFA", isin=BOND, quantity=300)
+    do("deposit", member="BETA", isin=SHORT_BOND, quantity=50, fund="futures")
+    update()
+
+    desk.on("2010-06-08").do("adjust")
+    desk.pay_what_is_due("BETA", "ZETA")
+    update(DELTA=110_000)
+
+    desk.on("2010-06-09").do("adjust")
+    do("grant-loan", member="GAMMA", fund="exchange", amount=80_000)
+    do("use-fund", member="DELTA", fund="exchange", amount=30_000, purpose="a buy-in")
+    do("record-coupon", isin=SHORT_BOND, per_bond="27.5")
+
+    desk.on("2010-06-11").pay_what_is_due("ZETA")
+    do("repay", member="DELTA")
+    do("refund", member="DELTA")
+    do("record-redemption", isin=SHORT_BOND, income=12)
+    do("terminate", member="DELTA")
+    do("settle-exit", member="DELTA", fund="exchange", deferred_income=3900)
+    do("merge", member="ZETA", into="ALFA")
+    do("pay", member="ZETA", amount=20_000, on="2010-06-10")
+
+    desk.on("2010-06-14").do("declare-default", member="GAMMA")
+    do("cover-loss", member="GAMMA", fund="exchange", amount="1300000.01")
+    do("record-coupon", isin=BOND, per_bond=20)
+    do("record-income", fund="exchange", amount=8994, from_="2010-06-07", to="2010-06-13")
+    desk.book.close()
+
+
+def control(path):
+    """Requests 1 to 5 are recorded, rejected, withdrawn, refused and waiting. It runs on the real clock."""
+    desk = Desk(path, "kdpw-ccp", "2024-09-02")
+    desk.do("open-fund", fund="clearing", window=1, multiplier=1)
+    for member in ("ALFA", "BETA"):
+        desk.do("admit", member=member)
+        desk.do("pay", member=member, amount=500_100)
+    desk.book.close()
+
+    def users(*arguments):
+        return run(path, "users", *arguments, stdin=PASSWORD).strip()
+
+    for role in ("operator", "approver", "auditor", "regulator"):
+        users("add", role, "--role", role, "--ask")
+    users("add", "member", "--role", "member", "--member", "BETA", "--ask")
+    users("add", "former", "--role", "operator", "--ask")
+    users("role", "former", "auditor")
+    users("password", "former", "--ask")
+    users("disable", "former")
+    users("four-eyes", "money", "set-rates")
+    token = users("token", "operator", "--days", 3650, "--label", "payments gateway")
+    users("token", "auditor", "--label", "revoked")
+    tokens = json.loads(users("tokens", "--format", "json"))["rows"]
+    users("revoke", next(row["id"] for row in tokens if row["user"] == "auditor"))
+
+    with (
+        served(path) as address,
+        httpx.Client(base_url=address, trust_env=False) as browser,
+        httpx.Client(base_url=f"{address}/api/v1", trust_env=False) as api,
+    ):
+        api.headers["Authorization"] = f"Bearer {token}"
+
+        def ask(command, member, amount):
+            answer = api.post(f"/commands/{command}", json={"on": desk.day, "member": member, "amount": amount})
+            assert answer.status_code == 202, answer.text
+
+        log_in(browser, "approver")
+        ask("pay", "ALFA", "1000")
+        submit(browser, "/requests/1", "/requests/1/approve")
+        ask("pay", "ALFA", "2000")
+        submit(browser, "/requests/2", "/requests/2/reject", reason="Not on the statement")
+        ask("pay", "ALFA", "3000")
+        api.post("/requests/3/withdraw").raise_for_status()
+        ask("refund", "BETA", "100")
+        run(path, "refund", "--member", "BETA", "--amount", 60, "--on", desk.day)
+        submit(browser, "/requests/4", "/requests/4/approve", status=409)
+        ask("pay", "BETA", "1250.50")
+        submit(browser, "/account", "/logout")
+        submit(browser, "/login", "/login", status=401, name="auditor", password="not the password")
+    return {"token": f"{token}\n"}
+
+
+def demo(rulebook):
+    def make(path):
+        run(path, "demo", "--rulebook", rulebook, "--today", "2024-09-18")
+
+    return make
+
+
+MAKERS = {
+    "kdpw-ccp-events.book": ccp_events,
+    "kdpw-2010-events.book": kdpw_events,
+    "kdpw-ccp-control.book": control,
+    "kdpw-ccp-demo.book.xz": demo("kdpw-ccp"),
+    "kdpw-2010-demo.book.xz": demo("kdpw-2010"),
+}
+
+
+def main():
+    os.environ["LOGNAME"] = "administrator"  # the login name is recorded
+    with tempfile.TemporaryDirectory() as folder:
+        Book.create(empty := Path(folder, "empty"), "kdpw-ccp").close()
+        current = lines(empty)[0]["body"]["format"]
+        for name, make in MAKERS.items():
+            if (target := BOOKS / f"format-{current}-{name}").exists():
+                continue
+            beside = make(made := Path(folder, name)) or {}
+            run(made, "verify")
+            run(made, "backup", whole := Path(folder, f"whole-{name}"))
+            target.write_bytes(lzma.compress(whole.read_bytes()) if name.endswith(".xz") else whole.read_bytes())
+            for suffix, text in beside.items():
+                target.with_suffix(f".{suffix}").write_text(text, encoding="utf-8")
+            print(target.name)
+
+
+if __name__ == "__main__":
+    main()
