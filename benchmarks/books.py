@@ -33,7 +33,7 @@ def business_days(years: int) -> list[date]:
 def built(years: int) -> Path:
     """A book of that many years, made once for each version of the code. Copy it before writing."""
     root = Path(__file__).parent.parent
-    sources = [Path(__file__), *sorted((root / "domain").rglob("*.py")), root / "ledger" / "entry.py"]
+    sources = [Path(__file__), *sorted((root / "domain").rglob("*.py")), root / "ledger/journal/entry.py"]
     version = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
     path = Path(tempfile.gettempdir(), "fundbook-benchmarks", version, f"{years}-years.book")
     if not path.exists():

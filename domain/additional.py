@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from domain.calls import ADDITIONAL, Call, CallId, CallPosition
 from domain.contribution import Seat, heir
-from domain.history import Balance, Key, Series
-from domain.money import Money, take_in_order
-from domain.state import State, remembered
+from domain.kernel.history import Balance, Key, Series
+from domain.kernel.money import Money, take_in_order
+from domain.kernel.state import State, remembered
 
 
 class Levy(NamedTuple):

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from domain.collateral import pln
 from domain.contribution import DEFAULTED, Seat, parts_of
 from domain.default import TAKEN, USED, last_default
-from domain.money import EUR, Money, cap, split, split_within
+from domain.kernel.money import EUR, Money, cap, split, split_within
+from domain.kernel.state import State
 from domain.parameters import optional, parameter
-from domain.state import State
 from domain.valuation import valuations
 
 

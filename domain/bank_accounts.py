@@ -4,8 +4,8 @@ import re
 from datetime import date
 from typing import NamedTuple
 
-from domain.history import END, Series
-from domain.state import State, remembered
+from domain.kernel.history import END, Series
+from domain.kernel.state import State, remembered
 
 
 class BankAccount(NamedTuple):

@@ -5,9 +5,9 @@ from datetime import date
 from functools import cache
 from typing import NamedTuple
 
-from domain.errors import Refused
-from domain.history import Series
-from domain.state import DAY, State, remembered
+from domain.kernel.errors import Refused
+from domain.kernel.history import Series
+from domain.kernel.state import DAY, State, remembered
 
 
 class Amendment(NamedTuple):

@@ -8,11 +8,11 @@ from domain.contribution import Seat, contribution, pool_of
 from domain.cover import Cover, covers, require_valued
 from domain.events.base import Event
 from domain.events.notices import CallLapsed, ContributionCalled, NoticeIssued
-from domain.money import Money, take_in_order
+from domain.kernel.money import Money, take_in_order
+from domain.kernel.state import State
 from domain.notice import Notice, NoticeLine
 from domain.raising import meeting_calls
 from domain.sizing.feeds import started
-from domain.state import State
 
 
 def new_call(

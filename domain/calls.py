@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from domain.calendar import day_of
 from domain.contribution import Seat
-from domain.history import BEGINNING, Dated, Series
-from domain.money import Money
+from domain.kernel.history import BEGINNING, Dated, Series
+from domain.kernel.money import Money
+from domain.kernel.state import State
 from domain.raising import meeting_calls
-from domain.state import State
 
 FIRST, SUPPLEMENTARY, REPLACEMENT, ADDITIONAL = "first", "supplementary", "replacement", "additional"
 

@@ -5,9 +5,9 @@ from fractions import Fraction
 from math import floor
 from typing import NamedTuple
 
-from domain.history import Balance, Series
-from domain.money import Money, half_up
-from domain.state import State, remembered
+from domain.kernel.history import Balance, Series
+from domain.kernel.money import Money, half_up
+from domain.kernel.state import State, remembered
 
 FIRST, SECOND, OWN = "dedicated-first", "dedicated-second", "own-capital"
 DEDICATED_SHARE = Fraction(1, 4)  # of minimum capital (DR I)

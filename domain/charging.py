@@ -21,14 +21,14 @@ from domain.default import (
     Capacity,
     Default,
 )
-from domain.errors import Refused
 from domain.events.additional import AdditionalContributionCalled, AdditionalContributionPaid
 from domain.events.base import Event
 from domain.events.default import DebtBecameLoss, DefaulterCharged, Drawn, LayerUsed, LossCovered, SurvivorCharged
+from domain.kernel.errors import Refused
+from domain.kernel.money import PLN, Money, figure, quantity_of, split, take_in_order
+from domain.kernel.state import Plan, State
 from domain.loans import open_loans
-from domain.money import PLN, Money, figure, quantity_of, split, take_in_order
 from domain.reserve import ReserveShare, reserve_share
-from domain.state import Plan, State
 from domain.waterfall import UNLIMITED, Layer, Loss, own_seats, unsold, waterfall
 
 Schedule = Sequence[tuple[str | None, int]]  # each instalment's deadline and weight

@@ -4,9 +4,9 @@ from datetime import date
 from typing import NamedTuple
 
 from domain.contribution import Seat
-from domain.history import Balance, Key, Series
-from domain.money import PLN, Money
-from domain.state import State, remembered
+from domain.kernel.history import Balance, Key, Series
+from domain.kernel.money import PLN, Money
+from domain.kernel.state import State, remembered
 
 
 class Lot(NamedTuple):

@@ -3,12 +3,12 @@
 from datetime import date
 from typing import NamedTuple
 
-from domain.errors import BadInput, Refused, unknown
 from domain.fund import named_fund
-from domain.history import END, Key, Series
-from domain.money import Money
+from domain.kernel.errors import BadInput, Refused, unknown
+from domain.kernel.history import END, Key, Series
+from domain.kernel.money import Money
+from domain.kernel.state import State, remembered
 from domain.parameters import as_money, parameter
-from domain.state import State, remembered
 
 MAIN = "main"
 ACTIVE, SUSPENDED, DEFAULTED, TERMINATED, MERGED = "active", "suspended", "defaulted", "terminated", "merged"

@@ -7,10 +7,10 @@ from domain.allotment import Cash, Counted, cash_alone, cash_pooled, count_alone
 from domain.collateral import BASES, pln
 from domain.contribution import Contribution, Seat, minimum, parts_of, pool_of, required
 from domain.default import hold
-from domain.history import END
-from domain.money import Money
+from domain.kernel.history import END
+from domain.kernel.money import Money
+from domain.kernel.state import State, remembered
 from domain.parameters import as_money, optional
-from domain.state import State, remembered
 from domain.valuation import require_no_gaps, valuations
 
 

@@ -4,13 +4,13 @@ from datetime import date
 
 from domain.commands.base import Command
 from domain.contribution import MAIN, TAKEOVERS
-from domain.errors import BadInput, Refused
 from domain.events.base import Event
 from domain.fund import closed_through
 from domain.guards import require_open_period
-from domain.history import Changes, History
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.history import Changes, History
+from domain.kernel.state import Plan, State
 from domain.rulebook import Rulebook, offers
-from domain.state import Plan, State
 
 # Raise this with each fix to a rule, and say in `domain.errata` what the fix changes.
 REVISION = 1

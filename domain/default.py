@@ -8,11 +8,11 @@ from domain.additional import open_levies
 from domain.calls import REPLACEMENT, open_calls
 from domain.collateral import Lot
 from domain.contribution import Seat, contributions, heir, named_seats, parts_of, pool_of, present
-from domain.errors import BadInput, Refused
 from domain.fund import named_fund
-from domain.history import Balance, Dated, Key, Series
-from domain.money import Money
-from domain.state import State, remembered
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.history import Balance, Dated, Key, Series
+from domain.kernel.money import Money
+from domain.kernel.state import State, remembered
 
 MARGIN, DEFAULTER, OTHER_PARTS, CREDITS = "margin", "defaulter", "other-parts", "credits"
 SURVIVORS, ADDITIONAL, UNCOVERED = "survivors", "additional", "uncovered"

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
 
-from domain.errors import BadInput, Refused, unknown
-from domain.history import END, Dated, Series
-from domain.money import Money
-from domain.state import State, remembered
+from domain.kernel.errors import BadInput, Refused, unknown
+from domain.kernel.history import END, Dated, Series
+from domain.kernel.money import Money
+from domain.kernel.state import State, remembered
 
 
 class Fund(NamedTuple):

@@ -6,14 +6,14 @@ from datetime import date
 from domain.collateral import HELD, PENDING, lot_of, pln
 from domain.contribution import Seat, seat_of
 from domain.default import OWED
-from domain.draft import Draft
-from domain.errors import Refused
-from domain.history import END, Balance, Changes, History, Key
+from domain.kernel.draft import Draft
+from domain.kernel.errors import Refused
+from domain.kernel.history import END, Balance, Changes, History, Key
+from domain.kernel.money import PLN, figure, quantity_of
+from domain.kernel.state import DAY, State
 from domain.loans import LENT
-from domain.money import PLN, figure, quantity_of
 from domain.raising import left_to_raise
 from domain.reserve import RESERVE, TAX_OWED
-from domain.state import DAY, State
 
 NEVER_NEGATIVE = frozenset({HELD, PENDING, TAX_OWED, LENT, OWED})
 

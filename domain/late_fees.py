@@ -11,12 +11,12 @@ from domain.calls import CALLS, TIMED, TIMED_REFUNDS, CallId, CallPosition, posi
 from domain.collateral import REFUNDED
 from domain.contribution import Seat, contribution, parts_of, pool_of
 from domain.default import hold
-from domain.history import BEGINNING, Balance, Dated
-from domain.money import Money, half_up, ratio
+from domain.kernel.history import BEGINNING, Balance, Dated
+from domain.kernel.money import Money, half_up, ratio
+from domain.kernel.state import DAY, State
 from domain.notice import NOTICES
 from domain.parameters import optional
 from domain.raising import meeting_calls
-from domain.state import DAY, State
 
 FEES_PAID = Balance("fee-paid")  # by seat, to date
 FEES_RECEIVED = Balance("fee-received")  # by seat: from the depository, to date

@@ -4,9 +4,9 @@ from datetime import date
 from typing import NamedTuple
 
 from domain.contribution import Seat, heir, seat_of
-from domain.history import Balance, Series
-from domain.money import Money, ratio, times
-from domain.state import State
+from domain.kernel.history import Balance, Series
+from domain.kernel.money import Money, ratio, times
+from domain.kernel.state import State
 
 
 class Terms(NamedTuple):

@@ -5,9 +5,9 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from domain.history import Dated, Series
-from domain.money import PLN, ratio
-from domain.state import State, remembered
+from domain.kernel.history import Dated, Series
+from domain.kernel.money import PLN, ratio
+from domain.kernel.state import State, remembered
 
 
 class Security(NamedTuple):

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from domain.collateral import REFUNDED
 from domain.contribution import Seat
-from domain.history import Series
-from domain.money import Money
-from domain.state import State
+from domain.kernel.history import Series
+from domain.kernel.money import Money
+from domain.kernel.state import State
 
 
 class NoticeLine(NamedTuple):

@@ -6,9 +6,9 @@ from domain.additional import open_levies
 from domain.contribution import DEFAULTED, Seat, contribution
 from domain.cover import cover
 from domain.default import last_default, liabilities
+from domain.kernel.money import figure
+from domain.kernel.state import State
 from domain.loans import open_loans
-from domain.money import figure
-from domain.state import State
 
 EXIT_DAYS = 7  # to settle an exit, once they are met (CCP § 23.1, 2010 § 20.1)
 

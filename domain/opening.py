@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from domain.history import END, Series
-from domain.state import State
+from domain.kernel.history import END, Series
+from domain.kernel.state import State
 
 MOVED_IN = Series("moved-in", bool)  # by seat
 

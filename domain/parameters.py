@@ -5,11 +5,11 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from domain.errors import Refused
 from domain.fund import funds
-from domain.history import BEGINNING, END, Dated, Series
-from domain.money import Money, hundredths
-from domain.state import State, remembered
+from domain.kernel.errors import Refused
+from domain.kernel.history import BEGINNING, END, Dated, Series
+from domain.kernel.money import Money, hundredths
+from domain.kernel.state import State, remembered
 
 UNSET = "none"  # ends a fixed contribution
 

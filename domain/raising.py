@@ -7,9 +7,9 @@ from typing import NamedTuple
 from domain.collateral import pln
 from domain.contribution import Seat
 from domain.fund import REVERSALS
-from domain.history import Balance, Register, Series
-from domain.money import Money
-from domain.state import DAY, State, remembered
+from domain.kernel.history import Balance, Register, Series
+from domain.kernel.money import Money
+from domain.kernel.state import DAY, State, remembered
 
 PAID = Balance("paid")  # by pool: PLN paid in, to date
 PROCEEDS = Balance("proceeds")  # by pool: PLN from its own securities and EUR, to date

@@ -8,9 +8,9 @@ from domain.contribution import pool_of
 from domain.events.additional import AdditionalContributionPaid, PaymentReassigned
 from domain.events.base import Event, Rider
 from domain.fund import REVERSALS, RIDERS
-from domain.history import BEGINNING, END
-from domain.money import Money, take_in_order
-from domain.state import State
+from domain.kernel.history import BEGINNING, END
+from domain.kernel.money import Money, take_in_order
+from domain.kernel.state import State
 
 
 def riders(ever: State, entry: int) -> list[Event]:

@@ -2,9 +2,9 @@
 
 from domain.default import ADDITIONAL, RECOVERED, SURVIVORS, Default, borne, claim, key_of
 from domain.events.claims import MoneyRecovered
-from domain.history import END
-from domain.money import Money, split
-from domain.state import State
+from domain.kernel.history import END
+from domain.kernel.money import Money, split
+from domain.kernel.state import State
 from domain.waterfall import survivors_of
 
 

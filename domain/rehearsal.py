@@ -7,11 +7,11 @@ from domain.charging import bear
 from domain.commands.declaration import DeclareDefault
 from domain.contribution import DEFAULTED, contributions, named_seats, pool_of
 from domain.default import UNCOVERED, WAITING, Default, named_default
-from domain.draft import Draft
-from domain.errors import Refused
 from domain.events.default import CollateralSold
-from domain.money import Money, split, times
-from domain.state import Plan, State
+from domain.kernel.draft import Draft
+from domain.kernel.errors import Refused
+from domain.kernel.money import Money, split, times
+from domain.kernel.state import Plan, State
 from domain.valuation import valuations
 from domain.waterfall import UNLIMITED, Layer, Loss, unsold, waterfall
 

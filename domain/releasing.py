@@ -6,10 +6,10 @@ from domain.collateral import HELD, Lot
 from domain.contribution import DEFAULTED, Seat, contribution
 from domain.cover import gaps
 from domain.default import hold
-from domain.draft import Draft
-from domain.errors import Refused
-from domain.history import Changes
-from domain.state import State
+from domain.kernel.draft import Draft
+from domain.kernel.errors import Refused
+from domain.kernel.history import Changes
+from domain.kernel.state import State
 from domain.valuation import require_no_gaps, valuations
 
 

@@ -4,10 +4,10 @@ from datetime import date
 from typing import NamedTuple
 
 from domain.contribution import Seat, profile
-from domain.history import Balance, Series
-from domain.money import Money, ratio, take_in_order, times
+from domain.kernel.history import Balance, Series
+from domain.kernel.money import Money, ratio, take_in_order, times
+from domain.kernel.state import State
 from domain.parameters import parameter
-from domain.state import State
 
 RECOVERIES, FEES, INCOME = "recoveries", "fees", "income"
 

@@ -3,9 +3,9 @@
 from datetime import date
 from typing import NamedTuple
 
-from domain.history import Balance, Series
-from domain.money import Money
-from domain.state import State
+from domain.kernel.history import Balance, Series
+from domain.kernel.money import Money
+from domain.kernel.state import State
 
 
 class Arrival(NamedTuple):

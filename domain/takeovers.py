@@ -8,10 +8,10 @@ from domain.contribution import TAKEOVERS, seat_of
 from domain.events.base import Event
 from domain.events.collateral import CollateralMoved, PaymentsMoved
 from domain.events.reserve import ReserveMoved
-from domain.history import END, Balance, Changes, Dated, Key
+from domain.kernel.history import END, Balance, Changes, Dated, Key
+from domain.kernel.state import State
 from domain.raising import PAID
 from domain.reserve import RESERVE, ReserveShare
-from domain.state import State
 
 
 def _takeover(state: State, balance: Balance, key: Key, day: date) -> Dated[str] | None:

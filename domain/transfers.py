@@ -10,9 +10,9 @@ from domain.calendar import day_of
 from domain.calls import CallPosition, open_calls
 from domain.contribution import Seat, contributions, parts_of, pool_of
 from domain.default import hold
-from domain.money import Money
+from domain.kernel.money import Money
+from domain.kernel.state import State
 from domain.notice import granted
-from domain.state import State
 
 CONTRIBUTION, ADDITIONAL, REFUND = "contribution", "additional", "refund"
 TITLE = re.compile(r"\bFB/[0-9]{8}/(\S+)", re.IGNORECASE)  # finds the member in what `reference` makes

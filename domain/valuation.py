@@ -8,12 +8,12 @@ from typing import NamedTuple
 from domain.calendar import calendar
 from domain.collateral import LATE, Holding, Lot, holdings
 from domain.contribution import Seat, parts_of, requirement
-from domain.errors import Refused
-from domain.history import Dated
+from domain.kernel.errors import Refused
+from domain.kernel.history import Dated
+from domain.kernel.money import PLN, Money, times
+from domain.kernel.state import State, remembered
 from domain.market import HAIRCUTS, Quote, kept, quote
-from domain.money import PLN, Money, times
 from domain.parameters import parameter
-from domain.state import State, remembered
 
 _LONGEST_BREAK = 14  # days in a row that weekends and public holidays alone can never close
 

@@ -22,10 +22,10 @@ from domain.default import (
     borne,
     key_of,
 )
-from domain.money import PLN, Money, cap, split_within, take_in_order
+from domain.kernel.money import PLN, Money, cap, split_within, take_in_order
+from domain.kernel.state import State
 from domain.parameters import parameter
 from domain.reserve import reserve_share
-from domain.state import State
 
 UNLIMITED = 10**18
 

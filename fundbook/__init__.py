@@ -14,7 +14,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from domain.commands import COMMANDS, class_name
-from domain.errors import BadInput, BookError, FundbookError, Refused
+from domain.kernel.errors import BadInput, BookError, FundbookError, Refused
 
 if TYPE_CHECKING:
     from fundbook.book import Book as Book
@@ -23,7 +23,7 @@ _HOMES = {
     "Book": "fundbook.book",
     "Command": "domain.commands.base",
     "Receipt": "fundbook.recording",
-    "Table": "projections.reports.base",
+    "Table": "projections.tables",
     "Verification": "fundbook.verification",
 } | {class_name(name): f"domain.commands.{module}" for name, module in COMMANDS.items()}
 

@@ -10,18 +10,19 @@ from decimal import Decimal
 from threading import RLock
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
-from domain.errors import BadInput, BookError, unknown
-from domain.fields import Field
+from domain.kernel.errors import BadInput, BookError, unknown
+from domain.kernel.fields import Field
+from domain.kernel.state import State
+from domain.kernel.values import Kind
 from domain.rulebook import RULEBOOKS
-from domain.state import State
-from domain.values import Kind
 from fundbook.clock import Clock, in_warsaw, known_by, stamp, system_clock
-from ledger.entry import FORMAT, Genesis, seal
-from ledger.journal import Journal
-from ledger.store import create_store, open_store
-from projections.cache import Cache, is_corrupt
+from ledger.journal.entry import FORMAT, Genesis, seal
+from ledger.journal.journal import Journal
+from ledger.stores.location import create_store, open_store
+from projections.cache.cache import Cache, is_corrupt
 from projections.reports import report_named
-from projections.reports.base import Query, Report, Table, run
+from projections.reports.base import Query, Report, run
+from projections.tables import Table
 
 if TYPE_CHECKING:
     from domain.commands.base import Command
@@ -135,7 +136,7 @@ class Book:
 
     def what_if(self, *defaulters: str, loss: Sequence[Decimal | int | str] = (), **options: Any) -> Table:
         """The waterfall if these members defaulted, with nothing recorded. Without a loss: where each layer ends."""
-        from projections.what_if import what_if
+        from projections.reports.what_if import what_if
 
         return self.show(what_if, defaulter=defaulters, loss=loss, **options)
 

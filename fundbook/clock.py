@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import UTC, date, datetime, time
 from zoneinfo import ZoneInfo
 
-from domain.errors import BadInput
+from domain.kernel.errors import BadInput
 
 Clock = Callable[[], datetime]
 WARSAW = ZoneInfo("Europe/Warsaw")

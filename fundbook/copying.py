@@ -7,12 +7,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from typing import BinaryIO, NamedTuple
 
-from domain.errors import BadInput, Refused
+from domain.kernel.errors import BadInput, Damage, Refused
 from fundbook.book import Book, Location
-from ledger.entry import OPENING, Damage, read_hash, stated_hash
-from ledger.journal import Chain
-from ledger.sqlite import SIGNATURE
-from ledger.store import JOURNAL, Row, create_from, is_address
+from ledger.journal.entry import OPENING, read_hash, stated_hash
+from ledger.journal.journal import Chain
+from ledger.stores.location import create_from, is_address
+from ledger.stores.sqlite import SIGNATURE
+from ledger.stores.store import JOURNAL, Row
 
 LONGEST_LINE = 1 << 30  # what either store takes
 

@@ -10,16 +10,16 @@ from typing import Any
 
 from domain.commands.base import Command, Effect, parse
 from domain.contribution import contributions
-from domain.errors import BadInput, raise_all
-from domain.fields import Field, build, fields_of
 from domain.fund import funds
-from domain.money import PLN
-from domain.values import LAST_YEAR, Kind
+from domain.kernel.errors import BadInput, raise_all
+from domain.kernel.fields import Field, build, fields_of
+from domain.kernel.money import PLN
+from domain.kernel.values import LAST_YEAR, Kind
 from fundbook.book import Book
 from fundbook.reading.source import UNSTATED, Source, Style
 from fundbook.reading.spelling import read_typed
 from fundbook.recording import MADE_REF, Placed
-from ledger.entry import canonical
+from ledger.journal.entry import canonical
 from projections.reports.base import Query
 
 Typed = str | Sequence[str] | Source | bool | None
@@ -52,7 +52,7 @@ def read_fields(fields: Mapping[str, Field], typed: Mapping[str, Typed], style: 
 
 
 def _rows(name: str, field: Field, source: Source, style: Style) -> dict[str, Any]:
-    from domain.rows import TradeRow
+    from domain.commands.rows import TradeRow
 
     if field.row is TradeRow:  # netted as they are read: a day may have millions
         from fundbook.reading.trades import read_positions

@@ -14,17 +14,17 @@ import msgspec
 
 from domain.commands.base import Command
 from domain.decide import REVISION, decide
-from domain.errors import BadInput, BookError, FundbookError, Refused, raise_all
 from domain.events.base import in_words
 from domain.fund import REVERSALS
-from domain.history import END, Changes
-from domain.state import State
+from domain.kernel.errors import BadInput, BookError, FundbookError, Refused, raise_all
+from domain.kernel.history import END, Changes
+from domain.kernel.state import State
 from fundbook.clock import Clock, in_warsaw, stamp
-from ledger.codec import encode_events
-from ledger.entry import Body, Entry, canonical
-from ledger.store import Conflict
-from projections.cache import Cache
-from projections.projector import Projector
+from ledger.journal.codec import encode_events
+from ledger.journal.entry import Body, Entry, canonical
+from ledger.stores.store import Conflict
+from projections.cache.cache import Cache
+from projections.cache.projector import Projector
 
 ATTEMPTS = 50  # how often a writer that lost the race decides again
 MADE_REF = "row-"  # begins a ref made from the content of a table's row, which leaves out its note and an implied fund

@@ -8,16 +8,16 @@ import click
 
 from domain.commands import TOPICS, class_name, command_class
 from domain.commands.base import Command, Undo
-from domain.fields import Field, fields_of, plain
+from domain.kernel.fields import Field, fields_of, plain
+from domain.kernel.values import Kind
 from domain.rulebook import RULEBOOKS, offers
-from domain.values import Kind
 from fundbook.book import AS_OF, FILTERS, KNOWN_AT
 from fundbook.cli import fundbook, verb_names
 from fundbook.reading.source import STYLE_FIELDS
 from projections.reports import REPORTS, report_named
 from projections.reports.base import Audience, Report
+from projections.reports.what_if import what_if
 from projections.status import STATUS
-from projections.what_if import what_if
 
 _GENERATED = "<!-- Written by `make reference`. Change the declarations, not this page. -->"
 _COMMANDS_INTRO = """\

@@ -4,12 +4,13 @@ import os
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from ledger.entry import Damage, read_hash
-from ledger.journal import Journal
+from domain.kernel.errors import Damage
+from ledger.journal.entry import read_hash
+from ledger.journal.journal import Journal
 from ledger.reperform import reperform
-from projections.cache import Cache
-from projections.cachefile import beside
-from projections.inspection import inspecting
+from projections.cache.cache import Cache
+from projections.cache.cachefile import beside
+from projections.cache.inspection import inspecting
 
 Progress = Callable[[int, int], None]  # entries done, and in all
 _STEP = 500

@@ -11,10 +11,10 @@ import msgspec
 
 from domain.commands.base import Command
 from domain.events.base import Event
-from domain.history import Balance, Changes, Dated, Key, Register, Series, V
-from ledger.entry import Entry, canonical
-from ledger.journal import Journal
-from ledger.postings import post
+from domain.kernel.history import Balance, Changes, Dated, Key, Register, Series, V
+from ledger.accounting.postings import post
+from ledger.journal.entry import Entry, canonical
+from ledger.journal.journal import Journal
 
 _RECENT = 70  # values of one key that stay unpacked
 

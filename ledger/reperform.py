@@ -10,14 +10,14 @@ import msgspec
 
 from domain.decide import REVISION, decide
 from domain.errata import Erratum, explaining
-from domain.errors import BadInput, Refused
 from domain.events.base import Event
-from domain.history import Changes
-from ledger.agreement import disagreement
-from ledger.codec import encode_events
-from ledger.entry import Damage, Entry
+from domain.kernel.errors import BadInput, Damage, Refused
+from domain.kernel.history import Changes
+from ledger.accounting.agreement import disagreement
 from ledger.fold import Fold
-from ledger.journal import Journal
+from ledger.journal.codec import encode_events
+from ledger.journal.entry import Entry
+from ledger.journal.journal import Journal
 
 
 class Reperformed(NamedTuple):

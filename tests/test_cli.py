@@ -16,7 +16,7 @@ from fundbook.cli import main, verb_names
 from fundbook.demo import build
 from fundbook.output.text import as_text
 from projections.reports import REPORTS
-from projections.reports.base import Column, Shown, Table, money
+from projections.tables import Column, Shown, Table, money
 from tests.desk import BOND, OTHER_BOND, SHARE
 
 PAYMENT = ("pay", "--member", "ALFA", "--amount", "100", "--on", "2024-09-02")

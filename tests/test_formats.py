@@ -13,11 +13,11 @@ import attrs
 import pytest
 
 from domain.commands import COMMANDS, command_class
-from domain.fields import fields_of
+from domain.kernel.fields import fields_of
 from fundbook import Book, Pay
 from fundbook.output.data import as_json
-from ledger.codec import event_classes
-from ledger.entry import FORMAT
+from ledger.journal.codec import event_classes
+from ledger.journal.entry import FORMAT
 from projections.reports import REPORTS, report_named
 from tests.acceptance import check_rows, lines_of, play
 from tests.simulation import auditor

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from domain.money import cap, decimal, figure, hundredths, split, split_within, times
+from domain.kernel.money import cap, decimal, figure, hundredths, split, split_within, times
 from fundbook import BadInput, Pay
 
 amounts = st.integers(0, 10**14)

@@ -12,7 +12,7 @@ from itertools import count
 import pytest
 
 from fundbook import Book, BookError
-from ledger.store import Conflict, OutcomeUnknown
+from ledger.stores.store import Conflict, OutcomeUnknown
 from tests.acceptance import CASES, play
 from tests.faults.books import head, opened, pay, refs, sound, surplus, with_own_cache
 from tests.faults.processes import fundbook, together
@@ -68,7 +68,7 @@ def test_a_server_that_has_lost_entries_takes_none_after_the_gap(url):
 
 
 def test_without_the_extra_the_message_names_it(monkeypatch):
-    monkeypatch.setattr("ledger.store.find_spec", lambda _: None)
+    monkeypatch.setattr("ledger.stores.location.find_spec", lambda _: None)
     assert "[postgres]" in fundbook("verify", "--book", "postgresql://127.0.0.1/book", status=3).stderr
 
 

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from projections.what_if import what_if
+from projections.reports.what_if import what_if
 from tests.desk import BOND
 
 

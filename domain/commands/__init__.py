@@ -4,7 +4,7 @@ from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from domain.errors import unknown
+from domain.kernel.errors import unknown
 
 if TYPE_CHECKING:
     from domain.commands.base import Command

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator
 from domain.bank_accounts import BANK_ACCOUNTS, BankAccount, LineMatch, account_number, accounts_open
 from domain.commands.base import Command, Effect, Undo, currency_field, member_field
 from domain.contribution import named_seats
-from domain.errors import BadInput, Refused, unknown
 from domain.events.bank import BankAccountSet, LineMatched
 from domain.events.base import Event
-from domain.fields import declared, field
-from domain.history import END
-from domain.state import State
-from domain.values import Kind
+from domain.kernel.errors import BadInput, Refused, unknown
+from domain.kernel.fields import declared, field
+from domain.kernel.history import END
+from domain.kernel.state import State
+from domain.kernel.values import Kind
 
 LINE = re.compile(r"bank-([0-9a-f]{16}(?:\.[0-9]+)?)-(mt940|camt053|camt054)")  # its identity, and its file's form
 

@@ -9,14 +9,14 @@ from typing import Any, ClassVar
 
 from domain.commands import command_class
 from domain.contribution import MAIN, Seat
-from domain.errors import BadInput
 from domain.events.base import Event
-from domain.fields import REQUIRED, build, declared, field, plain
 from domain.guards import NEVER_NEGATIVE, require_no_overdraft
-from domain.history import Changes
-from domain.money import CURRENCIES, PLN, Money, figure, hundredths
-from domain.state import State
-from domain.values import Kind
+from domain.kernel.errors import BadInput
+from domain.kernel.fields import REQUIRED, build, declared, field, plain
+from domain.kernel.history import Changes
+from domain.kernel.money import CURRENCIES, PLN, Money, figure, hundredths
+from domain.kernel.state import State
+from domain.kernel.values import Kind
 
 
 class Effect(Enum):

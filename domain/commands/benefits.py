@@ -11,17 +11,17 @@ from domain.collateral import HELD, PENDING, Holding, Lot, lot_of
 from domain.commands.base import Command, Undo
 from domain.contribution import DEFAULTED, Seat, contribution, heir, parts_of, pool_of
 from domain.default import USED, hold
-from domain.errors import BadInput, Refused
 from domain.events.base import Event
 from domain.events.reserve import CouponReceived, SecuritiesRedeemed
-from domain.fields import declared, field
 from domain.fund import suspension
-from domain.history import END
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import declared, field
+from domain.kernel.history import END
+from domain.kernel.money import PLN, Money, times
+from domain.kernel.state import Plan, State
+from domain.kernel.values import Kind
 from domain.market import SECURITIES, Security
-from domain.money import PLN, Money, times
 from domain.reserve import BENEFITS, withholding
-from domain.state import Plan, State
-from domain.values import Kind
 
 
 def _holders(state: State, isin: str) -> tuple[Security, dict[Lot, Holding]]:

@@ -6,14 +6,14 @@ from decimal import Decimal
 from domain.capital import CAPITAL, DEDICATED_SHARE, Capital, allocation_by, dedicated
 from domain.commands.base import Command, Effect, Undo, amount_field, grosze
 from domain.contribution import requirements
-from domain.errors import Refused
 from domain.events.base import Event
 from domain.events.setup import CapitalSet, ResourcesAllocated, ResourcesSpent
-from domain.fields import declared, field
 from domain.fund import funds, require_in_order
-from domain.money import figure, split, times
-from domain.state import Plan, State
-from domain.values import Kind
+from domain.kernel.errors import Refused
+from domain.kernel.fields import declared, field
+from domain.kernel.money import figure, split, times
+from domain.kernel.state import Plan, State
+from domain.kernel.values import Kind
 
 
 def reallocation(state: State) -> list[Event]:

@@ -20,20 +20,20 @@ from domain.commands.base import (
 )
 from domain.contribution import Seat, heir, named_pool, named_seat, named_seats, parts_of, present
 from domain.cover import covers, gaps
-from domain.errors import BadInput, Refused
 from domain.events.additional import AdditionalContributionPaid
 from domain.events.base import Event
 from domain.events.collateral import CashPaid, CashRefunded
 from domain.events.reserve import LateFeePaid
-from domain.fields import declared, field
 from domain.fund import REVERSALS
-from domain.history import END
-from domain.money import EUR, PLN, Money, figure, split, take_in_order
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import declared, field
+from domain.kernel.history import END
+from domain.kernel.money import EUR, PLN, Money, figure, split, take_in_order
+from domain.kernel.state import Plan, State
+from domain.kernel.values import Kind
 from domain.notice import granted
 from domain.reassigning import reassign_excess
 from domain.releasing import require_free_to_take, require_sound_prices, without
-from domain.state import Plan, State
-from domain.values import Kind
 
 
 def _require_accepted(state: State, currency: str) -> None:

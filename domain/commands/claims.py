@@ -5,15 +5,15 @@ from decimal import Decimal
 
 from domain.commands.base import Command, Undo, amount_field, fund_field, grosze, member_field, resolution_field
 from domain.default import OWED, Default, claim, defaulted_fund, defaults, named_default
-from domain.errors import Refused
 from domain.events.base import Event
 from domain.events.claims import ClaimWrittenOff, DefaulterRepaid
-from domain.fields import REQUIRED, declared
 from domain.fund import require_in_order
-from domain.history import END
-from domain.money import figure
+from domain.kernel.errors import Refused
+from domain.kernel.fields import REQUIRED, declared
+from domain.kernel.history import END
+from domain.kernel.money import figure
+from domain.kernel.state import State
 from domain.recovery import recovery
-from domain.state import State
 
 
 @declared

@@ -27,17 +27,17 @@ from domain.default import (
     Default,
     named_default,
 )
-from domain.errors import Refused
 from domain.events.base import Event
 from domain.events.default import DefaultClosed
 from domain.events.notices import ReplacementCalled
 from domain.events.reserve import ReserveApplied
-from domain.fields import declared
 from domain.fund import SIZES, require_in_order
-from domain.money import Money, figure
+from domain.kernel.errors import Refused
+from domain.kernel.fields import declared
+from domain.kernel.money import Money, figure
+from domain.kernel.state import State
 from domain.raising import TO_RAISE
 from domain.reserve import reserve_share
-from domain.state import State
 
 
 @declared

@@ -33,16 +33,16 @@ from domain.default import (
     last_default,
     named_default,
 )
-from domain.errors import Refused
 from domain.events.additional import AdditionalContributionLapsed
 from domain.events.base import Event
 from domain.events.default import DefaultDeclared
 from domain.events.membership import MemberDefaulted
-from domain.fields import declared
 from domain.fund import require_in_order
-from domain.history import END
-from domain.money import figure, times
-from domain.state import Plan, State
+from domain.kernel.errors import Refused
+from domain.kernel.fields import declared
+from domain.kernel.history import END
+from domain.kernel.money import figure, times
+from domain.kernel.state import Plan, State
 from domain.valuation import valuations
 
 

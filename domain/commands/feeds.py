@@ -7,19 +7,19 @@ from typing import TypeVar
 
 from domain.commands.base import fund_field
 from domain.commands.market import WithRows, placed, repeats
+from domain.commands.rows import ExposureRow, MarginRow, PositionRow, TradeRow
 from domain.contribution import MAIN, Seat, contributions, in_fund, named_seats
-from domain.errors import BadInput, Refused, raise_all, unknown
 from domain.events.base import Event
 from domain.events.market import ExposuresReported, MarginsReported, TradesReported
-from domain.fields import declared, field, replaced
 from domain.fund import named_fund
+from domain.kernel.errors import BadInput, Refused, raise_all, unknown
+from domain.kernel.fields import declared, field, replaced
+from domain.kernel.money import EXACT, hundredths
+from domain.kernel.state import State
+from domain.kernel.values import Kind
 from domain.market import PRICES
-from domain.money import EXACT, hundredths
-from domain.rows import ExposureRow, MarginRow, PositionRow, TradeRow
 from domain.sizing.feeds import Margin, Position, expected
 from domain.sizing.stress import uncovered_risk
-from domain.state import State
-from domain.values import Kind
 
 R = TypeVar("R", ExposureRow, MarginRow)
 

@@ -12,19 +12,19 @@ from domain.commands.membership import OnSeats
 from domain.contribution import ACTIVE, DEFAULTED, SUSPENDED, TERMINATED, Seat, contribution, parts_of, pool_of, present
 from domain.cover import cash_of
 from domain.default import OWED, Default, claim, defaults, named_default
-from domain.errors import BadInput, Refused
 from domain.events.base import Event
 from domain.events.claims import DefaulterRepaid
 from domain.events.collateral import AssetsReturned, CashDeducted, CollateralMoved
 from domain.events.membership import ExitSettled, ParticipationTerminated
 from domain.events.reserve import DeferredIncomeAdvanced, ReserveApplied, ReservePaidOut
-from domain.fields import declared
 from domain.fund import require_in_order
-from domain.money import PLN, Money, figure, quantity_of, ratio, split, take_in_order, times
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import declared
+from domain.kernel.money import PLN, Money, figure, quantity_of, ratio, split, take_in_order, times
+from domain.kernel.state import Plan, State
 from domain.obligations import EXIT_DAYS, obligations
 from domain.recovery import recovery
 from domain.reserve import ReserveShare, reserve_share, withholding
-from domain.state import Plan, State
 from domain.waterfall import unsold
 
 

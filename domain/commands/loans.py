@@ -16,16 +16,16 @@ from domain.commands.base import (
 )
 from domain.contribution import Seat, contribution, in_fund, named_seat, named_seats, requirements
 from domain.cover import cash_of
-from domain.errors import Refused
 from domain.events.base import Event
 from domain.events.reserve import LoanRepaid, MoneyLent
-from domain.fields import declared, field
 from domain.fund import require_in_order
+from domain.kernel.errors import Refused
+from domain.kernel.fields import declared, field
+from domain.kernel.money import figure, split, take_in_order
+from domain.kernel.state import State
+from domain.kernel.values import Kind
 from domain.loans import Terms, loans, open_loans
-from domain.money import figure, split, take_in_order
 from domain.parameters import parameter
-from domain.state import State
-from domain.values import Kind
 
 LOAN_HOUR = "11:30"  # 2010 § 17.1
 

@@ -29,16 +29,16 @@ from domain.default import (
     defaulted_fund,
     named_default,
 )
-from domain.errors import BadInput, Refused
 from domain.events.additional import AdditionalContributionCalled
 from domain.events.base import Event
 from domain.events.default import DefaulterCharged, LayerUsed, SurvivorCharged
-from domain.fields import Row, declared, field
 from domain.fund import require_in_order
-from domain.money import Money, figure
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import Row, declared, field
+from domain.kernel.money import Money, figure
+from domain.kernel.state import Plan, State
+from domain.kernel.values import Kind
 from domain.reserve import reserve_share
-from domain.state import Plan, State
-from domain.values import Kind
 from domain.waterfall import Loss, survivors_of
 
 

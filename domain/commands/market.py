@@ -7,17 +7,17 @@ from fractions import Fraction
 from typing import TypeVar
 
 from domain.commands.base import Command, Effect, require_term
-from domain.errors import BadInput, raise_all
+from domain.commands.rows import HaircutRow, IndexRow, PriceRow, RateRow, RiskRow
 from domain.events.base import Event
 from domain.events.market import HaircutsSet, IndexSet, PricesSet, RatesSet, RiskSet, SecurityRegistered
-from domain.fields import Row, declared, field
 from domain.fund import closed_through
-from domain.history import END, Key, Series, V
+from domain.kernel.errors import BadInput, raise_all
+from domain.kernel.fields import Row, declared, field
+from domain.kernel.history import END, Key, Series, V
+from domain.kernel.money import EUR
+from domain.kernel.state import DAY, State
+from domain.kernel.values import Kind
 from domain.market import INDEX, PRICES, RATES, SECURITIES, Price, Rate, Security
-from domain.money import EUR
-from domain.rows import HaircutRow, IndexRow, PriceRow, RateRow, RiskRow
-from domain.state import DAY, State
-from domain.values import Kind
 
 R = TypeVar("R", bound=Row)
 DEAREST_BOND = 500  # per cent of nominal: above it, the price was given in money

@@ -27,7 +27,6 @@ from domain.contribution import (
 )
 from domain.cover import covers
 from domain.default import named_default
-from domain.errors import BadInput, Refused
 from domain.events.base import Event
 from domain.events.membership import (
     InstitutionCodeDeclared,
@@ -38,12 +37,13 @@ from domain.events.membership import (
     RequirementSet,
 )
 from domain.events.notices import ContributionCalled
-from domain.fields import declared, field
 from domain.fund import named_fund, require_in_order
-from domain.history import END
-from domain.money import figure
-from domain.state import Plan, State
-from domain.values import Kind
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import declared, field
+from domain.kernel.history import END
+from domain.kernel.money import figure
+from domain.kernel.state import Plan, State
+from domain.kernel.values import Kind
 
 FIRST_CALL_LEAD = 2  # business days before the start (CCP § 6.1, 2010 § 4.1)
 

@@ -24,19 +24,19 @@ from domain.contribution import (
 )
 from domain.cover import cover
 from domain.default import USED, case_of
-from domain.errors import Refused
 from domain.events.base import Event
 from domain.events.collateral import CollateralMoved
 from domain.events.default import ChargeMoved, RaisingMoved
 from domain.events.membership import MemberAdmitted, MemberDescribed, MemberTakenOver, RequirementSet
 from domain.events.reserve import ReserveMoved
-from domain.fields import declared, field
 from domain.fund import require_in_order
-from domain.history import END
+from domain.kernel.errors import Refused
+from domain.kernel.fields import declared, field
+from domain.kernel.history import END
+from domain.kernel.state import DAY, State
+from domain.kernel.values import Kind
 from domain.raising import left_to_raise
 from domain.reserve import reserve_share
-from domain.state import DAY, State
-from domain.values import Kind
 
 
 @declared

@@ -9,9 +9,9 @@ from domain.default import STEPS
 from domain.events.base import Event
 from domain.events.membership import MemberAdmitted
 from domain.fund import DECISIONS, funds
-from domain.history import Changes
+from domain.kernel.history import Changes
+from domain.kernel.state import State
 from domain.reserve import RESERVE, reserve_share
-from domain.state import State
 
 _NOTICES = ("update", "adjust")  # they rest on no reserve share
 _FINAL = ("merge", "settle-exit")  # they rest on everything

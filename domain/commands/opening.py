@@ -25,18 +25,18 @@ from domain.contribution import (
     parts_of,
     pool_of,
 )
-from domain.errors import BadInput, Refused
 from domain.events.base import Event
 from domain.events.membership import MemberDescribed, RequirementSet
 from domain.events.opening import CallMovedIn, ContributionMovedIn, HoldingMovedIn, ReserveMovedIn, StatusMovedIn
-from domain.fields import declared, field
 from domain.fund import named_fund, require_in_order
-from domain.history import END
-from domain.money import EUR, PLN, quantity_of
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import declared, field
+from domain.kernel.history import END
+from domain.kernel.money import EUR, PLN, quantity_of
+from domain.kernel.state import DAY, State
+from domain.kernel.values import Kind
 from domain.opening import MOVED_IN
 from domain.reserve import BalanceDays, Period, ReserveShare
-from domain.state import DAY, State
-from domain.values import Kind
 
 SETTLED = "settled"  # terminated, and its exit is settled
 

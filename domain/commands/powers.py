@@ -20,14 +20,14 @@ from domain.commands.base import (
 from domain.contribution import named_seat, pool_of
 from domain.cover import cover, require_valued
 from domain.default import defaults, fund_hold, open_defaults
-from domain.errors import Refused
 from domain.events.base import Event
 from domain.events.collateral import AdjustmentBaseSet
 from domain.events.setup import SuspensionSet
-from domain.fields import REQUIRED, declared, field
 from domain.fund import Suspension, funds, named_fund, require_in_order, suspension
-from domain.state import State
-from domain.values import Kind
+from domain.kernel.errors import Refused
+from domain.kernel.fields import REQUIRED, declared, field
+from domain.kernel.state import State
+from domain.kernel.values import Kind
 
 
 @declared

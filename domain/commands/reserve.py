@@ -18,14 +18,16 @@ from domain.commands.base import (
 from domain.contribution import DEFAULTED, Seat, contributions, heir, in_fund, named_seat, pool_of, present
 from domain.cover import cash_of
 from domain.default import claim, defaults, fund_hold, hold, liabilities
-from domain.errors import BadInput, Refused
 from domain.events.base import Event
 from domain.events.reserve import IncomeRecorded, LateRefundFeePaid, PayoutMade, ReservePaidOut, TaxRemitted
-from domain.fields import declared, field
 from domain.fund import FUNDS, named_fund, require_in_order, suspension
-from domain.history import END
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import declared, field
+from domain.kernel.history import END
+from domain.kernel.money import PLN, Money, figure, split
+from domain.kernel.state import DAY, State
+from domain.kernel.values import Kind
 from domain.late_fees import FEES_RECEIVED, late_refund_fee
-from domain.money import PLN, Money, figure, split
 from domain.parameters import missing
 from domain.reserve import (
     INCOME_PERIODS,
@@ -37,8 +39,6 @@ from domain.reserve import (
     reserve_share,
     withholding,
 )
-from domain.state import DAY, State
-from domain.values import Kind
 
 
 def balance_days(state: State, fund: str, period: Period) -> dict[Seat, Money]:

@@ -9,7 +9,6 @@ from domain.collateral import HELD
 from domain.commands.base import Command, Undo, what_is_due
 from domain.commands.obstacles import obstacles
 from domain.contribution import CONTRIBUTIONS, DEFAULTED, heir, parts_of
-from domain.errors import BadInput, Refused
 from domain.events.additional import (
     AdditionalContributionCalled,
     AdditionalContributionLapsed,
@@ -17,14 +16,15 @@ from domain.events.additional import (
 )
 from domain.events.base import EntryReversed, Event, Reversed, Rider
 from domain.events.notices import CallLapsed, ContributionCalled
-from domain.fields import declared, field
 from domain.fund import REVERSALS, closed_through
 from domain.guards import NEVER_NEGATIVE, require_no_overdraft
-from domain.history import BEGINNING, END, Changes
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import declared, field
+from domain.kernel.history import BEGINNING, END, Changes
+from domain.kernel.state import DAY, Plan, State
+from domain.kernel.values import Kind
 from domain.reassigning import reassign_excess, riders
 from domain.reserve import RESERVE
-from domain.state import DAY, Plan, State
-from domain.values import Kind
 
 
 @declared

@@ -22,15 +22,15 @@ from domain.commands.base import (
 from domain.commands.securities import lots_of
 from domain.contribution import DEFAULTED, Seat, contribution, named_seat, named_seats, parts_of, pool_of, required
 from domain.default import SUBSTITUTION_LIMITS, Default, key_of, named_default, open_defaults
-from domain.errors import BadInput, Refused
 from domain.events.base import Event
 from domain.events.default import CollateralSold, SubstitutionOffered
-from domain.fields import declared, field
 from domain.fund import named_fund, require_in_order
-from domain.money import PLN, Money, figure, quantity_of, take_in_order, times
-from domain.state import Plan, State
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import declared, field
+from domain.kernel.money import PLN, Money, figure, quantity_of, take_in_order, times
+from domain.kernel.state import Plan, State
+from domain.kernel.values import Kind
 from domain.valuation import require_no_gaps, value_of
-from domain.values import Kind
 
 
 @declared

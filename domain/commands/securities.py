@@ -8,7 +8,6 @@ from domain.collateral import Holding, Lot, holdings, lot, requests
 from domain.commands.base import Command, Undo, activity_field, at_field, fund_field, member_field, what_is_due
 from domain.contribution import Seat, named_pool, parts_of
 from domain.cover import covers
-from domain.errors import BadInput, Refused
 from domain.events.base import Event
 from domain.events.collateral import (
     AssetsReturned,
@@ -17,13 +16,14 @@ from domain.events.collateral import (
     WithdrawalCancelled,
     WithdrawalRequested,
 )
-from domain.fields import declared, field
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import declared, field
+from domain.kernel.money import EUR, figure, hundredths, quantity_of, take_in_order
+from domain.kernel.state import State
+from domain.kernel.values import Kind
 from domain.market import SECURITIES
-from domain.money import EUR, figure, hundredths, quantity_of, take_in_order
 from domain.releasing import require_free_to_take, require_sound_prices
-from domain.state import State
 from domain.valuation import is_maturing, stops_counting, valuations
-from domain.values import Kind
 
 
 def require_eligible(state: State, isin: str) -> None:

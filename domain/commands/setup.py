@@ -6,18 +6,18 @@ from datetime import date
 from decimal import Decimal
 
 from domain.commands.base import Command, Effect, fund_field, require_term, resolution_field
+from domain.commands.rows import CalendarRow
 from domain.contribution import named_seats
-from domain.errors import BadInput, Refused
 from domain.events.base import Event
 from domain.events.setup import CalendarAmended, FundOpened, ParametersSet, PeriodClosed
-from domain.fields import declared, field, fields_of, plain
 from domain.fund import closed_through, funds, named_fund
-from domain.history import END
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import declared, field, fields_of, plain
+from domain.kernel.history import END
+from domain.kernel.state import State
+from domain.kernel.values import Kind
 from domain.parameters import UNSET, Setting
-from domain.rows import CalendarRow
 from domain.rulebook import RULEBOOKS
-from domain.state import State
-from domain.values import Kind
 
 _METHODS = tuple(method for rulebook in RULEBOOKS.values() for method in rulebook.minimums)
 _OF_THE_FUND = ("window", "multiplier")  # no member has its own

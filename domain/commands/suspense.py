@@ -18,16 +18,16 @@ from domain.commands.base import (
 )
 from domain.commands.cash import Pay
 from domain.contribution import CONTRIBUTIONS, named_seats
-from domain.errors import BadInput, Refused
 from domain.events.bank import SuspenseCleared, SuspenseReceived, SuspenseReturned
 from domain.events.base import Event
-from domain.fields import build, declared, field, fields_of
 from domain.fund import closed_through
-from domain.history import BEGINNING, END
-from domain.money import Money, decimal, quantity_of
-from domain.state import DAY, State
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import build, declared, field, fields_of
+from domain.kernel.history import BEGINNING, END
+from domain.kernel.money import Money, decimal, quantity_of
+from domain.kernel.state import DAY, State
+from domain.kernel.values import Kind
 from domain.suspense import Arrival, Item, items, open_items
-from domain.values import Kind
 
 
 @declared

@@ -9,18 +9,18 @@ from domain.calling import issue_notices
 from domain.commands.base import Command, deadline_field, fund_field
 from domain.commands.capital import reallocation
 from domain.contribution import REQUIREMENTS, Requirement, Seat, heir, requirements
-from domain.errors import BadInput, Refused
 from domain.events.base import Event
 from domain.events.membership import RequirementSet
 from domain.events.notices import ContributionsUpdated, DecisionTaken
-from domain.fields import declared, field
 from domain.fund import SIZES, funds, named_fund, require_in_order, suspension
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import declared, field
+from domain.kernel.money import figure
+from domain.kernel.state import DAY, Plan, State
+from domain.kernel.values import Kind
 from domain.market import INDEX
-from domain.money import figure
 from domain.parameters import parameter
 from domain.sizing.methods import sizing
-from domain.state import DAY, Plan, State
-from domain.values import Kind
 
 JUMP = Fraction(1, 4)  # a requirement that moves by more than this is pointed out
 

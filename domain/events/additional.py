@@ -12,8 +12,8 @@ from domain.default import (
 )
 from domain.events.base import Event, Rider, event
 from domain.events.reserve import draw
-from domain.history import Changes
-from domain.money import Money, figure
+from domain.kernel.history import Changes
+from domain.kernel.money import Money, figure
 from domain.raising import PAID
 from domain.reserve import ReserveShare
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from domain.bank_accounts import BANK_ACCOUNTS, LINE_MATCHES, BankAccount, LineMatch
 from domain.events.base import Event, Rider, event
-from domain.history import Changes
-from domain.money import Money, quantity_of
+from domain.kernel.history import Changes
+from domain.kernel.money import Money, quantity_of
 from domain.suspense import ARRIVALS, SUSPENSE, Arrival
 
 

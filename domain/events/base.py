@@ -7,7 +7,7 @@ from typing import ClassVar, TypeVar, dataclass_transform
 import attrs
 
 from domain.fund import DECISIONS, REVERSALS, RIDERS
-from domain.history import Changes
+from domain.kernel.history import Changes
 
 E = TypeVar("E", bound="Event")
 EVENTS: dict[str, type["Event"]] = {}

@@ -10,8 +10,8 @@ from domain.default import (
 )
 from domain.events.base import Event, event
 from domain.events.reserve import Shares, credit
-from domain.history import Changes
-from domain.money import Money, figure
+from domain.kernel.history import Changes
+from domain.kernel.money import Money, figure
 from domain.reserve import RECOVERIES
 
 

@@ -6,10 +6,10 @@ from domain.calls import TIMED, TIMED_REFUNDS, Timed
 from domain.collateral import BASES, HELD, LATE, PENDING, REFUNDED, REQUESTS, Base, Holding, Lot, Request, lot
 from domain.contribution import Seat
 from domain.events.base import Event, Rider, event
-from domain.history import Changes
-from domain.money import PLN, Money, figure, quantity_of
+from domain.kernel.history import Changes
+from domain.kernel.money import PLN, Money, figure, quantity_of
+from domain.kernel.state import DAY
 from domain.raising import PAID
-from domain.state import DAY
 
 
 def move(to: Changes, day: date, held: Lot, holding: Holding, sign: int) -> None:

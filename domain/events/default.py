@@ -28,9 +28,9 @@ from domain.default import (
 from domain.events.base import Event, event
 from domain.events.collateral import move
 from domain.events.reserve import Shares, draw
-from domain.history import Changes
+from domain.kernel.history import Changes
+from domain.kernel.money import Money, figure, quantity_of
 from domain.loans import LENT
-from domain.money import Money, figure, quantity_of
 from domain.raising import PROCEEDS, TO_RAISE
 from domain.reserve import ReserveShare
 

@@ -5,9 +5,9 @@ from datetime import date
 from decimal import Decimal
 
 from domain.events.base import Event, event
-from domain.history import Changes
+from domain.kernel.history import Changes
+from domain.kernel.money import Money
 from domain.market import HAIRCUTS, INDEX, PRICES, RATES, RISKS, SECURITIES, Price, Rate, Risk, Security
-from domain.money import Money
 from domain.sizing.feeds import EXPOSURES, MARGINS, POSITIONS, Feed, Margin, Position
 
 

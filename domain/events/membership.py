@@ -15,8 +15,8 @@ from domain.contribution import (
     Seat,
 )
 from domain.events.base import Event, event
-from domain.history import Changes
-from domain.state import DAY
+from domain.kernel.history import Changes
+from domain.kernel.state import DAY
 
 
 @event()

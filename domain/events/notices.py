@@ -7,8 +7,8 @@ from domain.calls import CALLS, LAPSES, Call, Lapse
 from domain.contribution import REQUIREMENTS, Requirement, Seat
 from domain.events.base import Event, event
 from domain.fund import SIZES
-from domain.history import Changes
-from domain.money import Money, figure
+from domain.kernel.history import Changes
+from domain.kernel.money import Money, figure
 from domain.notice import GRANTS, NOTICES, Notice, grant_key
 
 

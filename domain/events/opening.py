@@ -7,8 +7,8 @@ from domain.events.collateral import move
 from domain.events.membership import MemberAdmitted, StatusChanged
 from domain.events.notices import ContributionCalled
 from domain.events.reserve import draw, withhold
-from domain.history import Changes
-from domain.money import PLN, Money, figure, quantity_of
+from domain.kernel.history import Changes
+from domain.kernel.money import PLN, Money, figure, quantity_of
 from domain.opening import MOVED_IN
 from domain.reserve import OPENING_DAYS, BalanceDays, ReserveShare
 

@@ -6,10 +6,10 @@ from domain.collateral import HELD, Holding, Lot, lot
 from domain.contribution import Seat
 from domain.events.base import Event, Rider, event
 from domain.events.collateral import move
-from domain.history import Changes
+from domain.kernel.history import Changes
+from domain.kernel.money import PLN, Money, figure, quantity_of
 from domain.late_fees import FEES_PAID, FEES_RECEIVED
 from domain.loans import LENT, LOANS, Terms
-from domain.money import PLN, Money, figure, quantity_of
 from domain.raising import PAID, PROCEEDS
 from domain.reserve import (
     BENEFITS,

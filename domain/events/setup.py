@@ -7,8 +7,8 @@ from domain.calendar import AMENDMENTS, Amendment
 from domain.capital import ALLOCATIONS, CAPITAL, SECOND, SPENT, Allocation, Capital
 from domain.events.base import Event, event
 from domain.fund import CLOSED, FUNDS, SUSPENSIONS, Fund, Suspension
-from domain.history import Changes
-from domain.money import Money, figure
+from domain.kernel.history import Changes
+from domain.kernel.money import Money, figure
 from domain.parameters import SETTINGS, Setting
 
 

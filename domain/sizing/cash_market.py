@@ -8,13 +8,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from domain.contribution import Seat, heir
+from domain.kernel.money import EXACT, Money, exact_decimal, half_up
+from domain.kernel.state import State, remembered
 from domain.market import Quote, quote
-from domain.money import EXACT, Money, exact_decimal, half_up
 from domain.parameters import parameter
 from domain.sizing.feeds import Position, needed_feeds
 from domain.sizing.result import Sizing, banded, overruled
 from domain.sizing.risk import risk_of
-from domain.state import State, remembered
 from domain.valuation import require_no_gaps
 
 

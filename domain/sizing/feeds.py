@@ -7,10 +7,10 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from domain.calendar import calendar
 from domain.contribution import ACTIVE, CONTRIBUTIONS, MERGED, Seat, contributions, heir, in_fund
-from domain.errors import Refused
-from domain.history import END, Series
-from domain.money import Money
-from domain.state import State, remembered
+from domain.kernel.errors import Refused
+from domain.kernel.history import END, Series
+from domain.kernel.money import Money
+from domain.kernel.state import State, remembered
 
 T = TypeVar("T")
 

@@ -6,11 +6,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from domain.contribution import Seat, heir
-from domain.money import Money, half_up, ratio
+from domain.kernel.money import Money, half_up, ratio
+from domain.kernel.state import State
 from domain.parameters import parameter
 from domain.sizing.feeds import needed_feeds, takes_part, window
 from domain.sizing.result import Sizing, banded, overruled
-from domain.state import State
 
 DAYS = 5
 

@@ -1,10 +1,10 @@
 """Sizing a fund by its own method."""
 
 from domain.fund import funds
+from domain.kernel.state import State
 from domain.sizing import cash_market, futures, stress
 from domain.sizing.feeds import started
 from domain.sizing.result import Sizing
-from domain.state import State
 
 METHODS = {"stress": stress.size, "cash-market": cash_market.size, "futures": futures.size}
 

@@ -5,9 +5,9 @@ from fractions import Fraction
 from typing import Generic, NamedTuple, TypeVar
 
 from domain.contribution import SUSPENDED, Seat, contribution, contributions, minimum, required, requirement
-from domain.money import Money, ratio
+from domain.kernel.money import Money, ratio
+from domain.kernel.state import DAY, State
 from domain.parameters import as_money, optional, parameter
-from domain.state import DAY, State
 
 W = TypeVar("W")
 

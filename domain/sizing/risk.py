@@ -5,11 +5,11 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from domain.errors import Refused
-from domain.history import BEGINNING, END, Dated
+from domain.kernel.errors import Refused
+from domain.kernel.history import BEGINNING, END, Dated
+from domain.kernel.money import decimal, half_up
+from domain.kernel.state import State, remembered
 from domain.market import INDEX, RISKS, Risk
-from domain.money import decimal, half_up
-from domain.state import State, remembered
 
 PERIOD, LONGEST_CHANGE = 256, 3
 CLOSES = PERIOD + LONGEST_CHANGE

@@ -9,12 +9,12 @@ from operator import methodcaller
 from typing import NamedTuple
 
 from domain.contribution import Seat, heir, in_fund, minimum
-from domain.history import END
-from domain.money import Money, split, times
+from domain.kernel.history import END
+from domain.kernel.money import Money, split, times
+from domain.kernel.state import State
 from domain.parameters import parameter
 from domain.sizing.feeds import needed_feeds, spells, takes_part, window
 from domain.sizing.result import DailyMaximum, Result, Sizing, overruled
-from domain.state import State
 
 
 class Average(NamedTuple):

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from domain.commands.base import Command
 from domain.fund import REVERSALS
-from domain.money import Money, figure, quantity_of
-from domain.state import DAY, State
+from domain.kernel.money import Money, figure, quantity_of
+from domain.kernel.state import DAY, State
 from fundbook.bank.booking import Booking
 from fundbook.bank.findings import Finding, Result
 from fundbook.bank.legs import BookSide, Leg
@@ -17,7 +17,7 @@ from fundbook.bank.margins import Margins, with_margins
 from fundbook.bank.matching import FAR, Matching
 from fundbook.bank.scope import days_of, period_of, scope_of
 from fundbook.reading.statement import Statement
-from ledger.accounts import POSTED, outside
+from ledger.accounting.accounts import POSTED, outside
 from projections.reports.base import Query
 
 

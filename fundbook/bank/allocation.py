@@ -6,11 +6,11 @@ from datetime import date
 from domain.additional import open_levies
 from domain.bank_accounts import accounts_open
 from domain.contribution import Seat, contributions, pool_of
-from domain.history import END
+from domain.kernel.history import END
+from domain.kernel.money import PLN, figure
+from domain.kernel.state import DAY, State
 from domain.loans import open_loans
-from domain.money import PLN, figure
 from domain.raising import PAID
-from domain.state import DAY, State
 from domain.transfers import CONTRIBUTION, Due, dues, reference
 from fundbook.bank.lines import BankLine
 from fundbook.bank.parties import Party, mentioned

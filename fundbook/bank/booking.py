@@ -11,15 +11,15 @@ from domain.commands.cash import Pay, Refund
 from domain.commands.reversal import Reverse
 from domain.commands.suspense import RecordSuspense, ReturnSuspense
 from domain.decide import decide
-from domain.draft import Draft
-from domain.errors import BadInput, Refused
-from domain.fields import replaced
-from domain.history import END, Changes
-from domain.money import CURRENCIES, decimal, figure
-from domain.state import State
+from domain.kernel.draft import Draft
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import replaced
+from domain.kernel.history import END, Changes
+from domain.kernel.money import CURRENCIES, decimal, figure
+from domain.kernel.state import State
+from domain.kernel.values import LONGEST_TEXT
 from domain.suspense import open_items
 from domain.transfers import Due
-from domain.values import LONGEST_TEXT
 from fundbook.bank.allocation import Unsure, allocate, is_awaited
 from fundbook.bank.findings import Finding, Result
 from fundbook.bank.legs import Leg

@@ -5,15 +5,16 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from domain.collateral import HELD, PENDING, lot_of
-from domain.errors import BadInput
-from domain.fields import Field
-from domain.money import hundredths, quantity_of
-from domain.state import State
-from domain.values import Kind
+from domain.kernel.errors import BadInput
+from domain.kernel.fields import Field
+from domain.kernel.money import hundredths, quantity_of
+from domain.kernel.state import State
+from domain.kernel.values import Kind
 from fundbook.bank.findings import Reconciliation, Result
 from fundbook.reading.source import Source, Style
 from fundbook.reading.table import Record, read_table
-from projections.reports.base import RARE, Cell, Column, Query, Row, report, table
+from projections.reports.base import Query, report, table
+from projections.tables import RARE, Cell, Column, Row
 
 Place = tuple[str, ...]
 _OWNERS = ("member", "fund", "activity")

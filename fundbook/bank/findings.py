@@ -7,7 +7,7 @@ from typing import NamedTuple
 from domain.commands.base import Command
 from fundbook.bank.legs import Leg
 from fundbook.bank.lines import BankLine
-from projections.reports.base import RARE, Cell, Column, Row, Shown, Table, money
+from projections.tables import RARE, Cell, Column, Row, Shown, Table, money
 
 
 class Reconciliation(NamedTuple):

@@ -13,11 +13,11 @@ from domain.events.bank import SuspenseReceived
 from domain.events.base import EntryReversed, Event
 from domain.events.reserve import CouponReceived
 from domain.fund import REVERSALS
-from domain.history import END
-from domain.money import Money
+from domain.kernel.history import END
+from domain.kernel.money import Money
 from domain.suspense import Arrival
-from ledger.accounts import BANK
-from ledger.postings import postings
+from ledger.accounting.accounts import BANK
+from ledger.accounting.postings import postings
 from projections.reports.base import Query
 
 # The events whose money passes between the fund and the member that they are about.

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 from datetime import date
 from typing import NamedTuple
 
-from domain.money import Money
+from domain.kernel.money import Money
 from fundbook.reading.statement import Detail, Line, Statement
 
 IDENTITY = 16  # digits of a line's hash: few enough to type, too many to collide

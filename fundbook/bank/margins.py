@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 
 from domain.contribution import contributions
-from domain.errors import raise_all, unknown
-from domain.fields import Field
-from domain.history import END
-from domain.money import PLN, Money, hundredths
-from domain.state import State
-from domain.values import Kind
+from domain.kernel.errors import raise_all, unknown
+from domain.kernel.fields import Field
+from domain.kernel.history import END
+from domain.kernel.money import PLN, Money, hundredths
+from domain.kernel.state import State
+from domain.kernel.values import Kind
 from fundbook.bank.lines import BankLine
 from fundbook.bank.parties import party_of
 from fundbook.reading.source import Source, Style

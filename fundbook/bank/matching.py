@@ -6,7 +6,7 @@ from datetime import timedelta
 from typing import TypeVar
 
 from domain.commands.bank import MatchLine
-from domain.money import figure
+from domain.kernel.money import figure
 from domain.suspense import SUSPENSE
 from fundbook.bank.findings import Finding, Result
 from fundbook.bank.legs import BookSide, Leg, Tie

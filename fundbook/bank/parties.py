@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from domain.bank_accounts import accounts_open
 from domain.contribution import Seat, contributions, heir
-from domain.state import State
+from domain.kernel.state import State
 from domain.transfers import TITLE
 from fundbook.bank.lines import BankLine
 

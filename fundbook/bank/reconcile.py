@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from domain.bank_accounts import accounts_open
-from domain.money import quantity_of
-from domain.state import State
+from domain.kernel.money import quantity_of
+from domain.kernel.state import State
 from fundbook.bank import custody
 from fundbook.bank.account import check_account
 from fundbook.bank.findings import BREAKS, COLUMNS, Reconciliation
@@ -14,7 +14,8 @@ from fundbook.bank.scope import days_of
 from fundbook.book import AS_OF, Book, Day
 from fundbook.reading.bank import Statement, is_statement, read_statements
 from fundbook.reading.source import UNSTATED, Source, Style
-from projections.reports.base import Audience, Query, Report, Row, table
+from projections.reports.base import Audience, Query, Report, table
+from projections.tables import Row
 
 __all__ = ["Reconciliation", "reconcile"]
 

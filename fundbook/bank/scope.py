@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from domain.bank_accounts import BankAccount, accounts_open
 from domain.fund import closed_through
-from domain.history import BEGINNING
+from domain.kernel.history import BEGINNING
+from domain.kernel.state import DAY, State
 from domain.opening import moved_in_on
-from domain.state import DAY, State
 from fundbook.bank.lines import BankLine
 from fundbook.reading.statement import Statement
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import Protocol, TypeVar
 
-from domain.money import Money
+from domain.kernel.money import Money
 
 MOST_PARTS = 10  # among more, some would add up by chance
 

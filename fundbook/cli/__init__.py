@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 
 from domain.commands import COMMANDS, TOPICS
-from domain.errors import BadInput, FundbookError, unknown
+from domain.kernel.errors import BadInput, FundbookError, unknown
 from fundbook.cli.redacting import redacted
 
 _VERBS = Path(__file__).with_name("verbs")

@@ -5,8 +5,8 @@ from typing import Any
 import click
 
 from domain.commands import command_class
-from domain.errors import BadInput
-from domain.fields import fields_of
+from domain.kernel.errors import BadInput
+from domain.kernel.fields import fields_of
 from fundbook.cli.options import answer_option, book_option, dry_run_option, open_book, options, style_of, typed
 from fundbook.cli.printing import print_receipts
 from fundbook.intake import command_from, commands_from

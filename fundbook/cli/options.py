@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from domain.errors import BadInput
-from domain.fields import Field
-from domain.values import Kind
+from domain.kernel.errors import BadInput
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
 from fundbook.book import AS_OF, KNOWN_AT, Book
 from fundbook.reading.source import STYLE_FIELDS, UNSTATED, Style
 

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from domain.errors import BadInput
-from ledger.sqlite import SIGNATURE
-from projections.reports.base import Table
+from domain.kernel.errors import BadInput
+from ledger.stores.sqlite import SIGNATURE
+from projections.tables import Table
 
 if TYPE_CHECKING:
     from fundbook.recording import Receipt

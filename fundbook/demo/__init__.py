@@ -6,9 +6,9 @@ from datetime import date
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from domain.errors import unknown
-from domain.fields import Field
-from domain.values import Kind
+from domain.kernel.errors import unknown
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
 
 if TYPE_CHECKING:
     from fundbook.book import Book, Location

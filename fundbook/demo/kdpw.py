@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Mapping
 from datetime import date
 from typing import Any
 
-from domain.money import decimal
+from domain.kernel.money import decimal
+from domain.kernel.state import DAY
 from domain.sizing.risk import CLOSES
-from domain.state import DAY
 from fundbook.demo.cast import (
     DEFAULTER,
     LEAVER,

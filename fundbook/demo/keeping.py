@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from domain.errors import BookError
+from domain.kernel.errors import BookError
 from fundbook.book import Book
 from fundbook.demo import build, is_demo, untouched_until
 

@@ -9,14 +9,14 @@ from typing import Any
 
 from domain.calendar import Calendar
 from domain.commands.base import Command, parse
-from domain.errors import BadInput
-from domain.money import decimal
-from domain.state import DAY
+from domain.kernel.errors import BadInput
+from domain.kernel.money import decimal
+from domain.kernel.state import DAY
 from fundbook.book import Book, Location
 from fundbook.clock import WARSAW, system_clock
 from fundbook.demo import FIRST_REF, LAST_REF
 from fundbook.demo.cast import NEWCOMER, SHORT_BOND, TREASURIES, profile
-from projections.reports.base import Row
+from projections.tables import Row
 
 DAYS = 68  # business days: just over the longest quarter, so that a payout always falls among them
 LAST = DAYS - 1

@@ -5,9 +5,9 @@ from hashlib import sha256
 from typing import NamedTuple
 
 from domain.contribution import profile
-from domain.errors import BadInput
-from domain.fields import Field
-from domain.values import Kind
+from domain.kernel.errors import BadInput
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
 from fundbook.book import Book, Day, KnownAt
 from fundbook.documents.contents import CONTENTS
 from fundbook.documents.language import LANGUAGES, Language

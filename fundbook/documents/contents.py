@@ -12,7 +12,8 @@ from domain.transfers import reference
 from fundbook.documents.language import Language
 from fundbook.documents.page import Column, Content, Section
 from projections.reports import report_named
-from projections.reports.base import Query, Row, run
+from projections.reports.base import Query, run
+from projections.tables import Row
 
 _DOTS = "." * 60
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fundbook.clock import in_warsaw
 from fundbook.documents.language import Language
-from projections.view import View
+from projections.cache.view import View
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _STYLE = """

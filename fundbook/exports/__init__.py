@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from domain.errors import BadInput, unknown
+from domain.kernel.errors import BadInput, unknown
 from fundbook.book import Book
 
 _WHEN = ("as_of", "known_at")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from datetime import date
 
-from domain.state import DAY
+from domain.kernel.state import DAY
 from fundbook.book import Book, Day, KnownAt
 from fundbook.exports.transactions import Extent, Transaction, extent, number, transactions
 

@@ -6,16 +6,16 @@ from datetime import date
 from functools import partial
 from tempfile import TemporaryFile
 
-from domain.errors import BadInput, raise_all
-from domain.fields import Field
-from domain.history import BEGINNING
-from domain.values import Kind
+from domain.kernel.errors import BadInput, raise_all
+from domain.kernel.fields import Field
+from domain.kernel.history import BEGINNING
+from domain.kernel.values import Kind
 from fundbook.book import Book, Day, KnownAt
 from fundbook.exports.transactions import Transaction, extent, number, transactions
 from fundbook.output.data import inert
 from fundbook.reading.source import Source
 from fundbook.reading.table import read_table
-from ledger.accounts import Account
+from ledger.accounting.accounts import Account
 from projections.reports.base import SINCE
 
 HEADER = (

@@ -12,9 +12,9 @@ from domain.capital import CAPITAL, SECOND, dedicated, own_capital, spent
 from domain.contribution import contributions, in_fund, pool_of, requirements
 from domain.cover import cover
 from domain.fund import funds
-from domain.money import PLN, Money, decimal, half_up
+from domain.kernel.money import PLN, Money, decimal, half_up
+from domain.kernel.state import State
 from domain.reserve import reserve_share
-from domain.state import State
 from domain.waterfall import UNLIMITED, additional_limit
 from fundbook.book import Book, Day, KnownAt
 from fundbook.output.data import csv_cell

@@ -5,12 +5,12 @@ from datetime import date
 from typing import NamedTuple
 
 from domain.events.base import in_words
-from domain.history import BEGINNING
-from domain.money import decimal
+from domain.kernel.history import BEGINNING
+from domain.kernel.money import decimal
 from fundbook.book import Book, Day, KnownAt
-from ledger.accounts import POSTED, Account
-from ledger.entry import Entry
-from ledger.postings import Posting, postings
+from ledger.accounting.accounts import POSTED, Account
+from ledger.accounting.postings import Posting, postings
+from ledger.journal.entry import Entry
 from projections.reports.base import Query
 
 

@@ -5,7 +5,7 @@ from itertools import groupby
 from textwrap import wrap
 
 from fundbook.output.text import WIDTH, heading
-from projections.reports.base import Row, Table
+from projections.tables import Row, Table
 
 
 def as_agenda(table: Table) -> str:

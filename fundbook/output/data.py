@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from projections.reports.base import Table
+from projections.tables import Table
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 

@@ -6,7 +6,7 @@ from typing import Any
 from fundbook.clock import in_warsaw
 from fundbook.output.layout import WIDTH as WIDTH
 from fundbook.output.layout import Strip, fitted
-from projections.reports.base import Cell, Column, Row, Shown, Table
+from projections.tables import Cell, Column, Row, Shown, Table
 
 _MOST_PADDED = 6
 _NUMERIC = (Cell.MONEY, Cell.QUANTITY, Cell.NUMBER, Cell.COUNT)

@@ -6,9 +6,9 @@ from decimal import Decimal
 
 import xlsxwriter
 
-from domain.errors import BadInput
+from domain.kernel.errors import BadInput
 from fundbook.output.text import heading
-from projections.reports.base import Cell, Table
+from projections.tables import Cell, Table
 
 HEADER_ROW = 3
 MOST_ROWS = 1_048_576 - HEADER_ROW - 1  # Excel's limit

@@ -6,8 +6,8 @@ from typing import TypeVar
 from xml.etree.ElementTree import Element
 
 from domain.bank_accounts import account_number
-from domain.errors import BadInput, raise_all
-from domain.money import Money
+from domain.kernel.errors import BadInput, raise_all
+from domain.kernel.money import Money
 from fundbook.reading.dates import in_warsaw
 from fundbook.reading.markup import text_at
 from fundbook.reading.source import Source

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import TypeVar
 
-from domain.errors import BadInput
+from domain.kernel.errors import BadInput
 
 T = TypeVar("T")
 

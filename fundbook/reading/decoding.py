@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
-from domain.errors import BadInput
+from domain.kernel.errors import BadInput
 from fundbook.reading import limits
 from fundbook.reading.source import Source
 

@@ -8,7 +8,7 @@ from functools import partial
 from itertools import chain
 from typing import TextIO
 
-from domain.errors import BadInput
+from domain.kernel.errors import BadInput
 from fundbook.reading import limits
 from fundbook.reading.decoding import encoding_of, open_text
 from fundbook.reading.grid import Block, Grid, Line

@@ -6,8 +6,8 @@ headings in the vocabulary. Only the central bank's files have shapes of their o
 
 from typing import TypeVar, cast
 
-from domain.fields import Row, build, fields_of
-from domain.rows import RateRow
+from domain.commands.rows import RateRow
+from domain.kernel.fields import Row, build, fields_of
 from fundbook.reading import limits
 from fundbook.reading.decoding import first_character
 from fundbook.reading.header import grids_of

@@ -5,8 +5,8 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from domain.errors import BadInput
-from domain.money import EXACT
+from domain.kernel.errors import BadInput
+from domain.kernel.money import EXACT
 from fundbook.reading import limits, vocabulary
 from fundbook.reading.numerals import Stored
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from domain.errors import BadInput
-from domain.fields import Field
-from domain.values import Kind
+from domain.kernel.errors import BadInput
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
 from fundbook.reading import delimited, vocabulary
 from fundbook.reading.decoding import first_character
 from fundbook.reading.grid import Grid, Line

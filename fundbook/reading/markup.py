@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
-from domain.errors import BadInput
+from domain.kernel.errors import BadInput
 from fundbook.reading import limits
 from fundbook.reading.decoding import read_text
 from fundbook.reading.source import Source

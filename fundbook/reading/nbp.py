@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from domain.errors import BadInput, raise_all
-from domain.fields import Field, fields_of
-from domain.rows import RateRow
-from domain.values import Kind
+from domain.commands.rows import RateRow
+from domain.kernel.errors import BadInput, raise_all
+from domain.kernel.fields import Field, fields_of
+from domain.kernel.values import Kind
 from fundbook.reading import vocabulary
 from fundbook.reading.grid import Grid, Line
 from fundbook.reading.markup import read_json, read_xml, text_at

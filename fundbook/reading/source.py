@@ -5,9 +5,9 @@ import os
 import sys
 from typing import BinaryIO, NamedTuple
 
-from domain.errors import BadInput
-from domain.fields import Field
-from domain.values import Kind
+from domain.kernel.errors import BadInput
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
 from fundbook.reading import limits
 
 

@@ -8,10 +8,10 @@ from datetime import date
 from decimal import Context, Decimal
 from typing import Any
 
-from domain.errors import BadInput
-from domain.fields import Field
-from domain.money import PLN
-from domain.values import Kind
+from domain.kernel.errors import BadInput
+from domain.kernel.fields import Field
+from domain.kernel.money import PLN
+from domain.kernel.values import Kind
 from fundbook.reading import dates, limits, numerals, vocabulary
 from fundbook.reading.convention import Convention
 from fundbook.reading.numerals import Stored

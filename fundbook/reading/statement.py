@@ -6,8 +6,8 @@ from decimal import Decimal
 
 from attrs import frozen
 
-from domain import values
-from domain.money import Money, figure, hundredths
+from domain.kernel import values
+from domain.kernel.money import Money, figure, hundredths
 
 
 @frozen

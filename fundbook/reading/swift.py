@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from mt940 import models, tags
 
 from domain.bank_accounts import account_number
-from domain.errors import BadInput, raise_all
+from domain.kernel.errors import BadInput, raise_all
 from fundbook.reading.narrative import read_narrative
 from fundbook.reading.source import Source
 from fundbook.reading.statement import Balance, Line, Statement, amount_of, reference_of

@@ -6,10 +6,10 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any, NamedTuple
 
-from domain.errors import BadInput, raise_all
-from domain.fields import Field
-from domain.money import PLN
-from domain.values import Kind
+from domain.kernel.errors import BadInput, raise_all
+from domain.kernel.fields import Field
+from domain.kernel.money import PLN
+from domain.kernel.values import Kind
 from fundbook.reading import dates, limits, vocabulary
 from fundbook.reading.grid import Block, Grid, Line
 from fundbook.reading.header import Column, expected, faults_of, find_header, grids_of, resembled, spellings

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from decimal import Decimal
 
-from domain.money import decimal, hundredths
+from domain.kernel.money import decimal, hundredths
 
 
 class Totals:

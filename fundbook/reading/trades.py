@@ -12,10 +12,10 @@ from functools import cache, partial
 from operator import mul
 from typing import Any
 
-from domain.errors import BadInput, raise_all
-from domain.fields import fields_of
-from domain.money import EXACT
-from domain.rows import PositionRow, TradeRow
+from domain.commands.rows import PositionRow, TradeRow
+from domain.kernel.errors import BadInput, raise_all
+from domain.kernel.fields import fields_of
+from domain.kernel.money import EXACT
 from fundbook.reading.grid import Block
 from fundbook.reading.header import Column, grids_of
 from fundbook.reading.source import UNSTATED, Source, Style

@@ -7,7 +7,7 @@ from functools import partial
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from domain.errors import BadInput, unknown
+from domain.kernel.errors import BadInput, unknown
 from fundbook.reading import formats, limits, xls, xlsx
 from fundbook.reading.formats import Formats
 from fundbook.reading.grid import Block, Grid, Line

@@ -6,7 +6,7 @@ The file is a compound document (MS-CFB) whose Workbook stream is a run of BIFF8
 from collections.abc import Iterator, Sequence
 from struct import unpack_from
 
-from domain.errors import BadInput
+from domain.kernel.errors import BadInput
 from fundbook.reading import formats
 from fundbook.reading.formats import Formats
 from fundbook.reading.source import Source

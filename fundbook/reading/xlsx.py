@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from domain.errors import BadInput
+from domain.kernel.errors import BadInput
 from fundbook.reading import formats, limits
 from fundbook.reading.formats import Formats
 from fundbook.reading.markup import read_xml

@@ -2,7 +2,7 @@
 
 from importlib.util import find_spec
 
-from domain.errors import BadInput
+from domain.kernel.errors import BadInput
 
 _NEEDED = ("argon2", "fastapi", "jinja2", "python_multipart", "uvicorn")
 

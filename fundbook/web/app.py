@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.staticfiles import StaticFiles
 
-from domain.errors import FundbookError
+from domain.kernel.errors import FundbookError
 from fundbook.book import Location
 from fundbook.clock import Clock, system_clock
 from fundbook.web import pages

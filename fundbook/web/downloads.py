@@ -4,10 +4,10 @@ import codecs
 
 from starlette.responses import Response
 
-from domain.errors import unknown
+from domain.kernel.errors import unknown
 from fundbook.output.data import as_csv
 from fundbook.output.xlsx import as_xlsx
-from projections.reports.base import Table
+from projections.tables import Table
 
 MEDIA_TYPES = {"csv": "text/csv", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"}
 

@@ -4,7 +4,7 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from domain.errors import BadInput, FundbookError
+from domain.kernel.errors import BadInput, FundbookError
 from fundbook.reading.limits import MB
 from fundbook.web.control.errors import Forbidden, TooLarge
 from fundbook.web.problems import answer

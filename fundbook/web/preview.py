@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 from domain.commands.base import Command
 from domain.decide import decide
-from domain.draft import Draft
-from domain.errors import FundbookError
-from domain.state import State
+from domain.kernel.draft import Draft
+from domain.kernel.errors import FundbookError
+from domain.kernel.state import State
 from fundbook.book import Book
 from fundbook.recording import Placed, Receipt
-from projections.diff import FIGURES, positions
-from projections.reports.base import ACTIVITY, FUND, MEMBER, Column, Query, Row, Table, money, named, report
+from projections.reports.base import ACTIVITY, FUND, MEMBER, Query, named, report
+from projections.reports.diff import FIGURES, positions
+from projections.tables import Column, Row, Table, money
 
 MOST_COMPARED = 200  # commands
 

@@ -8,7 +8,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import JSONResponse, RedirectResponse, Response
 
-from domain.errors import BadInput, BookError, FundbookError, Refused
+from domain.kernel.errors import BadInput, BookError, FundbookError, Refused
 from fundbook.web.control.errors import Forbidden, LockedOut, NotFound, NotLoggedIn, TooLarge
 from fundbook.web.control.roles import Right
 from fundbook.web.control.state import LOGIN_WINDOW

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import uvicorn
 from fastapi import FastAPI
 
-from domain.errors import BadInput
+from domain.kernel.errors import BadInput
 
 GRACE = 10  # seconds that running requests get when the server is stopped
 

@@ -9,16 +9,17 @@ from typing import Any, TypeVar
 
 from domain.contribution import contributions
 from domain.fund import funds
-from domain.history import END
-from domain.state import State
+from domain.kernel.history import END
+from domain.kernel.state import State
 from fundbook.web.books import Books
 from fundbook.web.control.errors import Forbidden, NotFound
 from fundbook.web.control.roles import Right, User
 from projections.explain import Node, explain
 from projections.reports import REPORTS, report_named
-from projections.reports.base import Audience, Query, Report, Table
+from projections.reports.base import Audience, Query, Report
+from projections.reports.what_if import what_if
 from projections.status import Duty, duties, status_table
-from projections.what_if import what_if
+from projections.tables import Table
 
 T = TypeVar("T")
 

@@ -2,14 +2,14 @@
 
 from fastapi import Request
 
-from domain.errors import BookError
+from domain.kernel.errors import BookError
 from fundbook.book import Book
 from fundbook.clock import Clock
 from fundbook.web.books import Books
 from fundbook.web.control.stream import Control
 from fundbook.web.settings import Settings
 from fundbook.web.verifier import Verifier
-from ledger.store import open_store
+from ledger.stores.location import open_store
 
 
 class Site:

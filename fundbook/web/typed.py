@@ -8,10 +8,10 @@ from starlette.requests import Request
 
 from domain.commands import COMMANDS, command_class
 from domain.commands.base import Command
-from domain.errors import BadInput, FundbookError, raise_all
-from domain.fields import Field, build, fields_of
+from domain.kernel.errors import BadInput, FundbookError, raise_all
+from domain.kernel.fields import Field, build, fields_of
+from domain.kernel.values import Kind
 from domain.rulebook import RULEBOOKS, Rulebook, offers
-from domain.values import Kind
 from fundbook.book import Book
 from fundbook.intake import Typed, commands_from, read_fields
 from fundbook.reading.source import STYLE_FIELDS, UNSTATED, Source, Style

@@ -4,7 +4,7 @@ from datetime import datetime
 from threading import Lock, Thread
 from typing import NamedTuple
 
-from domain.errors import FundbookError
+from domain.kernel.errors import FundbookError
 from fundbook.verification import Verification
 from fundbook.web.books import Books
 

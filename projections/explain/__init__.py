@@ -6,8 +6,8 @@ The values are those that the formulas return, run again on the book as it was k
 from collections.abc import Callable
 
 from domain.contribution import MAIN, Seat, named_seat, named_seats
-from domain.errors import BadInput, unknown
-from domain.state import State
+from domain.kernel.errors import BadInput, unknown
+from domain.kernel.state import State
 from projections.explain.charge import explain_charge
 from projections.explain.cover import explain_collateral, explain_due
 from projections.explain.node import How, Node, Rounding

@@ -5,8 +5,8 @@ from domain.collateral import HELD, lot, pln
 from domain.contribution import Seat, pool_of
 from domain.cover import Cover
 from domain.default import USED
-from domain.money import PLN
-from domain.state import State
+from domain.kernel.money import PLN
+from domain.kernel.state import State
 from domain.valuation import valuations
 from projections.explain.inputs import balance, share, weighing
 from projections.explain.node import How, Node, amount, subtotal

@@ -3,11 +3,11 @@
 from fractions import Fraction
 
 from domain.contribution import Seat
-from domain.money import PLN
+from domain.kernel.money import PLN
+from domain.kernel.state import State
 from domain.sizing.cash_market import Line, MarketValue
 from domain.sizing.feeds import needed_feeds
 from domain.sizing.risk import index_risk, override
-from domain.state import State
 from projections.explain.inputs import price, rate
 from projections.explain.node import How, Node, Rounding, amount, count, repeated, unrounded
 

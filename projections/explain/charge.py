@@ -6,9 +6,9 @@ from domain.commands.losses import CoverLoss
 from domain.contribution import Seat, heir, required
 from domain.default import ADDITIONAL, BORNE, SURVIVORS, Case, case_of, defaults
 from domain.events.default import LossCovered
-from domain.history import BEGINNING, Dated, Key
-from domain.money import Money, hundredths
-from domain.state import Plan, State
+from domain.kernel.history import BEGINNING, Dated, Key
+from domain.kernel.money import Money, hundredths
+from domain.kernel.state import Plan, State
 from domain.waterfall import UNLIMITED, Layer, Loss, additional_limit, counted, survivors_of, waterfall
 from projections.explain.inputs import as_recorded, before, movement, parameter, share, weighing
 from projections.explain.node import How, Node, Rounding, amount, remark, subtotal

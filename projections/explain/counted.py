@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from domain.contribution import pool_of
 from domain.cover import Cover, covers
+from domain.kernel.money import EUR, PLN, Money, cap, decimal, exact_decimal
+from domain.kernel.state import State
 from domain.market import kept
-from domain.money import EUR, PLN, Money, cap, decimal, exact_decimal
-from domain.state import State
 from domain.valuation import Valuation, valuations
 from projections.explain.inputs import parameter, price, rate, share, weighing
 from projections.explain.node import How, Node, Rounding, amount, count, remark, subtotal, unrounded

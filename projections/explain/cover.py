@@ -3,7 +3,7 @@
 from domain.collateral import BASES
 from domain.contribution import Seat
 from domain.cover import Cover, cover
-from domain.state import State
+from domain.kernel.state import State
 from projections.explain import cash
 from projections.explain.counted import counted
 from projections.explain.inputs import parameter

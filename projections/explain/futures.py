@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from datetime import date
 
 from domain.contribution import Seat
+from domain.kernel.state import State
 from domain.sizing.feeds import needed_feeds
 from domain.sizing.futures import Day, Obligations
-from domain.state import State
 from projections.explain.inputs import parameter
 from projections.explain.node import How, Node, Rounding, amount, unrounded
 

@@ -6,14 +6,14 @@ from fractions import Fraction
 from typing import Any, cast
 
 from domain.contribution import Seat
-from domain.history import BEGINNING, Balance, Dated, Key
+from domain.kernel.history import BEGINNING, Balance, Dated, Key
+from domain.kernel.money import Money
+from domain.kernel.state import State
 from domain.market import Quote
-from domain.money import Money
 from domain.parameters import setting
-from domain.state import State
+from projections.cache.view import View
 from projections.explain.node import How, Node, amount, count, remark, subtotal, unrounded
 from projections.reports.periods import command_of, known_at
-from projections.view import View
 
 LATEST_MOVEMENTS = 12  # earlier ones are brought forward; `show statement` lists them
 

@@ -8,7 +8,7 @@ from enum import Enum
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from domain.money import Money, decimal, exact_decimal, half_up, ratio
+from domain.kernel.money import Money, decimal, exact_decimal, half_up, ratio
 
 
 class How(Enum):

@@ -2,12 +2,12 @@
 
 from domain.contribution import CONTRIBUTIONS, REQUIREMENTS, Requirement, Seat, contribution, contributions, required
 from domain.events.membership import MemberTakenOver
-from domain.history import Dated
+from domain.kernel.history import Dated
+from domain.kernel.state import DAY, State
 from domain.sizing.cash_market import MarketValue
 from domain.sizing.futures import Obligations
 from domain.sizing.methods import sizing
 from domain.sizing.result import Result, Sizing
-from domain.state import DAY, State
 from projections.explain import cash_market, futures, stress
 from projections.explain.inputs import as_recorded, before, parameter, view_of
 from projections.explain.node import How, Node, amount, remark, repeated

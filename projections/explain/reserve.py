@@ -8,10 +8,10 @@ from domain.default import defaults, key_of
 from domain.events.base import Event
 from domain.events.claims import MoneyRecovered
 from domain.events.reserve import IncomeRecorded, LateFeePaid, LoanRepaid
-from domain.history import Dated
-from domain.money import Money, split
+from domain.kernel.history import Dated
+from domain.kernel.money import Money, split
+from domain.kernel.state import State
 from domain.reserve import FEES, INCOME, RECOVERIES, RESERVE, reserve_share
-from domain.state import State
 from projections.explain.inputs import balance, before, movement, share, weighing
 from projections.explain.node import How, Node, amount, remark
 

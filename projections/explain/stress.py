@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 
 from domain.commands.feeds import SetExposures
+from domain.commands.rows import ExposureRow
 from domain.contribution import Seat, heir
-from domain.money import Money, hundredths
-from domain.rows import ExposureRow
+from domain.kernel.money import Money, hundredths
+from domain.kernel.state import State
 from domain.sizing.feeds import FeedDay, needed_feeds, started, takes_part
 from domain.sizing.result import DailyMaximum, Sizing
 from domain.sizing.stress import Average, as_counted, daily_maximum, uncovered_risk
-from domain.state import State
 from projections.explain.inputs import parameter, share, view_of
 from projections.explain.node import How, Node, Rounding, amount, count, remark, unrounded
 

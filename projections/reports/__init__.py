@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from domain.errors import unknown
+from domain.kernel.errors import unknown
 
 if TYPE_CHECKING:
     from projections.reports.base import Report

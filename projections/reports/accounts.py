@@ -3,24 +3,11 @@
 from collections.abc import Iterator
 
 from domain.contribution import Seat
-from domain.state import DAY
-from ledger.accounts import ADDITIONAL_CALLED, COLLATERAL, LOANS, POSTED, RESERVE, Account
-from projections.reports.base import (
-    ACTIVITY,
-    FUND,
-    MEMBER,
-    SINCE,
-    Audience,
-    Cell,
-    Column,
-    Query,
-    Row,
-    Shown,
-    money,
-    named,
-    report,
-)
+from domain.kernel.state import DAY
+from ledger.accounting.accounts import ADDITIONAL_CALLED, COLLATERAL, LOANS, POSTED, RESERVE, Account
+from projections.reports.base import ACTIVITY, FUND, MEMBER, SINCE, Audience, Query, named, report
 from projections.reports.periods import first_day
+from projections.tables import Cell, Column, Row, Shown, money
 
 ASSET = Column("asset", "PLN, EUR or an ISIN.")
 _ON_STATEMENTS = {COLLATERAL: "collateral", RESERVE: "reserve", ADDITIONAL_CALLED: "additional", LOANS: "loan"}

@@ -11,17 +11,18 @@ from domain.capital import CAPITAL, DEDICATED_SHARE, FIRST, SECOND, dedicated, o
 from domain.collateral import holdings
 from domain.contribution import Seat, pool_of, present, profile, requirements
 from domain.cover import cover, gaps
-from domain.fields import Field
 from domain.fund import funds
-from domain.money import Money, decimal, half_up, times
+from domain.kernel.fields import Field
+from domain.kernel.money import Money, decimal, half_up, times
+from domain.kernel.state import State
+from domain.kernel.values import Kind
 from domain.sizing.feeds import EXPOSURES, feed_days
 from domain.sizing.result import DailyMaximum
 from domain.sizing.stress import as_counted, explained_maximum
-from domain.state import State
 from domain.valuation import Valuation, value_of
-from domain.values import Kind
-from projections.reports.base import FUND, RARE, SINCE, Cell, Column, Query, Row, Shown, money, report
+from projections.reports.base import FUND, SINCE, Query, report
 from projections.reports.periods import days, first_day
+from projections.tables import RARE, Cell, Column, Row, Shown, money
 
 _BREAKDOWNS: dict[str, Callable[[Valuation], str]] = {
     "by-kind": lambda each: each.quote.security.kind if each.quote.security else "cash",

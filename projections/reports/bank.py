@@ -7,15 +7,16 @@ from domain import suspense as waiting
 from domain.bank_accounts import BANK_ACCOUNTS, accounts_open
 from domain.calendar import calendar, day_of
 from domain.contribution import profile
-from domain.errors import BadInput
-from domain.fields import Field
 from domain.fund import funds
-from domain.money import PLN, figure
+from domain.kernel.errors import BadInput
+from domain.kernel.fields import Field
+from domain.kernel.money import PLN, figure
+from domain.kernel.state import DAY, State
+from domain.kernel.values import Kind
 from domain.notice import NOTICES
-from domain.state import DAY, State
 from domain.transfers import Due, dues, reference
-from domain.values import Kind
-from projections.reports.base import ENTRY, MEMBER, RARE, Audience, Cell, Column, Query, Row, Shown, money, report
+from projections.reports.base import ENTRY, MEMBER, Audience, Query, report
+from projections.tables import RARE, Cell, Column, Row, Shown, money
 
 CURRENCY = Column("currency", "The currency.")
 AGENT = Column("agent", "The payment agent that holds the account.", shown=RARE)

@@ -3,55 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from datetime import date
-from decimal import Decimal
 from enum import Enum
 from typing import Any, NamedTuple
 
 from domain.contribution import Seat, contributions, named_seats, parts_of
-from domain.fields import Field
 from domain.fund import named_fund
-from domain.history import END
-from domain.money import EXACT, decimal
-from domain.state import State
-from domain.values import Kind
-from projections.view import View
-
-Row = dict[str, Any]
-
-
-class Cell(Enum):
-    TEXT = "text"
-    MONEY = "money"  # a report gives grosze, and its reader gets a Decimal
-    QUANTITY = "quantity"  # in hundredths too, but of different assets: never totalled
-    NUMBER = "number"
-    COUNT = "count"
-    DATE = "date"
-    FLAG = "flag"
-
-
-class Shown(Enum):
-    """When a column is in the table for people. Every other format has them all."""
-
-    ALWAYS = "always"
-    IF_USED = "if used"
-    NEVER = "never"
-
-
-RARE = Shown.IF_USED
-
-
-class Column(NamedTuple):
-    name: str
-    help: str
-    cell: Cell = Cell.TEXT
-    shown: Shown = Shown.ALWAYS
-    total: bool = False
-
-
-def money(name: str, help: str, shown: Shown = Shown.ALWAYS, total: bool = True) -> Column:
-    return Column(name, help, Cell.MONEY, shown, total)
-
+from domain.kernel.fields import Field
+from domain.kernel.history import END
+from domain.kernel.money import decimal
+from domain.kernel.state import State
+from domain.kernel.values import Kind
+from projections.cache.view import View
+from projections.tables import Cell, Column, Row, Shown, Table
 
 FUND = Column("fund", "The fund.", shown=Shown.IF_USED)
 MEMBER = Column("member", "The member.")
@@ -120,32 +83,6 @@ def report(
     return lambda rows: Report(
         rows.__name__.replace("_", "-"), rows.__doc__ or "", columns, rows, audience, options, totals_by
     )
-
-
-class Table(NamedTuple):
-    """A report's answer. Money is `Decimal`, days are `date`, and what is absent is `None`."""
-
-    report: str
-    as_of: date
-    known_at: int
-    recorded: str  # when that entry was recorded, in UTC
-    head: str  # its hash
-    columns: tuple[Column, ...]
-    rows: list[Row]
-    totals_by: str | None = None
-
-    def totals(self) -> list[Row]:
-        """A row of totals, or one for each value of `totals_by`."""
-        summed = [column.name for column in self.columns if column.total]
-        groups: dict[Any, Row] = {}
-        for row in self.rows if summed else ():
-            group = row[self.totals_by] if self.totals_by else None
-            total = groups.setdefault(group, {self.totals_by: group} if self.totals_by else {})
-            for name in summed:
-                if row[name] is not None:
-                    total[name] = EXACT.add(total.get(name) or Decimal("0.00"), row[name])
-                total.setdefault(name, None)
-        return list(groups.values())
 
 
 def run(declared: Report, query: Query) -> Table:

@@ -5,32 +5,19 @@ from datetime import UTC, date, datetime, time, timedelta
 
 from domain.contribution import contribution, pool_of, present
 from domain.cover import cover, require_valued
-from domain.errors import FundbookError
 from domain.events.base import EntryReversed, Event, Reversed
 from domain.events.collateral import CashPaid, CashRefunded, SecuritiesEvent
 from domain.events.notices import ContributionsUpdated, NoticeIssued
-from domain.fields import Field
 from domain.fund import DECISIONS, funds
-from domain.history import Changes
+from domain.kernel.errors import FundbookError
+from domain.kernel.fields import Field
+from domain.kernel.history import Changes
+from domain.kernel.state import Plan, State
+from domain.kernel.values import Kind
 from domain.sizing.methods import sizing
-from domain.state import Plan, State
-from domain.values import Kind
-from projections.reports.base import (
-    ACTIVITY,
-    FUND,
-    MEMBER,
-    RARE,
-    SINCE,
-    Cell,
-    Column,
-    Query,
-    Row,
-    Shown,
-    money,
-    named,
-    report,
-)
+from projections.reports.base import ACTIVITY, FUND, MEMBER, SINCE, Query, named, report
 from projections.reports.periods import WARSAW, known_at
+from projections.tables import RARE, Cell, Column, Row, Shown, money
 
 USUAL_RANGE = timedelta(90)
 MOST_DECISIONS = 20  # taken again for one correction: each costs as much as an update

@@ -17,11 +17,12 @@ from domain.default import (
     borne,
     claim,
 )
-from domain.fields import Field
-from domain.money import Money
-from domain.state import State
-from domain.values import Kind
-from projections.reports.base import FUND, Cell, Column, Query, Row, Shown, money, report
+from domain.kernel.fields import Field
+from domain.kernel.money import Money
+from domain.kernel.state import State
+from domain.kernel.values import Kind
+from projections.reports.base import FUND, Query, report
+from projections.tables import Cell, Column, Row, Shown, money
 
 DEFAULTER = Column("defaulter", "The member in default.")
 DECLARED = Column("declared", "The day of the declaration.", Cell.DATE)

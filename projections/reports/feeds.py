@@ -4,27 +4,14 @@ from collections.abc import Iterator
 from datetime import date
 from typing import TypeVar
 
-from domain.errors import Refused
 from domain.fund import funds
-from domain.history import Series
+from domain.kernel.errors import Refused
+from domain.kernel.history import Series
 from domain.market import RISKS
 from domain.sizing.feeds import EXPOSURES, MARGINS, POSITIONS, Feed, feed_days
 from domain.sizing.risk import index_risk, override
-from projections.reports.base import (
-    ACTIVITY,
-    ENTRY,
-    FUND,
-    MEMBER,
-    SINCE,
-    Audience,
-    Cell,
-    Column,
-    Query,
-    Row,
-    Shown,
-    money,
-    report,
-)
+from projections.reports.base import ACTIVITY, ENTRY, FUND, MEMBER, SINCE, Audience, Query, report
+from projections.tables import Cell, Column, Row, Shown, money
 
 T = TypeVar("T")
 DATE = Column("date", "The day that it is for.", Cell.DATE)

@@ -5,26 +5,14 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 
 from domain.fund import SIZES
-from domain.money import PLN
-from domain.state import DAY
-from ledger.accounts import ADDITIONAL_CALLED, CLAIMS, COLLATERAL, LOANS, POSTED, RESERVE, Account
+from domain.kernel.money import PLN
+from domain.kernel.state import DAY
+from ledger.accounting.accounts import ADDITIONAL_CALLED, CLAIMS, COLLATERAL, LOANS, POSTED, RESERVE, Account
 from projections.reports.accounts import ASSET, selected_accounts
-from projections.reports.base import (
-    ACTIVITY,
-    FUND,
-    MEMBER,
-    SINCE,
-    Audience,
-    Cell,
-    Column,
-    Query,
-    Row,
-    Shown,
-    money,
-    report,
-)
+from projections.reports.base import ACTIVITY, FUND, MEMBER, SINCE, Audience, Query, report
 from projections.reports.periods import command_of, days, first_day, period_start
 from projections.reports.positions import contributions
+from projections.tables import Cell, Column, Row, Shown, money
 
 _IN_HELD = ("securities", "eur", "cash", "surplus")  # a table for people has no room for them
 _FIGURES = [

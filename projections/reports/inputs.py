@@ -6,10 +6,11 @@ from datetime import date
 from domain import capital as house
 from domain.calendar import AMENDMENTS
 from domain.fund import funds
+from domain.kernel.money import exact_decimal
 from domain.market import HAIRCUTS, PRICES, RATES, SECURITIES, quote
-from domain.money import exact_decimal
 from domain.parameters import in_force
-from projections.reports.base import ENTRY, FUND, RARE, Audience, Cell, Column, Query, Row, money, report
+from projections.reports.base import ENTRY, FUND, Audience, Query, report
+from projections.tables import RARE, Cell, Column, Row, money
 
 DATE = Column("date", "The day from which it applies.", Cell.DATE)
 ISIN = Column("isin", "The security.")

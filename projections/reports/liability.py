@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from domain.contribution import contribution
 from domain.cover import cover
 from domain.waterfall import UNLIMITED, additional_limit
-from projections.reports.base import ACTIVITY, FUND, MEMBER, Audience, Column, Query, Row, Shown, money, named, report
+from projections.reports.base import ACTIVITY, FUND, MEMBER, Audience, Query, named, report
+from projections.tables import Column, Row, Shown, money
 
 
 @report(

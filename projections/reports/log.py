@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from datetime import date
 
-from domain.fields import Field
-from domain.history import BEGINNING, END
-from domain.values import Kind
-from projections.reports.base import SINCE, Cell, Column, Query, Row, Shown, report
+from domain.kernel.fields import Field
+from domain.kernel.history import BEGINNING, END
+from domain.kernel.values import Kind
+from projections.reports.base import SINCE, Query, report
+from projections.tables import Cell, Column, Row, Shown
 
 _SELECT = """
     SELECT e.entry, e."on", recorded, "by", approver, "do", ref, note, words, hash, reversed_by

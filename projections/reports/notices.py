@@ -6,30 +6,15 @@ from datetime import date
 from domain.additional import Levy, additional_calls
 from domain.calls import CallPosition, all_calls, open_calls
 from domain.contribution import Seat, parts_of, pool_of
-from domain.fields import Field
 from domain.fund import funds
-from domain.history import BEGINNING
+from domain.kernel.fields import Field
+from domain.kernel.history import BEGINNING
+from domain.kernel.state import State
+from domain.kernel.values import Kind
 from domain.late_fees import FEES_PAID, FEES_RECEIVED, late_fee, late_refund_fee
 from domain.notice import NOTICES
-from domain.state import State
-from domain.values import Kind
-from projections.reports.base import (
-    ACTIVITY,
-    ENTRY,
-    FUND,
-    MEMBER,
-    RARE,
-    SINCE,
-    Audience,
-    Cell,
-    Column,
-    Query,
-    Row,
-    Shown,
-    money,
-    named,
-    report,
-)
+from projections.reports.base import ACTIVITY, ENTRY, FUND, MEMBER, SINCE, Audience, Query, named, report
+from projections.tables import RARE, Cell, Column, Row, Shown, money
 
 ISSUED = Column("issued", "The day on which it was issued.", Cell.DATE)
 DEADLINE = Column("deadline", "When the cash is due, in Warsaw time.")

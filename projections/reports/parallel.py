@@ -4,13 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from domain.contribution import Seat
-from domain.errors import BadInput, raise_all
-from domain.fields import Field
-from domain.money import hundredths
-from domain.values import Kind
-from projections.diff import FIGURE, FIGURES, positions
-from projections.reports.base import ACTIVITY, FUND, MEMBER, Column, Query, Row, Table, money, named, report, run
+from domain.kernel.errors import BadInput, raise_all
+from domain.kernel.fields import Field
+from domain.kernel.money import hundredths
+from domain.kernel.values import Kind
+from projections.reports.base import ACTIVITY, FUND, MEMBER, Query, named, report, run
+from projections.reports.diff import FIGURE, FIGURES, positions
 from projections.reports.positions import contributions
+from projections.tables import Column, Row, Table, money
 
 FILE_FIELDS = {
     field.name: field

@@ -5,11 +5,11 @@ from datetime import date
 from zoneinfo import ZoneInfo
 
 from domain.calendar import calendar
-from domain.errors import BadInput
 from domain.fund import FUNDS
-from domain.state import DAY, State
+from domain.kernel.errors import BadInput
+from domain.kernel.state import DAY, State
+from projections.cache.view import View
 from projections.reports.base import Query
-from projections.view import View
 
 WARSAW = ZoneInfo("Europe/Warsaw")
 

@@ -9,25 +9,12 @@ from domain.capital import dedicated
 from domain.collateral import holdings as held_by
 from domain.contribution import INSTITUTION_CODES, in_fund, pool_of, profile
 from domain.cover import cover, gaps
+from domain.kernel.money import PLN
 from domain.loans import loans
-from domain.money import PLN
 from domain.reserve import RESERVE
 from domain.valuation import Valuation, value_of
-from projections.reports.base import (
-    ACTIVITY,
-    FUND,
-    MEMBER,
-    RARE,
-    Audience,
-    Cell,
-    Column,
-    Query,
-    Row,
-    Shown,
-    money,
-    named,
-    report,
-)
+from projections.reports.base import ACTIVITY, FUND, MEMBER, Audience, Query, named, report
+from projections.tables import RARE, Cell, Column, Row, Shown, money
 
 
 @report(

@@ -5,21 +5,8 @@ from collections.abc import Iterator
 from domain import loans as lending
 from domain.contribution import heir
 from domain.reserve import PAID_OUT, TAX, reserve_share
-from projections.reports.base import (
-    ACTIVITY,
-    ENTRY,
-    FUND,
-    MEMBER,
-    Audience,
-    Cell,
-    Column,
-    Query,
-    Row,
-    Shown,
-    money,
-    named,
-    report,
-)
+from projections.reports.base import ACTIVITY, ENTRY, FUND, MEMBER, Audience, Query, named, report
+from projections.tables import Cell, Column, Row, Shown, money
 
 
 @report(

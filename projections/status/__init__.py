@@ -2,9 +2,10 @@
 
 from datetime import datetime
 
-from projections.reports.base import Audience, Column, Query, Report, Shown, Table, table
+from projections.reports.base import Audience, Query, Report, table
 from projections.status import cash, collateral, cycle, defaults, fees, house, inputs
 from projections.status.duty import Agenda, Duty, Urgency
+from projections.tables import Column, Shown, Table
 
 __all__ = ["STATUS", "Duty", "Urgency", "duties", "status_table"]
 

@@ -8,8 +8,8 @@ from domain.calls import CallPosition, open_calls
 from domain.collateral import REFUNDED, pln
 from domain.contribution import DEFAULTED, Seat, contribution, heir, parts_of, present
 from domain.cover import cover
+from domain.kernel.money import figure, quantity_of
 from domain.loans import loans as all_loans
-from domain.money import figure, quantity_of
 from domain.notice import NOTICES, granted
 from domain.raising import left_to_raise
 from domain.suspense import open_items

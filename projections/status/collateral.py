@@ -5,10 +5,10 @@ from datetime import date
 
 from domain.collateral import Holding, Lot, holdings, requests
 from domain.commands.securities import require_withdrawable
-from domain.errors import Refused
+from domain.kernel.errors import Refused
+from domain.kernel.money import quantity_of
+from domain.kernel.state import DAY
 from domain.market import SECURITIES
-from domain.money import quantity_of
-from domain.state import DAY
 from domain.valuation import stops_counting
 from projections.status.duty import Agenda, Duty, Urgency, owner_of
 

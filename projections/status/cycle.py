@@ -5,11 +5,11 @@ from datetime import date
 
 from domain.calendar import calendar
 from domain.fund import DECISIONS, SIZES, funds, suspension
+from domain.kernel.state import State
 from domain.notice import NOTICES
 from domain.parameters import optional
 from domain.sizing import futures
 from domain.sizing.feeds import FEEDS, POSITIONS, expected, feed_days, started, window
-from domain.state import State
 from projections.status.duty import FILE, Agenda, Duty, listed
 
 _FIXED_WINDOWS = {"cash-market": 1, "futures": futures.DAYS}

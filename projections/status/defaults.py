@@ -9,9 +9,9 @@ from domain.collateral import pln
 from domain.contribution import CONTRIBUTIONS, DEFAULTED, TERMINATED, Seat, contribution, in_fund, pool_of
 from domain.default import LOSSES, OWED, WAITING, Default, claim, defaults, named_default
 from domain.fund import SIZES, suspension
-from domain.money import figure, quantity_of
+from domain.kernel.money import figure, quantity_of
+from domain.kernel.state import DAY, State
 from domain.obligations import EXIT_DAYS, obligations
-from domain.state import DAY, State
 from domain.waterfall import unsold
 from projections.status.duty import Agenda, Duty, Urgency, amount, owner_of
 

@@ -11,7 +11,7 @@ from domain.calendar import day_of
 from domain.collateral import Lot
 from domain.contribution import MAIN, Seat, contributions, parts_of, pool_of
 from domain.fund import funds
-from domain.money import Money, decimal
+from domain.kernel.money import Money, decimal
 from projections.reports.base import Query
 from projections.reports.periods import WARSAW
 

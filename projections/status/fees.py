@@ -6,11 +6,11 @@ from datetime import date
 from domain.calendar import day_of
 from domain.collateral import REFUNDED
 from domain.contribution import Seat, parts_of, present
-from domain.history import Balance
+from domain.kernel.history import Balance
+from domain.kernel.money import Money, figure
+from domain.kernel.state import DAY, State
 from domain.late_fees import FEES_PAID, FEES_RECEIVED, late_fee, late_refund_fee
-from domain.money import Money, figure
 from domain.notice import NOTICES
-from domain.state import DAY, State
 from projections.reports.notices import calls_of
 from projections.status.duty import Agenda, Duty, Urgency, amount
 

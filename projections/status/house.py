@@ -8,10 +8,10 @@ from domain.commands.reserve import payable
 from domain.contribution import in_fund
 from domain.default import fund_hold
 from domain.fund import funds, suspension
-from domain.money import PLN, Money, figure
+from domain.kernel.money import PLN, Money, figure
+from domain.kernel.state import DAY, State
 from domain.reserve import INCOME_PERIODS, PAYOUTS, TAX_OWED
 from domain.rulebook import offers
-from domain.state import DAY, State
 from projections.reports.periods import period_start
 from projections.status.duty import Agenda, Duty, Urgency, amount
 

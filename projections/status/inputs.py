@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from domain.contribution import in_fund, pool_of, present, profile
-from domain.errors import Refused
 from domain.fund import funds
+from domain.kernel.errors import Refused
+from domain.kernel.money import PLN
+from domain.kernel.state import State
 from domain.market import INDEX, Quote, quote
-from domain.money import PLN
 from domain.parameters import optional, parameter
 from domain.sizing.feeds import POSITIONS, feed_days
 from domain.sizing.risk import index_risk, override
-from domain.state import State
 from domain.valuation import valuations
 from projections.status.duty import FILE, Agenda, Duty, Urgency, listed
 

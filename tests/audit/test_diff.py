@@ -4,7 +4,7 @@ import json
 from datetime import date
 
 from fundbook.output.data import as_json
-from projections.diff import between
+from projections.reports.diff import between
 from tests.desk import BOND
 
 

@@ -11,8 +11,8 @@ import pytest
 
 from fundbook.exports import export
 from fundbook.reading.source import Source
-from ledger import accounts
-from ledger.codec import event_classes
+from ledger.accounting import accounts
+from ledger.journal.codec import event_classes
 
 DOCS = Path(__file__).parents[2] / "docs"
 EVENTS = re.compile(r"(?<=<!-- events -->\n).*?(?=<!-- /events -->)", re.S)

@@ -12,7 +12,7 @@ import msgspec
 import pytest
 
 from fundbook import Book, BookError
-from ledger.entry import seal, unseal, unseal_genesis
+from ledger.journal.entry import seal, unseal, unseal_genesis
 from tests.faults.books import DAY, head, opened, overwrite, pay, refs, scribble, sound, sql, surplus, write_payments
 from tests.faults.processes import Process, fundbook, without_privileges
 from tests.tools import SOAK
@@ -207,7 +207,7 @@ def test_verify_checks_the_cache_that_came_with_a_read_only_copy(path):
 
 
 def test_a_reader_that_may_not_write_sees_what_the_owner_adds(path, monkeypatch, cli):
-    monkeypatch.setattr("ledger.sqlite.is_writable", lambda _: False)
+    monkeypatch.setattr("ledger.stores.sqlite.is_writable", lambda _: False)
     with Book.open(path) as book:
         assert surplus(book) == 0
         cli(*PAY, "--book", path)

@@ -12,7 +12,7 @@ from itertools import count
 import pytest
 
 from fundbook.recording import record
-from ledger.journal import Journal
+from ledger.journal.journal import Journal
 from tests.faults.books import DAY, head, opened, refs, sound, write_payments
 from tests.faults.processes import fundbook, started
 from tests.tools import SOAK

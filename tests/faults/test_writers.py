@@ -119,7 +119,7 @@ def test_a_busy_book_is_waited_for(lock):
 
 
 def test_a_book_that_stays_busy_is_named_as_busy_and_can_still_be_read(lock, monkeypatch):
-    for module in ("ledger.sqlite", "ledger.postgres", "projections.cachefile"):
+    for module in ("ledger.stores.sqlite", "ledger.stores.postgres", "projections.cache.cachefile"):
         monkeypatch.setattr(f"{module}.PATIENCE", 0.1)
     with Book.open(lock[0]) as book:
         with pytest.raises(BookError, match=r"is busy.*Nothing was recorded") as busy:

@@ -9,9 +9,9 @@ import pytest
 import xlsxwriter
 from hypothesis import settings
 
-from domain.errors import BadInput
-from domain.fields import Field
-from domain.values import Kind
+from domain.kernel.errors import BadInput
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
 from fundbook.reading.source import Source, Style
 from fundbook.reading.table import read_table
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from domain.errors import BadInput
+from domain.kernel.errors import BadInput
 from fundbook.reading.bank import Balance, read_statements
 from fundbook.reading.narrative import read_narrative
 from tests.reading.files import SEEDED, refusal, text

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from domain.rows import CalendarRow, IndexRow, PriceRow, RateRow
+from domain.commands.rows import CalendarRow, IndexRow, PriceRow, RateRow
 from fundbook.reading.feeds import read_rows
 from tests.reading.files import refusal, text, workbook
 

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from domain.errors import BadInput
-from domain.fields import Field
-from domain.values import READERS, Kind
+from domain.kernel.errors import BadInput
+from domain.kernel.fields import Field
+from domain.kernel.values import READERS, Kind
 from fundbook.reading.source import Style
 from fundbook.reading.spelling import read_typed
 from tests.reading.files import SEEDED, refusal

@@ -9,10 +9,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from domain.errors import BadInput
-from domain.fields import Field
-from domain.rows import ExposureRow, HaircutRow, MarginRow, PriceRow
-from domain.values import Kind
+from domain.commands.rows import ExposureRow, HaircutRow, MarginRow, PriceRow
+from domain.kernel.errors import BadInput
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
 from fundbook.reading import limits
 from fundbook.reading.feeds import read_rows
 from fundbook.reading.source import Source, Style

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from domain.errors import BadInput
-from domain.rows import PositionRow, TradeRow
+from domain.commands.rows import PositionRow, TradeRow
+from domain.kernel.errors import BadInput
 from fundbook.reading.feeds import read_rows
 from fundbook.reading.trades import read_positions
 from tests.reading.files import SEEDED, refusal, text, workbook

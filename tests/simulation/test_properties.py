@@ -7,7 +7,7 @@ from functools import partial
 
 import pytest
 
-from domain.state import State
+from domain.kernel.state import State
 from fundbook.output.data import as_json
 from ledger.fold import Fold
 from projections.reports import report_named

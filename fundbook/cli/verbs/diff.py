@@ -2,9 +2,9 @@ from typing import Any
 
 import click
 
-from domain.errors import BadInput
-from domain.fields import Field
-from domain.values import Kind
+from domain.kernel.errors import BadInput
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
 from fundbook.book import FILTERS
 from fundbook.cli.options import WHEN, book_option, open_book, options, read_options, style_of
 from fundbook.cli.printing import format_option, output_option, print_table
@@ -32,7 +32,7 @@ def command(against: str | None, form: str, output: str | None, book: str | None
         raise BadInput("Give --from DAY, --since ENTRY or both; or else --against FILE.")
     opened = open_book(book)
     if against is None:
-        from projections.diff import between
+        from projections.reports.diff import between
 
         entry = None if since is None else opened.ask(lambda query: query.view.head, known_at=since)
         print_table(opened.ask(lambda query: between(query, day, entry), **asked), form, output)

@@ -3,7 +3,7 @@ from typing import Any
 
 import click
 
-from domain.errors import BadInput, Refused
+from domain.kernel.errors import BadInput, Refused
 from fundbook.book import FILTERS
 from fundbook.cli.options import WHEN, book_option, open_book, options, read_options
 from fundbook.cli.printing import write

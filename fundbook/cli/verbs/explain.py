@@ -3,10 +3,11 @@ from typing import Any
 
 import click
 
-from domain.fields import Field
-from domain.values import Kind
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
 from fundbook.cli.options import WHEN, book_option, open_book, options, read_options
-from projections.reports.base import Query, Table
+from projections.reports.base import Query
+from projections.tables import Table
 
 _FIELDS = (
     Field("member", Kind.CODE, "The member."),

@@ -24,7 +24,7 @@ def command(file: str, record: bool, margins: str | None, dry_run: bool, form: s
     FILE is MT940, camt.053 or camt.054, or a table with the columns isin, quantity, member?, fund?, activity?, date?.
     The exit status is 1 while anything differs, by as little as a grosz.
     """
-    from domain.fields import replaced
+    from domain.kernel.fields import replaced
     from fundbook.bank.reconcile import Reconciliation, reconcile
 
     book, source, style = open_book(given["book"]), Source.of(file), style_of(given)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from domain.errors import BadInput
+from domain.kernel.errors import BadInput
 from fundbook.cli.options import book_location, book_option
 from fundbook.reading.limits import DOCUMENT_BYTES, FILE_BYTES, MB
 from fundbook.web import require_extra

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import click
 
-from domain.fields import Field
-from domain.values import Kind
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
 from fundbook.book import Book
 from fundbook.cli.options import book_option, open_book
 from fundbook.cli.printing import format_option, output_option, print_table

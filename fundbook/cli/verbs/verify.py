@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from domain.kernel.errors import Damage
 from fundbook.cli.options import answer_option, book_option, open_book
-from ledger.entry import Damage
 
 if TYPE_CHECKING:
     from fundbook.verification import Progress, Verification

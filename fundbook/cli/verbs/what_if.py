@@ -2,11 +2,11 @@ from typing import Any
 
 import click
 
-from domain.errors import BadInput
+from domain.kernel.errors import BadInput
 from fundbook.book import FILTERS
 from fundbook.cli.options import WHEN, book_option, open_book, options, read_options
 from fundbook.cli.printing import format_option, output_option, print_table
-from projections.what_if import OPTIONS, what_if
+from projections.reports.what_if import OPTIONS, what_if
 
 _DEFAULTERS = OPTIONS[0]._replace(name="member", help="A member that defaults; may be given again.")
 _FIELDS = (_DEFAULTERS, *OPTIONS[1:], FILTERS[0]._replace(help="The fund that bears the loss."), *WHEN)

@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 
 from fastapi import Depends, Request
 
-from domain.errors import unknown
+from domain.kernel.errors import unknown
 from fundbook.web.control.errors import require
 from fundbook.web.control.logins import by_token
 from fundbook.web.control.roles import Right, User

@@ -8,9 +8,9 @@ from starlette.concurrency import run_in_threadpool
 from starlette.responses import JSONResponse, Response
 
 from domain.commands.base import Command
-from domain.errors import BadInput, unknown
-from domain.fields import Field, build, fields_of, replaced
-from domain.values import Kind
+from domain.kernel.errors import BadInput, unknown
+from domain.kernel.fields import Field, build, fields_of, replaced
+from domain.kernel.values import Kind
 from fundbook.intake import JsonLines, parse_json
 from fundbook.reading.source import STYLE_FIELDS, Source
 from fundbook.recording import Placed

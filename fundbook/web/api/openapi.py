@@ -8,7 +8,7 @@ from starlette.responses import JSONResponse, Response
 
 from domain.commands import COMMANDS, command_class
 from domain.commands.base import Command
-from domain.fields import Field
+from domain.kernel.fields import Field
 from domain.rulebook import RULEBOOKS, Rulebook, offers
 from fundbook.book import FILTERS
 from fundbook.reading.source import STYLE_FIELDS

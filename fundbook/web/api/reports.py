@@ -5,8 +5,8 @@ from typing import Any
 from fastapi import APIRouter
 from starlette.responses import JSONResponse, Response
 
-from domain.fields import Field
-from domain.values import Kind
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
 from fundbook.book import AS_OF, FILTERS, KNOWN_AT
 from fundbook.output.data import as_json
 from fundbook.web.api.caller import PREFIX, Anyone, Caller, Overseer
@@ -14,7 +14,7 @@ from fundbook.web.downloads import MEDIA_TYPES, download
 from fundbook.web.sight import known_report
 from fundbook.web.typed import options_from
 from projections.explain import FIGURES
-from projections.reports.base import Table
+from projections.tables import Table
 
 router = APIRouter(prefix=PREFIX)
 WHEN = (AS_OF, KNOWN_AT)

@@ -6,8 +6,8 @@ from fastapi import APIRouter
 from starlette.concurrency import run_in_threadpool
 from starlette.responses import JSONResponse, Response
 
-from domain.fields import Field
-from domain.values import Kind
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
 from fundbook.intake import parse_json
 from fundbook.web.api.caller import PREFIX, Approver, Operator, Overseer
 from fundbook.web.control import approvals

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from typing import Any
 
-from domain.fields import Field, fields_of, plain
-from domain.values import Kind
+from domain.kernel.fields import Field, fields_of, plain
+from domain.kernel.values import Kind
 from fundbook.web.control.state import Status
-from projections.reports.base import Cell, Column
+from projections.tables import Cell, Column
 
 Schema = dict[str, Any]
 TEXT: Schema = {"type": "string"}

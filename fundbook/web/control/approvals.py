@@ -13,9 +13,9 @@ from typing import NamedTuple
 import msgspec
 
 from domain.commands.base import Command, Effect, parse
-from domain.errors import BadInput, Refused
-from domain.fields import Field, replaced
-from domain.values import Kind
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import Field, replaced
+from domain.kernel.values import Kind
 from fundbook.book import Book
 from fundbook.recording import Placed, Receipt
 from fundbook.web.control import four_eyes
@@ -23,7 +23,7 @@ from fundbook.web.control.acts import AnyAct, RequestMoved, RequestSubmitted
 from fundbook.web.control.errors import Forbidden, NotFound
 from fundbook.web.control.state import Controls, Mark, Request, Status
 from fundbook.web.control.stream import Control
-from ledger.entry import canonical
+from ledger.journal.entry import canonical
 
 OWN_REF = "web-"  # begins a ref that was made here, for a command that came without one
 ABANDONED_AFTER = timedelta(minutes=5)  # then another approver may finish what one began

@@ -1,6 +1,6 @@
 """Logins for a demo book: one for each role, named after it, with passwords made now."""
 
-from domain.errors import Refused
+from domain.kernel.errors import Refused
 from fundbook.book import Book
 from fundbook.demo import is_demo
 from fundbook.web.control import users

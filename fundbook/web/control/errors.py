@@ -1,6 +1,6 @@
 """The failures that only a server has."""
 
-from domain.errors import FundbookError
+from domain.kernel.errors import FundbookError
 from fundbook.web.control.roles import Right, User
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from domain.commands import COMMANDS
 from domain.commands.base import Command, Effect
-from domain.errors import unknown
+from domain.kernel.errors import unknown
 from fundbook.web.control.acts import FourEyesSet
 from fundbook.web.control.stream import Control
 

@@ -7,7 +7,8 @@ from fundbook.book import Book
 from fundbook.clock import WARSAW
 from fundbook.web.control.state import Request
 from fundbook.web.control.stream import Control
-from projections.reports.base import RARE, Cell, Column, Report, Row, Shown, Table, report
+from projections.reports.base import Report, report
+from projections.tables import RARE, Cell, Column, Row, Shown, Table
 
 
 def local_time(moment: datetime | None) -> str | None:

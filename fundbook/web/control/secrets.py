@@ -10,7 +10,7 @@ from threading import BoundedSemaphore
 from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
 
-from domain.errors import BadInput
+from domain.kernel.errors import BadInput
 
 SHORTEST, LONGEST = 12, 200
 HASHER = PasswordHasher()

@@ -8,13 +8,13 @@ from threading import RLock
 
 import msgspec
 
-from domain.errors import BookError
+from domain.kernel.errors import BookError, Damage
 from fundbook.clock import Clock, system_clock
 from fundbook.recording import ATTEMPTS
 from fundbook.web.control.acts import AnyAct, Stamp
 from fundbook.web.control.state import Controls
-from ledger.entry import Damage, canonical
-from ledger.store import Conflict, Store
+from ledger.journal.entry import canonical
+from ledger.stores.store import Conflict, Store
 
 STREAM = "control"
 

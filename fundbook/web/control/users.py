@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from datetime import timedelta
 
-from domain.errors import BadInput, Refused, unknown
+from domain.kernel.errors import BadInput, Refused, unknown
 from fundbook.web.control.acts import AnyAct, PasswordSet, TokenIssued, TokenRevoked, UserSet
 from fundbook.web.control.roles import Role, User
 from fundbook.web.control.secrets import digest, hashed, new_secret

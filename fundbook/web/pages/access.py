@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Request
 from starlette.responses import RedirectResponse, Response
 
-from domain.errors import BadInput, FundbookError
+from domain.kernel.errors import BadInput, FundbookError
 from fundbook.web.control import listings, logins, users
 from fundbook.web.control.errors import Forbidden, LockedOut, NotLoggedIn
 from fundbook.web.control.secrets import new_secret, same

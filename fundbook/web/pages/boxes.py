@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from domain.fields import Field, fields_of, plain
-from domain.values import Kind
+from domain.kernel.fields import Field, fields_of, plain
+from domain.kernel.values import Kind
 from fundbook.web.sight import Sight
 
 _NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.WHOLE, Kind.PERCENT)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from itertools import count
 from typing import NamedTuple
 
-from projections.reports.base import Row
+from projections.tables import Row
 
 LEFT, RIGHT, TOP, BOTTOM = 56, 950, 10, 216
 MOST_STEPS, DAY_LABELS = 5, 6

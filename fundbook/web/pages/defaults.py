@@ -7,7 +7,7 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from domain.commands import TOPICS
-from domain.errors import BadInput, Refused
+from domain.kernel.errors import BadInput, Refused
 from fundbook.book import FILTERS
 from fundbook.web.control.errors import NotFound
 from fundbook.web.pages import charts
@@ -16,8 +16,8 @@ from fundbook.web.pages.page import Overseer
 from fundbook.web.pages.tasks import tasks
 from fundbook.web.problems import classified
 from fundbook.web.typed import faults_of, options_from
-from projections.reports.base import Table
-from projections.what_if import what_if as what_if_report
+from projections.reports.what_if import what_if as what_if_report
+from projections.tables import Table
 
 router = APIRouter()
 _STEPS = TOPICS["Defaults"]

@@ -5,15 +5,15 @@ from itertools import islice
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from domain.errors import unknown
-from domain.fields import Field
-from domain.values import Kind
+from domain.kernel.errors import unknown
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
 from fundbook.book import FILTERS
 from fundbook.web.pages.page import Anyone
 from fundbook.web.sight import Sight, known_report
 from fundbook.web.typed import options_from
 from projections.explain import Node
-from projections.reports.base import Table
+from projections.tables import Table
 
 router = APIRouter()
 ENTRIES_SHOWN = 25

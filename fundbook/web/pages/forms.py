@@ -7,8 +7,8 @@ from starlette.responses import Response
 
 from domain.commands import TOPICS, command_class
 from domain.commands.base import Command
-from domain.errors import BadInput, Refused
-from domain.fields import Field
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import Field
 from domain.rulebook import offers
 from fundbook.reading.source import STYLE_FIELDS
 from fundbook.web.control import four_eyes

@@ -6,15 +6,16 @@ from datetime import date, timedelta
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from domain.errors import BadInput, Refused
 from domain.fund import FUNDS
+from domain.kernel.errors import BadInput, Refused
 from fundbook.web.control.errors import NotFound
 from fundbook.web.pages import charts
 from fundbook.web.pages.page import Overseer
 from fundbook.web.sight import Sight
 from fundbook.web.typed import options_from
-from projections.reports.base import SINCE, Cell, Column, Query, Row, Table, report
+from projections.reports.base import SINCE, Query, report
 from projections.reports.positions import funds as funds_report
+from projections.tables import Cell, Column, Row, Table
 
 router = APIRouter(prefix="/funds")
 SPANS = {"Month": 30, "Quarter": 90, "Year": 365}

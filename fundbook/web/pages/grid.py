@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from fundbook.output.text import cell_text, shown_columns
 from fundbook.web.templating import prose
 from projections.reports import REPORTS
-from projections.reports.base import Cell, Column, Row, Table
+from projections.tables import Cell, Column, Row, Table
 
 if TYPE_CHECKING:
     from fundbook.web.pages.page import Page

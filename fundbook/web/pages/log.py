@@ -4,8 +4,8 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from domain.commands.base import Undo
-from domain.fields import Field
-from domain.values import Kind
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
 from fundbook.book import FILTERS
 from fundbook.web.control.errors import NotFound
 from fundbook.web.pages.boxes import boxes

@@ -13,7 +13,7 @@ from fastapi import Depends, Request
 from starlette.concurrency import run_in_threadpool
 from starlette.responses import RedirectResponse, Response
 
-from domain.errors import unknown
+from domain.kernel.errors import unknown
 from fundbook.web.control import logins
 from fundbook.web.control.errors import Forbidden, require
 from fundbook.web.control.roles import Right
@@ -24,7 +24,7 @@ from fundbook.web.sight import Sight
 from fundbook.web.site import site_of
 from fundbook.web.templating import html
 from fundbook.web.typed import Posted, posted
-from projections.reports.base import Table
+from projections.tables import Table
 
 WHEN = ("as_of", "known_at")
 

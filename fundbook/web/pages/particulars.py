@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from domain.commands.base import Command
-from domain.fields import Field, fields_of
+from domain.kernel.fields import Field, fields_of
 from fundbook.reading.spelling import NUMERIC
 from fundbook.web.control.approvals import OWN_REF
 

@@ -3,9 +3,9 @@
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from domain.errors import BadInput, Refused
-from domain.fields import Field
-from domain.values import Kind
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
 from fundbook.bank.reconcile import reconcile
 from fundbook.reading.source import STYLE_FIELDS
 from fundbook.recording import Placed
@@ -14,7 +14,7 @@ from fundbook.web.pages.page import Operator, Page
 from fundbook.web.pages.review import review
 from fundbook.web.problems import classified
 from fundbook.web.typed import faults_of, style_from
-from projections.reports.base import Shown, Table
+from projections.tables import Shown, Table
 
 router = APIRouter(prefix="/reconcile")
 _FIELDS = (

@@ -3,7 +3,7 @@
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from domain.errors import BadInput, Refused
+from domain.kernel.errors import BadInput, Refused
 from fundbook.book import FILTERS
 from fundbook.web.pages.boxes import boxes
 from fundbook.web.pages.page import Anyone

@@ -3,7 +3,7 @@
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from domain.errors import BadInput, Refused
+from domain.kernel.errors import BadInput, Refused
 from fundbook.recording import Placed
 from fundbook.web.control import approvals, listings
 from fundbook.web.control.state import Status

@@ -18,7 +18,7 @@ from fundbook.web.control.errors import Forbidden
 from fundbook.web.control.secrets import same, signature
 from fundbook.web.pages.page import Page
 from fundbook.web.preview import Preview, preview
-from ledger.entry import canonical
+from ledger.journal.entry import canonical
 
 
 class Review(NamedTuple):

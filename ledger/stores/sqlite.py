@@ -13,9 +13,8 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from domain.errors import BookError
-from ledger.entry import Damage
-from ledger.store import (
+from domain.kernel.errors import BookError, Damage
+from ledger.stores.store import (
     ENDLESS,
     JOURNAL,
     PAGE,

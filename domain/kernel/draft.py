@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
-from domain.history import BEGINNING, END, Balance, Changes, Dated, History, Key, Register, Series, V
+from domain.kernel.history import BEGINNING, END, Balance, Changes, Dated, History, Key, Register, Series, V
 
 if TYPE_CHECKING:
     from domain.commands.base import Command

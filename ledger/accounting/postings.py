@@ -10,10 +10,10 @@ from domain.contribution import Seat
 from domain.default import OWN_LAYERS, Case
 from domain.events import additional, bank, claims, collateral, default, opening, reserve
 from domain.events.base import Event, Reversed
-from domain.history import Changes
-from domain.money import PLN
-from ledger import accounts
-from ledger.accounts import POSTED, Account, account, outside
+from domain.kernel.history import Changes
+from domain.kernel.money import PLN
+from ledger.accounting import accounts
+from ledger.accounting.accounts import POSTED, Account, account, outside
 
 E = TypeVar("E", bound=Event)
 Transfer = tuple[Account, Account, int]  # debit, credit, amount

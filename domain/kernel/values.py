@@ -11,7 +11,7 @@ from enum import Enum
 from functools import lru_cache
 from typing import Any
 
-from domain.money import EXACT
+from domain.kernel.money import EXACT
 
 LARGEST = 10**13  # leaves room for long sums of grosze in 64 bits
 MOST_DECIMALS = 20

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import msgspec
 
-from domain.errors import BadInput, BookError, FundbookError
+from domain.kernel.errors import BadInput, BookError, Damage, FundbookError
 
 if TYPE_CHECKING:
     from domain.commands.base import Command
@@ -24,10 +24,6 @@ _HASH = slice(len(OPENING), len(OPENING) + 64)
 _BODY = slice(_HASH.stop + len(_BETWEEN), -len(_AFTER))
 
 canonical = msgspec.json.Encoder(order="sorted").encode
-
-
-class Damage(BookError):
-    """An entry is not what the chain says that it should be."""
 
 
 class Genesis(msgspec.Struct, frozen=True):
@@ -85,7 +81,7 @@ class Entry(NamedTuple):
             raise Damage(f"The command of entry {self.number} cannot be read: {fault}") from None
 
     def events(self) -> list[Event]:
-        from ledger.codec import decode_events
+        from ledger.journal.codec import decode_events
 
         try:
             return decode_events(self.body.events)

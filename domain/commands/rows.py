@@ -3,8 +3,8 @@
 import datetime
 from decimal import Decimal
 
-from domain.fields import Row, declared, field
-from domain.values import Kind
+from domain.kernel.fields import Row, declared, field
+from domain.kernel.values import Kind
 
 
 @declared

@@ -7,15 +7,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from ledger.entry import stated_hash
-from ledger.journal import Journal
-from ledger.sqlite import explained, unsound
-from projections import schema
-from projections.cachefile import CacheFile, cache_path
-from projections.view import View
+from ledger.journal.entry import stated_hash
+from ledger.journal.journal import Journal
+from ledger.stores.sqlite import explained, unsound
+from projections.cache import schema
+from projections.cache.cachefile import CacheFile, cache_path
+from projections.cache.view import View
 
 if TYPE_CHECKING:
-    from projections.projector import Projector
+    from projections.cache.projector import Projector
 
 
 def projected_head(connection: sqlite3.Connection, journal: Journal) -> int | None:
@@ -64,7 +64,7 @@ class Cache(CacheFile):
             yield projector
 
     def _caught_up(self, afresh: bool) -> Projector:
-        from projections.projector import Projector
+        from projections.cache.projector import Projector
 
         if afresh and (flaw := unsound(self.connection)):  # new tables would inherit it
             raise sqlite3.DatabaseError(flaw)

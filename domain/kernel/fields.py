@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, TypeVar, cast, dataclass_transform
 
 import attrs
 
-from domain.errors import BadInput, raise_all, unknown
-from domain.money import ratio
-from domain.values import READERS, Kind
+from domain.kernel.errors import BadInput, raise_all, unknown
+from domain.kernel.money import ratio
+from domain.kernel.values import READERS, Kind
 
 REQUIRED: Any = attrs.NOTHING
 T = TypeVar("T")

@@ -7,8 +7,8 @@ from datetime import date, timedelta
 from functools import wraps
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar, cast
 
-from domain.draft import Draft
-from domain.history import BEGINNING, Balance, Changes, Dated, History, Key, Series, V
+from domain.kernel.draft import Draft
+from domain.kernel.history import BEGINNING, Balance, Changes, Dated, History, Key, Series, V
 
 if TYPE_CHECKING:
     from domain.events.base import Event

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import IO
 
-from domain.errors import BookError
+from domain.kernel.errors import BookError, Damage
 from domain.rulebook import RULEBOOKS
-from ledger.entry import Body, Damage, Entry, Genesis, seal, stated_hash, unseal, unseal_genesis
-from ledger.store import Store, no_book
+from ledger.journal.entry import Body, Entry, Genesis, seal, stated_hash, unseal, unseal_genesis
+from ledger.stores.store import Store, no_book
 
 
 def _genesis(line: bytes) -> Genesis:

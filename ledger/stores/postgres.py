@@ -18,8 +18,8 @@ import psycopg
 from psycopg import errors
 from psycopg.conninfo import conninfo_to_dict
 
-from domain.errors import BadInput, BookError
-from ledger.store import (
+from domain.kernel.errors import BadInput, BookError
+from ledger.stores.store import (
     ENDLESS,
     JOURNAL,
     PAGE,

@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from ledger.entry import Damage
-from ledger.journal import Journal
-from ledger.store import open_store
-from projections.audit import cache_faults
+from domain.kernel.errors import Damage
+from ledger.journal.journal import Journal
+from ledger.stores.location import open_store
+from projections.cache.audit import cache_faults
 
 LONG = 3000  # entries; below that, starting a process takes longer than the work
 

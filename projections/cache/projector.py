@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from typing import Any, Self
 
 from domain.events.base import Event, in_words
-from domain.history import Changes, Key, Register
-from ledger.entry import Entry, canonical
-from ledger.journal import Journal
-from ledger.postings import post
-from projections import schema
-from projections.view import View
+from domain.kernel.history import Changes, Key, Register
+from ledger.accounting.postings import post
+from ledger.journal.entry import Entry, canonical
+from ledger.journal.journal import Journal
+from projections.cache import schema
+from projections.cache.view import View
 
 
 def summary(

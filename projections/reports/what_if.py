@@ -4,14 +4,15 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from domain.contribution import named_seats
 from domain.default import ADDITIONAL, SURVIVORS, UNCOVERED
-from domain.errors import BadInput
-from domain.fields import Field
 from domain.fund import named_fund
-from domain.money import Money, hundredths
+from domain.kernel.errors import BadInput
+from domain.kernel.fields import Field
+from domain.kernel.money import Money, hundredths
+from domain.kernel.values import Kind
 from domain.rehearsal import Scenario, is_limited, rehearse
-from domain.values import Kind
 from domain.waterfall import Layer
-from projections.reports.base import FUND, Column, Query, Row, Shown, money, report
+from projections.reports.base import FUND, Query, report
+from projections.tables import Column, Row, Shown, money
 
 OPTIONS = (
     Field("defaulter", Kind.CODE, "The members that default; by default, `member`.", (), many=True),

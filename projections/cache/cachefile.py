@@ -8,9 +8,9 @@ from contextlib import ExitStack, contextmanager, suppress
 from hashlib import sha256
 from pathlib import Path
 
-from ledger.journal import Journal
-from ledger.sqlite import identity
-from ledger.store import PATIENCE
+from ledger.journal.journal import Journal
+from ledger.stores.sqlite import identity
+from ledger.stores.store import PATIENCE
 
 IN_MEMORY = ":memory:"
 

@@ -38,6 +38,10 @@ class BookError(FundbookError):
     status = 3
 
 
+class Damage(BookError):
+    """An entry is not what the chain says that it should be."""
+
+
 def unknown(what: str, name: str, known: Iterable[str], field: str | None = None) -> BadInput:
     """Name the stranger, and the nearest thing that exists."""
     from difflib import get_close_matches

@@ -6,10 +6,10 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from ledger.journal import Journal
-from ledger.sqlite import connect, explained, unsound
-from projections.cache import is_corrupt, projected_head
-from projections.projector import Projector
+from ledger.journal.journal import Journal
+from ledger.stores.sqlite import connect, explained, unsound
+from projections.cache.cache import is_corrupt, projected_head
+from projections.cache.projector import Projector
 
 Row = dict[str, Any]
 _OBJECTS = "SELECT type, name FROM sqlite_master"

@@ -10,7 +10,7 @@ import msgspec
 
 import domain.events
 from domain.events.base import EVENTS, Event, Reversed
-from ledger.entry import canonical
+from ledger.journal.entry import canonical
 
 _TAGGED = msgspec.json.Decoder(list[tuple[str, msgspec.Raw]])
 

@@ -7,14 +7,14 @@ from domain.additional import ADDITIONAL_PAID
 from domain.collateral import HELD, PENDING
 from domain.default import ADDITIONAL, BORNE, OWED, OWN_LAYERS, RECOVERED, WAITING
 from domain.events.base import Event
-from domain.history import Balance, Changes, Key
+from domain.kernel.history import Balance, Changes, Key
+from domain.kernel.money import PLN, figure
 from domain.loans import LENT
-from domain.money import PLN, figure
 from domain.reserve import RESERVE, TAX_OWED
 from domain.suspense import SUSPENSE
-from ledger import accounts
-from ledger.accounts import Account, account
-from ledger.postings import postings
+from ledger.accounting import accounts
+from ledger.accounting.accounts import Account, account
+from ledger.accounting.postings import postings
 
 # For a balance of an aggregate: the accounts that mirror it, each with the sign of a debit.
 Mirror = Callable[[Key], Iterable[tuple[Account, int]]]

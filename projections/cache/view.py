@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import msgspec
 
-from domain.history import BEGINNING, Balance, Dated, Key, Register, Series, V
-from ledger.journal import Journal
+from domain.kernel.history import BEGINNING, Balance, Dated, Key, Register, Series, V
+from ledger.journal.journal import Journal
 
 if TYPE_CHECKING:
     from domain.commands.base import Command

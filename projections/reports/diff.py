@@ -7,17 +7,18 @@ from typing import Any, NamedTuple
 from domain.collateral import BASES, HELD, LATE, PENDING, Lot, lot_of
 from domain.contribution import CONTRIBUTIONS, REQUIREMENTS, Seat, parts_of, pool_of, requirement
 from domain.default import STEPS, USED, hold
-from domain.errors import BadInput
 from domain.fund import funds
-from domain.history import Balance, Dated, Key, Series
+from domain.kernel.errors import BadInput
+from domain.kernel.history import Balance, Dated, Key, Series
+from domain.kernel.money import PLN
+from domain.kernel.state import DAY, State
 from domain.market import HAIRCUTS, PRICES, RATES, SECURITIES, quote
-from domain.money import PLN
 from domain.parameters import setting
 from domain.reserve import RESERVE
-from domain.state import DAY, State
-from projections.reports.base import ACTIVITY, FUND, MEMBER, Cell, Column, Query, Row, Table, money, named, report, run
+from projections.reports.base import ACTIVITY, FUND, MEMBER, Query, named, report, run
 from projections.reports.periods import command_of, first_day, known_at
 from projections.reports.positions import contributions
+from projections.tables import Cell, Column, Row, Table, money
 
 FIGURES = [column.name for column in contributions.columns if column.cell is Cell.MONEY]
 FIGURE = Column("figure", "A column of `show contributions`.")

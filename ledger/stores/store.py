@@ -1,12 +1,10 @@
 """Where a book's lines are kept: numbered, in streams, and only ever appended to."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Protocol
 
-from domain.errors import BadInput, BookError
+from domain.kernel.errors import BookError
 
 JOURNAL = "journal"  # the stream of entries; its version is the entry number
 TOPIC = "entry.1"
@@ -16,9 +14,6 @@ ENDLESS = 2**62
 
 Line = tuple[int, bytes]
 Row = tuple[str, int, bytes]  # a line, with its stream
-
-# Anything that may be meant for a server, and so may hold a password.
-_ADDRESS = r"(?i)\s*([a-z][\w+.:-]+://|postgres(ql)?:)|.*\bpassword\s*="
 
 
 class Conflict(Exception):
@@ -77,46 +72,3 @@ def no_book(name: str) -> BookError:
 
 def taken(name: str) -> BookError:
     return BookError(f"{name} exists already, and is never overwritten. Name another.")
-
-
-def is_address(location: str) -> bool:
-    return re.match(_ADDRESS, location) is not None
-
-
-def open_store(location: str) -> Store:
-    if _on_postgres(location):
-        from ledger.postgres import PostgresStore
-
-        return PostgresStore(location)
-    from ledger.sqlite import SQLiteStore
-
-    return SQLiteStore(Path(location))
-
-
-def create_store(location: str, lines: Iterable[Line]) -> None:
-    """Make a new book of these journal lines."""
-    create_from(location, ((JOURNAL, number, line) for number, line in lines))
-
-
-def create_from(location: str, rows: Iterable[Row]) -> None:
-    """Make a new book, whole or not at all. It never overwrites one."""
-    if _on_postgres(location):
-        from ledger import postgres
-
-        postgres.create(location, rows)
-    else:
-        from ledger import sqlite
-
-        sqlite.create(Path(location), rows)
-
-
-def _on_postgres(location: str) -> bool:
-    if not is_address(location):
-        return False
-    if not location.startswith(("postgresql://", "postgres://")):
-        raise BadInput("book must be a path, or a URL such as postgresql://user@host:5432/database.", "book")
-    if not (find_spec("psycopg") and find_spec("psycopg_pool")):
-        raise BookError(
-            "A book on PostgreSQL needs the extra `postgres`: pip install '.[postgres]' in fundbook's folder."
-        )
-    return True

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from domain.contribution import MAIN
-from domain.history import Balance
+from domain.kernel.history import Balance
 
 BANK = "Assets:Bank"
 CUSTODY = "Assets:Custody"

@@ -1,0 +1,1 @@
+"""Entries: their stored form, and the hash chain that orders them."""

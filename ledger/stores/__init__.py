@@ -1,0 +1,1 @@
+"""Where a book's lines are kept: an SQLite file, or a PostgreSQL database."""

@@ -1,0 +1,1 @@
+"""The cache beside the book. All of its SQL is here."""
