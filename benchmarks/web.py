@@ -20,11 +20,11 @@ import httpx
 from benchmarks.books import LAST_DAY, built
 from benchmarks.measure import copied, heading, ratio
 from fundbook import Book
+from fundbook.access import users
+from fundbook.access.roles import Role, User
+from fundbook.access.secrets import new_password
+from fundbook.access.stream import Control
 from fundbook.web.app import create_app
-from fundbook.web.control import users
-from fundbook.web.control.roles import Role, User
-from fundbook.web.control.secrets import new_password
-from fundbook.web.control.stream import Control
 from fundbook.web.server import Tls, listening, run
 
 PAGES = {

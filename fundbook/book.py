@@ -5,16 +5,16 @@ from __future__ import annotations
 import os
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from datetime import date
 from decimal import Decimal
 from threading import RLock
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from domain.kernel.errors import BadInput, BookError, unknown
-from domain.kernel.fields import Field
 from domain.kernel.state import State
-from domain.kernel.values import Kind
 from domain.rulebook import RULEBOOKS
+from fundbook.asking import AS_OF, FILTERS, Location
+from fundbook.asking import Day as Day
+from fundbook.asking import KnownAt as KnownAt
 from fundbook.clock import Clock, in_warsaw, known_by, stamp, system_clock
 from ledger.journal.entry import FORMAT, Genesis, seal
 from ledger.journal.journal import Journal
@@ -30,13 +30,6 @@ if TYPE_CHECKING:
     from fundbook.verification import Verification
 
 T = TypeVar("T")
-Location = str | os.PathLike[str]
-Day = date | str | None
-KnownAt = int | date | str | None
-
-AS_OF = Field("as_of", Kind.DATE, "The state at the end of this day; today by default.", None)
-KNOWN_AT = Field("known_at", Kind.TEXT, "Leave out what was recorded after this entry, or this Warsaw time.", None)
-FILTERS = (Field("fund", Kind.CODE, "Only this fund.", None), Field("member", Kind.CODE, "Only this member.", None))
 # What comes of reading an overwritten cache. Any other cause shows again on the fresh one.
 _GARBLED = (sqlite3.DatabaseError, ValueError, TypeError, AttributeError, LookupError, OverflowError)
 

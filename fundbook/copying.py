@@ -4,16 +4,17 @@ import os
 import sys
 from codecs import BOM_UTF8
 from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, closing, nullcontext
 from typing import BinaryIO, NamedTuple
 
 from domain.kernel.errors import BadInput, Damage, Refused
-from fundbook.book import Book, Location
+from fundbook.asking import Askable, Location
 from ledger.journal.entry import OPENING, read_hash, stated_hash
-from ledger.journal.journal import Chain
-from ledger.stores.location import create_from, is_address
+from ledger.journal.journal import Chain, Journal
+from ledger.stores.location import create_from, is_address, open_store
 from ledger.stores.sqlite import SIGNATURE
 from ledger.stores.store import JOURNAL, Row
+from projections.cache.cache import Cache
 
 LONGEST_LINE = 1 << 30  # what either store takes
 
@@ -31,7 +32,7 @@ class Copy(NamedTuple):
         return {"entry": self.entries, "hash": self.head, "book": self.name}
 
 
-def log_lines(book: Book) -> Iterator[bytes]:
+def log_lines(book: Askable) -> Iterator[bytes]:
     """The journal as it stands now, entry 0 first. It stops with `Damage` where the chain breaks."""
     chain = Chain()
     for place, line in book.journal.store.read(0, book.head[0]):
@@ -39,7 +40,7 @@ def log_lines(book: Book) -> Iterator[bytes]:
         yield line + b"\n"
 
 
-def backup(book: Book, location: Location, head: str | None = None) -> Copy:
+def backup(book: Askable, location: Location, head: str | None = None) -> Copy:
     """A new book with every stream of this one, as they stood at one moment. Writers go on meanwhile."""
     return _made(location, book.journal.store.snapshot(), head)
 
@@ -55,8 +56,9 @@ def restore(file: Location, location: Location, head: str | None = None) -> Copy
             start = stream.readline(len(SIGNATURE))
             if start != SIGNATURE or not os.path.isfile(file):
                 return _made(location, _exported(name, start, stream), head)
-        with Book.open(file) as book:
-            return backup(book, location, head)
+        with closing(open_store(file)) as store:
+            Journal(store)  # refuses what is no book, or one of a later format
+            return _made(location, store.snapshot(), head)
     except Damage as damage:
         raise Refused(f"{name}: {damage.message} No book was made.") from None
 
@@ -84,9 +86,9 @@ def _exported(name: str, start: bytes, stream: BinaryIO) -> Iterator[Row]:
 def _made(location: Location, rows: Iterable[Row], head: str | None) -> Copy:
     chain = Chain()
     create_from(os.fspath(location), _checked(rows, chain, None if head is None else read_hash(head)))
-    with Book.open(location) as made:
-        made.cache.discard()  # one left by an earlier book of that name
-        return Copy(made.journal.store.name, chain.number, chain.hash)
+    with closing(open_store(os.fspath(location))) as store, closing(Cache(Journal(store))) as cache:
+        cache.discard()  # one left by an earlier book of that name
+        return Copy(store.name, chain.number, chain.hash)
 
 
 def _checked(rows: Iterable[Row], chain: Chain, witness: str | None) -> Iterator[Row]:

@@ -17,7 +17,7 @@ from domain.kernel.money import PLN
 from domain.kernel.values import LAST_YEAR, Kind
 from fundbook.book import Book
 from fundbook.reading.source import UNSTATED, Source, Style
-from fundbook.reading.spelling import read_typed
+from fundbook.reading.spelling.values import read_typed
 from fundbook.recording import MADE_REF, Placed
 from ledger.journal.entry import canonical
 from projections.reports.base import Query
@@ -55,10 +55,10 @@ def _rows(name: str, field: Field, source: Source, style: Style) -> dict[str, An
     from domain.commands.rows import TradeRow
 
     if field.row is TradeRow:  # netted as they are read: a day may have millions
-        from fundbook.reading.trades import read_positions
+        from fundbook.reading.feeds.trades import read_positions
 
         return {"positions": read_positions(source, style), "sha256": source.sha256()}
-    from fundbook.reading.feeds import read_rows
+    from fundbook.reading.feeds.rows import read_rows
 
     assert field.row
     return {name: read_rows(source, field.row, style)}
@@ -76,7 +76,7 @@ def commands_from(
     A row without a ref gets one from its content and from how many like it came before. So a file can be
     loaded again, or with rows added anywhere, and two payments that look alike stay two.
     """
-    from fundbook.reading.table import read_table
+    from fundbook.reading.tables.table import read_table
 
     shared = read_fields(fields_of(cls), typed, style)
     if "ref" in shared:

@@ -11,7 +11,7 @@ from domain.commands.base import Command, Undo
 from domain.kernel.fields import Field, fields_of, plain
 from domain.kernel.values import Kind
 from domain.rulebook import RULEBOOKS, offers
-from fundbook.book import AS_OF, FILTERS, KNOWN_AT
+from fundbook.asking import AS_OF, FILTERS, KNOWN_AT
 from fundbook.cli import fundbook, verb_names
 from fundbook.reading.source import STYLE_FIELDS
 from projections.reports import REPORTS, report_named

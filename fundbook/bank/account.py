@@ -16,7 +16,7 @@ from fundbook.bank.lines import bank_lines
 from fundbook.bank.margins import Margins, with_margins
 from fundbook.bank.matching import FAR, Matching
 from fundbook.bank.scope import days_of, period_of, scope_of
-from fundbook.reading.statement import Statement
+from fundbook.reading.statements.statement import Statement
 from ledger.accounting.accounts import POSTED, outside
 from projections.reports.base import Query
 

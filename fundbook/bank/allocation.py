@@ -15,7 +15,7 @@ from domain.transfers import CONTRIBUTION, Due, dues, reference
 from fundbook.bank.lines import BankLine
 from fundbook.bank.parties import Party, mentioned
 from fundbook.bank.sums import making, total
-from fundbook.reading.vocabulary import mentions
+from fundbook.reading.spelling.vocabulary import mentions
 
 _OTHER_MONEY = (
     "margin, margins, fee, fees, interest, loan, recovery, invoice, depozyt, depozytu, depozyty, depozytów, "

@@ -12,7 +12,7 @@ from domain.kernel.state import State
 from domain.kernel.values import Kind
 from fundbook.bank.findings import Reconciliation, Result
 from fundbook.reading.source import Source, Style
-from fundbook.reading.table import Record, read_table
+from fundbook.reading.tables.table import Record, read_table
 from projections.reports.base import Query, report, table
 from projections.tables import RARE, Cell, Column, Row
 

@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from domain.kernel.money import Money
-from fundbook.reading.statement import Detail, Line, Statement
+from fundbook.reading.statements.statement import Detail, Line, Statement
 
 IDENTITY = 16  # digits of a line's hash: few enough to type, too many to collide
 

@@ -14,7 +14,7 @@ from domain.kernel.values import Kind
 from fundbook.bank.lines import BankLine
 from fundbook.bank.parties import party_of
 from fundbook.reading.source import Source, Style
-from fundbook.reading.table import Record, read_table
+from fundbook.reading.tables.table import Record, read_table
 
 Margins = Mapping[tuple[str, date], Money]
 _COLUMNS = (

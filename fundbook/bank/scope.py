@@ -10,7 +10,7 @@ from domain.kernel.history import BEGINNING
 from domain.kernel.state import DAY, State
 from domain.opening import moved_in_on
 from fundbook.bank.lines import BankLine
-from fundbook.reading.statement import Statement
+from fundbook.reading.statements.statement import Statement
 
 
 class Scope(NamedTuple):

@@ -9,11 +9,10 @@ import click
 from domain.kernel.errors import BadInput
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
-from fundbook.book import AS_OF, KNOWN_AT, Book
+from fundbook.book import Book
 from fundbook.reading.source import STYLE_FIELDS, UNSTATED, Style
 
 DEFAULT_BOOK = "fund.book"
-WHEN = (AS_OF, KNOWN_AT)
 _METAVARS = {Kind.WHOLE: "N", Kind.PERCENT: "N%", Kind.TIME: "HH:MM", Kind.MOMENT: "DATE[THH:MM]", Kind.ROWS: "FILE"}
 
 book_option = click.option("--book", metavar="PATH", help=f"The book; else $FUNDBOOK_BOOK, else {DEFAULT_BOOK}.")
@@ -86,6 +85,6 @@ def read_options(fields: Iterable[Field], given: Mapping[str, Any], style: Style
 
 
 def _read(field: Field, text: str, style: Style) -> Any:
-    from fundbook.reading.spelling import read_typed
+    from fundbook.reading.spelling.values import read_typed
 
     return field.read(text) if field.kind is Kind.TEXT else read_typed(field, text, style)

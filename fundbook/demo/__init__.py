@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING
 from domain.kernel.errors import unknown
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
+from fundbook.demo.marks import FIRST_REF, LAST_REF
 
 if TYPE_CHECKING:
-    from fundbook.book import Book, Location
+    from fundbook.asking import Location
+    from fundbook.book import Book
     from fundbook.demo.office import Office
 
 TODAY = Field("today", Kind.DATE, "The day on which the quarter ends; today by default.", None)
-FIRST_REF, LAST_REF = "fundbook-demo", "fundbook-demo-end"
 _STORIES = {"kdpw-ccp": "ccp", "kdpw-2010": "kdpw"}
 
 

@@ -12,10 +12,11 @@ from domain.commands.base import Command, parse
 from domain.kernel.errors import BadInput
 from domain.kernel.money import decimal
 from domain.kernel.state import DAY
-from fundbook.book import Book, Location
+from fundbook.asking import Location
+from fundbook.book import Book
 from fundbook.clock import WARSAW, system_clock
-from fundbook.demo import FIRST_REF, LAST_REF
 from fundbook.demo.cast import NEWCOMER, SHORT_BOND, TREASURIES, profile
+from fundbook.demo.marks import FIRST_REF, LAST_REF
 from projections.tables import Row
 
 DAYS = 68  # business days: just over the longest quarter, so that a payout always falls among them

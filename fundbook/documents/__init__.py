@@ -8,7 +8,7 @@ from domain.contribution import profile
 from domain.kernel.errors import BadInput
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
-from fundbook.book import Book, Day, KnownAt
+from fundbook.asking import Askable, Day, KnownAt
 from fundbook.documents.contents import CONTENTS
 from fundbook.documents.language import LANGUAGES, Language
 from fundbook.documents.page import page
@@ -26,7 +26,7 @@ class Document(NamedTuple):
 
 
 def documents(
-    book: Book,
+    book: Askable,
     kind: str,
     *,
     member: str | None = None,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from domain.kernel.errors import BadInput, unknown
-from fundbook.book import Book
+from fundbook.asking import Askable
 
 _WHEN = ("as_of", "known_at")
 FORMATS = {  # each with the options that it takes
@@ -16,7 +16,7 @@ FORMATS = {  # each with the options that it takes
 }
 
 
-def export(book: Book, form: str, **options: Any) -> Iterator[bytes]:
+def export(book: Askable, form: str, **options: Any) -> Iterator[bytes]:
     """Pieces of UTF-8, in order. Bad options are refused before the first. `mapping` is a `Source`."""
     if form not in FORMATS:
         raise unknown("format", form, FORMATS)
@@ -32,7 +32,7 @@ def export(book: Book, form: str, **options: Any) -> Iterator[bytes]:
     return map(str.encode, pieces)
 
 
-def _log(book: Book, known_at: Any = None) -> Iterator[bytes]:
+def _log(book: Askable, known_at: Any = None) -> Iterator[bytes]:
     from itertools import islice
 
     from fundbook.copying import log_lines

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 
 from domain.kernel.state import DAY
-from fundbook.book import Book, Day, KnownAt
+from fundbook.asking import Askable, Day, KnownAt
 from fundbook.exports.transactions import Extent, Transaction, extent, number, transactions
 
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"})
@@ -34,11 +34,11 @@ class Chart:
         return self.name(own)
 
 
-def pieces(book: Book, as_of: Day = None, known_at: KnownAt = None) -> Iterator[str]:
+def pieces(book: Askable, as_of: Day = None, known_at: KnownAt = None) -> Iterator[str]:
     return _file(book, extent(book, as_of, known_at))
 
 
-def _file(book: Book, within: Extent) -> Iterator[str]:
+def _file(book: Askable, within: Extent) -> Iterator[str]:
     chart = Chart()
     yield f'option "title" {_quoted(within.title)}\noption "operating_currency" "PLN"\n\n'
     for each in transactions(book, within):

@@ -10,11 +10,11 @@ from domain.kernel.errors import BadInput, raise_all
 from domain.kernel.fields import Field
 from domain.kernel.history import BEGINNING
 from domain.kernel.values import Kind
-from fundbook.book import Book, Day, KnownAt
+from fundbook.asking import Askable, Day, KnownAt
 from fundbook.exports.transactions import Transaction, extent, number, transactions
 from fundbook.output.data import inert
 from fundbook.reading.source import Source
-from fundbook.reading.table import read_table
+from fundbook.reading.tables.table import read_table
 from ledger.accounting.accounts import Account
 from projections.reports.base import SINCE
 
@@ -55,7 +55,7 @@ class AccountMapping:
 
 
 def pieces(
-    book: Book,
+    book: Askable,
     as_of: Day = None,
     known_at: KnownAt = None,
     from_: Day = None,

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 
-from fundbook.book import Book, Day, KnownAt
+from fundbook.asking import Askable, Day, KnownAt
 from fundbook.exports.transactions import Extent, Transaction, extent, number, transactions
 
 # In a comment these would start a tag, end one, set a date or have ledger evaluate an expression.
@@ -12,11 +12,11 @@ _IN_DESCRIPTION = str.maketrans(";|", ",/")
 _MOST_IN_A_LINE = 500  # characters of text: ledger reads no line of more than 4,096 bytes
 
 
-def pieces(book: Book, as_of: Day = None, known_at: KnownAt = None) -> Iterator[str]:
+def pieces(book: Askable, as_of: Day = None, known_at: KnownAt = None) -> Iterator[str]:
     return _journal(book, extent(book, as_of, known_at))
 
 
-def _journal(book: Book, within: Extent) -> Iterator[str]:
+def _journal(book: Askable, within: Extent) -> Iterator[str]:
     used = set(within.balances)
     yield f"; {within.title}\n\n"
     for each in transactions(book, within):

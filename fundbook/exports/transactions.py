@@ -7,7 +7,7 @@ from typing import NamedTuple
 from domain.events.base import in_words
 from domain.kernel.history import BEGINNING
 from domain.kernel.money import decimal
-from fundbook.book import Book, Day, KnownAt
+from fundbook.asking import Askable, Day, KnownAt
 from ledger.accounting.accounts import POSTED, Account
 from ledger.accounting.postings import Posting, postings
 from ledger.journal.entry import Entry
@@ -50,7 +50,7 @@ class Transaction(NamedTuple):
         return {name: text for name, text in given.items() if text}
 
 
-def extent(book: Book, as_of: Day, known_at: KnownAt) -> Extent:
+def extent(book: Askable, as_of: Day, known_at: KnownAt) -> Extent:
     def measured(query: Query) -> Extent:
         balances: dict[tuple[str, str], int] = {}
         for key, amount in query.state.balances(POSTED).items():
@@ -61,7 +61,7 @@ def extent(book: Book, as_of: Day, known_at: KnownAt) -> Extent:
     return book.ask(measured, as_of=as_of, known_at=known_at)
 
 
-def transactions(book: Book, within: Extent, since: date = BEGINNING) -> Iterator[Transaction]:
+def transactions(book: Askable, within: Extent, since: date = BEGINNING) -> Iterator[Transaction]:
     """In recording order. They come from the log and not from the cache, so the two can be held against each other."""
     for entry in book.journal.entries(last=within.head):
         events = entry.events()

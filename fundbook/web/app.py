@@ -11,7 +11,7 @@ from starlette.requests import ClientDisconnect
 from starlette.staticfiles import StaticFiles
 
 from domain.kernel.errors import FundbookError
-from fundbook.book import Location
+from fundbook.asking import Location
 from fundbook.clock import Clock, system_clock
 from fundbook.web import pages
 from fundbook.web.api import commands, openapi, reports, requests

@@ -5,9 +5,9 @@ from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from domain.kernel.errors import BadInput, FundbookError
+from fundbook.access.errors import Forbidden
 from fundbook.reading.limits import MB
-from fundbook.web.control.errors import Forbidden, TooLarge
-from fundbook.web.problems import answer
+from fundbook.web.problems import TooLarge, answer
 from fundbook.web.settings import Settings
 
 POLICY = (

@@ -9,10 +9,15 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, RedirectResponse, Response
 
 from domain.kernel.errors import BadInput, BookError, FundbookError, Refused
-from fundbook.web.control.errors import Forbidden, LockedOut, NotFound, NotLoggedIn, TooLarge
-from fundbook.web.control.roles import Right
-from fundbook.web.control.state import LOGIN_WINDOW
+from fundbook.access.errors import Forbidden, LockedOut, NotFound, NotLoggedIn
+from fundbook.access.roles import Right
+from fundbook.access.state import LOGIN_WINDOW
 from fundbook.web.templating import html
+
+
+class TooLarge(FundbookError):
+    label = "Too large"
+
 
 STATUSES: dict[type[FundbookError], tuple[int, str]] = {
     BadInput: (400, "bad-input"),

@@ -3,10 +3,10 @@
 from fastapi import Request
 
 from domain.kernel.errors import BookError
+from fundbook.access.stream import Control
 from fundbook.book import Book
 from fundbook.clock import Clock
 from fundbook.web.books import Books
-from fundbook.web.control.stream import Control
 from fundbook.web.settings import Settings
 from fundbook.web.verifier import Verifier
 from ledger.stores.location import open_store

@@ -8,9 +8,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 from starlette.responses import HTMLResponse
 
+from fundbook.access.listings import local_time
+from fundbook.access.roles import Right
 from fundbook.clock import in_warsaw
-from fundbook.web.control.listings import local_time
-from fundbook.web.control.roles import Right
 
 _CAPITALS = re.compile(r"\b(eur|isin|pln|iban|lei|bic|sha256)\b")
 _CODE = re.compile(r"`([^`]+)`")

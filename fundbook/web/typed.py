@@ -12,12 +12,12 @@ from domain.kernel.errors import BadInput, FundbookError, raise_all
 from domain.kernel.fields import Field, build, fields_of
 from domain.kernel.values import Kind
 from domain.rulebook import RULEBOOKS, Rulebook, offers
+from fundbook.access.errors import NotFound
 from fundbook.book import Book
 from fundbook.intake import Typed, commands_from, read_fields
 from fundbook.reading.source import STYLE_FIELDS, UNSTATED, Source, Style
 from fundbook.recording import Placed
 from fundbook.web.books import Books
-from fundbook.web.control.errors import NotFound
 
 BULK = "file"  # a table with one command in each row
 MOST_FIELDS, MOST_FILES = 200, 10

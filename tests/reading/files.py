@@ -13,7 +13,7 @@ from domain.kernel.errors import BadInput
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
 from fundbook.reading.source import Source, Style
-from fundbook.reading.table import read_table
+from fundbook.reading.tables.table import read_table
 
 FIXTURES = Path(__file__).parent / "fixtures"
 SEEDED = settings(derandomize=True, max_examples=100, deadline=None, database=None)

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from domain.kernel.errors import BadInput
-from fundbook.reading.bank import Balance, read_statements
-from fundbook.reading.narrative import read_narrative
+from fundbook.reading.statements.bank import Balance, read_statements
+from fundbook.reading.statements.narrative import read_narrative
 from tests.reading.files import SEEDED, refusal, text
 
 OURS, THEIRS = "PL61109010140000071219812874", "PL27114020040000300201355387"

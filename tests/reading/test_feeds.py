@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from domain.commands.rows import CalendarRow, IndexRow, PriceRow, RateRow
-from fundbook.reading.feeds import read_rows
+from fundbook.reading.feeds.rows import read_rows
 from tests.reading.files import refusal, text, workbook
 
 DAY = date(2024, 3, 1)

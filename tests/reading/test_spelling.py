@@ -12,7 +12,7 @@ from domain.kernel.errors import BadInput
 from domain.kernel.fields import Field
 from domain.kernel.values import READERS, Kind
 from fundbook.reading.source import Style
-from fundbook.reading.spelling import read_typed
+from fundbook.reading.spelling.values import read_typed
 from tests.reading.files import SEEDED, refusal
 
 
@@ -101,7 +101,8 @@ def test_choices_in_any_case_or_in_polish():
 
 
 def test_reading_an_option_loads_no_file_library():
-    code = "import sys, fundbook.reading.spelling; print({'python_calamine', 'mt940', 'defusedxml'} & set(sys.modules))"
+    libraries = {"python_calamine", "mt940", "defusedxml"}
+    code = f"import sys, fundbook.reading.spelling.values; print({libraries} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

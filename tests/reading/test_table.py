@@ -14,9 +14,9 @@ from domain.kernel.errors import BadInput
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
 from fundbook.reading import limits
-from fundbook.reading.feeds import read_rows
+from fundbook.reading.feeds.rows import read_rows
 from fundbook.reading.source import Source, Style
-from fundbook.reading.table import read_table
+from fundbook.reading.tables.table import read_table
 from tests.reading.files import PAYMENT, SEEDED, TWO_PAYMENTS, payments, refusal, text
 
 CLEAN = "member,amount,on\n007,1234567.89,2024-03-04\nALFA,500,2024-03-15\n"

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from domain.commands.rows import PositionRow, TradeRow
 from domain.kernel.errors import BadInput
-from fundbook.reading.feeds import read_rows
-from fundbook.reading.trades import read_positions
+from fundbook.reading.feeds.rows import read_rows
+from fundbook.reading.feeds.trades import read_positions
 from tests.reading.files import SEEDED, refusal, text, workbook
 
 SHARE, BOND = "PLPKO0000016", "PL0000115192"

@@ -13,9 +13,9 @@ from domain.kernel.errors import BadInput
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
 from fundbook.reading import limits
-from fundbook.reading.feeds import read_rows
+from fundbook.reading.feeds.rows import read_rows
 from fundbook.reading.source import Source, Style
-from fundbook.reading.table import read_table
+from fundbook.reading.tables.table import read_table
 from tests.reading.files import FIXTURES, PAYMENT, SEEDED, TWO_PAYMENTS, payments, refusal, workbook
 
 OLD = Source.of(FIXTURES / "office.xls")  # the sheets below, as Excel 97-2003

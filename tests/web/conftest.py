@@ -7,7 +7,7 @@ from argon2 import PasswordHasher
 
 from domain.commands.base import parse
 from fundbook import Book, demo
-from fundbook.web.control import secrets
+from fundbook.access import secrets
 from tests.web.office import Office
 
 MEMBERS = {"ALFA": 3_000_000, "BETA": 2_000_000, "GAMMA": 1_000_000}

@@ -7,9 +7,9 @@ from datetime import UTC, datetime, timedelta
 from starlette.testclient import TestClient
 
 from fundbook import Book
+from fundbook.access import users
+from fundbook.access.roles import Role, User
 from fundbook.web.app import create_app
-from fundbook.web.control import users
-from fundbook.web.control.roles import Role, User
 
 PASSWORD = "a long enough password"
 TODAY = "2024-09-03"

@@ -5,8 +5,8 @@ import pytest
 
 from domain.commands import COMMANDS
 from domain.rulebook import CCP, offers
+from fundbook.access import four_eyes
 from fundbook.web.app import ROUTERS
-from fundbook.web.control import four_eyes
 from projections.reports import REPORTS
 from tests.web.office import PAYMENT, TODAY
 

@@ -4,8 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from fundbook import Book, BookError, Refund
-from fundbook.web.control import four_eyes, users
-from fundbook.web.control.roles import Role
+from fundbook.access import four_eyes, users
+from fundbook.access.roles import Role
 from tests.web.office import PAYMENT, TODAY, text_of
 
 RATES = {"on": TODAY, "rows": [{"currency": "EUR", "rate": "4.30"}]}

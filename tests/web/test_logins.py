@@ -6,9 +6,9 @@ from contextlib import closing
 import pytest
 
 from fundbook import Book, BookError
-from fundbook.web.control import users
-from fundbook.web.control.roles import Role
-from fundbook.web.control.stream import Control
+from fundbook.access import users
+from fundbook.access.roles import Role
+from fundbook.access.stream import Control
 from fundbook.web.settings import Settings
 from tests.web.office import PASSWORD, PAYMENT, Office, text_of
 

@@ -9,7 +9,7 @@ from python_calamine import CalamineWorkbook
 from domain.commands import COMMANDS
 from domain.rulebook import RULEBOOKS, offers
 from fundbook import Admit, Book, Pay, RegisterFundAccount
-from fundbook.web.control import four_eyes
+from fundbook.access import four_eyes
 from tests.desk import SHARE
 from tests.web.office import PAYMENT, TODAY, Office, hidden, links, text_of
 

@@ -4,7 +4,7 @@ import io
 import re
 import zipfile
 
-from fundbook.web.sight import every_report
+from fundbook.web.user_view import every_report
 from projections.explain import FIGURES
 from projections.reports.base import Audience
 from tests.web.office import links, text_of

@@ -5,8 +5,8 @@ import click
 from domain.kernel.errors import BadInput
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
-from fundbook.book import FILTERS
-from fundbook.cli.options import WHEN, book_option, open_book, options, read_options, style_of
+from fundbook.asking import FILTERS, WHEN
+from fundbook.cli.options import book_option, open_book, options, read_options, style_of
 from fundbook.cli.printing import format_option, output_option, print_table
 from fundbook.reading.source import STYLE_FIELDS, Source
 
@@ -37,7 +37,7 @@ def command(against: str | None, form: str, output: str | None, book: str | None
         entry = None if since is None else opened.ask(lambda query: query.view.head, known_at=since)
         print_table(opened.ask(lambda query: between(query, day, entry), **asked), form, output)
         return
-    from fundbook.reading.table import read_table
+    from fundbook.reading.tables.table import read_table
     from projections.reports import parallel
 
     records = read_table(Source.of(against), parallel.FILE_FIELDS, style)

@@ -4,8 +4,8 @@ from typing import Any
 import click
 
 from domain.kernel.errors import BadInput, Refused
-from fundbook.book import FILTERS
-from fundbook.cli.options import WHEN, book_option, open_book, options, read_options
+from fundbook.asking import FILTERS, WHEN
+from fundbook.cli.options import book_option, open_book, options, read_options
 from fundbook.cli.printing import write
 from fundbook.documents import FROM, KIND, LANGUAGE, documents
 

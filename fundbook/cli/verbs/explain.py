@@ -5,7 +5,8 @@ import click
 
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
-from fundbook.cli.options import WHEN, book_option, open_book, options, read_options
+from fundbook.asking import WHEN
+from fundbook.cli.options import book_option, open_book, options, read_options
 from projections.reports.base import Query
 from projections.tables import Table
 

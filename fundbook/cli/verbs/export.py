@@ -7,7 +7,8 @@ from typing import Any, BinaryIO
 
 import click
 
-from fundbook.cli.options import WHEN, book_option, open_book, options, read_options
+from fundbook.asking import WHEN
+from fundbook.cli.options import book_option, open_book, options, read_options
 from fundbook.cli.printing import output_option, output_path
 from fundbook.exports import FORMATS, export
 from fundbook.reading.source import Source

@@ -2,7 +2,7 @@ from typing import Any
 
 import click
 
-from fundbook.book import AS_OF
+from fundbook.asking import AS_OF
 from fundbook.cli.options import book_option, dry_run_option, open_book, options, read_options, style_of
 from fundbook.cli.printing import format_option, output_option, print_table
 from fundbook.reading.source import STYLE_FIELDS, Source

@@ -71,8 +71,8 @@ def _logins(site: "Site", demo: bool) -> list[str]:
     if not demo:
         with site.control.current() as state:
             return [] if state.users else ["Nobody can log in yet. Use `fundbook users add NAME --role ROLE`."]
+    from fundbook.access.demo import demo_logins
     from fundbook.recording import login_name
-    from fundbook.web.control.demo import demo_logins
 
     with site.books.lent() as book:
         logins = demo_logins(site.control, book, login_name())

@@ -7,14 +7,14 @@ import click
 
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
+from fundbook.access.roles import Role, User
 from fundbook.book import Book
 from fundbook.cli.options import book_option, open_book
 from fundbook.cli.printing import format_option, output_option, print_table
 from fundbook.web import require_extra
-from fundbook.web.control.roles import Role, User
 
 if TYPE_CHECKING:
-    from fundbook.web.control.stream import Control
+    from fundbook.access.stream import Control
 
 ROLES = click.Choice([role.value for role in Role])
 LABEL = Field("label", Kind.TEXT, "What the token is for.", None)
@@ -29,8 +29,8 @@ class Desk(NamedTuple):
 
 
 def _open(location: str | None, member: str | None = None) -> Desk:
+    from fundbook.access.stream import Control
     from fundbook.recording import login_name
-    from fundbook.web.control.stream import Control
 
     book = open_book(location)
     if member:
@@ -39,7 +39,7 @@ def _open(location: str | None, member: str | None = None) -> Desk:
 
 
 def _password(ask: bool) -> str:
-    from fundbook.web.control.secrets import new_password
+    from fundbook.access.secrets import new_password
 
     if ask and sys.stdin.isatty():
         return str(click.prompt("Password", hide_input=True, confirmation_prompt=True))
@@ -60,7 +60,7 @@ def command() -> None:
 @book_option
 def add(name: str, role: str, member: str | None, ask: bool, book: str | None) -> None:
     """Add a user. A password is made, and shown once."""
-    from fundbook.web.control import users
+    from fundbook.access import users
 
     desk, password = _open(book, member), _password(ask)
     users.add(desk.control, desk.by, User(name, Role(role), member), password)
@@ -74,7 +74,7 @@ def add(name: str, role: str, member: str | None, ask: bool, book: str | None) -
 @book_option
 def role(name: str, role: str, member: str | None, book: str | None) -> None:
     """Give a user another role, and end its sessions."""
-    from fundbook.web.control import users
+    from fundbook.access import users
 
     desk = _open(book, member)
     users.set_role(desk.control, desk.by, name, Role(role), member)
@@ -87,7 +87,7 @@ def role(name: str, role: str, member: str | None, book: str | None) -> None:
 @book_option
 def password(name: str, ask: bool, book: str | None) -> None:
     """Set a new password. It ends the user's sessions, and lifts a lock after failed logins."""
-    from fundbook.web.control import users
+    from fundbook.access import users
 
     desk, password = _open(book), _password(ask)
     users.set_password(desk.control, desk.by, name, password)
@@ -99,7 +99,7 @@ def _switch(verb: str, active: bool, help: str) -> None:
     @click.argument("name")
     @book_option
     def switch(name: str, book: str | None) -> None:
-        from fundbook.web.control import users
+        from fundbook.access import users
 
         desk = _open(book)
         users.set_active(desk.control, desk.by, name, active)
@@ -119,7 +119,7 @@ _switch("enable", True, "Let a disabled user log in again.")
 @book_option
 def token(name: str, days: int, label: str | None, book: str | None) -> None:
     """Make an API token that acts as the user. It is shown once, alone on standard output."""
-    from fundbook.web.control import users
+    from fundbook.access import users
 
     desk = _open(book)
     issued, secret = users.issue_token(desk.control, desk.by, name, days, LABEL.read(label))
@@ -132,7 +132,7 @@ def token(name: str, days: int, label: str | None, book: str | None) -> None:
 @book_option
 def revoke(id: str, book: str | None) -> None:
     """Revoke a token, by its id."""
-    from fundbook.web.control import users
+    from fundbook.access import users
 
     desk = _open(book)
     users.revoke_token(desk.control, desk.by, id)
@@ -144,7 +144,7 @@ def revoke(id: str, book: str | None) -> None:
 @book_option
 def four_eyes(covers: tuple[str, ...], book: str | None) -> None:
     """Show or set what needs an approver: any of money, parameters, data and commands' names; or none."""
-    from fundbook.web.control.four_eyes import require_for
+    from fundbook.access.four_eyes import require_for
 
     desk = _open(book)
     if covers:
@@ -159,7 +159,7 @@ def _listing(verb: str, name: str, help: str) -> None:
     @output_option
     @book_option
     def listing(form: str, output: str | None, book: str | None) -> None:
-        from fundbook.web.control import listings
+        from fundbook.access import listings
 
         desk = _open(book)
         print_table(getattr(listings, name)(desk.control, desk.book), form, output)

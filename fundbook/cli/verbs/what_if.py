@@ -3,8 +3,8 @@ from typing import Any
 import click
 
 from domain.kernel.errors import BadInput
-from fundbook.book import FILTERS
-from fundbook.cli.options import WHEN, book_option, open_book, options, read_options
+from fundbook.asking import FILTERS, WHEN
+from fundbook.cli.options import book_option, open_book, options, read_options
 from fundbook.cli.printing import format_option, output_option, print_table
 from projections.reports.what_if import OPTIONS, what_if
 

@@ -6,11 +6,11 @@ from typing import Annotated, NamedTuple
 from fastapi import Depends, Request
 
 from domain.kernel.errors import unknown
-from fundbook.web.control.errors import require
-from fundbook.web.control.logins import by_token
-from fundbook.web.control.roles import Right, User
-from fundbook.web.sight import Sight
+from fundbook.access.errors import require
+from fundbook.access.logins import by_token
+from fundbook.access.roles import Right, User
 from fundbook.web.site import Site, site_of
+from fundbook.web.user_view import UserView
 
 PREFIX = "/api/v1"
 
@@ -27,9 +27,9 @@ class Caller(NamedTuple):
             if name not in known:
                 raise unknown("parameter", name, known, name[:100])
 
-    def sight(self) -> Sight:
+    def view(self) -> UserView:
         query = self.request.query_params
-        return Sight(self.site.books, self.user, query.get("as_of") or None, query.get("known_at") or None)
+        return UserView(self.site.books, self.user, query.get("as_of") or None, query.get("known_at") or None)
 
 
 def _with(right: Right) -> Callable[[Request], Caller]:

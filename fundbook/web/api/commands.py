@@ -11,12 +11,12 @@ from domain.commands.base import Command
 from domain.kernel.errors import BadInput, unknown
 from domain.kernel.fields import Field, build, fields_of, replaced
 from domain.kernel.values import Kind
+from fundbook.access.approvals import Outcome, submit
 from fundbook.intake import JsonLines, parse_json
 from fundbook.reading.source import STYLE_FIELDS, Source
 from fundbook.recording import Placed
 from fundbook.web.api.caller import PREFIX, Caller, Operator
 from fundbook.web.api.requests import request_json
-from fundbook.web.control.approvals import Outcome, submit
 from fundbook.web.typed import BULK, Posted, commands_of_form, known_command, offered_fields, options_from, posted
 
 router = APIRouter(prefix=PREFIX)

@@ -10,20 +10,20 @@ from domain.commands import COMMANDS, command_class
 from domain.commands.base import Command
 from domain.kernel.fields import Field
 from domain.rulebook import RULEBOOKS, Rulebook, offers
-from fundbook.book import FILTERS
+from fundbook.access.approvals import REASON
+from fundbook.asking import FILTERS, WHEN
 from fundbook.reading.source import STYLE_FIELDS
 from fundbook.web.api import schemas
 from fundbook.web.api.caller import PREFIX
 from fundbook.web.api.commands import DRY_RUN
-from fundbook.web.api.reports import FORMAT, HEAD, TRACE, WHEN
+from fundbook.web.api.reports import FORMAT, HEAD, TRACE
 from fundbook.web.api.requests import STATUS as WITH_STATUS
 from fundbook.web.api.schemas import DAY, FLAG, TEXT, WHOLE, Schema, list_of, named, of_field, of_fields, shape
-from fundbook.web.control.approvals import REASON
 from fundbook.web.downloads import MEDIA_TYPES
-from fundbook.web.sight import every_report
 from fundbook.web.site import site_of
 from fundbook.web.templating import summary
 from fundbook.web.typed import BULK, offered_fields
+from fundbook.web.user_view import every_report
 from projections.reports.base import Report
 from projections.status import STATUS
 

@@ -7,17 +7,16 @@ from starlette.responses import JSONResponse, Response
 
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
-from fundbook.book import AS_OF, FILTERS, KNOWN_AT
+from fundbook.asking import FILTERS, WHEN
 from fundbook.output.data import as_json
 from fundbook.web.api.caller import PREFIX, Anyone, Caller, Overseer
 from fundbook.web.downloads import MEDIA_TYPES, download
-from fundbook.web.sight import known_report
 from fundbook.web.typed import options_from
+from fundbook.web.user_view import known_report
 from projections.explain import FIGURES
 from projections.tables import Table
 
 router = APIRouter(prefix=PREFIX)
-WHEN = (AS_OF, KNOWN_AT)
 FORMAT = Field("format", Kind.CHOICE, "How to write it.", "json", choices=("json", *MEDIA_TYPES))
 TRACE = (
     Field("figure", Kind.CHOICE, "The figure to trace.", choices=tuple(FIGURES)),
@@ -38,24 +37,24 @@ def _written(table: Table, form: str) -> Response:
 
 @router.get("/reports/{name}")
 def report(caller: Anyone, name: str) -> Response:
-    declared, sight = known_report(name), caller.sight()
-    sight.require(declared)
+    declared, view = known_report(name), caller.view()
+    view.require(declared)
     options = _options(caller, FORMAT, *FILTERS, *declared.options)
     form = options.pop(FORMAT.name)
-    return _written(sight.show(declared, **options), form)
+    return _written(view.show(declared, **options), form)
 
 
 @router.get("/status")
 def status(caller: Anyone) -> Response:
     options = _options(caller, FORMAT, *FILTERS)
-    return _written(caller.sight().status(options["fund"], options["member"]), options[FORMAT.name])
+    return _written(caller.view().status(options["fund"], options["member"]), options[FORMAT.name])
 
 
 @router.get("/explain")
 def explain(caller: Anyone) -> Response:
-    sight = caller.sight()
-    node = sight.explain(**_options(caller, *TRACE))
-    return JSONResponse({"as_of": sight.day.isoformat(), "known_at": sight.entry, "trace": node.as_json()})
+    view = caller.view()
+    node = view.explain(**_options(caller, *TRACE))
+    return JSONResponse({"as_of": view.day.isoformat(), "known_at": view.entry, "trace": node.as_json()})
 
 
 @router.get("/verify")

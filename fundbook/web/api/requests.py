@@ -8,10 +8,10 @@ from starlette.responses import JSONResponse, Response
 
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
+from fundbook.access import approvals
+from fundbook.access.state import Request, Status
 from fundbook.intake import parse_json
 from fundbook.web.api.caller import PREFIX, Approver, Operator, Overseer
-from fundbook.web.control import approvals
-from fundbook.web.control.state import Request, Status
 from fundbook.web.typed import options_from
 
 router = APIRouter(prefix=f"{PREFIX}/requests")

@@ -5,7 +5,7 @@ from typing import Any
 
 from domain.kernel.fields import Field, fields_of, plain
 from domain.kernel.values import Kind
-from fundbook.web.control.state import Status
+from fundbook.access.state import Status
 from projections.tables import Cell, Column
 
 Schema = dict[str, Any]

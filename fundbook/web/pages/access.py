@@ -7,9 +7,9 @@ from fastapi import APIRouter, Depends, Request
 from starlette.responses import RedirectResponse, Response
 
 from domain.kernel.errors import BadInput, FundbookError
-from fundbook.web.control import listings, logins, users
-from fundbook.web.control.errors import Forbidden, LockedOut, NotLoggedIn
-from fundbook.web.control.secrets import new_secret, same
+from fundbook.access import listings, logins, users
+from fundbook.access.errors import Forbidden, LockedOut, NotLoggedIn
+from fundbook.access.secrets import new_secret, same
 from fundbook.web.guard import LARGEST_LOGIN
 from fundbook.web.pages.page import Anyone, Auditor, go_to
 from fundbook.web.problems import classified

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from domain.kernel.fields import Field, fields_of, plain
 from domain.kernel.values import Kind
-from fundbook.web.sight import Sight
+from fundbook.web.user_view import UserView
 
 _NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.WHOLE, Kind.PERCENT)
 _EXAMPLES = {Kind.DATE: "YYYY-MM-DD", Kind.PERCENT: "4.5%", Kind.TIME: "HH:MM", Kind.MOMENT: "YYYY-MM-DD HH:MM"}
@@ -50,10 +50,10 @@ class Box(NamedTuple):
 
 
 def boxes(
-    sight: Sight, fields: Iterable[Field], values: Mapping[str, str], faults: Mapping[str, str] | None = None
+    view: UserView, fields: Iterable[Field], values: Mapping[str, str], faults: Mapping[str, str] | None = None
 ) -> list[Box]:
     """Codes are suggested and not enforced: `admit` and `open-fund` take new ones."""
-    suggestions = dict.fromkeys(_MEMBERS, sight.members()) | dict.fromkeys(_FUNDS, sight.funds())
+    suggestions = dict.fromkeys(_MEMBERS, view.members()) | dict.fromkeys(_FUNDS, view.funds())
     return [
         Box(
             each,

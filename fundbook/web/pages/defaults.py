@@ -8,8 +8,8 @@ from starlette.responses import Response
 
 from domain.commands import TOPICS
 from domain.kernel.errors import BadInput, Refused
-from fundbook.book import FILTERS
-from fundbook.web.control.errors import NotFound
+from fundbook.access.errors import NotFound
+from fundbook.asking import FILTERS
 from fundbook.web.pages import charts
 from fundbook.web.pages.boxes import boxes
 from fundbook.web.pages.page import Overseer
@@ -27,21 +27,21 @@ DEFAULTERS_OFFERED = 2  # a fund is sized to survive two
 
 @router.get("/defaults")
 def defaults(page: Overseer) -> Response:
-    return page.render("defaults.html", {"defaults": page.sight.show("defaults")})
+    return page.render("defaults.html", {"defaults": page.view.show("defaults")})
 
 
 @router.get("/defaults/{code}")
 def default(page: Overseer, code: str) -> Response:
-    sight = page.sight
-    summary = sight.show("defaults", member=code)
+    view = page.view
+    summary = view.show("defaults", member=code)
     if not summary.rows:
-        raise NotFound(f"{code} had not been declared in default by {sight.day}.")
-    layers = sight.show("waterfall", member=code, all=True)
+        raise NotFound(f"{code} had not been declared in default by {view.day}.")
+    layers = view.show("waterfall", member=code, all=True)
     layers = layers._replace(rows=[row for row in layers.rows if row["defaulter"] == code])
     is_open, funds = any(row["status"] == "open" for row in summary.rows), {row["fund"] for row in summary.rows}
     steps = [
         duty
-        for duty in sight.duties()
+        for duty in view.duties()
         if duty.member == code or (is_open and duty.fund in funds and (duty.do in _STEPS or duty.do == "update"))
     ]
     with_losses = {(row["declared"], row["fund"]) for row in summary.rows if row["losses"]}
@@ -63,7 +63,7 @@ def what_if(page: Overseer) -> Response:
     if "defaulter" in page.query:
         try:
             options = options_from((*single, _OPTIONS["defaulter"], _OPTIONS["loss"]), page.query)
-            result = page.sight.show(what_if_report, **options, all=True)
+            result = page.view.show(what_if_report, **options, all=True)
             pictures = _pictures(result, "fund", "defaulter")
             tables["what-if"] = result._replace(rows=[row for row in result.rows if row["amount"] != 0])
         except (BadInput, Refused) as fault:
@@ -75,8 +75,8 @@ def what_if(page: Overseer) -> Response:
         tables,
         classified(failure)[0] if failure else 200,
         defaulters=list(typed),
-        members=page.sight.members(),
-        boxes=boxes(page.sight, single, page.query, faults),
+        members=page.view.members(),
+        boxes=boxes(page.view, single, page.query, faults),
         faults=faults,
         pictures=pictures,
     )

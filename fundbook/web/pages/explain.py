@@ -8,10 +8,10 @@ from starlette.responses import Response
 from domain.kernel.errors import unknown
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
-from fundbook.book import FILTERS
+from fundbook.asking import FILTERS
 from fundbook.web.pages.page import Anyone
-from fundbook.web.sight import Sight, known_report
 from fundbook.web.typed import options_from
+from fundbook.web.user_view import UserView, known_report
 from projections.explain import Node
 from projections.tables import Table
 
@@ -41,20 +41,20 @@ _TRACES = {
 
 @router.get("/explain")
 def explain(page: Anyone) -> Response:
-    asked, sight = options_from(_FIELDS, page.query), page.sight
+    asked, view = options_from(_FIELDS, page.query), page.view
     report, fund, member = known_report(asked["report"]), asked["fund"], asked["member"] or page.user.member
-    sight.require(report)
+    view.require(report)
     columns = {column.name: column for column in report.columns}
     if asked["figure"] not in columns:
         raise unknown("figure", asked["figure"], columns)
-    tables = _behind(sight, report.name, fund, member, asked["entry"])
-    parts, trees = sight.show("contributions", fund, member), []
+    tables = _behind(view, report.name, fund, member, asked["entry"])
+    parts, trees = view.show("contributions", fund, member), []
     if member and (trace := _TRACES.get(report.name, {}).get(asked["figure"])):
         seats = (row for row in parts.rows if asked["activity"] in (None, row["activity"]))
-        trees = [sight.explain(trace, row["fund"], member, row["activity"]) for row in seats]
+        trees = [view.explain(trace, row["fund"], member, row["activity"]) for row in seats]
     elif fund or member:
         tables["contributions"] = parts
-        trees = _size(sight, parts) if fund and asked["figure"] == "size" else []
+        trees = _size(view, parts) if fund and asked["figure"] == "size" else []
     return page.render(
         "explain.html",
         tables,
@@ -66,16 +66,16 @@ def explain(page: Anyone) -> Response:
     )
 
 
-def _size(sight: Sight, contributions: Table) -> list[Node]:
+def _size(view: UserView, contributions: Table) -> list[Node]:
     """A fund's size is a step on the way to each of its members' requirements."""
-    traces = (sight.explain("required", row["fund"], row["member"], row["activity"]) for row in contributions.rows)
+    traces = (view.explain("required", row["fund"], row["member"], row["activity"]) for row in contributions.rows)
     return list(islice((step for trace in traces for step in trace.walk() if step.label == SIZE), 1))
 
 
-def _behind(sight: Sight, report: str, fund: str | None, member: str | None, entry: int | None) -> dict[str, Table]:
+def _behind(view: UserView, report: str, fund: str | None, member: str | None, entry: int | None) -> dict[str, Table]:
     """The log speaks of all members at once, so a member gets its statement instead."""
-    if not sight.oversees:
-        return {"statement": sight.show("statement", fund, member)}
-    latest = sight.show("log", fund, member, last=ENTRIES_SHOWN, search="cover-loss" if report == "waterfall" else None)
-    source = {"source": sight.show("log", entry=entry)} if entry else {}
+    if not view.oversees:
+        return {"statement": view.show("statement", fund, member)}
+    latest = view.show("log", fund, member, last=ENTRIES_SHOWN, search="cover-loss" if report == "waterfall" else None)
+    source = {"source": view.show("log", entry=entry)} if entry else {}
     return source | {"log": latest._replace(rows=latest.rows[::-1])}

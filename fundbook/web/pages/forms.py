@@ -10,9 +10,9 @@ from domain.commands.base import Command
 from domain.kernel.errors import BadInput, Refused
 from domain.kernel.fields import Field
 from domain.rulebook import offers
+from fundbook.access import four_eyes
+from fundbook.access.approvals import submit
 from fundbook.reading.source import STYLE_FIELDS
-from fundbook.web.control import four_eyes
-from fundbook.web.control.approvals import submit
 from fundbook.web.pages.boxes import boxes
 from fundbook.web.pages.page import Operator, Page, address, go_to
 from fundbook.web.pages.particulars import particulars
@@ -36,7 +36,7 @@ def commands(page: Operator) -> Response:
 @router.get("/record/{name}")
 def blank(page: Operator, name: str) -> Response:
     page.now_only()
-    return _form(page, known_command(page.site.books.rulebook, name), {"on": str(page.sight.today), **page.query})
+    return _form(page, known_command(page.site.books.rulebook, name), {"on": str(page.view.today), **page.query})
 
 
 @router.post("/record/{name}")
@@ -78,8 +78,8 @@ def _form(
         "form.html",
         status=classified(fault)[0] if fault else 200,
         command=cls,
-        boxes=boxes(page.sight, sorted(fields.values(), key=_place), values, faults),
-        styles=boxes(page.sight, STYLE_FIELDS, values, faults),
+        boxes=boxes(page.view, sorted(fields.values(), key=_place), values, faults),
+        styles=boxes(page.view, STYLE_FIELDS, values, faults),
         faults=faults,
         in_bulk="rows" not in fields,
         needs_approval=four_eyes.is_needed(page.site.control, [cls]),

@@ -8,11 +8,11 @@ from starlette.responses import Response
 
 from domain.fund import FUNDS
 from domain.kernel.errors import BadInput, Refused
-from fundbook.web.control.errors import NotFound
+from fundbook.access.errors import NotFound
 from fundbook.web.pages import charts
 from fundbook.web.pages.page import Overseer
-from fundbook.web.sight import Sight
 from fundbook.web.typed import options_from
+from fundbook.web.user_view import UserView
 from projections.reports.base import SINCE, Query, report
 from projections.reports.positions import funds as funds_report
 from projections.tables import Cell, Column, Row, Table
@@ -35,23 +35,23 @@ def fund_history(query: Query) -> Iterator[Row]:
 
 @router.get("")
 def funds(page: Overseer) -> Response:
-    return page.render("funds.html", {name: page.sight.show(name) for name in ("funds", "parameters")})
+    return page.render("funds.html", {name: page.view.show(name) for name in ("funds", "parameters")})
 
 
 @router.get("/{code}")
 def fund(page: Overseer, code: str) -> Response:
-    sight = page.sight
-    if not (found := sight.show("funds", code).rows):
-        raise NotFound(f"{code} was not open on {sight.day}.")
-    spans = {name: sight.day - timedelta(days) for name, days in SPANS.items()}
-    since = min(options_from([SINCE], page.query)["from"] or spans["Quarter"], sight.day)
+    view = page.view
+    if not (found := view.show("funds", code).rows):
+        raise NotFound(f"{code} was not open on {view.day}.")
+    spans = {name: view.day - timedelta(days) for name, days in SPANS.items()}
+    since = min(options_from([SINCE], page.query)["from"] or spans["Quarter"], view.day)
     tables = {
-        "history": sight.show(fund_history, code, from_=since),
-        "contributions": sight.show("contributions", code),
+        "history": view.show(fund_history, code, from_=since),
+        "contributions": view.show("contributions", code),
     }
     largest, why_not = _largest(tables["contributions"]), "No member is in the fund."
     try:
-        tables |= {"resources": _resources(sight, code, largest)} if largest else {}
+        tables |= {"resources": _resources(view, code, largest)} if largest else {}
     except (BadInput, Refused) as fault:  # a price is missing, say
         why_not = fault.message
     return page.render(
@@ -78,6 +78,6 @@ def _largest(contributions: Table) -> str | None:
     return max(present, key=lambda row: row["required"])["member"] if present else None
 
 
-def _resources(sight: Sight, fund: str, defaulter: str) -> Table:
+def _resources(view: UserView, fund: str, defaulter: str) -> Table:
     """What each layer has depends on who defaults."""
-    return sight.show("what-if", fund, defaulter=[defaulter])
+    return view.show("what-if", fund, defaulter=[defaulter])

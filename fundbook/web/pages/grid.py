@@ -1,17 +1,15 @@
 """A table as a page shows it: one screenful of rows, with each cell leading to what is behind it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple, Protocol
+
+from starlette.requests import Request
 
 from fundbook.output.text import cell_text, shown_columns
 from fundbook.web.templating import prose
+from fundbook.web.user_view import UserView
 from projections.reports import REPORTS
 from projections.tables import Cell, Column, Row, Table
-
-if TYPE_CHECKING:
-    from fundbook.web.pages.page import Page
 
 ROWS_A_PAGE = 200
 _NUMERIC = (Cell.MONEY, Cell.QUANTITY, Cell.NUMBER)
@@ -22,6 +20,19 @@ _PERCENTAGES = ("haircut", "kept", "risk", "rate")
 _LONG = 32  # characters; a longer text wraps
 
 
+class Host(Protocol):
+    """The page that a table stands on."""
+
+    request: Request
+
+    @property
+    def view(self) -> UserView: ...
+
+    def link(self, *segments: object, **query: Any) -> str: ...
+
+    def here(self, **changes: Any) -> str: ...
+
+
 class Shown(NamedTuple):
     text: str
     style: str
@@ -29,11 +40,11 @@ class Shown(NamedTuple):
 
 
 class Grid:
-    def __init__(self, page: Page, name: str, table: Table) -> None:
+    def __init__(self, page: Host, name: str, table: Table) -> None:
         self.page, self.name, self.table = page, name, table
         self.count = len(table.rows)
         self.pages = -(-self.count // ROWS_A_PAGE) if page.request.method == "GET" else 1
-        wanted = page.query.get(f"{name}_page", "")
+        wanted = page.request.query_params.get(f"{name}_page", "")
         self.number = max(1, min(int(wanted[:9]), self.pages)) if wanted.isdecimal() else 1
 
     def columns(self, hide: tuple[str, ...] = ()) -> list[Column]:
@@ -76,7 +87,7 @@ class Grid:
         if column.cell in (Cell.MONEY, Cell.QUANTITY) and report in REPORTS:
             about = {name: row.get(name) for name in ("fund", "member", "activity", "entry")}
             return page.link("explain", report=report, figure=column.name, **about | _context(report, row))
-        if not page.sight.oversees:
+        if not page.view.oversees:
             return None
         if column.name == "defaulter" and report in REPORTS:
             return page.link("defaults", value)

@@ -6,8 +6,8 @@ from starlette.responses import Response
 from domain.commands.base import Undo
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
-from fundbook.book import FILTERS
-from fundbook.web.control.errors import NotFound
+from fundbook.access.errors import NotFound
+from fundbook.asking import FILTERS
 from fundbook.web.pages.boxes import boxes
 from fundbook.web.pages.page import Overseer, go_to
 from fundbook.web.pages.particulars import particulars
@@ -26,12 +26,12 @@ def log(page: Overseer) -> Response:
     """Newest first. A page is named by the entry after it, so it stays the same as the log grows."""
     options = options_from((*_SEARCH, _OPTIONS["before"]), page.query)
     everything = "download" in page.query
-    table = page.sight.show("log", **options | ({"before": None} if everything else {"last": ENTRIES_A_PAGE + 1}))
+    table = page.view.show("log", **options | ({"before": None} if everything else {"last": ENTRIES_A_PAGE + 1}))
     rows = table.rows if everything else table.rows[::-1][:ENTRIES_A_PAGE]
     return page.render(
         "log.html",
         {"log": table._replace(rows=rows)},
-        boxes=boxes(page.sight, _SEARCH, page.query),
+        boxes=boxes(page.view, _SEARCH, page.query),
         older=page.here(before=rows[-1]["entry"]) if len(table.rows) > len(rows) else None,
         newest=page.here(before=None) if options["before"] else None,
         verifier=page.site.verifier,
@@ -46,10 +46,10 @@ def verify(page: Overseer) -> Response:
 
 @router.get("/{number}")
 def entry(page: Overseer, number: int) -> Response:
-    if not 0 < number <= page.sight.entry:
-        raise NotFound(f"The book had no entry {number} at entry {page.sight.entry}.")
+    if not 0 < number <= page.view.entry:
+        raise NotFound(f"The book had no entry {number} at entry {page.view.entry}.")
     with page.site.books.lent() as book:
-        (row,) = book.show("log", known_at=page.sight.entry, entry=number).rows
+        (row,) = book.show("log", known_at=page.view.entry, entry=number).rows
         stored = book.journal.entry(number)
     command, said = stored.command(), [words for each in stored.events() if (words := each.words())]
     return page.render(

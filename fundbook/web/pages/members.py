@@ -13,25 +13,25 @@ router = APIRouter(prefix="/members")
 
 @router.get("")
 def members(page: Overseer) -> Response:
-    return page.render("members.html", {name: page.sight.show(name) for name in ("contributions", "members")})
+    return page.render("members.html", {name: page.view.show(name) for name in ("contributions", "members")})
 
 
 @router.get("/{code}")
 def member(page: Anyone, code: str) -> Response:
-    sight = page.sight
-    since = options_from([SINCE], page.query)["from"] or sight.day.replace(day=1)
-    tables = {name: sight.show(name, member=code) for name in ("contributions", "holdings", "notice", "liability")}
-    tables["open_calls"] = sight.show("calls", member=code, open=True)
-    tables |= {name: sight.show(name, member=code, from_=since) for name in ("calls", "statement")}
-    seats = sight.show("members", member=code).rows
+    view = page.view
+    since = options_from([SINCE], page.query)["from"] or view.day.replace(day=1)
+    tables = {name: view.show(name, member=code) for name in ("contributions", "holdings", "notice", "liability")}
+    tables["open_calls"] = view.show("calls", member=code, open=True)
+    tables |= {name: view.show(name, member=code, from_=since) for name in ("calls", "statement")}
+    seats = view.show("members", member=code).rows
     return page.render(
         "member.html",
         tables,
         code=code,
         name=seats[0]["name"] if seats else None,
         total=next(iter(tables["contributions"].totals()), {}),
-        held=sum(row["held"] for row in sight.show("history", member=code, from_=sight.day).rows) or None,
-        tasks=tasks(page, sight.duties(member=code)) if sight.oversees else [],
+        held=sum(row["held"] for row in view.show("history", member=code, from_=view.day).rows) or None,
+        tasks=tasks(page, view.duties(member=code)) if view.oversees else [],
         issued=max((row["issued"] for row in tables["notice"].rows), default=None),
         since=since,
     )

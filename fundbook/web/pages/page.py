@@ -14,16 +14,16 @@ from starlette.concurrency import run_in_threadpool
 from starlette.responses import RedirectResponse, Response
 
 from domain.kernel.errors import unknown
-from fundbook.web.control import logins
-from fundbook.web.control.errors import Forbidden, require
-from fundbook.web.control.roles import Right
-from fundbook.web.control.secrets import same, signature
+from fundbook.access import logins
+from fundbook.access.errors import Forbidden, require
+from fundbook.access.roles import Right
+from fundbook.access.secrets import same, signature
 from fundbook.web.downloads import download
 from fundbook.web.pages.grid import Grid
-from fundbook.web.sight import Sight
 from fundbook.web.site import site_of
 from fundbook.web.templating import html
 from fundbook.web.typed import Posted, posted
+from fundbook.web.user_view import UserView
 from projections.tables import Table
 
 WHEN = ("as_of", "known_at")
@@ -52,8 +52,8 @@ class Page:
         request.state.user = self.user
 
     @cached_property
-    def sight(self) -> Sight:
-        return Sight(self.site.books, self.user, self.when.get("as_of"), self.when.get("known_at"))
+    def view(self) -> UserView:
+        return UserView(self.site.books, self.user, self.when.get("as_of"), self.when.get("known_at"))
 
     @property
     def csrf(self) -> str:
@@ -69,7 +69,7 @@ class Page:
 
     def may_act(self) -> bool:
         """Whether to offer forms here: they never record into the past that is being looked at."""
-        return self.user.may(Right.SUBMIT) and self.sight.is_present
+        return self.user.may(Right.SUBMIT) and self.view.is_present
 
     def link(self, *segments: object, **query: Any) -> str:
         """To another page, at the same day and entry."""
@@ -80,8 +80,8 @@ class Page:
         return self.path + address(**{name: value for name, value in query.items() if value != [""]})[1:]
 
     def day_by(self, days: int) -> str:
-        day = self.sight.day + timedelta(days)
-        as_of = None if day == self.sight.today else day
+        day = self.view.day + timedelta(days)
+        as_of = None if day == self.view.today else day
         return address(as_of=as_of) if self.timeless else self.here(as_of=as_of, recorded=None)
 
     def render(
@@ -96,7 +96,7 @@ class Page:
             if status == 200:
                 raise unknown("table", name, tables, "download")
         grids = {name: Grid(self, name, table) for name, table in tables.items()}
-        return html(template, status, page=self, sight=self.sight, tables=grids, **context)
+        return html(template, status, page=self, view=self.view, tables=grids, **context)
 
 
 def _with(right: Right) -> Callable[[Request], Awaitable[Page]]:

@@ -63,7 +63,7 @@ def _form(page: Page, fault: BadInput | Refused | None = None) -> Response:
     return page.render(
         "reconcile.html",
         status=classified(fault)[0] if fault else 200,
-        boxes=boxes(page.sight, _FIELDS, page.form.texts, faults),
-        styles=boxes(page.sight, STYLE_FIELDS, page.form.texts, faults),
+        boxes=boxes(page.view, _FIELDS, page.form.texts, faults),
+        styles=boxes(page.view, STYLE_FIELDS, page.form.texts, faults),
         faults=faults,
     )

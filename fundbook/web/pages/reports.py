@@ -4,12 +4,12 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from domain.kernel.errors import BadInput, Refused
-from fundbook.book import FILTERS
+from fundbook.asking import FILTERS
 from fundbook.web.pages.boxes import boxes
 from fundbook.web.pages.page import Anyone
 from fundbook.web.problems import classified
-from fundbook.web.sight import known_report
 from fundbook.web.typed import faults_of, options_from
+from fundbook.web.user_view import known_report
 from projections.reports import REPORTS
 
 router = APIRouter(prefix="/reports")
@@ -17,26 +17,26 @@ router = APIRouter(prefix="/reports")
 
 @router.get("")
 def reports(page: Anyone) -> Response:
-    return page.render("reports.html", reports=list(filter(page.sight.may_see, map(known_report, REPORTS))))
+    return page.render("reports.html", reports=list(filter(page.view.may_see, map(known_report, REPORTS))))
 
 
 @router.get("/{name}")
 def report(page: Anyone, name: str) -> Response:
-    declared, sight = known_report(name), page.sight
-    sight.require(declared)
+    declared, view = known_report(name), page.view
+    view.require(declared)
     fields = (*FILTERS, *declared.options)
     tables, failure = {}, None
     try:
-        tables[name] = sight.show(declared, **options_from(fields, page.query))
+        tables[name] = view.show(declared, **options_from(fields, page.query))
     except (BadInput, Refused) as fault:
         failure = fault
-    offered = [each for each in fields if sight.oversees or each.name != "member"]
+    offered = [each for each in fields if view.oversees or each.name != "member"]
     faults = faults_of(failure, [each.name for each in offered])
     return page.render(
         "report.html",
         tables,
         classified(failure)[0] if failure else 200,
         report=declared,
-        boxes=boxes(sight, offered, page.query, faults),
+        boxes=boxes(view, offered, page.query, faults),
         faults=faults,
     )

@@ -4,9 +4,9 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from domain.kernel.errors import BadInput, Refused
+from fundbook.access import approvals, listings
+from fundbook.access.state import Status
 from fundbook.recording import Placed
-from fundbook.web.control import approvals, listings
-from fundbook.web.control.state import Status
 from fundbook.web.pages.page import Approver, Operator, Overseer, Page, go_to
 from fundbook.web.pages.particulars import particulars
 from fundbook.web.preview import preview

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import msgspec
 
 from domain.commands.base import Command, parse
+from fundbook.access import four_eyes
+from fundbook.access.approvals import with_ref
+from fundbook.access.errors import Forbidden
+from fundbook.access.secrets import same, signature
 from fundbook.recording import Placed
-from fundbook.web.control import four_eyes
-from fundbook.web.control.approvals import with_ref
-from fundbook.web.control.errors import Forbidden
-from fundbook.web.control.secrets import same, signature
 from fundbook.web.pages.page import Page
 from fundbook.web.preview import Preview, preview
 from ledger.journal.entry import canonical

@@ -1,0 +1,180 @@
+"""The acts of the control stream. Their stored names and fields are a contract, like those of events."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+import msgspec
+
+from fundbook.access.roles import Role, User
+from fundbook.access.state import LOGIN_WINDOW, Attempt, Controls, Mark, Request, Session, Status, Token
+
+
+class Stamp(NamedTuple):
+    line: int
+    at: datetime
+    by: str
+
+
+class Act(msgspec.Struct, frozen=True, tag_field="act"):
+    def apply(self, to: Controls, stamp: Stamp) -> None:
+        raise NotImplementedError
+
+    def words(self) -> str:
+        """What happened, for auditors: never a secret or its hash. Housekeeping has no words."""
+        return ""
+
+
+class UserSet(Act, frozen=True, tag="user-set.1"):
+    name: str
+    role: Role
+    member: str | None
+    active: bool
+
+    def apply(self, to: Controls, stamp: Stamp) -> None:
+        to.users[self.name] = User(self.name, self.role, self.member, self.active)
+        to.end_sessions(self.name)
+        if not self.active:
+            to.tokens = {digest: each for digest, each in to.tokens.items() if each.user != self.name}
+
+    def words(self) -> str:
+        role = f"{self.role} for {self.member}" if self.member else self.role
+        return f"{self.name} has the role {role}" if self.active else f"{self.name} is disabled"
+
+
+class PasswordSet(Act, frozen=True, tag="password-set.1"):
+    name: str
+    hash: str
+
+    def apply(self, to: Controls, stamp: Stamp) -> None:
+        to.passwords[self.name] = self.hash
+        to.attempts = [each for each in to.attempts if each.name != self.name]
+        to.end_sessions(self.name)
+
+    def words(self) -> str:
+        return f"{self.name} has a new password"
+
+
+class TokenIssued(Act, frozen=True, tag="token-issued.1"):
+    digest: str
+    token: Token
+
+    def apply(self, to: Controls, stamp: Stamp) -> None:
+        to.tokens[self.digest] = self.token
+
+    def words(self) -> str:
+        return f"{self.token.user} has the token {self.token.id}, until {self.token.expires:%Y-%m-%d}"
+
+
+class TokenRevoked(Act, frozen=True, tag="token-revoked.1"):
+    id: str
+
+    def apply(self, to: Controls, stamp: Stamp) -> None:
+        to.tokens = {digest: each for digest, each in to.tokens.items() if each.id != self.id}
+
+    def words(self) -> str:
+        return f"The token {self.id} is revoked"
+
+
+class LoginTried(Act, frozen=True, tag="login-tried.1"):
+    """Recorded before the password is checked, so that guesses made at once all count."""
+
+    address: str
+
+    def apply(self, to: Controls, stamp: Stamp) -> None:
+        recent = [each for each in to.attempts if stamp.at - each.at < LOGIN_WINDOW]
+        to.attempts = [*recent, Attempt(stamp.by, self.address, stamp.at)]
+
+    def words(self) -> str:
+        return f"A password was tried from {self.address}"
+
+
+class SessionOpened(Act, frozen=True, tag="session-opened.1"):
+    digest: str
+    key: str
+
+    def apply(self, to: Controls, stamp: Stamp) -> None:
+        to.attempts = [each for each in to.attempts if each.name != stamp.by]
+        to.sessions = {digest: each for digest, each in to.sessions.items() if each.lives(stamp.at)}
+        to.sessions[self.digest] = Session(stamp.by, self.key, stamp.at, stamp.at)
+
+    def words(self) -> str:
+        return "Logged in"
+
+
+class SessionUsed(Act, frozen=True, tag="session-used.1"):
+    digest: str
+
+    def apply(self, to: Controls, stamp: Stamp) -> None:
+        if session := to.sessions.get(self.digest):
+            to.sessions[self.digest] = session._replace(used=stamp.at)
+
+
+class SessionClosed(Act, frozen=True, tag="session-closed.1"):
+    digest: str
+
+    def apply(self, to: Controls, stamp: Stamp) -> None:
+        to.sessions.pop(self.digest, None)
+
+    def words(self) -> str:
+        return "Logged out"
+
+
+class FourEyesSet(Act, frozen=True, tag="four-eyes-set.1"):
+    covers: tuple[str, ...]
+
+    def apply(self, to: Controls, stamp: Stamp) -> None:
+        to.four_eyes = self.covers
+
+    def words(self) -> str:
+        return f"Four eyes are needed for: {', '.join(self.covers) or 'nothing'}"
+
+
+class RequestSubmitted(Act, frozen=True, tag="request-submitted.1"):
+    number: int
+    do: str
+    effect: str
+    marks: tuple[Mark, ...]
+    commands: msgspec.Raw
+
+    def apply(self, to: Controls, stamp: Stamp) -> None:
+        to.requests[self.number] = Request(
+            self.number, stamp.line, stamp.by, stamp.at, self.do, self.effect, self.marks
+        )
+        to.open_requests.add(self.number)
+
+    def words(self) -> str:
+        return f"Request {self.number} is submitted: {self.effect}"
+
+
+class RequestMoved(Act, frozen=True, tag="request-moved.1"):
+    number: int
+    status: Status
+    reason: str | None = None
+    entries: tuple[int, ...] = ()
+
+    def apply(self, to: Controls, stamp: Stamp) -> None:
+        request = to.requests[self.number]._replace(
+            status=self.status, decided_by=stamp.by, decided=stamp.at, reason=self.reason, entries=self.entries
+        )
+        if not request.is_open:
+            request = request._replace(marks=())
+            to.open_requests.discard(self.number)
+        to.requests[self.number] = request
+
+    def words(self) -> str:
+        return f"Request {self.number} is {self.status}" + (f": {self.reason}" if self.reason else "")
+
+
+AnyAct = (
+    UserSet
+    | PasswordSet
+    | TokenIssued
+    | TokenRevoked
+    | LoginTried
+    | SessionOpened
+    | SessionUsed
+    | SessionClosed
+    | FourEyesSet
+    | RequestSubmitted
+    | RequestMoved
+)

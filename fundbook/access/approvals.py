@@ -1,0 +1,171 @@
+"""Requests: what an operator submits waits until another person, an approver, accepts it.
+
+The journal and the control stream share no transaction. So a request is first marked accepted, which one
+approver wins; then recorded, under refs that make a second try harmless; and then marked recorded.
+"""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import timedelta
+from hashlib import sha256
+from typing import NamedTuple
+
+import msgspec
+
+from domain.commands.base import Command, Effect, parse
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import Field, replaced
+from domain.kernel.values import Kind
+from fundbook.access import four_eyes
+from fundbook.access.acts import AnyAct, RequestMoved, RequestSubmitted
+from fundbook.access.errors import Forbidden, NotFound
+from fundbook.access.state import Controls, Mark, Request, Status
+from fundbook.access.stream import Control
+from fundbook.book import Book
+from fundbook.recording import Placed, Receipt
+from ledger.journal.entry import canonical
+
+OWN_REF = "web-"  # begins a ref that was made here, for a command that came without one
+ABANDONED_AFTER = timedelta(minutes=5)  # then another approver may finish what one began
+REASON = Field("reason", Kind.TEXT, "Why it is rejected.")
+
+
+class Outcome(NamedTuple):
+    receipts: list[Receipt]  # those of a dry run, while the request waits
+    request: Request | None = None
+
+
+def with_ref(command: Command) -> Command:
+    return command if command.ref else replaced(command, ref=OWN_REF + os.urandom(8).hex())
+
+
+def submit(control: Control, book: Book, by: str, placed: Sequence[Placed]) -> Outcome:
+    """Record the commands in the user's name or, if any needs four eyes, make one request of them all."""
+    placed = [Placed(replaced(command.as_stored(), by=by), where) for command, where in placed]
+    if not four_eyes.is_needed(control, (each.command for each in placed)):
+        return Outcome(book.apply(placed))
+    placed = [Placed(with_ref(command), where) for command, where in placed]
+    receipts = book.apply(placed, dry_run=True)
+    fresh = [(each.command, receipt) for each, receipt in zip(placed, receipts, strict=True) if not receipt.repeated]
+    if not fresh:
+        return Outcome([receipt._replace(dry_run=False) for receipt in receipts])
+    commands, number = [command for command, _ in fresh], 0
+    marks = tuple(_mark(*each) for each in fresh)
+
+    def decide(state: Controls) -> Iterator[AnyAct]:
+        nonlocal number
+        number = _waiting_as(state, by, marks) or len(state.requests) + 1
+        if number not in state.requests:
+            do = ", ".join(dict.fromkeys(each.do for each in commands))
+            words = fresh[0][1].words + (f"; and {len(fresh) - 1:,} more commands" if len(fresh) > 1 else "")
+            stored = msgspec.Raw(canonical([each.as_json() for each in commands]))
+            yield RequestSubmitted(number, do, words, marks, stored)
+
+    control.record(by, decide)
+    return Outcome(receipts, request(control, number))
+
+
+def _mark(command: Command, receipt: Receipt) -> Mark:
+    content = {name: value for name, value in command.as_json().items() if name not in ("by", "note", "ref")}
+    effect = (command.do, receipt.on, receipt.words) if command.effect is Effect.MONEY else content
+    return Mark(_digest(content), _digest(effect), command.ref or "")
+
+
+def _digest(value: object) -> str:
+    return sha256(canonical(value)).hexdigest()[:32]
+
+
+def _likenesses(marks: Iterable[Mark]) -> set[str]:
+    return {digest for each in marks for digest in (each.content, each.effect)}
+
+
+def _waiting_as(state: Controls, by: str, marks: tuple[Mark, ...]) -> int | None:
+    """The open request of which this is a retry. Any other likeness is refused, unless refs tell the two apart."""
+    given = {each.ref: each.content for each in marks}
+    everything, unnamed = _likenesses(marks), _likenesses(each for each in marks if each.ref.startswith(OWN_REF))
+    for other in map(state.requests.__getitem__, sorted(state.open_requests)):
+        if other.by == by and given == {each.ref: each.content for each in other.marks}:
+            return other.number
+        for content, effect, ref in other.marks:
+            if ref in given:
+                raise Refused(f"The ref {ref} is waiting already, in request {other.number}.", "ref")
+            if {content, effect} & (everything if ref.startswith(OWN_REF) else unnamed):
+                raise Refused(
+                    f"The same is waiting already, as request {other.number} of {other.by}. "
+                    "If this is a second one, give each a ref of its own, or submit it once that is decided."
+                )
+    return None
+
+
+def request(control: Control, number: int) -> Request:
+    with control.current() as state:
+        return _numbered(state, number)
+
+
+def _numbered(state: Controls, number: int) -> Request:
+    if number not in state.requests:
+        raise NotFound(f"There is no request {number}.")
+    return state.requests[number]
+
+
+def commands_of(control: Control, request: Request) -> list[Command]:
+    ((_, line),) = control.lines(request.line, request.line)
+    assert isinstance(line.act, RequestSubmitted)
+    return [parse(each) for each in msgspec.json.decode(line.act.commands)]
+
+
+def approve(control: Control, book: Book, by: str, number: int) -> Outcome:
+    """Decide the request again, on the book as it is now, and record it in both names."""
+
+    def accept(state: Controls) -> Iterator[AnyAct]:
+        found = _numbered(state, number)
+        if found.by == by:
+            raise Forbidden(f"Request {number} is your own. Another approver must accept it.")
+        abandoned = found.decided is not None and control.now() - found.decided > ABANDONED_AFTER
+        if not (found.status is Status.ACCEPTED and (found.decided_by == by or abandoned)):
+            _require_waiting(found)
+        yield RequestMoved(number, Status.ACCEPTED)
+
+    control.record(by, accept)
+    try:
+        receipts = book.apply(commands_of(control, request(control, number)), approver=by)
+    except (Refused, BadInput) as fault:
+        _finish(control, by, RequestMoved(number, Status.REFUSED, fault.message))
+        raise Refused(f"Request {number} was decided again, and refused: {fault.message}") from None
+    _finish(control, by, RequestMoved(number, Status.RECORDED, None, tuple(each.entry for each in receipts)))
+    return Outcome(receipts, request(control, number))
+
+
+def _finish(control: Control, by: str, end: RequestMoved) -> None:
+    def decide(state: Controls) -> Iterator[AnyAct]:
+        if state.requests[end.number].status is Status.RECORDED:  # by the first of two clicks
+            _require_waiting(state.requests[end.number])
+        yield end
+
+    control.record(by, decide)
+
+
+def reject(control: Control, by: str, number: int, reason: object) -> Request:
+    def decide(state: Controls) -> Iterator[AnyAct]:
+        _require_waiting(_numbered(state, number))
+        yield RequestMoved(number, Status.REJECTED, REASON.read(reason))
+
+    control.record(by, decide)
+    return request(control, number)
+
+
+def withdraw(control: Control, by: str, number: int) -> Request:
+    def decide(state: Controls) -> Iterator[AnyAct]:
+        found = _numbered(state, number)
+        if found.by != by:
+            raise Forbidden(f"Only {found.by} can withdraw request {number}.")
+        _require_waiting(found)
+        yield RequestMoved(number, Status.WITHDRAWN)
+
+    control.record(by, decide)
+    return request(control, number)
+
+
+def _require_waiting(found: Request) -> None:
+    if found.status is not Status.WAITING:
+        raise Refused(f"Request {found.number} is no longer waiting: it is {found.status} ({found.decided_by}).")

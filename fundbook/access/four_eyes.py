@@ -1,0 +1,25 @@
+"""Which commands need a second person."""
+
+from collections.abc import Iterable
+
+from domain.commands import COMMANDS
+from domain.commands.base import Command, Effect
+from domain.kernel.errors import unknown
+from fundbook.access.acts import FourEyesSet
+from fundbook.access.stream import Control
+
+EFFECTS = tuple(effect.value for effect in Effect)
+
+
+def is_needed(control: Control, commands: Iterable[Command | type[Command]]) -> bool:
+    with control.current() as state:
+        return any(each.do in state.four_eyes or each.effect.value in state.four_eyes for each in commands)
+
+
+def require_for(control: Control, by: str, covers: Iterable[str]) -> None:
+    """`covers` names effects and commands."""
+    chosen = tuple(dict.fromkeys(covers))
+    for name in chosen:
+        if name not in EFFECTS and name not in COMMANDS:
+            raise unknown("effect or command", name, [*EFFECTS, *COMMANDS])
+    control.record(by, lambda _: [FourEyesSet(chosen)])

@@ -1,0 +1,91 @@
+"""Users, tokens, requests and the record of them all, as tables."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+from fundbook.access.state import Request
+from fundbook.access.stream import Control
+from fundbook.book import Book
+from fundbook.clock import WARSAW
+from projections.reports.base import Report, report
+from projections.tables import RARE, Cell, Column, Row, Shown, Table
+
+
+def local_time(moment: datetime | None) -> str | None:
+    return f"{moment.astimezone(WARSAW):%Y-%m-%d %H:%M}" if moment else None
+
+
+def listing(book: Book, name: str, rows: Iterable[Row], *columns: Column) -> Table:
+    """Rows from outside the journal, under the book's present head like any other table."""
+    declared: Report = report(*columns)(lambda _: rows)
+    return book.show(declared._replace(name=name))
+
+
+def users(control: Control, book: Book) -> Table:
+    with control.current() as state:
+        rows = [user._asdict() | {"role": user.role.value} for _, user in sorted(state.users.items())]
+    return listing(
+        *(book, "users", rows),
+        Column("name", "The login name."),
+        Column("role", "What the user may do."),
+        Column("member", "The member that the user sees."),
+        Column("active", "Whether the user can log in.", Cell.FLAG),
+    )
+
+
+def tokens(control: Control, book: Book) -> Table:
+    with control.current() as state:
+        rows = [each._asdict() | {"expires": local_time(each.expires)} for each in state.tokens.values()]
+    return listing(
+        *(book, "tokens", rows),
+        Column("id", "What it is revoked by."),
+        Column("user", "Whom it acts as."),
+        Column("label", "What it is for."),
+        Column("expires", "In Warsaw time."),
+    )
+
+
+def record(control: Control, book: Book) -> Table:
+    rows = [
+        {"line": number, "at": local_time(line.at), "by": line.by, "what": words}
+        for number, line in reversed(control.lines())
+        if (words := line.act.words())
+    ]
+    return listing(
+        *(book, "access-record", rows),
+        Column("line", "Its number.", Cell.COUNT),
+        Column("at", "In Warsaw time."),
+        Column("by", "Who did it."),
+        Column("what", "What happened."),
+    )
+
+
+def requests(control: Control, book: Book, is_open: bool) -> Table:
+    """Open ones from the oldest, or decided ones from the newest."""
+    with control.current() as state:
+        numbers = sorted(state.open_requests if is_open else state.requests.keys() - state.open_requests)
+        found = [state.requests[number] for number in (numbers if is_open else reversed(numbers))]
+    return listing(
+        *(book, "waiting-requests" if is_open else "decided-requests", map(_request_row, found)),
+        Column("request", "Its number.", Cell.COUNT),
+        Column("submitted", "In Warsaw time."),
+        Column("by", "Who submitted it."),
+        Column("do", "The command."),
+        Column("what", "Its effect, when it was submitted."),
+        Column("status", "What became of it."),
+        Column("decided_by", "Who accepted, rejected or withdrew it.", shown=RARE),
+        Column("decided", "In Warsaw time.", shown=Shown.NEVER),
+        Column("reason", "Why it was rejected or refused.", shown=RARE),
+        Column("entry", "The first entry that it became.", Cell.COUNT, RARE),
+    )
+
+
+def _request_row(request: Request) -> Row:
+    return request._asdict() | {
+        "request": request.number,
+        "submitted": local_time(request.submitted),
+        "what": request.words,
+        "status": request.status.value,
+        "decided": local_time(request.decided),
+        "entry": request.entries[0] if request.entries else None,
+    }

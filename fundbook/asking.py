@@ -1,0 +1,45 @@
+"""What every question to a book takes, and as much of a book as one needs to ask it."""
+
+import os
+from collections.abc import Callable, Mapping
+from datetime import date
+from typing import Any, Protocol, TypeVar
+
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
+from fundbook.clock import Clock
+from ledger.journal.journal import Journal
+from projections.reports.base import Query
+
+T = TypeVar("T")
+Location = str | os.PathLike[str]
+Day = date | str | None
+KnownAt = int | date | str | None
+
+AS_OF = Field("as_of", Kind.DATE, "The state at the end of this day; today by default.", None)
+KNOWN_AT = Field("known_at", Kind.TEXT, "Leave out what was recorded after this entry, or this Warsaw time.", None)
+WHEN = (AS_OF, KNOWN_AT)
+FUND = Field("fund", Kind.CODE, "Only this fund.", None)
+MEMBER = Field("member", Kind.CODE, "Only this member.", None)
+FILTERS = (FUND, MEMBER)
+
+
+class Askable(Protocol):
+    """A `Book`, for the modules that `Book` itself calls. Nothing can be recorded through it."""
+
+    journal: Journal
+    clock: Clock
+
+    @property
+    def head(self) -> tuple[int, str]: ...
+
+    def ask(
+        self,
+        question: Callable[[Query], T],
+        *,
+        as_of: Day = None,
+        known_at: KnownAt = None,
+        fund: str | None = None,
+        member: str | None = None,
+        options: Mapping[str, Any] | None = None,
+    ) -> T: ...

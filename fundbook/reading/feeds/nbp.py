@@ -1,0 +1,103 @@
+"""The National Bank of Poland's mid rates: the yearly archive, a table in XML, and its web API's XML and JSON."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+from xml.etree.ElementTree import Element
+
+from domain.commands.rows import RateRow
+from domain.kernel.errors import BadInput, raise_all
+from domain.kernel.fields import Field, fields_of
+from domain.kernel.values import Kind
+from fundbook.reading.markup import read_json, read_xml, text_at
+from fundbook.reading.source import Source, Style
+from fundbook.reading.spelling import vocabulary
+from fundbook.reading.spelling.values import read_typed, tidy
+from fundbook.reading.tables.grid import Grid, Line
+from fundbook.reading.tables.table import Table
+
+_QUOTED = re.compile(r"(10{0,6}) ?([A-Z]{3})")  # 1EUR, 100HUF
+_LEGEND = "kod ISO, nazwa waluty, liczba jednostek"
+
+Quote = dict[str, Any]  # a RateRow's fields as the document has them
+
+
+def archive_columns(grids: list[Grid]) -> dict[str, Field]:
+    """The archive has a column for each currency. Empty if this is not the archive."""
+    for _, cells in (line for grid in grids for line in grid.head):
+        headings = [tidy(cell).upper() for cell in cells]
+        quoted = [heading for heading in headings if _QUOTED.fullmatch(heading)]
+        if quoted and {"DATA", "DATE"} & set(headings):
+            rates = {heading: Field(heading, Kind.NUMBER, "", None, positive=True) for heading in quoted}
+            return {"date": Field("date", Kind.DATE, "")} | rates
+    return {}
+
+
+def read_archive(source: Source, grids: list[Grid], columns: dict[str, Field], style: Style) -> list[RateRow]:
+    table = Table(source, grids, columns, style)
+    return [
+        RateRow(date=values["date"], currency=heading[-3:], units=int(heading[:-3]), rate=rate, where=where)
+        for where, values in table.records(filter(_has_rates, table.lines()))
+        for heading, rate in values.items()
+        if heading != "date"
+    ]
+
+
+def _has_rates(line: Line) -> bool:
+    """Not the currencies' names under the header, nor the legend at the foot."""
+    labels = {vocabulary.key(cell) for cell in line[1] if not cell[:1].isdigit()}
+    return any(map(str.isdigit, "".join(line[1]))) and not labels & vocabulary.keys(_LEGEND)
+
+
+def read_xml_tables(source: Source, style: Style) -> list[RateRow]:
+    root = read_xml(source, style.encoding)
+    if root.tag == "tabela_kursow":
+        return _rows(source, list(_published(root)), style._replace(decimal="comma"))
+    return _rows(source, list(_served_as_xml(root)), style._replace(decimal="point"))
+
+
+def read_json_tables(source: Source, style: Style) -> list[RateRow]:
+    return _rows(source, list(_served_as_json(read_json(source, style.encoding))), style._replace(decimal="point"))
+
+
+def _published(table: Element) -> Iterator[Quote]:
+    day = text_at(table, "data_publikacji")
+    for item in table.iterfind("pozycja"):
+        currency, units, rate = (text_at(item, tag) for tag in ("kod_waluty", "przelicznik", "kurs_sredni"))
+        yield {"date": day, "currency": currency, "units": units, "rate": rate}
+
+
+def _served_as_xml(root: Element) -> Iterator[Quote]:
+    """A table dates its rates, and a series names their currency."""
+    for table in root.iter():
+        for rate in table.iterfind("Rates/Rate"):
+            day, currency = (text_at(rate, tag) or text_at(table, tag) for tag in ("EffectiveDate", "Code"))
+            yield {"date": day, "currency": currency, "rate": text_at(rate, "Mid")}
+
+
+def _served_as_json(document: Any) -> Iterator[Quote]:
+    for table in document if isinstance(document, list) else [document]:
+        rates = table.get("rates") if isinstance(table, dict) else None
+        for rate in rates if isinstance(rates, list) else [None]:
+            given = table | rate if isinstance(rate, dict) else {}
+            yield {"date": given.get("effectiveDate"), "currency": given.get("code"), "rate": given.get("mid")}
+
+
+def _rows(source: Source, quotes: list[Quote], style: Style) -> list[RateRow]:
+    if not any(quote["rate"] for quote in quotes):
+        raise BadInput(f"{source.name} holds no NBP mid rates. Give table A or B, or a table of currency and rate.")
+    rows, faults = [], []
+    for number, quote in enumerate(quotes, 1):
+        where = f"{source.name}, rate {number}"
+        try:
+            rows.append(RateRow(**{name: _value(name, given, style) for name, given in quote.items()}, where=where))
+        except BadInput as fault:
+            faults.append(f"{where}: {fault}")
+    raise_all(faults)
+    return rows
+
+
+def _value(name: str, given: Any, style: Style) -> Any:
+    if given is None or given == "":
+        raise BadInput(f"{name} is missing.")
+    return read_typed(fields_of(RateRow)[name], given, style) if isinstance(given, str) else given

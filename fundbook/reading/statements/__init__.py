@@ -1,0 +1,1 @@
+"""Banks' statements: MT940, camt.053 and camt.054."""

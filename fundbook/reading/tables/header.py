@@ -1,0 +1,134 @@
+"""Finding a table's header, and what each of its columns is."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from domain.kernel.errors import BadInput
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
+from fundbook.reading.decoding import first_character
+from fundbook.reading.source import Source, Style
+from fundbook.reading.spelling import vocabulary
+from fundbook.reading.spelling.values import NUMERIC, shown, tidy
+from fundbook.reading.tables import delimited
+from fundbook.reading.tables.grid import Grid, Line
+
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_WITH_UNIT = re.compile(r"(.+?)[\s_,(\[]*(?:\b(?:w|in) )?(%|€|(?<![^\W_])(?:zł|PLN|EUR|USD))[)\]]?", re.I | re.S)
+
+
+class Column(NamedTuple):
+    place: int
+    heading: str
+    field: Field
+    unit: str = ""  # as in "Kwota (EUR)" or "haircut %"
+
+
+class Header(NamedTuple):
+    grid: Grid
+    line: int
+    headings: list[str]
+    columns: list[Column]
+
+    @property
+    def names(self) -> set[str]:
+        return {column.field.name for column in self.columns}
+
+
+def grids_of(source: Source, style: Style) -> list[Grid]:
+    """By what the file holds, not by its name."""
+    if source.head().startswith(_WORKBOOKS):
+        from fundbook.reading.tables import workbook
+
+        return workbook.grids(source, style)
+    if source.head().startswith(b"%PDF") or re.match(rb"\W*<(\?xml|html|!doctype|table)", source.head(), re.I):
+        raise BadInput(f"{source.name} is PDF, XML or a web page, not a table. Save it as CSV or xlsx.")
+    if not first_character(source) and source.size <= len(source.head()):
+        raise BadInput(f"{source.name} is empty.")
+    return delimited.grids(source, style)
+
+
+def find_header(source: Source, grids: list[Grid], fields: Mapping[str, Field]) -> Header:
+    """The line that names the most fields, under the separator or on the sheet where it names the most."""
+    known = spellings(fields.values())
+    headers = [max((_header(grid, line, known) for line in grid.head), key=_merit) for grid in grids if grid.head]
+    headers = [header for header in headers if header.columns]
+    if not headers:
+        raise BadInput(f"{source.name} has no header line. {expected(fields)}")
+    required = {name for name, field in fields.items() if field.required}
+    complete = [header for header in headers if required <= header.names]
+    if len(sheets := [header.grid.sheet for header in complete if header.grid.sheet]) > 1:
+        raise BadInput(f"{source.name} has such a table on sheets {', '.join(sheets)}. Choose with --sheet.", "sheet")
+    return max(complete or headers, key=_merit)
+
+
+def faults_of(header: Header, fields: Mapping[str, Field]) -> list[str]:
+    missing = [name for name, field in fields.items() if field.required and name not in header.names]
+    faults = [f"there is no column {name}. {expected(fields)}" for name in missing]
+    first: dict[str, Column] = {}
+    for column in header.columns:
+        if (other := first.setdefault(column.field.name, column)) is not column:
+            faults.append(f"columns {shown(other.heading)} and {shown(column.heading)} are both {column.field.name}.")
+    return faults + list(_title_faults(header, fields))
+
+
+def _title_faults(header: Header, fields: Mapping[str, Field]) -> Iterator[str]:
+    """A title may change what every amount below it means."""
+    stated = "currency" in header.names or ("currency" in fields and fields["currency"].default is None)
+    taken_as_pln = not stated and any(column.field.kind is Kind.MONEY for column in header.columns)
+    remedy = "Add a column currency, or give --currency." if "currency" in fields else "Give them in PLN."
+    for number, title in ((number, " ".join(cells)) for number, cells in header.grid.head if number < header.line):
+        if vocabulary.mentions(title, vocabulary.SCALES):
+            yield f"the title on line {number} says that amounts are in thousands or millions. Give them in full."
+        if taken_as_pln and vocabulary.mentions(title, vocabulary.FOREIGN):
+            yield f"the title on line {number} names another currency than PLN for the amounts. {remedy}"
+
+
+def expected(fields: Mapping[str, Field]) -> str:
+    names = (name if field.required else f"{name} (optional)" for name, field in fields.items())
+    return f"The columns are: {', '.join(names)}."
+
+
+def spellings(fields: Iterable[Field]) -> dict[str, Field]:
+    """Each field under every heading that it may have. A field's own name beats another's synonym."""
+    by_name = {field.name: field for field in fields}
+    known = {vocabulary.key(name): field for name, field in by_name.items()}
+    for name, synonyms in vocabulary.HEADINGS.items():
+        if name in by_name:
+            known = dict.fromkeys(vocabulary.keys(synonyms), by_name[name]) | known
+    return known
+
+
+def resembled(heading: str, fields: Iterable[Field]) -> Field | None:
+    """The field of which this heading may be a misspelling, or a longer name."""
+    known = spellings(fields)
+    for attempt in (vocabulary.key(heading), *vocabulary.fold(heading).split()):
+        if len(attempt) > 2 and (near := get_close_matches(attempt[:100], known, n=1, cutoff=0.78)):
+            return known[near[0]]
+    return None
+
+
+def _header(grid: Grid, line: Line, known: Mapping[str, Field]) -> Header:
+    number, cells = line
+    headings = [tidy(cell) for cell in cells]
+    columns = [column for place, heading in enumerate(headings) if (column := _column(place, heading, known))]
+    # A sheet may have several columns of remarks. They change no figure, so one will do.
+    notes = sorted((each for each in columns if each.field.name == "note"), key=lambda each: each.heading != "note")
+    return Header(grid, number, headings, [column for column in columns if column not in notes[1:]])
+
+
+def _column(place: int, heading: str, known: Mapping[str, Field]) -> Column | None:
+    if not 0 < len(heading) <= 100 or heading.startswith("#"):
+        return None
+    if match := _WITH_UNIT.fullmatch(heading):
+        field = known.get(vocabulary.key(match[1]))
+        if field and field.kind in NUMERIC:
+            return Column(place, heading, field, vocabulary.currency(match[2]))
+    field = known.get(vocabulary.key(heading))
+    return Column(place, heading, field) if field else None
+
+
+def _merit(header: Header) -> int:
+    return len(header.names)

@@ -1,0 +1,114 @@
+"""What one user sees of one state of the book. Every page and route reads through it.
+
+This is the one place that keeps members apart.
+"""
+
+from collections.abc import Callable, Iterator
+from datetime import date
+from typing import Any, TypeVar
+
+from domain.contribution import contributions
+from domain.fund import funds
+from domain.kernel.history import END
+from domain.kernel.state import State
+from fundbook.access.errors import Forbidden, NotFound
+from fundbook.access.roles import Right, User
+from fundbook.web.books import Books
+from projections.explain import Node, explain
+from projections.reports import REPORTS, report_named
+from projections.reports.base import Audience, Query, Report
+from projections.reports.what_if import what_if
+from projections.status import Duty, duties, status_table
+from projections.tables import Table
+
+T = TypeVar("T")
+
+
+def known_report(name: str) -> Report:
+    if name == "what-if":
+        return what_if
+    if name not in REPORTS:
+        raise NotFound(f"There is no report {name[:100]!r}.")
+    return report_named(name)
+
+
+def every_report() -> Iterator[Report]:
+    return map(known_report, dict.fromkeys([*REPORTS, "what-if"]))
+
+
+def _bounds(query: Query) -> tuple[date, int, str, str]:
+    return query.state.day, query.view.head, query.view.recorded, query.view.hash
+
+
+class UserView:
+    """It is pinned to one entry, so that all the tables of a page agree whatever is recorded meanwhile."""
+
+    def __init__(self, books: Books, user: User, as_of: str | None = None, known_at: str | None = None) -> None:
+        self.books, self.user, self.dated = books, user, as_of is not None
+        with books.lent() as book:
+            self.now = book.clock()
+            self.today, self.head, *_ = present = book.ask(_bounds)
+            then = book.ask(_bounds, as_of=as_of, known_at=known_at) if as_of or known_at else present
+        self.day, self.entry, self.recorded, self.hash = then
+        self.is_outdated = self.entry < self.head
+        self.is_present = self.day == self.today and not self.is_outdated
+
+    @property
+    def oversees(self) -> bool:
+        return self.user.may(Right.OVERSEE)
+
+    def may_see(self, report: Report) -> bool:
+        return self.oversees or report.audience is not Audience.HOUSE
+
+    def require(self, report: Report) -> None:
+        if not self.may_see(report):
+            raise Forbidden(f"The report {report.name} is for the clearing house and its supervisors.")
+
+    def show(self, report: str | Report, fund: str | None = None, member: str | None = None, **options: Any) -> Table:
+        declared = known_report(report) if isinstance(report, str) else report
+        self.require(declared)
+        member = self._allowed(member)
+        with self.books.lent() as book:
+            return book.show(declared, fund=fund, member=member, **self._when(), **options)
+
+    def duties(self, fund: str | None = None, member: str | None = None) -> list[Duty]:
+        return self._ask(lambda query: duties(query, self.now), fund, self._allowed(member))
+
+    def status(self, fund: str | None = None, member: str | None = None) -> Table:
+        return self._ask(lambda query: status_table(query, self.now), fund, self._allowed(member))
+
+    def explain(self, figure: str, fund: str | None, member: str | None, activity: str | None) -> Node:
+        private = not self.oversees
+        return self._ask(lambda query: explain(query, figure, activity, private), fund, self._allowed(member))
+
+    def members(self) -> list[str]:
+        """The codes that a form may offer."""
+        if not self.oversees:
+            return [self.user.member or ""]
+        return self._ask(lambda query: sorted({seat.member for seat in contributions(_ever(query))}))
+
+    def funds(self) -> list[str]:
+        return self._ask(lambda query: list(funds(_ever(query))))
+
+    def _when(self) -> dict[str, Any]:
+        return {"as_of": self.day if self.dated else None, "known_at": self.entry}
+
+    def _ask(self, question: Callable[[Query], T], fund: str | None = None, member: str | None = None) -> T:
+        with self.books.lent() as book:
+            return book.ask(question, fund=fund, member=member, **self._when())
+
+    def _allowed(self, member: str | None) -> str | None:
+        """The member filter that applies. The refusal is the same whether or not the other member exists."""
+        if self.oversees:
+            return member
+        own = self.user.member or ""
+        if member not in (None, own):
+            raise Forbidden(f"You can see only what concerns {own}.")
+        # Left to a report, this would be answered with the nearest known member.
+        if not self._ask(lambda query: contributions(_ever(query), own)):
+            raise NotFound(f"The book knew nothing of {own} at entry {self.entry}.")
+        return own
+
+
+def _ever(query: Query) -> State:
+    return query.state.at(END)
