@@ -16,6 +16,7 @@ from fundbook.asking import AS_OF, FILTERS, Location
 from fundbook.asking import Day as Day
 from fundbook.asking import KnownAt as KnownAt
 from fundbook.clock import Clock, in_warsaw, known_by, stamp, system_clock
+from fundbook.reading.source import Source
 from ledger.journal.entry import FORMAT, Genesis, seal
 from ledger.journal.journal import Journal
 from ledger.stores.location import create_store, open_store
@@ -26,10 +27,13 @@ from projections.tables import Table
 
 if TYPE_CHECKING:
     from domain.commands.base import Command
+    from fundbook.documents import Document
     from fundbook.recording import Placed, Receipt
+    from fundbook.verbs.reconcile import Reconciled
     from fundbook.verification import Verification
 
 T = TypeVar("T")
+File = Location | Source
 # What comes of reading an overwritten cache. Any other cause shows again on the fresh one.
 _GARBLED = (sqlite3.DatabaseError, ValueError, TypeError, AttributeError, LookupError, OverflowError)
 
@@ -112,20 +116,22 @@ class Book:
     ) -> Table:
         """A report, as of the end of a day and as it was known at an entry or a time. Write `from` as `from_`."""
         declared = report_named(report) if isinstance(report, str) else report
-        fields = {each.name: each for each in declared.options}
+        fields = {field.name: field for field in declared.options}
         given = {name.rstrip("_"): value for name, value in options.items()}
         for name in given.keys() - fields.keys():
             raise unknown("option", name, [*fields, "as_of", "known_at", "fund", "member"], name)
-        read = {name: each.read(given.get(name)) for name, each in fields.items()}
+        read = {name: field.read(given.get(name)) for name, field in fields.items()}
         return self.ask(
             lambda query: run(declared, query), as_of=as_of, known_at=known_at, fund=fund, member=member, options=read
         )
 
-    def status(self, **when: Any) -> Table:
-        """What needs doing, each item with its command. `when` is `as_of`, `known_at`, `fund` and `member`."""
-        from projections.status import status_table
+    def status(
+        self, *, as_of: Day = None, known_at: KnownAt = None, fund: str | None = None, member: str | None = None
+    ) -> Table:
+        """What needs doing, each item with its command."""
+        from fundbook.verbs.status import status
 
-        return self.ask(lambda query: status_table(query, self.clock()), **when)
+        return status.run_locally(self, locals())
 
     def what_if(self, *defaulters: str, loss: Sequence[Decimal | int | str] = (), **options: Any) -> Table:
         """The waterfall if these members defaulted, with nothing recorded. Without a loss: where each layer ends."""
@@ -133,17 +139,90 @@ class Book:
 
         return self.show(what_if, defaulter=defaulters, loss=loss, **options)
 
-    def explain(self, figure: str, *, member: str, activity: str | None = None, **when: Any) -> dict[str, Any]:
+    def explain(
+        self,
+        figure: str,
+        *,
+        member: str,
+        fund: str | None = None,
+        activity: str | None = None,
+        as_of: Day = None,
+        known_at: KnownAt = None,
+        private: bool = False,
+    ) -> dict[str, Any]:
         """A figure's working, as the tree that `explain --format json` prints."""
-        from projections.explain import explain
+        from fundbook.verbs.explain import explain
 
-        return self.ask(lambda query: explain(query, figure, activity).as_json(), member=member, **when)
+        return explain.run_locally(self, locals()).root.as_json()
 
-    def export(self, format: str, **options: Any) -> Iterator[bytes]:
+    def diff(
+        self,
+        *,
+        from_: Day = None,
+        since: KnownAt = None,
+        against: File | None = None,
+        as_of: Day = None,
+        known_at: KnownAt = None,
+        fund: str | None = None,
+        member: str | None = None,
+        decimal: str | None = None,
+        dates: str | None = None,
+        encoding: str | None = None,
+        sheet: str | int | None = None,
+    ) -> Table:
+        """What changed from an earlier day, or since an earlier entry; or where a spreadsheet differs from the book."""
+        from fundbook.verbs.diff import diff
+
+        return diff.run_locally(self, locals())
+
+    def documents(
+        self,
+        kind: str,
+        *,
+        member: str | None = None,
+        language: str = "en",
+        from_: Day = None,
+        as_of: Day = None,
+        known_at: KnownAt = None,
+    ) -> list[Document]:
+        """Each member's notice, statement or confirmation, as HTML."""
+        from fundbook.verbs.documents import documents
+
+        return documents.run_locally(self, locals())
+
+    def export(
+        self,
+        format: str,
+        *,
+        as_of: Day = None,
+        known_at: KnownAt = None,
+        from_: Day = None,
+        mapping: File | None = None,
+        securities: bool = False,
+    ) -> Iterator[bytes]:
         """The book as jsonl, beancount, hledger, gl or pqd, in pieces of UTF-8."""
-        from fundbook.exports import export
+        from fundbook.verbs.export import export
 
-        return export(self, format, **options)
+        return export.run_locally(self, locals()).pieces
+
+    def reconcile(
+        self,
+        file: File,
+        *,
+        margins: File | None = None,
+        as_of: Day = None,
+        record: bool = False,
+        dry_run: bool = False,
+        by: str | None = None,
+        decimal: str | None = None,
+        dates: str | None = None,
+        encoding: str | None = None,
+        sheet: str | int | None = None,
+    ) -> Reconciled:
+        """A bank statement or a custodian's table, held against the book. `record` books what is sure."""
+        from fundbook.verbs.reconcile import reconcile
+
+        return reconcile.run_locally(self, locals(), recorder=self.apply)
 
     def backup(self, location: Location) -> None:
         """A safe copy, also while others write."""
@@ -164,7 +243,7 @@ class Book:
     ) -> T:
         """Put a question to one state of the book. For fundbook's own use: `Query` is not a public interface."""
         day = AS_OF.read(as_of)
-        fund, member = (each.read(given) for each, given in zip(FILTERS, (fund, member), strict=True))
+        fund, member = (field.read(given) for field, given in zip(FILTERS, (fund, member), strict=True))
 
         def answer() -> T:
             with self.cache.reading() as head:

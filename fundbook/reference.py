@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -14,6 +15,8 @@ from domain.rulebook import RULEBOOKS, offers
 from fundbook.asking import AS_OF, FILTERS, KNOWN_AT
 from fundbook.cli import fundbook, verb_names
 from fundbook.reading.source import STYLE_FIELDS
+from fundbook.verbs import every_verb
+from fundbook.verbs.base import Verb
 from projections.reports import REPORTS, report_named
 from projections.reports.base import Audience, Report
 from projections.reports.what_if import what_if
@@ -98,6 +101,13 @@ def _verb(verb: click.Command, context: click.Context, level: str = "###") -> It
                 yield from _verb(inner, own, "####")
 
 
+def _other_ways_in(verb: Verb[Any]) -> str:
+    routes = " or ".join(f"`{method} /api/v1/{verb.name}`" for method in verb.methods)
+    who = "all but members" if verb.audience is Audience.HOUSE else "all; a member gets only its own"
+    recording = " Only an operator may `record`." if verb.records else ""
+    return f"In Python: `book.{verb.name}`. Over [HTTP](api.md#verbs): {routes}, for {who}.{recording}"
+
+
 def commands_page() -> Iterator[str]:
     index = ((topic, _links(names)) for topic, names in ({"The book": verb_names()} | TOPICS).items())
     yield from ("# Commands", _GENERATED, _COMMANDS_INTRO, _table(("Topic", "Commands"), index))
@@ -105,8 +115,11 @@ def commands_page() -> Iterator[str]:
     yield from ("These settle how typed values and files are read:", _fields(STYLE_FIELDS, "Option"))
     yield "## The book"
     context = click.Context(fundbook, info_name="fundbook")
+    declared = {verb.name: verb for verb in every_verb()}
     for name in verb_names():
         yield from _verb(fundbook.get_command(context, name), context)
+        if name in declared:
+            yield _other_ways_in(declared[name])
     for topic, names in TOPICS.items():
         yield f"## {topic}"
         for name in names:

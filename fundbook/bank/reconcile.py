@@ -7,12 +7,12 @@ from domain.bank_accounts import accounts_open
 from domain.kernel.money import quantity_of
 from domain.kernel.state import State
 from fundbook.asking import AS_OF, Day
+from fundbook.asking import Askable as Book
 from fundbook.bank import custody
 from fundbook.bank.account import check_account
 from fundbook.bank.findings import BREAKS, COLUMNS, Reconciliation
 from fundbook.bank.margins import Margins, margins_of, read_margins
 from fundbook.bank.scope import days_of
-from fundbook.book import Book
 from fundbook.reading.source import UNSTATED, Source, Style
 from fundbook.reading.statements.bank import Statement, is_statement, read_statements
 from projections.reports.base import Audience, Query, Report, table

@@ -1,18 +1,26 @@
 """The book in other programs' formats. Each export is a stream, so a long book needs little memory."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from domain.kernel.errors import BadInput, unknown
 from fundbook.asking import Askable
 
 _WHEN = ("as_of", "known_at")
-FORMATS = {  # each with the options that it takes
-    "jsonl": ("known_at",),
-    "beancount": _WHEN,
-    "hledger": _WHEN,
-    "gl": (*_WHEN, "from_", "mapping", "securities"),
-    "pqd": _WHEN,
+
+
+class Format(NamedTuple):
+    file_name: str
+    media_type: str
+    options: tuple[str, ...] = _WHEN
+
+
+FORMATS = {
+    "jsonl": Format("log.jsonl", "application/jsonl", ("known_at",)),
+    "beancount": Format("postings.beancount", "text/plain"),
+    "hledger": Format("postings.journal", "text/plain"),
+    "gl": Format("gl.csv", "text/csv", (*_WHEN, "from_", "mapping", "securities")),
+    "pqd": Format("pqd.csv", "text/csv"),
 }
 
 
@@ -21,7 +29,7 @@ def export(book: Askable, form: str, **options: Any) -> Iterator[bytes]:
     if form not in FORMATS:
         raise unknown("format", form, FORMATS)
     options = {name: value for name, value in options.items() if value is not None and value is not False}
-    for name in options.keys() - set(FORMATS[form]):
+    for name in options.keys() - set(FORMATS[form].options):
         field = name.rstrip("_")
         raise BadInput(f"--{field.replace('_', '-')} is not used with --format {form}.", field)
     if form == "jsonl":

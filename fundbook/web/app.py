@@ -14,13 +14,13 @@ from domain.kernel.errors import FundbookError
 from fundbook.asking import Location
 from fundbook.clock import Clock, system_clock
 from fundbook.web import pages
-from fundbook.web.api import commands, openapi, reports, requests
+from fundbook.web.api import commands, openapi, reports, requests, verbs
 from fundbook.web.guard import Guard
 from fundbook.web.problems import answer
 from fundbook.web.settings import Settings
 from fundbook.web.site import Site
 
-ROUTERS = (*pages.ROUTERS, commands.router, reports.router, requests.router, openapi.router)
+ROUTERS = (*pages.ROUTERS, commands.router, reports.router, verbs.router, requests.router, openapi.router)
 
 
 def create_app(location: Location, settings: Settings | None = None, clock: Clock = system_clock) -> FastAPI:

@@ -12,10 +12,14 @@ from projections.tables import Table
 MEDIA_TYPES = {"csv": "text/csv", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"}
 
 
+def attachment(file_name: str) -> dict[str, str]:
+    return {"Content-Disposition": f'attachment; filename="{file_name}"'}
+
+
 def download(table: Table, form: str, for_excel: bool = False) -> Response:
     """Excel takes a CSV file for UTF-8 only if it starts with a byte order mark."""
     if form not in MEDIA_TYPES:
         raise unknown("format", form, MEDIA_TYPES)
     content = as_xlsx(table) if form == "xlsx" else (codecs.BOM_UTF8 if for_excel else b"") + as_csv(table).encode()
     name = f"{table.report}-{table.as_of}-entry-{table.known_at}.{form}"
-    return Response(content, 200, {"Content-Disposition": f'attachment; filename="{name}"'}, MEDIA_TYPES[form])
+    return Response(content, 200, attachment(name), MEDIA_TYPES[form])

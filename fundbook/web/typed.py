@@ -21,7 +21,7 @@ from fundbook.web.books import Books
 
 BULK = "file"  # a table with one command in each row
 MOST_FIELDS, MOST_FILES = 200, 10
-PARAMETERS = frozenset().union(*(each.parameters for each in RULEBOOKS.values()))
+PARAMETERS = frozenset().union(*(rulebook.parameters for rulebook in RULEBOOKS.values()))
 
 
 class Faults(BadInput):
@@ -44,6 +44,10 @@ class Posted(NamedTuple):
 
     texts: dict[str, str]
     files: dict[str, Source]
+
+
+def is_multipart(request: Request) -> bool:
+    return request.headers.get("content-type", "").lower().startswith("multipart/form-data")
 
 
 async def posted(request: Request, largest: int) -> Posted:
@@ -72,34 +76,35 @@ def known_command(rulebook: Rulebook, name: str) -> type[Command]:
 def offered_fields(cls: type[Command], rulebook: Rulebook) -> dict[str, Field]:
     """Those that a user fills in under this rulebook. `by` is the user, and `on` must be stated."""
     unused = {"by", *(PARAMETERS - rulebook.parameters), *(() if rulebook.pooled else ("activity",))}
-    fields = {name: each for name, each in fields_of(cls).items() if not each.hidden and name not in unused}
+    fields = {name: field for name, field in fields_of(cls).items() if not field.hidden and name not in unused}
     return fields | {"on": Field("on", Kind.DATE, "The value date.")}
 
 
-def options_from(fields: Iterable[Field], query: QueryParams) -> dict[str, Any]:
-    """A report's options. One that takes many values is repeated, since an amount may hold commas and spaces."""
+def options_from(fields: Iterable[Field], query: QueryParams, style: Style = UNSTATED) -> dict[str, Any]:
+    """Checked options. One that takes many values is repeated, since an amount may hold commas and spaces."""
     values: dict[str, Any] = {}
     faults = {}
-    for each in fields:
-        texts = [text for text in query.getlist(each.name) if text.strip()]
+    for field in fields:
+        texts = [text for text in query.getlist(field.name) if text.strip()]
         try:
-            if len(texts) > 1 and not each.many:
-                raise BadInput(f"{each.name} is given twice.")
-            read = [read_fields({each.name: each._replace(many=False)}, {each.name: text})[each.name] for text in texts]
-            values[each.name] = each.read((read if each.many else read[0]) if read else None)
+            if len(texts) > 1 and not field.many:
+                raise BadInput(f"{field.name} is given twice.")
+            single = {field.name: field._replace(many=False)}
+            read = [read_fields(single, {field.name: text}, style)[field.name] for text in texts]
+            values[field.name] = field.read((read if field.many else read[0]) if read else None)
         except BadInput as fault:
-            faults[each.name] = fault.message
+            faults[field.name] = fault.message
     if faults:
         raise Faults(faults)
     return values
 
 
 def style_from(form: Posted) -> Style:
-    return Style(**{each.name: each.read(form.texts.get(each.name)) for each in STYLE_FIELDS})
+    return Style(**{field.name: field.read(form.texts.get(field.name)) for field in STYLE_FIELDS})
 
 
 def commands_of_form(books: Books, cls: type[Command], fields: Mapping[str, Field], form: Posted) -> list[Placed]:
-    typed, style = {name: _typed(each, form) for name, each in fields.items()}, style_from(form)
+    typed, style = {name: _typed(field, form) for name, field in fields.items()}, style_from(form)
     if BULK in form.files and "rows" not in fields:
         with books.lent() as book:
             return _in_bulk(book, cls, form.files[BULK], typed, style)

@@ -3,7 +3,7 @@
 This is the one place that keeps members apart.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date
 from typing import Any, TypeVar
 
@@ -11,14 +11,18 @@ from domain.contribution import contributions
 from domain.fund import funds
 from domain.kernel.history import END
 from domain.kernel.state import State
-from fundbook.access.errors import Forbidden, NotFound
+from fundbook.access.errors import Forbidden, NotFound, require
 from fundbook.access.roles import Right, User
+from fundbook.asking import MEMBER, Day, KnownAt
+from fundbook.verbs.base import PRIVATE, Verb
+from fundbook.verbs.explain import explain
+from fundbook.verbs.status import status
 from fundbook.web.books import Books
-from projections.explain import Node, explain
+from projections.explain import Node
 from projections.reports import REPORTS, report_named
 from projections.reports.base import Audience, Query, Report
 from projections.reports.what_if import what_if
-from projections.status import Duty, duties, status_table
+from projections.status import Duty, duties
 from projections.tables import Table
 
 T = TypeVar("T")
@@ -36,6 +40,10 @@ def every_report() -> Iterator[Report]:
     return map(known_report, dict.fromkeys([*REPORTS, "what-if"]))
 
 
+def right_to_ask(audience: Audience) -> Right:
+    return Right.OVERSEE if audience is Audience.HOUSE else Right.ENTER
+
+
 def _bounds(query: Query) -> tuple[date, int, str, str]:
     return query.state.day, query.view.head, query.view.recorded, query.view.hash
 
@@ -43,7 +51,7 @@ def _bounds(query: Query) -> tuple[date, int, str, str]:
 class UserView:
     """It is pinned to one entry, so that all the tables of a page agree whatever is recorded meanwhile."""
 
-    def __init__(self, books: Books, user: User, as_of: str | None = None, known_at: str | None = None) -> None:
+    def __init__(self, books: Books, user: User, as_of: Day = None, known_at: KnownAt = None) -> None:
         self.books, self.user, self.dated = books, user, as_of is not None
         with books.lent() as book:
             self.now = book.clock()
@@ -58,7 +66,7 @@ class UserView:
         return self.user.may(Right.OVERSEE)
 
     def may_see(self, report: Report) -> bool:
-        return self.oversees or report.audience is not Audience.HOUSE
+        return self.user.may(right_to_ask(report.audience))
 
     def require(self, report: Report) -> None:
         if not self.may_see(report):
@@ -74,12 +82,19 @@ class UserView:
     def duties(self, fund: str | None = None, member: str | None = None) -> list[Duty]:
         return self._ask(lambda query: duties(query, self.now), fund, self._allowed(member))
 
-    def status(self, fund: str | None = None, member: str | None = None) -> Table:
-        return self._ask(lambda query: status_table(query, self.now), fund, self._allowed(member))
+    def status(self) -> Table:
+        return self._run(status)
 
     def explain(self, figure: str, fund: str | None, member: str | None, activity: str | None) -> Node:
-        private = not self.oversees
-        return self._ask(lambda query: explain(query, figure, activity, private), fund, self._allowed(member))
+        return self._run(explain, figure=figure, fund=fund, member=member, activity=activity).root
+
+    def confined(self, verb: Verb[Any], given: Mapping[str, Any]) -> dict[str, Any]:
+        """What a verb is run with for this user: this state of the book and, for a member, only what is its own."""
+        require(self.user, right_to_ask(verb.audience))
+        values = {**given, **self._when()}
+        if not self.oversees:
+            values |= {MEMBER.name: self._allowed(given.get(MEMBER.name)), PRIVATE.name: True}
+        return values
 
     def members(self) -> list[str]:
         """The codes that a form may offer."""
@@ -89,6 +104,11 @@ class UserView:
 
     def funds(self) -> list[str]:
         return self._ask(lambda query: list(funds(_ever(query))))
+
+    def _run(self, verb: Verb[T], **given: Any) -> T:
+        values = self.confined(verb, given)
+        with self.books.lent() as book:
+            return verb.run(book, values)
 
     def _when(self) -> dict[str, Any]:
         return {"as_of": self.day if self.dated else None, "known_at": self.entry}

@@ -56,6 +56,14 @@ def test_no_report_or_trace_of_the_api_names_another(demo_office):
     assert others.search(demo_office.api("regulator").get("/explain", params=whole).text)
 
 
+def test_a_member_gets_only_its_own_documents(demo_office):
+    member, others = demo_office.api("member"), others_of(demo_office)
+    for asked in ("kind=notice", "kind=statement&from=2024-01-01", "kind=confirmation"):
+        answer = member.get(f"/documents?{asked}")
+        assert [document["member"] for document in answer.json()["documents"]] == [demo_office.member]
+        assert others.findall(answer.text) == []
+
+
 def test_totals_are_of_its_own_rows(office):
     page = text_of(office.browser("member").get("/reports/contributions"))
     assert "1,000,000.00" in page
@@ -72,6 +80,7 @@ def test_another_member_and_nobody_are_refused_alike(office):
         (browser, "/explain?figure=due&member={}"),
         (api, "/reports/contributions?member={}"),
         (api, "/status?member={}"),
+        (api, "/documents?kind=notice&member={}"),
         (api, "/explain?figure=due&member={}"),
     ):
         real, made_up = (client.get(path.format(code)) for code in ("ALFA", "ALFB"))
@@ -85,5 +94,6 @@ def test_a_time_before_its_admission_suggests_nobody(office):
         office.browser("member").get("/reports/holdings?known_at=2"),
         office.api("member").get("/reports/contributions?known_at=2"),
         office.api("member").get("/explain?figure=due&known_at=2"),
+        office.api("member").get("/documents?kind=notice&known_at=2"),
     ):
         assert (answer.status_code, "ALFA" in answer.text) == (404, False)

@@ -48,6 +48,12 @@ ROUTES = {
     "GET /api/v1/reports/{name}": ("/reports/contributions", USERS, 200),
     "GET /api/v1/status": ("/status", USERS, 200),
     "GET /api/v1/explain": ("/explain?figure=due&member=BETA", USERS, 200),
+    "GET /api/v1/documents": ("/documents?kind=notice", USERS, 200),
+    "GET /api/v1/diff": ("/diff?since=1", STAFF, 200),
+    "POST /api/v1/diff": ("/diff", STAFF, 400),  # without a file
+    "GET /api/v1/export": ("/export?format=gl", STAFF, 200),
+    "POST /api/v1/export": ("/export", STAFF, 400),  # without a file
+    "POST /api/v1/reconcile": ("/reconcile", STAFF, 400),  # without a file
     "GET /api/v1/verify": ("/verify", STAFF, 200),
     "GET /api/v1/requests": ("/requests", STAFF, 200),
     "GET /api/v1/requests/{number}": ("/requests/4", STAFF, 200),

@@ -4,25 +4,19 @@ from typing import Any
 import click
 
 from domain.kernel.errors import BadInput, Refused
-from fundbook.asking import FILTERS, WHEN
-from fundbook.cli.options import book_option, open_book, options, read_options
+from fundbook.cli.declared import command_for, values_of
+from fundbook.cli.options import open_book
 from fundbook.cli.printing import write
-from fundbook.documents import FROM, KIND, LANGUAGE, documents
-
-_FIELDS = (FILTERS[1], LANGUAGE, FROM, *WHEN)
+from fundbook.verbs.documents import documents
 
 
-@click.command("documents", params=options(_FIELDS))
-@click.argument("kind", type=click.Choice(KIND.choices))
+@command_for(documents)
 @click.option("--output", "-o", "folder", metavar="FOLDER", default=".", help="Where to write them; here by default.")
-@book_option
-def command(kind: str, folder: str, book: str | None, **given: Any) -> None:
-    """Write each member's notice, statement or balance confirmation, as a file to send."""
-    asked = read_options(_FIELDS, given)
-    if not (found := documents(open_book(book), kind, **asked)):
-        raise Refused(
-            f"There is no {kind} for {asked.get('member', 'any member')} as of {asked.get('as_of', 'today')}."
-        )
+def command(folder: str, book: str | None, **typed: Any) -> None:
+    values = values_of(documents, typed)
+    if not (found := documents.run_locally(open_book(book), values)):
+        member, day = values["member"] or "any member", values["as_of"] or "today"
+        raise Refused(f"There is no {values['kind']} for {member} as of {day}.")
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
     except OSError as fault:

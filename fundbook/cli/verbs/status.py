@@ -1,26 +1,19 @@
 import shlex
 from typing import Any
 
-import click
-
-from fundbook.asking import FILTERS, WHEN
-from fundbook.cli.options import book_option, named_book, open_book, options, read_options
+from fundbook.cli.declared import command_for, values_of
+from fundbook.cli.options import named_book, open_book
 from fundbook.cli.printing import format_option, output_option, print_table, write
+from fundbook.output.agenda import as_agenda
+from fundbook.verbs.status import status
 
-_FIELDS = (*WHEN, *FILTERS)
 
-
-@click.command("status", params=options(_FIELDS))
+@command_for(status)
 @format_option
 @output_option
-@book_option
-def command(form: str, output: str | None, book: str | None, **given: Any) -> None:
-    """List what needs doing today, each with the command that deals with it."""
-    from fundbook.output.agenda import as_agenda
-    from projections.status import status_table
-
+def command(form: str, output: str | None, book: str | None, **typed: Any) -> None:
     opened = open_book(book)
-    table = opened.ask(lambda query: status_table(query, opened.clock()), **read_options(_FIELDS, given))
+    table = status.run_locally(opened, values_of(status, typed))
     if named_book(book):  # the store's name, unlike what was typed, never holds a password
         for row in table.rows:
             row["command"] += f" --book {shlex.quote(opened.journal.store.name)}"

@@ -1,20 +1,22 @@
 """Users, their tokens, and the four-eyes setting. Each change is recorded under the login name of this machine."""
 
 import sys
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 import click
 
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
+from fundbook.access import listings
 from fundbook.access.roles import Role, User
+from fundbook.access.stream import Control
 from fundbook.book import Book
 from fundbook.cli.options import book_option, open_book
 from fundbook.cli.printing import format_option, output_option, print_table
+from fundbook.recording import login_name
 from fundbook.web import require_extra
-
-if TYPE_CHECKING:
-    from fundbook.access.stream import Control
+from projections.tables import Table
 
 ROLES = click.Choice([role.value for role in Role])
 LABEL = Field("label", Kind.TEXT, "What the token is for.", None)
@@ -24,14 +26,11 @@ password_option = click.option("--ask", is_flag=True, help="Ask for the password
 
 class Desk(NamedTuple):
     book: Book
-    control: "Control"
+    control: Control
     by: str
 
 
 def _open(location: str | None, member: str | None = None) -> Desk:
-    from fundbook.access.stream import Control
-    from fundbook.recording import login_name
-
     book = open_book(location)
     if member:
         book.show("members", member=member)  # refuses one that the book does not know
@@ -153,18 +152,16 @@ def four_eyes(covers: tuple[str, ...], book: str | None) -> None:
         click.echo(f"Four eyes are needed for: {', '.join(state.four_eyes) or 'nothing'}.")
 
 
-def _listing(verb: str, name: str, help: str) -> None:
-    @command.command(verb, help=help)
+def _listing(name: str, table_of: Callable[[Control, Book], Table], help: str) -> None:
+    @command.command(name, help=help)
     @format_option
     @output_option
     @book_option
     def listing(form: str, output: str | None, book: str | None) -> None:
-        from fundbook.access import listings
-
         desk = _open(book)
-        print_table(getattr(listings, name)(desk.control, desk.book), form, output)
+        print_table(table_of(desk.control, desk.book), form, output)
 
 
-_listing("list", "users", "List the users.")
-_listing("tokens", "tokens", "List the tokens.")
-_listing("log", "record", "List every change of access, login and step of a request, newest first.")
+_listing("list", listings.users, "List the users.")
+_listing("tokens", listings.tokens, "List the tokens.")
+_listing("log", listings.record, "List every change of access, login and step of a request, newest first.")

@@ -9,24 +9,32 @@ from starlette.responses import JSONResponse, Response
 
 from domain.commands.base import Command
 from domain.kernel.errors import BadInput, unknown
-from domain.kernel.fields import Field, build, fields_of, replaced
-from domain.kernel.values import Kind
+from domain.kernel.fields import build, fields_of, replaced
 from fundbook.access.approvals import Outcome, submit
 from fundbook.intake import JsonLines, parse_json
 from fundbook.reading.source import STYLE_FIELDS, Source
 from fundbook.recording import Placed
+from fundbook.verbs.base import DRY_RUN
 from fundbook.web.api.caller import PREFIX, Caller, Operator
-from fundbook.web.api.requests import request_json
-from fundbook.web.typed import BULK, Posted, commands_of_form, known_command, offered_fields, options_from, posted
+from fundbook.web.api.requests import location_of, request_json
+from fundbook.web.typed import (
+    BULK,
+    Posted,
+    commands_of_form,
+    is_multipart,
+    known_command,
+    offered_fields,
+    options_from,
+    posted,
+)
 
 router = APIRouter(prefix=PREFIX)
-DRY_RUN = Field("dry_run", Kind.FLAG, "Show what would happen, and record nothing.", False)
 
 
 @router.post("/commands/{name}")
 async def command(caller: Operator, name: str) -> Response:
     cls, request = known_command(caller.site.books.rulebook, name), caller.request
-    if request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
+    if is_multipart(request):
         form = await posted(request, caller.site.settings.largest_upload)
         return await run_in_threadpool(lambda: _answer(caller, _of_form(caller, cls, form), BULK in form.files))
     body = await request.body()
@@ -48,8 +56,8 @@ def _of_json(cls: type[Command], body: bytes) -> Command:
 
 def _of_form(caller: Caller, cls: type[Command], form: Posted) -> list[Placed]:
     fields = offered_fields(cls, caller.site.books.rulebook)
-    texts = [*fields, *(each.name for each in STYLE_FIELDS)]
-    files = [name for name, each in fields.items() if each.row] + ([] if "rows" in fields else [BULK])
+    texts = [*fields, *(field.name for field in STYLE_FIELDS)]
+    files = [name for name, field in fields.items() if field.row] + ([] if "rows" in fields else [BULK])
     for given, known in ((form.texts, texts), (form.files, files)):
         for name in given.keys() - set(known):
             raise unknown("field", name, known, name[:100])
@@ -60,17 +68,16 @@ def _answer(caller: Caller, placed: Sequence[Placed], many: bool) -> Response:
     caller.takes_only([DRY_RUN.name])
     if not placed:
         raise BadInput("There is no command to record.")
-    placed = _keyed(caller, [_vetted(caller, each) for each in placed], many)
+    placed = _keyed(caller, [_vetted(caller, command) for command in placed], many)
     with caller.site.books.lent() as book:
         if options_from([DRY_RUN], caller.request.query_params)[DRY_RUN.name]:
             outcome = Outcome(book.apply(placed, dry_run=True))
         else:
             outcome = submit(caller.site.control, book, caller.user.name, placed)
     if outcome.request:
-        where = {"Location": f"{PREFIX}/requests/{outcome.request.number}"}
-        return JSONResponse(request_json(outcome.request), 202, where)
-    receipts: list[Any] = [each.as_json() for each in outcome.receipts]
-    is_new = any(not (each.repeated or each.dry_run) for each in outcome.receipts)
+        return JSONResponse(request_json(outcome.request), 202, location_of(outcome.request))
+    receipts: list[Any] = [receipt.as_json() for receipt in outcome.receipts]
+    is_new = any(not (receipt.repeated or receipt.dry_run) for receipt in outcome.receipts)
     return JSONResponse({"receipts": receipts} if many else receipts[0], 201 if is_new else 200)
 
 

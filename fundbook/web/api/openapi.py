@@ -1,7 +1,8 @@
-"""The OpenAPI document: one operation for each declared command and report. It tells nothing of the book's content."""
+"""The OpenAPI document: each declared command, report and verb. It tells nothing of the book's content."""
 
 from collections.abc import Iterable, Iterator
 from functools import cache
+from typing import Any
 
 from fastapi import APIRouter, Request
 from starlette.responses import JSONResponse, Response
@@ -13,22 +14,23 @@ from domain.rulebook import RULEBOOKS, Rulebook, offers
 from fundbook.access.approvals import REASON
 from fundbook.asking import FILTERS, WHEN
 from fundbook.reading.source import STYLE_FIELDS
+from fundbook.verbs import every_verb
+from fundbook.verbs.base import DRY_RUN, Verb
 from fundbook.web.api import schemas
+from fundbook.web.api.answers import TABLE_FORMAT, WRITERS, table_content
 from fundbook.web.api.caller import PREFIX
-from fundbook.web.api.commands import DRY_RUN
-from fundbook.web.api.reports import FORMAT, HEAD, TRACE
+from fundbook.web.api.reports import HEAD
 from fundbook.web.api.requests import STATUS as WITH_STATUS
-from fundbook.web.api.schemas import DAY, FLAG, TEXT, WHOLE, Schema, list_of, named, of_field, of_fields, shape
-from fundbook.web.downloads import MEDIA_TYPES
+from fundbook.web.api.schemas import FILE, FLAG, TEXT, WHOLE, Schema, list_of, named, of_field, of_fields, shape
+from fundbook.web.api.verbs import text_fields
 from fundbook.web.site import site_of
 from fundbook.web.templating import summary
 from fundbook.web.typed import BULK, offered_fields
 from fundbook.web.user_view import every_report
 from projections.reports.base import Report
-from projections.status import STATUS
 
 router = APIRouter(prefix=PREFIX)
-_FILE = TEXT | {"format": "binary"}
+_RELEASED_IDS = {"status": "show-status"}  # generated clients name their methods by these
 _KEY = {"name": "Idempotency-Key", "in": "header", "description": "The command's ref.", "schema": TEXT}
 _NUMBER = {"name": "number", "in": "path", "required": True, "schema": WHOLE}
 _PROBLEM = {"description": "A problem.", "content": {"application/problem+json": {"schema": named("Problem")}}}
@@ -43,7 +45,8 @@ def openapi(request: Request) -> Response:
 def document(rulebook: str) -> Schema:
     rules = RULEBOOKS[rulebook]
     paths = {f"/commands/{name}": _command(command_class(name), rules) for name in COMMANDS if offers(rules, name)}
-    paths |= {f"/reports/{each.name}": _report(each) for each in every_report()}
+    paths |= {f"/reports/{report.name}": _report(report) for report in every_report()}
+    paths |= {f"/{verb.name}": _verb(verb) for verb in every_verb()}
     return {
         "openapi": "3.1.0",
         "info": {"title": "fundbook", "version": "1", "description": f"A book under {rules.title}."},
@@ -54,7 +57,7 @@ def document(rulebook: str) -> Schema:
 
 
 def _json(description: str, schema: Schema) -> Schema:
-    return {"description": description, "content": {"application/json": {"schema": schema}}}
+    return _answer(description, {"application/json": schema})
 
 
 def _operation(
@@ -62,7 +65,7 @@ def _operation(
 ) -> Schema:
     """`body` is the request's content, by media type."""
     parameters = [
-        {"name": each.name, "in": "query", "required": each.required, "schema": of_field(each)} for each in query
+        {"name": field.name, "in": "query", "required": field.required, "schema": of_field(field)} for field in query
     ]
     content = {media: {"schema": schema} for media, schema in body.items()}
     return {
@@ -85,25 +88,39 @@ def _recording(id: str, help: str, receipt: Schema, body: dict[str, Schema]) -> 
 
 def _command(cls: type[Command], rulebook: Rulebook) -> Schema:
     fields = offered_fields(cls, rulebook)
-    boxes = {each.name: _FILE if each.row else TEXT for each in (*fields.values(), *STYLE_FIELDS)}
-    form = {"type": "object", "properties": boxes | ({} if "rows" in fields else {BULK: _FILE})}
+    boxes = {field.name: FILE if field.row else TEXT for field in (*fields.values(), *STYLE_FIELDS)}
+    form = {"type": "object", "properties": boxes | ({} if "rows" in fields else {BULK: FILE})}
     body = {"application/json": of_fields(fields.values()), "multipart/form-data": form}
     return _recording(cls.do, cls.__doc__ or "", named("Receipt"), body)
 
 
+def _answer(description: str, content: dict[str, Schema]) -> Schema:
+    return {"description": description, "content": {media: {"schema": schema} for media, schema in content.items()}}
+
+
 def _report(report: Report) -> Schema:
-    answer = _json("The report.", schemas.of_table(report.columns))
-    answer["content"] |= {media: {"schema": _FILE} for media in MEDIA_TYPES.values()}
-    query = (*WHEN, *FILTERS, *report.options, FORMAT)
+    answer = _answer("The report.", table_content(schemas.of_table(report.columns)))
+    query = (*WHEN, *FILTERS, *report.options, TABLE_FORMAT)
     return {"get": _operation(f"show-{report.name}", "reports", report.help, {200: answer}, query)}
+
+
+def _verb(verb: Verb[Any]) -> Schema:
+    content, fields, item = WRITERS[verb.gives].content(verb), text_fields(verb), {}
+    answers = {200: _answer("The answer.", content)}
+    if verb.records:
+        answers |= {201: _answer("Recorded.", content), 202: _answer("It waits for an approver.", content)}
+    if "GET" in verb.methods:
+        item["get"] = _operation(_RELEASED_IDS.get(verb.name, verb.name), "reports", verb.help, answers, fields)
+    if "POST" in verb.methods:
+        id = f"{verb.name}-with-file" if item else verb.name
+        body = {"multipart/form-data": of_fields([*verb.files, *fields])}
+        item["post"] = _operation(id, "commands" if verb.records else "reports", verb.help, answers, (), **body)
+    return item
 
 
 def _others() -> Iterator[tuple[str, Schema]]:
     receipts, lines = shape(receipts=list_of(named("Receipt"))), {"application/jsonl": TEXT}
     yield "/batch", _recording("batch", "Record all the commands of a JSON Lines body, or none.", receipts, lines)
-    yield "/status", _report(STATUS)
-    trace = {200: _json("The trace.", shape(as_of=DAY, known_at=WHOLE, trace=named("Step")))}
-    yield "/explain", {"get": _operation("explain", "reports", "Trace a figure.", trace, (*WHEN, *TRACE))}
     result = shape(ok=FLAG, entries=WHOLE, head=TEXT, faults=list_of(TEXT), errata=list_of(TEXT))
     help = "Check the hash chain, and re-perform every decision."
     yield "/verify", {"get": _operation("verify", "reports", help, {200: _json("The result.", result)}, [HEAD])}

@@ -18,6 +18,10 @@ router = APIRouter(prefix=f"{PREFIX}/requests")
 STATUS = Field("status", Kind.CHOICE, "Only those with this status.", None, choices=tuple(map(str, Status)))
 
 
+def location_of(request: Request) -> dict[str, str]:
+    return {"Location": f"{router.prefix}/{request.number}"}
+
+
 def request_json(request: Request) -> dict[str, Any]:
     return {
         "request": request.number,
@@ -38,14 +42,14 @@ def requests(caller: Overseer) -> Response:
     caller.takes_only([STATUS.name])
     wanted = options_from([STATUS], caller.request.query_params)[STATUS.name]
     with caller.site.control.current() as state:
-        found = [each for each in state.requests.values() if wanted in (None, each.status)]
+        found = [request for request in state.requests.values() if wanted in (None, request.status)]
     return JSONResponse({"requests": list(map(request_json, found))})
 
 
 @router.get("/{number}")
 def request(caller: Overseer, number: int) -> Response:
     found = approvals.request(caller.site.control, number)
-    commands = [each.as_json() for each in approvals.commands_of(caller.site.control, found)]
+    commands = [command.as_json() for command in approvals.commands_of(caller.site.control, found)]
     return JSONResponse(request_json(found) | {"commands": commands})
 
 
@@ -55,7 +59,7 @@ def approve(caller: Approver, number: int) -> Response:
     with caller.site.books.lent() as book:
         receipts, found = approvals.approve(caller.site.control, book, caller.user.name, number)
     assert found
-    return JSONResponse(request_json(found) | {"receipts": [each.as_json() for each in receipts]})
+    return JSONResponse(request_json(found) | {"receipts": [receipt.as_json() for receipt in receipts]})
 
 
 @router.post("/{number}/reject")

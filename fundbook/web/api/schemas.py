@@ -10,6 +10,7 @@ from projections.tables import Cell, Column
 
 Schema = dict[str, Any]
 TEXT: Schema = {"type": "string"}
+FILE = TEXT | {"format": "binary"}
 WHOLE: Schema = {"type": "integer"}
 FLAG: Schema = {"type": "boolean"}
 DAY = TEXT | {"format": "date"}
@@ -23,6 +24,7 @@ _KINDS = {
     Kind.WHOLE: WHOLE,
     Kind.FLAG: FLAG,
     Kind.DATE: DAY,
+    Kind.ROWS: FILE,
     Kind.PERCENT: TEXT | {"pattern": "%$", "examples": ["4.5%"]},
     Kind.TIME: TEXT | {"examples": ["08:30"]},
     Kind.MOMENT: TEXT | {"examples": ["2024-03-05T08:30"]},
@@ -63,16 +65,22 @@ def of_field(field: Field) -> Schema:
 
 def of_fields(fields: Iterable[Field]) -> Schema:
     listed = list(fields)
-    required = [each.name for each in listed if each.required]
-    return shape(**{each.name: of_field(each) for each in listed}) | {
+    required = [field.name for field in listed if field.required]
+    return shape(**{field.name: of_field(field) for field in listed}) | {
         "required": required,
         "additionalProperties": False,
     }
 
 
-def of_table(columns: Iterable[Column]) -> Schema:
-    row = shape(**{each.name: or_null(_CELLS.get(each.cell, TEXT)) | {"description": each.help} for each in columns})
+def of_table(*tables: Iterable[Column]) -> Schema:
+    """A table with any one of these sets of columns."""
+    rows = [shape(**{column.name: _of_column(column) for column in columns}) for columns in tables]
+    row = rows[0] if len(rows) == 1 else {"anyOf": rows}
     return shape(report=TEXT, as_of=DAY, known_at=WHOLE, recorded=MOMENT, head=TEXT, rows=list_of(row))
+
+
+def _of_column(column: Column) -> Schema:
+    return or_null(_CELLS.get(column.cell, TEXT)) | {"description": column.help}
 
 
 SHARED = {
@@ -91,7 +99,7 @@ SHARED = {
     ),
     "Request": shape(
         request=WHOLE,
-        status=TEXT | {"enum": [each.value for each in Status]},
+        status=TEXT | {"enum": [status.value for status in Status]},
         do=TEXT,
         words=TEXT,
         by=TEXT,

@@ -7,6 +7,7 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from domain.commands import TOPICS
+from domain.commands.updates import Update
 from domain.kernel.errors import BadInput, Refused
 from fundbook.access.errors import NotFound
 from fundbook.asking import FILTERS
@@ -20,8 +21,8 @@ from projections.reports.what_if import what_if as what_if_report
 from projections.tables import Table
 
 router = APIRouter()
-_STEPS = TOPICS["Defaults"]
-_OPTIONS = {each.name: each for each in what_if_report.options}
+_STEPS = {*TOPICS["Defaults"], Update.do}  # an update calls for what a default used up
+_OPTIONS = {field.name: field for field in what_if_report.options}
 DEFAULTERS_OFFERED = 2  # a fund is sized to survive two
 
 
@@ -40,9 +41,7 @@ def default(page: Overseer, code: str) -> Response:
     layers = layers._replace(rows=[row for row in layers.rows if row["defaulter"] == code])
     is_open, funds = any(row["status"] == "open" for row in summary.rows), {row["fund"] for row in summary.rows}
     steps = [
-        duty
-        for duty in view.duties()
-        if duty.member == code or (is_open and duty.fund in funds and (duty.do in _STEPS or duty.do == "update"))
+        duty for duty in view.duties() if duty.member == code or (is_open and duty.fund in funds and duty.do in _STEPS)
     ]
     with_losses = {(row["declared"], row["fund"]) for row in summary.rows if row["losses"]}
     return page.render(
@@ -68,7 +67,7 @@ def what_if(page: Overseer) -> Response:
             tables["what-if"] = result._replace(rows=[row for row in result.rows if row["amount"] != 0])
         except (BadInput, Refused) as fault:
             failure = fault
-    faults = faults_of(failure, [each.name for each in single])
+    faults = faults_of(failure, [field.name for field in single])
     typed = zip_longest(*map(page.query.getlist, ("defaulter", "loss")), range(DEFAULTERS_OFFERED), fillvalue="")
     return page.render(
         "what_if.html",

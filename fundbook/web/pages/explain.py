@@ -5,6 +5,7 @@ from itertools import islice
 from fastapi import APIRouter
 from starlette.responses import Response
 
+from domain.commands.losses import CoverLoss
 from domain.kernel.errors import unknown
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
@@ -76,6 +77,6 @@ def _behind(view: UserView, report: str, fund: str | None, member: str | None, e
     """The log speaks of all members at once, so a member gets its statement instead."""
     if not view.oversees:
         return {"statement": view.show("statement", fund, member)}
-    latest = view.show("log", fund, member, last=ENTRIES_SHOWN, search="cover-loss" if report == "waterfall" else None)
+    latest = view.show("log", fund, member, last=ENTRIES_SHOWN, search=CoverLoss.do if report == "waterfall" else None)
     source = {"source": view.show("log", entry=entry)} if entry else {}
     return source | {"log": latest._replace(rows=latest.rows[::-1])}

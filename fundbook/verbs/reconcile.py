@@ -1,0 +1,80 @@
+from collections.abc import Sequence
+from datetime import date
+from typing import TYPE_CHECKING, NamedTuple, Protocol
+
+from domain.commands.base import Command
+from domain.kernel.fields import Field, replaced
+from domain.kernel.values import Kind
+from fundbook.asking import AS_OF, Askable
+from fundbook.bank import custody, findings
+from fundbook.bank import reconcile as bank
+from fundbook.reading.source import STYLE_FIELDS, Source, Style
+from fundbook.verbs.base import BY, DRY_RUN, RECORD, Gives, verb
+from projections.reports.base import Audience
+from projections.tables import Table
+
+if TYPE_CHECKING:
+    from fundbook.recording import Receipt
+
+
+class Recorder(Protocol):
+    """`Book.apply`, or what stands in front of it. What waits for an approver has the receipts of a dry run."""
+
+    def __call__(self, commands: Sequence[Command], /, *, dry_run: bool) -> "list[Receipt]": ...
+
+
+class Reconciled(NamedTuple):
+    """How the two sides stand, after whatever was recorded."""
+
+    table: Table
+    faults: list[str]  # each break, in words
+    notes: list[str]  # what was checked beside the lines, and what could not be
+    commands: list[Command]  # what is sure, and not recorded yet
+    receipts: "list[Receipt]"
+
+    @property
+    def ok(self) -> bool:
+        return not self.faults
+
+
+@verb(
+    Field("margins", Kind.ROWS, "A table (member, date, amount) of what the lines net with the funds.", None),
+    AS_OF._replace(help="The day of a custodian's table that states none; today by default."),
+    RECORD,
+    DRY_RUN,
+    BY,
+    *STYLE_FIELDS,
+    subject=Field("file", Kind.ROWS, "A bank statement, or a custodian's table of holdings."),
+    gives=Gives.RECONCILIATION,
+    audience=Audience.HOUSE,
+    tables=(findings.COLUMNS, custody.custody.columns),
+)
+def reconcile(
+    book: Askable,
+    *,
+    recorder: Recorder,
+    file: Source,
+    margins: Source | None,
+    as_of: date | None,
+    record: bool,
+    dry_run: bool,
+    by: str | None,
+    **style: str | None,
+) -> Reconciled:
+    """Hold a bank statement or a custodian's table of holdings against the book.
+
+    The file is MT940, camt.053 or camt.054, or a table of isin, quantity, member?, fund?, activity? and date?.
+    """
+
+    def compared() -> findings.Reconciliation:
+        return bank.reconcile(book, file, Style(**style), margins=margins, as_of=as_of)
+
+    found = compared()
+    receipts: list[Receipt] = []
+    while record and found.commands:
+        latest = recorder([replaced(command, by=by) for command in found.commands], dry_run=dry_run)
+        receipts += latest
+        if all(receipt.repeated or receipt.dry_run for receipt in latest):
+            break
+        found = compared()  # money put in suspense may go back on a later line
+    return Reconciled(found.table, faults=found.faults, notes=found.notes, commands=found.commands, receipts=receipts)

@@ -1,0 +1,115 @@
+"""How each kind of answer that a verb gives is written over HTTP, and how OpenAPI describes it."""
+
+import io
+import zipfile
+from collections.abc import Callable, Iterator
+from tempfile import TemporaryFile
+from typing import IO, Any, NamedTuple
+
+from starlette.responses import JSONResponse, Response, StreamingResponse
+
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
+from fundbook import exports
+from fundbook.access.state import Request
+from fundbook.documents import Document
+from fundbook.output.data import as_json
+from fundbook.verbs.base import Gives, Verb
+from fundbook.verbs.explain import Trace
+from fundbook.verbs.export import Export
+from fundbook.verbs.reconcile import Reconciled
+from fundbook.web.api.requests import location_of, request_json
+from fundbook.web.api.schemas import DAY, FILE, FLAG, TEXT, WHOLE, Schema, list_of, named, of_table, shape
+from fundbook.web.downloads import MEDIA_TYPES, attachment, download
+from projections.tables import Table
+
+JSON, ZIP = "application/json", "application/zip"
+TABLE_FORMAT = Field("format", Kind.CHOICE, "How to write it.", "json", choices=("json", *MEDIA_TYPES))
+_PIECE = 1 << 16
+
+
+class Writer(NamedTuple):
+    write: Callable[..., Response]  # takes the answer and `options`; and `waiting`, if the verb records
+    content: Callable[[Verb[Any]], dict[str, Schema]]  # by media type
+    options: tuple[Field, ...] = ()
+
+
+def table_response(table: Table, format: str) -> Response:
+    return JSONResponse(as_json(table)) if format == "json" else download(table, format)
+
+
+def table_content(table: Schema) -> dict[str, Schema]:
+    return {JSON: table} | dict.fromkeys(MEDIA_TYPES.values(), FILE)
+
+
+def _trace(trace: Trace) -> Response:
+    bounds = trace.bounds
+    return JSONResponse({"as_of": bounds.as_of.isoformat(), "known_at": bounds.known_at, "trace": trace.root.as_json()})
+
+
+def _documents(documents: list[Document], format: str) -> Response:
+    if format == "json":
+        return JSONResponse({"documents": [document._asdict() for document in documents]})
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for document in documents:
+            archive.writestr(document.name, document.html)
+    return Response(packed.getvalue(), headers=attachment("documents.zip"), media_type=ZIP)
+
+
+def _file(export: Export) -> Response:
+    """It is written out first: a failure is then a problem and not half a file, and a slow reader holds no book."""
+    spool = TemporaryFile()  # noqa: SIM115 (the response closes it)
+    try:
+        spool.writelines(export.pieces)
+    except BaseException:
+        spool.close()
+        raise
+    headers = attachment(export.file_name) | {"Content-Length": str(spool.tell())}
+    return StreamingResponse(_emptied(spool), headers=headers, media_type=export.media_type)
+
+
+def _emptied(spool: IO[bytes]) -> Iterator[bytes]:
+    with spool:
+        spool.seek(0)
+        while piece := spool.read(_PIECE):
+            yield piece
+
+
+def _reconciliation(found: Reconciled, waiting: Request | None) -> Response:
+    body = as_json(found.table) | {
+        "ok": found.ok,
+        "faults": found.faults,
+        "notes": found.notes,
+        "receipts": [receipt.as_json() for receipt in found.receipts],
+        "request": waiting and request_json(waiting),
+    }
+    if waiting:
+        return JSONResponse(body, 202, location_of(waiting))
+    is_new = any(not (receipt.repeated or receipt.dry_run) for receipt in found.receipts)
+    return JSONResponse(body, 201 if is_new else 200)
+
+
+def _reconciliation_content(verb: Verb[Any]) -> dict[str, Schema]:
+    schema = shape(
+        **of_table(*verb.tables)["properties"],
+        ok=FLAG,
+        faults=list_of(TEXT),
+        notes=list_of(TEXT),
+        receipts=list_of(named("Receipt")),
+        request={"anyOf": [named("Request"), {"type": "null"}]},
+    )
+    return {JSON: schema}
+
+
+WRITERS = {
+    Gives.TABLE: Writer(table_response, lambda verb: table_content(of_table(*verb.tables)), (TABLE_FORMAT,)),
+    Gives.TRACE: Writer(_trace, lambda _: {JSON: shape(as_of=DAY, known_at=WHOLE, trace=named("Step"))}),
+    Gives.DOCUMENTS: Writer(
+        _documents,
+        lambda _: {JSON: shape(documents=list_of(shape(member=TEXT, name=TEXT, html=TEXT))), ZIP: FILE},
+        (TABLE_FORMAT._replace(choices=("json", "zip")),),
+    ),
+    Gives.FILE: Writer(_file, lambda _: {format.media_type: FILE for format in exports.FORMATS.values()}),
+    Gives.RECONCILIATION: Writer(_reconciliation, _reconciliation_content),
+}
