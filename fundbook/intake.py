@@ -32,22 +32,22 @@ def read_fields(fields: Mapping[str, Field], typed: Mapping[str, Typed], style: 
     currency = stated.strip().upper() if isinstance(stated, str) else PLN
     values: dict[str, Any] = {}
     for name, given in typed.items():
-        each = fields[name]
+        field = fields[name]
         if given is None or given == () or isinstance(given, bool):
             values |= {name: given} if isinstance(given, bool) else {}
         elif isinstance(given, Source):
-            values |= _rows(name, each, given, style)
-        elif each.many:
+            values |= _rows(name, field, given, style)
+        elif field.many:
             items = [
                 item
                 for text in ([given] if isinstance(given, str) else given)
                 for item in text.replace(",", " ").split()
             ]
-            values[name] = [read_typed(each, item, style) for item in items]
-        elif each.kind is Kind.TEXT:
-            values[name] = each.read(given)
+            values[name] = [read_typed(field, item, style) for item in items]
+        elif field.kind is Kind.TEXT:
+            values[name] = field.read(given)
         else:
-            values[name] = read_typed(each, str(given), style, currency=PLN if name == "proceeds" else currency)
+            values[name] = read_typed(field, str(given), style, currency=PLN if name == "proceeds" else currency)
     return values
 
 
@@ -81,7 +81,9 @@ def commands_from(
     shared = read_fields(fields_of(cls), typed, style)
     if "ref" in shared:
         raise BadInput("ref names one entry. With a file, give it as a column, or leave it out.", "ref")
-    columns = {name: each._replace(default=None) if name in shared else each for name, each in fields_of(cls).items()}
+    columns = {
+        name: field._replace(default=None) if name in shared else field for name, field in fields_of(cls).items()
+    }
     records = read_table(source, columns, style, currency=shared.get("currency", PLN))
     if not records:
         raise BadInput(f"{source.name} has no rows: there is nothing to record.")
@@ -101,7 +103,7 @@ def _implied_funds(query: Query) -> dict[str | None, str]:
     choices: dict[str | None, set[str]] = {None: set(funds(query.state))}
     for seat in contributions(query.state):
         choices.setdefault(seat.member, set()).add(seat.fund)
-    return {whose: each.pop() for whose, each in choices.items() if len(each) == 1}
+    return {whose: codes.pop() for whose, codes in choices.items() if len(codes) == 1}
 
 
 def _identified(

@@ -54,11 +54,11 @@ def _links(names: Iterable[str]) -> str:
 
 
 def _fields(fields: Iterable[Field], heading: str = "Field") -> str:
-    return _table((heading, "Kind", "Default", "Meaning"), (_field(each) for each in fields if not each.hidden))
+    return _table((heading, "Kind", "Default", "Meaning"), (_field(field) for field in fields if not field.hidden))
 
 
 def _field(field: Field) -> tuple[str, ...]:
-    kind = ", ".join(f"`{each}`" for each in field.choices) or field.kind.value
+    kind = ", ".join(f"`{choice}`" for choice in field.choices) or field.kind.value
     default = "required" if field.required else "" if field.default in (None, ()) else plain(field.default)
     shown = str(default).lower() if field.kind is Kind.FLAG else str(default)
     return f"`{field.name}`", f"{kind}, a list" if field.many else kind, shown, field.help
@@ -66,16 +66,16 @@ def _field(field: Field) -> tuple[str, ...]:
 
 def _command(name: str) -> Iterator[str]:
     cls = command_class(name)
-    own = [each for each in fields_of(cls).values() if each.name not in fields_of(Command) and not each.hidden]
-    books = [each.name for each in RULEBOOKS.values() if offers(each, name)]
+    own = [field for field in fields_of(cls).values() if field.name not in fields_of(Command) and not field.hidden]
+    books = [rulebook.name for rulebook in RULEBOOKS.values() if offers(rulebook, name)]
     only = f" Only under `{books[0]}`." if len(books) == 1 else ""
     yield f"### {name}"
     yield inspect.cleandoc(cls.__doc__ or "") + only
     if own:
         yield _fields(own)
-    for each in own:
-        if each.row:
-            yield _fields(fields_of(each.row).values(), f"Column of `{each.name}`")
+    for field in own:
+        if field.row:
+            yield _fields(fields_of(field.row).values(), f"Column of `{field.name}`")
     yield f"In Python: `{class_name(name)}`. {_after_a_mistake(cls.undo)}"
 
 
@@ -87,7 +87,7 @@ def _after_a_mistake(undo: Undo | str) -> str:
 
 def _verb(verb: click.Command, context: click.Context, level: str = "###") -> Iterator[str]:
     own = click.Context(verb, context, verb.name)
-    records = (each.get_help_record(own) for each in verb.params if isinstance(each, click.Option))
+    records = (option.get_help_record(own) for option in verb.params if isinstance(option, click.Option))
     yield f"{level} {verb.name}"
     yield f"`{own.command_path} {' '.join(verb.collect_usage_pieces(own))}`"
     yield inspect.cleandoc(verb.help or "").replace("\b\n", "")
@@ -134,16 +134,17 @@ def _report(report: Report) -> Iterator[str]:
     elif report.options:
         yield _fields(report.options, "Option")
     yield _table(
-        ("Column", "Kind", "Meaning"), ((f"`{each.name}`", each.cell.value, each.help) for each in report.columns)
+        ("Column", "Kind", "Meaning"),
+        ((f"`{column.name}`", column.cell.value, column.help) for column in report.columns),
     )
 
 
 def reports_page() -> Iterator[str]:
     reports = [*map(report_named, REPORTS), STATUS, what_if]
     yield from ("# Reports", _GENERATED, _REPORTS_INTRO, _fields((AS_OF, KNOWN_AT, *FILTERS), "Option of every report"))
-    yield _links(each.name for each in reports)
-    for each in reports:
-        yield from _report(each)
+    yield _links(report.name for report in reports)
+    for report in reports:
+        yield from _report(report)
 
 
 def pages() -> dict[str, str]:

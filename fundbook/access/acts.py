@@ -34,7 +34,7 @@ class UserSet(Act, frozen=True, tag="user-set.1"):
         to.users[self.name] = User(self.name, self.role, self.member, self.active)
         to.end_sessions(self.name)
         if not self.active:
-            to.tokens = {digest: each for digest, each in to.tokens.items() if each.user != self.name}
+            to.tokens = {digest: token for digest, token in to.tokens.items() if token.user != self.name}
 
     def words(self) -> str:
         role = f"{self.role} for {self.member}" if self.member else self.role
@@ -47,7 +47,7 @@ class PasswordSet(Act, frozen=True, tag="password-set.1"):
 
     def apply(self, to: Controls, stamp: Stamp) -> None:
         to.passwords[self.name] = self.hash
-        to.attempts = [each for each in to.attempts if each.name != self.name]
+        to.attempts = [attempt for attempt in to.attempts if attempt.name != self.name]
         to.end_sessions(self.name)
 
     def words(self) -> str:
@@ -69,7 +69,7 @@ class TokenRevoked(Act, frozen=True, tag="token-revoked.1"):
     id: str
 
     def apply(self, to: Controls, stamp: Stamp) -> None:
-        to.tokens = {digest: each for digest, each in to.tokens.items() if each.id != self.id}
+        to.tokens = {digest: token for digest, token in to.tokens.items() if token.id != self.id}
 
     def words(self) -> str:
         return f"The token {self.id} is revoked"
@@ -81,7 +81,7 @@ class LoginTried(Act, frozen=True, tag="login-tried.1"):
     address: str
 
     def apply(self, to: Controls, stamp: Stamp) -> None:
-        recent = [each for each in to.attempts if stamp.at - each.at < LOGIN_WINDOW]
+        recent = [attempt for attempt in to.attempts if stamp.at - attempt.at < LOGIN_WINDOW]
         to.attempts = [*recent, Attempt(stamp.by, self.address, stamp.at)]
 
     def words(self) -> str:
@@ -93,8 +93,8 @@ class SessionOpened(Act, frozen=True, tag="session-opened.1"):
     key: str
 
     def apply(self, to: Controls, stamp: Stamp) -> None:
-        to.attempts = [each for each in to.attempts if each.name != stamp.by]
-        to.sessions = {digest: each for digest, each in to.sessions.items() if each.lives(stamp.at)}
+        to.attempts = [attempt for attempt in to.attempts if attempt.name != stamp.by]
+        to.sessions = {digest: session for digest, session in to.sessions.items() if session.lives(stamp.at)}
         to.sessions[self.digest] = Session(stamp.by, self.key, stamp.at, stamp.at)
 
     def words(self) -> str:

@@ -42,23 +42,23 @@ def with_ref(command: Command) -> Command:
 def submit(control: Control, book: Book, by: str, placed: Sequence[Placed]) -> Outcome:
     """Record the commands in the user's name or, if any needs four eyes, make one request of them all."""
     placed = [Placed(replaced(command.as_stored(), by=by), where) for command, where in placed]
-    if not four_eyes.is_needed(control, (each.command for each in placed)):
+    if not four_eyes.is_needed(control, (line.command for line in placed)):
         return Outcome(book.apply(placed))
     placed = [Placed(with_ref(command), where) for command, where in placed]
     receipts = book.apply(placed, dry_run=True)
-    fresh = [(each.command, receipt) for each, receipt in zip(placed, receipts, strict=True) if not receipt.repeated]
+    fresh = [(line.command, receipt) for line, receipt in zip(placed, receipts, strict=True) if not receipt.repeated]
     if not fresh:
         return Outcome([receipt._replace(dry_run=False) for receipt in receipts])
     commands, number = [command for command, _ in fresh], 0
-    marks = tuple(_mark(*each) for each in fresh)
+    marks = tuple(_mark(*pair) for pair in fresh)
 
     def decide(state: Controls) -> Iterator[AnyAct]:
         nonlocal number
         number = _waiting_as(state, by, marks) or len(state.requests) + 1
         if number not in state.requests:
-            do = ", ".join(dict.fromkeys(each.do for each in commands))
+            do = ", ".join(dict.fromkeys(command.do for command in commands))
             words = fresh[0][1].words + (f"; and {len(fresh) - 1:,} more commands" if len(fresh) > 1 else "")
-            stored = msgspec.Raw(canonical([each.as_json() for each in commands]))
+            stored = msgspec.Raw(canonical([command.as_json() for command in commands]))
             yield RequestSubmitted(number, do, words, marks, stored)
 
     control.record(by, decide)
@@ -76,15 +76,15 @@ def _digest(value: object) -> str:
 
 
 def _likenesses(marks: Iterable[Mark]) -> set[str]:
-    return {digest for each in marks for digest in (each.content, each.effect)}
+    return {digest for mark in marks for digest in (mark.content, mark.effect)}
 
 
 def _waiting_as(state: Controls, by: str, marks: tuple[Mark, ...]) -> int | None:
     """The open request of which this is a retry. Any other likeness is refused, unless refs tell the two apart."""
-    given = {each.ref: each.content for each in marks}
-    everything, unnamed = _likenesses(marks), _likenesses(each for each in marks if each.ref.startswith(OWN_REF))
+    given = {mark.ref: mark.content for mark in marks}
+    everything, unnamed = _likenesses(marks), _likenesses(mark for mark in marks if mark.ref.startswith(OWN_REF))
     for other in map(state.requests.__getitem__, sorted(state.open_requests)):
-        if other.by == by and given == {each.ref: each.content for each in other.marks}:
+        if other.by == by and given == {mark.ref: mark.content for mark in other.marks}:
             return other.number
         for content, effect, ref in other.marks:
             if ref in given:
@@ -111,7 +111,7 @@ def _numbered(state: Controls, number: int) -> Request:
 def commands_of(control: Control, request: Request) -> list[Command]:
     ((_, line),) = control.lines(request.line, request.line)
     assert isinstance(line.act, RequestSubmitted)
-    return [parse(each) for each in msgspec.json.decode(line.act.commands)]
+    return [parse(stored) for stored in msgspec.json.decode(line.act.commands)]
 
 
 def approve(control: Control, book: Book, by: str, number: int) -> Outcome:
@@ -132,7 +132,7 @@ def approve(control: Control, book: Book, by: str, number: int) -> Outcome:
     except (Refused, BadInput) as fault:
         _finish(control, by, RequestMoved(number, Status.REFUSED, fault.message))
         raise Refused(f"Request {number} was decided again, and refused: {fault.message}") from None
-    _finish(control, by, RequestMoved(number, Status.RECORDED, None, tuple(each.entry for each in receipts)))
+    _finish(control, by, RequestMoved(number, Status.RECORDED, None, tuple(receipt.entry for receipt in receipts)))
     return Outcome(receipts, request(control, number))
 
 

@@ -13,7 +13,7 @@ EFFECTS = tuple(effect.value for effect in Effect)
 
 def is_needed(control: Control, commands: Iterable[Command | type[Command]]) -> bool:
     with control.current() as state:
-        return any(each.do in state.four_eyes or each.effect.value in state.four_eyes for each in commands)
+        return any(command.do in state.four_eyes or command.effect.value in state.four_eyes for command in commands)
 
 
 def require_for(control: Control, by: str, covers: Iterable[str]) -> None:

@@ -35,7 +35,7 @@ def users(control: Control, book: Book) -> Table:
 
 def tokens(control: Control, book: Book) -> Table:
     with control.current() as state:
-        rows = [each._asdict() | {"expires": local_time(each.expires)} for each in state.tokens.values()]
+        rows = [token._asdict() | {"expires": local_time(token.expires)} for token in state.tokens.values()]
     return listing(
         *(book, "tokens", rows),
         Column("id", "What it is revoked by."),

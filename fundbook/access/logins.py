@@ -42,10 +42,10 @@ def check_password(control: Control, name: str, password: str, address: str) -> 
 
 
 def _attempt(control: Control, state: Controls, name: str, address: str) -> Iterator[AnyAct]:
-    recent = [each for each in state.attempts if control.now() - each.at < LOGIN_WINDOW]
+    recent = [attempt for attempt in state.attempts if control.now() - attempt.at < LOGIN_WINDOW]
     if (
-        sum(each.name == name for each in recent) >= MOST_FOR_A_NAME
-        or sum(each.address == address for each in recent) >= MOST_FROM_AN_ADDRESS
+        sum(attempt.name == name for attempt in recent) >= MOST_FOR_A_NAME
+        or sum(attempt.address == address for attempt in recent) >= MOST_FROM_AN_ADDRESS
     ):
         raise LockedOut(f"Too many logins have failed. Try again in {LOGIN_WINDOW.seconds // 60} minutes.")
     yield LoginTried(address)

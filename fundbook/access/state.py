@@ -84,4 +84,4 @@ class Controls:
     open_requests: set[int] = attrs.Factory(set)
 
     def end_sessions(self, user: str) -> None:
-        self.sessions = {digest: each for digest, each in self.sessions.items() if each.user != user}
+        self.sessions = {digest: session for digest, session in self.sessions.items() if session.user != user}

@@ -63,7 +63,7 @@ def issue_token(control: Control, by: str, name: str, days: int, label: str | No
 
 def revoke_token(control: Control, by: str, id: str) -> None:
     def decide(state: Controls) -> Iterator[AnyAct]:
-        if id not in (known := [each.id for each in state.tokens.values()]):
+        if id not in (known := [token.id for token in state.tokens.values()]):
             raise unknown("token", id, known)
         yield TokenRevoked(id)
 

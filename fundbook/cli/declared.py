@@ -31,8 +31,11 @@ def _argument(field: Field) -> click.Parameter:
 
 
 def _option(field: Field) -> click.Parameter:
+    flag = f"--{field.name.replace('_', '-')}"
     if field.kind is Kind.FLAG:  # it takes no yes or no, or `--record FILE` would take the file for one
-        return click.Option([f"--{field.name.replace('_', '-')}"], is_flag=True, help=field.help)
+        return click.Option([flag], is_flag=True, help=field.help)
+    if field.required and field.choices:  # so that leaving it out lists them
+        return click.Option([flag], type=click.Choice(field.choices), required=True, help=field.help)
     return option(field)
 
 

@@ -79,7 +79,7 @@ def read_options(fields: Iterable[Field], given: Mapping[str, Any], style: Style
     for field in fields:
         if (text := given.get(field.attribute)) not in (None, ()):
             values[field.attribute] = (
-                [_read(field, each, style) for each in text] if field.many else _read(field, text, style)
+                [_read(field, item, style) for item in text] if field.many else _read(field, text, style)
             )
     return values
 

@@ -41,8 +41,8 @@ def pieces(book: Askable, as_of: Day = None, known_at: KnownAt = None) -> Iterat
 def _file(book: Askable, within: Extent) -> Iterator[str]:
     chart = Chart()
     yield f'option "title" {_quoted(within.title)}\noption "operating_currency" "PLN"\n\n'
-    for each in transactions(book, within):
-        yield _transaction(each, chart)
+    for transaction in transactions(book, within):
+        yield _transaction(transaction, chart)
     for own, day in sorted(chart.opened.items()):  # beancount reads its directives in any order
         yield f"{day} open {chart.name(own)}\n  account: {_quoted(own)}\n"
     yield "\n"
@@ -52,13 +52,13 @@ def _file(book: Askable, within: Extent) -> Iterator[str]:
         yield f"{within.day + DAY} balance {chart.name(own)} {amount} ~ 0.00 {asset}\n"
 
 
-def _transaction(each: Transaction, chart: Chart) -> str:
-    lines = [f"{each.day} * {_quoted(each.words)}", f"  entry: {each.entry.number}"]
-    texts = {"do": each.do, "hash": each.entry.hash} | each.texts()
+def _transaction(transaction: Transaction, chart: Chart) -> str:
+    lines = [f"{transaction.day} * {_quoted(transaction.words)}", f"  entry: {transaction.entry.number}"]
+    texts = {"do": transaction.do, "hash": transaction.entry.hash} | transaction.texts()
     lines += [f"  {name}: {_quoted(text)}" for name, text in texts.items()]
     lines += [
-        f"  {chart.use(account.name, account.asset, each.day)}  {number(amount)} {account.asset}"
-        for account, amount in each.legs()
+        f"  {chart.use(account.name, account.asset, transaction.day)}  {number(amount)} {account.asset}"
+        for account, amount in transaction.legs()
     ]
     return "\n".join(lines) + "\n\n"
 
@@ -74,7 +74,7 @@ def _with_subaccounts(balances: Mapping[tuple[str, str], int]) -> dict[tuple[str
 
 
 def _part(code: str) -> str:
-    plain = "".join(each if each.isalpha() or each.isdecimal() else "-" for each in code[0].upper() + code[1:])
+    plain = "".join(sign if sign.isalpha() or sign.isdecimal() else "-" for sign in code[0].upper() + code[1:])
     return plain if plain[0].isupper() or plain[0].isdecimal() else f"X{plain}"
 
 

@@ -73,18 +73,20 @@ def _spooled(found: Iterable[Transaction], mapping: AccountMapping | None, secur
     with TemporaryFile("w+", encoding="utf-8", newline="") as spool:
         writer = csv.writer(spool)
         writer.writerow(HEADER)
-        for each in found:
-            writer.writerows(_lines(each, mapping, securities))
+        for transaction in found:
+            writer.writerows(_lines(transaction, mapping, securities))
         raise_all(sorted(mapping.lacking) if mapping else [])
         spool.seek(0)
         yield from iter(partial(spool.read, _PIECE), "")
 
 
-def _lines(each: Transaction, mapping: AccountMapping | None, securities: bool) -> Iterator[list[str | int | date]]:
-    texts = each.texts()
-    said = [inert(text) for text in (each.do, each.words, *(texts.get(name, "") for name in HEADER[-4:]))]
-    for account, amount in each.legs():
+def _lines(
+    transaction: Transaction, mapping: AccountMapping | None, securities: bool
+) -> Iterator[list[str | int | date]]:
+    entry, day, texts = transaction.entry.number, transaction.day, transaction.texts()
+    said = [inert(text) for text in (transaction.do, transaction.words, *(texts.get(name, "") for name in HEADER[-4:]))]
+    for account, amount in transaction.legs():
         if securities or len(account.asset) == 3:
             gl = inert(mapping.gl(account)) if mapping else account.name
             sides = number(max(amount, 0)), number(max(-amount, 0))
-            yield [each.entry.number, each.day, gl, account.asset, *sides, account.name, *account[:3], *said]
+            yield [entry, day, gl, account.asset, *sides, account.name, *account[:3], *said]

@@ -7,7 +7,7 @@ from fundbook.asking import Askable, Day, KnownAt
 from fundbook.exports.transactions import Extent, Transaction, extent, number, transactions
 
 # In a comment these would start a tag, end one, set a date or have ledger evaluate an expression.
-_ESCAPES = {ord(each): f"\\u{ord(each):04x}" for each in ":,[]"}
+_ESCAPES = {ord(sign): f"\\u{ord(sign):04x}" for sign in ":,[]"}
 _IN_DESCRIPTION = str.maketrans(";|", ",/")
 _MOST_IN_A_LINE = 500  # characters of text: ledger reads no line of more than 4,096 bytes
 
@@ -19,22 +19,25 @@ def pieces(book: Askable, as_of: Day = None, known_at: KnownAt = None) -> Iterat
 def _journal(book: Askable, within: Extent) -> Iterator[str]:
     used = set(within.balances)
     yield f"; {within.title}\n\n"
-    for each in transactions(book, within):
-        used.update((account.name, account.asset) for account, _ in each.legs())
-        yield _transaction(each)
+    for transaction in transactions(book, within):
+        used.update((account.name, account.asset) for account, _ in transaction.legs())
+        yield _transaction(transaction)
     if used:
         yield f"{within.day} The trial balance, as fundbook has it\n"
     for name, asset in sorted(used):
         yield f"    {name}  {_amount(0, asset)} = {_amount(within.balances.get((name, asset), 0), asset)}\n"
 
 
-def _transaction(each: Transaction) -> str:
-    said = " ".join(each.words.translate(_IN_DESCRIPTION).split())[:_MOST_IN_A_LINE]
-    lines = [f"{each.day} ({each.entry.number}) {each.do} | {said}", f"    ; hash: {each.entry.hash}"]
-    for name, text in each.texts().items():
+def _transaction(transaction: Transaction) -> str:
+    said = " ".join(transaction.words.translate(_IN_DESCRIPTION).split())[:_MOST_IN_A_LINE]
+    lines = [
+        f"{transaction.day} ({transaction.entry.number}) {transaction.do} | {said}",
+        f"    ; hash: {transaction.entry.hash}",
+    ]
+    for name, text in transaction.texts().items():
         parts = (text[start : start + _MOST_IN_A_LINE] for start in range(0, len(text), _MOST_IN_A_LINE))
         lines += [f"    ; {name}: {json.dumps(part, ensure_ascii=False).translate(_ESCAPES)}" for part in parts]
-    lines += [f"    {account.name}  {_amount(amount, account.asset)}" for account, amount in each.legs()]
+    lines += [f"    {account.name}  {_amount(amount, account.asset)}" for account, amount in transaction.legs()]
     return "\n".join(lines) + "\n\n"
 
 

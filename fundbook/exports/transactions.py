@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from itertools import chain
 from typing import NamedTuple
 
 from domain.events.base import in_words
@@ -39,9 +40,9 @@ class Transaction(NamedTuple):
 
     def legs(self) -> Iterator[tuple[Account, int]]:
         """A debit is above zero."""
-        for each in self.postings:
-            yield each.debit, each.amount
-            yield each.credit, -each.amount
+        for posting in self.postings:
+            yield posting.debit, posting.amount
+            yield posting.credit, -posting.amount
 
     def texts(self) -> dict[str, str]:
         """What users wrote, which every format must keep as text."""
@@ -66,7 +67,7 @@ def transactions(book: Askable, within: Extent, since: date = BEGINNING) -> Iter
     for entry in book.journal.entries(last=within.head):
         events = entry.events()
         days: dict[date, list[Posting]] = {}
-        for posting in (each for event in events for each in postings(event)):
+        for posting in chain.from_iterable(map(postings, events)):
             if since <= posting.day <= within.day:
                 days.setdefault(posting.day, []).append(posting)
         for day in sorted(days):

@@ -15,7 +15,7 @@ class Trace(NamedTuple):
 
 
 @verb(
-    Field("member", Kind.CODE, "The member."),
+    Field("member", Kind.CODE, "The member whose figure it is."),
     Field("fund", Kind.CODE, "The fund, if the member is in several.", None),
     Field("activity", Kind.CODE, "The type of activity (kdpw-2010).", None),
     *WHEN,

@@ -78,7 +78,7 @@ class _Netting:
 
     def rows(self, source: Source) -> list[PositionRow]:
         positions = [(key, *item) for key, account in self.accounts.items() for item in account.items()]
-        positions.sort(key=lambda each: each[2].line)
+        positions.sort(key=lambda position: position[2].line)
         return [_row(*key, isin, position, source.line(position.line)) for key, isin, position in positions]
 
 
@@ -121,7 +121,7 @@ class _Memo(dict[str, Any]):
 class _QuickReader:
     def __init__(self, table: Table) -> None:
         self.table = table
-        self.memos = {each: _Memo(partial(table.cell, each), each.field.default) for each in table.columns}
+        self.memos = {column: _Memo(partial(table.cell, column), column.field.default) for column in table.columns}
 
     def read(self, block: Block) -> Trades | None:
         """None unless every line is a faultless trade."""

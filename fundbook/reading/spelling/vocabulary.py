@@ -154,7 +154,7 @@ FOREIGN = "eur, euro, usd, chf, gbp"  # or that they are not in PLN
 def fold(text: str) -> str:
     """Lower-case words without accents: both "Stress_Loss" and "stress loss" give the latter."""
     bare = unicodedata.normalize("NFKD", text.casefold().replace("ł", "l"))
-    return " ".join(re.findall(r"[^\W_]+", "".join(each for each in bare if not unicodedata.combining(each))))
+    return " ".join(re.findall(r"[^\W_]+", "".join(sign for sign in bare if not unicodedata.combining(sign))))
 
 
 def key(text: str) -> str:
@@ -164,12 +164,12 @@ def key(text: str) -> str:
 
 @cache
 def keys(spellings: str) -> frozenset[str]:
-    return frozenset(key(each) for each in spellings.split(",")) - {""}
+    return frozenset(key(spelling) for spelling in spellings.split(",")) - {""}
 
 
 @cache
 def _phrases(spellings: str) -> tuple[str, ...]:
-    return tuple(f" {fold(each)} " for each in spellings.split(","))
+    return tuple(f" {fold(spelling)} " for spelling in spellings.split(","))
 
 
 def opens_with(text: str, spellings: str) -> bool:
@@ -186,8 +186,8 @@ def choice(text: str, choices: tuple[str, ...]) -> str:
     if text in choices or text.startswith("-"):
         return text
     wanted = key(text)
-    named = [each for each in choices if wanted == key(each)]
-    return next(iter(named or [each for each in choices if wanted in keys(CHOICES.get(each, ""))]), text)
+    named = [choice for choice in choices if wanted == key(choice)]
+    return next(iter(named or [choice for choice in choices if wanted in keys(CHOICES.get(choice, ""))]), text)
 
 
 def currency(text: str) -> str:

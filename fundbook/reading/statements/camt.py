@@ -23,7 +23,7 @@ def read_camt(source: Source, root: Element) -> list[Statement]:
     if not reports:
         raise BadInput(f"{source.name} is XML, but holds no camt.053 statement or camt.054 notification.")
     faults: list[str] = []
-    statements = [_statement(each, f"{source.name}, statement {n}", faults) for n, each in enumerate(reports, 1)]
+    statements = [_statement(report, f"{source.name}, statement {n}", faults) for n, report in enumerate(reports, 1)]
     raise_all(faults)
     return statements
 
@@ -59,7 +59,12 @@ def _balances(report: Element, _: str) -> tuple[Balance, Balance] | None:
     """The booked ones. A page of a long statement opens or closes on an interim balance."""
 
     def coded(*codes: str) -> list[Element]:
-        return [each for code in codes for each in report.iterfind("Bal") if text_at(each, "Tp/CdOrPrtry/Cd") == code]
+        return [
+            balance
+            for code in codes
+            for balance in report.iterfind("Bal")
+            if text_at(balance, "Tp/CdOrPrtry/Cd") == code
+        ]
 
     opening, closing = coded("OPBD", "PRCD", "ITBD")[:1], coded("ITBD", "CLBD")[-1:]
     if opening and closing and opening != closing:
@@ -82,7 +87,7 @@ def _line(entry: Element, where: str) -> Line:
     (booking_date, time), (value_date, _) = _when(entry, "BookgDt"), _when(entry, "ValDt")
     if not (day := value_date or booking_date):
         raise ValueError("it has neither a booking date nor a value date")
-    details = [_detail(each, debit, reversal, currency) for each in entry.iterfind("NtryDtls/TxDtls")]
+    details = [_detail(transfer, debit, reversal, currency) for transfer in entry.iterfind("NtryDtls/TxDtls")]
     only = details[0] if len(details) == 1 else Detail(amount=None, currency=currency)
     return Line(
         where=where,
@@ -109,7 +114,9 @@ def _detail(transfer: Element, debit: bool, reversal: bool, currency: str) -> De
     amount, currency = _amount(stated[0], debit) if stated else (None, currency)
     # A reversal keeps the parties of the transfer that it undoes.
     party = "RltdPties/Cdtr" if debit != reversal else "RltdPties/Dbtr"
-    words = (word for path in _REMITTANCE for each in transfer.iterfind(path) for word in (each.text or "").split())
+    words = (
+        word for path in _REMITTANCE for element in transfer.iterfind(path) for word in (element.text or "").split()
+    )
     return Detail(
         amount=amount,
         currency=currency,

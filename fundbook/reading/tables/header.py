@@ -115,7 +115,9 @@ def _header(grid: Grid, line: Line, known: Mapping[str, Field]) -> Header:
     headings = [tidy(cell) for cell in cells]
     columns = [column for place, heading in enumerate(headings) if (column := _column(place, heading, known))]
     # A sheet may have several columns of remarks. They change no figure, so one will do.
-    notes = sorted((each for each in columns if each.field.name == "note"), key=lambda each: each.heading != "note")
+    notes = sorted(
+        (column for column in columns if column.field.name == "note"), key=lambda column: column.heading != "note"
+    )
     return Header(grid, number, headings, [column for column in columns if column not in notes[1:]])
 
 

@@ -153,7 +153,9 @@ class Table:
 
     def _check_stranger(self, heading: str, sample: list[str]) -> None:
         absent = [field for name, field in self.fields.items() if name not in self.header.names]
-        field = resembled(heading, absent) or next((each for each in absent if _could_hold(each, sample)), None)
+        field = resembled(heading, absent) or next(
+            (candidate for candidate in absent if _could_hold(candidate, sample)), None
+        )
         if field:
             self._fault(
                 self.header.line,
@@ -188,7 +190,7 @@ class Table:
         if len(filled) > 1 or not self.totals.rows:
             return False
         label = filled[0] if filled else next(place for place, cell in enumerate(cells) if cell)
-        summed = [each for each in self.columns if each.field.kind in COUNTED and cells[each.place]]
+        summed = [column for column in self.columns if column.field.kind in COUNTED and cells[column.place]]
         incomplete = any(column.field.required and not cells[column.place] for column in self.columns)
         code_alone = not incomplete and " " not in cells[label] and sum(map(bool, cells)) == 1  # a member SUMA
         if _says_total(cells[label]) and not code_alone:
@@ -199,7 +201,7 @@ class Table:
             return True
         if summed and incomplete and not filled:
             with suppress(BadInput):
-                stated = {each.field.name: self.cell(each, cells[each.place], self.currency) for each in summed}
+                stated = {column.field.name: self.cell(column, cells[column.place], self.currency) for column in summed}
                 return not self.totals.faults(stated)
         return False
 

@@ -35,7 +35,7 @@ def _part(source: Source, archive: ZipFile, path: str) -> Element:
 
 
 def _sheets(source: Source, archive: ZipFile) -> dict[str, str]:
-    links = {each.get("Id"): each.attrib["Target"] for each in _part(source, archive, "xl/_rels/workbook.xml.rels")}
+    links = {link.get("Id"): link.attrib["Target"] for link in _part(source, archive, "xl/_rels/workbook.xml.rels")}
     paths = {}
     for sheet in _part(source, archive, "xl/workbook.xml").iterfind("sheets/sheet"):
         target = links[{name.rpartition("}")[2]: value for name, value in sheet.items()}["id"]]
@@ -46,9 +46,9 @@ def _sheets(source: Source, archive: ZipFile) -> dict[str, str]:
 def _codes(styles: Element) -> dict[str, str]:
     """The formats that matter, by style number."""
     known = formats.BUILT_IN | {
-        int(each.attrib["numFmtId"]): each.get("formatCode", "") for each in styles.iterfind("numFmts/numFmt")
+        int(custom.attrib["numFmtId"]): custom.get("formatCode", "") for custom in styles.iterfind("numFmts/numFmt")
     }
-    codes = (known.get(int(each.get("numFmtId", 0)), "") for each in styles.iterfind("cellXfs/xf"))
+    codes = (known.get(int(style.get("numFmtId", 0)), "") for style in styles.iterfind("cellXfs/xf"))
     return {str(number): code for number, code in enumerate(codes) if formats.matters(code)}
 
 

@@ -59,7 +59,7 @@ def account(page: Anyone) -> Response:
 @router.post("/account")
 def change_password(page: Anyone) -> Response:
     control, name = page.site.control, page.user.name
-    present, password, again = (page.form.texts.get(each, "") for each in ("present", "password", "again"))
+    present, password, again = (page.form.texts.get(box, "") for box in ("present", "password", "again"))
     try:
         if password != again:
             raise BadInput("The two new passwords differ.", "again")
@@ -77,7 +77,9 @@ def access(page: Auditor) -> Response:
     page.now_only()
     control = page.site.control
     with page.site.books.lent() as book:
-        tables = {each.__name__: each(control, book) for each in (listings.users, listings.tokens, listings.record)}
+        tables = {
+            listing.__name__: listing(control, book) for listing in (listings.users, listings.tokens, listings.record)
+        }
     with control.current() as state:
         four_eyes = state.four_eyes
     return page.render("access.html", tables, four_eyes=four_eyes)

@@ -56,12 +56,12 @@ def boxes(
     suggestions = dict.fromkeys(_MEMBERS, view.members()) | dict.fromkeys(_FUNDS, view.funds())
     return [
         Box(
-            each,
-            _spelled(each, values.get(each.name, "")),
-            (faults or {}).get(each.name),
-            suggestions.get(each.name, ()),
+            field,
+            _spelled(field, values.get(field.name, "")),
+            (faults or {}).get(field.name),
+            suggestions.get(field.name, ()),
         )
-        for each in fields
+        for field in fields
     ]
 
 

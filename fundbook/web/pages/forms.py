@@ -48,7 +48,7 @@ def filled(page: Operator, name: str) -> Response:
         found = review(page, commands_of_form(page.site.books, cls, fields, page.form))
     except (BadInput, Refused) as fault:
         return _form(page, cls, page.form.texts, fault)
-    kept = {each.name: page.form.texts.get(each.name) for each in (*fields.values(), *STYLE_FIELDS) if not each.row}
+    kept = {field.name: page.form.texts.get(field.name) for field in (*fields.values(), *STYLE_FIELDS) if not field.row}
     return page.render(
         "review.html",
         {"changes": found.preview.changes} if found.preview.changes else {},
@@ -73,7 +73,7 @@ def _form(
     page: Page, cls: type[Command], values: Mapping[str, str], fault: BadInput | Refused | None = None
 ) -> Response:
     fields = offered_fields(cls, page.site.books.rulebook)
-    faults = faults_of(fault, [*fields, BULK, *(each.name for each in STYLE_FIELDS)])
+    faults = faults_of(fault, [*fields, BULK, *(field.name for field in STYLE_FIELDS)])
     return page.render(
         "form.html",
         status=classified(fault)[0] if fault else 200,

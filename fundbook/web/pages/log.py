@@ -17,7 +17,7 @@ from projections.reports.log import log as log_report
 router = APIRouter(prefix="/log")
 ENTRIES_A_PAGE = 50
 _RECORDED = Field("recorded", Kind.WHOLE, "How many entries the user has just recorded.", 0)
-_OPTIONS = {each.name: each for each in log_report.options}
+_OPTIONS = {field.name: field for field in log_report.options}
 _SEARCH = (_OPTIONS["search"], *FILTERS, _OPTIONS["from"])
 
 
@@ -51,7 +51,7 @@ def entry(page: Overseer, number: int) -> Response:
     with page.site.books.lent() as book:
         (row,) = book.show("log", known_at=page.view.entry, entry=number).rows
         stored = book.journal.entry(number)
-    command, said = stored.command(), [words for each in stored.events() if (words := each.words())]
+    command, said = stored.command(), [words for event in stored.events() if (words := event.words())]
     return page.render(
         "entry.html",
         row=row,

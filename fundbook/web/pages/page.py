@@ -31,7 +31,7 @@ WHEN = ("as_of", "known_at")
 
 def address(*segments: object, **query: Any) -> str:
     """A path and its query, each part escaped. What is None is left out."""
-    path = "/" + "/".join(quote(str(each), safe="") for each in segments)
+    path = "/" + "/".join(quote(str(segment), safe="") for segment in segments)
     given = {name: value for name, value in query.items() if value not in (None, "", [])}
     return f"{path}?{urlencode(given, doseq=True)}" if given else path
 

@@ -36,14 +36,14 @@ def particulars(command: Command) -> Particulars:
 
 def _stated(instance: object) -> list[tuple[Field, Any]]:
     """With the defaults that stand in for blanks, so that an amount is never shown without its currency."""
-    pairs = ((each, getattr(instance, each.attribute)) for each in fields_of(type(instance)).values())
-    return [(each, value) for each, value in pairs if value != each.default or (value and each.choices)]
+    pairs = ((field, getattr(instance, field.attribute)) for field in fields_of(type(instance)).values())
+    return [(field, value) for field, value in pairs if value != field.default or (value and field.choices)]
 
 
 def _rows(cls: type, rows: Sequence[object]) -> Rows:
-    first = [{each.name: _in_words(value) for each, value in _stated(row)} for row in rows[:MOST_ROWS_SHOWN]]
-    used = (each for each in fields_of(cls).values() if any(each.name in row for row in first))
-    return Rows({each.name: each.kind in NUMERIC for each in used}, first, len(rows) - len(first))
+    first = [{field.name: _in_words(value) for field, value in _stated(row)} for row in rows[:MOST_ROWS_SHOWN]]
+    used = (field for field in fields_of(cls).values() if any(field.name in row for row in first))
+    return Rows({field.name: field.kind in NUMERIC for field in used}, first, len(rows) - len(first))
 
 
 def _in_words(value: object) -> str:

@@ -42,7 +42,7 @@ def reconciled(page: Operator) -> Response:
         return _form(page, fault)
     matches, refusal = None, None
     try:
-        matches = review(page, [Placed(each) for each in found.commands]) if found.commands else None
+        matches = review(page, [Placed(command) for command in found.commands]) if found.commands else None
     except (BadInput, Refused) as fault:
         refusal = fault.message
     name = files["statement"].name
@@ -54,12 +54,12 @@ def reconciled(page: Operator) -> Response:
 def _with_titles(table: Table) -> Table:
     """A page has room for what a terminal leaves out."""
     wanted = ("currency", "line", "party", "text")
-    columns = (each._replace(shown=Shown.IF_USED) if each.name in wanted else each for each in table.columns)
+    columns = (column._replace(shown=Shown.IF_USED) if column.name in wanted else column for column in table.columns)
     return table._replace(columns=tuple(columns))
 
 
 def _form(page: Page, fault: BadInput | Refused | None = None) -> Response:
-    faults = faults_of(fault, [each.name for each in (*_FIELDS, *STYLE_FIELDS)])
+    faults = faults_of(fault, [field.name for field in (*_FIELDS, *STYLE_FIELDS)])
     return page.render(
         "reconcile.html",
         status=classified(fault)[0] if fault else 200,

@@ -30,8 +30,8 @@ def report(page: Anyone, name: str) -> Response:
         tables[name] = view.show(declared, **options_from(fields, page.query))
     except (BadInput, Refused) as fault:
         failure = fault
-    offered = [each for each in fields if view.oversees or each.name != "member"]
-    faults = faults_of(failure, [each.name for each in offered])
+    offered = [field for field in fields if view.oversees or field.name != "member"]
+    faults = faults_of(failure, [field.name for field in offered])
     return page.render(
         "report.html",
         tables,

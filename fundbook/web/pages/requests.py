@@ -62,7 +62,7 @@ def _shown(page: Page, number: int, status: int = 200, fault: str = "") -> Respo
     if found.is_open:
         try:
             with page.site.books.lent() as book:
-                effect = preview(book, [Placed(each) for each in commands])
+                effect = preview(book, [Placed(command) for command in commands])
         except (BadInput, Refused) as would_be:
             refusal = would_be.message
     return page.render(

@@ -29,15 +29,15 @@ class Review(NamedTuple):
 
     @property
     def is_new(self) -> bool:
-        return not all(each.repeated for each in self.preview.receipts)
+        return not all(receipt.repeated for receipt in self.preview.receipts)
 
 
 def review(page: Page, placed: Sequence[Placed]) -> Review:
     placed = [Placed(with_ref(command.as_stored()), where) for command, where in placed]
     with page.site.books.lent() as book:
         effect = preview(book, placed)
-    commands = [each.command for each in placed]
-    packed = urlsafe_b64encode(zlib.compress(canonical([each.as_json() for each in commands]))).decode()
+    commands = [line.command for line in placed]
+    packed = urlsafe_b64encode(zlib.compress(canonical([command.as_json() for command in commands]))).decode()
     sealed = f"{packed}.{signature(page.session.key, packed)}"
     return Review(commands, effect, four_eyes.is_needed(page.site.control, commands), sealed)
 
@@ -46,4 +46,4 @@ def unsealed(page: Page, sealed: str) -> list[Placed]:
     packed, _, signed = sealed.rpartition(".")
     if not same(signed, signature(page.session.key, packed)):
         raise Forbidden("This review is out of date, or was changed. Fill the form in again.")
-    return [Placed(parse(each)) for each in msgspec.json.decode(zlib.decompress(urlsafe_b64decode(packed)))]
+    return [Placed(parse(stored)) for stored in msgspec.json.decode(zlib.decompress(urlsafe_b64decode(packed)))]
