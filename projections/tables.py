@@ -3,9 +3,12 @@
 from datetime import date
 from decimal import Decimal
 from enum import Enum
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from domain.kernel.money import EXACT
+
+if TYPE_CHECKING:
+    import pandas
 
 Row = dict[str, Any]
 
@@ -18,6 +21,10 @@ class Cell(Enum):
     COUNT = "count"
     DATE = "date"
     FLAG = "flag"
+
+
+# Other cells stay Python's objects, since pandas has no exact decimal type of its own. Seconds reach every year.
+_DTYPES = {Cell.TEXT: "string", Cell.COUNT: "Int64", Cell.DATE: "datetime64[s]", Cell.FLAG: "boolean"}
 
 
 class Shown(Enum):
@@ -67,3 +74,18 @@ class Table(NamedTuple):
                     total[name] = EXACT.add(total.get(name) or Decimal("0.00"), row[name])
                 total.setdefault(name, None)
         return list(groups.values())
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """The rows as a frame, with the same columns and types also when it is empty. Money stays `Decimal`."""
+        try:
+            import pandas
+        except ModuleNotFoundError as fault:
+            if fault.name != "pandas":
+                raise
+            hint = "to_pandas needs the extra `pandas`: pip install '.[pandas]' in fundbook's folder."
+            raise ModuleNotFoundError(hint, name="pandas") from None
+
+        def series(column: Column) -> "pandas.Series[Any]":
+            return pandas.Series([row[column.name] for row in self.rows], dtype=_DTYPES.get(column.cell, "object"))
+
+        return pandas.DataFrame({column.name: series(column) for column in self.columns})

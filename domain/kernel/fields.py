@@ -10,7 +10,7 @@ import attrs
 
 from domain.kernel.errors import BadInput, raise_all, unknown
 from domain.kernel.money import ratio
-from domain.kernel.values import READERS, Kind
+from domain.kernel.values import READERS, Kind, is_blank, native
 
 REQUIRED: Any = attrs.NOTHING
 T = TypeVar("T")
@@ -50,11 +50,13 @@ class Field(NamedTuple):
             return self._one(value)
         if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
             raise BadInput(f"{self.name} must be a list.", self.name)
+        if hasattr(value, "columns"):  # going through a frame would give the names of its columns
+            raise BadInput(f'{self.name} must be a list. For a DataFrame, give frame.to_dict("records").', self.name)
         return _rows(self.row, value) if self.row else tuple(map(self._one, value))
 
     def _one(self, value: Any) -> Any:
         try:
-            read = READERS[self.kind](value)
+            read = READERS[self.kind](value if type(value) is str else native(value))
             if self.choices and read not in self.choices:
                 raise ValueError(f"must be one of {', '.join(self.choices)}")
             if self.positive and read <= 0:
@@ -62,7 +64,8 @@ class Field(NamedTuple):
             if self.least is not None or self.most is not None:
                 self._check_range(read)
         except ValueError as fault:
-            raise BadInput(f"{self.name} {_shown(value)} {fault}.", self.name) from None
+            why = "is blank; give a value, or None to leave it out" if is_blank(value) else fault
+            raise BadInput(f"{self.name} {_shown(value)} {why}.", self.name) from None
         return read
 
     def _check_range(self, read: Any) -> None:
@@ -145,6 +148,14 @@ def replaced(instance: T, **changes: Any) -> T:
     return copy
 
 
+def _row(cls: type[T], cells: Mapping[str, Any], where: str) -> T:
+    """A blank cell of a frame is left out, like an empty one in a file."""
+    try:
+        return build(cls, cells, where=where)
+    except BadInput:  # no reader takes a blank, so the rows of a long book need not be searched for one
+        return build(cls, {name: None if is_blank(cell) else cell for name, cell in cells.items()}, where=where)
+
+
 def _rows(cls: type[T], given: Iterable[Any]) -> tuple[T, ...]:
     rows, faults = [], []
     for number, row in enumerate(given, 1):
@@ -152,7 +163,7 @@ def _rows(cls: type[T], given: Iterable[Any]) -> tuple[T, ...]:
             if isinstance(row, cls):
                 rows.append(row)
             elif isinstance(row, Mapping):
-                rows.append(build(cls, row, where=f"row {number}"))
+                rows.append(_row(cls, row, f"row {number}"))
             else:
                 raise BadInput("a row must be an object with named fields.")
         except BadInput as fault:

@@ -1,6 +1,7 @@
 """The kinds of value that a field can hold, each read from its one plain spelling.
 
-The other ways in which people write numbers and dates are the business of `fundbook.reading`.
+The other ways in which people write numbers and dates are the business of `fundbook.reading`. Values of numpy
+and pandas are known by their looks, so that neither library is imported.
 """
 
 import re
@@ -21,6 +22,7 @@ FIRST_YEAR, LAST_YEAR = 1900, 2999
 _NUMBER = re.compile(r"[+-]?[0-9]{1,30}(\.[0-9]{1,40})?")
 _CODE = re.compile(r"\w[\w.&+-]{0,39}")
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_MIDNIGHT = re.compile(r"(T00(:00)*(\.0+)?([+-][0-9:]+)?)?")  # what may follow the day in ISO 8601
 _TIME = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(:[0-5][0-9])?")
 _UNSTORABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
 _GROSZ = Decimal("0.01")
@@ -44,6 +46,31 @@ class Kind(Enum):
     ROWS = "rows"
 
     __hash__ = object.__hash__  # Enum's own is written in Python, and every field that is read pays for it
+
+
+def _numpy_kind(value: Any) -> str | None:
+    """numpy's letter for the type of one of its scalars."""
+    return value.dtype.kind if type(value).__module__ == "numpy" and getattr(value, "shape", None) == () else None
+
+
+def native(value: Any) -> Any:
+    """Python's own value for a numpy integer, bool, string or float; anything else as it is."""
+    kind = _numpy_kind(value)
+    return float(value) if kind == "f" else value.item() if kind in ("i", "u", "b", "U") else value
+
+
+def is_blank(value: object) -> bool:
+    """Whether it is one of the marks that pandas has for an empty cell: NaN, NA and NaT."""
+    if isinstance(value, float) or _numpy_kind(value) in ("f", "M"):
+        return value != value
+    return type(value).__name__ in ("NAType", "NaTType")
+
+
+def timestamp_text(value: object) -> str | None:
+    """A datetime, Timestamp or datetime64 in ISO 8601, which keeps its nanoseconds; None for anything else."""
+    if isinstance(value, datetime):
+        return value.isoformat()
+    return str(value) if _numpy_kind(value) == "M" else None
 
 
 def text(value: object) -> str:
@@ -105,16 +132,21 @@ def percent(value: object) -> str:
 
 
 def day(value: object) -> date:
+    """A timestamp at midnight is the day that it shows, in whatever zone: a day is not an instant to convert."""
+    if not isinstance(value, str) and (written := timestamp_text(value)):
+        if not _MIDNIGHT.fullmatch(written[10:]):
+            raise ValueError("has a time of day; give a date, or a timestamp at midnight")
+        value = written[:10]
     if isinstance(value, str) and _DATE.fullmatch(value):
         try:
             value = date.fromisoformat(value)
         except ValueError:
             raise ValueError("is not a day of the calendar") from None
-    if not isinstance(value, date) or isinstance(value, datetime):
+    if not isinstance(value, date):
         raise ValueError("must be a date such as 2024-03-04")
     if not FIRST_YEAR <= value.year <= LAST_YEAR:
         raise ValueError(f"must lie in the years {FIRST_YEAR} to {LAST_YEAR}")
-    return value
+    return value if type(value) is date else date(value.year, value.month, value.day)  # a subclass cannot be stored
 
 
 def clock(value: object) -> str:
@@ -128,7 +160,11 @@ def clock(value: object) -> str:
 
 def moment(value: object) -> str:
     """A Warsaw date and time, or a date alone where the usual hour is meant."""
-    if isinstance(value, date):
+    if isinstance(value, datetime) and value.tzinfo and str(value.tzinfo) != "Europe/Warsaw":
+        raise ValueError("must be a Warsaw time: convert it to the zone Europe/Warsaw, or give it without a zone")
+    if written := timestamp_text(value):
+        value = written[: len("2024-03-05T08:30")]
+    elif isinstance(value, date):
         value = value.isoformat()
     if not isinstance(value, str) or value[10:11] not in ("", "T", " "):
         raise ValueError("must be a date and time such as 2024-03-05T08:30")
