@@ -33,6 +33,7 @@ bench: $(VENV)/.dev tools
 
 reference: $(VENV)/.core
 	$(BIN)/python -m fundbook.reference docs
+	$(BIN)/python -m fundbook.stub
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info .*_cache .hypothesis

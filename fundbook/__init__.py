@@ -7,17 +7,14 @@
         rows = book.show("contributions", as_of="2024-03-04").rows
 
 Each command is a class, named as on the command line: `SetExposures` for `set-exposures`. Names are
-loaded when they are first used.
+loaded when they are first used, so type checkers read `__init__.pyi`, which `make reference` writes.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from domain.commands import COMMANDS, class_name
 from domain.kernel.errors import BadInput, BookError, FundbookError, Refused
-
-if TYPE_CHECKING:
-    from fundbook.book import Book as Book
 
 _HOMES = {
     "Book": "fundbook.book",

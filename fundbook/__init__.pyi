@@ -1,0 +1,1381 @@
+# Written by `make reference` from the commands' declarations. Do not edit.
+# ruff: noqa: E501
+# fmt: off
+
+import datetime
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any, Final, Protocol, SupportsIndex, TypeAlias
+
+from domain.commands.base import Command as Command
+from domain.kernel.errors import BadInput as BadInput
+from domain.kernel.errors import BookError as BookError
+from domain.kernel.errors import FundbookError as FundbookError
+from domain.kernel.errors import Refused as Refused
+from fundbook.book import Book as Book
+from fundbook.recording import Receipt as Receipt
+from fundbook.verification import Verification as Verification
+from projections.tables import Table as Table
+
+# numpy's scalars are described and not imported: where numpy is absent they would be Any, and let everything in.
+class _NumpyBool(Protocol):
+    def item(self) -> bool: ...
+
+class _NumpyDatetime(Protocol):
+    def item(self) -> datetime.date | int | None: ...
+
+# Without pandas-stubs, pyright takes each Timestamp for a possible NaT, which is not a date.
+class _Timestamp(Protocol):
+    def to_pydatetime(self) -> object: ...
+
+# mypy checks the cells of a row that is written in the call against the first of these. A row that was built
+# beforehand is a dict[str, object] to it, and passes as the second.
+class _WrittenRow(Protocol):
+    def __getitem__(self, name: str, /) -> _Exact | _Day | _Flag | None: ...
+
+class _BuiltRow(Protocol):
+    def items(self) -> object: ...
+
+_Exact: TypeAlias = str | int | Decimal | SupportsIndex
+_Day: TypeAlias = str | datetime.date | _NumpyDatetime | _Timestamp
+_Flag: TypeAlias = bool | _NumpyBool
+_Row: TypeAlias = _WrittenRow | _BuiltRow
+
+class OpenFund(Command):
+    """Open a fund, or under kdpw-2010 one part of the Settlement Guarantee Fund."""
+    minimum: Final[Decimal | None]
+    window: Final[int | None]
+    multiplier: Final[Decimal | None]
+    securities_cap: Final[str | None]
+    eur_cap: Final[str | None]
+    additional_cap: Final[str | None]
+    threshold: Final[str | None]
+    margin_factor: Final[str | None]
+    premium_balance: Final[str | None]
+    de_minimis: Final[Decimal | None]
+    fixed_contribution: Final[Decimal | None]
+    liquidity_agreement: Final[bool | None]
+    statutory_interest: Final[str | None]
+    lombard_rate: Final[str | None]
+    withholding_tax: Final[str | None]
+    stale_after_days: Final[int | None]
+    fund: Final[str]
+    name: Final[str | None]
+    method: Final[str | None]
+    def __init__(
+        self, *,
+        minimum: _Exact | None = ...,
+        window: _Exact | None = ...,
+        multiplier: _Exact | None = ...,
+        securities_cap: str | None = ...,
+        eur_cap: str | None = ...,
+        additional_cap: str | None = ...,
+        threshold: str | None = ...,
+        margin_factor: str | None = ...,
+        premium_balance: str | None = ...,
+        de_minimis: _Exact | None = ...,
+        fixed_contribution: _Exact | None = ...,
+        liquidity_agreement: _Flag | None = ...,
+        statutory_interest: str | None = ...,
+        lombard_rate: str | None = ...,
+        withholding_tax: str | None = ...,
+        stale_after_days: _Exact | None = ...,
+        fund: str,
+        name: str | None = ...,
+        method: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class SetParameters(Command):
+    """Set parameters from a date, for the book, a fund, an activity or a member. The narrowest setting in force applies. When one with an end date runs out, the one before it applies again."""
+    minimum: Final[Decimal | None]
+    window: Final[int | None]
+    multiplier: Final[Decimal | None]
+    securities_cap: Final[str | None]
+    eur_cap: Final[str | None]
+    additional_cap: Final[str | None]
+    threshold: Final[str | None]
+    margin_factor: Final[str | None]
+    premium_balance: Final[str | None]
+    de_minimis: Final[Decimal | None]
+    fixed_contribution: Final[Decimal | None]
+    liquidity_agreement: Final[bool | None]
+    statutory_interest: Final[str | None]
+    lombard_rate: Final[str | None]
+    withholding_tax: Final[str | None]
+    stale_after_days: Final[int | None]
+    fund: Final[str | None]
+    member: Final[str | None]
+    activity: Final[str | None]
+    until: Final[datetime.date | None]
+    resolution: Final[str | None]
+    unfix: Final[bool]
+    def __init__(
+        self, *,
+        minimum: _Exact | None = ...,
+        window: _Exact | None = ...,
+        multiplier: _Exact | None = ...,
+        securities_cap: str | None = ...,
+        eur_cap: str | None = ...,
+        additional_cap: str | None = ...,
+        threshold: str | None = ...,
+        margin_factor: str | None = ...,
+        premium_balance: str | None = ...,
+        de_minimis: _Exact | None = ...,
+        fixed_contribution: _Exact | None = ...,
+        liquidity_agreement: _Flag | None = ...,
+        statutory_interest: str | None = ...,
+        lombard_rate: str | None = ...,
+        withholding_tax: str | None = ...,
+        stale_after_days: _Exact | None = ...,
+        fund: str | None = ...,
+        member: str | None = ...,
+        activity: str | None = ...,
+        until: _Day | None = ...,
+        resolution: str | None = ...,
+        unfix: _Flag | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class SetCalendar(Command):
+    """Close or open days, against the Polish public holidays. A file lists days that are closed."""
+    fund: Final[str | None]
+    closed: Final[tuple[datetime.date, ...]]
+    open: Final[tuple[datetime.date, ...]]
+    rows: Final[tuple[Any, ...]]
+    def __init__(
+        self, *,
+        fund: str | None = ...,
+        closed: Iterable[_Day] | None = ...,
+        open: Iterable[_Day] | None = ...,
+        rows: Iterable[_Row] | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class ClosePeriod(Command):
+    """Close the book through a day, for good. Nothing can then be dated into it; corrections fall on the next."""
+    through: Final[datetime.date]
+    def __init__(
+        self, *,
+        through: _Day,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class SetCapital(Command):
+    """State the house's capital and dedicated resources, and allocate them. What was spent is whole again."""
+    own_funds: Final[Decimal]
+    minimum_capital: Final[Decimal]
+    first: Final[Decimal]
+    second: Final[Decimal | None]
+    def __init__(
+        self, *,
+        own_funds: _Exact,
+        minimum_capital: _Exact,
+        first: _Exact,
+        second: _Exact | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class SpendDedicated(Command):
+    """Spend the second dedicated amount on a loss that is no default (DR I). Each fund's share gives its part."""
+    amount: Final[Decimal]
+    reason: Final[str]
+    def __init__(
+        self, *,
+        amount: _Exact,
+        reason: str,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class Admit(Command):
+    """Admit a member to a fund, and call its first contribution: the minimum, in cash."""
+    name: Final[str | None]
+    resident: Final[bool | None]
+    group: Final[str | None]
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str]
+    starts: Final[datetime.date | None]
+    def __init__(
+        self, *,
+        name: str | None = ...,
+        resident: _Flag | None = ...,
+        group: str | None = ...,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        starts: _Day | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class AmendMember(Command):
+    """Change a member's name, tax residence or group, from a date."""
+    name: Final[str | None]
+    resident: Final[bool | None]
+    group: Final[str | None]
+    member: Final[str]
+    def __init__(
+        self, *,
+        name: str | None = ...,
+        resident: _Flag | None = ...,
+        group: str | None = ...,
+        member: str,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class SetInstitutionCode(Command):
+    """Record the institution code that a member uses in the fund. It applies from the next day (CCP § 3b)."""
+    member: Final[str]
+    code: Final[str]
+    def __init__(
+        self, *,
+        member: str,
+        code: str,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class Suspend(Command):
+    """Suspend a member. Under kdpw-2010 its requirement is frozen (§ 23); under kdpw-ccp only its status changes."""
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str | None]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class Reinstate(Command):
+    """Take back a suspended member, or a defaulter whose default is closed. The defaulter starts from the minimum."""
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str | None]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class Terminate(Command):
+    """End a member's participation. Its requirement ends, but nothing goes back until `settle-exit`."""
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str | None]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class SettleExit(Command):
+    """Return what a leaver has in the fund. A defaulter's money first meets the fund's claim on it."""
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str | None]
+    deduction: Final[Decimal | None]
+    deferred_income: Final[Decimal | None]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        deduction: _Exact | None = ...,
+        deferred_income: _Exact | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class Merge(Command):
+    """Record a takeover. Collateral, reserve shares and open calls go to the acquirer, with the history."""
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str | None]
+    into: Final[str]
+    name: Final[str | None]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        into: str,
+        name: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class RegisterSecurity(Command):
+    """Register a bond, or amend its terms from a date. Shares need no registration."""
+    isin: Final[str]
+    kind: Final[str]
+    currency: Final[str]
+    nominal: Final[Decimal]
+    record_date: Final[datetime.date | None]
+    name: Final[str | None]
+    def __init__(
+        self, *,
+        isin: str,
+        kind: str,
+        currency: str,
+        nominal: _Exact,
+        record_date: _Day | None = ...,
+        name: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class SetRates(Command):
+    """Record NBP mid rates: a table, or the bank's own yearly archive, XML or JSON."""
+    rows: Final[tuple[Any, ...]]
+    def __init__(
+        self, *,
+        rows: Iterable[_Row],
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class SetPrices(Command):
+    """Record closing prices: a table, or the Warsaw exchange's daily quotation archive."""
+    rows: Final[tuple[Any, ...]]
+    def __init__(
+        self, *,
+        rows: Iterable[_Row],
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class SetHaircuts(Command):
+    """Set haircuts. They stand until the next change, for old deposits as for new."""
+    rows: Final[tuple[Any, ...]]
+    def __init__(
+        self, *,
+        rows: Iterable[_Row],
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class SetIndex(Command):
+    """Record closes of the WIG index: a table, or Stooq's history in English or Polish."""
+    rows: Final[tuple[Any, ...]]
+    def __init__(
+        self, *,
+        rows: Iterable[_Row],
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class SetRisk(Command):
+    """Override the risk parameter of single securities (2010 App. 1)."""
+    until: Final[datetime.date | None]
+    rows: Final[tuple[Any, ...]]
+    def __init__(
+        self, *,
+        until: _Day | None = ...,
+        rows: Iterable[_Row],
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class SetExposures(Command):
+    """Record the stress losses and margins of members' portfolios. A day's feed replaces the earlier one."""
+    fund: Final[str | None]
+    member: Final[str | None]
+    absent: Final[str | None]
+    rows: Final[tuple[Any, ...]]
+    def __init__(
+        self, *,
+        fund: str | None = ...,
+        member: str | None = ...,
+        absent: str | None = ...,
+        rows: Iterable[_Row],
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class SetTrades(Command):
+    """Record the day's open trades. The book keeps their net positions and the file's SHA-256."""
+    fund: Final[str | None]
+    member: Final[str | None]
+    rows: Final[tuple[Any, ...] | None]
+    def __init__(
+        self, *,
+        fund: str | None = ...,
+        member: str | None = ...,
+        rows: Iterable[_Row] | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class SetMargins(Command):
+    """Record members' maintenance margins and premiums. A day's feed replaces the earlier one."""
+    fund: Final[str | None]
+    member: Final[str | None]
+    absent: Final[str | None]
+    rows: Final[tuple[Any, ...]]
+    def __init__(
+        self, *,
+        fund: str | None = ...,
+        member: str | None = ...,
+        absent: str | None = ...,
+        rows: Iterable[_Row],
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class Update(Command):
+    """Work out the required contributions. Under kdpw-ccp, also value the collateral and issue the notice."""
+    fund: Final[str | None]
+    for_: Final[datetime.date | None]
+    deadline: Final[str | None]
+    def __init__(
+        self, *,
+        fund: str | None = ...,
+        for_: _Day | None = ...,
+        deadline: _Day | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class Adjust(Command):
+    """Value the collateral against the last update, and issue the notice for today (2010 § 9–10)."""
+    deadline: Final[str | None]
+    def __init__(
+        self, *,
+        deadline: _Day | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class Pay(Command):
+    """Record money that a member paid in. Late, short and excessive payments are recorded too."""
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str]
+    amount: Final[Decimal]
+    currency: Final[str]
+    at: Final[str | None]
+    purpose: Final[str]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        amount: _Exact,
+        currency: str | None = ...,
+        at: str | datetime.time | None = ...,
+        purpose: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class Refund(Command):
+    """Record cash returned to a member: what is refundable, or what the notice due that day granted."""
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str]
+    amount: Final[Decimal | None]
+    currency: Final[str]
+    at: Final[str | None]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        amount: _Exact | None = ...,
+        currency: str | None = ...,
+        at: str | datetime.time | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class Deposit(Command):
+    """Record securities that a member transferred to the fund."""
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str]
+    isin: Final[str]
+    quantity: Final[int]
+    at: Final[str | None]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        isin: str,
+        quantity: _Exact,
+        at: str | datetime.time | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class RequestWithdrawal(Command):
+    """Record a member's instruction to withdraw securities. They stop counting at once."""
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str]
+    isin: Final[str]
+    quantity: Final[int]
+    at: Final[str | None]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        isin: str,
+        quantity: _Exact,
+        at: str | datetime.time | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class SettleWithdrawal(Command):
+    """Record that requested securities went back to the member: all whose day has come."""
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str]
+    isin: Final[str]
+    at: Final[str | None]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        isin: str,
+        at: str | datetime.time | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class CancelWithdrawal(Command):
+    """Cancel the pending withdrawals of a security, so that it counts again."""
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str]
+    isin: Final[str]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        isin: str,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class ReturnSecurity(Command):
+    """Send back a bond that its owner left in the fund too near its record date (CCP § 13.2, 2010 § 11a)."""
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str]
+    isin: Final[str]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        isin: str,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class RecordCoupon(Command):
+    """Record a coupon on the day it arrives. It is passed on to the holders, unless payouts are held."""
+    isin: Final[str]
+    per_bond: Final[Decimal]
+    record_day: Final[datetime.date | None]
+    def __init__(
+        self, *,
+        isin: str,
+        per_bond: _Exact,
+        record_day: _Day | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class RecordRedemption(Command):
+    """Record the redemption of a bond left in the fund. The money becomes its holders' cash."""
+    isin: Final[str]
+    per_bond: Final[Decimal | None]
+    income: Final[Decimal]
+    def __init__(
+        self, *,
+        isin: str,
+        per_bond: _Exact | None = ...,
+        income: _Exact | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class RegisterAccount(Command):
+    """Register an account from which a member or its payment agent pays (CCP § 5.2). An agent may serve several."""
+    account: Final[str]
+    member: Final[str]
+    currency: Final[str]
+    agent: Final[str | None]
+    def __init__(
+        self, *,
+        account: str,
+        member: str,
+        currency: str | None = ...,
+        agent: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class RegisterFundAccount(Command):
+    """Register the account in which the funds keep one currency. `reconcile` then checks its balance."""
+    account: Final[str]
+    currency: Final[str]
+    shared: Final[bool]
+    def __init__(
+        self, *,
+        account: str,
+        currency: str | None = ...,
+        shared: _Flag | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class CloseAccount(Command):
+    """Stop using a registered account after this day."""
+    account: Final[str]
+    member: Final[str | None]
+    def __init__(
+        self, *,
+        account: str,
+        member: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class MatchLine(Command):
+    """Say that a line of a bank statement is in the book already. It moves no money."""
+    line: Final[str]
+    entries: Final[tuple[str, ...]]
+    def __init__(
+        self, *,
+        line: str,
+        entries: Iterable[str],
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class RecordSuspense(Command):
+    """Record money that arrived and cannot be identified. It counts for nobody, and earns nobody income."""
+    amount: Final[Decimal]
+    currency: Final[str]
+    at: Final[str | None]
+    account: Final[str | None]
+    payer: Final[str | None]
+    text: Final[str | None]
+    def __init__(
+        self, *,
+        amount: _Exact,
+        currency: str | None = ...,
+        at: str | datetime.time | None = ...,
+        account: str | None = ...,
+        payer: str | None = ...,
+        text: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class AssignSuspense(Command):
+    """Give money in suspense to a member. It is paid as of the bank's own date and time."""
+    item: Final[int]
+    amount: Final[Decimal | None]
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str]
+    purpose: Final[str]
+    def __init__(
+        self, *,
+        item: _Exact,
+        amount: _Exact | None = ...,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        purpose: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class ReturnSuspense(Command):
+    """Record that money in suspense went back to its payer."""
+    item: Final[int]
+    amount: Final[Decimal | None]
+    def __init__(
+        self, *,
+        item: _Exact,
+        amount: _Exact | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class MoveIn(Command):
+    """Bring in a contribution of a running fund, as at the end of a day. It gets no first call."""
+    name: Final[str | None]
+    resident: Final[bool | None]
+    group: Final[str | None]
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str]
+    starts: Final[datetime.date]
+    status: Final[str]
+    left: Final[datetime.date | None]
+    into: Final[str | None]
+    required: Final[Decimal | None]
+    cash: Final[Decimal | None]
+    income: Final[Decimal | None]
+    recoveries: Final[Decimal | None]
+    fees: Final[Decimal | None]
+    tax: Final[Decimal | None]
+    balance_days: Final[Decimal | None]
+    from_: Final[datetime.date | None]
+    def __init__(
+        self, *,
+        name: str | None = ...,
+        resident: _Flag | None = ...,
+        group: str | None = ...,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        starts: _Day,
+        status: str | None = ...,
+        left: _Day | None = ...,
+        into: str | None = ...,
+        required: _Exact | None = ...,
+        cash: _Exact | None = ...,
+        income: _Exact | None = ...,
+        recoveries: _Exact | None = ...,
+        fees: _Exact | None = ...,
+        tax: _Exact | None = ...,
+        balance_days: _Exact | None = ...,
+        from_: _Day | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class MoveInHolding(Command):
+    """Bring in securities or EUR that a contribution holds, with any pending withdrawal. They count at once."""
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str]
+    asset: Final[str]
+    quantity: Final[Decimal]
+    pending: Final[int | None]
+    ready: Final[datetime.date | None]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        asset: str,
+        quantity: _Exact,
+        pending: _Exact | None = ...,
+        ready: _Day | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class MoveInCall(Command):
+    """Bring in what is open of a call, with its own deadline. Give a member's oldest call first."""
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str]
+    kind: Final[str]
+    amount: Final[Decimal]
+    deadline: Final[str]
+    issued: Final[datetime.date | None]
+    late_fee: Final[Decimal | None]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        kind: str | None = ...,
+        amount: _Exact,
+        deadline: _Day,
+        issued: _Day | None = ...,
+        late_fee: _Exact | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class Reverse(Command):
+    """Cancel an entry from its own value date. What was known before stays visible, and no notice changes."""
+    entry: Final[int | None]
+    of: Final[str | None]
+    reason: Final[str]
+    overdraw: Final[bool]
+    def __init__(
+        self, *,
+        entry: _Exact | None = ...,
+        of: str | None = ...,
+        reason: str,
+        overdraw: _Flag | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class DeclareDefault(Command):
+    """Declare a member in default, in all its funds. The key and the dedicated resources are frozen."""
+    member: Final[str]
+    def __init__(
+        self, *,
+        member: str,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class CoverLoss(Command):
+    """Take a loss down the waterfall. A further loss goes on from what is left, and reopens a closed default."""
+    member: Final[str]
+    fund: Final[str | None]
+    amount: Final[Decimal]
+    margin: Final[Decimal | None]
+    credits: Final[Decimal | None]
+    from_funds: Final[tuple[str, ...]]
+    deadline: Final[str | None]
+    instalments: Final[tuple[Any, ...]]
+    shares: Final[tuple[Any, ...]]
+    resolution: Final[str | None]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        amount: _Exact,
+        margin: _Exact | None = ...,
+        credits: _Exact | None = ...,
+        from_funds: Iterable[str] | None = ...,
+        deadline: _Day | None = ...,
+        instalments: Iterable[_Row] | None = ...,
+        shares: Iterable[_Row] | None = ...,
+        resolution: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class CloseDefault(Command):
+    """Close a default, and call the survivors' replacement contributions. Their reserve shares pay first."""
+    member: Final[str]
+    deadline: Final[str | None]
+    def __init__(
+        self, *,
+        member: str,
+        deadline: _Day | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class Sell(Command):
+    """Record a sale of a defaulter's or a charged survivor's collateral, or its takeover by the house."""
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str]
+    asset: Final[str]
+    quantity: Final[Decimal]
+    proceeds: Final[Decimal]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        asset: str,
+        quantity: _Exact,
+        proceeds: _Exact,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class OfferSubstitution(Command):
+    """Tell a fund's survivors until when they may replace securities or EUR with PLN (CCP § 18.1, 2010 § 14b)."""
+    fund: Final[str | None]
+    at: Final[str | None]
+    deadline: Final[str | None]
+    def __init__(
+        self, *,
+        fund: str | None = ...,
+        at: str | datetime.time | None = ...,
+        deadline: _Day | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class Substitute(Command):
+    """A survivor replaces collateral with PLN: its value after haircut comes in, and the asset goes back."""
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str]
+    asset: Final[str]
+    quantity: Final[Decimal]
+    at: Final[str | None]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        asset: str,
+        quantity: _Exact,
+        at: str | datetime.time | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class Recover(Command):
+    """Record money recovered from a defaulter. It goes to the survivors' reserve shares first."""
+    member: Final[str]
+    fund: Final[str | None]
+    amount: Final[Decimal]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        amount: _Exact,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class WriteOff(Command):
+    """Write off what is left of a closed default's claim. Money recovered later is still shared out."""
+    member: Final[str]
+    fund: Final[str | None]
+    resolution: Final[str]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        resolution: str,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class RepayDefaulter(Command):
+    """Pay a defaulter what was recovered beyond the claim, once its default is closed."""
+    member: Final[str]
+    def __init__(
+        self, *,
+        member: str,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class SuspendUpdates(Command):
+    """Suspend a fund's updates during a default (CCP § 7.4)."""
+    fund: Final[str | None]
+    until: Final[datetime.date | None]
+    resolution: Final[str]
+    def __init__(
+        self, *,
+        fund: str | None = ...,
+        until: _Day | None = ...,
+        resolution: str,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class ResumeUpdates(Command):
+    """End a suspension of updates."""
+    fund: Final[str | None]
+    resolution: Final[str | None]
+    def __init__(
+        self, *,
+        fund: str | None = ...,
+        resolution: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class SuspendPayouts(Command):
+    """Suspend payouts and coupons during a default. They are added to the reserve shares (CCP § 16.3–4)."""
+    fund: Final[str | None]
+    until: Final[datetime.date | None]
+    resolution: Final[str]
+    def __init__(
+        self, *,
+        fund: str | None = ...,
+        until: _Day | None = ...,
+        resolution: str,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class ResumePayouts(Command):
+    """End a suspension of payouts."""
+    fund: Final[str | None]
+    resolution: Final[str | None]
+    def __init__(
+        self, *,
+        fund: str | None = ...,
+        resolution: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class SetAdjustmentBase(Command):
+    """Set the level from which a contribution is adjusted, after assets were sold at a loss (CCP § 9.2, 2010 § 9.1). The difference from today's counted value then counts as held in notices. No money moves."""
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str]
+    amount: Final[Decimal | None]
+    until: Final[datetime.date | None]
+    resolution: Final[str]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        amount: _Exact | None = ...,
+        until: _Day | None = ...,
+        resolution: str,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class RecordIncome(Command):
+    """Record what a fund's cash earned in a period. PLN is shared by balance-days; EUR is the house's own."""
+    fund: Final[str | None]
+    amount: Final[Decimal]
+    currency: Final[str]
+    from_: Final[datetime.date]
+    to: Final[datetime.date]
+    def __init__(
+        self, *,
+        fund: str | None = ...,
+        amount: _Exact,
+        currency: str | None = ...,
+        from_: _Day,
+        to: _Day,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class PayOutReserve(Command):
+    """Make the quarterly payout: the income share under kdpw-ccp, the whole share under kdpw-2010."""
+    fund: Final[str | None]
+    def __init__(
+        self, *,
+        fund: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class ApplyReserve(Command):
+    """Count reserve shares towards open additional calls, while payouts are held (CCP § 16.4, 2010 § 14)."""
+    fund: Final[str | None]
+    def __init__(
+        self, *,
+        fund: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class RemitTax(Command):
+    """Record that withheld tax went to the tax office (CCP § 16.5)."""
+    amount: Final[Decimal | None]
+    currency: Final[str]
+    def __init__(
+        self, *,
+        amount: _Exact | None = ...,
+        currency: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class PayLateFee(Command):
+    """Record that the depository paid a member interest on late refunds, from its own money (2010 § 9.9)."""
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str]
+    amount: Final[Decimal | None]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        amount: _Exact | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class GrantLoan(Command):
+    """Lend to a member that another's failure to deliver left short: at the lombard rate, until 11:30 next day."""
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str]
+    amount: Final[Decimal]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        amount: _Exact,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class UseFund(Command):
+    """Pay from the fund for a member that is not in default, as for a buy-in. The member then repays it."""
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str]
+    amount: Final[Decimal]
+    purpose: Final[str]
+    deadline: Final[str | None]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        amount: _Exact,
+        purpose: str,
+        deadline: _Day | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class Repay(Command):
+    """Record the repayment of loans and uses, oldest first. Interest comes on top, shared by requirements."""
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str]
+    amount: Final[Decimal | None]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        amount: _Exact | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+__all__ = [
+    "Adjust",
+    "Admit",
+    "AmendMember",
+    "ApplyReserve",
+    "AssignSuspense",
+    "BadInput",
+    "Book",
+    "BookError",
+    "CancelWithdrawal",
+    "CloseAccount",
+    "CloseDefault",
+    "ClosePeriod",
+    "Command",
+    "CoverLoss",
+    "DeclareDefault",
+    "Deposit",
+    "FundbookError",
+    "GrantLoan",
+    "MatchLine",
+    "Merge",
+    "MoveIn",
+    "MoveInCall",
+    "MoveInHolding",
+    "OfferSubstitution",
+    "OpenFund",
+    "Pay",
+    "PayLateFee",
+    "PayOutReserve",
+    "Receipt",
+    "RecordCoupon",
+    "RecordIncome",
+    "RecordRedemption",
+    "RecordSuspense",
+    "Recover",
+    "Refund",
+    "Refused",
+    "RegisterAccount",
+    "RegisterFundAccount",
+    "RegisterSecurity",
+    "Reinstate",
+    "RemitTax",
+    "Repay",
+    "RepayDefaulter",
+    "RequestWithdrawal",
+    "ResumePayouts",
+    "ResumeUpdates",
+    "ReturnSecurity",
+    "ReturnSuspense",
+    "Reverse",
+    "Sell",
+    "SetAdjustmentBase",
+    "SetCalendar",
+    "SetCapital",
+    "SetExposures",
+    "SetHaircuts",
+    "SetIndex",
+    "SetInstitutionCode",
+    "SetMargins",
+    "SetParameters",
+    "SetPrices",
+    "SetRates",
+    "SetRisk",
+    "SetTrades",
+    "SettleExit",
+    "SettleWithdrawal",
+    "SpendDedicated",
+    "Substitute",
+    "Suspend",
+    "SuspendPayouts",
+    "SuspendUpdates",
+    "Table",
+    "Terminate",
+    "Update",
+    "UseFund",
+    "Verification",
+    "WriteOff",
+]
