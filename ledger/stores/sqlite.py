@@ -7,6 +7,7 @@ times as fast, and spares a report the time that it takes to load the library.
 from __future__ import annotations
 
 import os
+import re
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
@@ -40,28 +41,36 @@ _UNINDEXED = """
     SELECT stream, number
     FROM (SELECT originator_id AS stream, originator_version AS number FROM stored_events ORDER BY rowid DESC LIMIT 1)
     WHERE NOT EXISTS (SELECT 1 FROM stored_events WHERE originator_id = stream AND originator_version = number)"""
+# These share their code with every other fault in a statement, which says nothing about the file.
+_NO_LOG = r"no such table: stored_events|no such column: (originator_|state)|unsupported file format"
 
 
 def explained(name: str, fault: BaseException) -> BookError:
-    """What SQLite's complaint means for the operator."""
-    said = str(fault)
-    if "locked" in said or "busy" in said:
+    """What SQLite's complaint means for the operator. Its codes are fixed, while its words change between versions."""
+    said, code = str(fault), getattr(fault, "sqlite_errorcode", 0) & 0xFF  # the low byte is the primary code
+    if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
         return busy(name)
-    if any(each in said for each in ("not a database", "no such table", "no such column", "unsupported file")):
+    if code == sqlite3.SQLITE_NOTADB or (code == sqlite3.SQLITE_ERROR and re.match(_NO_LOG, said)):
         return BookError(f"{name} is not a fundbook book, or its start is overwritten.")
-    if "malformed" in said:
-        return Damage(f"{name} is damaged: it is cut short or overwritten ({said}). Restore it from a backup.")
-    if "full" in said or "I/O" in said:
+    if code == sqlite3.SQLITE_CORRUPT:
+        return _malformed(name, said)
+    if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
         return BookError(f"{name} cannot be written: the disk is full or failing ({said}). Nothing was recorded.")
     return BookError(f"{name} cannot be used: {said}.")
+
+
+def _malformed(name: str, said: str) -> Damage:
+    return Damage(f"{name} is damaged: it is cut short or overwritten ({said}). Restore it from a backup.")
 
 
 @contextmanager
 def _explaining(name: str) -> Iterator[None]:
     try:
         yield
-    except (sqlite3.Error, UnicodeDecodeError) as fault:  # the complaint may quote a garbled schema
-        raise explained(name, fault if isinstance(fault, sqlite3.Error) else Exception("malformed schema")) from None
+    except sqlite3.Error as fault:
+        raise explained(name, fault) from None
+    except UnicodeDecodeError:  # the complaint quotes a garbled schema
+        raise _malformed(name, "malformed schema") from None
 
 
 def is_writable(file: Path) -> bool:
@@ -97,10 +106,10 @@ def connect(file: Path) -> sqlite3.Connection:
 
 def unsound(connection: sqlite3.Connection) -> str | None:
     """The first flaw in the file's pages and indexes."""
-    found: bytes = connection.execute("SELECT CAST(integrity_check AS BLOB) FROM pragma_integrity_check(1)").fetchone()[
-        0
-    ]
-    return None if found == b"ok" else found.decode(errors="replace").splitlines()[-1]
+    # No argument: it is the most flaws to list up to SQLite 3.45, and a table's name from 3.46.
+    query = "SELECT CAST(integrity_check AS BLOB) FROM pragma_integrity_check LIMIT 1"
+    found: str = connection.execute(query).fetchall()[0][0].decode(errors="replace")
+    return None if found == "ok" else found.removeprefix("*** in database main ***\n").partition("\n")[0]
 
 
 def _cut_short(name: str, file: Path) -> Damage | None:
@@ -208,7 +217,7 @@ def _recorder(name: str, uri: str) -> Iterator[SQLiteApplicationRecorder]:
     except PersistenceError as fault:
         if getattr(fault.__cause__, "sqlite_errorname", None) == "SQLITE_IOERR_FSYNC":
             raise OutcomeUnknown.of(name, str(fault)) from None
-        raise explained(name, fault) from None
+        raise explained(name, fault.__cause__ or fault) from None
     finally:
         datastore.close()
 
