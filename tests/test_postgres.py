@@ -8,15 +8,19 @@ import threading
 import time
 from contextlib import contextmanager
 from itertools import count
+from urllib.parse import urlsplit
 
+import psycopg
 import pytest
+from eventsourcing.persistence import IntegrityError, StoredEvent
+from eventsourcing.postgres import PostgresApplicationRecorder, PostgresDatastore
 
 from fundbook import Book, BookError
 from ledger.stores.store import Conflict, OutcomeUnknown
 from tests.acceptance import CASES, play
 from tests.faults.books import head, opened, pay, refs, sound, surplus, with_own_cache
 from tests.faults.processes import fundbook, together
-from tests.postgres import PASSWORD, execute, free_port, postgres_server, postgres_url  # noqa: F401
+from tests.postgres import PASSWORD, USER, execute, free_port, postgres_server, postgres_url  # noqa: F401
 from tests.tools import SOAK
 
 # ruff: noqa: F811
@@ -119,6 +123,7 @@ def cut_at(word, url, port, delivered):
     def relay():
         writing = False
         with listener.accept()[0] as client, socket.create_connection(("127.0.0.1", port)) as server:
+            listener.close()
             while ready := select.select([client, server], [], [], 60)[0]:
                 source, target = (client, server) if client in ready else (server, client)
                 data = source.recv(65536)
@@ -128,11 +133,14 @@ def cut_at(word, url, port, delivered):
                 target.sendall(data)
             if delivered:
                 server.sendall(data)
-                server.recv(65536)
+                server.shutdown(socket.SHUT_WR)
+                while server.recv(65536):  # until the server has done all that it heard
+                    pass
 
     with socket.create_server(("127.0.0.1", 0)) as listener:
+        way = url.replace(f":{port}/", f":{listener.getsockname()[1]}/")
         (thread := threading.Thread(target=relay, daemon=True)).start()
-        yield url.replace(f":{port}/", f":{listener.getsockname()[1]}/")
+        yield way
         thread.join()
 
 
@@ -147,6 +155,33 @@ def test_a_commit_without_an_answer_says_so_and_a_retry_records_it_once(url, pos
     with Book.open(url) as book:
         assert book.record(pay("once")).repeated == delivered
     assert sound(url) == 1
+
+
+@contextmanager
+def library_recorder(*urls):
+    """As the library makes it. It connects to the first of the URLs that answers."""
+    hosts, ports = ",".join("127.0.0.1" for _ in urls), ",".join(str(urlsplit(url).port) for url in urls)
+    database = urlsplit(urls[0]).path[1:]
+    with PostgresDatastore(database, hosts, ports, USER, PASSWORD, originator_id_type="text") as datastore:
+        yield PostgresApplicationRecorder(datastore)
+
+
+def test_by_itself_the_recorder_takes_its_own_unanswered_commit_for_a_rival(url, postgres_server):
+    """ADR 7 rests on this. If it fails, the library has changed, and the store may become simpler."""
+    with (
+        cut_at(b"COMMIT", url, postgres_server.port, delivered=True) as way,
+        library_recorder(way, url) as recorder,
+    ):
+        with pytest.raises(IntegrityError):
+            recorder.insert_events([StoredEvent("control", 1, "entry.1", b"once")])
+        assert [event.state for event in recorder.select_events("control")] == [b"once"]
+
+
+def test_a_write_notifies_those_who_listen(url):
+    with psycopg.connect(url, autocommit=True) as listener, Book.open(url) as book:
+        listener.execute("LISTEN stored_events")  # the channel of the library's subscriptions
+        book.record(pay("heard"))
+        assert len(list(listener.notifies(timeout=60, stop_after=1))) == 1
 
 
 def test_a_connection_lost_before_the_commit_records_nothing(url, postgres_server):

@@ -1,22 +1,25 @@
 """A book in a PostgreSQL database, in eventsourcing's table, for a house with several machines.
 
-Lines are written with the statements of eventsourcing's recorder, but not by its `insert_events`. That
-repeats an insert whose answer was lost, and would then take its own entry for another writer's.
+Lines are written by the recorder's `insert_events`, inside a transaction that is committed here, and read
+with a plain cursor. ADR 7 says why.
 """
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
-from itertools import chain, islice
+from contextlib import closing, contextmanager, nullcontext
+from itertools import chain
 from pathlib import Path
 from threading import RLock
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import psycopg
 from psycopg import errors
 from psycopg.conninfo import conninfo_to_dict
+from psycopg.pq import TransactionStatus
+from psycopg.rows import dict_row, tuple_row
 
 from domain.kernel.errors import BadInput, BookError
 from ledger.stores.store import (
@@ -24,12 +27,12 @@ from ledger.stores.store import (
     JOURNAL,
     PAGE,
     PATIENCE,
-    TOPIC,
     Conflict,
     Line,
     OutcomeUnknown,
     Row,
     busy,
+    insert,
     no_book,
     paged,
     taken,
@@ -38,13 +41,27 @@ from ledger.stores.store import (
 if TYPE_CHECKING:
     from eventsourcing.postgres import PostgresApplicationRecorder
 
-Connection = psycopg.Connection[Any]
-
 _LINE = "originator_version, coalesce(state, '') FROM stored_events"
 _RANGE = f"SELECT {_LINE} WHERE originator_id = %s AND originator_version BETWEEN %s AND %s ORDER BY 1"
 _DURABLE = "SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'"
 _DEFAULTS = {"connect_timeout": "10", "application_name": "fundbook", "keepalives_idle": "30"}
 _ABANDONED = "5min"  # a writer whose machine died in mid-write then loses its lock
+
+
+class Connection(psycopg.Connection[Any]):
+    """It lets the first error of an insert through, which the recorder's savepoint or pipeline would hide."""
+
+    @contextmanager
+    def transaction(self, savepoint_name: str | None = None, force_rollback: bool = False) -> Iterator[Any]:
+        """The recorder's transaction joins ours."""
+        outermost = self.info.transaction_status == TransactionStatus.IDLE
+        with super().transaction(savepoint_name, force_rollback) if outermost else nullcontext() as transaction:
+            yield transaction
+
+    @contextmanager
+    def pipeline(self) -> Iterator[Any]:
+        """Each statement waits for its answer."""
+        yield SimpleNamespace(sync=lambda: None)
 
 
 class Server:
@@ -57,7 +74,7 @@ class Server:
 
     def connect(self) -> Connection:
         settings: dict[str, Any] = self._settings
-        return psycopg.connect(autocommit=True, **settings)
+        return Connection.connect(autocommit=True, **settings)
 
     def said(self, fault: psycopg.Error) -> str:
         words = (fault.diag.message_primary or str(fault) or type(fault).__name__).splitlines()[0]
@@ -136,8 +153,8 @@ class PostgresStore:
             if stream == JOURNAL and (latest is None or latest[0] != first[0] - 1):
                 raise Conflict  # also when a standby that lags took over: the recorder would accept the gap
             self._recorder = recorder = self._recorder or _recorder_on(self._connection)
-            with _writing(self._server, self._connection, recorder):
-                _insert(self._connection, recorder, ((stream, *line) for line in chain([first], rest)))
+            with _writing(self._server, self._connection):
+                insert(recorder, ((stream, *line) for line in chain([first], rest)))
 
     def check(self) -> None:
         """The server looks after its own pages."""
@@ -150,11 +167,18 @@ def _recorder_on(connection: Connection) -> PostgresApplicationRecorder:
     from eventsourcing.postgres import PostgresApplicationRecorder, PostgresDatastore
 
     class OneConnection(PostgresDatastore):
-        """The library's pool takes none of a URL's options, and hides why it cannot connect."""
+        """The library's pool takes none of a URL's options, and hides why it cannot connect.
+
+        psycopg's errors also pass untranslated, so the recorder never repeats an insert whose answer was lost.
+        """
 
         @contextmanager
         def get_connection(self) -> Iterator[Connection]:
-            yield connection
+            connection.row_factory = dict_row
+            try:
+                yield connection
+            finally:
+                connection.row_factory = tuple_row
 
     ((schema,),) = connection.execute("SELECT coalesce(current_schema(), '')").fetchall()
     datastore = OneConnection("", "", "", "", "", lock_timeout=PATIENCE, schema=schema, originator_id_type="text")
@@ -162,27 +186,19 @@ def _recorder_on(connection: Connection) -> PostgresApplicationRecorder:
 
 
 @contextmanager
-def _writing(server: Server, connection: Connection, recorder: PostgresApplicationRecorder) -> Iterator[None]:
-    """One durable transaction, under the recorder's lock."""
+def _writing(server: Server, connection: Connection) -> Iterator[None]:
+    """One durable transaction."""
     committing = False
     try:
         with connection.transaction():
             connection.execute(_DURABLE)
-            for statement in recorder.lock_table_statements:
-                connection.execute(statement)
+            connection.execute(f"SET LOCAL idle_in_transaction_session_timeout = '{_ABANDONED}'")
             yield
             committing = True
     except psycopg.Error as fault:
         if committing and connection.closed:
             raise OutcomeUnknown.of(server.name, server.said(fault)) from None
         raise
-
-
-def _insert(connection: Connection, recorder: PostgresApplicationRecorder, rows: Iterable[Row]) -> None:
-    connection.execute(f"SET LOCAL idle_in_transaction_session_timeout = '{_ABANDONED}'")
-    events = (recorder.construct_pg_stored_event(stream, number, TOPIC, line) for stream, number, line in rows)
-    while page := list(islice(events, PAGE)):
-        connection.execute(recorder.insert_events_statement, (page,))
 
 
 def create(url: str, rows: Iterable[Row]) -> None:
@@ -195,5 +211,5 @@ def create(url: str, rows: Iterable[Row]) -> None:
             recorder.create_table()
         if connection.execute("SELECT 1 FROM stored_events LIMIT 1").fetchall():
             raise taken(server.name)
-        with _writing(server, connection, recorder):
-            _insert(connection, recorder, rows)
+        with _writing(server, connection):
+            insert(recorder, rows)

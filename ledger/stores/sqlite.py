@@ -1,7 +1,6 @@
 """A book in one SQLite file, in eventsourcing's table.
 
-Lines are written through eventsourcing's recorder. They are read with a plain cursor, which is three
-times as fast, and spares a report the time that it takes to load the library.
+Lines are written by the recorder's `insert_events`, and read with a plain cursor. ADR 7 says why.
 """
 
 from __future__ import annotations
@@ -20,12 +19,12 @@ from ledger.stores.store import (
     JOURNAL,
     PAGE,
     PATIENCE,
-    TOPIC,
     Conflict,
     Line,
     OutcomeUnknown,
     Row,
     busy,
+    insert,
     no_book,
     paged,
     taken,
@@ -190,8 +189,8 @@ class SQLiteStore:
             raise BookError(f"{self.name} is read-only: nothing can be recorded in it.")
         if identity(self._file) != self._identity:
             raise BookError(f"{self.name} was moved or replaced while it was open. Nothing was recorded.")
-        with _recorder(self.name, f"{self._file.as_uri()}?mode=rw") as recorder:
-            _insert(recorder, ((stream, number, line) for number, line in lines))
+        with _datastore(self.name, f"{self._file.as_uri()}?mode=rw") as datastore, _recording(datastore) as recorder:
+            insert(recorder, ((stream, number, line) for number, line in lines))
 
     def check(self) -> None:
         with _explaining(self.name):
@@ -203,15 +202,15 @@ class SQLiteStore:
 
 
 @contextmanager
-def _recorder(name: str, uri: str) -> Iterator[SQLiteApplicationRecorder]:
+def _datastore(name: str, uri: str) -> Iterator[SQLiteDatastore]:
     from eventsourcing.persistence import IntegrityError, PersistenceError
-    from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteDatastore
+    from eventsourcing.sqlite import SQLiteDatastore
 
     datastore = SQLiteDatastore(uri, lock_timeout=PATIENCE, pool_size=1, originator_id_type="text")
     try:
         with _explaining(name):
             _pragma(datastore, "synchronous = FULL")  # some builds of SQLite default to less
-            yield SQLiteApplicationRecorder(datastore)
+            yield datastore
     except IntegrityError:
         raise Conflict from None
     except PersistenceError as fault:
@@ -227,12 +226,18 @@ def _pragma(datastore: SQLiteDatastore, pragma: str) -> None:
         cursor.execute(f"PRAGMA {pragma}")
 
 
-def _insert(recorder: SQLiteApplicationRecorder, rows: Iterable[Row]) -> None:
-    """The recorder's own statement, fed by a stream: `insert_events` wants the whole list in memory."""
-    with recorder.datastore.transaction(commit=True) as cursor:
-        cursor.executemany(
-            recorder.insert_events_statement, ((stream, number, TOPIC, line) for stream, number, line in rows)
-        )
+@contextmanager
+def _recording(datastore: SQLiteDatastore) -> Iterator[SQLiteApplicationRecorder]:
+    """A recorder whose calls are all one transaction. By itself, it commits after each."""
+    from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteCursor, SQLiteDatastore
+
+    class OneTransaction(SQLiteDatastore):
+        @contextmanager
+        def transaction(self, *, commit: bool) -> Iterator[SQLiteCursor]:
+            yield cursor
+
+    with datastore.transaction(commit=True) as cursor:
+        yield SQLiteApplicationRecorder(OneTransaction("", originator_id_type="text"))
 
 
 def create(path: Path, rows: Iterable[Row]) -> None:
@@ -247,10 +252,11 @@ def create(path: Path, rows: Iterable[Row]) -> None:
         raise BookError(f"The folder {path.parent} is read-only.")
     draft = folder / f".{path.name}.{os.urandom(6).hex()}"
     try:
-        with _recorder(str(path), f"{draft.as_uri()}?mode=rwc") as recorder:
-            recorder.create_table()
-            _insert(recorder, rows)
-            _pragma(recorder.datastore, "wal_checkpoint(TRUNCATE)")  # closing would hide a full disk
+        with _datastore(str(path), f"{draft.as_uri()}?mode=rwc") as datastore:
+            with _recording(datastore) as recorder:
+                recorder.create_table()
+                insert(recorder, rows)
+            _pragma(datastore, "wal_checkpoint(TRUNCATE)")  # closing would hide a full disk
         _publish(draft, path)
     finally:
         for suffix in ("", "-wal", "-shm", "-journal"):

@@ -1,10 +1,14 @@
 """Where a book's lines are kept: numbered, in streams, and only ever appended to."""
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 from pathlib import Path
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from domain.kernel.errors import BookError
+
+if TYPE_CHECKING:
+    from eventsourcing.persistence import ApplicationRecorder
 
 JOURNAL = "journal"  # the stream of entries; its version is the entry number
 TOPIC = "entry.1"
@@ -60,6 +64,18 @@ def paged(page: Callable[[int], list[Line]], first: int) -> Iterator[Line]:
         if len(lines) < PAGE:
             return
         first = lines[-1][0] + 1
+
+
+def insert(recorder: "ApplicationRecorder", rows: Iterable[Row]) -> None:
+    """A page at a time, so that a long batch is never all in memory. The caller holds the one transaction."""
+    from eventsourcing.persistence import StoredEvent
+
+    events = (
+        StoredEvent(originator_id=stream, originator_version=number, topic=TOPIC, state=line)
+        for stream, number, line in rows
+    )
+    while page := list(islice(events, PAGE)):
+        recorder.insert_events(page)
 
 
 def busy(name: str) -> BookError:

@@ -13,6 +13,7 @@ import pytest
 
 from fundbook import Book, BookError
 from ledger.journal.entry import seal, unseal, unseal_genesis
+from ledger.stores.store import PAGE, Conflict
 from tests.faults.books import DAY, head, opened, overwrite, pay, refs, scribble, sound, sql, surplus, write_payments
 from tests.faults.processes import Process, fundbook, without_privileges
 from tests.tools import SOAK
@@ -66,6 +67,17 @@ def test_on_a_full_disk_a_batch_is_recorded_whole_or_not_at_all(path, tmp_path):
         statuses.append(done.status)
     assert set(statuses) == {0, 3}
     assert sound(path) == 60 * statuses.count(0)
+
+
+def test_a_conflict_on_a_later_page_undoes_the_earlier_pages(location):
+    lines = [(number, b"line") for number in range(1, 2 * PAGE + 2)]
+    with Book.open(location) as book:
+        store = book.journal.store
+        with pytest.raises(Conflict):
+            store.append([*lines, lines[0]], stream="other")
+        assert store.last("other") is None
+        store.append(lines, stream="other")
+        assert list(store.read(1, stream="other")) == lines
 
 
 def test_on_a_full_disk_a_backup_is_whole_or_absent(path, tmp_path):
