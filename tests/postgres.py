@@ -27,7 +27,7 @@ def free_port():
 
 
 class Server:
-    def __init__(self, folder):
+    def __init__(self, folder: Path) -> None:
         self.folder, self.data, self.port = folder, folder / "data", free_port()
         # PostgreSQL refuses to run as root.
         self.owner = {"user": 65534, "group": 65534, "extra_groups": []} if os.geteuid() == 0 else {}
@@ -45,10 +45,10 @@ class Server:
         done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, timeout=180, **self.owner)
         assert done.returncode == 0, done.stdout + done.stderr
 
-    def start(self):
+    def start(self) -> None:
         self._run("pg_ctl", "start", "--pgdata", self.data, "--wait", "--log", "server.log")
 
-    def crash(self):
+    def crash(self) -> None:
         """Stop at once, with no checkpoint: the next start has to recover."""
         self._run("pg_ctl", "stop", "--pgdata", self.data, "--wait", "--mode", "immediate")
 
