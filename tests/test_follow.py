@@ -61,7 +61,8 @@ def test_it_follows_while_another_process_writes_and_skips_the_users(path):
 
 def test_a_line_of_the_users_is_not_taken_for_the_entry_of_its_number(path):
     add_user(path, "first")
-    assert len(follow(path).stdout.splitlines()) == 9
+    fundbook("backup", copy := path.with_name("copy.book"), "--book", path)  # which puts the users first
+    assert len(follow(copy).stdout.splitlines()) == 9
 
 
 def test_it_resumes_from_the_saved_position(path):
