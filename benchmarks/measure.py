@@ -11,7 +11,9 @@ from statistics import median
 from typing import NamedTuple
 
 Command = Sequence[object]
-IMPORTS = (sys.executable, "-c", "import eventsourcing.sqlite, sqlite_utils, click")
+# sqlite-utils would load pandas too, where it is installed, and flatter every ratio.
+_LOADING = "import sys; sys.modules.update(pandas=None, numpy=None); import eventsourcing.sqlite, sqlite_utils, click"
+IMPORTS = (sys.executable, "-c", _LOADING)
 
 
 class Cost(NamedTuple):

@@ -11,7 +11,7 @@ from typing import Any
 from stdnum import isin
 
 from benchmarks.measure import copied, fundbook, heading, memory, once, ratio
-from domain.commands.base import parse
+from domain.commands import parse
 from fundbook import Book
 
 DAY = "2010-06-07"

@@ -1,1 +1,10 @@
-"""The rulebooks as code: values, formulas, aggregates and decisions. No I/O and no clock."""
+"""The rulebooks as code, with no I/O and no clock. Imports point down these floors:
+
+decide, rehearsal, revisions   from a command and a history to events
+commands/                      what users ask for: its fields, whom it is about, and one call into the rules
+rules/                         what the rulebooks say, by chapter
+events/                        what happened, as it is stored
+aggregates/                    the state that events leave, and what can be asked of it
+kernel/                        numbers, days, errors, and a history seen on a day
+rulebooks/                     each rulebook's figures and choices
+"""

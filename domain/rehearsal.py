@@ -1,19 +1,23 @@
 """A default that is not recorded: the real declaration and waterfall, on a draft of any day's state."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from domain.charging import bear
-from domain.commands.declaration import DeclareDefault
-from domain.contribution import DEFAULTED, contributions, named_seats, pool_of
-from domain.default import UNCOVERED, WAITING, Default, named_default
-from domain.draft import Draft
-from domain.errors import Refused
+from domain.aggregates.contribution import is_in_default, memberships, pool_of
+from domain.aggregates.default import Default
+from domain.aggregates.ids import DefaultId
 from domain.events.default import CollateralSold
-from domain.money import Money, split, times
-from domain.state import Plan, State
-from domain.valuation import valuations
-from domain.waterfall import UNLIMITED, Layer, Loss, unsold, waterfall
+from domain.events.plan import Plan
+from domain.kernel.draft import Draft
+from domain.kernel.errors import Refused
+from domain.kernel.money import Money, split
+from domain.kernel.state import State
+from domain.rulebooks.rulebook import Layer
+from domain.rules.cover.valuation import valuations
+from domain.rules.default.charging import bear
+from domain.rules.default.declaring import declare_default
+from domain.rules.default.waterfall import LayerUse, Loss, unsold, waterfall
+from domain.rules.naming import named_default, named_seats
 
 
 class Scenario(NamedTuple):
@@ -24,52 +28,58 @@ class Scenario(NamedTuple):
     from_funds: tuple[str, ...] = ()
 
 
-def rehearse(today: State, scenario: Scenario) -> dict[str, list[Layer]]:
+def rehearse(today: State, scenario: Scenario) -> dict[str, list[LayerUse]]:
     """Each defaulter's waterfall. All are declared first, so none bears another's loss."""
-    plan = Plan(State(Draft(today.history, until=today.day), today.rulebook, today.day))
+    plan, fund = Plan(today.of(Draft(today.history, until=today.day))), scenario.fund
     for member in scenario.defaulters:
-        named_seats(plan.state, member, scenario.fund)
-        if all(each.status != DEFAULTED for each in contributions(plan.state, member).values()):
-            plan.extend(DeclareDefault(member=member).decide(plan.state))
-    defaults = {member: named_default(plan.state, member) for member in scenario.defaulters}
-    for default in defaults.values():
-        if scenario.fund not in default.declaration.funds:
-            raise Refused(f"{default.case.defaulter} has left {scenario.fund}.", "member")
-        _take_over_collateral(plan, default)
-    losses, layers = _losses(scenario, defaults), {}
-    for member, default in defaults.items():
-        loss = Loss(default, scenario.fund, losses.get(member, 0), scenario.margin, 0, scenario.from_funds)
-        waiting = plan.state.balance(WAITING, (*default.case, scenario.fund))
+        named_seats(plan.state, member, fund)
+        if not is_in_default(plan.state, member):
+            plan.extend(declare_default(plan.state, member))
+    cases = [named_default(plan.state, member).id for member in scenario.defaulters]
+    for case in cases:
+        if fund not in Default(plan.state, case).declaration.funds:
+            raise Refused(f"{case.defaulter} has left {fund}.", "member")
+        plan.extend(_collateral_taken_over(Default(plan.state, case)))
+    losses, layers = _losses(plan.state, scenario, cases), {}
+    for case in cases:
+        loss = Loss(case, fund, losses.get(case, 0), margin=scenario.margin, from_funds=scenario.from_funds)
+        waiting = Default(plan.state, case).waiting.get(fund, 0)
         whole = loss.amount + waiting if losses else _capacity(waterfall(plan.state, loss))
-        layers[member] = waterfall(plan.state, loss._replace(amount=whole))
-        bear(plan, loss._replace(amount=whole - waiting), layers[member])
+        layers[case.defaulter] = waterfall(plan.state, loss._replace(amount=whole))
+        bear(plan, loss._replace(amount=whole - waiting), layers[case.defaulter])
     return layers
 
 
-def _take_over_collateral(plan: Plan, default: Default) -> None:
-    """At its value after haircut; what the rulebook spares stays out."""
-    state, seats = plan.state, list(contributions(plan.state, default.case.defaulter))
-    to_sell, spared = unsold(state, default, seats), {each.pool: each.surplus for each in default.declaration.spared}
+def _collateral_taken_over(default: Default) -> Iterator[CollateralSold]:
+    """At its value after haircut; what the rulebook exempts stays out."""
+    state, seats = default.state, memberships(default.state, default.id.defaulter)
+    to_sell, exempt = unsold(default, seats), {spared.pool: spared.surplus for spared in default.declaration.spared}
     for pool, seat in {pool_of(state, seat): seat for seat in seats}.items():
-        if valued := [each for each in valuations(state, pool) if each.lot in to_sell]:
-            worth = sum(times(each.holding.quantity, each.unit) for each in valued)
-            lots = tuple((each.lot, each.holding) for each in valued)
-            plan.add(CollateralSold(state.day, pool, lots, max(worth - spared.get(pool, 0), 0), False, (), seat.fund))
+        if sold := [valued for valued in valuations(state, pool) if valued.lot in to_sell]:
+            yield CollateralSold(
+                day=state.day,
+                pool=pool,
+                lots=tuple((valued.lot, valued.holding) for valued in sold),
+                proceeds=max(sum(valued.whole_value for valued in sold) - exempt.get(pool, 0), 0),
+                substitution=False,
+                cases=(),
+                fund=seat.fund,
+            )
 
 
-def _losses(scenario: Scenario, defaults: Mapping[str, Default]) -> dict[str, Money]:
+def _losses(state: State, scenario: Scenario, cases: Sequence[DefaultId]) -> dict[DefaultId, Money]:
     if len(scenario.losses) != 1:
-        return dict(zip(defaults, scenario.losses, strict=False))
+        return dict(zip(cases, scenario.losses, strict=False))
     required = {
-        member: sum(amount for seat, amount, _ in default.declaration.own if seat.fund == scenario.fund)
-        for member, default in defaults.items()
+        case: sum(
+            amount for seat, amount in Default(state, case).declaration.required.items() if seat.fund == scenario.fund
+        )
+        for case in cases
     }
     return split(scenario.losses[0], required)
 
 
-def _capacity(layers: Sequence[Layer]) -> Money:
-    return sum(sum(layer.available.values()) for layer in layers if layer.name != UNCOVERED and is_limited(layer))
-
-
-def is_limited(layer: Layer) -> bool:
-    return all(amount < UNLIMITED for amount in layer.available.values())
+def _capacity(layers: Sequence[LayerUse]) -> Money:
+    return sum(
+        sum(layer.available.values()) for layer in layers if layer.name is not Layer.UNCOVERED and layer.is_limited
+    )

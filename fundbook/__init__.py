@@ -7,23 +7,20 @@
         rows = book.show("contributions", as_of="2024-03-04").rows
 
 Each command is a class, named as on the command line: `SetExposures` for `set-exposures`. Names are
-loaded when they are first used.
+loaded when they are first used, so type checkers read `__init__.pyi`, which `make reference` writes.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from domain.commands import COMMANDS, class_name
-from domain.errors import BadInput, BookError, FundbookError, Refused
-
-if TYPE_CHECKING:
-    from fundbook.book import Book as Book
+from domain.kernel.errors import BadInput, BookError, FundbookError, Refused
 
 _HOMES = {
     "Book": "fundbook.book",
     "Command": "domain.commands.base",
     "Receipt": "fundbook.recording",
-    "Table": "projections.reports.base",
+    "Table": "projections.tables",
     "Verification": "fundbook.verification",
 } | {class_name(name): f"domain.commands.{module}" for name, module in COMMANDS.items()}
 

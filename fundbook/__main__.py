@@ -1,3 +1,3 @@
-from fundbook.cli import main
+from fundbook.cli import run
 
-main()
+run()

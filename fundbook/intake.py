@@ -8,18 +8,19 @@ from decimal import Decimal, InvalidOperation
 from hashlib import sha256
 from typing import Any
 
-from domain.commands.base import Command, Effect, parse
-from domain.contribution import contributions
-from domain.errors import BadInput, raise_all
-from domain.fields import Field, build, fields_of
-from domain.fund import funds
-from domain.money import PLN
-from domain.values import LAST_YEAR, Kind
+from domain.aggregates.contribution import memberships
+from domain.aggregates.fund import funds
+from domain.commands import parse
+from domain.commands.base import Command, Effect
+from domain.kernel.assets import PLN
+from domain.kernel.errors import BadInput, raise_all
+from domain.kernel.fields import Field, build, fields_of
+from domain.kernel.values import LAST_YEAR, Kind
 from fundbook.book import Book
 from fundbook.reading.source import UNSTATED, Source, Style
-from fundbook.reading.spelling import read_typed
+from fundbook.reading.spelling.values import read_typed
 from fundbook.recording import MADE_REF, Placed
-from ledger.entry import canonical
+from ledger.journal.canonical import canonical
 from projections.reports.base import Query
 
 Typed = str | Sequence[str] | Source | bool | None
@@ -32,33 +33,33 @@ def read_fields(fields: Mapping[str, Field], typed: Mapping[str, Typed], style: 
     currency = stated.strip().upper() if isinstance(stated, str) else PLN
     values: dict[str, Any] = {}
     for name, given in typed.items():
-        each = fields[name]
+        field = fields[name]
         if given is None or given == () or isinstance(given, bool):
             values |= {name: given} if isinstance(given, bool) else {}
         elif isinstance(given, Source):
-            values |= _rows(name, each, given, style)
-        elif each.many:
+            values |= _rows(name, field, given, style)
+        elif field.many:
             items = [
                 item
                 for text in ([given] if isinstance(given, str) else given)
                 for item in text.replace(",", " ").split()
             ]
-            values[name] = [read_typed(each, item, style) for item in items]
-        elif each.kind is Kind.TEXT:
-            values[name] = each.read(given)
+            values[name] = [read_typed(field, item, style) for item in items]
+        elif field.kind is Kind.TEXT:
+            values[name] = field.read(given)
         else:
-            values[name] = read_typed(each, str(given), style, currency=PLN if name == "proceeds" else currency)
+            values[name] = read_typed(field, str(given), style, currency=PLN if name == "proceeds" else currency)
     return values
 
 
 def _rows(name: str, field: Field, source: Source, style: Style) -> dict[str, Any]:
-    from domain.rows import TradeRow
+    from domain.rules.rows import TradeRow
 
     if field.row is TradeRow:  # netted as they are read: a day may have millions
-        from fundbook.reading.trades import read_positions
+        from fundbook.reading.feeds.trades import read_positions
 
         return {"positions": read_positions(source, style), "sha256": source.sha256()}
-    from fundbook.reading.feeds import read_rows
+    from fundbook.reading.feeds.rows import read_rows
 
     assert field.row
     return {name: read_rows(source, field.row, style)}
@@ -76,12 +77,14 @@ def commands_from(
     A row without a ref gets one from its content and from how many like it came before. So a file can be
     loaded again, or with rows added anywhere, and two payments that look alike stay two.
     """
-    from fundbook.reading.table import read_table
+    from fundbook.reading.tables.table import read_table
 
     shared = read_fields(fields_of(cls), typed, style)
     if "ref" in shared:
         raise BadInput("ref names one entry. With a file, give it as a column, or leave it out.", "ref")
-    columns = {name: each._replace(default=None) if name in shared else each for name, each in fields_of(cls).items()}
+    columns = {
+        name: field._replace(default=None) if name in shared else field for name, field in fields_of(cls).items()
+    }
     records = read_table(source, columns, style, currency=shared.get("currency", PLN))
     if not records:
         raise BadInput(f"{source.name} has no rows: there is nothing to record.")
@@ -99,9 +102,9 @@ def commands_from(
 def _implied_funds(query: Query) -> dict[str | None, str]:
     """The fund that a row without one means: by member, and under None for the book."""
     choices: dict[str | None, set[str]] = {None: set(funds(query.state))}
-    for seat in contributions(query.state):
+    for seat in memberships(query.state):
         choices.setdefault(seat.member, set()).add(seat.fund)
-    return {whose: each.pop() for whose, each in choices.items() if len(each) == 1}
+    return {whose: codes.pop() for whose, codes in choices.items() if len(codes) == 1}
 
 
 def _identified(

@@ -12,19 +12,22 @@ from typing import Any, NamedTuple
 
 import msgspec
 
+from domain.aggregates.entries import Entries
 from domain.commands.base import Command
-from domain.decide import REVISION, decide
-from domain.errors import BadInput, BookError, FundbookError, Refused, raise_all
+from domain.decide import decide
 from domain.events.base import in_words
-from domain.fund import REVERSALS
-from domain.history import END, Changes
-from domain.state import State
+from domain.kernel.days import END
+from domain.kernel.errors import BadInput, BookError, FundbookError, Refused, raise_all
+from domain.kernel.history import Changes
+from domain.kernel.state import State
+from domain.revisions import REVISION
 from fundbook.clock import Clock, in_warsaw, stamp
-from ledger.codec import encode_events
-from ledger.entry import Body, Entry, canonical
-from ledger.store import Conflict
-from projections.cache import Cache
-from projections.projector import Projector
+from ledger.journal.canonical import canonical
+from ledger.journal.codec import encode_events
+from ledger.journal.entry import Body, Entry
+from ledger.stores.store import Conflict
+from projections.cache.cache import Cache
+from projections.cache.projector import Projector
 
 ATTEMPTS = 50  # how often a writer that lost the race decides again
 MADE_REF = "row-"  # begins a ref made from the content of a table's row, which leaves out its note and an implied fund
@@ -132,7 +135,7 @@ def _one(projector: Projector, command: Command, terms: Terms, with_remarks: boo
     if command.ref is not None and (earlier := projector.entry_of(command.ref)):
         return _repeated(projector, journal.entry(earlier), given, on, terms.dry_run)
 
-    decided, _ = decide(command, projector, journal.rulebook, on, today)
+    decided, _ = decide(command, State(projector, journal.rulebook, on), today)
     body = Body(
         approver=terms.approver,
         by=command.by or login_name(),
@@ -177,7 +180,7 @@ def _repeated(projector: Projector, first: Entry, given: dict[str, Any], on: dat
             "Give a new entry a ref of its own.",
             "ref",
         )
-    reversal = projector.latest(REVERSALS, (str(first.number),), END)
+    reversal = Entries(State(projector, projector.journal.rulebook, END)).reversal_of(first.number)
     remarks = (f"It was reversed by entry {reversal.entry}.",) if reversal else ()
     return Receipt(
         first.number, stored["do"], first.body.on, first.hash, in_words(first.events()), remarks, True, dry_run

@@ -3,21 +3,25 @@
 import inspect
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import click
 
 from domain.commands import TOPICS, class_name, command_class
-from domain.commands.base import Command, Undo
-from domain.fields import Field, fields_of, plain
-from domain.rulebook import RULEBOOKS, offers
-from domain.values import Kind
-from fundbook.book import AS_OF, FILTERS, KNOWN_AT
+from domain.commands.base import Command
+from domain.kernel.fields import Field, fields_of, plain
+from domain.kernel.values import Kind
+from domain.rulebooks import RULEBOOKS
+from domain.rules.corrections.guards import Undo
+from fundbook.asking import AS_OF, FILTERS, KNOWN_AT
 from fundbook.cli import fundbook, verb_names
 from fundbook.reading.source import STYLE_FIELDS
+from fundbook.verbs import every_verb
+from fundbook.verbs.base import Verb
 from projections.reports import REPORTS, report_named
 from projections.reports.base import Audience, Report
+from projections.reports.what_if import what_if
 from projections.status import STATUS
-from projections.what_if import what_if
 
 _GENERATED = "<!-- Written by `make reference`. Change the declarations, not this page. -->"
 _COMMANDS_INTRO = """\
@@ -51,11 +55,11 @@ def _links(names: Iterable[str]) -> str:
 
 
 def _fields(fields: Iterable[Field], heading: str = "Field") -> str:
-    return _table((heading, "Kind", "Default", "Meaning"), (_field(each) for each in fields if not each.hidden))
+    return _table((heading, "Kind", "Default", "Meaning"), (_field(field) for field in fields if not field.hidden))
 
 
 def _field(field: Field) -> tuple[str, ...]:
-    kind = ", ".join(f"`{each}`" for each in field.choices) or field.kind.value
+    kind = ", ".join(f"`{choice}`" for choice in field.choices) or field.kind.value
     default = "required" if field.required else "" if field.default in (None, ()) else plain(field.default)
     shown = str(default).lower() if field.kind is Kind.FLAG else str(default)
     return f"`{field.name}`", f"{kind}, a list" if field.many else kind, shown, field.help
@@ -63,16 +67,16 @@ def _field(field: Field) -> tuple[str, ...]:
 
 def _command(name: str) -> Iterator[str]:
     cls = command_class(name)
-    own = [each for each in fields_of(cls).values() if each.name not in fields_of(Command) and not each.hidden]
-    books = [each.name for each in RULEBOOKS.values() if offers(each, name)]
+    own = [field for field in fields_of(cls).values() if field.name not in fields_of(Command) and not field.hidden]
+    books = [rulebook.name for rulebook in RULEBOOKS.values() if command_class(name).offered_under(rulebook)]
     only = f" Only under `{books[0]}`." if len(books) == 1 else ""
     yield f"### {name}"
     yield inspect.cleandoc(cls.__doc__ or "") + only
     if own:
         yield _fields(own)
-    for each in own:
-        if each.row:
-            yield _fields(fields_of(each.row).values(), f"Column of `{each.name}`")
+    for field in own:
+        if field.row:
+            yield _fields(fields_of(field.row).values(), f"Column of `{field.name}`")
     yield f"In Python: `{class_name(name)}`. {_after_a_mistake(cls.undo)}"
 
 
@@ -84,7 +88,7 @@ def _after_a_mistake(undo: Undo | str) -> str:
 
 def _verb(verb: click.Command, context: click.Context, level: str = "###") -> Iterator[str]:
     own = click.Context(verb, context, verb.name)
-    records = (each.get_help_record(own) for each in verb.params if isinstance(each, click.Option))
+    records = (option.get_help_record(own) for option in verb.params if isinstance(option, click.Option))
     yield f"{level} {verb.name}"
     yield f"`{own.command_path} {' '.join(verb.collect_usage_pieces(own))}`"
     yield inspect.cleandoc(verb.help or "").replace("\b\n", "")
@@ -98,6 +102,13 @@ def _verb(verb: click.Command, context: click.Context, level: str = "###") -> It
                 yield from _verb(inner, own, "####")
 
 
+def _other_ways_in(verb: Verb[Any]) -> str:
+    routes = " or ".join(f"`{method} /api/v1/{verb.name}`" for method in verb.methods)
+    who = "all but members" if verb.audience is Audience.HOUSE else "all; a member gets only its own"
+    recording = " Only an operator may `record`." if verb.records else ""
+    return f"In Python: `book.{verb.name}`. Over [HTTP](api.md#verbs): {routes}, for {who}.{recording}"
+
+
 def commands_page() -> Iterator[str]:
     index = ((topic, _links(names)) for topic, names in ({"The book": verb_names()} | TOPICS).items())
     yield from ("# Commands", _GENERATED, _COMMANDS_INTRO, _table(("Topic", "Commands"), index))
@@ -105,8 +116,11 @@ def commands_page() -> Iterator[str]:
     yield from ("These settle how typed values and files are read:", _fields(STYLE_FIELDS, "Option"))
     yield "## The book"
     context = click.Context(fundbook, info_name="fundbook")
+    declared = {verb.name: verb for verb in every_verb()}
     for name in verb_names():
         yield from _verb(fundbook.get_command(context, name), context)
+        if name in declared:
+            yield _other_ways_in(declared[name])
     for topic, names in TOPICS.items():
         yield f"## {topic}"
         for name in names:
@@ -121,16 +135,17 @@ def _report(report: Report) -> Iterator[str]:
     elif report.options:
         yield _fields(report.options, "Option")
     yield _table(
-        ("Column", "Kind", "Meaning"), ((f"`{each.name}`", each.cell.value, each.help) for each in report.columns)
+        ("Column", "Kind", "Meaning"),
+        ((f"`{column.name}`", column.cell.value, column.help) for column in report.columns),
     )
 
 
 def reports_page() -> Iterator[str]:
     reports = [*map(report_named, REPORTS), STATUS, what_if]
     yield from ("# Reports", _GENERATED, _REPORTS_INTRO, _fields((AS_OF, KNOWN_AT, *FILTERS), "Option of every report"))
-    yield _links(each.name for each in reports)
-    for each in reports:
-        yield from _report(each)
+    yield _links(report.name for report in reports)
+    for report in reports:
+        yield from _report(report)
 
 
 def pages() -> dict[str, str]:

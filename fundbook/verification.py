@@ -4,12 +4,13 @@ import os
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from ledger.entry import Damage, read_hash
-from ledger.journal import Journal
+from domain.kernel.errors import Damage
+from ledger.journal.entry import read_hash
+from ledger.journal.journal import Journal
 from ledger.reperform import reperform
-from projections.cache import Cache
-from projections.cachefile import beside
-from projections.inspection import inspecting
+from projections.cache.cache import Cache
+from projections.cache.cachefile import beside
+from projections.cache.inspection import inspecting
 
 Progress = Callable[[int, int], None]  # entries done, and in all
 _STEP = 500
@@ -19,7 +20,9 @@ class Verification(NamedTuple):
     entries: int  # how many hold
     head: str  # the hash of the last of them
     faults: tuple[str, ...]
-    errata: tuple[str, ...] = ()  # entries that a later fix to the rules would decide otherwise
+    errata: tuple[
+        str, ...
+    ] = ()  # entries that are right under their own revision, and that today's rules would decide otherwise
     witnessed: int | None = None  # the entry that has the hash asked about
 
     @property
@@ -59,7 +62,7 @@ def _reperformed(journal: Journal, last: int, witness: str | None, progress: Pro
             if hash == witness:
                 witnessed = number
             if erratum:
-                errata.append(f"Entry {number} was decided before this fix: {erratum.what}")
+                errata.append(erratum)
             if progress and (number % _STEP == 0 or number == last):
                 progress(number, last)
     except Damage as damage:

@@ -2,19 +2,18 @@
 
 from array import array
 from bisect import bisect_left, bisect_right, insort
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from functools import cache
 from typing import Any, Generic
 
-import msgspec
-
 from domain.commands.base import Command
 from domain.events.base import Event
-from domain.history import Balance, Changes, Dated, Key, Register, Series, V
-from ledger.entry import Entry, canonical
-from ledger.journal import Journal
-from ledger.postings import post
+from domain.kernel.history import Balance, Changes, Dated, K, Key, Register, Series, V
+from ledger.accounting.postings import post
+from ledger.journal.canonical import canonical, decoder
+from ledger.journal.entry import Entry
+from ledger.journal.journal import Journal
 
 _RECENT = 70  # values of one key that stay unpacked
 
@@ -36,9 +35,9 @@ class _Movements:
 
 
 @cache
-def _unpacker(series: Series[Any]) -> "msgspec.json.Decoder[tuple[date, int, Any]]":
+def _unpacker(series: Series[Any, Any]) -> Callable[[bytes], tuple[date, int, Any]]:
     shape: Any = None if series.bulky else series.shape
-    return msgspec.json.Decoder(tuple[date, int, shape])
+    return decoder(tuple[date, int, shape])
 
 
 class _Values(Generic[V]):
@@ -46,7 +45,7 @@ class _Values(Generic[V]):
 
     __slots__ = ("days", "ranked_days", "ranks", "rows", "series")
 
-    def __init__(self, series: Series[V]) -> None:
+    def __init__(self, series: Series[Any, V]) -> None:
         self.series = series
         self.rows: list[Dated[V] | bytes] = []
         self.days, self.ranks, self.ranked_days = array("i"), array("q"), array("i")
@@ -63,7 +62,7 @@ class _Values(Generic[V]):
             self.ranked_days.insert(place, day)
 
     def unpacked(self, row: Dated[V] | bytes) -> Dated[V]:
-        return Dated(*_unpacker(self.series).decode(row)) if isinstance(row, bytes) else row
+        return Dated(*_unpacker(self.series)(row)) if isinstance(row, bytes) else row
 
     def between(self, first: int, last: int) -> Iterable[Dated[V]]:
         return map(self.unpacked, self.rows[bisect_left(self.days, first) : bisect_right(self.days, last)])
@@ -73,9 +72,9 @@ class Fold:
     def __init__(self, journal: Journal) -> None:
         self.journal = journal
         self.head = 0
-        self.moves: dict[tuple[Balance, Key], _Movements] = {}
-        self._values: dict[tuple[Series[Any], Key], _Values[Any]] = {}
-        self._keys: dict[tuple[Register, str | None], list[Key]] = {}
+        self.moves: dict[tuple[Balance[Any], Key], _Movements] = {}
+        self._values: dict[tuple[Series[Any, Any], Key], _Values[Any]] = {}
+        self._keys: dict[tuple[Register[Any], str | None], list[Any]] = {}
         self._voided: dict[int, date] = {}
         self._refs: dict[str, int] = {}
 
@@ -104,22 +103,22 @@ class Fold:
                 self._index(series, key)
             self._values[series, key].add(Dated(day, number, value))
 
-    def _index(self, register: Register, key: Key) -> None:
+    def _index(self, register: Register[Any], key: Key) -> None:
         for owner in (None, *key[:1]):
-            insort(self._keys.setdefault((register, owner), []), tuple(key))
+            insort(self._keys.setdefault((register, owner), []), key)
 
-    def _standing(self, series: Series[V], key: Key, rows: Iterable[Dated[V]], day: date) -> list[Dated[V]]:
+    def _standing(self, series: Series[K, V], key: K, rows: Iterable[Dated[V]], day: date) -> list[Dated[V]]:
         rows = [row for row in rows if row.entry not in self._voided or day < self._voided[row.entry]]
         return [self._reloaded(series, key, row) for row in rows] if series.bulky else rows
 
-    def _reloaded(self, series: Series[V], key: Key, row: Dated[V]) -> Dated[V]:
+    def _reloaded(self, series: Series[K, V], key: K, row: Dated[V]) -> Dated[V]:
         values = Changes(self.events(row.entry)).values
-        return row._replace(value=next(each[3] for each in reversed(values) if each[:3] == (series, key, row.day)))
+        return row._replace(value=next(value for *place, value in reversed(values) if place == [series, key, row.day]))
 
-    def keys(self, register: Register, owner: str | None = None) -> Sequence[Key]:
+    def keys(self, register: Register[K], owner: str | None = None) -> Sequence[K]:
         return self._keys.get((register, owner), ())
 
-    def latest(self, series: Series[V], key: Key, day: date) -> Dated[V] | None:
+    def latest(self, series: Series[K, V], key: K, day: date) -> Dated[V] | None:
         if not (values := self._values.get((series, key))):
             return None
         for place in range(bisect_right(values.days, day.toordinal()), 0, -1):
@@ -128,26 +127,26 @@ class Fold:
                 return self._reloaded(series, key, row) if series.bulky else row
         return None
 
-    def between(self, series: Series[V], key: Key, first: date, last: date) -> Sequence[Dated[V]]:
+    def between(self, series: Series[K, V], key: K, first: date, last: date) -> Sequence[Dated[V]]:
         if not (values := self._values.get((series, key))):
             return []
         return self._standing(series, key, values.between(first.toordinal(), last.toordinal()), last)
 
-    def above(self, series: Series[V], key: Key, rank: int, day: date) -> Sequence[Dated[V]]:
+    def above(self, series: Series[K, V], key: K, rank: int, day: date) -> Sequence[Dated[V]]:
         if not (values := self._values.get((series, key))) or not series.rank:
             return []
         days = sorted(set(values.ranked_days[bisect_right(values.ranks, rank) :]))
-        rows = (row for each in days if each <= day.toordinal() for row in values.between(each, each))
+        rows = (row for ranked in days if ranked <= day.toordinal() for row in values.between(ranked, ranked))
         return [row for row in self._standing(series, key, rows, day) if series.rank(row.value) > rank]
 
-    def balance(self, balance: Balance, key: Key, day: date) -> int:
+    def balance(self, balance: Balance[K], key: K, day: date) -> int:
         if not (moves := self.moves.get((balance, key))):
             return 0
         if moves.days[-1] <= day.toordinal():
             return moves.total
         return moves.total - sum(moves.amounts[bisect_right(moves.days, day.toordinal()) :])
 
-    def movements(self, balance: Balance, key: Key, first: date, last: date) -> Sequence[Dated[int]]:
+    def movements(self, balance: Balance[K], key: K, first: date, last: date) -> Sequence[Dated[int]]:
         if not (moves := self.moves.get((balance, key))):
             return []
         places = range(bisect_left(moves.days, first.toordinal()), bisect_right(moves.days, last.toordinal()))

@@ -1,4 +1,4 @@
-"""Replaying a journal, and taking every decision again from the inputs recorded before it."""
+"""Replaying a journal, and taking every decision again: from the inputs recorded before it, under its own revision."""
 
 from collections.abc import Iterator
 from datetime import date, datetime
@@ -8,23 +8,26 @@ from zoneinfo import ZoneInfo
 
 import msgspec
 
-from domain.decide import REVISION, decide
-from domain.errata import Erratum, explaining
-from domain.errors import BadInput, Refused
+from domain.commands.base import Command
+from domain.decide import decide
 from domain.events.base import Event
-from domain.history import Changes
-from ledger.agreement import disagreement
-from ledger.codec import encode_events
-from ledger.entry import Damage, Entry
+from domain.kernel.errors import BadInput, Damage, Refused
+from domain.kernel.history import Changes
+from domain.kernel.revision import Revision
+from domain.kernel.state import State
+from domain.revisions import REVISION
+from ledger.accounting.agreement import disagreement
 from ledger.fold import Fold
-from ledger.journal import Journal
+from ledger.journal.codec import encode_events
+from ledger.journal.entry import Entry
+from ledger.journal.journal import Journal
 
 
 class Reperformed(NamedTuple):
     entry: Entry
     events: list[Event]
     changes: Changes
-    erratum: Erratum | None  # the fix to the rules that explains why it would now be decided otherwise
+    erratum: str | None  # how today's rules would decide it otherwise
 
 
 @lru_cache(maxsize=16)
@@ -41,7 +44,7 @@ def reperform(journal: Journal, last: int | None = None) -> Iterator[Reperformed
             raise Damage(
                 f"Entry {entry.number} is recorded too early: expected {recorded} or later, actual {body.recorded}."
             )
-        if body.rules < rules:  # or an old erratum would excuse anything
+        if body.rules < rules:  # or an entry could choose the rules that suit it
             raise Damage(f"Entry {entry.number} names old rules: expected revision {rules}, actual {body.rules}.")
         if body.ref is not None and (first := fold.entry_of(body.ref)):
             raise Damage(f"Entry {entry.number} repeats the ref {body.ref!r} of entry {first}.")
@@ -68,24 +71,32 @@ def _decided_again(entry: Entry, fold: Fold) -> Reperformed:
             raise Damage(
                 f"Entry {entry.number} differs from its command: expected the {name} {given}, actual {actual}."
             )
-    try:
-        events, _ = decide(command, fold, fold.journal.rulebook, body.on, _warsaw_day(body.recorded[:13]))
-        if (expected := encode_events(events)) == bytes(body.events):
-            return _as_recorded(entry)
-        fault = _difference(msgspec.json.decode(expected), msgspec.json.decode(body.events), "events")
-    except (Refused, BadInput) as refusal:
-        fault = f"expected a refusal ({refusal}), actual {len(entry.events())} event(s)"
-    except ValueError as unreadable:
-        fault = f"its recording time cannot be read ({unreadable})"
-    if not (erratum := explaining(body.rules, command.do)):
+    revision, erratum = Revision(body.rules), None
+    if fault := _departure(entry, command, State(fold, fold.journal.rulebook, body.on, revision)):
         raise Damage(f"Entry {entry.number} (`{command.do}` of {body.on}) is wrongly decided: {fault}.")
-    return _as_recorded(entry, erratum)
-
-
-def _as_recorded(entry: Entry, erratum: Erratum | None = None) -> Reperformed:
-    """Later decisions saw the stored events, whose maps are sorted, and not the ones just decided."""
-    events = entry.events()
+    # Today's rules can decide otherwise only where the decision came upon a later fix.
+    if revision.missed and (today := _departure(entry, command, State(fold, fold.journal.rulebook, body.on))):
+        erratum = (
+            f"Entry {entry.number} (`{command.do}` of {body.on}) is right under revision {body.rules}. Today's rules "
+            f"would decide otherwise: {today}. Since corrected: {'; '.join(fix.what for fix in revision.missed)}."
+        )
+    events = entry.events()  # later decisions saw the stored events, whose maps are sorted
     return Reperformed(entry, events, Changes(events), erratum)
+
+
+def _departure(entry: Entry, command: Command, state: State) -> str | None:
+    """How the entry differs from what its command decides in this state."""
+    try:
+        today = _warsaw_day(entry.body.recorded[:13])
+    except ValueError as unreadable:
+        return f"its recording time cannot be read ({unreadable})"
+    try:
+        events, _ = decide(command, state, today)
+    except (Refused, BadInput) as refusal:
+        return f"expected a refusal ({refusal}), actual {len(entry.events())} event(s)"
+    if (expected := encode_events(events)) == bytes(entry.body.events):
+        return None
+    return _difference(msgspec.json.decode(expected), msgspec.json.decode(entry.body.events), "events")
 
 
 def _difference(expected: Any, actual: Any, path: str) -> str:
@@ -94,7 +105,7 @@ def _difference(expected: Any, actual: Any, path: str) -> str:
         for name in expected:
             if expected[name] != actual[name]:
                 return _difference(expected[name], actual[name], f"{path}.{name}")
-    nested = isinstance(expected, list) and any(isinstance(each, list | dict) for each in expected)
+    nested = isinstance(expected, list) and any(isinstance(item, list | dict) for item in expected)
     if nested and isinstance(actual, list):
         if len(expected) == len(actual) == 2 and isinstance(expected[0], str) and expected[0] == actual[0]:
             return _difference(expected[1], actual[1], expected[0])
@@ -105,5 +116,5 @@ def _difference(expected: Any, actual: Any, path: str) -> str:
             return f"in {path}, expected {len(expected)} item(s), actual {len(actual)}"
     if expected == actual:
         return "its events are not in canonical form"
-    shown = [msgspec.json.encode(each).decode()[:300] for each in (expected, actual)]
+    shown = [msgspec.json.encode(value).decode()[:300] for value in (expected, actual)]
     return f"in {path}, expected {shown[0]}, actual {shown[1]} (amounts in grosze)"

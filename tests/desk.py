@@ -6,7 +6,7 @@ from decimal import Decimal, InvalidOperation
 
 import pytest
 
-from domain.commands.base import parse
+from domain.commands import parse
 from fundbook import BadInput, Book, Refused
 from fundbook.output.data import as_json
 

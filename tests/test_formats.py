@@ -13,11 +13,11 @@ import attrs
 import pytest
 
 from domain.commands import COMMANDS, command_class
-from domain.fields import fields_of
+from domain.kernel.fields import fields_of
 from fundbook import Book, Pay
 from fundbook.output.data import as_json
-from ledger.codec import event_classes
-from ledger.entry import FORMAT
+from ledger.journal.codec import event_classes
+from ledger.journal.entry import FORMAT
 from projections.reports import REPORTS, report_named
 from tests.acceptance import check_rows, lines_of, play
 from tests.simulation import auditor
@@ -68,6 +68,8 @@ def test_a_released_book_of_many_kinds_of_event_opens_whole(book, name, tmp_path
 
 def shape(hint):
     """A type as it is stored. A named tuple is an array, so the order of its fields counts."""
+    if isinstance(hint, type) and issubclass(hint, str):
+        return "str"
     if hasattr(hint, "_fields"):
         return f"[{', '.join(f'{name}: {shape(each)}' for name, each in typing.get_type_hints(hint).items())}]"
     inner = ", ".join(map(shape, typing.get_args(hint)))

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from domain.money import cap, decimal, figure, hundredths, split, split_within, times
+from domain.kernel.money import cap, decimal, format_amount, hundredths, split, split_within, times
 from fundbook import BadInput, Pay
 
 amounts = st.integers(0, 10**14)
@@ -41,7 +41,7 @@ def test_the_callers_decimal_context_changes_nothing():
     with localcontext(prec=3):
         amount = Pay(member="ALFA", amount="1234567.89").amount
         assert (hundredths(amount), decimal(123456789)) == (123456789, Decimal("1234567.89"))
-    assert figure(-123456705) == "-1,234,567.05"
+    assert format_amount(-123456705) == "-1,234,567.05"
 
 
 @pytest.mark.parametrize("amount", [0.5, "1e3", "NaN", Decimal("Infinity"), True, "10.005", "500.000", 0, 10**13])

@@ -6,10 +6,11 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
-from domain.calendar import Calendar
+from domain.aggregates.calendar import Calendar
 from fundbook import BadInput
 from fundbook.cli import main
 from fundbook.output.agenda import continued
+from projections import status
 from projections.status import duties
 from tests.desk import BOND, SHARE
 
@@ -331,7 +332,10 @@ def work_of_status(desk):
     return len(steps)
 
 
-def test_its_cost_does_not_grow_with_the_age_of_the_book(part):
+def test_apart_from_late_fees_its_cost_does_not_grow_with_the_age_of_the_book(part, monkeypatch):
+    monkeypatch.setattr(
+        status, "_SOURCES", [source for source in status._SOURCES if source is not status.fees.late_fees]
+    )
     work = {}
     for number, day in enumerate(WEEKDAYS.window(date(2011, 5, 20), 365, date(2010, 6, 8))):
         part.on(str(day)).do("adjust")

@@ -13,7 +13,6 @@ from hashlib import sha256
 
 import pytest
 
-from domain.errata import Erratum
 from fundbook import Book, demo
 from tests.faults.books import head, opened, pay, sql
 from tests.faults.processes import fundbook
@@ -148,12 +147,6 @@ def test_a_wrong_requirement_with_all_hashes_recomputed(path):
     )
 
 
-def test_an_erratum_is_listed_apart_from_damage(tmp_path, monkeypatch):
-    forge(path := opened(tmp_path / "old.book"), 9, raise_a_requirement)
-    monkeypatch.setattr("domain.errata.ERRATA", (Erratum(999, ("update",), "a zloty too much was asked for"),))
-    assert "Entry 9 was decided before this fix: a zloty too much" in fundbook("verify", "--book", path).stdout
-
-
 @pytest.mark.parametrize(
     ("change", "fault"),
     [
@@ -210,10 +203,10 @@ def test_every_table_of_the_cache_is_checked(tmp_path, statement, fault):
 @pytest.mark.parametrize("python", [sys.executable, "/no/such/python", shutil.which("false")])
 def test_a_long_book_s_cache_is_checked_with_a_second_process_or_without(tmp_path, monkeypatch, python):
     path = opened(tmp_path / "fund.book")
-    monkeypatch.setattr("projections.inspection.LONG", 1)
+    monkeypatch.setattr("projections.cache.inspection.LONG", 1)
     monkeypatch.setattr("os.cpu_count", lambda: 2)
     if python == sys.executable:
-        monkeypatch.setattr("projections.inspection.inspect", lambda *_: pytest.fail("the first process did it"))
+        monkeypatch.setattr("projections.cache.inspection.inspect", lambda *_: pytest.fail("the first process did it"))
     monkeypatch.setattr("sys.executable", python)
     fundbook("verify", "--book", path)
     sql(f"{path}.cache", "UPDATE moves SET amount = 1 WHERE entry = 3")

@@ -1,10 +1,11 @@
 """Every command, by the name that users know it by. Each module is loaded only when it is needed."""
 
+from collections.abc import Mapping
 from functools import cache
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from domain.errors import unknown
+from domain.kernel.errors import BadInput, unknown
 
 if TYPE_CHECKING:
     from domain.commands.base import Command
@@ -17,8 +18,7 @@ _MODULES: dict[str, dict[str, str]] = {
     },
     "Members": {
         "membership": "admit amend-member set-institution-code suspend reinstate",
-        "leaving": "terminate settle-exit",
-        "merging": "merge",
+        "leaving": "terminate settle-exit merge",
     },
     "Market data and feeds": {
         "market": "register-security set-rates set-prices set-haircuts set-index set-risk",
@@ -37,9 +37,7 @@ _MODULES: dict[str, dict[str, str]] = {
     "Moving in": {"opening": "move-in move-in-holding move-in-call"},
     "Corrections": {"reversal": "reverse"},
     "Defaults": {
-        "declaration": "declare-default",
-        "losses": "cover-loss",
-        "closing": "close-default",
+        "defaults": "declare-default cover-loss close-default",
         "sales": "sell offer-substitution substitute",
         "claims": "recover write-off repay-defaulter",
         "powers": "suspend-updates resume-updates suspend-payouts resume-payouts set-adjustment-base",
@@ -63,3 +61,13 @@ def command_class(name: str) -> "type[Command]":
         raise unknown("command", name, COMMANDS, "do")
     found: type[Command] = getattr(import_module(f"domain.commands.{COMMANDS[name]}"), class_name(name))
     return found
+
+
+def parse(given: Mapping[str, Any]) -> "Command":
+    """A command from its JSON form."""
+    from domain.kernel.fields import build
+
+    fields = dict(given)
+    if not isinstance(name := fields.pop("do", None), str):
+        raise BadInput('do is missing: name the command, as in {"do": "pay", ...}.', "do")
+    return build(command_class(name), fields)

@@ -3,33 +3,19 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from domain.bank_accounts import BANK_ACCOUNTS, BankAccount, LineMatch, account_number, accounts_open
-from domain.commands.base import Command, Effect, Undo, currency_field, member_field
-from domain.contribution import named_seats
-from domain.errors import BadInput, Refused, unknown
-from domain.events.bank import BankAccountSet, LineMatched
+from domain.aggregates.bank import BankAccount, LineMatch, account_number
+from domain.commands.base import Command, Effect, currency_field, member_field
+from domain.events.bank import LineMatched
 from domain.events.base import Event
-from domain.fields import declared, field
-from domain.history import END
-from domain.state import State
-from domain.values import Kind
+from domain.kernel.errors import BadInput
+from domain.kernel.fields import declared, field
+from domain.kernel.state import State
+from domain.kernel.values import Kind
+from domain.rules.corrections.guards import Undo
+from domain.rules.naming import named_seats
+from domain.rules.payments.bank_accounts import checked_number, close_account, register_account, register_fund_account
 
 LINE = re.compile(r"bank-([0-9a-f]{16}(?:\.[0-9]+)?)-(mt940|camt053|camt054)")  # its identity, and its file's form
-
-
-def checked_number(written: str) -> str:
-    from stdnum import iban
-
-    number = account_number(written)
-    if not re.fullmatch(r"[A-Z0-9][A-Z0-9/-]{3,49}", number):
-        raise BadInput(
-            f"account {written[:60]!r} is not an account number. In a spreadsheet, type it as text.", "account"
-        )
-    if re.fullmatch(r"[A-Z]{2}[0-9]{2}[A-Z0-9]{11,30}", number) and not iban.is_valid(number, check_country=False):
-        raise BadInput(f"account {written[:60]!r} is not an IBAN: its length or check digits are wrong.", "account")
-    if re.fullmatch(r"[0-9]{24,25}", number):
-        raise BadInput(f"account {written[:60]!r} has {len(number)} digits, and a Polish one has 26.", "account")
-    return number
 
 
 @declared
@@ -38,9 +24,6 @@ class OnAccount(Command):
     undo = Undo.ALWAYS
 
     account: str = field(Kind.TEXT, "The IBAN or Polish account number, or the name that statements give it.")
-
-    def namesakes(self, state: State) -> list[BankAccount]:
-        return [each for each in accounts_open(state, END) if each.number == account_number(self.account)]
 
 
 @declared
@@ -52,16 +35,8 @@ class RegisterAccount(OnAccount):
     agent: str | None = field(Kind.TEXT, "The payment agent's name, if the account is an agent's.", None)
 
     def decide(self, state: State) -> Iterator[Event]:
-        named_seats(state.at(END), self.member)
-        number, others = checked_number(self.account), self.namesakes(state)
-        if any(not each.member for each in others):
-            raise Refused(f"{number} is the fund's own account, and cannot be a member's too.", "account")
-        if not self.agent and (owners := [each for each in others if each.member != self.member and not each.agent]):
-            raise Refused(
-                f"{number} is the account of {owners[0].member}. If it pays for {self.member} too, give --agent.",
-                "agent",
-            )
-        yield BankAccountSet(state.day, BankAccount(number, self.member, self.currency, self.agent))
+        named_seats(state.ever, self.member)
+        yield register_account(state, BankAccount(checked_number(self.account), self.member, self.currency, self.agent))
 
 
 @declared
@@ -72,13 +47,9 @@ class RegisterFundAccount(OnAccount):
     shared: bool = field(Kind.FLAG, "Margins and other money pass through it too (CCP § 9.6).", False)
 
     def decide(self, state: State) -> Iterator[Event]:
-        number = checked_number(self.account)
-        for each in accounts_open(state, END):
-            if each.member and each.number == number:
-                raise Refused(f"{number} is the account of {each.member}, and cannot be the fund's too.", "account")
-            if not each.member and each.currency == self.currency and each.number != number:
-                raise Refused(f"The fund keeps its {self.currency} in {each.number}. `close-account` comes first.")
-        yield BankAccountSet(state.day, BankAccount(number, "", self.currency, shared=self.shared))
+        yield register_fund_account(
+            state, BankAccount(checked_number(self.account), "", self.currency, shared=self.shared)
+        )
 
 
 @declared
@@ -88,14 +59,7 @@ class CloseAccount(OnAccount):
     member: str | None = field(Kind.CODE, "Only for this member, where an agent serves several.", None)
 
     def decide(self, state: State) -> Iterable[Event]:
-        if not (closing := [each for each in self.namesakes(state) if self.member in (None, each.member)]):
-            known = (each.number for each in accounts_open(state, END) if self.member in (None, each.member))
-            raise unknown("account", account_number(self.account), known)
-        for each in closing:
-            registered = state.history.latest(BANK_ACCOUNTS, (each.member, each.number, each.currency), END)
-            if registered and registered.day > state.day:
-                raise Refused(f"{each.number} was registered on {registered.day}, after {state.day}.", "on")
-        return [BankAccountSet(state.day, each._replace(closed=state.day)) for each in closing]
+        return close_account(state, account_number(self.account), self.member)
 
 
 @declared

@@ -1,22 +1,23 @@
 """What all commands share. A command is declared once: its fields, its help, and its decision."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from enum import Enum
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
-from domain.commands import command_class
-from domain.contribution import MAIN, Seat
-from domain.errors import BadInput
+from domain.aggregates.ids import MAIN, PoolId
 from domain.events.base import Event
-from domain.fields import REQUIRED, build, declared, field, plain
-from domain.guards import NEVER_NEGATIVE, require_no_overdraft
-from domain.history import Changes
-from domain.money import CURRENCIES, PLN, Money, figure, hundredths
-from domain.state import State
-from domain.values import Kind
+from domain.kernel.assets import CURRENCIES, PLN
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import REQUIRED, declared, field, plain
+from domain.kernel.history import Changes
+from domain.kernel.money import Money, format_amount, hundredths
+from domain.kernel.state import State
+from domain.kernel.values import Kind
+from domain.rulebooks.rulebook import Rulebook
+from domain.rules.corrections.guards import NEVER_NEGATIVE, Undo, require_no_overdraft
 
 
 class Effect(Enum):
@@ -27,13 +28,15 @@ class Effect(Enum):
     DATA = "data"
 
 
-class Undo(Enum):
-    """When `reverse` takes it (rule 1.8)."""
+class AtBank(Enum):
+    """How a command's money shows on the bank's statement."""
 
-    ALWAYS = "always"
-    BEFORE_SPENDING = "until a payout, a default step, an exit or a takeover rests on it"
-    BEFORE_DECISION = "until a later decision rests on it"
-    LATEST_STEP = "while it is the default's latest step"
+    NOTHING = "it has no line"
+    ON_ITS_DAY = "its line has the same day, which decides whether it was late"
+    NEAR_ITS_DAY = "its line may come some days after the decision"
+    FROM_NO_MEMBER = "its line is nobody's account"
+    ALREADY_THERE = "the money came with an earlier entry"
+    TAKEN_BACK = "its line undoes an earlier one"
 
 
 @declared
@@ -42,6 +45,9 @@ class Command:
     effect: ClassVar[Effect] = Effect.MONEY
     ahead: ClassVar[bool] = False  # may be dated after today
     undo: ClassVar[Undo | str] = "Record the right one in its place."  # or how a mistake is put right instead
+    only_under: ClassVar[Rulebook | None] = None  # where the other rulebook has no use for it
+    at_bank: ClassVar[AtBank] = AtBank.NEAR_ITS_DAY  # if its effect is money
+    recallable: ClassVar[bool] = False  # the bank may take its money back (rule 1.7)
 
     on: date | None = field(Kind.DATE, "The value date; on the command line, today by default.", None)
     by: str | None = field(Kind.TEXT, "Who records it; the login name by default.", None)
@@ -51,8 +57,16 @@ class Command:
     def __init_subclass__(cls) -> None:
         cls.do = re.sub("(?<=.)(?=[A-Z])", "-", cls.__name__).lower()
 
+    @classmethod
+    def offered_under(cls, rulebook: Rulebook) -> bool:
+        return cls.only_under is None or cls.only_under.name == rulebook.name
+
+    def require_fitting(self, rulebook: Rulebook) -> None:
+        if not self.offered_under(rulebook):
+            raise Refused(f"`{self.do}` has no place in a {rulebook.name} book.")
+
     def decide(self, state: State) -> Iterable[Event]:
-        """The events that carry the command out. The rules live here, and may refuse."""
+        """The events that carry the command out: find whom it is about, and ask the rules, which may refuse."""
         raise NotImplementedError
 
     def guard(self, state: State, changes: Changes) -> None:
@@ -73,12 +87,21 @@ class Command:
         return {"do": self.do, **plain(self)}
 
 
-def parse(given: Mapping[str, Any]) -> Command:
-    """A command from its JSON form."""
-    fields = dict(given)
-    if not isinstance(name := fields.pop("do", None), str):
-        raise BadInput('do is missing: name the command, as in {"do": "pay", ...}.', "do")
-    return build(command_class(name), fields)
+class ByActivity(Command):
+    """A command with the field `activity`, which only a rulebook with shared pools uses."""
+
+    activity: str | None
+
+    def require_fitting(self, rulebook: Rulebook) -> None:
+        super().require_fitting(rulebook)
+        if not rulebook.pooled and self.activity not in (None, MAIN):
+            raise BadInput(
+                f"activity is not used in a {rulebook.name} book ({rulebook.clauses['activity']}).", "activity"
+            )
+
+
+def command_at(state: State, entry: int) -> Command:
+    return cast(Command, state.history.command(entry))
 
 
 def member_field(help: str = "The member's code.") -> Any:
@@ -113,21 +136,18 @@ def resolution_field(default: Any = None) -> Any:
     return field(Kind.TEXT, "The Board's resolution.", default)
 
 
-def require_term(state: State, until: date | None) -> None:
-    if until and until < state.day:
-        raise BadInput(f"until {until} is before the first day, {state.day}.", "until")
-
-
 def grosze(amount: Decimal | None) -> Money:
     return hundredths(amount) if amount else 0
 
 
-def what_is_due(after: State, pool: Seat) -> Iterable[str]:
-    from domain.cover import covers
+def what_is_due(after: State, pool: PoolId) -> Iterable[str]:
+    from domain.rules.cover.position import due_from, pool_positions, to_raise_from
 
-    parts = covers(after, pool).values()
-    due, refundable = sum(each.due for each in parts), sum(each.refundable for each in parts)
-    if to_raise := sum(each.pln.to_raise for each in parts):
-        yield f"{figure(to_raise)} PLN is to raise."
-    free = f"; {figure(refundable)} PLN is refundable" if refundable else ""
-    yield f"{figure(due)} PLN is still due." if due else f"Nothing is due{free}."
+    due, refundable = (
+        due_from(after, pool),
+        sum(position.refundable for position in pool_positions(after, pool).values()),
+    )
+    if to_raise := to_raise_from(after, pool):
+        yield f"{format_amount(to_raise)} PLN is to raise."
+    free = f"; {format_amount(refundable)} PLN is refundable" if refundable else ""
+    yield f"{format_amount(due)} PLN is still due." if due else f"Nothing is due{free}."

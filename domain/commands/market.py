@@ -1,49 +1,24 @@
 """Securities, prices, rates, haircuts and the index."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from typing import TypeVar
 
-from domain.commands.base import Command, Effect, require_term
-from domain.errors import BadInput, raise_all
+from domain.aggregates.market import Market, Security
+from domain.commands.base import Command, Effect
 from domain.events.base import Event
-from domain.events.market import HaircutsSet, IndexSet, PricesSet, RatesSet, RiskSet, SecurityRegistered
-from domain.fields import Row, declared, field
-from domain.fund import closed_through
-from domain.history import END, Key, Series, V
-from domain.market import INDEX, PRICES, RATES, SECURITIES, Price, Rate, Security
-from domain.money import EUR
-from domain.rows import HaircutRow, IndexRow, PriceRow, RateRow, RiskRow
-from domain.state import DAY, State
-from domain.values import Kind
-
-R = TypeVar("R", bound=Row)
-DEAREST_BOND = 500  # per cent of nominal: above it, the price was given in money
-
-
-def placed(row: Row, fault: str) -> str:
-    return f"{row.where}: {fault}" if row.where else fault
-
-
-def repeats(rows: Iterable[R], identity: Callable[[R], tuple[Hashable, ...]]) -> list[str]:
-    """A repeated row is named, and never added twice."""
-    first: dict[tuple[Hashable, ...], R] = {}
-    faults = []
-    for row in rows:
-        if (key := identity(row)) in first:
-            said = " ".join(str(part) for part in key if part is not None)
-            faults.append(placed(row, f"{said} repeats {first[key].where or 'an earlier row'}."))
-        first.setdefault(key, row)
-    return faults
-
-
-def _is_news(state: State, series: Series[V], key: Key, day: date, value: V) -> bool:
-    """A yearly file may be loaded again after a closing, as long as the closed days are as they were."""
-    closed = closed_through(state)
-    known = state.history.latest(series, key, day) if closed and day <= closed else None
-    return not known or (known.day, known.value) != (day, value)
+from domain.events.market import PricesSet, RatesSet, SecurityRegistered
+from domain.kernel.assets import Asset
+from domain.kernel.days import DAY
+from domain.kernel.fields import declared, field
+from domain.kernel.history import Dated, V
+from domain.kernel.state import State
+from domain.kernel.values import Kind
+from domain.rulebooks.kdpw_2010 import KDPW_2010
+from domain.rulebooks.rulebook import SecurityKind
+from domain.rules.market_data import set_haircuts, set_index, set_prices, set_rates, set_risk
+from domain.rules.rows import DatedRow, HaircutRow, IndexRow, PriceRow, RateRow, RiskRow
 
 
 @declared
@@ -51,26 +26,30 @@ class WithRows(Command):
     effect = Effect.DATA
     undo = "Record the right figures for that day: they replace the wrong ones."
 
+    def dated_rows(self) -> Iterable[DatedRow | IndexRow]:
+        """Its rows, if each may be for a day of its own."""
+        return ()
+
     def last_day(self, on: date) -> date:
-        return max([on, *(day for row in getattr(self, "rows", None) or () if (day := getattr(row, "date", None)))])
+        return max([on, *(row.date for row in self.dated_rows() if row.date)])
 
 
 def _leaps(
-    after: State, series: Series[V], news: Iterable[tuple[date, str, V]], level: Callable[[V], Fraction]
+    after: State,
+    what: str,
+    news: Iterable[tuple[date, str, V]],
+    *,
+    latest: Callable[[Market, str], Dated[V] | None],
+    level: Callable[[V], Fraction],
 ) -> Iterator[str]:
     """A slipped decimal mark would otherwise go unseen. Only each asset's latest figure is looked at."""
-    leapt = []
-    for name, (day, _, value) in {each[1]: each for each in sorted(news, key=lambda each: each[0])}.items():
-        before = after.history.latest(series, (name,), day - DAY)
+    leapt, last = [], {code: (day, value) for day, code, value in sorted(news, key=lambda row: row[0])}
+    for code, (day, value) in last.items():
+        before = latest(Market(after.at(day - DAY)), code)
         if before and not Fraction(1, 2) < level(value) / level(before.value) < 2:
-            leapt.append(name)
+            leapt.append(code)
     if leapt:
-        yield f"Check these, which have doubled or halved since their last {series.name}: {', '.join(leapt[:10])}."
-
-
-def _require_rows(rows: Sequence[Row]) -> None:
-    if not rows:
-        raise BadInput("rows is empty: there is nothing to record.", "rows")
+        yield f"Check these, which have doubled or halved since their last {what}: {', '.join(leapt[:10])}."
 
 
 @declared
@@ -90,9 +69,8 @@ class RegisterSecurity(Command):
     name: str | None = field(Kind.TEXT, "Its name.", None)
 
     def decide(self, state: State) -> Iterator[Event]:
-        yield SecurityRegistered(
-            state.day, self.isin, Security(self.kind, self.currency, self.nominal, self.record_date, self.name)
-        )
+        security = Security(SecurityKind(self.kind), Asset(self.currency), self.nominal, self.record_date, self.name)
+        yield SecurityRegistered(state.day, self.isin, security)
 
 
 @declared
@@ -101,15 +79,15 @@ class SetRates(WithRows):
 
     rows: tuple[RateRow, ...] = field(Kind.ROWS, "The rates.", row=RateRow)
 
+    def dated_rows(self) -> Sequence[DatedRow]:
+        return self.rows
+
     def decide(self, state: State) -> Iterator[Event]:
-        _require_rows(self.rows)
-        raise_all(repeats(self.rows, lambda row: (row.currency, row.date or state.day)))
-        rates = ((row.date or state.day, row.currency, Rate(row.rate, row.units)) for row in self.rows)
-        yield RatesSet(state.day, tuple(each for each in rates if _is_news(state, RATES, (each[1],), each[0], each[2])))
+        yield set_rates(state, self.rows)
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
-        rates = (rate for each in events if isinstance(each, RatesSet) for rate in each.rates)
-        return _leaps(after, RATES, rates, lambda rate: Fraction(rate.rate) / rate.units)
+        rates = (rate for event in events if isinstance(event, RatesSet) for rate in event.rates)
+        return _leaps(after, "rate", rates, latest=Market.rate, level=lambda rate: Fraction(rate.rate) / rate.units)
 
 
 @declared
@@ -118,32 +96,18 @@ class SetPrices(WithRows):
 
     rows: tuple[PriceRow, ...] = field(Kind.ROWS, "The prices.", row=PriceRow)
 
+    def dated_rows(self) -> Sequence[DatedRow]:
+        return self.rows
+
     def decide(self, state: State) -> Iterator[Event]:
-        _require_rows(self.rows)
-        faults = repeats(self.rows, lambda row: (row.isin, row.date or state.day))
-        for row in self.rows:
-            bond = state.history.latest(SECURITIES, (row.isin,), END)
-            if bond and row.currency not in (None, bond.value.currency):
-                faults.append(placed(row, f"currency {row.currency} is not that of {row.isin}, {bond.value.currency}."))
-            if bond and row.price > DEAREST_BOND:
-                faults.append(
-                    placed(row, f"price {row.price} of the bond {row.isin} must be a percentage of its nominal.")
-                )
-        raise_all(faults)
-        prices = (
-            (row.date or state.day, row.isin, Price(row.price, row.accrued or Decimal(0), row.currency, row.factor))
-            for row in self.rows
-        )
-        yield PricesSet(
-            state.day, tuple(each for each in prices if _is_news(state, PRICES, (each[1],), each[0], each[2]))
-        )
+        yield set_prices(state, self.rows)
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
-        prices = (price for each in events if isinstance(each, PricesSet) for price in each.prices)
-        yield from _leaps(after, PRICES, prices, lambda price: Fraction(price.price))
-        shares = {row.isin for row in self.rows if row.accrued and not after.at(END).latest(SECURITIES, (row.isin,))}
-        if listed := ", ".join(sorted(shares)[:10]):
-            yield f"Until `register-security`, these count as shares, without accrued interest: {listed}."
+        prices = (price for event in events if isinstance(event, PricesSet) for price in event.prices)
+        yield from _leaps(after, "price", prices, latest=Market.price, level=lambda price: Fraction(price.price))
+        shares = {row.isin for row in self.rows if row.accrued and not Market(after.ever).security(row.isin)}
+        if unregistered := ", ".join(sorted(shares)[:10]):
+            yield f"Until `register-security`, these count as shares, without accrued interest: {unregistered}."
 
 
 @declared
@@ -156,31 +120,22 @@ class SetHaircuts(WithRows):
     rows: tuple[HaircutRow, ...] = field(Kind.ROWS, "The haircuts.", row=HaircutRow)
 
     def decide(self, state: State) -> Iterator[Event]:
-        _require_rows(self.rows)
-        wanted = state.rulebook.haircut_field
-        other, meaning = ("haircut", "the part that counts") if wanted == "kept" else ("kept", "the part deducted")
-        faults = repeats(self.rows, lambda row: (row.asset,))
-        for row in self.rows:
-            if getattr(row, wanted) is None or getattr(row, other) is not None:
-                faults.append(placed(row, f"give {wanted}, {meaning}, and not {other} ({state.cite('haircut')})."))
-            if len(row.asset) == 3 and row.asset != EUR:
-                faults.append(placed(row, f"asset {row.asset} takes no haircut: give an ISIN or EUR."))
-        raise_all(faults)
-        yield HaircutsSet(state.day, {row.asset: getattr(row, wanted) for row in self.rows})
+        yield set_haircuts(state, self.rows)
 
 
 @declared
 class SetIndex(WithRows):
     """Record closes of the WIG index: a table, or Stooq's history in English or Polish."""
 
+    only_under = KDPW_2010
+
     rows: tuple[IndexRow, ...] = field(Kind.ROWS, "The closes.", row=IndexRow)
 
+    def dated_rows(self) -> Sequence[IndexRow]:
+        return self.rows
+
     def decide(self, state: State) -> Iterator[Event]:
-        _require_rows(self.rows)
-        raise_all(repeats(self.rows, lambda row: (row.date,)))
-        # The whole history comes again each day; only what is new or changed is an event.
-        known = {row.day: row.value for row in state.at(END).rows(INDEX, (), min(row.date for row in self.rows))}
-        yield IndexSet(state.day, tuple((row.date, row.close) for row in self.rows if known.get(row.date) != row.close))
+        yield set_index(state, self.rows)
 
 
 @declared
@@ -189,12 +144,10 @@ class SetRisk(WithRows):
 
     effect = Effect.PARAMETERS
     ahead = True
+    only_under = KDPW_2010
 
     until: date | None = field(Kind.DATE, "The last day on which they apply.", None)
     rows: tuple[RiskRow, ...] = field(Kind.ROWS, "The risk parameters.", row=RiskRow)
 
     def decide(self, state: State) -> Iterator[Event]:
-        _require_rows(self.rows)
-        raise_all(repeats(self.rows, lambda row: (row.isin,)))
-        require_term(state, self.until)
-        yield RiskSet(state.day, {row.isin: row.risk for row in self.rows}, self.until)
+        yield set_risk(state, self.rows, self.until)

@@ -5,38 +5,33 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from domain.calendar import calendar, day_of, deadline
-from domain.calling import new_call
-from domain.calls import CALLS, FIRST, REPLACEMENT, SUPPLEMENTARY
-from domain.collateral import Holding, Request, holdings, lot
-from domain.commands.base import Command, Effect, Undo, activity_field, amount_field, fund_field, grosze, member_field
-from domain.commands.membership import WithProfile, require_newcomer
-from domain.commands.securities import require_eligible
-from domain.contribution import (
-    ACTIVE,
-    MERGED,
-    SUSPENDED,
-    TERMINATED,
-    Contribution,
-    Requirement,
-    Seat,
-    named_pool,
-    named_seat,
-    parts_of,
-    pool_of,
+from domain.aggregates.calls import CallKind
+from domain.aggregates.collateral import Holding
+from domain.aggregates.ids import ContributionId, PoolId
+from domain.aggregates.membership import Membership, Status
+from domain.aggregates.reserve_share import BalanceDays, ReserveParts
+from domain.commands.base import (
+    AtBank,
+    ByActivity,
+    Effect,
+    activity_field,
+    amount_field,
+    fund_field,
+    grosze,
+    member_field,
 )
-from domain.errors import BadInput, Refused
+from domain.commands.membership import WithProfile
 from domain.events.base import Event
-from domain.events.membership import MemberDescribed, RequirementSet
-from domain.events.opening import CallMovedIn, ContributionMovedIn, HoldingMovedIn, ReserveMovedIn, StatusMovedIn
-from domain.fields import declared, field
-from domain.fund import named_fund, require_in_order
-from domain.history import END
-from domain.money import EUR, PLN, quantity_of
-from domain.opening import MOVED_IN
-from domain.reserve import BalanceDays, Period, ReserveShare
-from domain.state import DAY, State
-from domain.values import Kind
+from domain.kernel.assets import PLN, Asset
+from domain.kernel.days import DAY, Deadline, Period
+from domain.kernel.errors import BadInput
+from domain.kernel.fields import declared, field
+from domain.kernel.money import hundredths
+from domain.kernel.state import State
+from domain.kernel.values import Kind
+from domain.rules.corrections.guards import Undo
+from domain.rules.membership.moving_in import Opening, move_in, move_in_call, move_in_holding, moved_in_pool
+from domain.rules.naming import named_fund
 
 SETTLED = "settled"  # terminated, and its exit is settled
 
@@ -46,11 +41,12 @@ def _balance(help: str) -> Any:
 
 
 @declared
-class MoveIn(WithProfile):
+class MoveIn(WithProfile, ByActivity):
     """Bring in a contribution of a running fund, as at the end of a day. It gets no first call."""
 
     effect = Effect.MONEY
     undo = Undo.BEFORE_DECISION
+    at_bank = AtBank.NOTHING
 
     member: str = member_field()
     fund: str | None = fund_field()
@@ -59,8 +55,8 @@ class MoveIn(WithProfile):
     status: str = field(
         Kind.CHOICE,
         "`settled` is a leaver that has had everything back.",
-        ACTIVE,
-        choices=(ACTIVE, SUSPENDED, TERMINATED, SETTLED, MERGED),
+        "active",
+        choices=("active", "suspended", "terminated", SETTLED, "merged"),
     )
     left: date | None = field(Kind.DATE, "The day on which it was terminated or merged.", None)
     into: str | None = field(Kind.CODE, "Its acquirer, if it is merged.", None)
@@ -75,38 +71,28 @@ class MoveIn(WithProfile):
 
     @property
     def present(self) -> bool:
-        return self.status in (ACTIVE, SUSPENDED)
+        return self.status in (Status.ACTIVE, Status.SUSPENDED)
 
-    def decide(self, state: State) -> Iterator[Event]:
-        seat = Seat(self.member, named_fund(state, self.fund), self.activity)
-        require_newcomer(state, seat)
-        require_in_order(state, [seat.fund])
+    def decide(self, state: State) -> Iterable[Event]:
+        seat = ContributionId(self.member, named_fund(state, self.fund), self.activity)
         if fault := next(self._faults(state), None):
             raise BadInput(*fault)
-        yield from self._membership(state, seat)
-        if self.cash:
-            pool = pool_of(state, seat)
-            earmark = "" if self.present or pool == seat else seat.fund  # a leaver's cash is out of the pool (rule 8.1)
-            yield HoldingMovedIn(state.day, lot(pool, PLN, earmark), Holding(grosze(self.cash), 0))
-        share = ReserveShare(grosze(self.recoveries), grosze(self.fees), grosze(self.income))
-        days = None
+        settled, days = self.status == SETTLED, None
         if self.from_ and self.balance_days:
             days = BalanceDays(Period(self.from_, state.day - DAY), grosze(self.balance_days))
-        yield ReserveMovedIn(state.day, seat, share, grosze(self.tax), days)
-
-    def _membership(self, state: State, seat: Seat) -> Iterator[Event]:
-        # The band is measured from the day before (rule 2.12), so the requirement must stand there too.
-        banded = self.required is not None and "threshold" in state.rulebook.parameters
-        day = self.left or (state.day - DAY if banded else state.day)
-        amount = None if self.required is None else grosze(self.required)
-        yield ContributionMovedIn(day, seat, Contribution(ACTIVE, self.starts))
-        yield MemberDescribed(state.day, self.member, self.described(state, self.member))
-        yield RequirementSet(day, seat, Requirement(amount, updated=amount is not None or not self.present))
-        if self.into:
-            named_seat(state, self.into, seat.fund, seat.activity)
-        if self.status != ACTIVE:
-            status = TERMINATED if self.status == SETTLED else self.status
-            yield StatusMovedIn(day, seat, Contribution(status, self.starts, self.into, self.status == SETTLED))
+        opening = Opening(
+            membership=Membership(
+                Status.TERMINATED if settled else Status(self.status), self.starts, self.into, settled
+            ),
+            left=self.left,
+            profile=self.described(state, self.member),
+            required=None if self.required is None else grosze(self.required),
+            cash=grosze(self.cash),
+            reserve=ReserveParts(grosze(self.recoveries), grosze(self.fees), grosze(self.income)),
+            tax=grosze(self.tax),
+            balance_days=days,
+        )
+        return move_in(state, seat, opening)
 
     def _faults(self, state: State) -> Iterator[tuple[str, str]]:
         """Fields that contradict each other, each with the one to look at."""
@@ -114,18 +100,16 @@ class MoveIn(WithProfile):
             yield "left is the day of a termination or a merger: give it with such a status, and only then.", "left"
         if self.left and not self.starts <= self.left <= state.day:
             yield f"left {self.left} must lie between starts, {self.starts}, and on, {state.day}.", "left"
-        if (self.status == MERGED) != bool(self.into):
+        if (self.status == Status.MERGED) != bool(self.into):
             yield "into is the acquirer: give it with the status merged, and only then.", "into"
         if self.present and self.required is None and self.starts < state.day:
             yield f"required is missing: {self.member} started on {self.starts}, and has been updated.", "required"
         if self.required and not self.present:
             yield f"required must be blank or zero, as {self.member} is {self.status} (rule 8.1).", "required"
-        if self.cash and self.status in (SETTLED, MERGED):
+        if self.cash and self.status in (SETTLED, Status.MERGED):
             yield f"cash must be blank or zero, as {self.member} is {self.status}.", "cash"
-        if self.status == MERGED and (self.income or self.recoveries or self.fees):
+        if self.status == Status.MERGED and (self.income or self.recoveries or self.fees):
             yield f"The reserve share of {self.member} belongs in the row of {self.into} (rule 8.3).", "income"
-        if self.tax and not state.rulebook.withholds_tax:
-            yield f"tax is not withheld in a {state.rulebook.name} book.", "tax"
         if self.balance_days and not (self.from_ and self.from_ < state.day):
             yield f"from must be the first day summed in balance_days, and before {state.day}.", "from"
 
@@ -135,24 +119,16 @@ class MoveIn(WithProfile):
 
 
 @declared
-class OnMovedIn(Command):
+class OnMovedIn(ByActivity):
     undo = Undo.BEFORE_DECISION
+    at_bank = AtBank.NOTHING
 
     member: str = member_field()
     fund: str | None = fund_field("The fund. Under kdpw-2010, only for what belongs to one part.")
     activity: str = activity_field()
 
-    def pool(self, state: State) -> Seat:
-        """Opening balances belong to one day, and to a contribution that was moved in on it."""
-        ever = state.at(END)
-        pool = named_pool(ever, self.member, self.fund, self.activity)
-        parts = [seat for seat, each in parts_of(ever, pool).items() if not each.gone]
-        days = sorted(row.day for seat in parts if (row := ever.latest(MOVED_IN, seat)))
-        if not days:
-            raise Refused(f"{pool} has no contribution that was moved in, and is still there. `move-in` comes first.")
-        if state.day not in days:
-            raise Refused(f"{pool} was moved in on {days[0]}. Give --on {days[0]}.", "on")
-        return pool
+    def pool(self, state: State) -> PoolId:
+        return moved_in_pool(state, self.member, self.fund, self.activity)
 
 
 @declared
@@ -165,55 +141,37 @@ class MoveInHolding(OnMovedIn):
     ready: date | None = field(Kind.DATE, "When that can settle; the next business day by default.", None)
 
     def decide(self, state: State) -> Iterator[Event]:
-        pool, quantity, pending = self.pool(state), grosze(self.quantity), 100 * (self.pending or 0)
-        self._check(state)
-        held = lot(pool, self.asset, self.fund if self.fund and state.rulebook.pooled else "")
-        if already := holdings(state, pool).get(held):
-            raise Refused(
-                f"{pool} has {quantity_of(already.quantity, self.asset)} already. "
-                "Give each holding once; to change one, `reverse` its entry.",
-                "asset",
-            )
-        fund = self.fund or next(iter(parts_of(state, pool))).fund
-        requests = [Request(pending, self.ready or calendar(state, fund).shift(state.day, 1))] if pending else []
-        yield HoldingMovedIn(state.day, held, Holding(quantity - pending, pending), tuple(requests))
-
-    def _check(self, state: State) -> None:
-        if len(self.asset) > 3:
-            require_eligible(state, self.asset)
-            if self.quantity % 1:
-                raise BadInput(f"quantity {self.quantity} of a security must be a whole number.", "quantity")
-        elif self.asset == PLN:
+        pool, asset, pending = self.pool(state), Asset(self.asset), hundredths(self.pending or 0)
+        if asset.is_security and self.quantity % 1:
+            raise BadInput(f"quantity {self.quantity} of a security must be a whole number.", "quantity")
+        if asset == PLN:
             raise BadInput("PLN is the column `cash` of `move-in`.", "asset")
-        elif self.asset not in state.rulebook.currencies:
-            raise Refused(f"A {state.rulebook.name} book takes no {self.asset} ({state.cite('eligible')}).", "asset")
-        if self.pending and (self.asset == EUR or self.pending > self.quantity):
+        if self.pending and (asset.is_cash or self.pending > self.quantity):
             raise BadInput(f"pending {self.pending} must be a part of the securities held.", "pending")
+        lot = pool.lot(asset, earmark=self.fund if self.fund and not pool.fund else "")
+        yield move_in_holding(state, lot, Holding(grosze(self.quantity) - pending, pending), self.ready)
 
 
 @declared
 class MoveInCall(OnMovedIn):
     """Bring in what is open of a call, with its own deadline. Give a member's oldest call first."""
 
-    kind: str = field(Kind.CHOICE, "The kind of call.", SUPPLEMENTARY, choices=(FIRST, SUPPLEMENTARY, REPLACEMENT))
+    kind: str = field(
+        Kind.CHOICE, "The kind of call.", "supplementary", choices=("first", "supplementary", "replacement")
+    )
     amount: Decimal = amount_field("What is open of it.")
     deadline: str = field(Kind.MOMENT, "When it is or was due; a date alone means the usual hour.")
     issued: date | None = field(Kind.DATE, "When it was issued; by default `on`, or its deadline if earlier.", None)
     late_fee: Decimal | None = _balance("The unpaid interest on it for the days before `on` (kdpw-2010).")
 
     def decide(self, state: State) -> Iterator[Event]:
-        pool, latest = self.pool(state), min(state.day, day_of(self.deadline))
-        issued = self.issued or latest
-        if issued > latest:
-            raise BadInput(f"issued {issued} must not be after `on` or the deadline.", "issued")
-        if self.late_fee and not state.rulebook.late_fees:
-            raise BadInput(f"A {state.rulebook.name} book has no late fees.", "late_fee")
-        if newer := [row for row in state.at(END).rows(CALLS, pool) if row.value.issued > issued]:
-            raise Refused(
-                f"{pool} has a call of {newer[0].value.issued} already, and payments meet the oldest call first "
-                f"(rule 4.3). Give the call of {issued} before it.",
-                "issued",
-            )
-        funds, due = filter(None, [self.fund or pool.fund]), deadline(state.at(issued), issued, self.deadline)
-        call = new_call(state, pool, self.kind, funds, grosze(self.amount), due)
-        yield CallMovedIn(state.day, pool, call._replace(issued=issued, fee_before=grosze(self.late_fee)))
+        yield move_in_call(
+            state,
+            self.pool(state),
+            fund=self.fund,
+            kind=CallKind(self.kind),
+            amount=grosze(self.amount),
+            deadline=Deadline(self.deadline),
+            issued=self.issued,
+            late_fee=grosze(self.late_fee),
+        )

@@ -1,31 +1,41 @@
 """Opening funds, setting their parameters and calendars, and closing periods."""
 
-from calendar import monthrange
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
-from domain.commands.base import Command, Effect, fund_field, require_term, resolution_field
-from domain.contribution import named_seats
-from domain.errors import BadInput, Refused
+from domain.aggregates.parameters import UNSET, Setting
+from domain.commands.base import ByActivity, Command, Effect, fund_field, resolution_field
 from domain.events.base import Event
-from domain.events.setup import CalendarAmended, FundOpened, ParametersSet, PeriodClosed
-from domain.fields import declared, field, fields_of, plain
-from domain.fund import closed_through, funds, named_fund
-from domain.history import END
-from domain.parameters import UNSET, Setting
-from domain.rows import CalendarRow
-from domain.rulebook import RULEBOOKS
-from domain.state import State
-from domain.values import Kind
+from domain.events.setup import CalendarAmended
+from domain.kernel.errors import BadInput
+from domain.kernel.fields import declared, field, plain
+from domain.kernel.state import State
+from domain.kernel.values import Kind
+from domain.rulebooks import RULEBOOKS
+from domain.rulebooks.rulebook import Method
+from domain.rules.amendments import open_fund, set_parameters
+from domain.rules.corrections.guards import close_period
+from domain.rules.naming import named_fund, named_seats
+from domain.rules.rows import CalendarRow
 
-_METHODS = tuple(method for rulebook in RULEBOOKS.values() for method in rulebook.minimums)
-_OF_THE_FUND = ("window", "multiplier")  # no member has its own
+_METHODS = tuple(method.value for method in Method)
 
 
-def _percent(help: str, most: int | None = 100) -> str | None:
-    value: str | None = field(Kind.PERCENT, help, None, least=0, most=most)
-    return value
+def _percent(help: str, most: int | None = 100) -> Any:
+    return field(Kind.PERCENT, help, None, least=0, most=most)
+
+
+def _hour(help: str) -> Any:
+    return field(Kind.TIME, help, None)
+
+
+def _count(help: str, least: int, most: int) -> Any:
+    return field(Kind.WHOLE, help, None, least=least, most=most)
+
+
+PARAMETERS = frozenset[str]().union(*(rulebook.parameters for rulebook in RULEBOOKS.values()))
 
 
 @declared
@@ -52,8 +62,7 @@ class WithParameters(Command):
     stale_after_days: int | None = field(Kind.WHOLE, "No decision uses an older price or rate.", None, least=0)
 
     def parameters(self) -> dict[str, str]:
-        names = (name for name in fields_of(WithParameters) if name not in fields_of(Command))
-        return {name: str(plain(value)).lower() for name in names if (value := getattr(self, name)) is not None}
+        return {name: str(value).lower() for name, value in plain(self).items() if name in PARAMETERS}
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
         idle = [name for name in self.parameters() if name not in after.rulebook.parameters]
@@ -68,23 +77,16 @@ class OpenFund(WithParameters):
     name: str | None = field(Kind.TEXT, "Its full name.", None)
     method: str | None = field(Kind.CHOICE, "How its contributions are sized.", None, choices=_METHODS)
 
-    def decide(self, state: State) -> Iterator[Event]:
-        if self.fund in funds(state.at(END)):
-            raise Refused(f"The fund {self.fund} is open already.", "fund")
-        offered = list(state.rulebook.minimums)
-        method = self.method or (offered[0] if len(offered) == 1 else None)
-        if method is None or method not in offered:
-            raise BadInput(f"method must be {' or '.join(offered)} in a {state.rulebook.name} book.", "method")
-        yield FundOpened(state.day, self.fund, self.name or self.fund, method)
-        if values := self.parameters():
-            yield ParametersSet(state.day, tuple(Setting(name, value, self.fund) for name, value in values.items()))
+    def decide(self, state: State) -> Iterable[Event]:
+        return open_fund(state, self.fund, name=self.name or self.fund, method=self.method, values=self.parameters())
 
 
 @declared
-class SetParameters(WithParameters):
+class SetParameters(WithParameters, ByActivity):
     """Set parameters from a date, for the book, a fund, an activity or a member.
 
     The narrowest setting in force applies. When one with an end date runs out, the one before it applies again.
+    The hours, lead times and ratios from `due_hour` on are printed in the rulebook, and take a resolution.
     """
 
     ahead = True
@@ -96,34 +98,47 @@ class SetParameters(WithParameters):
     resolution: str | None = resolution_field()
     unfix: bool = field(Kind.FLAG, "End a fixed contribution, and go back to the algorithm.", False)
 
+    due_hour: str | None = _hour("When calls are due.")
+    due_days: int | None = _count("Business days from a notice to its deadline (kdpw-ccp).", 1, 30)
+    notice_hour: str | None = _hour("By when the notice goes out.")
+    update_hour: str | None = _hour("By when the update is made (kdpw-2010).")
+    first_call_days: int | None = _count("Business days before its start by which a newcomer pays.", 0, 30)
+    deposit_cutoff: str | None = _hour("Securities that come later count from the next day.")
+    withdrawal_cutoff: str | None = _hour("A request from then on is the next business day's.")
+    withdrawal_days: int | None = _count("Business days from a request to its withdrawal.", 1, 30)
+    withdrawal_hour: str | None = _hour("From when a withdrawal can settle (kdpw-2010).")
+    record_days: int | None = _count("Days before its record date from which a bond stops counting.", 0, 90)
+    substitution_minutes: int | None = _count("The time in which survivors may substitute (kdpw-2010).", 1, 10_080)
+    additional_days: int | None = _count("The fewest business days to pay an additional contribution.", 1, 90)
+    loan_days: int | None = _count("Business days until a loan is due (kdpw-2010).", 1, 90)
+    loan_hour: str | None = _hour("When a loan is due (kdpw-2010).")
+    exit_days: int | None = _count("Days to settle an exit, once the leaver's obligations are met.", 0, 366)
+    deferred_income_share: str | None = _percent("What a leaver gets of its part of deferred income (kdpw-2010).")
+    dedicated_first_share: str | None = _percent("The least first dedicated amount, of minimum capital (kdpw-ccp).")
+    dedicated_second_share: str | None = _percent("The second dedicated amount, of minimum capital (kdpw-ccp).")
+    own_funds_floor: str | None = _percent(
+        "Own funds are spent down to this share of minimum capital (kdpw-ccp).", 1000
+    )
+    futures_days: int | None = _count("Business days in the futures method (kdpw-2010).", 2, 260)
+    risk_days: int | None = _count("Sessions from which the risk parameter is found (kdpw-2010).", 1, 2600)
+    risk_change_days: int | None = _count("The most sessions that one change of the WIG spans (kdpw-2010).", 1, 30)
+    payout_months: int | None = _count("Months between payouts: 1, 2, 3, 4, 6 or 12.", 1, 12)
+    report_months: int | None = _count("Months between reports to members: 1, 2, 3, 4, 6 or 12.", 1, 12)
+    review_months: int | None = _count("Months between reviews of the dedicated resources (kdpw-ccp).", 1, 60)
+    resolution_months: int | None = _count("The longest resolution without the Supervisory Board (kdpw-2010).", 1, 60)
+
     def decide(self, state: State) -> Iterator[Event]:
         values = self.parameters() | ({"fixed_contribution": UNSET} if self.unfix else {})
         if not values:
             raise BadInput("No parameter is given. `fundbook set-parameters --help` lists them.")
         if self.fund:
-            named_fund(state.at(END), self.fund)
+            named_fund(state.ever, self.fund)
         if self.member:
-            named_seats(state.at(END), self.member, self.fund, self.activity)
-        if (self.member or self.activity) and (shared := [name for name in _OF_THE_FUND if name in values]):
-            raise BadInput(f"{shared[0]} sizes the whole fund, and cannot be set for some members.", shared[0])
-        self._check_term(state)
+            named_seats(state.ever, self.member, self.fund, self.activity)
         scope = self.fund or "", self.member or "", self.activity or "", self.until, self.resolution
-        yield ParametersSet(state.day, tuple(Setting(name, value, *scope) for name, value in values.items()))
-
-    def _check_term(self, state: State) -> None:
-        require_term(state, self.until)
-        months = state.rulebook.resolution_months
-        if months and self.until and self.until > (limit := _months_after(state.day, months)) and not self.note:
-            raise Refused(
-                f"A change that runs past {limit}, over one month, needs the Supervisory Board's consent "
-                f"({state.cite('resolution')}–3). State it in --note.",
-                "note",
-            )
-
-
-def _months_after(day: date, months: int) -> date:
-    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
-    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
+        yield set_parameters(
+            state, [Setting(name, value, *scope) for name, value in values.items()], consented=bool(self.note)
+        )
 
 
 @declared
@@ -145,7 +160,7 @@ class SetCalendar(Command):
             raise BadInput("No day is given: use closed, open, or a file.", "closed")
         if both := closed & opened:
             raise BadInput(f"{min(both)} is given as both closed and open.", "open")
-        fund = named_fund(state.at(END), self.fund) if self.fund else ""
+        fund = named_fund(state.ever, self.fund) if self.fund else ""
         yield CalendarAmended(state.day, fund, tuple(sorted(closed)), tuple(sorted(opened)))
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
@@ -163,10 +178,4 @@ class ClosePeriod(Command):
     through: date = field(Kind.DATE, "The last day of the period.")
 
     def decide(self, state: State) -> Iterator[Event]:
-        if self.through >= state.day:
-            raise Refused(
-                f"A period can be closed only once it is over: {self.through} is not before {state.day}.", "through"
-            )
-        if (closed := closed_through(state)) and self.through <= closed:
-            raise Refused(f"The book is closed through {closed} already.", "through")
-        yield PeriodClosed(state.day, self.through)
+        yield close_period(state, self.through)

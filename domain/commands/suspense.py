@@ -1,13 +1,14 @@
 """Money that cannot be identified waits in suspense, until it is assigned or returned."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date
 from decimal import Decimal
 
-from domain.bank_accounts import account_number
+from domain.aggregates.bank import account_number
+from domain.aggregates.suspense import Arrival
 from domain.commands.base import (
+    AtBank,
+    ByActivity,
     Command,
-    Undo,
     activity_field,
     amount_field,
     at_field,
@@ -17,17 +18,16 @@ from domain.commands.base import (
     member_field,
 )
 from domain.commands.cash import Pay
-from domain.contribution import CONTRIBUTIONS, named_seats
-from domain.errors import BadInput, Refused
 from domain.events.bank import SuspenseCleared, SuspenseReceived, SuspenseReturned
 from domain.events.base import Event
-from domain.fields import build, declared, field, fields_of
-from domain.fund import closed_through
-from domain.history import BEGINNING, END
-from domain.money import Money, decimal, quantity_of
-from domain.state import DAY, State
-from domain.suspense import Arrival, Item, items, open_items
-from domain.values import Kind
+from domain.kernel.assets import Asset
+from domain.kernel.fields import build, declared, field, fields_of
+from domain.kernel.money import decimal
+from domain.kernel.state import State
+from domain.kernel.values import Kind
+from domain.rules.corrections.guards import Undo
+from domain.rules.naming import named_seats
+from domain.rules.payments.bank_accounts import day_of_assignment, take_from_suspense
 
 
 @declared
@@ -35,6 +35,7 @@ class RecordSuspense(Command):
     """Record money that arrived and cannot be identified. It counts for nobody, and earns nobody income."""
 
     undo = Undo.ALWAYS
+    at_bank = AtBank.ON_ITS_DAY
 
     amount: Decimal = amount_field("What arrived.")
     currency: str = currency_field()
@@ -45,7 +46,7 @@ class RecordSuspense(Command):
 
     def decide(self, state: State) -> Iterator[Event]:
         account = self.account and account_number(self.account)
-        arrival = Arrival(self.currency, grosze(self.amount), self.at, account, self.payer, self.text)
+        arrival = Arrival(Asset(self.currency), grosze(self.amount), self.at, account, self.payer, self.text)
         yield SuspenseReceived(state.day, state.next_entry, arrival)
 
 
@@ -56,26 +57,13 @@ class OnItem(Command):
     item: int = field(Kind.WHOLE, "The item, as `show suspense` lists it.", positive=True)
     amount: Decimal | None = amount_field("How much of it; all that is left, by default.", None)
 
-    def taken(self, state: State) -> tuple[Item, Money]:
-        """Whatever has left the item, on any day, cannot leave it again."""
-        ever = state.at(END)
-        if not (found := next((each for each in items(ever) if each.item == self.item), None)):
-            waiting = ", ".join(str(each.item) for each in open_items(ever)) or "none"
-            raise BadInput(f"There is no item {self.item} in suspense. Open items: {waiting}.", "item")
-        if found.day > state.day:
-            raise Refused(f"Item {self.item} arrived on {found.day}, after {state.day}.", "on")
-        if not found.open or grosze(self.amount) > found.open:
-            raise Refused(
-                f"{quantity_of(found.open, found.currency)} is left of item {self.item}. "
-                "To put an earlier assignment or return right, `reverse` it.",
-                "amount",
-            )
-        return found, grosze(self.amount) or found.open
-
 
 @declared
-class AssignSuspense(OnItem):
+class AssignSuspense(OnItem, ByActivity):
     """Give money in suspense to a member. It is paid as of the bank's own date and time."""
+
+    at_bank = AtBank.ALREADY_THERE
+    recallable = True
 
     member: str = member_field()
     fund: str | None = fund_field()
@@ -83,18 +71,11 @@ class AssignSuspense(OnItem):
     purpose: str = field(Kind.CHOICE, "What it pays.", "contribution", choices=fields_of(Pay)["purpose"].choices)
 
     def decide(self, state: State) -> Iterator[Event]:
-        item, amount = self.taken(state)
-        day = self._day(state, item)
-        yield from self._payment(decimal(amount), item.currency, item.at if day == item.day else None).decide(
-            state.at(day)
-        )
+        item, amount = take_from_suspense(state, self.item, grosze(self.amount))
+        day = day_of_assignment(state, item, named_seats(state, self.member, self.fund, self.activity))
+        payment = self._payment(decimal(amount), item.currency, item.at if day == item.day else None)
+        yield from payment.decide(state.at(day))
         yield SuspenseCleared(day, item.item, item.currency, amount)
-
-    def _day(self, state: State, item: Item) -> date:
-        """The bank's day, unless that is closed (rule 1.8) or the member was admitted later."""
-        seats, closed = named_seats(state, self.member, self.fund, self.activity), closed_through(state)
-        admitted = min(state.rows(CONTRIBUTIONS, seat)[0].day for seat in seats)
-        return max(item.day, admitted, closed + DAY if closed else BEGINNING)
 
     def _payment(self, amount: Decimal, currency: str, at: str | None = None) -> Pay:
         whose = {"member": self.member, "fund": self.fund, "activity": self.activity, "purpose": self.purpose}
@@ -111,6 +92,6 @@ class ReturnSuspense(OnItem):
     """Record that money in suspense went back to its payer."""
 
     def decide(self, state: State) -> Iterator[Event]:
-        item, amount = self.taken(state)
+        item, amount = take_from_suspense(state, self.item, grosze(self.amount))
         yield SuspenseCleared(state.day, item.item, item.currency, amount)
         yield SuspenseReturned(state.day, item.account)

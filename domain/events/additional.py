@@ -1,86 +1,87 @@
 """Additional contributions: called, paid, lapsed and reassigned."""
 
-from domain.additional import ADDITIONAL_LAPSED, ADDITIONAL_PAID, INSTALMENTS, Instalment, Levy
-from domain.calls import TIMED, Timed
-from domain.collateral import HELD, lot
-from domain.contribution import Seat
-from domain.default import (
-    ADDITIONAL,
-    BORNE,
-    NOBODY,
-    UNCOVERED,
-)
-from domain.events.base import Event, Rider, event
-from domain.events.reserve import draw
-from domain.history import Changes
-from domain.money import Money, figure
-from domain.raising import PAID
-from domain.reserve import ReserveShare
+from domain.aggregates.additional_calls import AdditionalCall, Instalment
+from domain.aggregates.collateral import Collateral
+from domain.aggregates.default import Default
+from domain.aggregates.ids import NOBODY, AdditionalCallId, ContributionId, PoolId
+from domain.aggregates.losses import Burden
+from domain.aggregates.payments import Payments
+from domain.aggregates.reserve_share import ReserveParts, ReserveShare
+from domain.events.base import DependentEvent, Event, event
+from domain.kernel.history import Changes
+from domain.kernel.money import Money, format_amount
+from domain.rulebooks.rulebook import Layer
 
 
-def _additional_key(levy: Levy) -> tuple[str, ...]:
-    return levy.defaulter, levy.case, levy.fund, ADDITIONAL, *levy.seat
+def _burden(levy: AdditionalCallId) -> Burden:
+    return Burden(*levy.default, levy.fund, Layer.ADDITIONAL, *levy.seat)
 
 
 @event("additional-contribution-called.1")
 class AdditionalContributionCalled(Event):
-    levy: Levy
+    levy: AdditionalCallId
     instalments: tuple[Instalment, ...]
+
+    @property
+    def amount(self) -> Money:
+        return sum(instalment.amount for instalment in self.instalments)
 
     def apply(self, to: Changes) -> None:
         for instalment in self.instalments:
-            to.put(INSTALMENTS, self.levy, self.day, instalment)
-            to.add(BORNE, _additional_key(self.levy), self.day, instalment.amount)
+            AdditionalCall.issue(to, self.day, self.levy, instalment)
+        Default.bear(to, self.day, _burden(self.levy), self.amount)
 
 
 @event("additional-contribution-paid.1")
 class AdditionalContributionPaid(Event):
     """By `seat`, which may have taken over the contribution that was called."""
 
-    levy: Levy
-    seat: Seat
+    levy: AdditionalCallId
+    seat: ContributionId
     amount: Money
     at: str | None = None
-    reserve: ReserveShare | None = None  # where the reserve share paid it
+    reserve: ReserveParts | None = None  # where the reserve share paid it
 
     def apply(self, to: Changes) -> None:
-        to.add(ADDITIONAL_PAID, self.levy, self.day, self.amount)
-        if self.at:
-            to.put(TIMED, self.levy, self.day, Timed(self.at, self.amount))
+        AdditionalCall.pay(to, self.day, self.levy, self.amount, at=self.at)
         if self.reserve:
-            draw(to, self.day, self.seat, self.reserve)
+            ReserveShare.draw(to, self.day, self.seat, self.reserve)
+
+    def counterparty(self, comes_in: bool) -> str:
+        """It goes on to pay the loss."""
+        return self.seat.member if comes_in else ""
 
     def words(self) -> str:
         source = " from its reserve share" if self.reserve else ""
-        return f"{self.seat} paid {figure(self.amount)} PLN of additional contribution{source}"
+        return f"{self.seat} paid {format_amount(self.amount)} PLN of additional contribution{source}"
 
 
 @event("additional-contribution-lapsed.1")
 class AdditionalContributionLapsed(Event):
     """Its debtor has defaulted too, and the loss is uncovered (rule 5.1)."""
 
-    levy: Levy
+    levy: AdditionalCallId
     amount: Money
 
     def apply(self, to: Changes) -> None:
-        to.add(ADDITIONAL_LAPSED, self.levy, self.day, self.amount)
-        to.add(BORNE, _additional_key(self.levy), self.day, -self.amount)
-        to.add(BORNE, (*_additional_key(self.levy)[:3], UNCOVERED, *NOBODY), self.day, self.amount)
+        AdditionalCall.lapse(to, self.day, self.levy, self.amount)
+        Default.bear(to, self.day, _burden(self.levy), -self.amount)
+        Default.bear(to, self.day, Burden(*self.levy.default, self.levy.fund, Layer.UNCOVERED, *NOBODY), self.amount)
 
 
 @event("payment-reassigned.1")
-class PaymentReassigned(Rider):
+class PaymentReassigned(DependentEvent):
     """Money paid on a cancelled additional call is an ordinary payment (rule 1.8)."""
 
-    pool: Seat
+    pool: PoolId
     amount: Money
-    levy: Levy
+    levy: AdditionalCallId
 
     def apply(self, to: Changes) -> None:
         super().apply(to)
-        to.add(PAID, self.pool, self.day, self.amount)
-        to.add(ADDITIONAL_PAID, self.levy, self.day, -self.amount)
-        to.add(HELD, lot(self.pool), self.day, self.amount)
+        AdditionalCall.pay(to, self.day, self.levy, -self.amount)
+        Payments.pay(to, self.day, self.pool, self.amount)
+        Collateral.add(to, self.day, self.pool.lot(), self.amount)
 
     def words(self) -> str:
-        return f"{figure(self.amount)} PLN paid by {self.pool} is now contribution cash"
+        return f"{format_amount(self.amount)} PLN paid by {self.pool} is now contribution cash"

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 
-from domain.bank_accounts import BANK_ACCOUNTS, LINE_MATCHES, BankAccount, LineMatch
-from domain.events.base import Event, Rider, event
-from domain.history import Changes
-from domain.money import Money, quantity_of
-from domain.suspense import ARRIVALS, SUSPENSE, Arrival
+from domain.aggregates.bank import Bank, BankAccount, LineMatch
+from domain.aggregates.suspense import Arrival, ItemId, Suspense
+from domain.events.base import DependentEvent, Event, event
+from domain.kernel.assets import format_quantity
+from domain.kernel.history import Changes
+from domain.kernel.money import Money
 
 
 @event("bank-account-set.1")
@@ -14,7 +15,7 @@ class BankAccountSet(Event):
     account: BankAccount
 
     def apply(self, to: Changes) -> None:
-        to.put(BANK_ACCOUNTS, (self.account.member, self.account.number, self.account.currency), self.day, self.account)
+        Bank.set_account(to, self.day, self.account)
 
     def words(self) -> str:
         number, member, currency, agent, shared, closed = self.account
@@ -33,7 +34,7 @@ class LineMatched(Event):
     match: LineMatch
 
     def apply(self, to: Changes) -> None:
-        to.put(LINE_MATCHES, (), self.day, self.match)
+        Bank.match(to, self.day, self.match)
 
     def words(self) -> str:
         return f"The line {self.match.line} is matched with entry {', '.join(self.match.entries)}"
@@ -45,15 +46,14 @@ class SuspenseReceived(Event):
     arrival: Arrival
 
     def apply(self, to: Changes) -> None:
-        to.put(ARRIVALS, (), self.day, self.arrival)
-        to.add(SUSPENSE, (str(self.item), self.arrival.currency), self.day, self.arrival.amount)
+        Suspense.receive(to, self.day, self.item, self.arrival)
 
     def words(self) -> str:
-        return f"{quantity_of(self.arrival.amount, self.arrival.currency)} is in suspense, as item {self.item}"
+        return f"{format_quantity(self.arrival.amount, self.arrival.currency)} is in suspense, as item {self.item}"
 
 
 @event("suspense-cleared.1")
-class SuspenseCleared(Rider):
+class SuspenseCleared(DependentEvent):
     """It rests on its item, so reversing an item never leaves the suspense account below zero."""
 
     currency: str
@@ -61,10 +61,10 @@ class SuspenseCleared(Rider):
 
     def apply(self, to: Changes) -> None:
         super().apply(to)
-        to.add(SUSPENSE, (str(self.rests_on), self.currency), self.day, -self.amount)
+        Suspense.clear(to, self.day, ItemId(str(self.rests_on), self.currency), self.amount)
 
     def words(self) -> str:
-        return f"{quantity_of(self.amount, self.currency)} of item {self.rests_on} left suspense on {self.day}"
+        return f"{format_quantity(self.amount, self.currency)} of item {self.rests_on} left suspense on {self.day}"
 
 
 @event("suspense-returned.1")

@@ -1,16 +1,19 @@
 """What all events share, and the two that undo others."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
-from typing import ClassVar, TypeVar, dataclass_transform
+from typing import ClassVar, TypeVar, cast, dataclass_transform
 
 import attrs
 
-from domain.fund import DECISIONS, REVERSALS, RIDERS
-from domain.history import Changes
+from domain.aggregates.entries import Entries
+from domain.aggregates.ids import AdditionalCallId, ContributionId, DefaultId, Lot, PoolId
+from domain.kernel.history import Changes
+from domain.kernel.state import State
 
 E = TypeVar("E", bound="Event")
 EVENTS: dict[str, type["Event"]] = {}
+_OF_A_MEMBER = (ContributionId, PoolId, Lot, AdditionalCallId)
 
 
 @dataclass_transform(frozen_default=True)
@@ -18,7 +21,7 @@ def event(stored_as: str | None = None) -> Callable[[type[E]], type[E]]:
     """Make a frozen attrs class. One without a stored name only holds what others share."""
 
     def register(cls: type[E]) -> type[E]:
-        cls = attrs.frozen(cls, slots=False)
+        cls = attrs.frozen(cls, slots=False, eq=False, repr=False)  # `Event` has those: making each costs start-up
         if stored_as:
             cls.stored_as, EVENTS[stored_as] = stored_as, cls
         return cls
@@ -32,6 +35,15 @@ class Event:
 
     day: date
 
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and vars(other) == vars(self)
+
+    def __hash__(self) -> int:
+        return hash((type(self), *vars(self).values()))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in vars(self).items())})"
+
     def apply(self, to: Changes) -> None:
         raise NotImplementedError
 
@@ -40,29 +52,44 @@ class Event:
         return ""
 
     def subjects(self) -> Iterable[tuple[str, str]]:
-        """The members and funds that it is about; either may be empty."""
-        for name in ("seat", "pool", "lot", "levy", "into"):
-            if about := getattr(self, name, None):
-                yield about.member, about.fund
-        case, fund = getattr(self, "case", None), getattr(self, "fund", "")
-        if case or fund:
-            yield case.defaulter if case else "", fund
+        """The members and funds that it is about, which are those of the ids in its fields. Either may be empty."""
+        for value in vars(self).values():
+            if isinstance(value, _OF_A_MEMBER):
+                yield value.member, value.fund
+            elif isinstance(value, DefaultId):
+                yield value.defaulter, ""
 
-    def decided(self, to: Changes, funds: Iterable[str], command: str) -> None:
-        """Later decisions of these funds cannot be dated before this one (rule 1.6)."""
-        for fund in funds:
-            to.put(DECISIONS, (fund,), self.day, command)
+    def counterparty(self, comes_in: bool) -> str:
+        """The member from whom its money reaches the bank, or to whom it goes; empty where that is no member."""
+        return ""
+
+
+class AboutFund(Event):
+    """An event with the field `fund`."""
+
+    fund: str
+
+    def subjects(self) -> Iterable[tuple[str, str]]:
+        return [*super().subjects(), ("", self.fund)]
+
+
+class WithMember(Event):
+    """Its money passes between the fund and the member that it is about."""
+
+    def counterparty(self, comes_in: bool) -> str:
+        member, _ = next(iter(self.subjects()))
+        return member
 
 
 @event()
-class Rider(Event):
+class DependentEvent(Event):
     """An event that, if `rests_on` names an earlier entry, is reversed with that entry."""
 
     rests_on: int
 
     def apply(self, to: Changes) -> None:
         if self.rests_on:
-            to.put(RIDERS, (str(self.rests_on),), self.day, True)
+            Entries.depend_on(to, self.day, self.rests_on)
 
 
 @event("entry-reversed.1")
@@ -71,8 +98,7 @@ class EntryReversed(Event):
     reason: str
 
     def apply(self, to: Changes) -> None:
-        to.void(self.entry, self.day)
-        to.put(REVERSALS, (str(self.entry),), self.day, self.reason)
+        Entries.reverse(to, self.day, self.entry, self.reason)
 
     def words(self) -> str:
         return f"Reverses entry {self.entry} from {self.day} ({self.reason})"
@@ -95,7 +121,17 @@ class Reversed(Event):
         return self.original.subjects()
 
 
+def events_of(state: State, entry: int) -> Sequence[Event]:
+    return cast("Sequence[Event]", state.history.events(entry))
+
+
+def dependent_events(ever: State, entry: int) -> list[Event]:
+    """Events of later entries that stand or fall with this one."""
+    later = (event for other in Entries(ever).depending_on(entry) for event in events_of(ever, other))
+    return [event for event in later if isinstance(event, DependentEvent) and event.rests_on == entry]
+
+
 def in_words(events: Iterable[Event], most: int = 4) -> str:
-    said = [words for each in events if (words := each.words())]
+    said = [words for happened in events if (words := happened.words())]
     more = [f"and {len(said) - most} more"] if len(said) > most else []
     return "; ".join(said[:most] + more) or "Nothing changed"

@@ -1,23 +1,17 @@
 """The fund's claim on a defaulter: recoveries and write-offs."""
 
-from domain.default import (
-    OWED,
-    RECOVERED,
-    STEPS,
-    SURVIVORS,
-    Case,
-    Step,
-)
-from domain.events.base import Event, event
-from domain.events.reserve import Shares, credit
-from domain.history import Changes
-from domain.money import Money, figure
-from domain.reserve import RECOVERIES
+from domain.aggregates.default import Default
+from domain.aggregates.ids import DefaultId, Shares
+from domain.aggregates.losses import Recovery, Relief, Step, StepKind
+from domain.aggregates.reserve_share import ReserveShare, Source
+from domain.events.base import AboutFund, WithMember, event
+from domain.kernel.history import Changes
+from domain.kernel.money import Money, format_amount
 
 
 @event("money-recovered.1")
-class MoneyRecovered(Event):
-    case: Case
+class MoneyRecovered(AboutFund):
+    case: DefaultId
     fund: str
     shares: Shares  # to the survivors' reserve shares
     house: Money  # against the rest of the claim
@@ -33,47 +27,50 @@ class MoneyRecovered(Event):
         return self.to_survivors + self.house + self.excess
 
     def apply(self, to: Changes) -> None:
-        credit(to, self.day, RECOVERIES, self.shares)
-        for whom, amount in (
-            (SURVIVORS, self.to_survivors),
-            ("house", self.house),
-            ("written-off", -self.written_back),
-        ):
-            to.add(RECOVERED, (*self.case, self.fund, whom), self.day, amount)
-        to.add(OWED, (self.case.defaulter,), self.day, self.excess)
-        to.put(STEPS, self.case, self.day, Step("recovery", self.fund))
+        ReserveShare.share_out(to, self.day, Source.RECOVERIES, self.shares)
+        reliefs = {
+            Relief.SURVIVORS: self.to_survivors,
+            Relief.HOUSE: self.house,
+            Relief.WRITTEN_OFF: -self.written_back,
+        }
+        for relief, amount in reliefs.items():
+            Default.relieve(to, self.day, Recovery(*self.case, self.fund, relief), amount)
+        Default.owe(to, self.day, self.case.defaulter, self.excess)
+        Default.step(to, self.day, self.case, Step(StepKind.RECOVERY, self.fund))
 
     def words(self) -> str:
         return (
-            f"{figure(self.amount)} PLN is recovered from {self.case.defaulter} in {self.fund}, "
-            f"{figure(self.to_survivors)} of it for the survivors"
+            f"{format_amount(self.amount)} PLN is recovered from {self.case.defaulter} in {self.fund}, "
+            f"{format_amount(self.to_survivors)} of it for the survivors"
         )
 
 
 @event("claim-written-off.1")
-class ClaimWrittenOff(Event):
-    case: Case
+class ClaimWrittenOff(AboutFund):
+    case: DefaultId
     fund: str
     amount: Money
 
     def apply(self, to: Changes) -> None:
-        to.add(RECOVERED, (*self.case, self.fund, "written-off"), self.day, self.amount)
-        to.put(STEPS, self.case, self.day, Step("write-off", self.fund))
+        Default.relieve(to, self.day, Recovery(*self.case, self.fund, Relief.WRITTEN_OFF), self.amount)
+        Default.step(to, self.day, self.case, Step(StepKind.WRITE_OFF, self.fund))
 
     def words(self) -> str:
-        return f"The claim of {self.fund} on {self.case.defaulter}, {figure(self.amount)} PLN, is written off"
+        return f"The claim of {self.fund} on {self.case.defaulter}, {format_amount(self.amount)} PLN, is written off"
 
 
 @event("defaulter-repaid.1")
-class DefaulterRepaid(Event):
+class DefaulterRepaid(WithMember):
     """What was recovered beyond the claim goes back, or is set off against another fund's claim."""
 
-    case: Case
+    case: DefaultId
     amount: Money
     set_off: bool = False
 
     def apply(self, to: Changes) -> None:
-        to.add(OWED, (self.case.defaulter,), self.day, -self.amount)
+        Default.owe(to, self.day, self.case.defaulter, -self.amount)
 
     def words(self) -> str:
-        return f"{figure(self.amount)} PLN owed to {self.case.defaulter} is {'set off' if self.set_off else 'paid'}"
+        return (
+            f"{format_amount(self.amount)} PLN owed to {self.case.defaulter} is {'set off' if self.set_off else 'paid'}"
+        )

@@ -2,53 +2,38 @@
 
 from collections.abc import Iterable
 
-from domain.capital import SPENT
-from domain.collateral import HELD, Holding, Lot, lot
-from domain.contribution import Seat
-from domain.default import (
-    BORNE,
-    CAPACITIES,
-    CREDITS,
-    DECLARATIONS,
-    LOSSES,
-    MARGIN,
-    NOBODY,
-    STATED,
-    STEPS,
-    SUBSTITUTION_LIMITS,
-    SURVIVORS,
-    TAKEN,
-    USED,
-    WAITING,
-    Capacity,
-    Case,
-    Declaration,
-    Step,
-)
-from domain.events.base import Event, event
-from domain.events.collateral import move
-from domain.events.reserve import Shares, draw
-from domain.history import Changes
-from domain.loans import LENT
-from domain.money import Money, figure, quantity_of
-from domain.raising import PROCEEDS, TO_RAISE
-from domain.reserve import ReserveShare
+from domain.aggregates.capital import Capital, Spending
+from domain.aggregates.charges import Charges
+from domain.aggregates.collateral import Collateral, Holding
+from domain.aggregates.declaration import Declaration
+from domain.aggregates.default import Default
+from domain.aggregates.fund import Decision, Fund
+from domain.aggregates.ids import NOBODY, ContributionId, DefaultId, Lot, PoolId, Shares
+from domain.aggregates.loans import LoanId, Loans
+from domain.aggregates.losses import Burden, Capacity, LossId, Offset, Step, StepKind
+from domain.aggregates.payments import Payments
+from domain.aggregates.reserve_share import ReserveParts, ReserveShare
+from domain.events.base import AboutFund, Event, event
+from domain.kernel.assets import format_quantity
+from domain.kernel.days import Deadline
+from domain.kernel.history import Changes
+from domain.kernel.money import Money, format_amount
+from domain.rulebooks.rulebook import Layer
 
 Drawn = tuple[tuple[Lot, Money], ...]
 
 
 @event("default-declared.1")
 class DefaultDeclared(Event):
-    case: Case
+    case: DefaultId
     declaration: Declaration
-    touches: tuple[Case, ...]  # other defaults in which the defaulter leaves something unpaid
+    touches: tuple[DefaultId, ...]  # other defaults in which the defaulter leaves something unpaid
 
     def apply(self, to: Changes) -> None:
-        to.put(DECLARATIONS, self.case, self.day, self.declaration)
-        to.put(STEPS, self.case, self.day, Step("declaration"))
+        Default.declare(to, self.day, self.case, self.declaration)
         for other in self.touches:
-            to.put(STEPS, other, self.day, Step(f"default of {self.case.defaulter}"))
-        self.decided(to, self.declaration.funds, "declare-default")
+            Default.step(to, self.day, other, Step(StepKind.OTHER_DEFAULT, other=self.case.defaulter))
+        Fund.decide(to, self.day, self.declaration.funds, Decision.DECLARE_DEFAULT)
 
     def words(self) -> str:
         return f"{self.case.defaulter} is in default in {', '.join(self.declaration.funds)}"
@@ -58,30 +43,29 @@ class DefaultDeclared(Event):
 class DebtBecameLoss(Event):
     """What the defaulter had still to raise, or to repay of the loan of entry `loan`."""
 
-    case: Case
-    seat: Seat
-    pool: Seat
+    case: DefaultId
+    seat: ContributionId
+    pool: PoolId
     amount: Money
     loan: int = 0
 
     def apply(self, to: Changes) -> None:
         if self.loan:
-            to.add(LENT, (*self.seat, str(self.loan)), self.day, -self.amount)
+            Loans.reduce(to, self.day, LoanId.of(self.seat, self.loan), self.amount)
         else:
-            to.add(HELD, lot(self.pool), self.day, self.amount)
-            to.put(TO_RAISE, self.pool, self.day, 0)
-        for balance in (LOSSES, WAITING):
-            to.add(balance, (*self.case, self.seat.fund), self.day, self.amount)
+            Collateral.add(to, self.day, self.pool.lot(), self.amount)
+            Payments.end_raising(to, self.day, self.pool)
+        Default.lose(to, self.day, LossId(*self.case, self.seat.fund), amount=self.amount, waiting=self.amount)
 
     def words(self) -> str:
-        return f"{figure(self.amount)} PLN that it owed {self.seat.fund} is a loss"
+        return f"{format_amount(self.amount)} PLN that it owed {self.seat.fund} is a loss"
 
 
 @event("loss-covered.1")
-class LossCovered(Event):
+class LossCovered(AboutFund):
     """The events after it say who bore it."""
 
-    case: Case
+    case: DefaultId
     fund: str
     amount: Money
     waiting: Money  # an earlier loss that is covered with it
@@ -91,61 +75,64 @@ class LossCovered(Event):
     charged: bool
 
     def apply(self, to: Changes) -> None:
-        key = (*self.case, self.fund)
-        to.add(LOSSES, key, self.day, self.amount)
-        to.add(WAITING, key, self.day, -self.waiting)
-        to.add(STATED, (*key, MARGIN), self.day, self.margin)
-        to.add(STATED, (*key, CREDITS), self.day, self.credits)
-        to.put(CAPACITIES, key, self.day, self.capacities)
-        to.put(STEPS, self.case, self.day, Step("loss", self.fund, self.charged))
-        self.decided(to, [self.fund], "cover-loss")
+        loss = LossId(*self.case, self.fund)
+        Default.lose(to, self.day, loss, amount=self.amount, waiting=-self.waiting)
+        Default.add_offset(to, self.day, Offset(*loss, Layer.MARGIN), self.margin)
+        Default.add_offset(to, self.day, Offset(*loss, Layer.CREDITS), self.credits)
+        Default.note_capacities(to, self.day, loss, self.capacities)
+        Default.step(to, self.day, self.case, Step(StepKind.LOSS, self.fund, self.charged))
+        Fund.decide(to, self.day, [self.fund], Decision.COVER_LOSS)
 
     def words(self) -> str:
         return (
-            f"A loss of {figure(self.amount + self.waiting)} PLN in {self.fund}, "
+            f"A loss of {format_amount(self.amount + self.waiting)} PLN in {self.fund}, "
             f"in the default of {self.case.defaulter}"
         )
 
 
 @event("layer-used.1")
-class LayerUsed(Event):
+class LayerUsed(AboutFund):
     """A layer outside the members' contributions. `capital` is the entry that set the capital spent."""
 
-    case: Case
+    case: DefaultId
     fund: str
-    layer: str
+    layer: Layer
     amount: Money
     capital: int = 0
 
     def apply(self, to: Changes) -> None:
-        to.add(BORNE, (*self.case, self.fund, self.layer, *NOBODY), self.day, self.amount)
+        Default.bear(to, self.day, Burden(*self.case, self.fund, self.layer, *NOBODY), self.amount)
         if self.capital:
-            to.add(SPENT, (str(self.capital), self.layer, self.fund), self.day, self.amount)
+            Capital.spend(to, self.day, Spending(str(self.capital), self.layer, self.fund), self.amount)
 
 
 @event("defaulter-charged.1")
-class DefaulterCharged(Event):
-    case: Case
+class DefaulterCharged(AboutFund):
+    case: DefaultId
     fund: str
-    layer: str
-    seat: Seat
-    reserve: ReserveShare
+    layer: Layer
+    seat: ContributionId
+    reserve: ReserveParts
     cash: Drawn
 
+    @property
+    def amount(self) -> Money:
+        return self.reserve.total + sum(amount for _, amount in self.cash)
+
     def apply(self, to: Changes) -> None:
-        draw(to, self.day, self.seat, self.reserve)
-        for held, amount in self.cash:
-            to.add(HELD, held, self.day, -amount)
-            to.add(TAKEN, (*self.seat, *self.case), self.day, 0 if held.earmark else amount)
-        total = self.reserve.total + sum(amount for _, amount in self.cash)
-        to.add(BORNE, (*self.case, self.fund, self.layer, *self.seat), self.day, total)
+        ReserveShare.draw(to, self.day, self.seat, self.reserve)
+        for lot, amount in self.cash:
+            Collateral.add(to, self.day, lot, -amount)
+            if not lot.earmark:
+                Charges.take_from_pool(to, self.day, self.seat, case=self.case, amount=amount)
+        Default.bear(to, self.day, Burden(*self.case, self.fund, self.layer, *self.seat), self.amount)
 
 
 @event("survivor-charged.1")
 class SurvivorCharged(Event):
-    case: Case
-    seat: Seat
-    pool: Seat
+    case: DefaultId
+    seat: ContributionId
+    pool: PoolId
     cash: Drawn
     to_raise: Money  # the part that its cash does not cover
     leaver: bool
@@ -155,77 +142,78 @@ class SurvivorCharged(Event):
         return sum(amount for _, amount in self.cash)
 
     def apply(self, to: Changes) -> None:
-        for held, amount in self.cash:
-            to.add(HELD, held, self.day, -amount)
-            to.add(TAKEN, (*self.seat, *self.case), self.day, amount if self.leaver and not held.earmark else 0)
+        for lot, amount in self.cash:
+            Collateral.add(to, self.day, lot, -amount)
+            if self.leaver and not lot.earmark:
+                Charges.take_from_pool(to, self.day, self.seat, case=self.case, amount=amount)
         if self.to_raise:
-            to.put(TO_RAISE, self.pool, self.day, self.to_raise)
-        to.add(USED, (*self.seat, *self.case), self.day, self.amount)
-        to.add(BORNE, (*self.case, self.seat.fund, SURVIVORS, *self.seat), self.day, self.amount)
+            Payments.start_raising(to, self.day, self.pool, self.to_raise)
+        Charges.use(to, self.day, self.seat, case=self.case, amount=self.amount)
+        Default.bear(to, self.day, Burden(*self.case, self.seat.fund, Layer.SURVIVORS, *self.seat), self.amount)
 
 
 @event("charge-moved.1")
 class ChargeMoved(Event):
     """What an open default has used of a contribution goes to its acquirer."""
 
-    case: Case
-    seat: Seat
-    into: Seat
+    case: DefaultId
+    seat: ContributionId
+    into: ContributionId
     amount: Money
 
     def apply(self, to: Changes) -> None:
-        to.add(USED, (*self.seat, *self.case), self.day, -self.amount)
-        to.add(USED, (*self.into, *self.case), self.day, self.amount)
+        Charges.use(to, self.day, self.seat, case=self.case, amount=-self.amount)
+        Charges.use(to, self.day, self.into, case=self.case, amount=self.amount)
 
 
 @event("raising-moved.1")
 class RaisingMoved(Event):
     """What a pool had still to raise is for its acquirer to raise."""
 
-    pool: Seat
-    into: Seat
+    pool: PoolId
+    into: PoolId
     amount: Money
 
     def apply(self, to: Changes) -> None:
-        to.put(TO_RAISE, self.pool, self.day, 0)
-        to.put(TO_RAISE, self.into, self.day, self.amount)
+        Payments.end_raising(to, self.day, self.pool)
+        Payments.start_raising(to, self.day, self.into, self.amount)
 
 
 @event("collateral-sold.1")
-class CollateralSold(Event):
+class CollateralSold(AboutFund):
     """Sold, or bought back by its owner, which is a substitution."""
 
-    pool: Seat
+    pool: PoolId
     lots: tuple[tuple[Lot, Holding], ...]
     proceeds: Money
     substitution: bool
-    cases: tuple[Case, ...]
+    cases: tuple[DefaultId, ...]
     fund: str
 
     def apply(self, to: Changes) -> None:
-        for held, holding in self.lots:
-            move(to, self.day, held, holding, -1)
-        to.add(HELD, lot(self.pool), self.day, self.proceeds)
-        to.add(PROCEEDS, self.pool, self.day, self.proceeds)
+        for lot, holding in self.lots:
+            Collateral.release(to, self.day, lot, holding)
+        Collateral.add(to, self.day, self.pool.lot(), self.proceeds)
+        Payments.add_proceeds(to, self.day, self.pool, self.proceeds)
         for case in self.cases:
-            to.put(STEPS, case, self.day, Step("sale", self.fund))
-        self.decided(to, [self.fund], "substitute" if self.substitution else "sell")
+            Default.step(to, self.day, case, Step(StepKind.SALE, self.fund))
+        Fund.decide(to, self.day, [self.fund], Decision.SUBSTITUTE if self.substitution else Decision.SELL)
 
     def words(self) -> str:
-        sold = quantity_of(sum(holding.quantity for _, holding in self.lots), self.lots[0][0].asset)
+        sold = format_quantity(sum(holding.quantity for _, holding in self.lots), self.lots[0][0].asset)
         return (
             f"{sold} of {self.pool} {'is replaced by' if self.substitution else 'is sold for'} "
-            f"{figure(self.proceeds)} PLN"
+            f"{format_amount(self.proceeds)} PLN"
         )
 
 
 @event("substitution-offered.1")
-class SubstitutionOffered(Event):
+class SubstitutionOffered(AboutFund):
     fund: str
-    deadline: str
+    deadline: Deadline
 
     def apply(self, to: Changes) -> None:
-        to.put(SUBSTITUTION_LIMITS, (self.fund,), self.day, self.deadline)
+        Fund.limit_substitution(to, self.day, self.fund, self.deadline)
 
     def words(self) -> str:
         return f"Members of {self.fund} may replace their collateral with PLN until {self.deadline}"
@@ -233,21 +221,24 @@ class SubstitutionOffered(Event):
 
 @event("default-closed.1")
 class DefaultClosed(Event):
-    case: Case
+    case: DefaultId
     funds: tuple[str, ...]
     released: Shares  # what was used of each contribution
-    raised: tuple[Seat, ...]  # the pools that had something to raise
+    raised: tuple[PoolId, ...]  # the pools that had something to raise
 
     def apply(self, to: Changes) -> None:
-        to.put(STEPS, self.case, self.day, Step("closing"))
+        Default.step(to, self.day, self.case, Step(StepKind.CLOSING))
         for seat, amount in self.released:
-            to.add(USED, (*seat, *self.case), self.day, -amount)
+            Charges.use(to, self.day, seat, case=self.case, amount=-amount)
         for pool in self.raised:
-            to.put(TO_RAISE, pool, self.day, 0)
-        self.decided(to, self.funds, "close-default")
+            Payments.end_raising(to, self.day, pool)
+        Fund.decide(to, self.day, self.funds, Decision.CLOSE_DEFAULT)
 
     def words(self) -> str:
         return f"The default of {self.case.defaulter} is closed"
 
     def subjects(self) -> Iterable[tuple[str, str]]:
-        return [*((self.case.defaulter, fund) for fund in self.funds), *(seat[:2] for seat, _ in self.released)]
+        return [
+            *((self.case.defaulter, fund) for fund in self.funds),
+            *((seat.member, seat.fund) for seat, _ in self.released),
+        ]

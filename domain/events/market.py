@@ -4,11 +4,11 @@ from collections.abc import Sized
 from datetime import date
 from decimal import Decimal
 
-from domain.events.base import Event, event
-from domain.history import Changes
-from domain.market import HAIRCUTS, INDEX, PRICES, RATES, RISKS, SECURITIES, Price, Rate, Risk, Security
-from domain.money import Money
-from domain.sizing.feeds import EXPOSURES, MARGINS, POSITIONS, Feed, Margin, Position
+from domain.aggregates.feeds import Feed, Feeds, Margin, NetTrades
+from domain.aggregates.market import Market, Price, Rate, Risk, Security
+from domain.events.base import AboutFund, Event, event
+from domain.kernel.history import Changes
+from domain.kernel.money import Money
 
 
 def _count(rows: Sized, noun: str) -> str:
@@ -21,7 +21,7 @@ class SecurityRegistered(Event):
     security: Security
 
     def apply(self, to: Changes) -> None:
-        to.put(SECURITIES, (self.isin,), self.day, self.security)
+        Market.register(to, self.day, self.isin, self.security)
 
     def words(self) -> str:
         return f"{self.isin} is registered: {self.security.kind}, {self.security.nominal:f} {self.security.currency}"
@@ -33,7 +33,7 @@ class RatesSet(Event):
 
     def apply(self, to: Changes) -> None:
         for day, currency, rate in self.rates:
-            to.put(RATES, (currency,), day, rate)
+            Market.set_rate(to, day, currency, rate)
 
     def words(self) -> str:
         return f"{_count(self.rates, 'NBP rate')} set"
@@ -45,7 +45,7 @@ class PricesSet(Event):
 
     def apply(self, to: Changes) -> None:
         for day, isin, price in self.prices:
-            to.put(PRICES, (isin,), day, price)
+            Market.set_price(to, day, isin, price)
 
     def words(self) -> str:
         return f"{_count(self.prices, 'price')} set"
@@ -57,7 +57,7 @@ class HaircutsSet(Event):
 
     def apply(self, to: Changes) -> None:
         for asset, haircut in self.haircuts.items():
-            to.put(HAIRCUTS, (asset,), self.day, haircut)
+            Market.set_haircut(to, self.day, asset, haircut)
 
     def words(self) -> str:
         return f"{_count(self.haircuts, 'haircut')} set"
@@ -69,7 +69,7 @@ class IndexSet(Event):
 
     def apply(self, to: Changes) -> None:
         for day, close in self.closes:
-            to.put(INDEX, (), day, close)
+            Market.set_close(to, day, close)
 
     def words(self) -> str:
         return f"{_count(self.closes, 'WIG close')} set"
@@ -82,46 +82,46 @@ class RiskSet(Event):
 
     def apply(self, to: Changes) -> None:
         for isin, risk in self.risks.items():
-            to.put(RISKS, (isin,), self.day, Risk(risk, self.until))
+            Market.set_risk(to, self.day, isin, Risk(risk, self.until))
 
     def words(self) -> str:
         return f"{_count(self.risks, 'risk parameter')} set" + (f" until {self.until}" if self.until else "")
 
 
 @event("exposures-reported.1")
-class ExposuresReported(Event):
+class ExposuresReported(AboutFund):
     fund: str
     only: str | None
     exposures: dict[str, Money]
 
     def apply(self, to: Changes) -> None:
-        to.put(EXPOSURES, (self.fund,), self.day, Feed(self.only, self.exposures))
+        Feeds.report_exposures(to, self.day, self.fund, Feed(self.only, self.exposures))
 
     def words(self) -> str:
         return f"Exposures of {self.only or _count(self.exposures, 'member')} in {self.fund} for {self.day}"
 
 
 @event("margins-reported.1")
-class MarginsReported(Event):
+class MarginsReported(AboutFund):
     fund: str
     only: str | None
     margins: dict[str, tuple[Margin, ...]]
 
     def apply(self, to: Changes) -> None:
-        to.put(MARGINS, (self.fund,), self.day, Feed(self.only, self.margins))
+        Feeds.report_margins(to, self.day, self.fund, Feed(self.only, self.margins))
 
     def words(self) -> str:
         return f"Margins of {self.only or _count(self.margins, 'member')} in {self.fund} for {self.day}"
 
 
 @event("trades-reported.1")
-class TradesReported(Event):
+class TradesReported(AboutFund):
     fund: str
     only: str | None
-    positions: dict[str, tuple[Position, ...]]
+    positions: dict[str, tuple[NetTrades, ...]]
 
     def apply(self, to: Changes) -> None:
-        to.put(POSITIONS, (self.fund,), self.day, Feed(self.only, self.positions))
+        Feeds.report_trades(to, self.day, self.fund, Feed(self.only, self.positions))
 
     def words(self) -> str:
         count = sum(map(len, self.positions.values()))

@@ -3,33 +3,28 @@
 from collections.abc import Iterable
 from typing import ClassVar
 
-from domain.contribution import (
-    CONTRIBUTIONS,
-    INSTITUTION_CODES,
-    PROFILES,
-    REQUIREMENTS,
-    TAKEOVERS,
-    Contribution,
-    Profile,
-    Requirement,
-    Seat,
-)
+from domain.aggregates.contribution import Contribution, Requirement
+from domain.aggregates.fund import Decision, Fund
+from domain.aggregates.ids import ContributionId, PoolId
+from domain.aggregates.member import Member, Profile
+from domain.aggregates.membership import Membership
+from domain.aggregates.takeovers import Takeovers
 from domain.events.base import Event, event
-from domain.history import Changes
-from domain.state import DAY
+from domain.kernel.days import DAY
+from domain.kernel.history import Changes
 
 
 @event()
 class StatusChanged(Event):
-    decision: ClassVar[str | None] = None  # set where the change rests on the day's balances
+    decision: ClassVar[Decision | None] = None  # set where the change rests on the day's balances
 
-    seat: Seat
-    contribution: Contribution
+    seat: ContributionId
+    contribution: Membership
 
     def apply(self, to: Changes) -> None:
-        to.put(CONTRIBUTIONS, self.seat, self.day, self.contribution)
+        Contribution.change_standing(to, self.day, self.seat, self.contribution)
         if self.decision:
-            self.decided(to, [self.seat.fund], self.decision)
+            Fund.decide(to, self.day, [self.seat.fund], self.decision)
 
 
 @event("member-admitted.1")
@@ -57,7 +52,7 @@ class MemberDefaulted(StatusChanged):
 
 @event("participation-terminated.1")
 class ParticipationTerminated(StatusChanged):
-    decision = "terminate"
+    decision = Decision.TERMINATE
 
     def words(self) -> str:
         return f"The participation of {self.seat} is terminated"
@@ -65,7 +60,7 @@ class ParticipationTerminated(StatusChanged):
 
 @event("exit-settled.1")
 class ExitSettled(StatusChanged):
-    decision = "settle-exit"
+    decision = Decision.SETTLE_EXIT
 
     def words(self) -> str:
         return f"The exit of {self.seat} is settled"
@@ -73,14 +68,16 @@ class ExitSettled(StatusChanged):
 
 @event("member-taken-over.1")
 class MemberTakenOver(StatusChanged):
-    decision = "merge"
+    decision = Decision.MERGE
 
-    whole_pool: Seat | None  # a pool that spans funds, if all of it goes
+    whole_pool: PoolId | None  # a pool that spans funds, if all of it goes
 
     def apply(self, to: Changes) -> None:
         super().apply(to)
-        for key in filter(None, (self.seat, self.whole_pool)):
-            to.put(TAKEOVERS, key, self.day, self.contribution.into or "")
+        acquirer = self.contribution.into or ""
+        Takeovers.record(to, self.day, self.seat, acquirer)
+        if self.whole_pool:
+            Takeovers.record(to, self.day, self.whole_pool.part(), acquirer)
 
     def words(self) -> str:
         return f"{self.seat} is taken over by {self.contribution.into}"
@@ -90,11 +87,11 @@ class MemberTakenOver(StatusChanged):
 class RequirementSet(Event):
     """Outside an update: at an admission, a reinstatement or a takeover."""
 
-    seat: Seat
+    seat: ContributionId
     requirement: Requirement
 
     def apply(self, to: Changes) -> None:
-        to.put(REQUIREMENTS, self.seat, self.day, self.requirement)
+        Contribution.set_requirement(to, self.day, self.seat, self.requirement)
 
 
 @event("member-described.1")
@@ -104,7 +101,7 @@ class MemberDescribed(Event):
     amended: bool = False
 
     def apply(self, to: Changes) -> None:
-        to.put(PROFILES, (self.member,), self.day, self.profile)
+        Member.describe(to, self.day, self.member, self.profile)
 
     def words(self) -> str:
         return f"The details of {self.member} are amended" if self.amended else ""
@@ -119,7 +116,7 @@ class InstitutionCodeDeclared(Event):
     code: str
 
     def apply(self, to: Changes) -> None:
-        to.put(INSTITUTION_CODES, (self.member,), self.day + DAY, self.code)  # CCP § 3b.2
+        Member.use_code(to, self.day + DAY, self.member, self.code)  # CCP § 3b.2
 
     def words(self) -> str:
         return f"{self.member} uses the institution code {self.code} from {self.day + DAY}"

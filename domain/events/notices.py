@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable
 
-from domain.calendar import day_of
-from domain.calls import CALLS, LAPSES, Call, Lapse
-from domain.contribution import REQUIREMENTS, Requirement, Seat
+from domain.aggregates.calls import Call, Calls, Lapse
+from domain.aggregates.contribution import Contribution, Requirement
+from domain.aggregates.fund import Decision, Fund
+from domain.aggregates.ids import ContributionId, PoolId
+from domain.aggregates.notices import Notice, Notices
 from domain.events.base import Event, event
-from domain.fund import SIZES
-from domain.history import Changes
-from domain.money import Money, figure
-from domain.notice import GRANTS, NOTICES, Notice, grant_key
+from domain.kernel.history import Changes
+from domain.kernel.money import Money, format_amount
 
 
 @event("contributions-updated.1")
@@ -21,13 +21,18 @@ class ContributionsUpdated(Event):
     days: tuple[str, ...]  # the business days that it used (rule 1.5): runs of weekdays, as "first/last"
     required: tuple[tuple[str, str, Money], ...]  # member, activity, amount
 
+    @property
+    def by_seat(self) -> dict[ContributionId, Money]:
+        return {ContributionId(member, self.fund, activity): amount for member, activity, amount in self.required}
+
     def apply(self, to: Changes) -> None:
-        to.put(SIZES, (self.fund,), self.day, self.size or 0)
-        for member, activity, amount in self.required:
-            to.put(REQUIREMENTS, (member, self.fund, activity), self.day, Requirement(amount, True))
+        Fund.resize(to, self.day, self.fund, self.size or 0)
+        for seat, amount in self.by_seat.items():
+            Contribution.set_requirement(to, self.day, seat, Requirement(amount, updated=True))
 
     def words(self) -> str:
-        return f"{self.fund} is updated for {self.day}: {figure(sum(each[2] for each in self.required))} PLN required"
+        required = format_amount(sum(self.by_seat.values()))
+        return f"{self.fund} is updated for {self.day}: {required} PLN required"
 
     def subjects(self) -> Iterable[tuple[str, str]]:
         return [("", self.fund), *((member, self.fund) for member, _, _ in self.required)]
@@ -35,11 +40,11 @@ class ContributionsUpdated(Event):
 
 @event("decision-taken.1")
 class DecisionTaken(Event):
-    command: str
+    command: Decision
     funds: tuple[str, ...]
 
     def apply(self, to: Changes) -> None:
-        self.decided(to, self.funds, self.command)
+        Fund.decide(to, self.day, self.funds, self.command)
 
 
 @event("notice-issued.1")
@@ -48,17 +53,13 @@ class NoticeIssued(Event):
     notice: Notice
 
     def apply(self, to: Changes) -> None:
-        grants = {
-            grant_key(line.member, line.activity): line.refunded + line.refund
-            for line in self.notice.lines
-            if line.refund
-        }
-        to.put(NOTICES, (self.fund,), self.day, self.notice)
-        to.put(GRANTS, (self.fund,), day_of(self.notice.deadline), grants)
+        Notices.issue(to, self.day, self.fund, self.notice)
 
     def words(self) -> str:
         pay, refund = sum(line.pay for line in self.notice.lines), sum(line.refund for line in self.notice.lines)
-        return f"{self.fund} calls {figure(pay)} and refunds {figure(refund)} PLN by {self.notice.deadline}"
+        return (
+            f"{self.fund} calls {format_amount(pay)} and refunds {format_amount(refund)} PLN by {self.notice.deadline}"
+        )
 
     def subjects(self) -> Iterable[tuple[str, str]]:
         return [("", self.fund), *((line.member, self.fund) for line in self.notice.lines)]
@@ -66,23 +67,23 @@ class NoticeIssued(Event):
 
 @event("contribution-called.1")
 class ContributionCalled(Event):
-    pool: Seat
+    pool: PoolId
     call: Call
 
     def apply(self, to: Changes) -> None:
-        to.put(CALLS, self.pool, self.day, self.call)
+        Calls.issue(to, self.day, self.pool, self.call)
 
 
 @event("replacement-called.1")
 class ReplacementCalled(ContributionCalled):
     def words(self) -> str:
-        return f"{self.pool} must replace {figure(self.call.amount)} PLN by {self.call.deadline}"
+        return f"{self.pool} must replace {format_amount(self.call.amount)} PLN by {self.call.deadline}"
 
 
 @event("call-lapsed.1")
 class CallLapsed(Event):
-    pool: Seat
+    pool: PoolId
     lapse: Lapse
 
     def apply(self, to: Changes) -> None:
-        to.put(LAPSES, self.pool, self.day, self.lapse)
+        Calls.lapse(to, self.day, self.pool, self.lapse)

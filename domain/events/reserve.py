@@ -2,49 +2,24 @@
 
 from datetime import date
 
-from domain.collateral import HELD, Holding, Lot, lot
-from domain.contribution import Seat
-from domain.events.base import Event, Rider, event
-from domain.events.collateral import move
-from domain.history import Changes
-from domain.late_fees import FEES_PAID, FEES_RECEIVED
-from domain.loans import LENT, LOANS, Terms
-from domain.money import PLN, Money, figure, quantity_of
-from domain.raising import PAID, PROCEEDS
-from domain.reserve import (
-    BENEFITS,
-    FEES,
-    INCOME,
-    INCOME_PERIODS,
-    PAID_OUT,
-    PAYOUTS,
-    RESERVE,
-    TAX,
-    TAX_OWED,
-    Period,
-    ReserveShare,
-)
-
-Shares = tuple[tuple[Seat, Money], ...]
-
-
-def credit(to: Changes, day: date, part: str, shares: Shares) -> None:
-    for seat, amount in shares:
-        to.add(RESERVE, (*seat, part), day, amount)
-
-
-def draw(to: Changes, day: date, seat: Seat, share: ReserveShare, sign: int = 1) -> None:
-    for part, amount in share._asdict().items():
-        to.add(RESERVE, (*seat, part), day, -sign * amount)
-
-
-def withhold(to: Changes, day: date, seat: Seat, currency: str, tax: Money) -> None:
-    to.add(TAX_OWED, (currency,), day, tax)
-    to.add(TAX, seat, day, tax if currency == PLN else 0)
+from domain.aggregates.collateral import Collateral, Holding
+from domain.aggregates.fund import Decision, Fund
+from domain.aggregates.ids import ContributionId, Lot, PoolId, Shares
+from domain.aggregates.income import Income, Tax
+from domain.aggregates.late_fees import FeePayments
+from domain.aggregates.loans import LoanId, Loans, LoanTerms
+from domain.aggregates.market import Market
+from domain.aggregates.payments import Payments
+from domain.aggregates.reserve_share import ReserveParts, ReserveShare, Source
+from domain.events.base import AboutFund, DependentEvent, Event, WithMember, event
+from domain.kernel.assets import PLN, Asset, format_quantity
+from domain.kernel.days import Period
+from domain.kernel.history import Changes
+from domain.kernel.money import Money, format_amount
 
 
 @event("income-recorded.1")
-class IncomeRecorded(Event):
+class IncomeRecorded(AboutFund):
     fund: str
     currency: str
     period: Period
@@ -53,110 +28,111 @@ class IncomeRecorded(Event):
     balance_days: Shares
 
     def apply(self, to: Changes) -> None:
-        to.put(INCOME_PERIODS, (self.fund, self.currency), self.day, self.period)
-        credit(to, self.day, INCOME, self.shares)
+        Income.record(to, self.day, self.fund, currency=self.currency, period=self.period)
+        ReserveShare.share_out(to, self.day, Source.INCOME, self.shares)
 
     def words(self) -> str:
         whose = "shared by balance-days" if self.shares else "the clearing house's own"
         return (
-            f"{self.fund} earned {figure(self.amount)} {self.currency} from {self.period.first} "
+            f"{self.fund} earned {format_amount(self.amount)} {self.currency} from {self.period.first} "
             f"to {self.period.last}, {whose}"
         )
 
 
 @event("late-fee-paid.1")
-class LateFeePaid(Event):
-    seat: Seat
+class LateFeePaid(WithMember):
+    seat: ContributionId
     amount: Money
     shares: Shares
 
     def apply(self, to: Changes) -> None:
-        to.add(FEES_PAID, self.seat, self.day, self.amount)
-        credit(to, self.day, FEES, self.shares)
+        FeePayments.pay(to, self.day, self.seat, self.amount)
+        ReserveShare.share_out(to, self.day, Source.FEES, self.shares)
 
     def words(self) -> str:
-        return f"{self.seat} paid a late fee of {figure(self.amount)} PLN"
+        return f"{self.seat} paid a late fee of {format_amount(self.amount)} PLN"
 
 
 @event("late-refund-fee-paid.1")
 class LateRefundFeePaid(Event):
     """From the depository's own money."""
 
-    seat: Seat
+    seat: ContributionId
     amount: Money
 
     def apply(self, to: Changes) -> None:
-        to.add(FEES_RECEIVED, self.seat, self.day, self.amount)
+        FeePayments.receive(to, self.day, self.seat, self.amount)
 
     def words(self) -> str:
-        return f"The depository paid {self.seat} {figure(self.amount)} PLN for late refunds"
+        return f"The depository paid {self.seat} {format_amount(self.amount)} PLN for late refunds"
 
 
 @event("reserve-paid-out.1")
-class ReservePaidOut(Event):
-    seat: Seat
-    share: ReserveShare
+class ReservePaidOut(WithMember):
+    seat: ContributionId
+    share: ReserveParts
     tax: Money
 
     def apply(self, to: Changes) -> None:
-        draw(to, self.day, self.seat, self.share)
-        to.add(PAID_OUT, self.seat, self.day, self.share.total - self.tax)
-        withhold(to, self.day, self.seat, PLN, self.tax)
+        ReserveShare.pay_out(to, self.day, self.seat, parts=self.share, tax=self.tax)
+        Tax.withhold(to, self.day, self.seat, self.tax)
 
     def words(self) -> str:
-        tax = f", after {figure(self.tax)} of tax" if self.tax else ""
-        return f"{self.seat.name} received {figure(self.share.total - self.tax)} PLN of its reserve share{tax}"
+        tax = f", after {format_amount(self.tax)} of tax" if self.tax else ""
+        return f"{self.seat.name} received {format_amount(self.share.total - self.tax)} PLN of its reserve share{tax}"
 
 
 @event("payout-made.1")
-class PayoutMade(Event):
+class PayoutMade(AboutFund):
     fund: str
     amount: Money
 
     def apply(self, to: Changes) -> None:
-        to.put(PAYOUTS, (self.fund,), self.day, self.amount)
-        self.decided(to, [self.fund], "pay-out-reserve")
+        Income.pay_out(to, self.day, self.fund, self.amount)
+        Fund.decide(to, self.day, [self.fund], Decision.PAY_OUT_RESERVE)
 
     def words(self) -> str:
-        return f"{self.fund} paid out {figure(self.amount)} PLN of its reserve"
+        return f"{self.fund} paid out {format_amount(self.amount)} PLN of its reserve"
 
 
 @event("reserve-applied.1")
 class ReserveApplied(Event):
     """A reserve share becomes contribution cash."""
 
-    seat: Seat
+    seat: ContributionId
     into: Lot
-    share: ReserveShare
+    share: ReserveParts
 
     def apply(self, to: Changes) -> None:
-        draw(to, self.day, self.seat, self.share)
-        to.add(HELD, self.into, self.day, self.share.total)
+        ReserveShare.draw(to, self.day, self.seat, self.share)
+        Collateral.add(to, self.day, self.into, self.share.total)
 
 
 @event("reserve-moved.1")
-class ReserveMoved(Rider):
-    seat: Seat
-    into: Seat
-    share: ReserveShare
+class ReserveMoved(DependentEvent):
+    seat: ContributionId
+    into: ContributionId
+    share: ReserveParts
 
     def apply(self, to: Changes) -> None:
         super().apply(to)
-        draw(to, self.day, self.seat, self.share)
-        draw(to, self.day, self.into, self.share, -1)
+        ReserveShare.draw(to, self.day, self.seat, self.share)
+        ReserveShare.credit(to, self.day, self.into, self.share)
 
 
 @event("deferred-income-advanced.1")
 class DeferredIncomeAdvanced(Event):
-    seat: Seat
+    seat: ContributionId
     amount: Money
     borne: Shares
 
     def apply(self, to: Changes) -> None:
-        credit(to, self.day, INCOME, ((self.seat, self.amount), *((seat, -amount) for seat, amount in self.borne)))
+        ReserveShare.credit(to, self.day, self.seat, ReserveParts(income=self.amount))
+        for seat, amount in self.borne:
+            ReserveShare.draw(to, self.day, seat, ReserveParts(income=amount))
 
     def words(self) -> str:
-        return f"{self.seat} gets {figure(self.amount)} PLN of deferred income"
+        return f"{self.seat} gets {format_amount(self.amount)} PLN of deferred income"
 
 
 @event("tax-remitted.1")
@@ -165,19 +141,19 @@ class TaxRemitted(Event):
     amount: Money
 
     def apply(self, to: Changes) -> None:
-        to.add(TAX_OWED, (self.currency,), self.day, -self.amount)
+        Tax.remit(to, self.day, self.currency, self.amount)
 
     def words(self) -> str:
-        return f"{figure(self.amount)} {self.currency} of withholding tax is remitted"
+        return f"{format_amount(self.amount)} {self.currency} of withholding tax is remitted"
 
 
 @event("coupon-received.1")
 class CouponReceived(Event):
-    pool: Seat
-    seat: Seat
+    pool: PoolId
+    seat: ContributionId
     isin: str
     record_day: date
-    currency: str
+    currency: Asset
     gross: Money
     tax: Money = 0
     to_cash: Money = 0
@@ -188,63 +164,68 @@ class CouponReceived(Event):
         return self.gross - self.tax - self.to_cash - self.to_reserve
 
     def apply(self, to: Changes) -> None:
-        to.put(BENEFITS, (self.isin,), self.day, self.record_day)
-        to.add(HELD, lot(self.pool, self.currency), self.day, self.to_cash)
+        Market.note_coupon(to, self.day, self.isin, self.record_day)
+        Collateral.add(to, self.day, self.pool.lot(self.currency), self.to_cash)
         if self.currency == PLN:
-            to.add(PAID, self.pool, self.day, self.to_cash)
-        credit(to, self.day, INCOME, ((self.seat, self.to_reserve),))
-        withhold(to, self.day, self.seat, self.currency, self.tax)
+            Payments.pay(to, self.day, self.pool, self.to_cash)
+        ReserveShare.credit(to, self.day, self.seat, ReserveParts(income=self.to_reserve))
+        Tax.withhold(to, self.day, self.seat, self.tax, currency=self.currency)
+
+    def counterparty(self, comes_in: bool) -> str:
+        """It comes from the issuer."""
+        return "" if comes_in else self.seat.member
 
     def words(self) -> str:
         fate = "passed on" if self.passed == self.gross - self.tax else "held"
-        return f"A coupon of {figure(self.gross)} {self.currency} on {self.isin} for {self.pool} is {fate}"
+        return f"A coupon of {format_amount(self.gross)} {self.currency} on {self.isin} for {self.pool} is {fate}"
 
 
 @event("securities-redeemed.1")
 class SecuritiesRedeemed(Event):
     lot: Lot
-    seat: Seat
+    seat: ContributionId
     holding: Holding
-    currency: str
+    currency: Asset
     gross: Money
     tax: Money
 
     def apply(self, to: Changes) -> None:
-        move(to, self.day, self.lot, self.holding, -1)
-        to.add(HELD, lot(self.lot.pool, self.currency), self.day, self.gross - self.tax)
-        to.add(PROCEEDS, self.lot.pool, self.day, self.gross - self.tax if self.currency == PLN else 0)
-        withhold(to, self.day, self.seat, self.currency, self.tax)
+        pool, net = self.lot.pool, self.gross - self.tax
+        Collateral.release(to, self.day, self.lot, self.holding)
+        Collateral.add(to, self.day, pool.lot(self.currency), net)
+        if self.currency == PLN:
+            Payments.add_proceeds(to, self.day, pool, net)
+        Tax.withhold(to, self.day, self.seat, self.tax, currency=self.currency)
 
     def words(self) -> str:
-        redeemed = quantity_of(self.holding.quantity, self.lot.asset)
-        return f"{redeemed} of {self.lot.pool} became {figure(self.gross - self.tax)} {self.currency} of cash"
+        redeemed = format_quantity(self.holding.quantity, self.lot.asset)
+        return f"{redeemed} of {self.lot.pool} became {format_amount(self.gross - self.tax)} {self.currency} of cash"
 
 
 @event("money-lent.1")
-class MoneyLent(Event):
-    seat: Seat
+class MoneyLent(WithMember):
+    seat: ContributionId
     entry: int
-    terms: Terms
+    terms: LoanTerms
 
     def apply(self, to: Changes) -> None:
-        to.put(LOANS, (*self.seat, str(self.entry)), self.day, self.terms)
-        to.add(LENT, (*self.seat, str(self.entry)), self.day, self.terms.amount)
+        Loans.lend(to, self.day, LoanId.of(self.seat, self.entry), self.terms)
 
     def words(self) -> str:
-        return f"{self.seat} owes {figure(self.terms.amount)} PLN by {self.terms.deadline}: {self.terms.purpose}"
+        return f"{self.seat} owes {format_amount(self.terms.amount)} PLN by {self.terms.deadline}: {self.terms.purpose}"
 
 
 @event("loan-repaid.1")
-class LoanRepaid(Event):
-    seat: Seat
+class LoanRepaid(WithMember):
+    seat: ContributionId
     entry: int
     principal: Money
     interest: Shares
 
     def apply(self, to: Changes) -> None:
-        to.add(LENT, (*self.seat, str(self.entry)), self.day, -self.principal)
-        credit(to, self.day, INCOME, self.interest)
+        Loans.reduce(to, self.day, LoanId.of(self.seat, self.entry), self.principal)
+        ReserveShare.share_out(to, self.day, Source.INCOME, self.interest)
 
     def words(self) -> str:
         interest = sum(amount for _, amount in self.interest)
-        return f"{self.seat} repaid {figure(self.principal)} PLN, with {figure(interest)} of interest"
+        return f"{self.seat} repaid {format_amount(self.principal)} PLN, with {format_amount(interest)} of interest"

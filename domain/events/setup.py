@@ -3,23 +3,25 @@
 from collections.abc import Iterable
 from datetime import date
 
-from domain.calendar import AMENDMENTS, Amendment
-from domain.capital import ALLOCATIONS, CAPITAL, SECOND, SPENT, Allocation, Capital
-from domain.events.base import Event, event
-from domain.fund import CLOSED, FUNDS, SUSPENSIONS, Fund, Suspension
-from domain.history import Changes
-from domain.money import Money, figure
-from domain.parameters import SETTINGS, Setting
+from domain.aggregates.calendar import Amendment, Calendar
+from domain.aggregates.capital import Allocation, Capital, CapitalStatement, Spending
+from domain.aggregates.entries import Entries
+from domain.aggregates.fund import Fund, FundTerms, Suspendable, Suspension
+from domain.aggregates.parameters import Parameters, Setting
+from domain.events.base import AboutFund, Event, event
+from domain.kernel.history import Changes
+from domain.kernel.money import Money, format_amount
+from domain.rulebooks.rulebook import Layer, Method
 
 
 @event("fund-opened.1")
-class FundOpened(Event):
+class FundOpened(AboutFund):
     fund: str
     name: str
-    method: str
+    method: Method
 
     def apply(self, to: Changes) -> None:
-        to.put(FUNDS, (self.fund,), self.day, Fund(self.name, self.method))
+        Fund.open(to, self.day, self.fund, FundTerms(self.name, self.method))
 
     def words(self) -> str:
         return f"{self.fund} is open, sized by the {self.method} method"
@@ -31,12 +33,12 @@ class ParametersSet(Event):
 
     def apply(self, to: Changes) -> None:
         for setting in self.settings:
-            to.put(SETTINGS, (), self.day, setting)
+            Parameters.set(to, self.day, setting)
 
     def words(self) -> str:
         first = self.settings[0]
         scope = " ".join(filter(None, (first.member, first.activity, first.fund))) or "all funds"
-        values = ", ".join(f"{each.name} is {each.value}" for each in self.settings)
+        values = ", ".join(f"{setting.name} is {setting.value}" for setting in self.settings)
         return f"{values} for {scope}" + (f", until {first.until}" if first.until else "")
 
     def subjects(self) -> Iterable[tuple[str, str]]:
@@ -44,26 +46,26 @@ class ParametersSet(Event):
 
 
 @event("calendar-amended.1")
-class CalendarAmended(Event):
+class CalendarAmended(AboutFund):
     fund: str
     closed: tuple[date, ...]
     open: tuple[date, ...]
 
     def apply(self, to: Changes) -> None:
-        to.put(AMENDMENTS, (self.fund,), self.day, Amendment(self.closed, self.open))
+        Calendar.amend(to, self.day, self.fund, Amendment(self.closed, self.open))
 
     def words(self) -> str:
         return f"The calendar of {self.fund or 'all funds'} closes {len(self.closed)} and opens {len(self.open)} day(s)"
 
 
 @event("suspension-set.1")
-class SuspensionSet(Event):
+class SuspensionSet(AboutFund):
     fund: str
-    what: str
+    what: Suspendable
     suspension: Suspension
 
     def apply(self, to: Changes) -> None:
-        to.put(SUSPENSIONS, (self.fund, self.what), self.day, self.suspension)
+        Fund.suspend(to, self.day, self.fund, what=self.what, suspension=self.suspension)
 
     def words(self) -> str:
         until = f" until {self.suspension.until}" if self.suspension.until else ""
@@ -75,7 +77,7 @@ class PeriodClosed(Event):
     through: date
 
     def apply(self, to: Changes) -> None:
-        to.put(CLOSED, (), self.day, self.through)
+        Entries.close(to, self.day, self.through)
 
     def words(self) -> str:
         return f"The book is closed through {self.through}"
@@ -83,13 +85,15 @@ class PeriodClosed(Event):
 
 @event("capital-set.1")
 class CapitalSet(Event):
-    capital: Capital
+    capital: CapitalStatement
 
     def apply(self, to: Changes) -> None:
-        to.put(CAPITAL, (), self.day, self.capital)
+        Capital.restate(to, self.day, self.capital)
 
     def words(self) -> str:
-        return f"Dedicated resources are {figure(self.capital.first)} and {figure(self.capital.second)} PLN"
+        return (
+            f"Dedicated resources are {format_amount(self.capital.first)} and {format_amount(self.capital.second)} PLN"
+        )
 
 
 @event("resources-allocated.1")
@@ -97,7 +101,7 @@ class ResourcesAllocated(Event):
     allocation: Allocation
 
     def apply(self, to: Changes) -> None:
-        to.put(ALLOCATIONS, (), self.day, self.allocation)
+        Capital.allocate(to, self.day, self.allocation)
 
 
 @event("resources-spent.1")
@@ -109,7 +113,7 @@ class ResourcesSpent(Event):
 
     def apply(self, to: Changes) -> None:
         for fund, amount in self.shares.items():
-            to.add(SPENT, (str(self.capital), SECOND, fund), self.day, amount)
+            Capital.spend(to, self.day, Spending(str(self.capital), Layer.DEDICATED_SECOND, fund), amount)
 
     def words(self) -> str:
-        return f"{figure(sum(self.shares.values()))} PLN of the second dedicated amount is spent"
+        return f"{format_amount(sum(self.shares.values()))} PLN of the second dedicated amount is spent"

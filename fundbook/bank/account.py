@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from domain.commands.base import Command
-from domain.fund import REVERSALS
-from domain.money import Money, figure, quantity_of
-from domain.state import DAY, State
+from domain.aggregates.entries import Entries
+from domain.commands.base import AtBank, Command
+from domain.kernel.assets import format_quantity
+from domain.kernel.days import DAY
+from domain.kernel.money import Money, format_amount
+from domain.kernel.state import State
 from fundbook.bank.booking import Booking
 from fundbook.bank.findings import Finding, Result
 from fundbook.bank.legs import BookSide, Leg
@@ -16,8 +18,8 @@ from fundbook.bank.lines import bank_lines
 from fundbook.bank.margins import Margins, with_margins
 from fundbook.bank.matching import FAR, Matching
 from fundbook.bank.scope import days_of, period_of, scope_of
-from fundbook.reading.statement import Statement
-from ledger.accounts import POSTED, outside
+from fundbook.reading.statements.statement import Statement
+from ledger.accounting.accounts import Accounts, outside
 from projections.reports.base import Query
 
 
@@ -50,7 +52,7 @@ def check_account(query: Query, statements: Sequence[Statement], margins: Margin
 
 
 def _in_the_book(state: State, currency: str, day: date) -> Money:
-    return state.at(day).balance(POSTED, outside(currency))
+    return Accounts(state.at(day)).balance(outside(currency))
 
 
 def _opens_as_the_book(state: State, statements: Sequence[Statement]) -> bool:
@@ -85,12 +87,12 @@ def _closing(matching: Matching, statements: Sequence[Statement]) -> Closing:
         return Closing()
     ours = _in_the_book(matching.book.ever, scope.currency, closing.date)
     later, to_book = _dated_otherwise(matching, closing.date), _to_book(matching)
-    said = f"On {closing.date} the bank closes at {quantity_of(closing.amount, scope.currency)}"
-    said += f", and the book at {figure(ours)}"
-    said += f", with {figure(later)} that it dates otherwise" if later else ""
-    said += f", with {figure(to_book)} still to book" if to_book else ""
+    said = f"On {closing.date} the bank closes at {format_quantity(closing.amount, scope.currency)}"
+    said += f", and the book at {format_amount(ours)}"
+    said += f", with {format_amount(later)} that it dates otherwise" if later else ""
+    said += f", with {format_amount(to_book)} still to book" if to_book else ""
     gap = closing.amount - ours - later - to_book
-    return Closing(faults=[f"{said}: a gap of {figure(gap)}."]) if gap else Closing(notes=[f"{said}."])
+    return Closing(faults=[f"{said}: a gap of {format_amount(gap)}."]) if gap else Closing(notes=[f"{said}."])
 
 
 def _to_book(matching: Matching) -> Money:
@@ -101,13 +103,13 @@ def _to_book(matching: Matching) -> Money:
 def _dated_otherwise(matching: Matching, day: date) -> Money:
     """What the bank had at the end of the day, and the book has later, or has undone since the bank took it back."""
     matched = {leg for each in matching.findings.values() if each.result is Result.MATCHED for leg in each.legs}
-    later = sum(leg.amount for leg in matched if leg.day > day and leg.do != "reverse")
+    later = sum(leg.amount for leg in matched if leg.day > day and leg.at_bank is not AtBank.TAKEN_BACK)
     return later + sum(_undone_otherwise(matching.book, leg, day, matched) for leg in matching.legs)
 
 
 def _undone_otherwise(book: BookSide, leg: Leg, day: date, matched: set[Leg]) -> Money:
     """The book undoes a payment from its own day, or from the first open one; the bank, on a day of its own."""
-    if not (leg.taken_back and (reversal := book.ever.latest(REVERSALS, (str(leg.entry),)))):
+    if not (leg.taken_back and (reversal := Entries(book.ever).reversal_of(leg.entry))):
         return 0
     in_the_bank = any(each.day <= day or each in matched for each in book.of(leg.taken_back))
     return leg.amount * ((reversal.day <= day) - in_the_bank)

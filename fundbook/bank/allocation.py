@@ -3,19 +3,21 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from domain.additional import open_levies
-from domain.bank_accounts import accounts_open
-from domain.contribution import Seat, contributions, pool_of
-from domain.history import END
-from domain.loans import open_loans
-from domain.money import PLN, figure
-from domain.raising import PAID
-from domain.state import DAY, State
-from domain.transfers import CONTRIBUTION, Due, dues, reference
+from domain.aggregates.additional_calls import open_additional
+from domain.aggregates.bank import Bank
+from domain.aggregates.contribution import memberships, pool_of
+from domain.aggregates.ids import PoolId
+from domain.aggregates.loans import Loans
+from domain.aggregates.payments import Payments
+from domain.kernel.assets import PLN
+from domain.kernel.days import DAY, END
+from domain.kernel.money import format_amount
+from domain.kernel.state import State
+from domain.rules.payments.transfers import Due, Purpose, dues, net_amount, reference
 from fundbook.bank.lines import BankLine
 from fundbook.bank.parties import Party, mentioned
-from fundbook.bank.sums import making, total
-from fundbook.reading.vocabulary import mentions
+from fundbook.bank.sums import making
+from fundbook.reading.spelling.vocabulary import mentions
 
 _OTHER_MONEY = (
     "margin, margins, fee, fees, interest, loan, recovery, invoice, depozyt, depozytu, depozyty, depozytów, "
@@ -36,7 +38,7 @@ def allocate(state: State, line: BankLine, party: Party, shared: bool) -> Sequen
     if len(party.named) != 1:
         raise Unsure("Its account is not registered, and its title names no one member.")
     (member,) = party.named
-    if line.account and any(each.member == member for each in accounts_open(state, line.day)):
+    if line.account and any(each.member == member for each in Bank(state).open_on(line.day)):
         raise Unsure(f"Its title names {member}, but {line.account} is not one of its accounts (CCP § 5.2).")
     if not (called := _as_called(state, line, member)):
         raise Unsure(f"Its title names {member}, but its account is not registered, nor is its amount what is due.")
@@ -47,14 +49,14 @@ def _owed(state: State, member: str) -> Iterator[list[Due]]:
     """What is due that day; what was due that morning, before the evening's notice; and all that is called."""
     yield dues(state, member, state.day)
     morning = dues(state.at(state.day - DAY), member, state.day)
-    yield [each for each in morning if not state.history.movements(PAID, each.pool, state.day, state.day)]
+    yield [each for each in morning if not Payments(state, each.pool).any_today]
     yield dues(state, member, END)
 
 
 def _as_called(state: State, line: BankLine, member: str) -> Sequence[Due]:
     """All that is due, netted, or the only part of it that has this amount."""
     for owed in _owed(state, member) if line.currency == PLN else ():
-        choices = [owed] if owed and total(owed) == line.own else list(making(line.own, owed))
+        choices = [owed] if owed and net_amount(owed) == line.own else list(making(line.own, owed))
         fitting = [parts for parts in choices if any(_fits(state, line, due.pool) for due in parts)]
         if len(fitting) == 1:
             return fitting[0]
@@ -63,10 +65,13 @@ def _as_called(state: State, line: BankLine, member: str) -> Sequence[Due]:
     return ()
 
 
-def _fits(state: State, line: BankLine, pool: Seat) -> bool:
+def _fits(state: State, line: BankLine, pool: PoolId) -> bool:
     """A title that names some of the member's funds or activities rules the others out."""
-    pools = {pool_of(state, seat) for seat in contributions(state, pool.member)}
-    funds, activities = (mentioned({each[side] for each in pools} - {""}, line.wording) for side in (1, 2))
+    pools = {pool_of(state, seat) for seat in memberships(state, pool.member)}
+    funds, activities = (
+        mentioned(codes - {""}, line.wording)
+        for codes in ({own.fund for own in pools}, {own.activity for own in pools})
+    )
     return pool.fund in (funds or {pool.fund}) and pool.activity in (activities or {pool.activity})
 
 
@@ -77,18 +82,18 @@ def _otherwise(state: State, line: BankLine, member: str, shared: bool) -> Seque
             return owed  # the house's own netted transfer (CCP § 9.6)
         raise Unsure(f"It is {member}'s, but does not say how much of it is the fund's. Give --margins.")
     if line.own < 0:
-        raise Unsure(f"No notice granted {member} a refund of {figure(-line.own)}.")
-    seats = {seat: each for seat, each in contributions(state, member).items() if not each.gone}
+        raise Unsure(f"No notice granted {member} a refund of {format_amount(-line.own)}.")
+    seats = {seat: each for seat, each in memberships(state, member).items() if not each.gone}
     if not seats or not all(each.present for each in seats.values()):
         raise Unsure(f"It is {member}'s, which is not admitted, has left or is in default.")
-    if any(open_levies(state, seat) or open_loans(state, seat) for seat in seats):
+    if any(open_additional(state, seat) or Loans(state).owed_by(seat) for seat in seats):
         raise Unsure(f"It is {member}'s, and may pay its additional call or its loan.")
     if line.others is None and mentions(line.text, _OTHER_MONEY):
         raise Unsure(f"It is {member}'s, but its title speaks of money that is no contribution.")
     pools = sorted({pool for seat in seats if _fits(state, line, pool := pool_of(state, seat))})
     if len(pools) != 1:
         raise Unsure(f"It is {member}'s, but neither its amount nor its title says for which fund.")
-    return [Due(pools[0], CONTRIBUTION, line.own)]
+    return [Due(pools[0], Purpose.CONTRIBUTION, line.own)]
 
 
 def _through_an_agent(state: State, line: BankLine, party: Party) -> Sequence[Due]:
@@ -98,7 +103,7 @@ def _through_an_agent(state: State, line: BankLine, party: Party) -> Sequence[Du
         raise Unsure(f"Its account is that of {', '.join(sorted(party.owners))}, but its title names another member.")
     for each_ones in zip(*(_owed(state, member) for member in members), strict=True):
         owed = [due for own in each_ones for due in own]
-        if line.currency == PLN and len({due.pool.member for due in owed}) > 1 and total(owed) == line.own:
+        if line.currency == PLN and len({due.pool.member for due in owed}) > 1 and net_amount(owed) == line.own:
             return owed
     raise Unsure(f"Its account pays for {', '.join(members)}, and it does not say for whom.")
 

@@ -5,21 +5,24 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import date
 
+from domain.aggregates.suspense import Suspense
+from domain.commands import command_class
 from domain.commands.bank import LINE
 from domain.commands.base import Command
 from domain.commands.cash import Pay, Refund
 from domain.commands.reversal import Reverse
 from domain.commands.suspense import RecordSuspense, ReturnSuspense
 from domain.decide import decide
-from domain.draft import Draft
-from domain.errors import BadInput, Refused
-from domain.fields import replaced
-from domain.history import END, Changes
-from domain.money import CURRENCIES, decimal, figure
-from domain.state import State
-from domain.suspense import open_items
-from domain.transfers import Due
-from domain.values import LONGEST_TEXT
+from domain.kernel.assets import CURRENCIES
+from domain.kernel.days import END
+from domain.kernel.draft import Draft
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import fields_of, replaced
+from domain.kernel.history import Changes
+from domain.kernel.money import decimal, format_amount
+from domain.kernel.state import State
+from domain.kernel.values import LONGEST_TEXT
+from domain.rules.payments.transfers import Due
 from fundbook.bank.allocation import Unsure, allocate, is_awaited
 from fundbook.bank.findings import Finding, Result
 from fundbook.bank.legs import Leg
@@ -101,13 +104,13 @@ class Booking:
         refs = [line.name] if len(commands) == 1 else [f"{line.name}/{n}" for n in range(1, len(commands) + 1)]
         timeless = {"at": None} if late else {}
         dated = [
-            replaced(each, on=day, ref=ref, note=note, **(timeless if hasattr(each, "at") else {}))
+            replaced(each, on=day, ref=ref, note=note, **(timeless if "at" in fields_of(type(each)) else {}))
             for each, ref in zip(commands, refs, strict=True)
         ]
         for command in dated:
             if earlier := trial.entry_of(command.ref or ""):
                 raise Unsure(f"Entry {earlier} has its ref, and moves no money.")
-            accepted.append(decide(command, trial, self.ever.rulebook, day, self.matching.book.today)[1])
+            accepted.append(decide(command, State(trial, self.ever.rulebook, day), self.matching.book.today)[1])
             trial.add(accepted[-1])
         for changes in accepted:
             self._draft.add(changes)
@@ -115,7 +118,7 @@ class Booking:
 
     def _returned(self, line: BankLine) -> list[Command]:
         """What is left of an item in suspense, going back to the account that it came from."""
-        for item in open_items(self._state(END)):
+        for item in Suspense(self._state(END)).open_items:
             same = (item.open, item.currency, item.account) == (-line.own, line.currency, line.account)
             if same and item.item <= self.ever.history.head and item.day <= self.scope.dated(line):
                 return [ReturnSuspense(item=item.item)]
@@ -135,7 +138,7 @@ class Booking:
         by_line: dict[object, list[Leg]] = {}
         for leg in self.matching.legs:
             standing = not (leg.void or leg.taken_back) and leg.day <= self.scope.dated(line)
-            if standing and leg.do == "pay" and leg.member in party.owners & party.possible:
+            if standing and command_class(leg.do).recallable and leg.member in party.owners & party.possible:
                 source = LINE.match(leg.ref or "")
                 by_line.setdefault(source[0] if source else leg.entry, []).append(leg)
         return ([leg.entry for leg in legs] for legs in by_line.values() if total(legs) == -line.own)
@@ -151,7 +154,13 @@ def _moving(line: BankLine, due: Due) -> Command:
     if due.amount < 0:
         return Refund(member=member, fund=fund, activity=activity, amount=amount, currency=currency)
     return Pay(
-        member=member, fund=fund, activity=activity, amount=amount, currency=currency, at=line.at, purpose=due.purpose
+        member=member,
+        fund=fund,
+        activity=activity,
+        amount=amount,
+        currency=currency,
+        at=line.at,
+        purpose=due.purpose.value,
     )
 
 
@@ -163,9 +172,9 @@ def _unidentified(line: BankLine) -> Command:
 
 
 def _in_words(line: BankLine, parts: Sequence[Due]) -> str:
-    said = "; ".join(f"{due.pool}: {due.purpose} {figure(abs(due.amount))}" for due in parts)
+    said = "; ".join(f"{due.pool}: {due.purpose} {format_amount(abs(due.amount))}" for due in parts)
     rest = line.amount - total(parts)
-    return f"{said}." + (f" The other {figure(rest)} is not the fund's." if rest else "")
+    return f"{said}." + (f" The other {format_amount(rest)} is not the fund's." if rest else "")
 
 
 def _storable(text: str) -> str | None:

@@ -4,16 +4,18 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from domain.collateral import HELD, PENDING, lot_of
-from domain.errors import BadInput
-from domain.fields import Field
-from domain.money import hundredths, quantity_of
-from domain.state import State
-from domain.values import Kind
+from domain.aggregates.collateral import all_holdings
+from domain.kernel.assets import format_quantity
+from domain.kernel.errors import BadInput
+from domain.kernel.fields import Field
+from domain.kernel.money import hundredths
+from domain.kernel.state import State
+from domain.kernel.values import Kind
 from fundbook.bank.findings import Reconciliation, Result
 from fundbook.reading.source import Source, Style
-from fundbook.reading.table import Record, read_table
-from projections.reports.base import RARE, Cell, Column, Query, Row, report, table
+from fundbook.reading.tables.table import Record, read_table
+from projections.reports.base import Query, report, table
+from projections.tables import RARE, Cell, Column, Row
 
 Place = tuple[str, ...]
 _OWNERS = ("member", "fund", "activity")
@@ -61,10 +63,10 @@ def custody(query: Query) -> Iterator[Row]:
 
 def _held(state: State, owners: Sequence[str]) -> Counter[Place]:
     held = Counter[Place]()
-    for key, quantity in (*state.balances(HELD).items(), *state.balances(PENDING).items()):
-        if len((lot := lot_of(key)).asset) > 3:
-            lot = lot._replace(fund=lot.fund or lot.earmark)
-            held[*(getattr(lot, name) for name in owners), lot.asset] += quantity
+    for lot, holding in all_holdings(state).items():
+        if lot.asset.is_security:
+            owner = lot.pool.part(lot.earmark)._asdict()
+            held[*(owner[name] for name in owners), lot.asset] += holding.quantity
     return held
 
 
@@ -75,6 +77,6 @@ def reconcile_holdings(query: Query, records: Sequence[Record]) -> Reconciliatio
 
 def _fault(row: Row) -> str:
     whose = " ".join(filter(None, (row.get(name) for name in _OWNERS)))
-    there, here, gap = (quantity_of(row[name], row["asset"]).split()[0] for name in ("custodian", "book", "gap"))
+    there, here, gap = (format_quantity(row[name], row["asset"]).split()[0] for name in ("custodian", "book", "gap"))
     what = f"{row['asset']} for {whose}" if whose else row["asset"]
     return f"The custodian holds {there} of {what}, and the book has {here}: a gap of {gap}."

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from domain.commands.base import Command
 from fundbook.bank.legs import Leg
 from fundbook.bank.lines import BankLine
-from projections.reports.base import RARE, Cell, Column, Row, Shown, Table, money
+from projections.tables import RARE, Cell, Column, Row, Shown, Table, money
 
 
 class Reconciliation(NamedTuple):
@@ -65,7 +65,7 @@ class Finding(NamedTuple):
 
     def row(self) -> Row:
         first = self.line or self.legs[0]
-        members = [leg.member for leg in self.legs] + [getattr(each, "member", "") for each in self.commands]
+        members = [leg.member for leg in self.legs] + [command.as_json().get("member", "") for command in self.commands]
         row: Row = {
             "result": self.result.value,
             "date": first.day,

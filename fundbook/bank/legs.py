@@ -5,27 +5,20 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from domain.bank_accounts import LINE_MATCHES
+from domain.aggregates.bank import Bank
+from domain.aggregates.entries import Entries
+from domain.aggregates.suspense import Arrival
 from domain.commands import command_class
-from domain.commands.bank import LINE
-from domain.commands.base import Effect
+from domain.commands.bank import LINE, MatchLine
+from domain.commands.base import AtBank, Effect
+from domain.commands.reversal import Reverse
 from domain.events.bank import SuspenseReceived
 from domain.events.base import EntryReversed, Event
-from domain.events.reserve import CouponReceived
-from domain.fund import REVERSALS
-from domain.history import END
-from domain.money import Money
-from domain.suspense import Arrival
-from ledger.accounts import BANK
-from ledger.postings import postings
+from domain.kernel.money import Money
+from ledger.accounting.accounts import BANK
+from ledger.accounting.postings import postings
+from projections.cache.entries import dated_from
 from projections.reports.base import Query
-
-# The events whose money passes between the fund and the member that they are about.
-_WITH_A_MEMBER = frozenset(
-    {"cash-paid", "cash-refunded", "assets-returned", "late-fee-paid", "reserve-paid-out"}
-    | {"money-lent", "loan-repaid", "defaulter-repaid"}
-)
-_OPENING = ("move-in", "move-in-holding")
 
 
 class Leg(NamedTuple):
@@ -46,6 +39,10 @@ class Leg(NamedTuple):
     def name(self) -> str:
         return f"{self.entry}:{self.member or ('in' if self.amount > 0 else 'out')}"
 
+    @property
+    def at_bank(self) -> AtBank:
+        return command_class(self.do).at_bank
+
 
 class Tie(NamedTuple):
     """A line of the bank's, and the entry or the leg that stands for it."""
@@ -63,27 +60,26 @@ class BookSide:
     """The entries dated from `first`. Each is read only when it is asked for."""
 
     def __init__(self, query: Query, first: date) -> None:
-        self.view, self.ever, self.today = query.view, query.state.at(END), query.state.day
-        self._headings = self.view.connection.execute(
-            'SELECT entry, "do", ref, first_day FROM entries WHERE "on" >= ? AND entry <= ?',
-            (first.isoformat(), self.view.head),
-        ).fetchall()
+        self.view, self.ever, self.today = query.view, query.state.ever, query.state.day
+        self._headings = dated_from(self.view, first)
         self._legs: dict[int, list[Leg]] = {}
         self.ties = [*self._booked(), *self._matched(first)]
         self._tied = {tie.entry for tie in self.ties}
 
     def _booked(self) -> Iterator[Tie]:
-        for entry, do, ref, _ in self._headings:
-            if ref and do != "match-line" and (line := LINE.match(ref)):
-                yield Tie(line[1], line[2], str(entry))
+        for heading in self._headings:
+            if heading.ref and heading.do != MatchLine.do and (line := LINE.match(heading.ref)):
+                yield Tie(line[1], line[2], str(heading.entry))
 
     def _matched(self, first: date) -> Iterator[Tie]:
-        for _, _, match in self.ever.rows(LINE_MATCHES, (), first):
+        for match in Bank(self.ever).matches(first):
             if line := LINE.match(match.line):
                 yield from (Tie(line[1], line[2], name) for name in match.entries)
 
     def up_to(self, last: date) -> list[Leg]:
-        entries = (entry for entry, do, _, day in self._headings if day <= last.isoformat() and _moves_money(do))
+        entries = (
+            heading.entry for heading in self._headings if heading.first_day <= last and _moves_money(heading.do)
+        )
         return [leg for entry in entries for leg in self.of(entry)]
 
     def named(self, tie: Tie) -> list[Leg]:
@@ -103,37 +99,32 @@ class BookSide:
                 Leg(number, do, ref, leg.member, entry.body.on, leg.currency, -leg.amount, void=leg.void)
                 for leg in self.of(undoing.entry)
             ]
-        reversal = self.ever.latest(REVERSALS, (str(number),))
+        reversal = Entries(self.ever).reversal_of(number)
         taken_back = reversal.entry if reversal and self._is_the_banks(reversal.entry) else None
-        arrival = next((each.arrival for each in events if isinstance(each, SuspenseReceived)), None)
+        arrival = next((event.arrival for event in events if isinstance(event, SuspenseReceived)), None)
         return [
             Leg(number, do, ref, member, day, currency, amount, bool(reversal and not taken_back), taken_back, arrival)
             for (member, day, currency), amount in _through_the_bank(do, events)
         ]
 
     def _is_the_banks(self, reversal: int) -> bool:
-        return reversal in self._tied or getattr(self.view.command(reversal), "overdraw", False)
+        return reversal in self._tied or (
+            isinstance(command := self.view.command(reversal), Reverse) and command.overdraw
+        )
 
 
 def _moves_money(do: str) -> bool:
-    return command_class(do).effect is Effect.MONEY and do not in ("update", "adjust")
+    return command_class(do).effect is Effect.MONEY and command_class(do).at_bank is not AtBank.NOTHING
 
 
 def _through_the_bank(do: str, events: Sequence[Event]) -> list[tuple[tuple[str, date, str], Money]]:
     """The postings to the bank, netted for each member. Money of no member is kept apart as in and out."""
     sums = Counter[tuple[str, date, str, bool]]()
-    for event in () if do in _OPENING else events:
+    inside = command_class(do).at_bank is AtBank.ALREADY_THERE
+    for event in events if _moves_money(do) else ():
         for day, debit, credit, amount in postings(event):
             if BANK in (debit.kind, credit.kind):
                 comes_in = debit.kind == BANK
-                inside = do == "assign-suspense"  # the money is in the bank already
-                member = "" if inside else _party(event, comes_in)
+                member = "" if inside else event.counterparty(comes_in)
                 sums[member, day, debit.asset, comes_in and not (member or inside)] += amount if comes_in else -amount
     return [(key[:3], amount) for key, amount in sums.items() if amount]
-
-
-def _party(event: Event, comes_in: bool) -> str:
-    """An additional contribution goes on to pay the loss; a coupon comes from the issuer."""
-    name = event.stored_as.partition(".")[0]
-    one_way = name == "additional-contribution-paid" if comes_in else isinstance(event, CouponReceived)
-    return next(iter(event.subjects()))[0] if one_way or name in _WITH_A_MEMBER else ""

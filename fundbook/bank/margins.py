@@ -4,17 +4,17 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from domain.contribution import contributions
-from domain.errors import raise_all, unknown
-from domain.fields import Field
-from domain.history import END
-from domain.money import PLN, Money, hundredths
-from domain.state import State
-from domain.values import Kind
+from domain.aggregates.contribution import memberships
+from domain.kernel.assets import PLN
+from domain.kernel.errors import raise_all, unknown
+from domain.kernel.fields import Field
+from domain.kernel.money import Money, hundredths
+from domain.kernel.state import State
+from domain.kernel.values import Kind
 from fundbook.bank.lines import BankLine
 from fundbook.bank.parties import party_of
 from fundbook.reading.source import Source, Style
-from fundbook.reading.table import Record, read_table
+from fundbook.reading.tables.table import Record, read_table
 
 Margins = Mapping[tuple[str, date], Money]
 _COLUMNS = (
@@ -29,7 +29,7 @@ def read_margins(source: Source, style: Style) -> list[Record]:
 
 
 def margins_of(state: State, records: Sequence[Record]) -> Margins:
-    members = {seat.member for seat in contributions(state.at(END))}
+    members = {seat.member for seat in memberships(state.ever)}
     strangers = [(where, row["member"]) for where, row in records if row["member"] not in members]
     raise_all([f"{where}: {unknown('member', member, members).message}" for where, member in strangers])
     sums = Counter[tuple[str, date]]()

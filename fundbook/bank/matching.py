@@ -5,9 +5,10 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from datetime import timedelta
 from typing import TypeVar
 
+from domain.aggregates.suspense import Suspense
 from domain.commands.bank import MatchLine
-from domain.money import figure
-from domain.suspense import SUSPENSE
+from domain.commands.base import AtBank
+from domain.kernel.money import format_amount
 from fundbook.bank.findings import Finding, Result
 from fundbook.bank.legs import BookSide, Leg, Tie
 from fundbook.bank.lines import BankLine
@@ -36,7 +37,7 @@ class Matching:
         self.free = dict.fromkeys(leg for leg in near if not leg.void)
         self._by_day = _grouped(self.free, lambda leg: leg.day)
         self._doubted: set[Leg] = set()
-        self._undone = dict.fromkeys(leg for leg in near if leg.void and leg.do == "reverse")
+        self._undone = dict.fromkeys(leg for leg in near if leg.void and leg.at_bank is AtBank.TAKEN_BACK)
 
     def run(self) -> None:
         self._by_ties()
@@ -116,11 +117,11 @@ class Matching:
         elif self.scope.shared and line.others is None:
             self.settle(Finding(Result.NETTED, line, _not_the_funds(gap), legs))
         else:
-            self.settle(Finding(Result.DIFFERS, line, f"Its entries leave a gap of {figure(gap)}.", legs))
+            self.settle(Finding(Result.DIFFERS, line, f"Its entries leave a gap of {format_amount(gap)}.", legs))
 
     def _in_suspense(self, legs: Sequence[Leg]) -> str:
-        left = self.book.ever.total(SUSPENSE, str(legs[0].entry))
-        return f"{figure(left)} is in suspense, as item {legs[0].entry}." if left else ""
+        left = Suspense(self.book.ever).left_of(legs[0].entry)
+        return f"{format_amount(left)} is in suspense, as item {legs[0].entry}." if left else ""
 
     def _by_ref(self, line: BankLine, party: Party) -> None:
         quoted = [leg for leg in self._on_its_day(line) if party.admits(leg.member) and _quotes(line, leg.ref)]
@@ -178,7 +179,7 @@ class Matching:
         """A payout may reach the bank after the day of its decision. A payment's day decides whether it was late."""
         if not (legs := _adding_up(line, [leg for leg in self._around(line, FAR) if party.admits(leg.member)])):
             return
-        if any(leg.do in ("pay", "refund", "record-suspense") for leg in legs):
+        if any(leg.at_bank is AtBank.ON_ITS_DAY for leg in legs):
             self._differs(line, legs, f"has this amount, but is dated {legs[0].day} (`match-line` accepts that)")
         else:
             self._match(line, legs, f"By amount; the book has it on {legs[0].day}.")
@@ -198,7 +199,7 @@ class Matching:
         """An unseen entry may be this line, mistyped."""
         quoted = [leg for leg in self._around(line) if party.admits(leg.member) and _quotes(line, leg.ref)]
         if legs := quoted or _of_the_party(self._unseen(line), line, party):
-            self._doubt(line, legs, f"may be this money, but leaves a gap of {figure(line.own - total(legs))}")
+            self._doubt(line, legs, f"may be this money, but leaves a gap of {format_amount(line.own - total(legs))}")
 
 
 def _is_taken(leg: Leg, names: set[str], book: BookSide) -> bool:
@@ -212,7 +213,7 @@ def _may_be(leg: Leg, line: BankLine, party: Party) -> bool:
     """Money of no member still has a source: an item in suspense has its account, and income is no member's."""
     if leg.arrival and leg.arrival.account and line.account:
         return leg.arrival.account == line.account
-    return not (party.owners and leg.do == "record-income")
+    return not (party.owners and leg.at_bank is AtBank.FROM_NO_MEMBER)
 
 
 def _how(party: Party) -> str:
@@ -250,7 +251,7 @@ def _quotes(line: BankLine, ref: str | None) -> bool:
 
 
 def _not_the_funds(amount: int) -> str:
-    return f"The other {figure(amount)} is taken to be margins; --margins checks that."
+    return f"The other {format_amount(amount)} is taken to be margins; --margins checks that."
 
 
 def _grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> dict[Hashable, list[T]]:

@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from domain.bank_accounts import accounts_open
-from domain.contribution import Seat, contributions, heir
-from domain.state import State
-from domain.transfers import TITLE
+from domain.aggregates.bank import Bank
+from domain.aggregates.contribution import heir, memberships
+from domain.aggregates.ids import ContributionId
+from domain.kernel.state import State
+from domain.rules.payments.transfers import TITLE
 from fundbook.bank.lines import BankLine
 
 
@@ -37,8 +38,8 @@ def mentioned(codes: Iterable[str], wording: str) -> frozenset[str]:
 
 def party_of(state: State, line: BankLine) -> Party:
     """`state` is that of the line's day. A member that was taken over pays for its acquirer (rule 8.3)."""
-    owners = (each.member for each in accounts_open(state, line.day) if each.member and each.number == line.account)
-    members = {seat.member for seat in contributions(state)}
+    owners = (each.member for each in Bank(state).open_on(line.day) if each.member and each.number == line.account)
+    members = {seat.member for seat in memberships(state)}
     # Any title may have a 12 or a 911 in it. Such a code counts only in the title that fundbook gives a transfer.
     titled = mentioned(members, " ".join(TITLE.findall(line.wording)))
     named = titled or mentioned((code for code in members if not re.fullmatch("[0-9]{1,3}|.", code)), line.wording)
@@ -46,5 +47,5 @@ def party_of(state: State, line: BankLine) -> Party:
 
 
 def _heirs(state: State, members: Iterable[str]) -> frozenset[str]:
-    seats = (seat for member in members for seat in contributions(state, member) or [Seat(member, "")])
+    seats = (seat for member in members for seat in memberships(state, member) or [ContributionId(member, "")])
     return frozenset(heir(state, seat).member for seat in seats)

@@ -3,18 +3,19 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from domain.bank_accounts import accounts_open
-from domain.money import quantity_of
-from domain.state import State
+from domain.aggregates.bank import Bank
+from domain.kernel.assets import format_quantity
+from domain.kernel.state import State
+from fundbook.asking import AS_OF, Askable, Day
 from fundbook.bank import custody
 from fundbook.bank.account import check_account
 from fundbook.bank.findings import BREAKS, COLUMNS, Reconciliation
 from fundbook.bank.margins import Margins, margins_of, read_margins
 from fundbook.bank.scope import days_of
-from fundbook.book import AS_OF, Book, Day
-from fundbook.reading.bank import Statement, is_statement, read_statements
 from fundbook.reading.source import UNSTATED, Source, Style
-from projections.reports.base import Audience, Query, Report, Row, table
+from fundbook.reading.statements.bank import Statement, is_statement, read_statements
+from projections.reports.base import Audience, Query, Report, table
+from projections.tables import Row
 
 __all__ = ["Reconciliation", "reconcile"]
 
@@ -22,7 +23,7 @@ _REPORT = Report("reconciliation", "", COLUMNS, lambda _: (), Audience.HOUSE, ()
 
 
 def reconcile(
-    book: Book, source: Source, style: Style = UNSTATED, *, margins: Source | None = None, as_of: Day = None
+    book: Askable, source: Source, style: Style = UNSTATED, *, margins: Source | None = None, as_of: Day = None
 ) -> Reconciliation:
     """`margins` is a table of what the lines net with the funds; `as_of`, the day of holdings that state none."""
     if not is_statement(source):
@@ -62,7 +63,7 @@ def _reconciled(query: Query, statements: Sequence[Statement], margins: Margins 
 
 def _may_be_the_funds(state: State, statement: Statement) -> bool:
     """Until the fund has registered an account, any may be that is no member's."""
-    registered = accounts_open(state, min(days_of([statement])))
+    registered = Bank(state).open_on(min(days_of([statement])))
     if own := [(each.number, each.currency) for each in registered if not each.member]:
         return (statement.account, statement.currency) in own
     return all(each.number != statement.account for each in registered)
@@ -74,5 +75,5 @@ def _breaks(rows: Sequence[Row]) -> Iterator[str]:
             gaps = Counter[str]()
             for row in found:
                 gaps[row["currency"]] += row.get("bank", 0) - (row.get("margins") or 0) - (row["book"] or 0)
-            amounts = " and ".join(quantity_of(gap, currency) for currency, gap in gaps.items())
+            amounts = " and ".join(format_quantity(gap, currency) for currency, gap in gaps.items())
             yield f"{len(found)} {'line is' if len(found) == 1 else 'lines are'} {words}; bank less book: {amounts}."

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
-from domain.bank_accounts import BankAccount, accounts_open
-from domain.fund import closed_through
-from domain.history import BEGINNING
-from domain.opening import moved_in_on
-from domain.state import DAY, State
+from domain.aggregates.bank import Bank, BankAccount
+from domain.aggregates.contribution import last_moved_in
+from domain.aggregates.entries import Entries
+from domain.kernel.days import BEGINNING, DAY
+from domain.kernel.state import State
 from fundbook.bank.lines import BankLine
-from fundbook.reading.statement import Statement
+from fundbook.reading.statements.statement import Statement
 
 
 class Scope(NamedTuple):
@@ -53,8 +53,8 @@ def period_of(statement: Statement) -> tuple[date, date] | None:
 
 
 def scope_of(state: State, statements: Sequence[Statement], earliest: date) -> Scope:
-    first, days, closed = statements[0], days_of(statements), closed_through(state)
-    own = [each for each in accounts_open(state, min(days)) if not each.member and each.currency == first.currency]
+    first, days, closed = statements[0], days_of(statements), Entries(state).closed_through
+    own = [each for each in Bank(state).open_on(min(days)) if not each.member and each.currency == first.currency]
     return Scope(
         currency=first.currency,
         form=first.form,
@@ -63,5 +63,5 @@ def scope_of(state: State, statements: Sequence[Statement], earliest: date) -> S
         earliest=earliest,
         last=max(days),
         first_open=closed + DAY if closed else BEGINNING,
-        moved_in=moved_in_on(state) or BEGINNING,
+        moved_in=last_moved_in(state) or BEGINNING,
     )

@@ -1,5 +1,6 @@
 """The command line. Each verb is loaded only when it is called, to keep start-up short."""
 
+import gc
 import io
 import os
 import re
@@ -10,7 +11,7 @@ from pathlib import Path
 import click
 
 from domain.commands import COMMANDS, TOPICS
-from domain.errors import BadInput, FundbookError, unknown
+from domain.kernel.errors import BadInput, FundbookError, unknown
 from fundbook.cli.redacting import redacted
 
 _VERBS = Path(__file__).with_name("verbs")
@@ -75,6 +76,15 @@ def _complain(fault: click.ClickException, arguments: list[str]) -> None:
         click.echo(f"{BadInput.label}: {said}{'.' if said[-1].isalnum() else ''}{advice}", err=True)
     else:
         fault.show()
+
+
+def run() -> None:
+    """As a process of its own, which makes few cycles and need not look for them at its start or its end."""
+    gc.set_threshold(100_000)
+    try:
+        main()
+    finally:
+        gc.freeze()
 
 
 def main(arguments: list[str] | None = None) -> None:

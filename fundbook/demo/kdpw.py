@@ -4,9 +4,8 @@ from collections.abc import Callable, Iterator, Mapping
 from datetime import date
 from typing import Any
 
-from domain.money import decimal
-from domain.sizing.risk import CLOSES
-from domain.state import DAY
+from domain.kernel.days import DAY
+from domain.kernel.money import decimal
 from fundbook.demo.cast import (
     DEFAULTER,
     LEAVER,
@@ -44,6 +43,9 @@ def _seat(name: str) -> dict[str, str]:
     return {"member": member, "activity": activity or "main"}
 
 
+WIG_CLOSES = 259  # as many as the risk parameter needs
+
+
 class Story(Office):
     index = 4_200_000  # in hundredths of a point
 
@@ -55,7 +57,9 @@ class Story(Office):
         self.register_treasuries(12)
         kept = {LONG_BOND: "90%", MEDIUM_BOND: "95%", SHORT_BOND: "98%"}
         self.do("set-haircuts", rows=[{"asset": isin, "kept": part} for isin, part in kept.items()])
-        self.do("set-index", rows=[self._close(day) for day in BUSINESS_DAYS.window(self.day - DAY, CLOSES, date.min)])
+        self.do(
+            "set-index", rows=[self._close(day) for day in BUSINESS_DAYS.window(self.day - DAY, WIG_CLOSES, date.min)]
+        )
         for part, names in BUSINESS.items():
             for seat in map(_seat, names):
                 if seat["member"] != NEWCOMER:

@@ -4,11 +4,11 @@ from collections import Counter
 from hashlib import sha256
 from typing import NamedTuple
 
-from domain.contribution import profile
-from domain.errors import BadInput
-from domain.fields import Field
-from domain.values import Kind
-from fundbook.book import Book, Day, KnownAt
+from domain.aggregates.member import Member
+from domain.kernel.errors import BadInput
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
+from fundbook.asking import Askable, Day, KnownAt
 from fundbook.documents.contents import CONTENTS
 from fundbook.documents.language import LANGUAGES, Language
 from fundbook.documents.page import page
@@ -26,7 +26,7 @@ class Document(NamedTuple):
 
 
 def documents(
-    book: Book,
+    book: Askable,
     kind: str,
     *,
     member: str | None = None,
@@ -53,6 +53,6 @@ def _written(query: Query, kind: str, language: Language) -> list[Document]:
         # A code has no character that a path minds, but some disks take ALFA and Alfa for one name.
         code = f"{member}-{sha256(member.encode()).hexdigest()[:6]}" if alike[member.casefold()] > 1 else member
         name = f"{kind}-{content.dates}-{code}-{language.code}-e{query.view.head}.html"
-        addressee = " · ".join(filter(None, (member, profile(query.state, member).name)))
+        addressee = " · ".join(filter(None, (member, Member(query.state, member).profile.name)))
         written.append(Document(member, name, page(language, kind, addressee, content, query.view)))
     return written

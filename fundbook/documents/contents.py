@@ -6,13 +6,15 @@ from decimal import Decimal
 from operator import itemgetter
 from typing import Any
 
-from domain.calendar import day_of
-from domain.contribution import MAIN
-from domain.transfers import reference
+from domain.aggregates.ids import MAIN
+from domain.kernel.assets import Asset
+from domain.kernel.days import Deadline
+from domain.rules.payments.transfers import reference
 from fundbook.documents.language import Language
 from fundbook.documents.page import Column, Content, Section
 from projections.reports import report_named
-from projections.reports.base import Query, Row, run
+from projections.reports.base import Query, run
+from projections.tables import Row
 
 _DOTS = "." * 60
 
@@ -33,18 +35,19 @@ def _notice(language: Language, rows: Sequence[Row], named: bool) -> Section:
         language.say("notice-entry", entry=entry, hash=own[0]["hash"]) for entry, own in _by(rows, "entry").items()
     ]
     heading = language.say("issued-on", day=language.day(rows[0]["issued"])) if named else language.say("contributions")
-    return Section(heading, columns, [*(_net(language, own) for own in _by(rows, "deadline").values()), *entries])
+    due = _by([row | {"day": Deadline(row["deadline"]).day} for row in rows], "day")
+    return Section(heading, columns, [*(_net(language, own) for own in due.values()), *entries])
 
 
 def _net(language: Language, rows: Sequence[Row]) -> str:
-    """Debits and credits that fall due together are netted (CCP § 9.6)."""
-    net, deadline = sum((row["pay"] - row["refund"] for row in rows), Decimal(0)), rows[0]["deadline"]
+    """Debits and credits that fall due on one day are one transfer (CCP § 9.6), by the earliest of their hours."""
+    net, deadline = rows[0]["net"], Deadline(min(row["deadline"] for row in rows))
     return language.say(
         "net-pay" if net > 0 else "net-refund" if net else "net-nothing",
         amount=language.number(abs(net)),
         deadline=language.moment(deadline),
-        day=language.day(day_of(deadline)),
-        title=reference(rows[0]["member"], day_of(deadline)),
+        day=language.day(deadline.day),
+        title=reference(rows[0]["member"], deadline.day),
     )
 
 
@@ -97,7 +100,7 @@ CONTENTS: dict[str, Callable[[Query, Language], dict[str, Content]]] = {
 
 def _rows(query: Query, report: str) -> list[Row]:
     declared = report_named(report)
-    defaults = {each.name: each.default for each in declared.options}
+    defaults = {option.name: option.default for option in declared.options}
     return run(declared, query._replace(options=defaults | dict(query.options))).rows
 
 
@@ -122,7 +125,7 @@ def _columns(language: Language, rows: Sequence[Row], names: str) -> list[Column
 def _cell(language: Language, name: str, row: Row) -> str:
     cell = row[name]
     if isinstance(cell, Decimal):
-        securities = name in ("quantity", "pending", "amount", "balance") and len(row["asset"]) > 3
+        securities = name in ("quantity", "pending", "amount", "balance") and Asset(row["asset"]).is_security
         return language.number(cell, 0 if securities else 2)
     if isinstance(cell, date):
         return language.day(cell)

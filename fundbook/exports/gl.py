@@ -6,16 +6,16 @@ from datetime import date
 from functools import partial
 from tempfile import TemporaryFile
 
-from domain.errors import BadInput, raise_all
-from domain.fields import Field
-from domain.history import BEGINNING
-from domain.values import Kind
-from fundbook.book import Book, Day, KnownAt
+from domain.kernel.days import BEGINNING
+from domain.kernel.errors import BadInput, raise_all
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
+from fundbook.asking import Askable, Day, KnownAt
 from fundbook.exports.transactions import Transaction, extent, number, transactions
 from fundbook.output.data import inert
 from fundbook.reading.source import Source
-from fundbook.reading.table import read_table
-from ledger.accounts import Account
+from fundbook.reading.tables.table import read_table
+from ledger.accounting.accounts import Account
 from projections.reports.base import SINCE
 
 HEADER = (
@@ -55,7 +55,7 @@ class AccountMapping:
 
 
 def pieces(
-    book: Book,
+    book: Askable,
     as_of: Day = None,
     known_at: KnownAt = None,
     from_: Day = None,
@@ -73,18 +73,20 @@ def _spooled(found: Iterable[Transaction], mapping: AccountMapping | None, secur
     with TemporaryFile("w+", encoding="utf-8", newline="") as spool:
         writer = csv.writer(spool)
         writer.writerow(HEADER)
-        for each in found:
-            writer.writerows(_lines(each, mapping, securities))
+        for transaction in found:
+            writer.writerows(_lines(transaction, mapping, securities))
         raise_all(sorted(mapping.lacking) if mapping else [])
         spool.seek(0)
         yield from iter(partial(spool.read, _PIECE), "")
 
 
-def _lines(each: Transaction, mapping: AccountMapping | None, securities: bool) -> Iterator[list[str | int | date]]:
-    texts = each.texts()
-    said = [inert(text) for text in (each.do, each.words, *(texts.get(name, "") for name in HEADER[-4:]))]
-    for account, amount in each.legs():
+def _lines(
+    transaction: Transaction, mapping: AccountMapping | None, securities: bool
+) -> Iterator[list[str | int | date]]:
+    entry, day, texts = transaction.entry.number, transaction.day, transaction.texts()
+    said = [inert(text) for text in (transaction.do, transaction.words, *(texts.get(name, "") for name in HEADER[-4:]))]
+    for account, amount in transaction.legs():
         if securities or len(account.asset) == 3:
             gl = inert(mapping.gl(account)) if mapping else account.name
             sides = number(max(amount, 0)), number(max(-amount, 0))
-            yield [each.entry.number, each.day, gl, account.asset, *sides, account.name, *account[:3], *said]
+            yield [entry, day, gl, account.asset, *sides, account.name, *account[:3], *said]

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 from datetime import date
+from itertools import chain
 from typing import NamedTuple
 
 from domain.events.base import in_words
-from domain.history import BEGINNING
-from domain.money import decimal
-from fundbook.book import Book, Day, KnownAt
-from ledger.accounts import POSTED, Account
-from ledger.entry import Entry
-from ledger.postings import Posting, postings
+from domain.kernel.days import BEGINNING
+from domain.kernel.money import decimal
+from fundbook.asking import Askable, Day, KnownAt
+from ledger.accounting.accounts import Account, Accounts
+from ledger.accounting.postings import Posting, postings
+from ledger.journal.entry import Entry
 from projections.reports.base import Query
 
 
@@ -39,9 +40,9 @@ class Transaction(NamedTuple):
 
     def legs(self) -> Iterator[tuple[Account, int]]:
         """A debit is above zero."""
-        for each in self.postings:
-            yield each.debit, each.amount
-            yield each.credit, -each.amount
+        for posting in self.postings:
+            yield posting.debit, posting.amount
+            yield posting.credit, -posting.amount
 
     def texts(self) -> dict[str, str]:
         """What users wrote, which every format must keep as text."""
@@ -50,23 +51,23 @@ class Transaction(NamedTuple):
         return {name: text for name, text in given.items() if text}
 
 
-def extent(book: Book, as_of: Day, known_at: KnownAt) -> Extent:
+def extent(book: Askable, as_of: Day, known_at: KnownAt) -> Extent:
     def measured(query: Query) -> Extent:
         balances: dict[tuple[str, str], int] = {}
-        for key, amount in query.state.balances(POSTED).items():
-            place = Account(*key).name, key[-1]
+        for account, amount in Accounts(query.state).balances.items():
+            place = account.name, account.asset
             balances[place] = balances.get(place, 0) + amount
         return Extent(query.state.day, query.view.head, query.view.hash, balances)
 
     return book.ask(measured, as_of=as_of, known_at=known_at)
 
 
-def transactions(book: Book, within: Extent, since: date = BEGINNING) -> Iterator[Transaction]:
+def transactions(book: Askable, within: Extent, since: date = BEGINNING) -> Iterator[Transaction]:
     """In recording order. They come from the log and not from the cache, so the two can be held against each other."""
     for entry in book.journal.entries(last=within.head):
         events = entry.events()
         days: dict[date, list[Posting]] = {}
-        for posting in (each for event in events for each in postings(event)):
+        for posting in chain.from_iterable(map(postings, events)):
             if since <= posting.day <= within.day:
                 days.setdefault(posting.day, []).append(posting)
         for day in sorted(days):

@@ -4,12 +4,16 @@ import codecs
 
 from starlette.responses import Response
 
-from domain.errors import unknown
+from domain.kernel.errors import unknown
 from fundbook.output.data import as_csv
 from fundbook.output.xlsx import as_xlsx
-from projections.reports.base import Table
+from projections.tables import Table
 
 MEDIA_TYPES = {"csv": "text/csv", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"}
+
+
+def attachment(file_name: str) -> dict[str, str]:
+    return {"Content-Disposition": f'attachment; filename="{file_name}"'}
 
 
 def download(table: Table, form: str, for_excel: bool = False) -> Response:
@@ -18,4 +22,4 @@ def download(table: Table, form: str, for_excel: bool = False) -> Response:
         raise unknown("format", form, MEDIA_TYPES)
     content = as_xlsx(table) if form == "xlsx" else (codecs.BOM_UTF8 if for_excel else b"") + as_csv(table).encode()
     name = f"{table.report}-{table.as_of}-entry-{table.known_at}.{form}"
-    return Response(content, 200, {"Content-Disposition": f'attachment; filename="{name}"'}, MEDIA_TYPES[form])
+    return Response(content, 200, attachment(name), MEDIA_TYPES[form])

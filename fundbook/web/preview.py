@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 from domain.commands.base import Command
 from domain.decide import decide
-from domain.draft import Draft
-from domain.errors import FundbookError
-from domain.state import State
+from domain.kernel.draft import Draft
+from domain.kernel.errors import FundbookError
+from domain.kernel.state import State
 from fundbook.book import Book
 from fundbook.recording import Placed, Receipt
-from projections.diff import FIGURES, positions
-from projections.reports.base import ACTIVITY, FUND, MEMBER, Column, Query, Row, Table, money, named, report
+from projections.reports.base import ACTIVITY, FUND, MEMBER, Query, named, report
+from projections.reports.diff import FIGURES, positions
+from projections.tables import Column, Row, Table, money
 
 MOST_COMPARED = 200  # commands
 
@@ -45,7 +46,7 @@ def preview(book: Book, placed: Sequence[Placed]) -> Preview:
 def _after(query: Query, commands: Sequence[Command]) -> State:
     today, rulebook, draft = query.state.day, query.state.rulebook, Draft(query.view)
     for command in commands:
-        draft.add(decide(command.as_stored(), draft, rulebook, command.on or today, today)[1])
+        draft.add(decide(command.as_stored(), State(draft, rulebook, command.on or today), today)[1])
         draft.head += 1
     return State(draft, rulebook, today)
 

@@ -8,20 +8,20 @@ from starlette.requests import Request
 
 from domain.commands import COMMANDS, command_class
 from domain.commands.base import Command
-from domain.errors import BadInput, FundbookError, raise_all
-from domain.fields import Field, build, fields_of
-from domain.rulebook import RULEBOOKS, Rulebook, offers
-from domain.values import Kind
+from domain.commands.setup import PARAMETERS
+from domain.kernel.errors import BadInput, FundbookError, raise_all
+from domain.kernel.fields import Field, build, fields_of
+from domain.kernel.values import Kind
+from domain.rulebooks.rulebook import Rulebook
+from fundbook.access.errors import NotFound
 from fundbook.book import Book
 from fundbook.intake import Typed, commands_from, read_fields
 from fundbook.reading.source import STYLE_FIELDS, UNSTATED, Source, Style
 from fundbook.recording import Placed
 from fundbook.web.books import Books
-from fundbook.web.control.errors import NotFound
 
 BULK = "file"  # a table with one command in each row
 MOST_FIELDS, MOST_FILES = 200, 10
-PARAMETERS = frozenset().union(*(each.parameters for each in RULEBOOKS.values()))
 
 
 class Faults(BadInput):
@@ -46,6 +46,10 @@ class Posted(NamedTuple):
     files: dict[str, Source]
 
 
+def is_multipart(request: Request) -> bool:
+    return request.headers.get("content-type", "").lower().startswith("multipart/form-data")
+
+
 async def posted(request: Request, largest: int) -> Posted:
     found = Posted({}, {})
     async with request.form(max_files=MOST_FILES, max_fields=MOST_FIELDS, max_part_size=largest) as form:
@@ -64,7 +68,7 @@ def _put(into: dict[str, Any], name: str, value: object, wanted: bool = True) ->
 
 
 def known_command(rulebook: Rulebook, name: str) -> type[Command]:
-    if name not in COMMANDS or not offers(rulebook, name):
+    if name not in COMMANDS or not command_class(name).offered_under(rulebook):
         raise NotFound(f"A {rulebook.name} book has no command {name[:100]!r}.")
     return command_class(name)
 
@@ -72,34 +76,35 @@ def known_command(rulebook: Rulebook, name: str) -> type[Command]:
 def offered_fields(cls: type[Command], rulebook: Rulebook) -> dict[str, Field]:
     """Those that a user fills in under this rulebook. `by` is the user, and `on` must be stated."""
     unused = {"by", *(PARAMETERS - rulebook.parameters), *(() if rulebook.pooled else ("activity",))}
-    fields = {name: each for name, each in fields_of(cls).items() if not each.hidden and name not in unused}
+    fields = {name: field for name, field in fields_of(cls).items() if not field.hidden and name not in unused}
     return fields | {"on": Field("on", Kind.DATE, "The value date.")}
 
 
-def options_from(fields: Iterable[Field], query: QueryParams) -> dict[str, Any]:
-    """A report's options. One that takes many values is repeated, since an amount may hold commas and spaces."""
+def options_from(fields: Iterable[Field], query: QueryParams, style: Style = UNSTATED) -> dict[str, Any]:
+    """Checked options. One that takes many values is repeated, since an amount may hold commas and spaces."""
     values: dict[str, Any] = {}
     faults = {}
-    for each in fields:
-        texts = [text for text in query.getlist(each.name) if text.strip()]
+    for field in fields:
+        texts = [text for text in query.getlist(field.name) if text.strip()]
         try:
-            if len(texts) > 1 and not each.many:
-                raise BadInput(f"{each.name} is given twice.")
-            read = [read_fields({each.name: each._replace(many=False)}, {each.name: text})[each.name] for text in texts]
-            values[each.name] = each.read((read if each.many else read[0]) if read else None)
+            if len(texts) > 1 and not field.many:
+                raise BadInput(f"{field.name} is given twice.")
+            single = {field.name: field._replace(many=False)}
+            read = [read_fields(single, {field.name: text}, style)[field.name] for text in texts]
+            values[field.name] = field.read((read if field.many else read[0]) if read else None)
         except BadInput as fault:
-            faults[each.name] = fault.message
+            faults[field.name] = fault.message
     if faults:
         raise Faults(faults)
     return values
 
 
 def style_from(form: Posted) -> Style:
-    return Style(**{each.name: each.read(form.texts.get(each.name)) for each in STYLE_FIELDS})
+    return Style(**{field.name: field.read(form.texts.get(field.name)) for field in STYLE_FIELDS})
 
 
 def commands_of_form(books: Books, cls: type[Command], fields: Mapping[str, Field], form: Posted) -> list[Placed]:
-    typed, style = {name: _typed(each, form) for name, each in fields.items()}, style_from(form)
+    typed, style = {name: _typed(field, form) for name, field in fields.items()}, style_from(form)
     if BULK in form.files and "rows" not in fields:
         with books.lent() as book:
             return _in_bulk(book, cls, form.files[BULK], typed, style)

@@ -5,9 +5,10 @@ The values are those that the formulas return, run again on the book as it was k
 
 from collections.abc import Callable
 
-from domain.contribution import MAIN, Seat, named_seat, named_seats
-from domain.errors import BadInput, unknown
-from domain.state import State
+from domain.aggregates.ids import MAIN, ContributionId
+from domain.kernel.errors import BadInput, unknown
+from domain.kernel.state import State
+from domain.rules.naming import named_seat, named_seats
 from projections.explain.charge import explain_charge
 from projections.explain.cover import explain_collateral, explain_due
 from projections.explain.node import How, Node, Rounding
@@ -17,7 +18,7 @@ from projections.reports.base import Query
 
 __all__ = ["FIGURES", "How", "Node", "Rounding", "explain"]
 
-FIGURES: dict[str, Callable[[State, Seat], Node]] = {
+FIGURES: dict[str, Callable[[State, ContributionId], Node]] = {
     "required": explain_required,
     "due": explain_due,
     "collateral": explain_collateral,
@@ -36,7 +37,7 @@ def explain(query: Query, figure: str, activity: str | None = None, private: boo
     return node.private() if private else node
 
 
-def _seat(query: Query, activity: str | None) -> Seat:
+def _seat(query: Query, activity: str | None) -> ContributionId:
     if not query.member:
         raise BadInput("member is missing: name the member whose figure it is.", "member")
     activities = sorted({seat.activity for seat in named_seats(query.state, query.member, query.fund, activity)})

@@ -2,12 +2,13 @@
 
 from fractions import Fraction
 
-from domain.contribution import Seat
-from domain.money import PLN
-from domain.sizing.cash_market import Line, MarketValue
-from domain.sizing.feeds import needed_feeds
-from domain.sizing.risk import index_risk, override
-from domain.state import State
+from domain.aggregates.ids import ContributionId
+from domain.aggregates.market import Market
+from domain.kernel.assets import PLN
+from domain.kernel.state import State
+from domain.rules.requirements.cash_market import Line, MarketValue
+from domain.rules.requirements.feeds import whole_feeds
+from domain.rules.requirements.risk import index_risk
 from projections.explain.inputs import price, rate
 from projections.explain.node import How, Node, Rounding, amount, count, repeated, unrounded
 
@@ -15,8 +16,8 @@ CLAUSE = "2010 App. 1"
 MOST_UNFOLDED = 3  # securities
 
 
-def trace(state: State, seat: Seat, working: MarketValue) -> Node:
-    (feed,) = needed_feeds(state, "cash-market", seat.fund, [state.day])
+def trace(state: State, seat: ContributionId, working: MarketValue) -> Node:
+    (feed,) = whole_feeds(state, seat.fund, [state.day])
     entry, folded = feed.entry(seat.member), len(working.lines) > MOST_UNFOLDED
     at_risk = [_in_pln(line, _at_risk(state, line, entry)) for line in working.lines if line.quantity]
     losses = [_in_pln(line, _loss(line, entry)) for line in working.lines]
@@ -46,10 +47,10 @@ def _at_risk(state: State, line: Line, entry: int | None) -> Node:
 
 
 def _risk(state: State, line: Line) -> Node:
-    if row := override(state, line.quote.asset):
+    if row := Market(state).risk_override(line.quote.asset):
         return Node(f"risk parameter, set from {row.day}", line.risk, CLAUSE, row.entry)
     earlier, later, _ = index_risk(state)
-    closes = tuple(Node(f"WIG close of {each.day}", each.value, entry=each.entry) for each in (earlier, later))
+    closes = tuple(Node(f"WIG close of {close.day}", close.value, entry=close.entry) for close in (earlier, later))
     return Node("risk parameter: the largest change of the WIG", line.risk, CLAUSE, None, closes, How.CHANGE)
 
 

@@ -1,9 +1,10 @@
 """What is due from a contribution, and what covers it (rule 3.7)."""
 
-from domain.collateral import BASES
-from domain.contribution import Seat
-from domain.cover import Cover, cover
-from domain.state import State
+from domain.aggregates.contribution import Contribution
+from domain.aggregates.ids import ContributionId
+from domain.aggregates.parameters import Parameters
+from domain.kernel.state import State
+from domain.rules.cover.position import Position, position_of
 from projections.explain import cash
 from projections.explain.counted import counted
 from projections.explain.inputs import parameter
@@ -13,32 +14,32 @@ from projections.explain.required import explain_required, status
 DE_MINIMIS = "2010 § 10.4"
 
 
-def explain_collateral(state: State, seat: Seat) -> Node:
-    each = cover(state, seat)
-    terms = *counted(state, each), cash.really_there(state, each)
-    return amount("collateral, as counted", each.resources, How.SUM, *terms, clause=state.cite("eligible"))
+def explain_collateral(state: State, seat: ContributionId) -> Node:
+    position = position_of(state, seat)
+    terms = *counted(state, position), cash.really_there(state, position)
+    return amount("collateral, as counted", position.resources, How.SUM, *terms, clause=state.cite("eligible"))
 
 
-def explain_due(state: State, seat: Seat) -> Node:
-    each, clause = cover(state, seat), state.cite("adjustment")
-    if not each.contribution.present:
-        return amount("due", each.due).noting(status(state, seat))
-    covered = counted(state, each)
+def explain_due(state: State, seat: ContributionId) -> Node:
+    position, clause = position_of(state, seat), state.cite("adjustment")
+    if not position.membership.present:
+        return amount("due", position.due).noting(status(state, seat))
+    covered = counted(state, position)
     needed = amount(
-        "PLN needed", each.needed, How.DIFFERENCE if covered else How.SAME, explain_required(state, seat), *covered
+        "PLN needed", position.needed, How.DIFFERENCE if covered else How.SAME, explain_required(state, seat), *covered
     )
-    terms = needed, cash.held(state, each), *_base(state, each)
-    if 0 < each.shortfall != each.due:
-        shortfall = amount("short", each.shortfall, How.DIFFERENCE, *terms, clause=clause)
-        least = parameter(state, "de_minimis", seat.scope, DE_MINIMIS)
-        return amount("due", each.due, How.WAIVED, shortfall, least, clause=DE_MINIMIS)
-    due = amount("due", each.due, How.DIFFERENCE, *terms, floored=True, clause=clause)
+    terms = needed, cash.held(state, position), *_base(state, position)
+    if 0 < position.shortfall != position.due:
+        shortfall = amount("short", position.shortfall, How.DIFFERENCE, *terms, clause=clause)
+        least = parameter(Parameters.of(state, seat), "de_minimis", DE_MINIMIS)
+        return amount("due", position.due, How.WAIVED, shortfall, least, clause=DE_MINIMIS)
+    due = amount("due", position.due, How.DIFFERENCE, *terms, floored=True, clause=clause)
     stands = remark("even a small amount is due while the contribution is below the minimum", DE_MINIMIS)
-    return due.noting(stands) if each.below_minimum else due
+    return due.noting(stands) if position.below_minimum else due
 
 
-def _base(state: State, each: Cover) -> list[Node]:
-    if not each.base or not (row := state.latest(BASES, each.seat)):
+def _base(state: State, position: Position) -> list[Node]:
+    if not position.base or not (row := Contribution(state, position.seat).adjustment_base):
         return []
     label = f"added to what is held, by resolution {row.value.resolution}"
-    return [amount(label, each.base, clause=state.cite("base"), entry=row.entry)]
+    return [amount(label, position.base, clause=state.cite("base"), entry=row.entry)]

@@ -3,20 +3,21 @@
 from collections.abc import Sequence
 from datetime import date
 
-from domain.contribution import Seat
-from domain.sizing.feeds import needed_feeds
-from domain.sizing.futures import Day, Obligations
-from domain.state import State
+from domain.aggregates.ids import ContributionId
+from domain.aggregates.parameters import Parameters
+from domain.kernel.state import State
+from domain.rules.requirements.feeds import whole_feeds
+from domain.rules.requirements.futures import Day, Obligations
 from projections.explain.inputs import parameter
 from projections.explain.node import How, Node, Rounding, amount, unrounded
 
 CLAUSE = "2010 App. 2"
 
 
-def trace(state: State, seat: Seat, days: Sequence[date], working: Obligations) -> Node:
+def trace(state: State, seat: ContributionId, days: Sequence[date], working: Obligations) -> Node:
     feeds, factor = (
-        needed_feeds(state, "futures", seat.fund, days),
-        parameter(state, "margin_factor", seat.scope, CLAUSE),
+        whole_feeds(state, seat.fund, days),
+        parameter(Parameters.of(state, seat), "margin_factor", CLAUSE),
     )
     terms = [_day(working, day, factor, feed.entry(seat.member)) for day, feed in zip(working.days, feeds, strict=True)]
     return amount(

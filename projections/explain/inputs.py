@@ -1,19 +1,20 @@
 """The steps that many traces share: parameters, prices, movements and shares."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, cast
 
-from domain.contribution import Seat
-from domain.history import BEGINNING, Balance, Dated, Key
-from domain.market import Quote
-from domain.money import Money
-from domain.parameters import setting
-from domain.state import State
+from domain.aggregates.ids import ContributionId
+from domain.aggregates.parameters import Parameters
+from domain.kernel.history import Dated
+from domain.kernel.money import Money
+from domain.kernel.revision import Revision
+from domain.kernel.state import State
+from domain.rules.prices import Quote
+from projections.cache.entries import command_of
+from projections.cache.view import View
 from projections.explain.node import How, Node, amount, count, remark, subtotal, unrounded
-from projections.reports.periods import command_of, known_at
-from projections.view import View
 
 LATEST_MOVEMENTS = 12  # earlier ones are brought forward; `show statement` lists them
 
@@ -23,13 +24,16 @@ def view_of(state: State) -> View:
 
 
 def before(state: State, row: Dated[Any]) -> State:
-    """The state in which the row's entry was decided."""
-    return State(known_at(view_of(state), row.entry - 1), state.rulebook, row.day)
+    """The state in which the row's entry was decided, under the rules of its time."""
+    view = view_of(state)
+    return State(
+        view.known_at(row.entry - 1), state.rulebook, row.day, Revision(view.journal.entry(row.entry).body.rules)
+    )
 
 
-def parameter(state: State, name: str, scope: tuple[str, ...], clause: str) -> Node:
+def parameter(parameters: Parameters, name: str, clause: str) -> Node:
     """Its value, with the resolution behind it."""
-    if not (row := setting(state, name, *scope)):
+    if not (row := parameters.setting(name)):
         return Node(f"{name}, which is not set", "0%", clause)
     value, resolution = row.value.value, row.value.resolution
     source = f"set from {row.day}" if row.entry else "as the rulebook prints it"
@@ -66,37 +70,38 @@ def movement(state: State, row: Dated[Money]) -> Node:
 
 
 def balance(
-    state: State, label: str, register: Balance, key: Key, traced: Callable[[State, Dated[Money]], Node] = movement
+    state: State, label: str, rows: Sequence[Dated[Money]], traced: Callable[[State, Dated[Money]], Node] = movement
 ) -> Node:
     """A balance, from its latest movements."""
-    rows = state.history.movements(register, key, BEGINNING, state.day)
     earlier, latest = rows[:-LATEST_MOVEMENTS], rows[-LATEST_MOVEMENTS:]
     terms = [traced(state, row) for row in latest]
     if earlier:
         forward = sum(row.value for row in earlier)
         terms.insert(0, amount(f"brought forward: {len(earlier):,} movement(s) up to {earlier[-1].day}", forward))
-    return amount(label, state.balance(register, key), How.SUM if terms else How.GIVEN, *terms)
+    return amount(label, sum(row.value for row in rows), How.SUM if terms else How.GIVEN, *terms)
 
 
-def share(label: str, value: Money, whole: Node, seat: Seat, weights: Mapping[Seat, Node], **more: Any) -> Node:
+def share(
+    label: str, value: Money, whole: Node, seat: ContributionId, weights: Mapping[ContributionId, Node], **more: Any
+) -> Node:
     """A contribution's part of an amount that is split by weights (rule 1.2)."""
-    others = any(each.member != seat.member for each in weights)
+    others = any(other.member != seat.member for other in weights)
     if len(weights) == 1:
         return amount(label, value, How.SAME, whole, remark("nobody else shares it"), **more)
-    if not any(each.number > 0 for each in weights.values()):
+    if not any(weight.number > 0 for weight in weights.values()):
         equal = count("an equal part", 1), count("parts", len(weights), others=others)
         return amount(label, value, How.SHARE, whole, *equal, **more)
-    each = (Node(str(other), weight.value, exact=weight.exact) for other, weight in weights.items())
-    everyone = subtotal("the same, of all who share it", each, folded=len(weights) > 3, others=others)
+    listing = (Node(str(other), weight.value, exact=weight.exact) for other, weight in weights.items())
+    everyone = subtotal("the same, of all who share it", listing, folded=len(weights) > 3, others=others)
     return amount(label, value, How.SHARE, whole, weights[seat], everyone, **more)
 
 
-def weighing(label: str, weights: Mapping[Seat, Money], **more: Any) -> dict[Seat, Node]:
+def weighing(label: str, weights: Mapping[ContributionId, Money], **more: Any) -> dict[ContributionId, Node]:
     return {seat: amount(label, max(weight, 0), **more) for seat, weight in weights.items()}
 
 
 def as_recorded(traced: Node, recorded: Node) -> Node:
-    """The trace, unless the rules have been revised since and would now decide otherwise."""
+    """The trace, unless the entry is not what its rules decide."""
     if traced.value == recorded.value:
         return traced
     return recorded.noting(remark(f"worked out again it is {traced.shown}: `verify` says why"))

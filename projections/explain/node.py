@@ -8,7 +8,7 @@ from enum import Enum
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from domain.money import Money, decimal, exact_decimal, half_up, ratio
+from domain.kernel.money import Money, decimal, exact_decimal, half_up, ratio
 
 
 class How(Enum):
@@ -86,8 +86,8 @@ class Node(NamedTuple):
 
     def private(self) -> Node:
         """For a member's own eyes."""
-        how = How.WITHHELD if any(each.others for each in self.operands) else self.how
-        return self._replace(how=how, children=tuple(each.private() for each in self.children if not each.others))
+        how = How.WITHHELD if any(operand.others for operand in self.operands) else self.how
+        return self._replace(how=how, children=tuple(child.private() for child in self.children if not child.others))
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -122,7 +122,7 @@ def count(label: str, value: int, **more: Any) -> Node:
 def subtotal(label: str, children: Iterable[Node], **more: Any) -> Node:
     """A sum for which the formula has no name of its own."""
     terms = tuple(children)
-    return unrounded(label, sum((each.number for each in terms), Fraction(0)), How.SUM, *terms, **more)
+    return unrounded(label, sum((term.number for term in terms), Fraction(0)), How.SUM, *terms, **more)
 
 
 def remark(label: str, clause: str | None = None, entry: int | None = None, others: bool = False) -> Node:

@@ -1,53 +1,60 @@
 """Why a contribution's requirement is what it is (section 2)."""
 
-from domain.contribution import CONTRIBUTIONS, REQUIREMENTS, Requirement, Seat, contribution, contributions, required
+from domain.aggregates.contribution import Contribution, Requirement
+from domain.aggregates.fund import Decision
+from domain.aggregates.ids import ContributionId
+from domain.aggregates.membership import Status
+from domain.aggregates.parameters import Parameters
+from domain.events.base import events_of
 from domain.events.membership import MemberTakenOver
-from domain.history import Dated
-from domain.sizing.cash_market import MarketValue
-from domain.sizing.futures import Obligations
-from domain.sizing.methods import sizing
-from domain.sizing.result import Result, Sizing
-from domain.state import DAY, State
+from domain.kernel.days import DAY
+from domain.kernel.history import Dated
+from domain.kernel.state import State
+from domain.rules.requirements.cash_market import MarketValue
+from domain.rules.requirements.futures import Obligations
+from domain.rules.requirements.minimum_and_band import Result, Sizing
+from domain.rules.requirements.updating import sizing
+from projections.cache.entries import command_of
 from projections.explain import cash_market, futures, stress
 from projections.explain.inputs import as_recorded, before, parameter, view_of
 from projections.explain.node import How, Node, amount, remark, repeated
-from projections.reports.periods import command_of
 
 LABEL = "required contribution"
-_ENDED_BY = {"defaulted": "default", "terminated": "exit", "merged": "takeover"}
+_ENDED_BY = {Status.DEFAULTED: "default", Status.TERMINATED: "exit", Status.MERGED: "takeover"}
 
 
-def explain_required(state: State, seat: Seat) -> Node:
-    value, row = required(state, seat), state.latest(REQUIREMENTS, seat)
-    if not contribution(state, seat).present:
+def explain_required(state: State, seat: ContributionId) -> Node:
+    contribution = Contribution(state, seat)
+    value, row = contribution.required, contribution.last_requirement
+    if not contribution.present:
         return amount(LABEL, value).noting(status(state, seat))
     if not row or row.value.amount is None:
         waiting = remark("no update has included it yet", state.cite("first"), row.entry if row else None)
         return amount(LABEL, value, How.SAME, _minimum(state, seat), waiting, clause=state.cite("first"))
     recorded, do = amount(LABEL, value, entry=row.entry), command_of(view_of(state), row.entry)
-    if do == "update":
+    if do == Decision.UPDATE:
         then = before(state, row)
         return as_recorded(_updated(then, seat, sizing(then, seat.fund)), recorded)
-    if do == "merge":
+    if do == Decision.MERGE:
         return as_recorded(_taken_over(state, seat, row), recorded)
     return recorded.noting(remark(f"stated by `{do}` for {row.day}, and not worked out in this book", entry=row.entry))
 
 
-def status(state: State, seat: Seat) -> Node:
-    day, entry, each = state.rows(CONTRIBUTIONS, seat)[-1]
-    return remark(f"{each.status} since {day}", state.cite(_ENDED_BY.get(each.status, "update")), entry)
+def status(state: State, seat: ContributionId) -> Node:
+    day, entry, membership = Contribution(state, seat).changes()[-1]
+    return remark(f"{membership.status} since {day}", state.cite(_ENDED_BY.get(membership.status, "update")), entry)
 
 
-def _minimum(state: State, seat: Seat) -> Node:
-    return parameter(state, "minimum", seat.scope, state.cite("minimum"))
+def _minimum(state: State, seat: ContributionId) -> Node:
+    return parameter(Parameters.of(state, seat), "minimum", state.cite("minimum"))
 
 
-def _standing(state: State, seat: Seat, label: str, value: int) -> Node:
-    row = state.latest(REQUIREMENTS, seat)
+def _standing(state: State, seat: ContributionId, label: str, value: int) -> Node:
+    row = Contribution(state, seat).last_requirement
     return amount(label, value, entry=row.entry if row else None)
 
 
-def _updated(state: State, seat: Seat, sized: Sizing) -> Node:
+def _updated(state: State, seat: ContributionId, sized: Sizing) -> Node:
     result, label = sized.results[seat], f"{LABEL}, by the update for {state.day}"
     terms: list[Node]
     if result.frozen is not None:
@@ -55,19 +62,19 @@ def _updated(state: State, seat: Seat, sized: Sizing) -> Node:
         terms = [_standing(state, seat, "the requirement as it stood", result.frozen), status(state, seat)]
     elif result.fixed is not None:
         how, clause = How.SAME, state.cite("resolution")
-        terms = [parameter(state, "fixed_contribution", seat.scope, clause)]
+        terms = [parameter(Parameters.of(state, seat), "fixed_contribution", clause)]
     else:
         how, clause = How.LARGEST, state.cite("update")
         terms = [_by_method(state, seat, sized, result), _minimum(state, seat)]
         if result.band:  # rule 2.12
             lifted = amount("the new value, lifted to the minimum", result.lifted, How.LARGEST, *terms)
             old = _standing(state.at(state.day - DAY), seat, "the requirement of the day before", result.band.previous)
-            threshold = parameter(state, "threshold", seat.scope, "2010 App. 1–2")
+            threshold = parameter(Parameters.of(state, seat), "threshold", "2010 App. 1–2")
             how, terms = How.BAND, [lifted, old, threshold, repeated(terms[1])]
     return amount(label, result.required, how, *terms, clause=clause, entry=state.next_entry)
 
 
-def _by_method(state: State, seat: Seat, sized: Sizing, result: Result[object]) -> Node:
+def _by_method(state: State, seat: ContributionId, sized: Sizing, result: Result[object]) -> Node:
     if isinstance(result.working, MarketValue):
         return cash_market.trace(state, seat, result.working)
     if isinstance(result.working, Obligations):
@@ -75,16 +82,16 @@ def _by_method(state: State, seat: Seat, sized: Sizing, result: Result[object]) 
     return stress.trace(state, seat, sized)
 
 
-def _taken_over(state: State, seat: Seat, row: Dated[Requirement]) -> Node:
+def _taken_over(state: State, seat: ContributionId, row: Dated[Requirement]) -> Node:
     """Until the next update the acquirer owes both requirements (rule 8.3)."""
     then = before(state, row)
     (gone,) = (
-        each.seat
-        for each in state.history.events(row.entry)
-        if isinstance(each, MemberTakenOver) and each.seat[1:] == seat[1:]
+        event.seat
+        for event in events_of(state, row.entry)
+        if isinstance(event, MemberTakenOver) and event.seat._replace(member=seat.member) == seat
     )
     traced = explain_required(then, gone)._replace(label=f"that of {gone.name}", others=True)
-    theirs = amount("the requirement that it took over", required(then, gone), How.SAME, traced)
-    own = [explain_required(then, seat)] if seat in contributions(then, seat.member) else []
+    theirs = amount("the requirement that it took over", Contribution(then, gone).required, How.SAME, traced)
+    own = [explain_required(then, seat)] if Contribution(then, seat).exists else []
     label = f"{LABEL}, since the takeover of {row.day}"
     return amount(label, row.value.amount or 0, How.SUM, *own, theirs, clause=state.cite("takeover"), entry=row.entry)

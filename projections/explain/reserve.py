@@ -3,34 +3,38 @@
 from collections.abc import Mapping
 from functools import partial
 
-from domain.contribution import Seat, requirements
-from domain.default import defaults, key_of
-from domain.events.base import Event
+from domain.aggregates.contribution import required_in
+from domain.aggregates.default import Default
+from domain.aggregates.ids import ContributionId
+from domain.aggregates.reserve_share import ReserveShare, Source
+from domain.events.base import Event, events_of
 from domain.events.claims import MoneyRecovered
 from domain.events.reserve import IncomeRecorded, LateFeePaid, LoanRepaid
-from domain.history import Dated
-from domain.money import Money, split
-from domain.reserve import FEES, INCOME, RECOVERIES, RESERVE, reserve_share
-from domain.state import State
+from domain.kernel.history import Dated
+from domain.kernel.money import Money, split
+from domain.kernel.state import State
 from projections.explain.inputs import balance, before, movement, share, weighing
 from projections.explain.node import How, Node, amount, remark
 
-_TOPICS = {INCOME: "income", RECOVERIES: "recovery", FEES: "income"}
+_TOPICS = {Source.INCOME: "income", Source.RECOVERIES: "recovery", Source.FEES: "income"}
 
 
-def explain_reserve(state: State, seat: Seat) -> Node:
+def explain_reserve(state: State, seat: ContributionId) -> Node:
+    reserve = ReserveShare(state, seat)
     parts = [
-        balance(state, part, RESERVE, (*seat, part), partial(_movement, seat))._replace(clause=state.cite(topic))
-        for part, topic in _TOPICS.items()
+        balance(state, source.value, reserve.movements(source), partial(_movement, seat))._replace(
+            clause=state.cite(topic)
+        )
+        for source, topic in _TOPICS.items()
     ]
-    terms = [each for each in parts if each.children]
-    total = amount("reserve share", reserve_share(state, seat).total, How.SUM if terms else How.GIVEN, *terms)
+    terms = [part for part in parts if part.children]
+    total = amount("reserve share", reserve.total, How.SUM if terms else How.GIVEN, *terms)
     return total if terms else total.noting(remark("nothing has reached it"))
 
 
-def _movement(seat: Seat, state: State, row: Dated[Money]) -> Node:
+def _movement(seat: ContributionId, state: State, row: Dated[Money]) -> Node:
     recorded = movement(state, row)
-    for event in state.history.events(row.entry) if row.value > 0 else ():
+    for event in events_of(state, row.entry) if row.value > 0 else ():
         if found := _split_by(state, row, event):
             what, whole, by, weights = found
             if split(whole, weights).get(seat) == row.value:
@@ -39,21 +43,22 @@ def _movement(seat: Seat, state: State, row: Dated[Money]) -> Node:
     return recorded
 
 
-def _split_by(state: State, row: Dated[Money], event: Event) -> tuple[str, Money, str, Mapping[Seat, Money]] | None:
+def _split_by(
+    state: State, row: Dated[Money], event: Event
+) -> tuple[str, Money, str, Mapping[ContributionId, Money]] | None:
     """What an event shared out, and by which weights."""
     match event:
         case IncomeRecorded(period=(first, last)):
             return f"income from {first} to {last}", event.amount, "its balance-days", dict(event.balance_days)
         case MoneyRecovered():
-            then = before(state, row)
-            key = key_of(then, next(each for each in defaults(then) if each.case == event.case), event.fund)
+            key = Default(before(state, row), event.case).loss_shares(event.fund)
             return "recovered for the survivors", event.to_survivors, "its key", key
         case LateFeePaid():
             return "a late fee", event.amount, "", {seat: 0 for seat, _ in event.shares}
         case LoanRepaid():
             interest, required = (
-                sum(each for _, each in event.interest),
-                requirements(before(state, row), event.seat.fund),
+                sum(part for _, part in event.interest),
+                required_in(before(state, row), event.seat.fund),
             )
             return (
                 "interest on a loan",

@@ -3,28 +3,31 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
+from domain.aggregates.contribution import heir
+from domain.aggregates.feeds import FeedDay
+from domain.aggregates.ids import ContributionId
+from domain.aggregates.parameters import Parameters
 from domain.commands.feeds import SetExposures
-from domain.contribution import Seat, heir
-from domain.money import Money, hundredths
-from domain.rows import ExposureRow
-from domain.sizing.feeds import FeedDay, needed_feeds, started, takes_part
-from domain.sizing.result import DailyMaximum, Sizing
-from domain.sizing.stress import Average, as_counted, daily_maximum, uncovered_risk
-from domain.state import State
+from domain.kernel.money import Money, hundredths
+from domain.kernel.state import State
+from domain.rules.requirements.feeds import started, takes_part, whole_feeds
+from domain.rules.requirements.minimum_and_band import DailyMaximum, Sizing
+from domain.rules.requirements.stress import Average, as_counted, daily_maximum, uncovered_risk
+from domain.rules.rows import ExposureRow
 from projections.explain.inputs import parameter, share, view_of
 from projections.explain.node import How, Node, Rounding, amount, count, remark, unrounded
 
 Days = Sequence[tuple[date, FeedDay[Money], Mapping[str, Money]]]  # each with its feed, and its exposures as counted
 
 
-def trace(state: State, seat: Seat, sized: Sizing) -> Node:
-    feeds = needed_feeds(state, "stress", seat.fund, sized.days)
-    counted = as_counted(state, seat.fund, sized.days, [feed.figures for feed in feeds])
+def trace(state: State, seat: ContributionId, sized: Sizing) -> Node:
+    feeds = whole_feeds(state, seat.fund, sized.days)
+    counted = as_counted(state, seat.fund, {day: feed.figures for day, feed in zip(sized.days, feeds, strict=True)})
     days = list(zip(sized.days, feeds, counted, strict=True))
     starts = started(state, seat.fund)
     weights = {}
     for other, result in sized.results.items():
-        own = [each for each in days if each[0] >= starts[other]]
+        own = [(day, feed, exposures) for day, feed, exposures in days if day >= starts[other]]
         # A member with a fixed contribution keeps its weight, though its result has no working.
         total = sum(exposures.get(other.member, 0) for _, _, exposures in own)
         average = result.working if isinstance(result.working, Average) else Average(total, len(own))
@@ -34,8 +37,8 @@ def trace(state: State, seat: Seat, sized: Sizing) -> Node:
 
 
 def _average(member: str, average: Average, days: Days) -> Node:
-    each = (amount(f"on {day}", counted.get(member, 0), entry=feed.entry(member)) for day, feed, counted in days)
-    total = amount("its exposures", average.total, How.SUM, *each, folded=True, clause="CCP App. 1, I.2")
+    daily = (amount(f"on {day}", counted.get(member, 0), entry=feed.entry(member)) for day, feed, counted in days)
+    total = amount("its exposures", average.total, How.SUM, *daily, folded=True, clause="CCP App. 1, I.2")
     terms = total, count("business days in the window, from its start", average.days)
     return unrounded("its average exposure", average.floored / 100, How.QUOTIENT, *terms, floored=True)
 
@@ -46,15 +49,15 @@ def _size(state: State, fund: str, sized: Sizing, days: Days) -> Node:
     terms = [_peak(state, fund, peak, days[sized.days.index(peak.day)][1])]
     maxima = [(day, feed.whole, daily_maximum(counted.values())) for day, feed, counted in days if day != peak.day]
     if maxima:
-        each = (amount(f"the maximum of {day}", value, entry=entry) for day, entry, value in maxima)
+        daily = (amount(f"the maximum of {day}", value, entry=entry) for day, entry, value in maxima)
         highest = max(value for _, _, value in maxima)
-        terms.append(amount("the highest of the other days", highest, How.LARGEST, *each, folded=True))
-    window = parameter(state, "window", (fund,), clause)
+        terms.append(amount("the highest of the other days", highest, How.LARGEST, *daily, folded=True))
+    window = parameter(Parameters(state, fund), "window", clause)
     terms.append(remark(f"{window.value} business days: {window.label}", clause, window.entry))
     label = f"the highest daily maximum from {sized.days[0]} to {sized.days[-1]}"
     factors = (
         amount(label, peak.amount, How.LARGEST, *terms, others=True),
-        parameter(state, "multiplier", (fund,), clause),
+        parameter(Parameters(state, fund), "multiplier", clause),
     )
     return amount(
         "the fund's size", sized.size, How.PRODUCT, *factors, rounding=Rounding.HALF_UP, floored=True, clause=clause
@@ -62,12 +65,12 @@ def _size(state: State, fund: str, sized: Sizing, days: Days) -> Node:
 
 
 def _peak(state: State, fund: str, peak: DailyMaximum, feed: FeedDay[Money]) -> Node:
-    members = [_exposure(state, Seat(member, fund), value, peak.day, feed) for member, value in peak.members]
+    members = [_exposure(state, ContributionId(member, fund), value, peak.day, feed) for member, value in peak.members]
     label = f"the peak day, {peak.day}: the largest exposure, or the next two if more"
     return amount(label, peak.amount, How.SUM, *members, clause="CCP App. 1, I.3", entry=feed.whole)
 
 
-def _exposure(state: State, seat: Seat, value: Money, day: date, feed: FeedDay[Money]) -> Node:
+def _exposure(state: State, seat: ContributionId, value: Money, day: date, feed: FeedDay[Money]) -> Node:
     """Down to the portfolios, those of members that it has taken over included (rule 8.3)."""
     label, portfolios = f"the exposure of {seat.member}", []
     for member in feed.figures:

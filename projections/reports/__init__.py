@@ -3,14 +3,15 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from domain.errors import unknown
+from domain.kernel.errors import unknown
 
 if TYPE_CHECKING:
     from projections.reports.base import Report
 
 # Module, then its reports, in the order of the reference.
 _MODULES = {
-    "positions": "contributions holdings funds members",
+    "positions": "contributions holdings",
+    "funds": "funds members",
     "notices": "notice calls fees",
     "reserve": "reserve loans",
     "defaults": "waterfall defaults",

@@ -2,37 +2,24 @@
 
 from collections.abc import Iterator
 
-from domain.contribution import Seat
-from domain.state import DAY
-from ledger.accounts import ADDITIONAL_CALLED, COLLATERAL, LOANS, POSTED, RESERVE, Account
-from projections.reports.base import (
-    ACTIVITY,
-    FUND,
-    MEMBER,
-    SINCE,
-    Audience,
-    Cell,
-    Column,
-    Query,
-    Row,
-    Shown,
-    money,
-    named,
-    report,
-)
+from domain.aggregates.ids import PoolId
+from domain.kernel.days import DAY
+from ledger.accounting.accounts import ADDITIONAL_CALLED, COLLATERAL, LOANS, RESERVE, Account, Accounts
+from projections.cache.entries import heading_of
+from projections.reports.base import ACTIVITY, FUND, MEMBER, SINCE, Audience, Query, named, report
 from projections.reports.periods import first_day
+from projections.tables import Cell, Column, Row, Shown, money
 
 ASSET = Column("asset", "PLN, EUR or an ISIN.")
 _ON_STATEMENTS = {COLLATERAL: "collateral", RESERVE: "reserve", ADDITIONAL_CALLED: "additional", LOANS: "loan"}
 
 
 def selected_accounts(query: Query) -> list[Account]:
-    found = (Account(*key) for key in query.state.history.keys(POSTED, query.member))
-    return [
-        each
-        for each in found
-        if query.fund in (None, each.fund) or (each.activity and not each.fund and query.serves(Seat(*each[:3])))
-    ]
+    def is_selected(account: Account) -> bool:
+        shared = PoolId(account.member, "", account.activity) if account.activity and not account.fund else None
+        return query.fund in (None, account.fund) or bool(shared and query.serves(shared))
+
+    return list(filter(is_selected, Accounts(query.state).all(query.member)))
 
 
 @report(
@@ -44,8 +31,8 @@ def selected_accounts(query: Query) -> list[Account]:
 )
 def balances(query: Query) -> Iterator[Row]:
     """The trial balance: each account that is not at zero, by asset."""
-    for name, asset, account in sorted((each.name, each.asset, each) for each in selected_accounts(query)):
-        if amount := query.state.balance(POSTED, account):
+    for name, asset, account in sorted((account.name, account.asset, account) for account in selected_accounts(query)):
+        if amount := Accounts(query.state).balance(account):
             yield {"account": name, "asset": asset, "debit": max(amount, 0), "credit": max(-amount, 0)}
 
 
@@ -71,17 +58,18 @@ def statement(query: Query) -> Iterator[Row]:
     for account in selected_accounts(query):
         if account.kind not in _ON_STATEMENTS:
             continue
-        balance = -state.history.balance(POSTED, account, first - DAY)
-        movements = state.history.movements(POSTED, account, first, state.day)
+        balance = -Accounts(state.at(first - DAY)).balance(account)
+        movements = Accounts(state).movements(account, first)
         if not balance and not movements:
             continue
-        common = named(Seat(*account[:3])) | {"account": _ON_STATEMENTS[account.kind], "asset": account.asset}
+        common = named(PoolId(account.member, account.fund, account.activity)) | {
+            "account": _ON_STATEMENTS[account.kind],
+            "asset": account.asset,
+        }
         yield common | {"date": first, "what": "opening", "balance": balance}
         for day, entry, amount in movements:
             balance -= amount
-            do, ref, members = query.view.connection.execute(
-                'SELECT "do", ref, members FROM entries WHERE entry = ?', (entry,)
-            ).fetchone()
-            own = {"what": do, "ref": ref if members == account.member else None}
+            heading = heading_of(query.view, entry)
+            own = {"what": heading.do, "ref": heading.ref if heading.members == [account.member] else None}
             yield common | own | {"date": day, "entry": entry, "amount": -amount, "balance": balance}
         yield common | {"date": state.day, "what": "closing", "balance": balance}

@@ -1,72 +1,31 @@
-"""A supervisor's questions: are the funds enough, and what are they made of (EMIR articles 42 to 45)."""
+"""Whether the funds are enough, and what they are made of."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from datetime import date
+from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import NamedTuple
 
-from domain.calendar import calendar
-from domain.capital import CAPITAL, DEDICATED_SHARE, FIRST, SECOND, dedicated, own_capital, spent
-from domain.collateral import holdings
-from domain.contribution import Seat, pool_of, present, profile, requirements
-from domain.cover import cover, gaps
-from domain.fields import Field
-from domain.fund import funds
-from domain.money import Money, decimal, half_up, times
-from domain.sizing.feeds import EXPOSURES, feed_days
-from domain.sizing.result import DailyMaximum
-from domain.sizing.stress import as_counted, explained_maximum
-from domain.state import State
-from domain.valuation import Valuation, value_of
-from domain.values import Kind
-from projections.reports.base import FUND, RARE, SINCE, Cell, Column, Query, Row, Shown, money, report
-from projections.reports.periods import days, first_day
+from domain.aggregates.calendar import calendar_of
+from domain.aggregates.contribution import pool_of, pools_of, present_in
+from domain.aggregates.fund import Fund, funds
+from domain.aggregates.ids import ContributionId
+from domain.kernel.fields import Field
+from domain.kernel.money import decimal, half_up
+from domain.kernel.state import State
+from domain.kernel.values import Kind
+from domain.rulebooks.rulebook import Method
+from domain.rules.cover.adequacy import Adequacy, Stress, fund_adequacy, house_adequacy, stress_on
+from domain.rules.cover.position import valuation_gaps
+from domain.rules.cover.resources import assets_held
+from domain.rules.cover.valuation import Valuation
+from projections.reports.base import FUND, SINCE, Query, report
+from projections.reports.periods import days_open, first_day
+from projections.tables import RARE, Cell, Column, Row, Shown, money
 
 _BREAKDOWNS: dict[str, Callable[[Valuation], str]] = {
-    "by-kind": lambda each: each.quote.security.kind if each.quote.security else "cash",
-    "by-currency": lambda each: each.quote.currency,
-    "by-issuer": lambda each: each.lot.asset[:2] if each.is_security else "cash",  # only states' debt is eligible
+    "by-kind": lambda lot: lot.quote.security.kind if lot.quote.security else "cash",
+    "by-currency": lambda lot: lot.quote.currency,
+    "by-issuer": lambda lot: lot.quote.asset[:2] if lot.is_security else "cash",  # only states' debt is eligible
 }
-
-
-class Stress(NamedTuple):
-    """A day's resources, against the latest stress losses beyond margin."""
-
-    maximum: DailyMaximum
-    groups: list[tuple[str, Money]]  # the two largest
-    held: Money
-    prefunded: Money
-
-    @property
-    def fed(self) -> date:
-        return self.maximum.day
-
-    def groups_loss(self, count: int) -> Money:
-        return sum(amount for _, amount in self.groups[:count])
-
-
-def paid_in(state: State, fund: str) -> Money:
-    """As counted. What leavers and defaulters have left in the fund would bear no new default."""
-    return sum(cover(state, seat).resources for seat in present(state, fund))
-
-
-def stress_on(state: State, fund: str) -> Stress | None:
-    if not (last := state.latest(EXPOSURES, (fund,))):
-        return None
-    (exposures,) = as_counted(state, fund, [last.day], [feed_days(state, EXPOSURES, fund, last.day)[last.day].figures])
-    groups: Counter[str] = Counter()
-    for member, amount in sorted(exposures.items()):
-        group = profile(state, member).group
-        groups[f"{group} (group)" if group else member] += max(amount, 0)  # one's spare margin covers no other
-    held = paid_in(state, fund)
-    house = sum(dedicated(state, fund)) + own_capital(state)  # every layer before additional contributions
-    return Stress(explained_maximum(last.day, exposures), groups.most_common(2), held, held + house)
-
-
-def held_by(state: State, pools: Iterable[Seat]) -> list[Valuation]:
-    lots = (pair for pool in sorted(pools) for pair in holdings(state, pool).items())
-    return [value_of(state, lot, holding) for lot, holding in lots if holding.quantity > 0]
 
 
 @report(
@@ -91,67 +50,57 @@ def adequacy(query: Query) -> Iterator[Row]:
     last, breaches = query.state, Counter[tuple[str | None, str]]()
     first, own = first_day(query, last.day), {seat.fund for seat in query.seats()}
     chosen = [fund for fund in funds(last) if query.selects(fund) and (fund in own or not query.member)]
-    for state in days(last, first):
+    for state in days_open(last, first):
         for row in _tests(state, chosen, any_day=first == last.day):
-            headroom, test = row["resources"] - row["needed"], (row["fund"], row["test"])
-            breaches[test] += headroom < 0
-            if headroom < 0 or not query.options["breaches"]:
-                yield row | {"date": state.day, "headroom": headroom, "breaches": breaches[test]}
+            failed, test = row["headroom"] < 0, (row["fund"], row["test"])
+            breaches[test] += failed
+            if failed or not query.options["breaches"]:
+                yield row | {"date": state.day, "breaches": breaches[test]}
     if not query.options["breaches"]:
         yield from _breakdowns(last, chosen)
 
 
 def _tests(state: State, chosen: list[str], any_day: bool) -> Iterator[Row]:
     def is_tested(fund: str) -> bool:
-        return any_day or calendar(state, fund).is_open(state.day)
+        return any_day or calendar_of(state, fund).is_open(state.day)
 
     for fund in chosen:
-        if fund in funds(state) and present(state, fund) and is_tested(fund):
-            yield from _fund_tests(state, fund)
+        if fund in funds(state) and present_in(state, fund) and is_tested(fund):
+            stress = stress_on(state, fund)
+            flags = "; ".join(_flags(state, fund, stress)) or None
+            yield from (_row(test) | {"fund": fund, "flags": flags} for test in fund_adequacy(state, fund, stress))
     if any(map(is_tested, funds(state))):
-        yield from _house_tests(state)
+        yield from (_row(test) | {"fund": None} for test in house_adequacy(state))
 
 
-def _house_tests(state: State) -> Iterator[Row]:
-    if not (capital := state.value(CAPITAL)):
-        return
-    common = {"fund": None, "needed": times(capital.minimum_capital, DEDICATED_SHARE)}
-    yield common | {"test": FIRST, "clause": "EMIR art. 45.4; DR I", "resources": capital.first - spent(state, FIRST)}
-    if capital.second:  # older capital had no second amount (rule 6.1)
-        yield common | {"test": SECOND, "clause": "DR I", "resources": capital.second - spent(state, SECOND)}
+def _row(test: Adequacy) -> Row:
+    return test._asdict() | {
+        "headroom": test.headroom,
+        "subject": " + ".join(name for name, _ in test.subjects) or None,
+    }
 
 
-def _fund_tests(state: State, fund: str) -> Iterator[Row]:
-    flags = list(dict.fromkeys(gap for seat in present(state, fund) for gap in gaps(state, pool_of(state, seat))))
-    stress = stress_on(state, fund)
-    if funds(state)[fund].method == "stress" and (not stress or stress.fed != state.day):
-        flags.append(f"the exposures are of {stress.fed}" if stress else "no exposures are recorded")
-
-    def test(name: str, clause: str, who: Iterable[tuple[str, Money]], needed: Money, resources: Money) -> Row:
-        said = {"subject": " + ".join(each for each, _ in who) or None, "flags": "; ".join(flags) or None}
-        return {"fund": fund, "test": name, "clause": clause, "needed": needed, "resources": resources} | said
-
-    if stress:
-        yield test("cover-1", "EMIR art. 42.3", stress.maximum.members, max(stress.maximum.amount, 0), stress.held)
-        yield test("cover-2", "EMIR art. 43.2", stress.groups, stress.groups_loss(2), stress.prefunded)
-    else:
-        required = sum(requirements(state, fund).values())
-        yield test("required", state.cite("adjustment"), (), required, paid_in(state, fund))
+def _flags(state: State, fund: str, stress: Stress | None) -> Iterator[str]:
+    yield from dict.fromkeys(
+        gap for pool in pools_of(state, present_in(state, fund)) for gap in valuation_gaps(state, pool)
+    )
+    if Fund(state, fund).method is Method.STRESS and (not stress or stress.fed != state.day):
+        yield f"the exposures are of {stress.fed}" if stress else "no exposures are recorded"
 
 
 def _breakdowns(state: State, chosen: list[str]) -> Iterator[Row]:
     """A pool that spans funds is in no one fund, so those are shown together."""
-    pools: dict[str, set[Seat]] = {}
-    for pool in (pool_of(state, seat) for fund in funds(state) for seat in present(state, fund)):
-        if pool.fund in chosen or (chosen and not pool.fund):
-            pools.setdefault(pool.fund, set()).add(pool)
-    for fund, own in pools.items():
-        valued = held_by(state, own)
-        whole = sum(each.value for each in valued)
+    groups: dict[str, list[ContributionId]] = {}
+    for seat in (seat for fund in funds(state) for seat in present_in(state, fund)):
+        if (fund := pool_of(state, seat).fund) in chosen or (chosen and not fund):
+            groups.setdefault(fund, []).append(seat)
+    for fund, seats in groups.items():
+        lots = assets_held(state, seats)
+        whole = sum(lot.value for lot in lots)
         for test, subject_of in _BREAKDOWNS.items():
             parts: Counter[str] = Counter()
-            for each in valued:
-                parts[subject_of(each)] += each.value
+            for lot in lots:
+                parts[subject_of(lot)] += lot.value
             for subject, value in parts.most_common():
                 share = f"{decimal(half_up(Fraction(value * 10_000, whole)))}%" if whole else None
                 row = {"date": state.day, "fund": fund or None, "test": test, "clause": "EMIR art. 44"}

@@ -1,21 +1,18 @@
 """Bank accounts, money in suspense, and the day's transfers for the bank."""
 
 from collections.abc import Iterator
-from datetime import date
 
-from domain import suspense as waiting
-from domain.bank_accounts import BANK_ACCOUNTS, accounts_open
-from domain.calendar import calendar, day_of
-from domain.contribution import profile
-from domain.errors import BadInput
-from domain.fields import Field
-from domain.fund import funds
-from domain.money import PLN, figure
-from domain.notice import NOTICES
-from domain.state import DAY, State
-from domain.transfers import Due, dues, reference
-from domain.values import Kind
-from projections.reports.base import ENTRY, MEMBER, RARE, Audience, Cell, Column, Query, Row, Shown, money, report
+from domain.aggregates.bank import Bank
+from domain.aggregates.member import Member
+from domain.aggregates.suspense import Suspense
+from domain.kernel.assets import PLN
+from domain.kernel.errors import BadInput
+from domain.kernel.fields import Field
+from domain.kernel.money import format_amount
+from domain.kernel.values import Kind
+from domain.rules.payments.transfers import Due, dues, net_amount, next_settlement, reference
+from projections.reports.base import ENTRY, MEMBER, Audience, Query, report
+from projections.tables import RARE, Cell, Column, Row, Shown, money
 
 CURRENCY = Column("currency", "The currency.")
 AGENT = Column("agent", "The payment agent that holds the account.", shown=RARE)
@@ -34,9 +31,9 @@ AGENT = Column("agent", "The payment agent that holds the account.", shown=RARE)
 def bank_accounts(query: Query) -> Iterator[Row]:
     """The registered bank accounts."""
     members = {seat.member for seat in query.seats()}
-    for _, entry, each in query.state.each(BANK_ACCOUNTS).values():
-        if each.member in members or not (query.member or (query.fund and each.member)):
-            yield each._asdict() | {"member": each.member or None, "account": each.number, "entry": entry}
+    for _, entry, account in Bank(query.state).accounts:
+        if account.member in members or not (query.member or (query.fund and account.member)):
+            yield account._asdict() | {"member": account.member or None, "account": account.number, "entry": entry}
 
 
 @report(
@@ -54,9 +51,9 @@ def bank_accounts(query: Query) -> Iterator[Row]:
 )
 def suspense(query: Query) -> Iterator[Row]:
     """Money that arrived and is nobody's yet."""
-    for each in waiting.items(query.state):
-        if (each.open or query.options["all"]) and not (query.member or query.fund):
-            yield each._asdict() | {"date": each.day}
+    for item in Suspense(query.state).items:
+        if (item.open or query.options["all"]) and not (query.member or query.fund):
+            yield item._asdict() | {"date": item.day}
 
 
 @report(
@@ -77,18 +74,18 @@ def suspense(query: Query) -> Iterator[Row]:
 )
 def transfers(query: Query) -> Iterator[Row]:
     """The day's debits and refunds, netted for each member over all funds, for the bank (CCP § 9.6)."""
-    state, day = query.state, query.options["due"] or _next_settlement(query.state)
+    state, day = query.state, query.options["due"] or next_settlement(query.state)
     if day < state.day:
         raise BadInput(f"due {day} is before {state.day}. For an earlier day's table, give --as-of.", "due")
-    accounts = {each.member: each for each in accounts_open(state, day) if each.currency == PLN}
+    accounts = {account.member: account for account in Bank(state).open_on(day) if account.currency == PLN}
     for member in sorted({seat.member for seat in query.seats()}):
         if not (parts := dues(state, member, day)):
             continue
-        net, calls = sum(each.amount for each in parts), sum(max(each.amount, 0) for each in parts)
+        net, calls = net_amount(parts), sum(max(part.amount, 0) for part in parts)
         account = accounts.get(member)
         yield {
             "member": member,
-            "name": profile(state, member).name,
+            "name": Member(state, member).profile.name,
             "date": day,
             "account": account and account.number,
             "agent": account and account.agent,
@@ -102,15 +99,5 @@ def transfers(query: Query) -> Iterator[Row]:
         }
 
 
-def _next_settlement(state: State) -> date:
-    """The first deadline still to come of the funds' last notices, or else the next day on which money moves."""
-    days = [day_of(notice.deadline) for fund in funds(state) if (notice := state.value(NOTICES, (fund,)))]
-    if coming := [day for day in days if day > state.day]:
-        return min(coming)
-    if state.day in days:
-        return state.day
-    return min((calendar(state, fund).shift(state.day - DAY, 1) for fund in funds(state)), default=state.day)
-
-
 def _in_words(due: Due) -> str:
-    return " ".join(filter(None, (due.pool.fund, due.purpose, figure(abs(due.amount)))))
+    return " ".join(filter(None, (due.pool.fund, due.purpose, format_amount(abs(due.amount)))))

@@ -3,55 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from datetime import date
-from decimal import Decimal
 from enum import Enum
 from typing import Any, NamedTuple
 
-from domain.contribution import Seat, contributions, named_seats, parts_of
-from domain.fields import Field
-from domain.fund import named_fund
-from domain.history import END
-from domain.money import EXACT, decimal
-from domain.state import State
-from domain.values import Kind
-from projections.view import View
-
-Row = dict[str, Any]
-
-
-class Cell(Enum):
-    TEXT = "text"
-    MONEY = "money"  # a report gives grosze, and its reader gets a Decimal
-    QUANTITY = "quantity"  # in hundredths too, but of different assets: never totalled
-    NUMBER = "number"
-    COUNT = "count"
-    DATE = "date"
-    FLAG = "flag"
-
-
-class Shown(Enum):
-    """When a column is in the table for people. Every other format has them all."""
-
-    ALWAYS = "always"
-    IF_USED = "if used"
-    NEVER = "never"
-
-
-RARE = Shown.IF_USED
-
-
-class Column(NamedTuple):
-    name: str
-    help: str
-    cell: Cell = Cell.TEXT
-    shown: Shown = Shown.ALWAYS
-    total: bool = False
-
-
-def money(name: str, help: str, shown: Shown = Shown.ALWAYS, total: bool = True) -> Column:
-    return Column(name, help, Cell.MONEY, shown, total)
-
+from domain.aggregates.contribution import memberships, parts_of, pools_of
+from domain.aggregates.ids import ContributionId, PoolId
+from domain.kernel.fields import Field
+from domain.kernel.money import decimal
+from domain.kernel.state import State
+from domain.kernel.values import Kind
+from domain.rules.naming import named_fund, named_seats
+from projections.cache.view import View
+from projections.tables import Cell, Column, Row, Shown, Table
 
 FUND = Column("fund", "The fund.", shown=Shown.IF_USED)
 MEMBER = Column("member", "The member.")
@@ -82,24 +45,30 @@ class Query(NamedTuple):
 
     def check_filters(self) -> None:
         """A fund or a member that the book has never known is a typing mistake, and not an empty answer."""
-        ever = self.state.at(END)
+        ever = self.state.ever
         if self.fund:
             named_fund(ever, self.fund)
         if self.member:
             named_seats(ever, self.member)
 
-    def seats(self) -> list[Seat]:
-        found = (seat for seat in contributions(self.state, self.member) if self.selects(seat.fund))
-        return sorted(found, key=lambda seat: seat.scope)
+    def seats(self) -> list[ContributionId]:
+        return in_report_order(seat for seat in memberships(self.state, self.member) if self.selects(seat.fund))
 
-    def serves(self, pool: Seat) -> bool:
+    def pools(self) -> list[PoolId]:
+        return sorted(pools_of(self.state, self.seats()))
+
+    def serves(self, pool: PoolId) -> bool:
         """Whether a pool of collateral is selected: a shared one is, for each fund that it serves."""
         return self.selects(member=pool.member) and (
             not self.fund or any(seat.fund == self.fund for seat in parts_of(self.state, pool))
         )
 
 
-def named(seat: Seat) -> Row:
+def in_report_order(seats: Iterable[ContributionId]) -> list[ContributionId]:
+    return sorted(seats, key=lambda seat: (seat.fund, seat.member, seat.activity))
+
+
+def named(seat: ContributionId | PoolId) -> Row:
     return {"fund": seat.fund or None, "member": seat.member, "activity": seat.activity}
 
 
@@ -122,32 +91,6 @@ def report(
     )
 
 
-class Table(NamedTuple):
-    """A report's answer. Money is `Decimal`, days are `date`, and what is absent is `None`."""
-
-    report: str
-    as_of: date
-    known_at: int
-    recorded: str  # when that entry was recorded, in UTC
-    head: str  # its hash
-    columns: tuple[Column, ...]
-    rows: list[Row]
-    totals_by: str | None = None
-
-    def totals(self) -> list[Row]:
-        """A row of totals, or one for each value of `totals_by`."""
-        summed = [column.name for column in self.columns if column.total]
-        groups: dict[Any, Row] = {}
-        for row in self.rows if summed else ():
-            group = row[self.totals_by] if self.totals_by else None
-            total = groups.setdefault(group, {self.totals_by: group} if self.totals_by else {})
-            for name in summed:
-                if row[name] is not None:
-                    total[name] = EXACT.add(total.get(name) or Decimal("0.00"), row[name])
-                total.setdefault(name, None)
-        return list(groups.values())
-
-
 def run(declared: Report, query: Query) -> Table:
     query.check_filters()
     return table(declared, query, declared.rows(query))
@@ -156,9 +99,11 @@ def run(declared: Report, query: Query) -> Table:
 def table(declared: Report, query: Query, rows: Iterable[Row]) -> Table:
     names = [column.name for column in declared.columns]
     scaled = [column.name for column in declared.columns if column.cell in (Cell.MONEY, Cell.QUANTITY)]
+    texts = [column.name for column in declared.columns if column.cell is Cell.TEXT]
     finished = []
     for row in rows:
         cells = {name: row.get(name) for name in names}
+        cells |= {name: str(text) for name in texts if isinstance(text := cells[name], str)}  # not the domain's types
         finished.append(cells | {name: decimal(amount) for name in scaled if (amount := cells[name]) is not None})
     view = query.view
     return Table(

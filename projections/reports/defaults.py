@@ -1,55 +1,42 @@
 """Defaults, and who bore what."""
 
+from collections import Counter
 from collections.abc import Iterator
 
-from domain import default as aggregate
-from domain.contribution import heir
-from domain.default import (
-    ADDITIONAL,
-    CAPACITIES,
-    LOSSES,
-    OWED,
-    RECOVERED,
-    SURVIVORS,
-    UNCOVERED,
-    WAITING,
-    Default,
-    borne,
-    claim,
-)
-from domain.fields import Field
-from domain.money import Money
-from domain.state import State
-from domain.values import Kind
-from projections.reports.base import FUND, Cell, Column, Query, Row, Shown, money, report
+from domain.aggregates.contribution import heir
+from domain.aggregates.default import Default, all_defaults
+from domain.aggregates.losses import Relief
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
+from domain.rulebooks.rulebook import Layer
+from projections.reports.base import FUND, Query, report
+from projections.tables import Cell, Column, Row, Shown, money
 
 DEFAULTER = Column("defaulter", "The member in default.")
 DECLARED = Column("declared", "The day of the declaration.", Cell.DATE)
 
 
-def layer_rows(state: State, default: Default, fund: str) -> Iterator[Row]:
+def layer_rows(default: Default, fund: str) -> Iterator[Row]:
     """Every layer, used or not; for survivors and additional contributions, every member."""
-    capacities = state.value(CAPACITIES, (*default.case, fund)) or ()
+    state = default.state
     for layer in state.rulebook.layers:
-        shared = layer in (SURVIVORS, ADDITIONAL)
-        used: dict[str | None, Money] = {} if shared else {None: 0}
-        available: dict[str | None, Money] = {}
-        for seat, amount in borne(state, default.case, fund, layer).items():
-            member = seat.member if shared else None
-            used[member] = used.get(member, 0) + amount
-        for _, seat, amount in (each for each in capacities if each.layer == layer):
-            member = heir(state, seat).member if shared else None
-            available[member] = available.get(member, 0) + amount
-        waiting = state.balance(WAITING, (*default.case, fund)) if layer == UNCOVERED else 0
+        used: Counter[str | None] = Counter() if layer.is_survivors else Counter({None: 0})
+        available: Counter[str | None] = Counter()
+        for seat, amount in default.borne(fund, layer).items():
+            used[seat.member if layer.is_survivors else None] += amount
+        for capacity in default.capacities(fund):
+            if capacity.layer is layer:
+                available[heir(state, capacity.seat).member if layer.is_survivors else None] += capacity.amount
+        waiting = default.waiting.get(fund, 0) if layer is Layer.UNCOVERED else 0
         for member in sorted(used.keys() | available.keys(), key=str):
             yield {
-                "defaulter": default.case.defaulter,
+                "defaulter": default.id.defaulter,
                 "declared": default.declared,
                 "fund": fund,
                 "layer": layer,
                 "member": member,
                 "available": available.get(member),
-                "amount": used.get(member, 0) + waiting,
+                "amount": used[member] + waiting,
                 "note": "waits for the sale of the defaulter's collateral, or for `cover-loss`" if waiting else None,
             }
 
@@ -69,9 +56,9 @@ def layer_rows(state: State, default: Default, fund: str) -> Iterator[Row]:
 )
 def waterfall(query: Query) -> Iterator[Row]:
     """What each layer bore of each default's losses, beside what it had."""
-    for default in aggregate.defaults(query.state):
+    for default in all_defaults(query.state):
         for fund in filter(query.selects, default.declaration.funds):
-            for row in layer_rows(query.state, default, fund):
+            for row in layer_rows(default, fund):
                 if (row["amount"] or query.options["all"]) and query.member in (None, row["defaulter"], row["member"]):
                     yield row
 
@@ -91,20 +78,20 @@ def waterfall(query: Query) -> Iterator[Row]:
 def defaults(query: Query) -> Iterator[Row]:
     """Each default, and the fund's claim on the defaulter."""
     state = query.state
-    for default in aggregate.defaults(state):
-        case = default.case
+    for default in all_defaults(state):
+        defaulter = default.id.defaulter
         for fund in default.declaration.funds:
-            if query.selects(fund, case.defaulter):
-                written_off = state.balance(RECOVERED, (*case, fund, "written-off"))
+            if query.selects(fund, defaulter):
+                burdens = default.burdens(fund).items()
                 yield {
-                    "defaulter": case.defaulter,
+                    "defaulter": defaulter,
                     "fund": fund,
                     "declared": default.declared,
                     "status": "open" if default.is_open else "closed",
-                    "losses": state.balance(LOSSES, (*case, fund)),
-                    "own": sum(state.total(aggregate.BORNE, *case, fund, layer) for layer in aggregate.OWN_LAYERS),
-                    "recovered": state.total(RECOVERED, *case, fund) - written_off,
-                    "written_off": written_off,
-                    "claim": claim(state, case, fund),
-                    "owed": state.balance(OWED, (case.defaulter,)),
+                    "losses": default.losses(fund),
+                    "own": sum(amount for burden, amount in burdens if burden.layer.is_defaulters),
+                    "recovered": default.relieved(fund, Relief.SURVIVORS) + default.relieved(fund, Relief.HOUSE),
+                    "written_off": default.relieved(fund, Relief.WRITTEN_OFF),
+                    "claim": default.claim(fund),
+                    "owed": default.owed_to_defaulter,
                 }

@@ -2,41 +2,28 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import TypeVar
+from typing import Any
 
-from domain.errors import Refused
-from domain.fund import funds
-from domain.history import Series
-from domain.market import RISKS
-from domain.sizing.feeds import EXPOSURES, MARGINS, POSITIONS, Feed, feed_days
-from domain.sizing.risk import index_risk, override
-from projections.reports.base import (
-    ACTIVITY,
-    ENTRY,
-    FUND,
-    MEMBER,
-    SINCE,
-    Audience,
-    Cell,
-    Column,
-    Query,
-    Row,
-    Shown,
-    money,
-    report,
-)
+from domain.aggregates.feeds import Feeds
+from domain.aggregates.fund import Fund, funds
+from domain.aggregates.market import Market
+from domain.kernel.errors import Refused
+from domain.rulebooks.rulebook import Method
+from domain.rules.requirements.risk import index_risk
+from projections.reports.base import ACTIVITY, ENTRY, FUND, MEMBER, SINCE, Audience, Query, report
+from projections.tables import Cell, Column, Row, Shown, money
 
-T = TypeVar("T")
 DATE = Column("date", "The day that it is for.", Cell.DATE)
 OPTIONS = (SINCE._replace(help="Every feed from this day; by default, only the last."),)
 
 
-def _fed(query: Query, series: Series[Feed[T]]) -> Iterator[tuple[Row, T]]:
+def _fed(query: Query, method: Method) -> Iterator[tuple[Row, Any]]:
     for fund in filter(query.selects, funds(query.state)):
-        if not (last := query.state.latest(series, (fund,))):
+        feeds = Feeds(query.state, fund)
+        if Fund(query.state, fund).method is not method or not (last := feeds.last):
             continue
         since: date = query.options["from"] or last.day
-        for day, feed in feed_days(query.state, series, fund, since).items():
+        for day, feed in feeds.days(since).items():
             for member in sorted(feed.figures):
                 if query.selects(member=member):
                     yield (
@@ -58,7 +45,7 @@ def _fed(query: Query, series: Series[Feed[T]]) -> Iterator[tuple[Row, T]]:
 )
 def exposures(query: Query) -> Iterator[Row]:
     """Each member's exposure."""
-    return (row | {"exposure": exposure} for row, exposure in _fed(query, EXPOSURES))
+    return (row | {"exposure": exposure} for row, exposure in _fed(query, Method.STRESS))
 
 
 @report(
@@ -72,7 +59,7 @@ def exposures(query: Query) -> Iterator[Row]:
 )
 def margins(query: Query) -> Iterator[Row]:
     """Each contribution's margin and premiums."""
-    return (row | each._asdict() for row, own in _fed(query, MARGINS) for each in own)
+    return (row | margin._asdict() for row, own in _fed(query, Method.FUTURES) for margin in own)
 
 
 @report(
@@ -86,7 +73,7 @@ def margins(query: Query) -> Iterator[Row]:
 )
 def positions(query: Query) -> Iterator[Row]:
     """Each contribution's unsettled trades, netted."""
-    return (row | each._asdict() for row, own in _fed(query, POSITIONS) for each in own)
+    return (row | trades._asdict() for row, own in _fed(query, Method.CASH_MARKET) for trades in own)
 
 
 @report(
@@ -105,8 +92,7 @@ def risk(query: Query) -> Iterator[Row]:
         source = f"WIG from {earlier.value} on {earlier.day} to {later.value} on {later.day}"
         yield {"risk": general, "source": source, "entry": later.entry}
     except Refused as too_short:
-        if "cash-market" in state.rulebook.minimums:
+        if Method.CASH_MARKET in state.rulebook.minimums:
             yield {"source": too_short.message}
-    for (isin,) in state.history.keys(RISKS):
-        if row := override(state, isin):
-            yield row.value._asdict() | {"isin": isin, "source": f"set on {row.day}", "entry": row.entry}
+    for isin, row in Market(state).risk_overrides.items():
+        yield row.value._asdict() | {"isin": isin, "source": f"set on {row.day}", "entry": row.entry}

@@ -4,27 +4,19 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import date
 
-from domain.fund import SIZES
-from domain.money import PLN
-from domain.state import DAY
-from ledger.accounts import ADDITIONAL_CALLED, CLAIMS, COLLATERAL, LOANS, POSTED, RESERVE, Account
+from domain.aggregates.fund import Fund
+from domain.aggregates.parameters import Parameters
+from domain.kernel.assets import PLN, Asset
+from domain.kernel.days import DAY, period_start
+from domain.kernel.state import State
+from domain.rules.cover.resources import resources_of
+from ledger.accounting.accounts import ADDITIONAL_CALLED, CLAIMS, COLLATERAL, LOANS, RESERVE, Account, Accounts
+from projections.cache.entries import command_of
 from projections.reports.accounts import ASSET, selected_accounts
-from projections.reports.base import (
-    ACTIVITY,
-    FUND,
-    MEMBER,
-    SINCE,
-    Audience,
-    Cell,
-    Column,
-    Query,
-    Row,
-    Shown,
-    money,
-    report,
-)
-from projections.reports.periods import command_of, days, first_day, period_start
+from projections.reports.base import ACTIVITY, FUND, MEMBER, SINCE, Audience, Query, report
+from projections.reports.periods import days_open, first_day
 from projections.reports.positions import contributions
+from projections.tables import Cell, Column, Row, Shown, money
 
 _IN_HELD = ("securities", "eur", "cash", "surplus")  # a table for people has no room for them
 _FIGURES = [
@@ -32,7 +24,7 @@ _FIGURES = [
     for column in contributions.columns
     if column.cell is Cell.MONEY
 ]
-_SUMMED = ("held", *(column.name for column in _FIGURES))
+_SUMMED = [column.name for column in _FIGURES]
 # Each with the sign that makes its usual balance positive.
 _IN_PERIODIC = {
     COLLATERAL: ("collateral", -1),
@@ -50,19 +42,24 @@ _IN_PERIODIC = {
     ACTIVITY,
     Column("status", "The contribution's status.", shown=Shown.IF_USED),
     money("size", "A fund's size, by the stress method.", Shown.IF_USED, total=False),
-    money("held", "What is really there, as counted.", total=False),
+    money("held", "What is really there, as counted; in a fund's row, nothing that is lent.", total=False),
     *_FIGURES,
     audience=Audience.OWN_ROWS,
     options=(SINCE._replace(help="The first day; by default, that of the month."),),
 )
 def history(query: Query) -> Iterator[Row]:
     """Each fund's figures, day by day; with --member, those of that member's contributions."""
-    for state in days(query.state, first_day(query, query.state.day.replace(day=1))):
+    for state in days_open(query.state, first_day(query, query.state.day.replace(day=1))):
         rows = list(contributions.rows(query._replace(state=state)))
         if not query.member:
-            rows = [row | {"size": state.value(SIZES, (row["fund"],)) or None} for row in _by_fund(rows)]
+            rows = [row | _of_the_fund(state, row["fund"]) for row in _by_fund(rows)]
         for row in rows:
             yield row | {"date": state.day}
+
+
+def _of_the_fund(state: State, fund: str) -> Row:
+    update = Fund(state, fund).last_update
+    return {"size": (update and update.value) or None, "held": resources_of(state, fund).held}
 
 
 def _by_fund(rows: Iterable[Row]) -> list[Row]:
@@ -87,22 +84,23 @@ def _by_fund(rows: Iterable[Row]) -> list[Row]:
 )
 def periodic(query: Query) -> Iterator[Row]:
     """The report on each fund's assets: opening, movements by kind, closing (CCP § 30, 2010 § 28)."""
-    first = first_day(query, period_start(query.state.day, query.state.rulebook.report_months))
+    first = first_day(query, period_start(query.state.day, Parameters(query.state).whole("report_months")))
     own = {"", *(seat.fund for seat in query.seats())}
-    groups: dict[tuple[str, int, str], list[Account]] = {}
-    for each in selected_accounts(query._replace(member=None)):
-        if each.kind in _IN_PERIODIC and (each.fund in own or not query.member):
-            groups.setdefault((each.fund, list(_IN_PERIODIC).index(each.kind), each.asset), []).append(each)
-    for key in sorted(groups, key=lambda key: (*key[:2], len(key[2]), key[2] != PLN, key[2])):
+    groups: dict[tuple[str, int, bool, bool, str], list[Account]] = {}
+    for account in selected_accounts(query._replace(member=None)):
+        if account.kind in _IN_PERIODIC and (account.fund in own or not query.member):
+            asset = Asset(account.asset).is_security, account.asset != PLN, account.asset
+            groups.setdefault((account.fund, list(_IN_PERIODIC).index(account.kind), *asset), []).append(account)
+    for key in sorted(groups):
         yield from _rolled_forward(query, groups[key], first)
 
 
 def _rolled_forward(query: Query, accounts: list[Account], first: date) -> Iterator[Row]:
     state, (name, sign) = query.state, _IN_PERIODIC[accounts[0].kind]
-    opening = sign * sum(state.history.balance(POSTED, each, first - DAY) for each in accounts)
+    opening = sign * sum(map(Accounts(state.at(first - DAY)).balance, accounts))
     by_entry: Counter[int] = Counter()  # so that a move between two members is none of the fund's
-    for each in accounts:
-        for _, entry, amount in state.history.movements(POSTED, each, first, state.day):
+    for account in accounts:
+        for _, entry, amount in Accounts(state).movements(account, first):
             by_entry[entry] += sign * amount
     kinds: dict[str, list[int]] = {}
     for entry, amount in sorted(by_entry.items()):
@@ -113,7 +111,7 @@ def _rolled_forward(query: Query, accounts: list[Account], first: date) -> Itera
     common = {"fund": accounts[0].fund or None, "account": name, "asset": accounts[0].asset}
     yield common | {"what": "opening", "date": first, "balance": opening}
     for kind, amounts in sorted(kinds.items()):
-        increase, decrease = sum(max(each, 0) for each in amounts), sum(max(-each, 0) for each in amounts)
+        increase, decrease = sum(max(amount, 0) for amount in amounts), sum(max(-amount, 0) for amount in amounts)
         yield common | {"what": kind, "entries": len(amounts), "increase": increase, "decrease": decrease}
-    closing = sign * sum(state.balance(POSTED, each) for each in accounts)
+    closing = sign * sum(map(Accounts(state).balance, accounts))
     yield common | {"what": "closing", "date": state.day, "balance": closing}

@@ -3,13 +3,16 @@
 from collections.abc import Iterator
 from datetime import date
 
-from domain import capital as house
-from domain.calendar import AMENDMENTS
-from domain.fund import funds
-from domain.market import HAIRCUTS, PRICES, RATES, SECURITIES, quote
-from domain.money import exact_decimal
-from domain.parameters import in_force
-from projections.reports.base import ENTRY, FUND, RARE, Audience, Cell, Column, Query, Row, money, report
+from domain.aggregates.calendar import Calendar
+from domain.aggregates.capital import Capital
+from domain.aggregates.fund import funds
+from domain.aggregates.market import Market
+from domain.aggregates.parameters import settings_in_force
+from domain.kernel.money import exact_decimal
+from domain.rules.dedicated import allocated_shares, own_capital
+from domain.rules.prices import quote
+from projections.reports.base import ENTRY, FUND, Audience, Query, report
+from projections.tables import RARE, Cell, Column, Row, money
 
 DATE = Column("date", "The day from which it applies.", Cell.DATE)
 ISIN = Column("isin", "The security.")
@@ -29,14 +32,18 @@ ISIN = Column("isin", "The security.")
 )
 def parameters(query: Query) -> Iterator[Row]:
     """The parameters in force. A member's beats an activity's, a fund's, the book's and the rulebook's."""
-    state, settings = query.state, in_force(query.state)
+    state, settings = query.state, settings_in_force(query.state)
     for name in sorted(state.rulebook.parameters | settings.keys()):
-        for day, entry, each in settings.get(name, ()):
-            if query.selects(each.fund or None, each.member or None):
-                scope = {"fund": each.fund or None, "member": each.member or None, "activity": each.activity or None}
-                yield each._asdict() | scope | {"parameter": name, "from": day, "entry": entry}
+        for day, entry, setting in settings.get(name, ()):
+            if query.selects(setting.fund or None, setting.member or None):
+                scope = {
+                    "fund": setting.fund or None,
+                    "member": setting.member or None,
+                    "activity": setting.activity or None,
+                }
+                yield setting._asdict() | scope | {"parameter": name, "from": day, "entry": entry}
         general = {
-            each.value.fund for each in settings.get(name, ()) if not each.value.member and not each.value.activity
+            setting.fund for _, _, setting in settings.get(name, ()) if not setting.member and not setting.activity
         }
         printed = {"": state.rulebook.defaults.get(name)}
         if name == "minimum":
@@ -55,9 +62,9 @@ def parameters(query: Query) -> Iterator[Row]:
 )
 def calendar(query: Query) -> Iterator[Row]:
     """The days that `set-calendar` has closed or opened."""
-    for (fund,) in query.state.history.keys(AMENDMENTS):
+    for fund, amendments in Calendar.amendments(query.state).items():
         days: dict[date, tuple[bool, int]] = {}
-        for _, entry, amendment in query.state.rows(AMENDMENTS, (fund,)) if query.selects(fund or None) else ():
+        for _, entry, amendment in amendments if query.selects(fund or None) else ():
             days |= {day: (day in amendment.open, entry) for day in (*amendment.closed, *amendment.open)}
         for day, (is_open, entry) in sorted(days.items()):
             yield {"fund": fund or None, "date": day, "open": is_open, "entry": entry}
@@ -75,7 +82,7 @@ def calendar(query: Query) -> Iterator[Row]:
 )
 def securities(query: Query) -> Iterator[Row]:
     """The registered bonds."""
-    for (isin,), row in query.state.each(SECURITIES).items():
+    for isin, row in Market(query.state).securities.items():
         yield row.value._asdict() | {"isin": isin, "entry": row.entry}
 
 
@@ -93,7 +100,7 @@ def securities(query: Query) -> Iterator[Row]:
 )
 def prices(query: Query) -> Iterator[Row]:
     """The latest price of each security."""
-    for (isin,), (day, entry, price) in query.state.each(PRICES).items():
+    for isin, (day, entry, price) in Market(query.state).prices.items():
         quoted = quote(query.state, isin)
         worked_out = {
             "currency": quoted.currency,
@@ -113,7 +120,7 @@ def prices(query: Query) -> Iterator[Row]:
 )
 def rates(query: Query) -> Iterator[Row]:
     """The latest NBP rate of each currency."""
-    for (currency,), (day, entry, rate) in query.state.each(RATES).items():
+    for currency, (day, entry, rate) in Market(query.state).rates.items():
         yield rate._asdict() | {"currency": currency, "date": day, "entry": entry}
 
 
@@ -127,7 +134,7 @@ def rates(query: Query) -> Iterator[Row]:
 )
 def haircuts(query: Query) -> Iterator[Row]:
     """The haircut of each asset."""
-    for (asset,), (day, entry, haircut) in query.state.each(HAIRCUTS).items():
+    for asset, (day, entry, haircut) in Market(query.state).haircuts.items():
         yield {"asset": asset, "date": day, query.state.rulebook.haircut_field: haircut, "entry": entry}
 
 
@@ -145,12 +152,11 @@ def haircuts(query: Query) -> Iterator[Row]:
 def capital(query: Query) -> Iterator[Row]:
     """The house's capital and dedicated resources."""
     state = query.state
-    if row := state.latest(house.CAPITAL):
-        spent = state.total(house.SPENT, str(row.entry))
+    if row := Capital(state).stated:
         yield row.value._asdict() | {
             "date": row.day,
-            "spent": spent,
-            "own_capital": house.own_capital(state),
+            "spent": Capital(state).spent(),
+            "own_capital": own_capital(state),
             "entry": row.entry,
         }
 
@@ -168,8 +174,8 @@ def capital(query: Query) -> Iterator[Row]:
 def allocation(query: Query) -> Iterator[Row]:
     """The last allocation of the dedicated resources, to publish after each update (DR II.4)."""
     state = query.state
-    row, allocated = state.latest(house.ALLOCATIONS), house.allocation(state)
-    for fund, share in allocated.shares.items() if allocated else ():
+    row = Capital(state).last_allocation
+    for fund, share in allocated_shares(state).items():
         if row and query.selects(fund):
             amounts = {"fund_value": share.required, "dedicated_first": share.first, "dedicated_second": share.second}
             yield {"fund": fund, "name": funds(state)[fund].name, "date": row.day, "entry": row.entry} | amounts

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from domain.contribution import contribution
-from domain.cover import cover
-from domain.waterfall import UNLIMITED, additional_limit
-from projections.reports.base import ACTIVITY, FUND, MEMBER, Audience, Column, Query, Row, Shown, money, named, report
+from domain.aggregates.contribution import Contribution
+from domain.rules.cover.position import position_of
+from domain.rules.default.liability import Liability, liability_of
+from projections.reports.base import ACTIVITY, FUND, MEMBER, Audience, Query, named, report
+from projections.tables import Column, Row, Shown, money
 
 
 @report(
@@ -25,15 +26,20 @@ def liability(query: Query) -> Iterator[Row]:
     """The most that one new default of another member can cost each contribution, at that day's requirement."""
     state = query.state
     for seat in query.seats():
-        if not contribution(state, seat).present:
-            continue
-        each = cover(state, seat)
-        limit = additional_limit(state, seat, each.required, 0)
-        row = named(seat) | {"required": each.required, "held": each.resources}
-        row |= {"charge": each.required, "replacement": each.required}
-        if limit >= UNLIMITED:
-            yield row | {"note": "no limit without a liquidity agreement (2010 § 18.1a)"}
-        elif state.rulebook.cap_per_call:
-            yield row | {"additional": limit, "note": "for each call; their number has no limit (2010 § 18.1a)"}
-        else:
-            yield row | {"additional": limit, "most_lost": each.required + limit}
+        if Contribution(state, seat).present:
+            position, most = position_of(state, seat), liability_of(state, seat)
+            yield named(seat) | {
+                "required": position.required,
+                "held": position.resources,
+                "charge": most.charge,
+                "replacement": most.charge,
+                "additional": most.additional,
+                "most_lost": most.most_lost,
+                "note": _why_unlimited(most),
+            }
+
+
+def _why_unlimited(most: Liability) -> str | None:
+    if most.additional is None:
+        return "no limit without a liquidity agreement (2010 § 18.1a)"
+    return "for each call; their number has no limit (2010 § 18.1a)" if most.per_call else None

@@ -1,35 +1,21 @@
 """Notices, calls, and what lateness costs."""
 
-from collections.abc import Iterable, Iterator
-from datetime import date
+from collections.abc import Iterator
 
-from domain.additional import Levy, additional_calls
-from domain.calls import CallPosition, all_calls, open_calls
-from domain.contribution import Seat, parts_of, pool_of
-from domain.fields import Field
-from domain.fund import funds
-from domain.history import BEGINNING
-from domain.late_fees import FEES_PAID, FEES_RECEIVED, late_fee, late_refund_fee
-from domain.notice import NOTICES
-from domain.state import State
-from domain.values import Kind
-from projections.reports.base import (
-    ACTIVITY,
-    ENTRY,
-    FUND,
-    MEMBER,
-    RARE,
-    SINCE,
-    Audience,
-    Cell,
-    Column,
-    Query,
-    Row,
-    Shown,
-    money,
-    named,
-    report,
-)
+from domain.aggregates.calls import CallStanding
+from domain.aggregates.contribution import pools_of
+from domain.aggregates.fund import funds
+from domain.aggregates.notices import Notices
+from domain.kernel.days import BEGINNING
+from domain.kernel.fields import Field
+from domain.kernel.state import State
+from domain.kernel.values import Kind
+from domain.rules.payments.calling import calls_on
+from domain.rules.payments.late_fees import late_fee, late_fees_of
+from domain.rules.payments.transfers import net_of_notices
+from projections.cache.entries import heading_of
+from projections.reports.base import ACTIVITY, ENTRY, FUND, MEMBER, SINCE, Audience, Query, named, report
+from projections.tables import RARE, Cell, Column, Row, Shown, money
 
 ISSUED = Column("issued", "The day on which it was issued.", Cell.DATE)
 DEADLINE = Column("deadline", "When the cash is due, in Warsaw time.")
@@ -46,7 +32,7 @@ DEADLINE = Column("deadline", "When the cash is due, in Warsaw time.")
     money("cash", "PLN held.", Shown.NEVER),
     money("pay", "All that is due, arrears included."),
     money("refund", "What goes back."),
-    money("net", "The member's pay less refund, over all funds' notices of that day.", total=False),
+    money("net", "The member's pay less refund, over that day's notices that fall due on one day.", total=False),
     DEADLINE,
     ENTRY._replace(shown=Shown.NEVER),
     Column("hash", "The hash of that entry, for the member to keep.", shown=Shown.NEVER),
@@ -54,32 +40,14 @@ DEADLINE = Column("deadline", "When the cash is due, in Warsaw time.")
 )
 def notice(query: Query) -> Iterator[Row]:
     """Each fund's last notice, as it was issued."""
-    last = {fund: row for fund in funds(query.state) if (row := query.state.latest(NOTICES, (fund,)))}
-    net: dict[object, int] = {}
-    for day, _, issued in last.values():
-        for line in issued.lines:
-            net[day, line.member] = net.get((day, line.member), 0) + line.pay - line.refund
+    last = {fund: row for fund in funds(query.state) if (row := Notices(query.state, fund).last)}
+    net = net_of_notices(query.state)
     for fund, (day, entry, issued) in last.items():
-        hash = query.view.hash_of(entry)
+        hash = heading_of(query.view, entry).hash
         common = {"fund": fund, "issued": day, "deadline": issued.deadline, "entry": entry, "hash": hash}
         for line in issued.lines:
             if query.selects(fund, line.member):
-                yield line._asdict() | common | {"net": net[day, line.member]}
-
-
-def calls_of(
-    state: State, pool: Seat, only_open: bool = False, since: date = BEGINNING
-) -> list[tuple[CallPosition, Levy | None]]:
-    """A pool's calls of every kind, each additional one with its levy."""
-    ordinary = open_calls(state, pool) if only_open else all_calls(state, pool, since)
-    found: list[tuple[CallPosition, Levy | None]] = [(each, None) for each in ordinary]
-    for levy, positions in additional_calls(state).items():
-        found += [
-            (each, levy) for each in positions if pool_of(state, each.pool) == pool and (each.open or not only_open)
-        ]
-    return sorted(
-        (pair for pair in found if pair[0].call.issued >= since), key=lambda pair: (pair[0].call.issued, pair[0].id)
-    )
+                yield line._asdict() | common | {"net": net[fund, line.member]}
 
 
 @report(
@@ -106,24 +74,26 @@ def calls_of(
 def calls(query: Query) -> Iterator[Row]:
     """Each call for money, and how far it has been met."""
     state = query.state
-    for pool in dict.fromkeys(pool_of(state, seat) for seat in query.seats()):
-        for each, levy in calls_of(state, pool, query.options["open"], query.options["from"] or BEGINNING):
-            call = each.call
-            if not call.funds or any(map(query.selects, call.funds)):
-                yield (
-                    named(pool)
-                    | call._asdict()
-                    | {
-                        "fund": call.funds[0] if len(call.funds) == 1 else None,
-                        "paid": each.paid,
-                        "lapsed": each.lapsed,
-                        "open": each.open,
-                        "overdue": each.overdue(state.day),
-                        "late_fee": (fee := late_fee(state, each, levy)),
-                        "note": "late, and statutory_interest is not set" if fee is None else None,
-                        "entry": each.id.entry,
-                    }
-                )
+    for pool in pools_of(state, query.seats()):
+        for standing in calls_on(
+            state, pool, only_open=query.options["open"], since=query.options["from"] or BEGINNING
+        ):
+            if not standing.call.funds or any(map(query.selects, standing.call.funds)):
+                yield named(pool) | _of_call(state, standing)
+
+
+def _of_call(state: State, standing: CallStanding) -> Row:
+    call, fee = standing.call, late_fee(state, standing)
+    return call._asdict() | {
+        "fund": call.funds[0] if len(call.funds) == 1 else None,
+        "paid": standing.paid,
+        "lapsed": standing.lapsed,
+        "open": standing.open,
+        "overdue": standing.due_by(state.day),
+        "late_fee": fee,
+        "note": "late, and statutory_interest is not set" if fee is None else None,
+        "entry": standing.id.entry,
+    }
 
 
 @report(
@@ -141,21 +111,6 @@ def calls(query: Query) -> Iterator[Row]:
 def fees(query: Query) -> Iterator[Row]:
     """Statutory interest in both directions, for each pool (2010 § 9.8–9)."""
     state, since = query.state, query.options["from"] or BEGINNING
-    for pool in sorted({pool_of(state, seat) for seat in query.seats()}) if state.rulebook.late_fees else ():
-        seats = parts_of(state, pool)
-        charged = _sum(late_fee(state, each, levy) for each, levy in calls_of(state, pool, since=since))
-        earned = _sum(late_refund_fee(state, seat, since).amount for seat in seats)
-        paid, received = (
-            sum(move.value for seat in seats for move in state.history.movements(balance, seat, since, state.day))
-            for balance in (FEES_PAID, FEES_RECEIVED)
-        )
-        if (charged, paid, earned, received) != (0, 0, 0, 0):
-            row = {"charged": charged, "paid": paid, "earned": earned, "received": received}
-            owes, is_owed = (None if due is None else due - met for due, met in ((charged, paid), (earned, received)))
-            yield named(pool) | row | {"owes": owes, "is_owed": is_owed}
-
-
-def _sum(amounts: Iterable[int | None]) -> int | None:
-    """Unknown, if any of them is."""
-    known = list(amounts)
-    return None if None in known else sum(filter(None, known))
+    for pool in query.pools() if state.rulebook.late_fees else ():
+        if (late := late_fees_of(state, pool, since)) != (0, 0, 0, 0):
+            yield named(pool) | late._asdict() | {"owes": late.owes, "is_owed": late.is_owed}

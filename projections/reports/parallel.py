@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from domain.contribution import Seat
-from domain.errors import BadInput, raise_all
-from domain.fields import Field
-from domain.money import hundredths
-from domain.values import Kind
-from projections.diff import FIGURE, FIGURES, positions
-from projections.reports.base import ACTIVITY, FUND, MEMBER, Column, Query, Row, Table, money, named, report, run
+from domain.aggregates.ids import ContributionId
+from domain.kernel.errors import BadInput, raise_all
+from domain.kernel.fields import Field
+from domain.kernel.money import hundredths
+from domain.kernel.values import Kind
+from projections.reports.base import ACTIVITY, FUND, MEMBER, Query, named, report, run
+from projections.reports.diff import FIGURE, FIGURES, positions
 from projections.reports.positions import contributions
+from projections.tables import Column, Row, Table, money
 
 FILE_FIELDS = {
     field.name: field
@@ -18,7 +19,11 @@ FILE_FIELDS = {
         Field("member", Kind.CODE, "The member."),
         Field("fund", Kind.CODE, "The fund; without it, the row is for all of the member's.", None),
         Field("activity", Kind.CODE, "The type of activity; without it, the row is for all.", None),
-        *(Field(each.name, Kind.MONEY, each.help, None) for each in contributions.columns if each.name in FIGURES),
+        *(
+            Field(column.name, Kind.MONEY, column.help, None)
+            for column in contributions.columns
+            if column.name in FIGURES
+        ),
     )
 }
 Records = Sequence[tuple[str, Mapping[str, Any]]]  # each row's place in the file, and its values
@@ -41,9 +46,9 @@ def differences(query: Query) -> Iterator[Row]:
         raise BadInput(
             f"The file has no figure to compare. It needs one of the columns {', '.join(FIGURES)}.", "against"
         )
-    book, claimed, faults = positions(query), dict[Seat, str](), []
+    book, claimed, faults = positions(query), dict[ContributionId, str](), []
     for where, values in records:
-        who = {name: values.get(name) for name in Seat._fields}
+        who = {name: values.get(name) for name in ContributionId._fields}
         if not query.selects(who["fund"], who["member"]):
             continue
         seats = [
@@ -56,7 +61,7 @@ def differences(query: Query) -> Iterator[Row]:
         held = {name: sum(book[seat][name] for seat in seats) for name in compared}
         yield from _compared(who, stated, held, where if seats else f"{where}: not in the book")
     raise_all(faults)
-    for seat in (each for each in book if each not in claimed):
+    for seat in (seat for seat in book if seat not in claimed):
         yield from _compared(named(seat), dict.fromkeys(compared, 0), book[seat], "not in the file")
 
 

@@ -1,22 +1,15 @@
-"""Looking back: ranges of days, and what was known at earlier entries."""
+"""Looking back over a range of days."""
 
 from collections.abc import Iterator
 from datetime import date
 from zoneinfo import ZoneInfo
 
-from domain.calendar import calendar
-from domain.errors import BadInput
-from domain.fund import FUNDS
-from domain.state import DAY, State
+from domain.aggregates.fund import Fund, funds
+from domain.kernel.errors import BadInput
+from domain.kernel.state import State
 from projections.reports.base import Query
-from projections.view import View
 
 WARSAW = ZoneInfo("Europe/Warsaw")
-
-
-def period_start(day: date, months: int) -> date:
-    """The first day of its month, quarter or half-year."""
-    return date(day.year, day.month - (day.month - 1) % months, 1)
 
 
 def first_day(query: Query, default: date) -> date:
@@ -26,22 +19,7 @@ def first_day(query: Query, default: date) -> date:
     return first
 
 
-def days(state: State, first: date) -> Iterator[State]:
-    """The end of each day up to the state's own, from when a fund was open. None is kept, so memory stays flat."""
-    day = max(first, min((row.day for row in state.each(FUNDS).values()), default=state.day))
-    while day <= state.day:
-        yield State(state.history, state.rulebook, day)
-        day += DAY
-
-
-def business_days(state: State, fund: str, first: date) -> Iterator[State]:
-    return (each for each in days(state, first) if calendar(state, fund).is_open(each.day))
-
-
-def command_of(view: View, entry: int) -> str:
-    do: str = view.connection.execute('SELECT "do" FROM entries WHERE entry = ?', (entry,)).fetchone()[0]
-    return do
-
-
-def known_at(view: View, entry: int) -> View:
-    return View(view.connection, view.journal, entry)
+def days_open(state: State, first: date) -> Iterator[State]:
+    """The end of each day up to the state's own, from when a fund was open."""
+    opened = (Fund(state, fund).opened for fund in funds(state))
+    return state.each_day(max(first, min(filter(None, opened), default=state.day)))

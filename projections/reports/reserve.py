@@ -2,24 +2,12 @@
 
 from collections.abc import Iterator
 
-from domain import loans as lending
-from domain.contribution import heir
-from domain.reserve import PAID_OUT, TAX, reserve_share
-from projections.reports.base import (
-    ACTIVITY,
-    ENTRY,
-    FUND,
-    MEMBER,
-    Audience,
-    Cell,
-    Column,
-    Query,
-    Row,
-    Shown,
-    money,
-    named,
-    report,
-)
+from domain.aggregates.contribution import heir
+from domain.aggregates.income import Tax
+from domain.aggregates.loans import Loans
+from domain.aggregates.reserve_share import ReserveShare
+from projections.reports.base import ACTIVITY, ENTRY, FUND, MEMBER, Audience, Query, named, report
+from projections.tables import Cell, Column, Row, Shown, money
 
 
 @report(
@@ -38,9 +26,9 @@ def reserve(query: Query) -> Iterator[Row]:
     """Each contribution's share of the reserve resource."""
     state = query.state
     for seat in query.seats():
-        share = reserve_share(state, seat)
-        paid = {"paid_out": state.balance(PAID_OUT, seat), "tax": state.balance(TAX, seat)}
-        yield named(seat) | share._asdict() | {"total": share.total} | paid
+        share = ReserveShare(state, seat)
+        paid = {"paid_out": share.paid_out, "tax": Tax(state).withheld_from(seat)}
+        yield named(seat) | share.parts._asdict() | {"total": share.total} | paid
 
 
 @report(
@@ -59,7 +47,7 @@ def reserve(query: Query) -> Iterator[Row]:
 )
 def loans(query: Query) -> Iterator[Row]:
     """Loans, and uses of the fund short of a default."""
-    for loan in lending.loans(query.state):
+    for loan in Loans(query.state).all:
         seat = heir(query.state, loan.seat)
         if query.selects(seat.fund, seat.member):
             yield (

@@ -1,10 +1,11 @@
-"""What needs doing, each with the command that deals with it. Nothing here reads a whole history."""
+"""What needs doing, each with the command that deals with it. The answers come from `domain.rules`; this words them."""
 
 from datetime import datetime
 
-from projections.reports.base import Audience, Column, Query, Report, Shown, Table, table
+from projections.reports.base import Audience, Query, Report, table
 from projections.status import cash, collateral, cycle, defaults, fees, house, inputs
 from projections.status.duty import Agenda, Duty, Urgency
+from projections.tables import Column, Shown, Table
 
 __all__ = ["STATUS", "Duty", "Urgency", "duties", "status_table"]
 

@@ -7,11 +7,11 @@ from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
-from domain.calendar import day_of
-from domain.collateral import Lot
-from domain.contribution import MAIN, Seat, contributions, parts_of, pool_of
-from domain.fund import funds
-from domain.money import Money, decimal
+from domain.aggregates.contribution import memberships, parts_of, pool_of
+from domain.aggregates.fund import funds
+from domain.aggregates.ids import MAIN, ContributionId, Lot, PoolId
+from domain.kernel.days import Deadline
+from domain.kernel.money import Money, decimal
 from projections.reports.base import Query
 from projections.reports.periods import WARSAW
 
@@ -50,18 +50,13 @@ def _flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
-def amount(grosze: Money) -> str:
+def as_typed(grosze: Money) -> str:
     return f"{decimal(grosze):f}"
 
 
-def owner_of(lot: Lot) -> Seat:
+def owner_of(lot: Lot) -> ContributionId:
     """As a command names it: in a shared pool, with the part that it is earmarked for."""
-    return lot.pool._replace(fund=lot.fund or lot.earmark)
-
-
-def listed(items: Sequence[object], most: int = 4) -> str:
-    more = f" and {len(items) - most} more" if len(items) > most else ""
-    return ", ".join(map(str, items[:most])) + more
+    return lot.pool.part(lot.earmark)
 
 
 class Agenda:
@@ -78,37 +73,37 @@ class Agenda:
         return [fund for fund in funds(self.state) if self.query.selects(fund)]
 
     @cached_property
-    def pools(self) -> list[Seat]:
+    def pools(self) -> list[PoolId]:
         """Those that the filters select, and of which anything is left."""
-        staying = contributions(self.state, self.query.member)
+        staying = memberships(self.state, self.query.member)
         return sorted({pool_of(self.state, seat) for seat in self.query.seats() if not staying[seat].gone})
 
-    def is_present(self, pool: Seat) -> bool:
-        return any(each.present for each in parts_of(self.state, pool).values())
+    def is_present(self, pool: PoolId) -> bool:
+        return any(membership.present for membership in parts_of(self.state, pool).values())
 
     def selects(self, duty: Duty) -> bool:
         """A member's list holds nothing of the house's or of another member's."""
         return self.query.selects(duty.fund) and self.query.member in (None, duty.member)
 
-    def urgency(self, deadline: str) -> Urgency:
-        if (day_of(deadline), deadline[11:] or END_OF_DAY) < (self.day, self.hour):
+    def urgency(self, deadline: Deadline) -> Urgency:
+        if (deadline.day, deadline.hour or END_OF_DAY) < (self.day, self.hour):
             return Urgency.OVERDUE
-        return Urgency.TODAY if day_of(deadline) == self.day else Urgency.SOON
+        return Urgency.TODAY if deadline.day == self.day else Urgency.SOON
 
     def duty(
         self,
         what: str,
-        when: str | date | Urgency,
+        when: Deadline | date | Urgency,
         do: str,
-        about: Seat | str | None = None,
+        about: ContributionId | PoolId | str | None = None,
         needs: Sequence[str] = (),
         **fields: object,
     ) -> Duty:
         """`when` is a deadline, or the urgency where there is none. `about`, a seat or a fund, fills its fields."""
-        seat = about if isinstance(about, Seat) else Seat("", about or "")
+        seat = about if isinstance(about, ContributionId | PoolId) else ContributionId("", about or "")
         named = {"member": seat.member, "fund": seat.fund, "activity": seat.activity if seat.activity != MAIN else ""}
         given = named | {"on": self.day} | {name.rstrip("_"): value for name, value in fields.items()}
         on = given.pop("on")
         texts = {name: str(value) for name, value in (given | {"on": on != self.today and on}).items() if value}
-        urgency, deadline = (when, None) if isinstance(when, Urgency) else (self.urgency(str(when)), str(when))
+        urgency, deadline = (when, None) if isinstance(when, Urgency) else (self.urgency(Deadline(when)), str(when))
         return Duty(urgency, deadline, seat.fund or None, seat.member or None, what, do, texts, tuple(needs))

@@ -1,19 +1,19 @@
 """The house's own periodic duties."""
 
 from collections.abc import Iterator
-from datetime import date
 
-from domain.capital import CAPITAL
-from domain.commands.reserve import payable
-from domain.contribution import in_fund
-from domain.default import fund_hold
-from domain.fund import funds, suspension
-from domain.money import PLN, Money, figure
-from domain.reserve import INCOME_PERIODS, PAYOUTS, TAX_OWED
-from domain.rulebook import offers
-from domain.state import DAY, State
-from projections.reports.periods import period_start
-from projections.status.duty import Agenda, Duty, Urgency, amount
+from domain.aggregates.capital import Capital
+from domain.aggregates.fund import funds
+from domain.aggregates.income import Income, Tax
+from domain.aggregates.parameters import Parameters
+from domain.kernel.assets import PLN
+from domain.kernel.days import DAY, period_start
+from domain.kernel.money import Money, format_amount
+from domain.kernel.state import State
+from domain.rulebooks.rulebook import Layer
+from domain.rules.dedicated import review_due
+from domain.rules.reserve import payable_in, payout_bar
+from projections.status.duty import Agenda, Duty, Urgency, as_typed
 
 REVIEW_WARNING = 30 * DAY
 REMINDER = 14 * DAY  # how long a duty stays listed if the book cannot tell that it was done
@@ -21,56 +21,49 @@ REMINDER = 14 * DAY  # how long a duty stays listed if the book cannot tell that
 
 def payouts(agenda: Agenda) -> Iterator[Duty]:
     """Rule 7.2: once in each quarter, for what was earned before it."""
-    state, ended = agenda.state, period_start(agenda.day, 3) - DAY
+    state = agenda.state
     for fund in agenda.funds:
-        income, payout = state.latest(INCOME_PERIODS, (fund, PLN)), state.latest(PAYOUTS, (fund,))
-        if payout and payout.day >= ended:
+        income, months = Income(state, fund), Parameters(state, fund).whole("payout_months")
+        ended, period = period_start(state.day, months) - DAY, income.last_period
+        if income.last_payout and income.last_payout.day >= ended:
             continue
-        if income and income.value.last < ended and state.day <= ended + REMINDER:
-            what = f"The income of {fund} is recorded only to {income.value.last} ({state.cite('income')})."
-            yield agenda.duty(
-                what, Urgency.SOON, "record-income", fund, ["amount"], from_=income.value.last + DAY, to=ended
-            )
-        if suspension(state, fund, "payouts") or (state.rulebook.hold_stops_everything and fund_hold(state, fund)):
+        if period and period.last < ended and state.day <= ended + REMINDER:
+            what = f"The income of {fund} is recorded only to {period.last} ({state.cite('income')})."
+            yield agenda.duty(what, Urgency.SOON, "record-income", fund, ["amount"], from_=period.last + DAY, to=ended)
+        if payout_bar(state, fund) or not (waiting := _payable(state, fund)):
             continue
-        if (waiting := _payable(state, fund)) and (_payable(state.at(ended), fund) or _booked_late(state, fund, ended)):
-            what = f"The quarterly payout of {fund} is due: {figure(waiting)} PLN ({state.cite('payout')})."
+        booked_late = any(row.value.first <= ended for row in income.periods(PLN, since=ended))
+        if booked_late or _payable(state.at(ended), fund):
+            payout = "quarterly payout" if months == 3 else "payout"
+            what = f"The {payout} of {fund} is due: {format_amount(waiting)} PLN ({state.cite('payout')})."
             yield agenda.duty(what, Urgency.TODAY, "pay-out-reserve", fund)
 
 
 def _payable(state: State, fund: str) -> Money:
-    return sum(payable(state, seat).total for seat in in_fund(state, fund))
-
-
-def _booked_late(state: State, fund: str, ended: date) -> bool:
-    """Whether income of the last quarter was recorded in this one."""
-    return any(row.value.first <= ended for row in state.rows(INCOME_PERIODS, (fund, PLN), ended))
+    return sum(parts.total for parts in payable_in(state, fund).values())
 
 
 def tax(agenda: Agenda) -> Iterator[Duty]:
-    for (currency,), owed in agenda.state.balances(TAX_OWED).items():
-        what = f"{figure(owed)} {currency} of withheld tax is owed to the tax office (CCP § 16.5)."
-        yield agenda.duty(what, Urgency.SOON, "remit-tax", currency=currency != PLN and currency, amount=amount(owed))
+    for currency, owed in Tax(agenda.state).owed.items():
+        what = f"{format_amount(owed)} {currency} of withheld tax is owed to the tax office (CCP § 16.5)."
+        yield agenda.duty(what, Urgency.SOON, "remit-tax", currency=currency != PLN and currency, amount=as_typed(owed))
 
 
 def dedicated_resources(agenda: Agenda) -> Iterator[Duty]:
-    """They are reviewed at least once a year (DR II.1)."""
     state, needs = agenda.state, ("own_funds", "minimum_capital", "first")
-    if not offers(state.rulebook, "set-capital") or not funds(state):
+    if Layer.DEDICATED_FIRST not in state.rulebook.layers or not funds(state):
         return
-    if not (capital := state.latest(CAPITAL)):
+    if not (stated := Capital(state).stated):
         what = "No dedicated resources are set, so a default would pass straight to the survivors (DR I)."
         yield agenda.duty(what, Urgency.SOON, "set-capital", needs=needs)
-        return
-    last = capital.day
-    due = date(last.year + 1, last.month, min(last.day, 28) if last.month == 2 else last.day)
-    if state.day >= due - REVIEW_WARNING:
-        what = f"The dedicated resources were last set on {last}, and need their yearly review (DR II.1)."
+    elif state.day >= (due := review_due(state, stated.day)) - REVIEW_WARNING:
+        review = "yearly review" if Parameters(state).whole("review_months") == 12 else "review"
+        what = f"The dedicated resources were last set on {stated.day}, and need their {review} (DR II.1)."
         yield agenda.duty(what, due, "set-capital", needs=needs)
 
 
 def periodic_report(agenda: Agenda) -> Iterator[Duty]:
-    state, months = agenda.state, agenda.state.rulebook.report_months
+    state, months = agenda.state, Parameters(agenda.state).whole("report_months")
     ended = period_start(state.day, months) - DAY
     if state.day <= ended + REMINDER and funds(state.at(ended)):
         first = period_start(ended, 12 if ended.month == 12 else months)

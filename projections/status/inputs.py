@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator
 
-from domain.contribution import in_fund, pool_of, present, profile
-from domain.errors import Refused
-from domain.fund import funds
-from domain.market import INDEX, Quote, quote
-from domain.money import PLN
-from domain.parameters import optional, parameter
-from domain.sizing.feeds import POSITIONS, feed_days
-from domain.sizing.risk import index_risk, override
-from domain.state import State
-from domain.valuation import valuations
-from projections.status.duty import FILE, Agenda, Duty, Urgency, listed
+from domain.aggregates.contribution import in_fund, pools_of, present_in
+from domain.aggregates.fund import funds
+from domain.aggregates.member import Member
+from domain.aggregates.parameters import Parameters
+from domain.kernel.errors import listed
+from domain.kernel.state import State
+from domain.rules.cover.valuation import valuations
+from domain.rules.prices import Gap, Input
+from domain.rules.requirements.cash_market import sizing_gaps
+from projections.status.duty import FILE, Agenda, Duty, Urgency
 
 # Those that the rulebooks leave to a resolution, and what cannot be done without each.
 _NEEDED_FOR = {
@@ -38,12 +37,12 @@ def parameters(agenda: Agenda) -> Iterator[Duty]:
 
 
 def _lacks(state: State, name: str, fund: str) -> bool:
-    if optional(state, name, fund) is not None:
+    if Parameters(state, fund).get(name) is not None:
         return False
-    seats = [seat for seat, each in in_fund(state, fund).items() if not each.gone]
-    unset = [seat for seat in seats if optional(state, name, *seat.scope) is None]
+    seats = [seat for seat, membership in in_fund(state, fund).items() if not membership.gone]
+    unset = [seat for seat in seats if Parameters.of(state, seat).get(name) is None]
     if name == "withholding_tax":
-        return any(not profile(state, seat.member).resident for seat in unset)
+        return any(not Member(state, seat.member).profile.resident for seat in unset)
     return bool(unset) or not seats
 
 
@@ -52,47 +51,17 @@ def _has_securities(agenda: Agenda) -> bool:
 
 
 def market_data(agenda: Agenda) -> Iterator[Duty]:
-    gaps: dict[str, dict[str, None]] = {}
+    state, by_input = agenda.state, dict[Input, dict[str, None]]()
     for fund in agenda.funds:
-        for command, gap in (*_of_collateral(agenda.state, fund), *_of_trades(agenda.state, fund)):
-            gaps.setdefault(command, {})[gap] = None
-    for command, own in gaps.items():
-        what = f"Missing or stale: {listed(list(own))} ({agenda.state.cite('valuation')})."
-        yield agenda.duty(what, Urgency.TODAY, command, needs=[FILE])
+        lots = (valued for pool in pools_of(state, present_in(state, fund)) for valued in valuations(state, pool))
+        for gap in (*(gap for valued in lots for gap in valued.gaps), *sizing_gaps(state, fund)):
+            by_input.setdefault(gap.input, {})[_in_words(gap)] = None
+    for input, gaps in by_input.items():
+        what = f"Missing or stale: {listed(list(gaps))} ({state.cite('valuation')})."
+        yield agenda.duty(what, Urgency.TODAY, input.value, needs=[FILE])
 
 
-def _of_collateral(state: State, fund: str) -> Iterator[tuple[str, str]]:
-    for seat in present(state, fund):
-        for each in valuations(state, pool_of(state, seat)):
-            if each.gaps:
-                yield from _of_quote(state, each.quote, int(parameter(state, "stale_after_days", *seat.scope)))
-                if not each.haircut:
-                    yield "set-haircuts", f"the haircut of {each.lot.asset}"
-
-
-def _of_trades(state: State, fund: str) -> Iterator[tuple[str, str]]:
-    if funds(state)[fund].method != "cash-market" or not present(state, fund):
-        return
-    most_days = int(parameter(state, "stale_after_days", fund))
-    fed = feed_days(state, POSITIONS, fund, state.day).get(state.day)
-    traded = sorted({position.isin for own in fed.figures.values() for position in own}) if fed else []
-    for isin in traded:
-        yield from _of_quote(state, quote(state, isin), most_days)
-    if fed and all(override(state, isin) for isin in traded):
-        return
-    try:
-        index_risk(state)
-    except Refused:
-        yield "set-index", "a year of WIG closes"
-    else:
-        if (close := state.latest(INDEX)) and (state.day - close.day).days > most_days:
-            yield "set-index", f"the WIG close of {close.day}"
-
-
-def _of_quote(state: State, quoted: Quote, most_days: int) -> Iterator[tuple[str, str]]:
-    for command, name, row, needed in (
-        ("set-prices", f"the price of {quoted.asset}", quoted.price, len(quoted.asset) > 3),
-        ("set-rates", f"the {quoted.currency} rate", quoted.rate, quoted.currency != PLN),
-    ):
-        if needed and (not row or (state.day - row.day).days > most_days):
-            yield command, f"{name} of {row.day}" if row else name
+def _in_words(gap: Gap) -> str:
+    if gap.day:
+        return f"{gap.name} of {gap.day}"
+    return "a year of WIG closes" if gap.input is Input.INDEX else gap.name

@@ -5,7 +5,7 @@ import sqlite3
 from contextlib import closing
 from decimal import Decimal
 
-from domain.commands.base import parse
+from domain.commands import parse
 from fundbook import Book
 
 DAY = "2024-03-04"

@@ -3,8 +3,8 @@ from decimal import Decimal
 
 import pytest
 
-from domain.rows import CalendarRow, IndexRow, PriceRow, RateRow
-from fundbook.reading.feeds import read_rows
+from domain.rules.rows import CalendarRow, IndexRow, PriceRow, RateRow
+from fundbook.reading.feeds.rows import read_rows
 from tests.reading.files import refusal, text, workbook
 
 DAY = date(2024, 3, 1)

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from domain.errors import BadInput
-from domain.rows import PositionRow, TradeRow
-from fundbook.reading.feeds import read_rows
-from fundbook.reading.trades import read_positions
+from domain.kernel.errors import BadInput
+from domain.rules.rows import PositionRow, TradeRow
+from fundbook.reading.feeds.rows import read_rows
+from fundbook.reading.feeds.trades import read_positions
 from tests.reading.files import SEEDED, refusal, text, workbook
 
 SHARE, BOND = "PLPKO0000016", "PL0000115192"

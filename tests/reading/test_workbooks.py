@@ -8,14 +8,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from domain.errors import BadInput
-from domain.fields import Field
-from domain.rows import HaircutRow, PriceRow
-from domain.values import Kind
+from domain.kernel.errors import BadInput
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
+from domain.rules.rows import HaircutRow, PriceRow
 from fundbook.reading import limits
-from fundbook.reading.feeds import read_rows
+from fundbook.reading.feeds.rows import read_rows
 from fundbook.reading.source import Source, Style
-from fundbook.reading.table import read_table
+from fundbook.reading.tables.table import read_table
 from tests.reading.files import FIXTURES, PAYMENT, SEEDED, TWO_PAYMENTS, payments, refusal, workbook
 
 OLD = Source.of(FIXTURES / "office.xls")  # the sheets below, as Excel 97-2003

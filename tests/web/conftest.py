@@ -5,9 +5,9 @@ from datetime import UTC, datetime
 import pytest
 from argon2 import PasswordHasher
 
-from domain.commands.base import parse
+from domain.commands import parse
 from fundbook import Book, demo
-from fundbook.web.control import secrets
+from fundbook.access import secrets
 from tests.web.office import Office
 
 MEMBERS = {"ALFA": 3_000_000, "BETA": 2_000_000, "GAMMA": 1_000_000}

@@ -3,10 +3,10 @@ import re
 
 import pytest
 
-from domain.commands import COMMANDS
-from domain.rulebook import CCP, offers
+from domain.commands import COMMANDS, command_class
+from domain.rulebooks.kdpw_ccp import CCP
+from fundbook.access import four_eyes
 from fundbook.web.app import ROUTERS
-from fundbook.web.control import four_eyes
 from projections.reports import REPORTS
 from tests.web.office import PAYMENT, TODAY
 
@@ -127,7 +127,7 @@ def test_the_openapi_document_has_every_command_report_and_route(office):
     }
     assert paths.keys() == (
         routes - {"/commands/{name}", "/reports/{name}", "/openapi.json"}
-        | {f"/commands/{name}" for name in COMMANDS if offers(CCP, name)}
+        | {f"/commands/{name}" for name in COMMANDS if command_class(name).offered_under(CCP)}
         | {f"/reports/{name}" for name in (*REPORTS, "what-if")}
     )
     pay = paths["/commands/pay"]["post"]["requestBody"]["content"]["application/json"]["schema"]

@@ -6,10 +6,10 @@ from hashlib import sha256
 
 from python_calamine import CalamineWorkbook
 
-from domain.commands import COMMANDS
-from domain.rulebook import RULEBOOKS, offers
+from domain.commands import COMMANDS, command_class
+from domain.rulebooks import RULEBOOKS
 from fundbook import Admit, Book, Pay, RegisterFundAccount
-from fundbook.web.control import four_eyes
+from fundbook.access import four_eyes
 from tests.desk import SHARE
 from tests.web.office import PAYMENT, TODAY, Office, hidden, links, text_of
 
@@ -34,7 +34,7 @@ def crawl(browser, start="/"):
 def test_every_page_and_form_of_the_demo_opens(demo_office):
     kinds = crawl(demo_office.browser("operator"))
     rulebook = RULEBOOKS[demo_office.book.rulebook]
-    assert {f"/record/{name}" for name in COMMANDS if offers(rulebook, name)} <= kinds
+    assert {f"/record/{name}" for name in COMMANDS if command_class(name).offered_under(rulebook)} <= kinds
     assert any(kind.startswith("/defaults/") for kind in kinds)
 
 

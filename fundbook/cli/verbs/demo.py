@@ -5,7 +5,8 @@ import sys
 
 import click
 
-from domain.rulebook import CCP, RULEBOOKS
+from domain.rulebooks import RULEBOOKS
+from domain.rulebooks.kdpw_ccp import CCP
 from fundbook.book import Book
 from fundbook.cli.options import named_book, option, read_options
 from fundbook.clock import WARSAW, system_clock

@@ -2,7 +2,7 @@ import json
 
 import click
 
-from domain.rulebook import RULEBOOKS
+from domain.rulebooks import RULEBOOKS
 from fundbook.book import Book
 from fundbook.cli.options import answer_option, book_location, book_option
 

@@ -6,16 +6,20 @@ from fastapi import APIRouter
 from starlette.concurrency import run_in_threadpool
 from starlette.responses import JSONResponse, Response
 
-from domain.fields import Field
-from domain.values import Kind
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
+from fundbook.access import approvals
+from fundbook.access.state import Request, Status
 from fundbook.intake import parse_json
 from fundbook.web.api.caller import PREFIX, Approver, Operator, Overseer
-from fundbook.web.control import approvals
-from fundbook.web.control.state import Request, Status
 from fundbook.web.typed import options_from
 
 router = APIRouter(prefix=f"{PREFIX}/requests")
 STATUS = Field("status", Kind.CHOICE, "Only those with this status.", None, choices=tuple(map(str, Status)))
+
+
+def location_of(request: Request) -> dict[str, str]:
+    return {"Location": f"{router.prefix}/{request.number}"}
 
 
 def request_json(request: Request) -> dict[str, Any]:
@@ -38,14 +42,14 @@ def requests(caller: Overseer) -> Response:
     caller.takes_only([STATUS.name])
     wanted = options_from([STATUS], caller.request.query_params)[STATUS.name]
     with caller.site.control.current() as state:
-        found = [each for each in state.requests.values() if wanted in (None, each.status)]
+        found = [request for request in state.requests.values() if wanted in (None, request.status)]
     return JSONResponse({"requests": list(map(request_json, found))})
 
 
 @router.get("/{number}")
 def request(caller: Overseer, number: int) -> Response:
     found = approvals.request(caller.site.control, number)
-    commands = [each.as_json() for each in approvals.commands_of(caller.site.control, found)]
+    commands = [command.as_json() for command in approvals.commands_of(caller.site.control, found)]
     return JSONResponse(request_json(found) | {"commands": commands})
 
 
@@ -55,7 +59,7 @@ def approve(caller: Approver, number: int) -> Response:
     with caller.site.books.lent() as book:
         receipts, found = approvals.approve(caller.site.control, book, caller.user.name, number)
     assert found
-    return JSONResponse(request_json(found) | {"receipts": [each.as_json() for each in receipts]})
+    return JSONResponse(request_json(found) | {"receipts": [receipt.as_json() for receipt in receipts]})
 
 
 @router.post("/{number}/reject")

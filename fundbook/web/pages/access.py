@@ -6,10 +6,10 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Request
 from starlette.responses import RedirectResponse, Response
 
-from domain.errors import BadInput, FundbookError
-from fundbook.web.control import listings, logins, users
-from fundbook.web.control.errors import Forbidden, LockedOut, NotLoggedIn
-from fundbook.web.control.secrets import new_secret, same
+from domain.kernel.errors import BadInput, FundbookError
+from fundbook.access import listings, logins, users
+from fundbook.access.errors import Forbidden, LockedOut, NotLoggedIn
+from fundbook.access.secrets import new_secret, same
 from fundbook.web.guard import LARGEST_LOGIN
 from fundbook.web.pages.page import Anyone, Auditor, go_to
 from fundbook.web.problems import classified
@@ -59,7 +59,7 @@ def account(page: Anyone) -> Response:
 @router.post("/account")
 def change_password(page: Anyone) -> Response:
     control, name = page.site.control, page.user.name
-    present, password, again = (page.form.texts.get(each, "") for each in ("present", "password", "again"))
+    present, password, again = (page.form.texts.get(box, "") for box in ("present", "password", "again"))
     try:
         if password != again:
             raise BadInput("The two new passwords differ.", "again")
@@ -77,7 +77,9 @@ def access(page: Auditor) -> Response:
     page.now_only()
     control = page.site.control
     with page.site.books.lent() as book:
-        tables = {each.__name__: each(control, book) for each in (listings.users, listings.tokens, listings.record)}
+        tables = {
+            listing.__name__: listing(control, book) for listing in (listings.users, listings.tokens, listings.record)
+        }
     with control.current() as state:
         four_eyes = state.four_eyes
     return page.render("access.html", tables, four_eyes=four_eyes)

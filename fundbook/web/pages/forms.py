@@ -7,18 +7,18 @@ from starlette.responses import Response
 
 from domain.commands import TOPICS, command_class
 from domain.commands.base import Command
-from domain.errors import BadInput, Refused
-from domain.fields import Field
-from domain.rulebook import offers
+from domain.commands.setup import PARAMETERS
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import Field
+from fundbook.access import four_eyes
+from fundbook.access.approvals import submit
 from fundbook.reading.source import STYLE_FIELDS
-from fundbook.web.control import four_eyes
-from fundbook.web.control.approvals import submit
 from fundbook.web.pages.boxes import boxes
 from fundbook.web.pages.page import Operator, Page, address, go_to
 from fundbook.web.pages.particulars import particulars
 from fundbook.web.pages.review import review, unsealed
 from fundbook.web.problems import classified
-from fundbook.web.typed import BULK, PARAMETERS, commands_of_form, faults_of, known_command, offered_fields
+from fundbook.web.typed import BULK, commands_of_form, faults_of, known_command, offered_fields
 
 router = APIRouter()
 
@@ -28,7 +28,8 @@ def commands(page: Operator) -> Response:
     page.now_only()
     rulebook = page.site.books.rulebook
     topics = {
-        topic: [command_class(name) for name in names if offers(rulebook, name)] for topic, names in TOPICS.items()
+        topic: [command_class(name) for name in names if command_class(name).offered_under(rulebook)]
+        for topic, names in TOPICS.items()
     }
     return page.render("commands.html", topics=topics)
 
@@ -36,7 +37,7 @@ def commands(page: Operator) -> Response:
 @router.get("/record/{name}")
 def blank(page: Operator, name: str) -> Response:
     page.now_only()
-    return _form(page, known_command(page.site.books.rulebook, name), {"on": str(page.sight.today), **page.query})
+    return _form(page, known_command(page.site.books.rulebook, name), {"on": str(page.view.today), **page.query})
 
 
 @router.post("/record/{name}")
@@ -48,7 +49,7 @@ def filled(page: Operator, name: str) -> Response:
         found = review(page, commands_of_form(page.site.books, cls, fields, page.form))
     except (BadInput, Refused) as fault:
         return _form(page, cls, page.form.texts, fault)
-    kept = {each.name: page.form.texts.get(each.name) for each in (*fields.values(), *STYLE_FIELDS) if not each.row}
+    kept = {field.name: page.form.texts.get(field.name) for field in (*fields.values(), *STYLE_FIELDS) if not field.row}
     return page.render(
         "review.html",
         {"changes": found.preview.changes} if found.preview.changes else {},
@@ -73,13 +74,13 @@ def _form(
     page: Page, cls: type[Command], values: Mapping[str, str], fault: BadInput | Refused | None = None
 ) -> Response:
     fields = offered_fields(cls, page.site.books.rulebook)
-    faults = faults_of(fault, [*fields, BULK, *(each.name for each in STYLE_FIELDS)])
+    faults = faults_of(fault, [*fields, BULK, *(field.name for field in STYLE_FIELDS)])
     return page.render(
         "form.html",
         status=classified(fault)[0] if fault else 200,
         command=cls,
-        boxes=boxes(page.sight, sorted(fields.values(), key=_place), values, faults),
-        styles=boxes(page.sight, STYLE_FIELDS, values, faults),
+        boxes=boxes(page.view, sorted(fields.values(), key=_place), values, faults),
+        styles=boxes(page.view, STYLE_FIELDS, values, faults),
         faults=faults,
         in_bulk="rows" not in fields,
         needs_approval=four_eyes.is_needed(page.site.control, [cls]),

@@ -6,15 +6,16 @@ from datetime import date, timedelta
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from domain.errors import BadInput, Refused
-from domain.fund import FUNDS
-from fundbook.web.control.errors import NotFound
+from domain.aggregates.fund import Fund
+from domain.kernel.errors import BadInput, Refused
+from fundbook.access.errors import NotFound
 from fundbook.web.pages import charts
 from fundbook.web.pages.page import Overseer
-from fundbook.web.sight import Sight
 from fundbook.web.typed import options_from
-from projections.reports.base import SINCE, Cell, Column, Query, Row, Table, report
+from fundbook.web.user_view import UserView
+from projections.reports.base import SINCE, Query, report
 from projections.reports.positions import funds as funds_report
+from projections.tables import Cell, Column, Row, Table
 
 router = APIRouter(prefix="/funds")
 SPANS = {"Month": 30, "Quarter": 90, "Year": 365}
@@ -25,7 +26,7 @@ MOST_DAYS_DRAWN = 46  # each is a valuation of the whole fund
 def fund_history(query: Query) -> Iterator[Row]:
     """A fund's figures on evenly spaced days, up to the last."""
     last: date = query.state.day
-    opened = query.state.rows(FUNDS, (query.fund or "",))[0].day
+    opened = Fund(query.state, query.fund or "").opened or query.state.day
     span = (last - max(query.options["from"], opened)).days
     for back in reversed(range(0, span + 1, span // MOST_DAYS_DRAWN + 1)):
         day = last - timedelta(back)
@@ -34,23 +35,23 @@ def fund_history(query: Query) -> Iterator[Row]:
 
 @router.get("")
 def funds(page: Overseer) -> Response:
-    return page.render("funds.html", {name: page.sight.show(name) for name in ("funds", "parameters")})
+    return page.render("funds.html", {name: page.view.show(name) for name in ("funds", "parameters")})
 
 
 @router.get("/{code}")
 def fund(page: Overseer, code: str) -> Response:
-    sight = page.sight
-    if not (found := sight.show("funds", code).rows):
-        raise NotFound(f"{code} was not open on {sight.day}.")
-    spans = {name: sight.day - timedelta(days) for name, days in SPANS.items()}
-    since = min(options_from([SINCE], page.query)["from"] or spans["Quarter"], sight.day)
+    view = page.view
+    if not (found := view.show("funds", code).rows):
+        raise NotFound(f"{code} was not open on {view.day}.")
+    spans = {name: view.day - timedelta(days) for name, days in SPANS.items()}
+    since = min(options_from([SINCE], page.query)["from"] or spans["Quarter"], view.day)
     tables = {
-        "history": sight.show(fund_history, code, from_=since),
-        "contributions": sight.show("contributions", code),
+        "history": view.show(fund_history, code, from_=since),
+        "contributions": view.show("contributions", code),
     }
     largest, why_not = _largest(tables["contributions"]), "No member is in the fund."
     try:
-        tables |= {"resources": _resources(sight, code, largest)} if largest else {}
+        tables |= {"resources": _resources(view, code, largest)} if largest else {}
     except (BadInput, Refused) as fault:  # a price is missing, say
         why_not = fault.message
     return page.render(
@@ -77,6 +78,6 @@ def _largest(contributions: Table) -> str | None:
     return max(present, key=lambda row: row["required"])["member"] if present else None
 
 
-def _resources(sight: Sight, fund: str, defaulter: str) -> Table:
+def _resources(view: UserView, fund: str, defaulter: str) -> Table:
     """What each layer has depends on who defaults."""
-    return sight.show("what-if", fund, defaulter=[defaulter])
+    return view.show("what-if", fund, defaulter=[defaulter])

@@ -3,9 +3,9 @@
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from domain.errors import BadInput, Refused
-from domain.fields import Field
-from domain.values import Kind
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
 from fundbook.bank.reconcile import reconcile
 from fundbook.reading.source import STYLE_FIELDS
 from fundbook.recording import Placed
@@ -14,7 +14,7 @@ from fundbook.web.pages.page import Operator, Page
 from fundbook.web.pages.review import review
 from fundbook.web.problems import classified
 from fundbook.web.typed import faults_of, style_from
-from projections.reports.base import Shown, Table
+from projections.tables import Shown, Table
 
 router = APIRouter(prefix="/reconcile")
 _FIELDS = (
@@ -42,7 +42,7 @@ def reconciled(page: Operator) -> Response:
         return _form(page, fault)
     matches, refusal = None, None
     try:
-        matches = review(page, [Placed(each) for each in found.commands]) if found.commands else None
+        matches = review(page, [Placed(command) for command in found.commands]) if found.commands else None
     except (BadInput, Refused) as fault:
         refusal = fault.message
     name = files["statement"].name
@@ -54,16 +54,16 @@ def reconciled(page: Operator) -> Response:
 def _with_titles(table: Table) -> Table:
     """A page has room for what a terminal leaves out."""
     wanted = ("currency", "line", "party", "text")
-    columns = (each._replace(shown=Shown.IF_USED) if each.name in wanted else each for each in table.columns)
+    columns = (column._replace(shown=Shown.IF_USED) if column.name in wanted else column for column in table.columns)
     return table._replace(columns=tuple(columns))
 
 
 def _form(page: Page, fault: BadInput | Refused | None = None) -> Response:
-    faults = faults_of(fault, [each.name for each in (*_FIELDS, *STYLE_FIELDS)])
+    faults = faults_of(fault, [field.name for field in (*_FIELDS, *STYLE_FIELDS)])
     return page.render(
         "reconcile.html",
         status=classified(fault)[0] if fault else 200,
-        boxes=boxes(page.sight, _FIELDS, page.form.texts, faults),
-        styles=boxes(page.sight, STYLE_FIELDS, page.form.texts, faults),
+        boxes=boxes(page.view, _FIELDS, page.form.texts, faults),
+        styles=boxes(page.view, STYLE_FIELDS, page.form.texts, faults),
         faults=faults,
     )

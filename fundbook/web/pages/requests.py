@@ -3,10 +3,10 @@
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from domain.errors import BadInput, Refused
+from domain.kernel.errors import BadInput, Refused
+from fundbook.access import approvals, listings
+from fundbook.access.state import Status
 from fundbook.recording import Placed
-from fundbook.web.control import approvals, listings
-from fundbook.web.control.state import Status
 from fundbook.web.pages.page import Approver, Operator, Overseer, Page, go_to
 from fundbook.web.pages.particulars import particulars
 from fundbook.web.preview import preview
@@ -62,7 +62,7 @@ def _shown(page: Page, number: int, status: int = 200, fault: str = "") -> Respo
     if found.is_open:
         try:
             with page.site.books.lent() as book:
-                effect = preview(book, [Placed(each) for each in commands])
+                effect = preview(book, [Placed(command) for command in commands])
         except (BadInput, Refused) as would_be:
             refusal = would_be.message
     return page.render(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from domain.commands import COMMANDS
 from fundbook.web.pages.page import Page, address
-from projections.status import Duty
+from projections.status.duty import Duty
 
 
 class Task(NamedTuple):

@@ -1,0 +1,96 @@
+"""Calls for additional contributions (rule 5.5)."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+from domain.aggregates.calls import Call, CallId, CallKind, CallStanding
+from domain.aggregates.contribution import heir, pool_of
+from domain.aggregates.ids import AdditionalCallId, ContributionId
+from domain.aggregates.payments import Timed
+from domain.kernel.aggregate import Aggregate
+from domain.kernel.days import Deadline
+from domain.kernel.history import Balance, Changes, Dated, Series, Stock
+from domain.kernel.money import Money, take_in_order
+from domain.kernel.state import State, remembered
+
+
+class Instalment(NamedTuple):
+    deadline: Deadline
+    amount: Money
+
+
+class AdditionalCall(Aggregate[AdditionalCallId]):
+    """What one default has called of one contribution. Invariant: payments meet the oldest instalment first."""
+
+    _instalments = Series("additional-call", AdditionalCallId, Instalment)
+    _paid = Balance("additional-paid", AdditionalCallId, Stock.ADDITIONAL_PAID)
+    _lapsed = Balance("additional-lapsed", AdditionalCallId)
+    _timed = Series("timed-additional", AdditionalCallId, Timed)
+
+    @property
+    def called(self) -> Money:
+        return sum(row.value.amount for row in self.state.rows(self._instalments, self.id))
+
+    @property
+    def paid(self) -> Money:
+        return self.state.balance(self._paid, self.id)
+
+    @property
+    def lapsed(self) -> Money:
+        return self.state.balance(self._lapsed, self.id)
+
+    @property
+    def payments(self) -> Sequence[Dated[Money]]:
+        return self.state.movements(self._paid, self.id)
+
+    @property
+    def timed_today(self) -> Sequence[Dated[Timed]]:
+        return self.state.rows(self._timed, self.id, self.state.day)
+
+    def standings(self, paid: Money) -> list[CallStanding]:
+        """Each instalment, when `paid` has been paid to date. What lapsed is what the payments left open."""
+        rows = self.state.rows(self._instalments, self.id)
+        met = take_in_order(paid, {number: row.value.amount for number, row in enumerate(rows)})
+        unpaid = {number: row.value.amount - met.get(number, 0) for number, row in enumerate(rows)}
+        lapsed = take_in_order(self.lapsed, dict(reversed(unpaid.items())))
+        return [
+            CallStanding(
+                pool=pool_of(self.state, heir(self.state, self.id.seat)),
+                id=CallId(day, entry, number),
+                call=Call(number, CallKind.ADDITIONAL, (self.id.fund,), day, deadline, amount, total=0, counted=0),
+                lapsed=lapsed.get(number, 0),
+                open=unpaid[number] - lapsed.get(number, 0),
+                levy=self.id,
+            )
+            for number, (day, entry, (deadline, amount)) in enumerate(rows)
+        ]
+
+    @classmethod
+    def issue(cls, to: Changes, day: date, levy: AdditionalCallId, instalment: Instalment) -> None:
+        to.put(cls._instalments, levy, day, instalment)
+
+    @classmethod
+    def pay(cls, to: Changes, day: date, levy: AdditionalCallId, amount: Money, *, at: str | None = None) -> None:
+        to.add(cls._paid, levy, day, amount)
+        if at:
+            to.put(cls._timed, levy, day, Timed(at, amount))
+
+    @classmethod
+    def lapse(cls, to: Changes, day: date, levy: AdditionalCallId, amount: Money) -> None:
+        to.add(cls._lapsed, levy, day, amount)
+
+
+@remembered
+def additional_calls(state: State) -> dict[AdditionalCallId, list[CallStanding]]:
+    """All of them, oldest first, each with its instalments."""
+    calls = (AdditionalCall(state, levy) for levy in state.keys(AdditionalCall._instalments))
+    found = {call.id: instalments for call in calls if (instalments := call.standings(call.paid))}
+    return {levy: found[levy] for levy in sorted(found, key=lambda levy: found[levy][0].id)}
+
+
+@remembered
+def open_additional(state: State, seat: ContributionId | None = None) -> dict[AdditionalCallId, Money]:
+    """What is open of each, oldest first; with `seat`, of those that it must pay."""
+    owed = {levy: sum(standing.open for standing in calls) for levy, calls in additional_calls(state).items()}
+    return {levy: amount for levy, amount in owed.items() if amount and seat in (None, heir(state, levy.seat))}

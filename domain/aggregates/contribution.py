@@ -1,0 +1,184 @@
+"""The `Contribution` aggregate, and the ways to find contributions."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from domain.aggregates.ids import ContributionId, PoolId
+from domain.aggregates.membership import Membership
+from domain.aggregates.parameters import Parameters
+from domain.kernel.aggregate import Aggregate
+from domain.kernel.days import BEGINNING, END
+from domain.kernel.errors import Refused
+from domain.kernel.history import Changes, Dated, Series
+from domain.kernel.money import Money
+from domain.kernel.state import State, remembered
+
+
+class Requirement(NamedTuple):
+    amount: Money | None  # None stands for the minimum in force (rule 2.1)
+    updated: bool  # an update has included it
+
+
+class AdjustmentBase(NamedTuple):
+    """What a resolution adds to the value held, as the base for adjustment (CCP § 9.2, 2010 § 9.1)."""
+
+    difference: Money
+    until: date | None
+    resolution: str
+
+
+FROM_THE_MINIMUM = Requirement(None, False)
+
+
+class Contribution(Aggregate[ContributionId]):
+    """One member's place in one fund: its standing, and how much it must have there.
+
+    Invariants:
+    - It requires the minimum until its first update, and nothing unless it is present (rules 2.1, 5.1 and 8.1).
+    - A member is in a fund once at a time, and joins none while it is in default.
+    - After a takeover its heir stands in its place, in every key and every debt (rule 8.3).
+    """
+
+    _memberships = Series("contribution", ContributionId, Membership)
+    _requirements = Series("requirement", ContributionId, Requirement)
+    _bases = Series("base", ContributionId, AdjustmentBase)
+    _moved_in = Series("moved-in", ContributionId, bool)
+
+    @property
+    def membership(self) -> Membership:
+        return memberships(self.state, self.id.member)[self.id]
+
+    @property
+    def exists(self) -> bool:
+        return self.id in memberships(self.state, self.id.member)
+
+    @property
+    def present(self) -> bool:
+        return memberships(self.state, self.id.member)[self.id].present
+
+    @property
+    def last_change(self) -> Dated[Membership] | None:
+        return self.state.latest(self._memberships, self.id)
+
+    def changes(self, since: date = BEGINNING) -> Sequence[Dated[Membership]]:
+        """Each change of its standing, from its admission."""
+        return self.state.rows(self._memberships, self.id, since)
+
+    @property
+    def minimum(self) -> Money:
+        return Parameters.of(self.state, self.id).money("minimum")
+
+    @property
+    def last_requirement(self) -> Dated[Requirement] | None:
+        return self.state.latest(self._requirements, self.id)
+
+    @property
+    def requirement(self) -> Requirement:
+        return self.state.value(self._requirements, self.id) or FROM_THE_MINIMUM
+
+    @property
+    def required(self) -> Money:
+        if not self.present:
+            return 0
+        amount = self.requirement.amount
+        return self.minimum if amount is None else amount
+
+    @property
+    def adjustment_base(self) -> Dated[AdjustmentBase] | None:
+        row = self.state.latest(self._bases, self.id)
+        return row if row and self.state.day <= (row.value.until or END) else None
+
+    @property
+    def moved_in_on(self) -> date | None:
+        row = self.state.latest(self._moved_in, self.id)
+        return row.day if row else None
+
+    def require_newcomer(self) -> None:
+        seat, state, last = self.id, self.state, self.ever.last_change
+        if last and not last.value.gone:
+            advice = "" if last.value.present else " `settle-exit` must come before a new admission."
+            raise Refused(
+                f"{seat.name} is in {seat.fund} already, {last.value.status} since {last.day}.{advice}", "member"
+            )
+        if last and last.day > state.day:
+            raise Refused(f"{seat} left on {last.day}, and cannot be admitted again before that.", "on")
+        if is_in_default(state, seat.member):
+            raise Refused(
+                f"{seat.member} is in default ({state.cite('default')}). `reinstate` or `settle-exit` comes first.",
+                "member",
+            )
+
+    @classmethod
+    def change_standing(cls, to: Changes, day: date, seat: ContributionId, membership: Membership) -> None:
+        to.put(cls._memberships, seat, day, membership)
+
+    @classmethod
+    def set_requirement(cls, to: Changes, day: date, seat: ContributionId, requirement: Requirement) -> None:
+        to.put(cls._requirements, seat, day, requirement)
+
+    @classmethod
+    def set_base(cls, to: Changes, day: date, seat: ContributionId, base: AdjustmentBase) -> None:
+        to.put(cls._bases, seat, day, base)
+
+    @classmethod
+    def move_in(cls, to: Changes, day: date, seat: ContributionId) -> None:
+        to.put(cls._moved_in, seat, day, True)
+
+    @classmethod
+    def changed_in(cls, changes: Changes) -> list[ContributionId]:
+        """Those whose standing is among the changes."""
+        return changes.touched(cls._memberships)
+
+
+@remembered
+def memberships(state: State, member: str | None = None) -> dict[ContributionId, Membership]:
+    """Every contribution admitted so far, or one member's."""
+    return {seat: row.value for seat, row in state.each(Contribution._memberships, member).items()}
+
+
+@remembered
+def in_fund(state: State, fund: str) -> dict[ContributionId, Membership]:
+    return {seat: membership for seat, membership in memberships(state).items() if seat.fund == fund}
+
+
+def present_in(state: State, fund: str) -> list[ContributionId]:
+    return [seat for seat, membership in in_fund(state, fund).items() if membership.present]
+
+
+def required_in(state: State, fund: str) -> dict[ContributionId, Money]:
+    return {seat: Contribution(state, seat).required for seat in present_in(state, fund)}
+
+
+def is_in_default(state: State, member: str) -> bool:
+    return any(membership.defaulted for membership in memberships(state, member).values())
+
+
+def heir(state: State, seat: ContributionId) -> ContributionId:
+    """The contribution itself or, after takeovers, the one that stands in its place (rule 8.3)."""
+    while (membership := memberships(state, seat.member).get(seat)) and membership.into:
+        seat = seat._replace(member=membership.into)
+    return seat
+
+
+def pool_of(state: State, seat: ContributionId) -> PoolId:
+    """Where its collateral is: in a pool of its own (CCP § 5.5), or in one for all parts (2010 § 5.2)."""
+    return PoolId(seat.member, "" if state.rulebook.pooled else seat.fund, seat.activity)
+
+
+def pools_of(state: State, seats: Iterable[ContributionId]) -> list[PoolId]:
+    return list(dict.fromkeys(pool_of(state, seat) for seat in seats))
+
+
+@remembered
+def parts_of(state: State, pool: PoolId) -> dict[ContributionId, Membership]:
+    """The contributions that a pool of collateral serves."""
+    own = memberships(state, pool.member).items()
+    return {
+        seat: membership for seat, membership in own if seat.activity == pool.activity and pool.fund in ("", seat.fund)
+    }
+
+
+def last_moved_in(state: State) -> date | None:
+    """What the bank did up to the end of this day is in the opening balances."""
+    return max((row.day for row in state.ever.each(Contribution._moved_in).values()), default=None)

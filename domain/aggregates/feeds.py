@@ -1,0 +1,93 @@
+"""The daily feeds from which a fund is sized (rule 2.2)."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from domain.aggregates.fund import Fund
+from domain.kernel.aggregate import Aggregate
+from domain.kernel.history import BY_CODE, Changes, Code, Dated, Series
+from domain.kernel.money import Money
+from domain.rulebooks.rulebook import Method
+
+T = TypeVar("T")
+
+
+class Feed(NamedTuple, Generic[T]):
+    """One day's figures by member. With `only`, it replaces that member's and leaves the others."""
+
+    only: str | None
+    figures: dict[str, T]
+
+
+class Margin(NamedTuple):
+    activity: str
+    margin: Money
+    bought: Money
+    sold: Money
+
+
+class NetTrades(NamedTuple):
+    """Trades in one security, netted. Quantities are whole securities; prices are as quoted."""
+
+    activity: str
+    isin: str
+    quantity: int
+    traded: Decimal
+    accrued_on: int
+    accrued: Decimal
+
+
+class FeedDay(NamedTuple, Generic[T]):
+    figures: Mapping[str, T]
+    whole: int | None  # the entry of the day's whole feed
+    replaced: Mapping[str, int]  # the entries that replaced single members' rows
+
+    def entry(self, member: str) -> int | None:
+        return self.replaced.get(member, self.whole)
+
+
+class Feeds(Aggregate[str]):
+    """One fund's. Invariant: a later feed for a day replaces the earlier one, or one member's rows of it (rule 1.8)."""
+
+    _exposures = Series("exposures", BY_CODE, Feed[Money])
+    _margins = Series("margins", BY_CODE, Feed[tuple[Margin, ...]])
+    _trades = Series("positions", BY_CODE, Feed[tuple[NetTrades, ...]], bulky=True)
+
+    @property
+    def _of_its_method(self) -> Series[Code, Feed[Any]]:
+        by_method: dict[Method, Series[Code, Any]] = {
+            Method.STRESS: self._exposures,
+            Method.FUTURES: self._margins,
+            Method.CASH_MARKET: self._trades,
+        }
+        return by_method[Fund(self.state, self.id).method]
+
+    @property
+    def last(self) -> Dated[Feed[Any]] | None:
+        return self.state.latest(self._of_its_method, (self.id,))
+
+    def days(self, since: date) -> dict[date, FeedDay[Any]]:
+        """What stands for each day. The figures are exposures, margins or trades, by the fund's method."""
+        days: dict[date, FeedDay[Any]] = {}
+        for day, entry, (only, figures) in self.state.rows(self._of_its_method, (self.id,), since):
+            if only is None:
+                days[day] = FeedDay(figures, entry, {})
+            else:
+                old = days.get(day, FeedDay({}, None, {}))
+                others = {member: own for member, own in old.figures.items() if member != only}
+                days[day] = FeedDay(others | figures, old.whole, {**old.replaced, only: entry})
+        return days
+
+    @classmethod
+    def report_exposures(cls, to: Changes, day: date, fund: str, feed: Feed[Money]) -> None:
+        to.put(cls._exposures, (fund,), day, feed)
+
+    @classmethod
+    def report_margins(cls, to: Changes, day: date, fund: str, feed: Feed[tuple[Margin, ...]]) -> None:
+        to.put(cls._margins, (fund,), day, feed)
+
+    @classmethod
+    def report_trades(cls, to: Changes, day: date, fund: str, feed: Feed[tuple[NetTrades, ...]]) -> None:
+        to.put(cls._trades, (fund,), day, feed)

@@ -1,0 +1,137 @@
+"""Market data: securities, prices, NBP rates, haircuts, and the WIG index."""
+
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from domain.kernel.assets import Asset
+from domain.kernel.days import END
+from domain.kernel.history import BY_CODE, UNKEYED, Changes, Code, Dated, Series, V
+from domain.kernel.state import State
+from domain.rulebooks.rulebook import SecurityKind
+
+
+class Security(NamedTuple):
+    kind: SecurityKind
+    currency: Asset
+    nominal: Decimal
+    record_date: date | None
+    name: str | None
+
+
+class Price(NamedTuple):
+    price: Decimal
+    accrued: Decimal
+    currency: str | None
+    factor: Decimal | None  # for a corporate action
+
+
+class Rate(NamedTuple):
+    rate: Decimal
+    units: int
+
+
+class Risk(NamedTuple):
+    risk: str
+    until: date | None
+
+
+class Market:
+    """The latest of each input. `rules/prices.py` says what an asset is then worth, and whether that is fresh."""
+
+    _securities = Series("security", BY_CODE, Security, ahead=True)  # by ISIN
+    _prices = Series("price", BY_CODE, Price)  # by ISIN
+    _rates = Series("rate", BY_CODE, Rate)  # by currency
+    _haircuts = Series("haircut", BY_CODE, str, ahead=True)  # by asset, in the rulebook's own sense
+    _risks = Series("risk", BY_CODE, Risk, ahead=True)  # by ISIN
+    _index = Series("index", UNKEYED, Decimal)
+    _coupons = Series("coupon", BY_CODE, date)  # by ISIN: the record day of each
+
+    def __init__(self, state: State) -> None:
+        self.state = state
+
+    def registration(self, isin: str) -> Dated[Security] | None:
+        return self.state.latest(self._securities, (isin,))
+
+    def security(self, isin: str) -> Security | None:
+        return self.state.value(self._securities, (isin,))
+
+    def price(self, isin: str) -> Dated[Price] | None:
+        return self.state.latest(self._prices, (isin,))
+
+    def rate(self, currency: str) -> Dated[Rate] | None:
+        return self.state.latest(self._rates, (currency,))
+
+    def haircut(self, asset: str) -> Dated[str] | None:
+        return self.state.latest(self._haircuts, (asset,))
+
+    def risk_override(self, isin: str) -> Dated[Risk] | None:
+        """When one runs out, the one before it applies again."""
+        day, last = self.state.day, self.state.latest(self._risks, (isin,))
+        if last is None or day <= (last.value.until or END):
+            return last
+        return next(
+            (row for row in reversed(self.state.rows(self._risks, (isin,))) if day <= (row.value.until or END)), None
+        )
+
+    @property
+    def last_close(self) -> Dated[Decimal] | None:
+        return self.state.latest(self._index, ())
+
+    def closes(self, since: date) -> list[Dated[Decimal]]:
+        """One for each day."""
+        return list({close.day: close for close in self.state.rows(self._index, (), since)}.values())
+
+    def coupon_days(self, isin: str) -> list[date]:
+        return [row.value for row in self.state.rows(self._coupons, (isin,))]
+
+    @property
+    def securities(self) -> dict[str, Dated[Security]]:
+        return self._all(self._securities)
+
+    @property
+    def prices(self) -> dict[str, Dated[Price]]:
+        return self._all(self._prices)
+
+    @property
+    def rates(self) -> dict[str, Dated[Rate]]:
+        return self._all(self._rates)
+
+    @property
+    def haircuts(self) -> dict[str, Dated[str]]:
+        return self._all(self._haircuts)
+
+    @property
+    def risk_overrides(self) -> dict[str, Dated[Risk]]:
+        return {isin: row for isin in self._all(self._risks) if (row := self.risk_override(isin))}
+
+    def _all(self, series: Series[Code, V]) -> dict[str, Dated[V]]:
+        return {code: row for (code,), row in self.state.each(series).items()}
+
+    @classmethod
+    def register(cls, to: Changes, day: date, isin: str, security: Security) -> None:
+        to.put(cls._securities, (isin,), day, security)
+
+    @classmethod
+    def set_price(cls, to: Changes, day: date, isin: str, price: Price) -> None:
+        to.put(cls._prices, (isin,), day, price)
+
+    @classmethod
+    def set_rate(cls, to: Changes, day: date, currency: str, rate: Rate) -> None:
+        to.put(cls._rates, (currency,), day, rate)
+
+    @classmethod
+    def set_haircut(cls, to: Changes, day: date, asset: str, haircut: str) -> None:
+        to.put(cls._haircuts, (asset,), day, haircut)
+
+    @classmethod
+    def set_risk(cls, to: Changes, day: date, isin: str, risk: Risk) -> None:
+        to.put(cls._risks, (isin,), day, risk)
+
+    @classmethod
+    def set_close(cls, to: Changes, day: date, close: Decimal) -> None:
+        to.put(cls._index, (), day, close)
+
+    @classmethod
+    def note_coupon(cls, to: Changes, day: date, isin: str, record_day: date) -> None:
+        to.put(cls._coupons, (isin,), day, record_day)

@@ -1,0 +1,85 @@
+"""Notices as issued, and the refunds that follow them (rules 4.1 and 4.4)."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+from domain.aggregates.ids import ContributionId
+from domain.aggregates.payments import Timed
+from domain.kernel.aggregate import Aggregate
+from domain.kernel.days import Deadline
+from domain.kernel.history import BY_CODE, Balance, Changes, Dated, Series
+from domain.kernel.money import Money
+
+
+class NoticeLine(NamedTuple):
+    member: str
+    activity: str
+    required: Money
+    securities: Money
+    eur: Money
+    cash: Money
+    pay: Money
+    refund: Money
+    refunded: Money  # to date, as the notice knew it
+
+    def seat(self, fund: str) -> ContributionId:
+        return ContributionId(self.member, fund, self.activity)
+
+
+class Notice(NamedTuple):
+    deadline: Deadline
+    lines: tuple[NoticeLine, ...]
+
+
+class Notices(Aggregate[str]):
+    """One fund's. Invariant: a notice never changes (rule 1.8)."""
+
+    _notices = Series("notice", BY_CODE, Notice, bulky=True)
+    # Dated by the day that the refunds are due, and small enough to read for each refund.
+    # For "member activity": what it will have been refunded to date, once the grant is paid.
+    _grants = Series("grant", BY_CODE, dict[str, Money], ahead=True)
+
+    @property
+    def last(self) -> Dated[Notice] | None:
+        return self.state.latest(self._notices, (self.id,))
+
+    def by_day(self, since: date) -> dict[date, Notice]:
+        """The last of each day, which replaces the earlier ones."""
+        return {day: notice for day, _, notice in self.state.rows(self._notices, (self.id,), since)}
+
+    def grant_left(self, seat: ContributionId) -> Money:
+        """What the notice due today granted, less what has been refunded since."""
+        due_today = self.state.rows(self._grants, (self.id,), self.state.day)
+        target = due_today[-1].value.get(f"{seat.member} {seat.activity}") if due_today else None
+        return 0 if target is None else target - Refunds(self.state, seat).to_date
+
+    @classmethod
+    def issue(cls, to: Changes, day: date, fund: str, notice: Notice) -> None:
+        grants = {f"{line.member} {line.activity}": line.refunded + line.refund for line in notice.lines if line.refund}
+        to.put(cls._notices, (fund,), day, notice)
+        to.put(cls._grants, (fund,), notice.deadline.day, grants)
+
+
+class Refunds(Aggregate[ContributionId]):
+    """The PLN that has gone back to one contribution."""
+
+    _refunded = Balance("refunded", ContributionId)
+    _timed = Series("timed-refund", ContributionId, Timed)
+
+    @property
+    def to_date(self) -> Money:
+        return self.state.balance(self._refunded, self.id)
+
+    def left_of(self, line: NoticeLine) -> Money:
+        """What a notice granted, less what has been refunded since."""
+        return line.refund - (self.to_date - line.refunded)
+
+    def timed(self, since: date) -> Sequence[Dated[Timed]]:
+        return self.state.rows(self._timed, self.id, since)
+
+    @classmethod
+    def refund(cls, to: Changes, day: date, seat: ContributionId, amount: Money, *, at: str | None) -> None:
+        to.add(cls._refunded, seat, day, amount)
+        if at:
+            to.put(cls._timed, seat, day, Timed(at, amount))

@@ -1,0 +1,120 @@
+"""The PLN that has come into a pool, and whether it met calls or cleared a charge (rules 4.3 and 5.4)."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from enum import Enum, auto
+from typing import NamedTuple
+
+from domain.aggregates.collateral import Collateral
+from domain.aggregates.entries import Entries
+from domain.aggregates.ids import PoolId
+from domain.kernel.aggregate import Aggregate
+from domain.kernel.days import DAY
+from domain.kernel.history import Balance, Changes, Dated, Series, Stock
+from domain.kernel.money import Money
+from domain.kernel.state import State, remembered
+
+
+class Timed(NamedTuple):
+    """A payment whose hour is known."""
+
+    at: str
+    amount: Money
+
+
+class Deficit(NamedTuple):
+    """What defaults have charged beyond the pool's PLN."""
+
+    left: Money = 0  # still to raise; any more that is missing is an overdraft
+    from_payments: Money = 0  # raised by payments, to date
+
+
+class _Source(Enum):
+    CHARGE = auto()
+    PAYMENT = auto()
+    PROCEEDS = auto()
+
+
+class Payments(Aggregate[PoolId]):
+    """Invariant: the next PLN to arrive clears what a charge left to raise, and only the rest meets calls.
+
+    Which did which is never stored, so a back-dated payment takes its right place.
+    """
+
+    _paid = Balance("paid", PoolId, Stock.PAID)
+    _proceeds = Balance("proceeds", PoolId)  # from the pool's own securities and EUR
+    _timed = Series("timed-payment", PoolId, Timed)
+    _charges = Series("to-raise", PoolId, Money)  # what each took beyond the cash; zero ends the raising
+
+    @property
+    def paid_towards_calls(self) -> Money:
+        """To date."""
+        paid = self.state.balance(self._paid, self.id)
+        return paid - self.deficit.from_payments if self.state.history.keys(self._charges, self.id.member) else paid
+
+    @property
+    def any_today(self) -> bool:
+        return bool(self.state.movements(self._paid, self.id, self.state.day))
+
+    @property
+    def timed_today(self) -> Sequence[Dated[Timed]]:
+        return self.state.rows(self._timed, self.id, self.state.day)
+
+    @property
+    def is_raising(self) -> bool:
+        """A charge went beyond its cash, and no closing has ended that."""
+        return bool(self.state.value(self._charges, self.id))
+
+    @property
+    def deficit(self) -> Deficit:
+        return _deficit(self.state, self.id)
+
+    def _steps(self) -> Iterator[tuple[date, _Source, Money]]:
+        """Each charge, and the PLN that came in between it and the next."""
+        state, charges = self.state, self.state.rows(self._charges, self.id)
+        ends = [*(charge.place for charge in charges[1:]), (state.day, state.next_entry + 1)]
+        sources = ((self._paid, _Source.PAYMENT), (self._proceeds, _Source.PROCEEDS))
+        for charge, (last_day, last_entry) in zip(charges, ends, strict=False):
+            yield charge.day, _Source.CHARGE, charge.value
+            inflows = [
+                (inflow, source)
+                for balance, source in (sources if charge.value else ())
+                for inflow in state.history.movements(balance, self.id, charge.day, last_day)
+                if inflow.value > 0 and charge.place < inflow.place < (last_day, last_entry)
+                if not Entries(state).reversal_of(inflow.entry)
+            ]
+            for inflow, source in sorted(inflows, key=lambda pair: pair[0].place):
+                yield inflow.day, source, inflow.value
+
+    @classmethod
+    def pay(cls, to: Changes, day: date, pool: PoolId, amount: Money, *, at: str | None = None) -> None:
+        to.add(cls._paid, pool, day, amount)
+        if at:
+            to.put(cls._timed, pool, day, Timed(at, amount))
+
+    @classmethod
+    def add_proceeds(cls, to: Changes, day: date, pool: PoolId, amount: Money) -> None:
+        to.add(cls._proceeds, pool, day, amount)
+
+    @classmethod
+    def start_raising(cls, to: Changes, day: date, pool: PoolId, amount: Money) -> None:
+        to.put(cls._charges, pool, day, amount)
+
+    @classmethod
+    def end_raising(cls, to: Changes, day: date, pool: PoolId) -> None:
+        to.put(cls._charges, pool, day, 0)
+
+
+@remembered
+def _deficit(state: State, pool: PoolId) -> Deficit:
+    collateral, left, from_payments, last_day = Collateral(state, pool), 0, 0, None
+    for day, source, amount in Payments(state, pool)._steps():
+        if left and day != last_day:  # money dated before the charge may have covered some of it
+            left = min(left, max(-collateral.at(day - DAY).pln, 0))
+        if source is _Source.CHARGE:
+            left = left + amount if amount else 0
+        else:
+            from_payments += min(left, amount) if source is _Source.PAYMENT else 0
+            left = max(left - amount, 0)
+        last_day = day
+    return Deficit(left and min(left, max(-collateral.pln, 0)), from_payments)

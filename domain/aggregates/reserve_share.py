@@ -1,0 +1,123 @@
+"""The `ReserveShare` aggregate."""
+
+from collections.abc import Sequence
+from datetime import date
+from enum import StrEnum
+from typing import NamedTuple
+
+from domain.aggregates.ids import ContributionId, Shares
+from domain.kernel.aggregate import Aggregate
+from domain.kernel.days import BEGINNING, Period
+from domain.kernel.history import Balance, Changes, Dated, Series, Stock
+from domain.kernel.money import Money, take_in_order
+
+
+class Source(StrEnum):
+    """Where money in the reserve resource came from."""
+
+    RECOVERIES = "recoveries"
+    FEES = "fees"
+    INCOME = "income"
+
+
+class ReserveParts(NamedTuple):
+    """An amount by its sources, in the order in which they are spent (rule 5.7)."""
+
+    recoveries: Money = 0
+    fees: Money = 0
+    income: Money = 0
+
+    @property
+    def total(self) -> Money:
+        return sum(self)
+
+    def take(self, amount: Money) -> "ReserveParts":
+        """As much of `amount` as it can give."""
+        return ReserveParts(**take_in_order(min(amount, self.total), self._asdict()))
+
+    def less(self, taken: "ReserveParts") -> "ReserveParts":
+        return ReserveParts(*(had - gone for had, gone in zip(self, taken, strict=True)))
+
+
+class BalanceDays(NamedTuple):
+    """Cash plus reserve share, summed over days before the book began."""
+
+    period: Period
+    amount: Money
+
+
+class ReserveKey(NamedTuple):
+    member: str
+    fund: str
+    activity: str
+    source: Source
+
+    @property
+    def seat(self) -> ContributionId:
+        return ContributionId(self.member, self.fund, self.activity)
+
+
+class ReserveShare(Aggregate[ContributionId]):
+    """One contribution's share of the reserve resource (CCP § 14–16, 2010 § 12–14).
+
+    Invariants:
+    - It is no collateral: it covers no requirement until a default applies it (rule 5.7).
+    - Only its income can be below zero, after an advance of deferred income to a leaver (2010 § 21).
+    """
+
+    _parts = Balance("reserve", ReserveKey, Stock.RESERVE)
+    _paid_out = Balance("paid-out", ContributionId)  # net of tax
+    _opening_days = Series("opening-balance-days", ContributionId, BalanceDays)
+
+    @property
+    def parts(self) -> ReserveParts:
+        return ReserveParts(
+            **{key.source: amount for key, amount in self.state.balances(self._parts, *self.id).items()}
+        )
+
+    @property
+    def total(self) -> Money:
+        return self.state.total(self._parts, *self.id)
+
+    def take(self, amount: Money) -> ReserveParts:
+        """As much of `amount` as it can give: recoveries first, then fees, then income."""
+        return self.parts.take(amount)
+
+    @property
+    def paid_out(self) -> Money:
+        """To date, net of tax."""
+        return self.state.balance(self._paid_out, self.id)
+
+    @property
+    def opening_days(self) -> BalanceDays | None:
+        return self.state.value(self._opening_days, self.id)
+
+    def movements(self, source: Source, since: date = BEGINNING) -> Sequence[Dated[Money]]:
+        return self.state.movements(self._parts, ReserveKey(*self.id, source), since)
+
+    @classmethod
+    def share_out(cls, to: Changes, day: date, source: Source, shares: Shares) -> None:
+        for seat, amount in shares:
+            to.add(cls._parts, ReserveKey(*seat, source), day, amount)
+
+    @classmethod
+    def credit(cls, to: Changes, day: date, seat: ContributionId, parts: ReserveParts) -> None:
+        for source, amount in zip(Source, parts, strict=True):
+            to.add(cls._parts, ReserveKey(*seat, source), day, amount)
+
+    @classmethod
+    def draw(cls, to: Changes, day: date, seat: ContributionId, parts: ReserveParts) -> None:
+        cls.credit(to, day, seat, ReserveParts().less(parts))
+
+    @classmethod
+    def pay_out(cls, to: Changes, day: date, seat: ContributionId, *, parts: ReserveParts, tax: Money) -> None:
+        cls.draw(to, day, seat, parts)
+        to.add(cls._paid_out, seat, day, parts.total - tax)
+
+    @classmethod
+    def open_with(cls, to: Changes, day: date, seat: ContributionId, days: BalanceDays) -> None:
+        to.put(cls._opening_days, seat, day, days)
+
+    @classmethod
+    def is_moved_by(cls, changes: Changes) -> bool:
+        return bool(changes.touched(cls._parts))

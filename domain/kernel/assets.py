@@ -1,0 +1,27 @@
+"""What a fund can hold: a currency, or a security."""
+
+from domain.kernel.money import format_amount
+
+
+class Asset(str):
+    """A currency's three letters, or an ISIN. It is stored as that text."""
+
+    __slots__ = ()
+
+    @property
+    def is_security(self) -> bool:
+        return len(self) > 3
+
+    @property
+    def is_cash(self) -> bool:
+        return len(self) == 3
+
+
+PLN, EUR = Asset("PLN"), Asset("EUR")
+CURRENCIES = ("PLN", "EUR")
+
+
+def format_quantity(quantity: int, asset: str = PLN) -> str:
+    """1,234.50 PLN, or 5,000 PL0000115192."""
+    amount = format_amount(quantity)
+    return f"{amount if Asset(asset).is_cash else amount.removesuffix('.00')} {asset}"

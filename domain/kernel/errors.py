@@ -1,0 +1,67 @@
+"""What can go wrong, by whose fault it is. Each kind has its exit status."""
+
+from collections.abc import Iterable, Sequence
+
+
+class FundbookError(Exception):
+    """A failure with a message fit for the operator. `field` names the input at fault, if one is."""
+
+    status = 1
+    label = "Error"
+
+    def __init__(self, message: str, field: str | None = None) -> None:
+        super().__init__(message)
+        self.message = message
+        self.field = field
+
+    def at(self, where: str) -> "FundbookError":
+        """The same failure, placed in a file."""
+        return type(self)(f"{where}: {self.message}", self.field) if where else self
+
+
+class Refused(FundbookError):
+    """The rules forbid it."""
+
+    label = "Refused"
+
+
+class BadInput(FundbookError):
+    """The input cannot be read, or names something that does not exist."""
+
+    status = 2
+    label = "Bad input"
+
+
+class BookError(FundbookError):
+    """The book is missing, busy or damaged."""
+
+    status = 3
+
+
+class Damage(BookError):
+    """An entry is not what the chain says that it should be."""
+
+
+def unknown(what: str, name: str, known: Iterable[str], field: str | None = None) -> BadInput:
+    """Name the stranger, and the nearest thing that exists."""
+    from difflib import get_close_matches
+
+    folded = {code.lower(): code for code in sorted(known)}
+    nearest = get_close_matches(name[:100].lower(), folded, n=1, cutoff=0)
+    hint = f"The nearest known is {folded[nearest[0]]}." if nearest else "There is none yet."
+    return BadInput(f"Unknown {what} {name[:100]!r}. {hint}", field or what)
+
+
+def raise_all(faults: list[str], kind: type[FundbookError] = BadInput, most: int = 50) -> None:
+    """Report all of a file's faults at once, if it has any."""
+    if len(faults) == 1:
+        raise kind(faults[0])
+    if faults:
+        more = [f"... and {len(faults) - most} more"] if len(faults) > most else []
+        raise kind("\n  ".join([f"{len(faults)} faults:", *faults[:most], *more]))
+
+
+def listed(items: Sequence[object], most: int = 4) -> str:
+    """For a message: the first few, and how many more."""
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more

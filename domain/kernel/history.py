@@ -1,0 +1,151 @@
+"""What the past is made of, and how a decision asks about it.
+
+Every aggregate keeps its state in two kinds of register. A `Balance` sums dated movements; a `Series`
+holds dated values, each replacing the one before. Both fold in any order, so back-dating costs nothing.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date
+from enum import Enum, auto
+from typing import Any, Generic, NamedTuple, Protocol, TypeAlias, TypeVar, cast
+
+Key: TypeAlias = tuple[str, ...]
+Code: TypeAlias = tuple[str]  # the key of one fund, member, asset or entry
+NoKey: TypeAlias = tuple[()]  # where the book has only one
+BY_CODE, UNKEYED = cast("type[Code]", Code), cast("type[NoKey]", NoKey)
+K = TypeVar("K", bound=Key)
+V = TypeVar("V")
+
+
+class Dated(NamedTuple, Generic[V]):
+    """A value or a movement, with its value date and the entry that brought it."""
+
+    day: date
+    entry: int
+    value: V
+
+    @property
+    def place(self) -> tuple[date, int]:
+        """In the book's order: by value date, and then as recorded (rule 1.3)."""
+        return self.day, self.entry
+
+
+class Stock(Enum):
+    """What a balance counts, for the checks that look at every movement: overdrafts, takeovers, double entry."""
+
+    FREE = auto()  # collateral
+    PENDING = auto()  # collateral that awaits withdrawal
+    PAID = auto()  # PLN paid towards calls
+    RESERVE = auto()
+    TAX_OWED = auto()
+    LENT = auto()
+    SUSPENSE = auto()
+    LOSS_WAITING = auto()
+    BORNE = auto()
+    ADDITIONAL_PAID = auto()
+    RECOVERED = auto()
+    OWED_TO_DEFAULTER = auto()
+
+    __hash__ = object.__hash__  # Enum's own is written in Python, and every movement pays for it
+
+
+class Register(Generic[K]):
+    def __init__(self, name: str, key: type[K]) -> None:
+        self.name, self.key = name, key
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+class Balance(Register[K]):
+    """Amounts that events move."""
+
+    def __init__(self, name: str, key: type[K], stock: Stock | None = None) -> None:
+        super().__init__(name, key)
+        self.stock = stock
+
+
+class Series(Register[K], Generic[K, V]):
+    """Values that events replace.
+
+    `ahead` values may be dated in the future. `bulky` ones are not worth keeping in memory.
+    `rank` lets `History.above` find the few values that matter among many.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        key: type[K],
+        shape: type[V],
+        *,
+        ahead: bool = False,
+        bulky: bool = False,
+        rank: Callable[[V], int] | None = None,
+    ) -> None:
+        super().__init__(name, key)
+        self.shape, self.ahead, self.bulky, self.rank = shape, ahead, bulky, rank
+
+
+class Applicable(Protocol):
+    """An event, as far as the kernel knows one."""
+
+    def apply(self, to: "Changes") -> None: ...
+
+
+class Changes:
+    """What some events do to the registers."""
+
+    def __init__(self, events: Iterable[Applicable] = ()) -> None:
+        self.moves: list[tuple[Balance[Any], Key, date, int]] = []
+        self.values: list[tuple[Series[Any, Any], Key, date, Any]] = []
+        self.voided: dict[int, date] = {}
+        for event in events:
+            event.apply(self)
+
+    def add(self, balance: Balance[K], key: K, day: date, amount: int) -> None:
+        if amount:
+            self.moves.append((balance, key, day, amount))
+
+    def put(self, series: Series[K, V], key: K, day: date, value: V) -> None:
+        self.values.append((series, key, day, value))
+
+    def void(self, entry: int, day: date) -> None:
+        """From `day` on, the values that `entry` put are as if they had never been."""
+        self.voided[entry] = day
+
+    def touched(self, register: Register[K]) -> list[K]:
+        """The keys that it changes in one register."""
+        return [cast(K, key) for changed, key, _, _ in (*self.moves, *self.values) if changed is register]
+
+    def netted(self) -> dict[tuple[Balance[Any], Key, date], int]:
+        """One movement for each balance and day, and none of zero."""
+        net: dict[tuple[Balance[Any], Key, date], int] = {}
+        for move in self.moves:
+            net[move[:3]] = net.get(move[:3], 0) + move[3]
+        return net if len(net) == len(self.moves) else {place: amount for place, amount in net.items() if amount}
+
+
+class History(Protocol):
+    """The book as known at entry `head`. Rows come by date, then in recording order (rule 1.3)."""
+
+    @property
+    def head(self) -> int: ...
+
+    def keys(self, register: Register[K], owner: str | None = None) -> Sequence[K]:
+        """In order, every key that may have rows; with `owner`, those that begin with it."""
+
+    def latest(self, series: Series[K, V], key: K, day: date) -> Dated[V] | None: ...
+
+    def between(self, series: Series[K, V], key: K, first: date, last: date) -> Sequence[Dated[V]]: ...
+
+    def above(self, series: Series[K, V], key: K, rank: int, day: date) -> Sequence[Dated[V]]: ...
+
+    def balance(self, balance: Balance[K], key: K, day: date) -> int: ...
+
+    def movements(self, balance: Balance[K], key: K, first: date, last: date) -> Sequence[Dated[int]]: ...
+
+    def command(self, entry: int) -> object: ...
+
+    def events(self, entry: int) -> Sequence[Applicable]: ...
+
+    def entry_of(self, ref: str) -> int | None: ...

@@ -1,0 +1,119 @@
+"""The one way to know a state: a history, seen at the end of one day (rule 1.3)."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from datetime import date
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar, cast
+
+from domain.kernel.days import BEGINNING, END
+from domain.kernel.draft import Draft
+from domain.kernel.history import Balance, Changes, Dated, History, K, Register, Series, V
+from domain.kernel.revision import Fix, Revision
+from domain.rulebooks.rulebook import Rulebook
+
+P = ParamSpec("P")
+R = TypeVar("R")
+_UNKNOWN = object()
+
+
+class State:
+    __slots__ = ("day", "history", "memo", "revision", "rulebook")
+
+    def __init__(self, history: History, rulebook: Rulebook, day: date, revision: Revision | None = None) -> None:
+        """Without a revision, today's rules apply."""
+        self.history, self.rulebook, self.day, self.revision = history, rulebook, day, revision
+        self.memo: dict[Hashable, Any] = {}
+
+    def at(self, day: date) -> "State":
+        return self if day == self.day else _on_day(self, day)
+
+    @property
+    def ever(self) -> "State":
+        """With all that is recorded, whatever its date."""
+        return self.at(END)
+
+    def each_day(self, first: date) -> Iterator["State"]:
+        """The end of each day up to this one. None is kept, so memory stays flat."""
+        for ordinal in range(first.toordinal(), self.day.toordinal() + 1):
+            yield State(self.history, self.rulebook, date.fromordinal(ordinal), self.revision)
+
+    def of(self, history: History) -> "State":
+        """The same day and rules, on another history."""
+        return State(history, self.rulebook, self.day, self.revision)
+
+    def after(self, changes: Changes) -> "State":
+        """As it would be with these changes."""
+        draft = Draft(self.history)
+        draft.add(changes)
+        return self.of(draft)
+
+    @property
+    def next_entry(self) -> int:
+        """The number of the entry that is being decided."""
+        return self.history.head + 1
+
+    def cite(self, topic: str) -> str:
+        return self.rulebook.clauses[topic]
+
+    def lacks(self, fix: Fix) -> bool:
+        """Whether this is an entry from before the fix, being decided again."""
+        return self.revision is not None and self.revision.lacks(fix)
+
+    # How an aggregate reads its own registers
+
+    def latest(self, series: Series[K, V], key: K) -> Dated[V] | None:
+        return self.history.latest(series, key, self.day)
+
+    def value(self, series: Series[K, V], key: K) -> V | None:
+        row = self.history.latest(series, key, self.day)
+        return row.value if row else None
+
+    def rows(self, series: Series[K, V], key: K, since: date = BEGINNING) -> Sequence[Dated[V]]:
+        return self.history.between(series, key, since, self.day)
+
+    def each(self, series: Series[K, V], owner: str | None = None) -> dict[K, Dated[V]]:
+        """The latest value of every key."""
+        history, day = self.history, self.day
+        return {key: row for key in history.keys(series, owner) if (row := history.latest(series, key, day))}
+
+    def balance(self, balance: Balance[K], key: K) -> int:
+        return self.history.balance(balance, key, self.day)
+
+    def movements(self, balance: Balance[K], key: K, since: date = BEGINNING) -> Sequence[Dated[int]]:
+        return self.history.movements(balance, key, since, self.day)
+
+    def keys(self, register: Register[K], *prefix: str) -> list[K]:
+        """Every key that begins with `prefix`, whatever the dates of its rows."""
+        size = len(prefix)
+        return [key for key in self.history.keys(register, prefix[0] if prefix else None) if key[:size] == prefix]
+
+    def balances(self, balance: Balance[K], *prefix: str) -> dict[K, int]:
+        """Every balance other than zero whose key begins with `prefix`."""
+        found, size = {}, len(prefix)
+        for key in self.history.keys(balance, prefix[0] if prefix else None):
+            if key[:size] == prefix and (amount := self.history.balance(balance, key, self.day)):
+                found[key] = amount
+        return found
+
+    def total(self, balance: Balance[K], *prefix: str) -> int:
+        return sum(self.balances(balance, *prefix).values())
+
+
+def remembered(function: Callable[Concatenate[State, P], R]) -> Callable[Concatenate[State, P], R]:
+    """Work a figure out once for each state. Callers share the result, and must not change it."""
+
+    work: Callable[..., R] = function
+
+    @wraps(function)
+    def remembering(state: State, *args: Any) -> Any:
+        key = (work, args)
+        if (found := state.memo.get(key, _UNKNOWN)) is _UNKNOWN:
+            found = state.memo[key] = work(state, *args)
+        return found
+
+    return cast("Callable[Concatenate[State, P], R]", remembering)
+
+
+@remembered
+def _on_day(state: State, day: date) -> State:
+    return State(state.history, state.rulebook, day, state.revision)

@@ -1,0 +1,78 @@
+"""Opening funds and setting parameters. A house amends an hour, a lead time or a ratio by a resolution (rule 1.9)."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from domain.aggregates.fund import funds
+from domain.aggregates.parameters import Parameters, Setting
+from domain.events.base import Event
+from domain.events.setup import FundOpened, ParametersSet
+from domain.kernel.days import months_after
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.state import State
+from domain.rulebooks.rulebook import Method
+from domain.rules.deadlines import require_term
+
+# How narrowly a parameter can be set. Any other can be set for one member.
+_FOR_THE_BOOK = frozenset(
+    {"dedicated_first_share", "dedicated_second_share", "own_funds_floor", "review_months"}
+    | {"report_months", "resolution_months", "risk_days", "risk_change_days"}
+)
+_FOR_A_POOL = frozenset(  # for a fund, unless pools span funds
+    {"due_hour", "due_days", "notice_hour", "record_days", "deposit_cutoff"}
+    | {"withdrawal_days", "withdrawal_cutoff", "withdrawal_hour"}
+)
+_FOR_A_FUND = frozenset(
+    {"first_call_days", "update_hour", "payout_months", "substitution_minutes", "additional_days"}
+    | {"loan_days", "loan_hour", "exit_days", "deferred_income_share", "futures_days"}
+)
+AMENDABLE = _FOR_THE_BOOK | _FOR_A_POOL | _FOR_A_FUND
+_SIZING = ("window", "multiplier")
+
+
+def open_fund(state: State, fund: str, *, name: str, method: str | None, values: Mapping[str, str]) -> Iterator[Event]:
+    if fund in funds(state.ever):
+        raise Refused(f"The fund {fund} is open already.", "fund")
+    offered = list(state.rulebook.minimums)
+    method = method or (offered[0] if len(offered) == 1 else None)
+    if method is None or method not in offered:
+        raise BadInput(f"method must be {' or '.join(offered)} in a {state.rulebook.name} book.", "method")
+    yield FundOpened(state.day, fund, name, Method(method))
+    if values:
+        yield ParametersSet(state.day, tuple(Setting(parameter, value, fund) for parameter, value in values.items()))
+
+
+def set_parameters(state: State, settings: Sequence[Setting], *, consented: bool) -> ParametersSet:
+    """`consented`: the Supervisory Board has agreed to a long resolution (2010 § 8.2–3)."""
+    for setting in settings:
+        if (setting.member or setting.activity) and setting.name in _SIZING:
+            raise BadInput(f"{setting.name} sizes the whole fund, and cannot be set for some members.", setting.name)
+        if setting.name in AMENDABLE:
+            _require_amendment(state, setting)
+    until = settings[0].until
+    require_term(state, until)
+    months = Parameters(state).get("resolution_months")
+    if months and until and until > (limit := months_after(state.day, int(months))) and not consented:
+        raise Refused(
+            f"A change that runs past {limit}, over {'one month' if months == '1' else f'{months} months'}, needs "
+            f"the Supervisory Board's consent ({state.cite('resolution')}–3). State it in --note.",
+            "note",
+        )
+    return ParametersSet(state.day, tuple(settings))
+
+
+def _require_amendment(state: State, setting: Setting) -> None:
+    name, rulebook = setting.name, state.rulebook
+    if name not in rulebook.defaults:
+        raise BadInput(f"{name} is not used in a {rulebook.name} book.", name)
+    if setting.member or setting.activity:
+        raise BadInput(f"{name} is the same for all members. Leave out member and activity.", name)
+    if setting.fund and (name in _FOR_THE_BOOK or (name in _FOR_A_POOL and rulebook.pooled)):
+        raise BadInput(f"{name} is the same for all funds of a {rulebook.name} book. Leave out fund.", name)
+    if name in ("payout_months", "report_months") and 12 % int(setting.value):
+        raise BadInput(f"{name} must divide the year: 1, 2, 3, 4, 6 or 12.", name)
+    if not setting.resolution:
+        raise Refused(
+            f"The rulebook prints {name} as {rulebook.defaults[name]}, and only a resolution amends that (rule 1.9). "
+            "Name it in --resolution.",
+            "resolution",
+        )

@@ -1,0 +1,69 @@
+"""What rests on an entry, and so must be reversed before it (rule 1.8)."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from domain.aggregates.collateral import Collateral
+from domain.aggregates.contribution import Contribution, memberships, parts_of, pool_of
+from domain.aggregates.default import Default
+from domain.aggregates.fund import Fund, funds
+from domain.aggregates.ids import ContributionId
+from domain.aggregates.losses import StepKind
+from domain.aggregates.reserve_share import ReserveShare
+from domain.events.base import Event, events_of
+from domain.events.membership import MemberAdmitted
+from domain.kernel.history import Changes
+from domain.kernel.state import State
+from domain.rules.corrections.guards import Undo
+
+_ON_THE_CLAIM = (StepKind.RECOVERY, StepKind.WRITE_OFF)
+
+
+def reversal_obstacles(ever: State, entry: int, undo: Undo) -> Iterator[str]:
+    """Each in words. `ever` is the state at the end of time."""
+    if undo is Undo.ALWAYS:
+        return
+    events = events_of(ever, entry)
+    changes = Changes(events)
+    cases = Default.stepped_in(changes)
+    for case in cases:
+        for _, later, step in reversed(Default(ever, case).steps):
+            if later > entry and (undo is Undo.LATEST_STEP or step.kind in _ON_THE_CLAIM):
+                yield f"entry {later} ({step}) is a later step in the default of {case.defaulter}; reverse that first"
+    yield from _later_statuses(ever, entry, Contribution.changed_in(changes))
+    yield from _later_decisions(ever, entry, undo, events)
+    if undo is Undo.LATEST_STEP:  # the defaulter may have been reinstated since
+        yield from _later_statuses(ever, entry, [seat for case in cases for seat in memberships(ever, case.defaulter)])
+    if isinstance(admitted := events[0], MemberAdmitted):
+        yield from _left_behind(ever, admitted.seat, changes)
+
+
+def _later_statuses(ever: State, entry: int, seats: Iterable[ContributionId]) -> Iterator[str]:
+    for seat in seats:
+        if later := [change.entry for change in Contribution(ever, seat).changes() if change.entry > entry]:
+            yield f"the status of {seat} changed again in entry {later[-1]}; reverse that first"
+
+
+def _later_decisions(ever: State, entry: int, undo: Undo, events: Sequence[Event]) -> Iterator[str]:
+    first = min(event.day for event in events)
+    named = {fund for event in events for _, fund in event.subjects() if fund}
+    for fund in sorted(named or funds(ever)):
+        for day, later, decision in reversed(Fund(ever, fund).decisions(first)):
+            rests_on_it = {
+                Undo.BEFORE_DECISION: True,
+                Undo.BEFORE_SPENDING: decision.rests_on_reserve,
+                Undo.LATEST_STEP: decision.rests_on_everything,
+            }[undo]
+            if later > entry and rests_on_it:
+                advice = "record the opposite change instead" if decision.is_daily else "reverse that first"
+                yield f"`{decision}` of {day}, entry {later}, rests on it; {advice}"
+
+
+def _left_behind(ever: State, seat: ContributionId, own: Changes) -> Iterator[str]:
+    """An admission cannot vanish from under money that came after it."""
+    pool, brought = pool_of(ever, seat), Collateral.moved_in(own)
+    alone = len(parts_of(ever, pool)) == 1
+    held = [
+        lot for lot in Collateral(ever, pool).holdings if (alone or lot.earmark == seat.fund) and lot not in brought
+    ]
+    if held or (any(ReserveShare(ever, seat).parts) and not ReserveShare.is_moved_by(own)):
+        yield f"{seat} holds {held[0].asset if held else 'a reserve share'}; reverse what brought it first"

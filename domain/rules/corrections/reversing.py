@@ -1,0 +1,71 @@
+"""Cancelling an entry, without editing anything (rule 1.8)."""
+
+from collections.abc import Iterable, Iterator
+
+from domain.aggregates.additional_calls import open_additional
+from domain.aggregates.calls import CallId, Calls, Lapse
+from domain.aggregates.contribution import Contribution, heir
+from domain.aggregates.entries import Entries
+from domain.events.additional import (
+    AdditionalContributionCalled,
+    AdditionalContributionLapsed,
+    AdditionalContributionPaid,
+)
+from domain.events.base import DependentEvent, EntryReversed, Event, Reversed, dependent_events, events_of
+from domain.events.membership import ExitSettled
+from domain.events.notices import CallLapsed, ContributionCalled
+from domain.events.plan import Plan
+from domain.kernel.errors import Refused
+from domain.kernel.history import Stock
+from domain.kernel.state import State
+from domain.rules.corrections.guards import NEVER_NEGATIVE, Undo
+from domain.rules.corrections.obstacles import reversal_obstacles
+from domain.rules.default.additional_contributions import reassign_excess
+
+
+def reverse(state: State, entry: int, *, undo: Undo, reason: str) -> list[Event]:
+    """The opposite of each of its events, on that event's own day or on the first open one."""
+    ever, events = state.ever, events_of(state, entry)
+    entries = Entries(ever)
+    if earlier := entries.reversal_of(entry):
+        raise Refused(f"Entry {entry} was reversed already, by entry {earlier.entry} (rule 1.8).")
+    if obstacle := next(reversal_obstacles(ever, entry, undo), None):
+        raise Refused(f"Entry {entry} cannot be reversed: {obstacle} (rule 1.8).")
+
+    standing = [
+        event for event in events if not (isinstance(event, DependentEvent) and entries.reversal_of(event.rests_on))
+    ]
+    first_open, plan = entries.first_open_day, Plan(ever)
+    plan.add(EntryReversed(max(min(event.day for event in events), first_open), entry, reason))
+    plan.extend(Reversed(max(event.day, first_open), event) for event in standing + dependent_events(ever, entry))
+    for event in events:
+        plan.extend(_aftermath(plan.state, before=ever, entry=entry, undone=event))
+    return plan.events
+
+
+def _aftermath(state: State, *, before: State, entry: int, undone: Event) -> Iterator[Event]:
+    """What follows from an event's going. `state` is without it."""
+    first_open = Entries(state).first_open_day
+    match undone:
+        case AdditionalContributionCalled(levy=levy):
+            yield from reassign_excess(state, levy, first_open)
+        case AdditionalContributionPaid(levy=levy):  # a debtor that has defaulted since will not pay it again
+            since = Contribution(state, heir(state, levy.seat)).changes()[-1]
+            if since.value.defaulted and (unpaid := open_additional(state).get(levy)):
+                yield AdditionalContributionLapsed(max(since.day, first_open), levy, unpaid)
+        case ContributionCalled(pool=pool, call=call):  # later calls counted this one in their totals
+            id = CallId(undone.day, entry, call.number)
+            later = [issued for issued in Calls(state, pool).issued(undone.day) if issued.entry > entry]
+            own = [standing for standing in Calls(before, pool).all(undone.day) if standing.id == id]
+            if later and own:
+                lapse = Lapse(id, call.amount - call.paid_before - own[0].lapsed, moved=False)
+                yield CallLapsed(max(later[-1].day, first_open), pool, lapse)
+
+
+def guarded_in_reversal(events: Iterable[Event], *, overdraw: bool) -> frozenset[Stock]:
+    """A reversal leaves no reserve share below zero either, unless it undoes the exit that made one good."""
+    if overdraw:  # the bank took the payment back
+        return NEVER_NEGATIVE - {Stock.FREE}
+    return (
+        NEVER_NEGATIVE if any(isinstance(event, ExitSettled) for event in events) else NEVER_NEGATIVE | {Stock.RESERVE}
+    )

@@ -1,0 +1,31 @@
+"""What a fund accepts (rule 3.1; CCP § 4.1–1a, 2010 § 5.1)."""
+
+from domain.aggregates.market import Market
+from domain.kernel.assets import EUR
+from domain.kernel.errors import Refused
+from domain.kernel.state import State
+from domain.rulebooks.rulebook import SecurityKind
+
+
+def require_currency(state: State, currency: str) -> None:
+    """PLN, and under CCP also EUR (CCP § 4.1a)."""
+    if currency not in state.rulebook.currencies:
+        raise Refused(
+            f"A {state.rulebook.name} book takes no {currency}, only PLN ({state.cite('eligible')}).", "currency"
+        )
+
+
+def require_eligible(state: State, isin: str) -> None:
+    """Polish Treasury securities, and under CCP also other EU states' debt in EUR (CCP § 4.1, 2010 § 5.1)."""
+    security = Market(state).security(isin)
+    if security is None:
+        raise Refused(
+            f"{isin} is not a registered bond on {state.day}, so it is not eligible ({state.cite('eligible')}). "
+            "If it is a Treasury security, use `register-security` first.",
+            "isin",
+        )
+    foreign = security.kind is SecurityKind.EU_SOVEREIGN
+    if security.kind not in state.rulebook.eligible or (foreign and security.currency != EUR):
+        raise Refused(
+            f"{isin} ({security.kind}, in {security.currency}) is not eligible ({state.cite('eligible')}).", "isin"
+        )

@@ -1,0 +1,55 @@
+"""What a fund holds."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from domain.aggregates.collateral import Collateral, Holding
+from domain.aggregates.contribution import in_fund, pools_of
+from domain.aggregates.ids import ContributionId, PoolId
+from domain.aggregates.loans import Loans
+from domain.kernel.money import Money
+from domain.kernel.state import State
+from domain.rules.cover.position import cash_of, position_of
+from domain.rules.cover.valuation import Valuation, value_of
+
+
+class Resources(NamedTuple):
+    """Collateral as counted, less what defaults have used."""
+
+    of_members: Money
+    of_leavers: Money  # and of defaulters: it waits for their exits
+    surplus: Money  # above the caps, and so not counted
+    lent: Money  # paid out of the cash, until it is repaid
+
+    @property
+    def held(self) -> Money:
+        return self.of_members + self.of_leavers - self.lent
+
+    @property
+    def for_a_new_default(self) -> Money:
+        return self.of_members - self.lent
+
+
+def resources_of(state: State, fund: str) -> Resources:
+    positions = [position_of(state, seat) for seat in in_fund(state, fund)]
+    return Resources(
+        of_members=sum(position.resources for position in positions if position.membership.present),
+        of_leavers=sum(position.resources for position in positions if not position.membership.present),
+        surplus=sum(position.counted.surplus for position in positions),
+        lent=Loans(state).lent_by(fund),
+    )
+
+
+def cash_in_hand(state: State, fund: str) -> Money:
+    """The contributions' PLN, less what is lent."""
+    return sum(cash_of(state, seat) for seat in in_fund(state, fund)) - Loans(state).lent_by(fund)
+
+
+def assets_held(state: State, seats: Collection[ContributionId]) -> list[Valuation]:
+    """Each lot of these contributions' pools. What their funds have lent is a further lot of PLN, below zero."""
+    lots = (pair for pool in sorted(pools_of(state, seats)) for pair in Collateral(state, pool).holdings.items())
+    valued = [value_of(state, lot, holding) for lot, holding in lots if holding.quantity > 0]
+    if lent := sum(Loans(state).lent_by(fund) for fund in {seat.fund for seat in seats}):
+        cash = value_of(state, PoolId("", "").lot(), Holding(lent))
+        valued.append(cash._replace(market_value=-lent, value=-lent))
+    return valued

@@ -1,0 +1,146 @@
+"""The house's own resources: the two dedicated amounts (DR), and its capital beyond them (section 6)."""
+
+from collections.abc import Mapping
+from datetime import date
+from fractions import Fraction
+from math import floor
+from typing import NamedTuple
+
+from domain.aggregates.capital import AllocatedShare, Allocation, Capital, CapitalStatement
+from domain.aggregates.contribution import required_in
+from domain.aggregates.fund import funds, require_in_order
+from domain.aggregates.parameters import Parameters
+from domain.events.base import Event
+from domain.events.plan import Plan
+from domain.events.setup import CapitalSet, ResourcesAllocated, ResourcesSpent
+from domain.kernel.days import months_after
+from domain.kernel.errors import Refused
+from domain.kernel.money import Money, format_amount, half_up, ratio, split, times
+from domain.kernel.state import State, remembered
+from domain.rulebooks.rulebook import Layer
+
+
+def dedicated_minimum(state: State, layer: Layer, minimum_capital: Money) -> Money:
+    """Each dedicated amount is 25% of minimum capital; the first may be more (DR I)."""
+    return times(minimum_capital, ratio(_dedicated_share(state, layer)))
+
+
+def _dedicated_share(state: State, layer: Layer) -> str:
+    return Parameters(state)["dedicated_first_share" if layer is Layer.DEDICATED_FIRST else "dedicated_second_share"]
+
+
+def set_capital(
+    state: State, *, own_funds: Money, minimum_capital: Money, first: Money, second: Money | None
+) -> list[Event]:
+    """State the two amounts, and allocate them (DR I, II.2)."""
+    least, usual = (
+        dedicated_minimum(state, layer, minimum_capital) for layer in (Layer.DEDICATED_FIRST, Layer.DEDICATED_SECOND)
+    )
+    second = usual if second is None else second
+    if first < least:
+        raise Refused(
+            f"first must be at least {format_amount(least)}, {_dedicated_share(state, Layer.DEDICATED_FIRST)} "
+            f"of minimum capital, not {format_amount(first)} (DR I).",
+            "first",
+        )
+    if second not in (0, usual):
+        raise Refused(
+            f"second must be {format_amount(usual)}, {_dedicated_share(state, Layer.DEDICATED_SECOND)} "
+            f"of minimum capital, or 0, not {format_amount(second)} (DR I).",
+            "second",
+        )
+    if first + second > own_funds:
+        raise Refused(
+            f"own_funds are less than the {format_amount(first + second)} dedicated out of them (DR I).", "own_funds"
+        )
+    plan = Plan(state)
+    plan.add(CapitalSet(state.day, CapitalStatement(own_funds, minimum_capital, first, second)))
+    return plan.events + reallocate(plan.state)
+
+
+def reallocate(state: State) -> list[Event]:
+    """At each update, what is unspent goes to the funds by what each requires (DR II.2–3)."""
+    if not (stated := Capital(state).stated):
+        return []
+    required = {fund: sum(required_in(state, fund).values()) for fund in funds(state)}
+    return [ResourcesAllocated(state.day, _allocation_by(state, stated.entry, required))]
+
+
+def allocate(amount: Money, required: Mapping[str, Money]) -> dict[str, Money]:
+    """Pro rata, to the nearest grosz; what rounding leaves over falls on the biggest fund (rule 6.2; DR II.5)."""
+    if not required:
+        return {}
+    weights = required if any(required.values()) else dict.fromkeys(required, 1)
+    total = sum(weights.values())
+    shares = {fund: half_up(Fraction(amount * weight, total)) for fund, weight in weights.items()}
+    shares[min(weights, key=lambda fund: (-weights[fund], fund))] += amount - sum(shares.values())
+    return shares
+
+
+def _allocation_by(state: State, entry: int, required: Mapping[str, Money]) -> Allocation:
+    capital = Capital(state)
+    first, second = allocate(capital.first_left, required), allocate(capital.second_left, required)
+    shares = {
+        fund: AllocatedShare(
+            required=amount,
+            first=first[fund],
+            second=second[fund],
+            first_spent=capital.spent(Layer.DEDICATED_FIRST, fund),
+            second_spent=capital.spent(Layer.DEDICATED_SECOND, fund),
+        )
+        for fund, amount in required.items()
+    }
+    return Allocation(entry, shares)
+
+
+@remembered
+def allocated_shares(state: State) -> dict[str, AllocatedShare]:
+    """Each fund's part of the last allocation (DR II.4)."""
+    last, stated = Capital(state).last_allocation, Capital(state).stated
+    if not last:
+        return {}
+    if stated and last.value.capital != stated.entry:  # the capital was back-dated past an update
+        required = {fund: share.required for fund, share in last.value.shares.items()}
+        return _allocation_by(state, stated.entry, required).shares
+    return last.value.shares
+
+
+class Dedicated(NamedTuple):
+    first: Money = 0
+    second: Money = 0
+
+
+def dedicated_to(state: State, fund: str) -> Dedicated:
+    """What is left of the fund's share of each amount (rule 6.3)."""
+    if not (share := allocated_shares(state).get(fund)):
+        return Dedicated()
+    first = share.first - (Capital(state).spent(Layer.DEDICATED_FIRST, fund) - share.first_spent)
+    second = share.second - (Capital(state).spent(Layer.DEDICATED_SECOND, fund) - share.second_spent)
+    return Dedicated(max(first, 0), max(second, 0))
+
+
+def own_capital(state: State) -> Money:
+    """What else the house loses before it calls additional contributions: down to 110% of its minimum (CCP § 21.1)."""
+    if not (stated := Capital(state).stated):
+        return 0
+    own_funds, minimum_capital, first, second = stated.value
+    free = floor(own_funds - first - second - minimum_capital * ratio(Parameters(state)["own_funds_floor"]))
+    return max(free - Capital(state).spent(Layer.OWN_CAPITAL), 0)
+
+
+def spend_dedicated(state: State, amount: Money) -> ResourcesSpent:
+    """The second amount also covers a loss that is no default (DR I)."""
+    require_in_order(state, funds(state))
+    stated, left = Capital(state).stated, {fund: dedicated_to(state, fund).second for fund in funds(state)}
+    if not stated or amount > sum(left.values()):
+        raise Refused(
+            f"Only {format_amount(sum(left.values()))} PLN is left of the second dedicated amount (DR I). "
+            "`set-capital` states it afresh.",
+            "amount",
+        )
+    return ResourcesSpent(state.day, stated.entry, split(amount, left))
+
+
+def review_due(state: State, last: date) -> date:
+    """They are reviewed at least once a year (DR II.1)."""
+    return months_after(last, Parameters(state).whole("review_months"))

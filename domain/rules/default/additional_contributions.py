@@ -1,0 +1,123 @@
+"""Additional contributions: their cap, their deadlines, and how they are paid (rule 5.5; CCP § 21, 2010 § 18)."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import TypeAlias
+
+from domain.aggregates.additional_calls import AdditionalCall, Instalment, open_additional
+from domain.aggregates.calendar import calendar_of
+from domain.aggregates.contribution import heir, in_fund, pool_of
+from domain.aggregates.entries import Entries
+from domain.aggregates.fund import Fund
+from domain.aggregates.ids import AdditionalCallId, ContributionId
+from domain.aggregates.parameters import Parameters
+from domain.aggregates.reserve_share import ReserveShare
+from domain.events.additional import AdditionalContributionCalled, AdditionalContributionPaid, PaymentReassigned
+from domain.events.base import Event, dependent_events, events_of
+from domain.events.collateral import CashPaid
+from domain.events.plan import Plan
+from domain.kernel.assets import PLN
+from domain.kernel.days import BEGINNING, Deadline
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.money import UNLIMITED, Money, cap, split, take_in_order
+from domain.kernel.state import State
+from domain.rules.deadlines import due_at, require_not_before
+from domain.rules.naming import named_pool, named_seats
+from domain.rules.reserve import payout_bar
+
+Schedule: TypeAlias = Sequence[tuple[str | None, int]]  # each instalment's deadline, if one is stated, and its weight
+AT_ONCE: Schedule = ((None, 1),)
+
+
+def additional_limit(state: State, seat: ContributionId, *, key: Money, called: Money = 0) -> Money:
+    """The most that one contribution can still be called for in a default.
+
+    `key` is its requirement when the default was declared, and `called` is what this default has called of it so far.
+    CCP § 21.2 allows 50% of the key in all. 2010 § 18.1a allows 110% in each call, and has no limit at all without a
+    liquidity agreement. The ratio is the parameter `additional_cap`.
+    """
+    parameters = Parameters.of(state, seat)
+    limit = cap(key, parameters["additional_cap"])
+    if not state.rulebook.cap_per_call:
+        return limit - called
+    return limit if parameters["liquidity_agreement"] == "true" else UNLIMITED
+
+
+def call_additional(
+    state: State, levy: AdditionalCallId, amount: Money, schedule: Schedule
+) -> AdditionalContributionCalled:
+    """Due on the next business day at the earliest, at once or in instalments (CCP § 21.3, 2010 § 18.2)."""
+    earliest = calendar_of(state, levy.fund).shift(state.day, Parameters(state, levy.fund).whole("additional_days"))
+    parts, instalments = split(amount, dict(enumerate(weight for _, weight in schedule))), []
+    for (stated, _), part in zip(schedule, parts.values(), strict=True):
+        if stated:
+            require_not_before(Deadline(stated), earliest, state.cite("additional"))
+        if part:
+            instalments.append(Instalment(due_at(state, levy.fund, earliest, stated), part))
+    return AdditionalContributionCalled(state.day, levy, tuple(sorted(instalments)))
+
+
+def pay_additional(
+    state: State, member: str, *, fund: str | None, activity: str, amount: Money, at: str | None
+) -> list[Event]:
+    """It pays the loss (CCP § 21.4), oldest call first. An excess becomes contribution cash."""
+    seats, owed = named_seats(state, member, fund, activity), {}
+    for levy, still_open in open_additional(state).items():
+        if heir(state, levy.seat) in seats:
+            call = AdditionalCall(state, levy)
+            owed[levy] = still_open - (call.ever.lapsed - call.lapsed)  # what has lapsed since stays lapsed
+    calling = sorted({levy.fund for levy in owed})
+    if len(calling) > 1 and not state.rulebook.pooled:
+        raise BadInput(f"fund is missing: {member} has additional calls in {', '.join(calling)}.", "fund")
+    pool = named_pool(state, member, fund or next(iter(calling), None), activity)
+    plan, met = Plan(state), take_in_order(amount, owed)
+    for levy, part in met.items():
+        plan.add(AdditionalContributionPaid(state.day, levy, heir(state, levy.seat), part, at=at))
+        plan.extend(reassign_excess(plan.state.ever, levy))
+    if excess := amount - sum(met.values()):
+        plan.add(CashPaid(state.day, pool, PLN, excess, at=at))
+    return plan.events
+
+
+def additional_from_reserve(state: State, seat: ContributionId) -> Iterator[Event]:
+    """A reserve share pays the open additional calls (CCP § 16.4, 22.3; 2010 § 14)."""
+    left = ReserveShare(state, seat).parts
+    for levy, amount in take_in_order(left.total, open_additional(state, seat)).items():
+        drawn = left.take(amount)
+        left = left.less(drawn)
+        yield AdditionalContributionPaid(state.day, levy, seat, amount, reserve=drawn)
+
+
+def apply_reserve(state: State, fund: str) -> list[Event]:
+    """For all of a fund's members, while its payouts are stopped (CCP § 16.4, 2010 § 14)."""
+    clause = state.cite("reserve-applied")
+    Fund(state, fund).require_in_order()
+    if not state.rulebook.hold_stops_everything and not payout_bar(state, fund):
+        raise Refused(f"Payouts of {fund} are not suspended ({clause}). `suspend-payouts` comes first.")
+    if not (events := [event for seat in in_fund(state, fund) for event in additional_from_reserve(state, seat)]):
+        raise Refused(f"No member of {fund} has both a reserve share and an open additional call ({clause}).")
+    return events
+
+
+def reassign_excess(ever: State, levy: AdditionalCallId, first_open: date = BEGINNING) -> Iterator[Event]:
+    """When more has been paid than is called, the newest payments become contribution cash.
+
+    `ever` is the state at the end of time, with the call cancelled or the earlier payment added.
+    """
+    call = AdditionalCall(ever, levy)
+    if (excess := call.paid - (call.called - call.lapsed)) > 0:
+        for (entry, paid), amount in take_in_order(excess, dict(_payments(call))).items():
+            yield PaymentReassigned(max(paid.day, first_open), entry, pool_of(ever, paid.seat), amount, levy=levy)
+
+
+def _payments(call: AdditionalCall) -> Iterator[tuple[tuple[int, AdditionalContributionPaid], Money]]:
+    """Newest first, each with what of it still pays the call."""
+    ever = call.state
+    for _, entry, _ in reversed(call.payments):
+        if entry == ever.next_entry or Entries(ever).reversal_of(entry):
+            continue
+        moved = (event for event in dependent_events(ever, entry) if isinstance(event, PaymentReassigned))
+        reassigned = (event.amount for event in moved if event.levy == call.id)
+        for event in events_of(ever, entry):
+            if isinstance(event, AdditionalContributionPaid) and event.levy == call.id:
+                yield (entry, event), event.amount - sum(reassigned)

@@ -1,0 +1,55 @@
+"""What the Board may resolve in a default (CCP § 7.4, 9.2 and 16.3, 2010 § 9.1)."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from domain.aggregates.contribution import AdjustmentBase, pool_of
+from domain.aggregates.default import all_defaults, open_defaults
+from domain.aggregates.fund import Fund, Suspendable, Suspension
+from domain.aggregates.ids import ContributionId
+from domain.aggregates.losses import StepKind
+from domain.events.base import Event
+from domain.events.collateral import AdjustmentBaseSet
+from domain.events.setup import SuspensionSet
+from domain.kernel.errors import Refused
+from domain.kernel.money import Money
+from domain.kernel.state import State
+from domain.rules.cover.position import position_of, require_valued
+from domain.rules.deadlines import require_term
+from domain.rules.refund_hold import fund_hold
+
+_CLAUSES = {Suspendable.UPDATES: "CCP § 7.4", Suspendable.PAYOUTS: "CCP § 16.3"}
+
+
+def suspend(state: State, among: Iterable[str], what: Suspendable, suspension: Suspension) -> list[Event]:
+    """Updates (CCP § 7.4) or payouts (CCP § 16.3), in those of the funds that are in a default."""
+    require_term(state, suspension.until)
+    if not (hit := [fund for fund in among if open_defaults(state, fund) or fund_hold(state, fund)]):
+        raise Refused(
+            f"The {what} can be suspended only in a default ({_CLAUSES[what]}). `declare-default` comes first."
+        )
+    return [SuspensionSet(state.day, fund, what, suspension) for fund in hit]
+
+
+def resume(state: State, among: Iterable[str], what: Suspendable, resolution: str | None) -> list[Event]:
+    if not (stopped := [fund for fund in among if Fund(state, fund).suspension(what)]):
+        raise Refused(f"No {what} are suspended on {state.day}.")
+    return [SuspensionSet(state.day, fund, what, Suspension(False, None, resolution)) for fund in stopped]
+
+
+def set_adjustment_base(
+    state: State, seat: ContributionId, *, level: Money | None, until: date | None, resolution: str
+) -> AdjustmentBaseSet:
+    """After assets were sold at a loss, the Board sets the level that is adjusted from (CCP § 9.2, 2010 § 9.1)."""
+    Fund(state, seat.fund).require_in_order()
+    if level is None:
+        return AdjustmentBaseSet(state.day, seat, None, AdjustmentBase(0, None, resolution))
+    steps = (
+        step for default in all_defaults(state) if seat.fund in default.declaration.funds for step in default.steps
+    )
+    if not any(step.value.kind is StepKind.SALE for step in steps):
+        raise Refused(f"No assets of {seat.fund} have been sold ({state.cite('base')}). `sell` comes first.")
+    require_valued(state, [pool_of(state, seat)])
+    now = position_of(state, seat)
+    difference = level - now.counted.securities - now.counted.eur - now.pln.held
+    return AdjustmentBaseSet(state.day, seat, level, AdjustmentBase(difference, until, resolution))

@@ -1,0 +1,183 @@
+"""Turning a waterfall into events: whose money moves, and who is called (CCP § 17 and 19, 2010 § 15.1 and 16)."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+
+from domain.aggregates.capital import Capital
+from domain.aggregates.collateral import Collateral
+from domain.aggregates.contribution import Contribution, memberships, pool_of, pools_of
+from domain.aggregates.default import Default
+from domain.aggregates.fund import require_in_order
+from domain.aggregates.ids import NOBODY, AdditionalCallId, ContributionId, DefaultId
+from domain.aggregates.loans import Loans
+from domain.aggregates.losses import Capacity
+from domain.aggregates.reserve_share import ReserveShare
+from domain.events.base import Event
+from domain.events.default import DebtBecameLoss, DefaulterCharged, Drawn, LayerUsed, LossCovered, SurvivorCharged
+from domain.events.plan import Plan
+from domain.kernel.assets import PLN
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.money import UNLIMITED, Money, format_amount, split
+from domain.kernel.state import State
+from domain.rulebooks.rulebook import Layer
+from domain.rules.cover.position import pool_positions, require_valued
+from domain.rules.default.additional_contributions import AT_ONCE, Schedule, additional_from_reserve, call_additional
+from domain.rules.default.waterfall import (
+    LayerUse,
+    Loss,
+    defaulters_seats,
+    format_lots,
+    survivors_of,
+    unsold,
+    waterfall,
+)
+
+
+def cover_loss(state: State, loss: Loss, schedule: Schedule, *, resolution: str | None) -> list[Event]:
+    """A further loss goes on from what is left, and reopens a closed default."""
+    default, defaulter = Default(state, loss.case), loss.case.defaulter
+    if not default.is_open and any(membership.present for membership in memberships(state, defaulter).values()):
+        raise Refused(
+            f"{defaulter} is a member again ({state.cite('default')}). `declare-default` comes first.", "member"
+        )
+    require_in_order(
+        state, default.declaration.funds if state.rulebook.reaches_other_parts else (loss.fund, *loss.from_funds)
+    )
+    if loss.credits and Layer.CREDITS not in state.rulebook.layers:
+        raise BadInput(f"credits is not used in a {state.rulebook.name} book: state the net loss.", "credits")
+    plan = Plan(state)
+    plan.extend(debts_as_losses(default))
+    if not loss.amount and loss.fund not in Default(plan.state, loss.case).waiting:
+        raise BadInput("amount must be above zero: no earlier loss is waiting.", "amount")
+    if loss.shares is not None:
+        _require_unequal_shares(default, loss.fund, loss.shares, resolution)
+    _cover(plan, loss, schedule)
+    return plan.events
+
+
+def _require_unequal_shares(
+    default: Default, fund: str, shares: Mapping[ContributionId, Money], resolution: str | None
+) -> None:
+    """Only 2010 § 18.1 lets the Board call additional contributions other than by the key."""
+    state = default.state
+    if not state.rulebook.unequal_additional or not resolution:
+        need = "needs a resolution" if state.rulebook.unequal_additional else "is not allowed"
+        raise Refused(
+            f"Calling additional contributions other than by the key {need} ({state.cite('additional')}).", "shares"
+        )
+    if strangers := [seat.name for seat in shares if seat not in survivors_of(default, fund)]:
+        raise BadInput(f"shares names {', '.join(strangers)}, not among the survivors in {fund}.", "shares")
+
+
+def cover_waiting(plan: Plan, case: DefaultId) -> None:
+    """A first loss goes down the waterfall as soon as nothing stands in its way."""
+    for fund in Default(plan.state, case).waiting:
+        with suppress(Refused):
+            _cover(plan, Loss(case, fund, 0), AT_ONCE)
+
+
+def _cover(plan: Plan, loss: Loss, schedule: Schedule) -> None:
+    """The loss, and with it any first loss that was waiting."""
+    waiting = Default(plan.state, loss.case).waiting.get(loss.fund, 0)
+    layers = waterfall(plan.state, loss._replace(amount=loss.amount + waiting))
+    _require_ready(plan.state, loss, layers)
+    bear(plan, loss, layers, schedule)
+
+
+def _require_ready(state: State, loss: Loss, layers: Sequence[LayerUse]) -> None:
+    """The defaulter's collateral is sold before others pay (rule 5.3), and survivors' is valued before they do."""
+    passing = sum(layer.amount for layer in layers if not layer.name.is_defaulters)
+    seats = [*defaulters_seats(state, loss, Layer.DEFAULTER), *defaulters_seats(state, loss, Layer.OTHER_PARTS)]
+    if passing and (held := unsold(Default(state, loss.case), seats)):
+        raise Refused(
+            f"{format_amount(passing)} PLN of this loss would fall on others while {loss.case.defaulter} "
+            f"still holds {format_lots(held)} ({state.cite('sale')}). Use `sell` first."
+        )
+    survivors = state.rulebook.layers.index(Layer.SURVIVORS)
+    if any(layer.amount for layer in layers[survivors:]):
+        require_valued(state, pools_of(state, layers[survivors].available))
+
+
+def bear(plan: Plan, loss: Loss, layers: Sequence[LayerUse], schedule: Schedule = AT_ONCE) -> None:
+    """Record the loss, and then what each layer bears of it."""
+    state = plan.state
+    capacities = tuple(
+        Capacity(layer.name, seat, layer.before.get(seat, 0) + amount)
+        for layer in layers
+        for seat, amount in (dict.fromkeys(layer.before, 0) | dict(layer.available)).items()
+        if amount < UNLIMITED and layer.name is not Layer.UNCOVERED
+    )
+    plan.add(
+        LossCovered(
+            day=state.day,
+            case=loss.case,
+            fund=loss.fund,
+            amount=loss.amount,
+            waiting=Default(state, loss.case).waiting.get(loss.fund, 0),
+            margin=loss.margin,
+            credits=loss.credits,
+            capacities=capacities,
+            charged=any(layer.amount for layer in layers if layer.name.is_survivors),
+        )
+    )
+    for layer in layers:
+        for seat, amount in layer.taken.items():
+            if seat == NOBODY:
+                plan.add(_use_layer(plan.state, loss, layer.name, amount))
+            elif layer.name is Layer.SURVIVORS:
+                plan.add(_charge_survivor(plan.state, loss.case, seat, amount))
+            elif layer.name is Layer.ADDITIONAL:
+                plan.add(call_additional(plan.state, AdditionalCallId(*seat, *loss.case), amount, schedule))
+                if not Contribution(state, seat).present:  # CCP § 22.3
+                    plan.extend(additional_from_reserve(plan.state, seat))
+            else:
+                plan.add(_charge_defaulter(plan.state, loss, layer.name, seat=seat, amount=amount))
+
+
+def _use_layer(state: State, loss: Loss, layer: Layer, amount: Money) -> LayerUsed:
+    stated = Capital(state).stated if layer.is_houses else None
+    return LayerUsed(state.day, loss.case, loss.fund, layer, amount=amount, capital=stated.entry if stated else 0)
+
+
+def _charge_defaulter(
+    state: State, loss: Loss, layer: Layer, *, seat: ContributionId, amount: Money
+) -> DefaulterCharged:
+    """Its reserve share goes before its contribution (CCP § 17.2)."""
+    reserve = ReserveShare(state, seat).take(amount)
+    cash = _drawn(state, seat, amount - reserve.total)
+    return DefaulterCharged(state.day, loss.case, loss.fund, layer, seat=seat, reserve=reserve, cash=cash)
+
+
+def _charge_survivor(state: State, case: DefaultId, seat: ContributionId, amount: Money) -> SurvivorCharged:
+    """Its PLN goes first, and the remainder is to raise (rule 5.4)."""
+    pool, cash = pool_of(state, seat), _drawn(state, seat, amount)
+    from_pool = sum(part for lot, part in cash if not lot.earmark)
+    to_raise = max(from_pool - max(Collateral(state, pool).pln, 0), 0)
+    return SurvivorCharged(
+        state.day, case, seat, pool, cash=cash, to_raise=to_raise, leaver=not Contribution(state, seat).present
+    )
+
+
+def _drawn(state: State, seat: ContributionId, amount: Money) -> Drawn:
+    """Cash set aside for a leaver's part goes first; the pool gives the rest."""
+    pool = pool_of(state, seat)
+    aside = min(amount, Collateral(state, pool).free(PLN, seat.fund))
+    return tuple((lot, part) for lot, part in ((pool.lot(PLN, seat.fund), aside), (pool.lot(), amount - aside)) if part)
+
+
+def debts_as_losses(default: Default) -> Iterator[DebtBecameLoss]:
+    """What the defaulter had to raise or to repay is a loss in its own default (rule 5.1; 2010 § 15.3)."""
+    state = default.state
+    seats = [seat for seat in memberships(state, default.id.defaulter) if seat.fund in default.declaration.funds]
+    for pool in pools_of(state, seats):
+        parts = {seat: position.pln for seat, position in pool_positions(state, pool).items() if seat in seats}
+        charged = any(cash.used for cash in parts.values())  # it belongs to the parts that charged it, if any did
+        weights = {seat: cash.used if charged else cash.to_raise for seat, cash in parts.items()}
+        for seat, amount in split(max(-Collateral(state, pool).pln, 0), weights).items():
+            if amount:
+                yield DebtBecameLoss(state.day, default.id, seat, pool, amount=amount)
+    for seat in seats:
+        for loan in Loans(state).owed_by(seat):
+            yield DebtBecameLoss(
+                state.day, default.id, loan.seat, pool_of(state, seat), amount=loan.open, loan=loan.entry
+            )

@@ -1,0 +1,102 @@
+"""Closing a default, and calling the replacement contributions (rule 5.7; CCP § 20, 2010 § 15.2)."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from domain.aggregates.calls import CallKind, Calls
+from domain.aggregates.charges import used_by
+from domain.aggregates.collateral import Collateral
+from domain.aggregates.contribution import Contribution, in_fund, is_in_default, pool_of, pools_of
+from domain.aggregates.default import Default
+from domain.aggregates.fund import Fund, require_in_order
+from domain.aggregates.ids import ContributionId, PoolId
+from domain.aggregates.payments import Payments
+from domain.aggregates.reserve_share import ReserveShare
+from domain.events.base import Event
+from domain.events.default import DefaultClosed
+from domain.events.notices import ReplacementCalled
+from domain.events.reserve import ReserveApplied
+from domain.kernel.errors import Refused
+from domain.kernel.money import Money, format_amount
+from domain.kernel.state import State
+from domain.rules.cover.position import position_of, valuation_gaps
+from domain.rules.deadlines import due_next
+from domain.rules.prices import require_no_gaps
+
+
+class ClosingObstacles(NamedTuple):
+    """What stands in the way of a closing, in the order in which it is dealt with."""
+
+    uncovered: dict[str, Money]  # by fund: losses that have not gone down the waterfall
+    to_raise: dict[PoolId, Money]
+    not_updated: dict[str, date]  # funds with no update since the day on which they charged survivors (CCP § 20.1)
+    unvalued: list[str]  # missing or stale inputs, without which no shortfall is known
+
+
+def closing_obstacles(default: Default) -> ClosingObstacles:
+    state, not_updated, unvalued = default.state, {}, []
+    if state.rulebook.replacement_follows_update:
+        for fund in default.declaration.funds:
+            charge, update = default.last_charge(fund), Fund(state, fund).last_update
+            if charge and not (update and update.place > charge.place):
+                not_updated[fund] = charge.day
+        unvalued = [gap for pool in pools_of(state, _replacing(default)) for gap in valuation_gaps(state, pool)]
+    to_raise = {pool: -pln for pool in _pools(default) if (pln := Collateral(state, pool).pln) < 0}
+    return ClosingObstacles(default.waiting, to_raise, not_updated, unvalued)
+
+
+def close_default(default: Default, deadline: str | None) -> Iterator[Event]:
+    state, among = default.state, tuple(default.declaration.funds)
+    require_in_order(state, among)
+    obstacles = closing_obstacles(default)
+    if reasons := list(_in_words(state, obstacles)) if default.is_open else ["it is closed already"]:
+        raise Refused(
+            f"The default of {default.id.defaulter} cannot be closed ({state.cite('replacement')}): "
+            f"{'; '.join(reasons)}."
+        )
+    require_no_gaps(state, obstacles.unvalued)
+    raised = tuple(pool for pool in _pools(default) if Payments(state, pool).is_raising)
+    yield DefaultClosed(state.day, default.id, among, released=tuple(used_by(state, default.id).items()), raised=raised)
+    yield from call_replacements(default, deadline)
+
+
+def call_replacements(default: Default, deadline: str | None) -> Iterator[Event]:
+    """Each survivor replaces what was used: from its reserve share first (CCP § 20.2), and the rest on a call."""
+    state, called = default.state, dict[PoolId, dict[str, Money]]()
+    for seat, used in _replacing(default).items():
+        amount = used
+        if state.rulebook.replacement_follows_update:  # no more than it is short by the update (CCP § 20.1)
+            amount = max(min(used, position_of(state, seat).shortfall + used), 0)
+        pool, from_reserve = pool_of(state, seat), ReserveShare(state, seat).take(amount)
+        if from_reserve.total:
+            yield ReserveApplied(state.day, seat, pool.lot(), from_reserve)
+        if amount > from_reserve.total:
+            called.setdefault(pool, {})[seat.fund] = amount - from_reserve.total
+    for pool, parts in called.items():
+        due = due_next(state, min(parts), deadline)
+        call = Calls(state, pool).next_call(CallKind.REPLACEMENT, sum(parts.values()), funds=parts, deadline=due)
+        yield ReplacementCalled(state.day, pool, call)
+
+
+def _replacing(default: Default) -> dict[ContributionId, Money]:
+    """What it has used of those who stay. A leaver or a defaulter replaces nothing (CCP § 20.3)."""
+    used = used_by(default.state, default.id)
+    return {seat: amount for seat, amount in used.items() if Contribution(default.state, seat).present}
+
+
+def _pools(default: Default) -> list[PoolId]:
+    return pools_of(
+        default.state, (seat for fund in default.declaration.funds for seat in in_fund(default.state, fund))
+    )
+
+
+def _in_words(state: State, obstacles: ClosingObstacles) -> Iterator[str]:
+    for fund, amount in obstacles.uncovered.items():
+        yield f"{format_amount(amount)} PLN of loss in {fund} is not covered; `sell` and `cover-loss` come first"
+    for pool, amount in obstacles.to_raise.items():
+        defaulted = is_in_default(state, pool.member)
+        step = f"`cover-loss --member {pool.member} --amount 0`" if defaulted else "`sell`, `substitute` or `pay`"
+        yield f"{pool} has {format_amount(amount)} PLN to raise; {step} comes first"
+    for fund, day in obstacles.not_updated.items():
+        yield f"{fund} has not been updated since it charged survivors on {day}; `update` comes first"

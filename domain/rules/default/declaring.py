@@ -1,0 +1,87 @@
+"""Declaring a default (rule 5.1; CCP § 17.1, 2010 § 16)."""
+
+from domain.aggregates.additional_calls import open_additional
+from domain.aggregates.charges import Charges
+from domain.aggregates.contribution import Contribution, is_in_default, memberships, pools_of, required_in
+from domain.aggregates.declaration import Declaration, ExemptSurplus, FrozenFund
+from domain.aggregates.default import Default, last_default
+from domain.aggregates.fund import require_in_order
+from domain.aggregates.ids import ContributionId, DefaultId, PoolId
+from domain.aggregates.membership import Membership, Status
+from domain.events.additional import AdditionalContributionLapsed
+from domain.events.base import Event
+from domain.events.default import DefaultDeclared
+from domain.events.membership import MemberDefaulted
+from domain.events.plan import Plan
+from domain.kernel.errors import Refused
+from domain.kernel.state import State
+from domain.rules.cover.position import pool_positions, position_of
+from domain.rules.cover.valuation import valuations
+from domain.rules.dedicated import dedicated_to
+from domain.rules.default.charging import cover_waiting, debts_as_losses
+from domain.rules.naming import named_seats
+from domain.rules.payments.calling import lapse_down_to
+
+
+def declare_default(state: State, member: str) -> list[Event]:
+    """Freeze the key and the dedicated resources, end the defaulter's calls, and make its debts its first loss."""
+    own = _defaulting(state, member)
+    pools, case = pools_of(state, own), DefaultId(member, str(state.next_entry))
+    declaration = Declaration(
+        funds={seat.fund: _frozen(state, seat.fund, member) for seat in own},
+        own=tuple((seat, Contribution(state, seat).required, membership.status) for seat, membership in own.items()),
+        spared=tuple(filter(None, (_exempt_surplus(state, pool) for pool in pools))),
+    )
+    # What it leaves unpaid in other members' defaults.
+    unpaid = {levy: amount for seat in own for levy, amount in open_additional(state, seat).items()}
+    unraised = [
+        other for seat in own if position_of(state, seat).pln.to_raise for other in Charges(state, seat).by_default
+    ]
+
+    plan = Plan(state)
+    plan.add(
+        DefaultDeclared(state.day, case, declaration, tuple(sorted({*(levy.default for levy in unpaid), *unraised})))
+    )
+    plan.extend(
+        MemberDefaulted(state.day, seat, membership._replace(status=Status.DEFAULTED))
+        for seat, membership in own.items()
+    )
+    plan.extend(lapse for pool in pools for lapse in lapse_down_to(state, pool, 0))
+    plan.extend(AdditionalContributionLapsed(state.day, levy, amount) for levy, amount in unpaid.items())
+    plan.extend(debts_as_losses(Default(plan.state, case)))
+    cover_waiting(plan, case)
+    return plan.events
+
+
+def _defaulting(state: State, member: str) -> dict[ContributionId, Membership]:
+    """All that it still has in any fund."""
+    named_seats(state, member)
+    own = {seat: membership for seat, membership in memberships(state, member).items() if not membership.gone}
+    if not own or is_in_default(state, member):
+        raise Refused(f"{member} {'is in default already' if own else 'has left'} ({state.cite('default')}).", "member")
+    if (earlier := last_default(state, member)) and earlier.is_open:
+        raise Refused(f"An earlier default of {member} is open. `close-default` comes first.", "member")
+    require_in_order(state, sorted({seat.fund for seat in own}))
+    if memberships(state, member) != memberships(state.ever, member):
+        raise Refused(
+            f"The status of {member} changes after {state.day}; the default cannot be dated before that.", "on"
+        )
+    return own
+
+
+def _frozen(state: State, fund: str, defaulter: str) -> FrozenFund:
+    key = tuple(
+        (seat, amount) for seat, amount in required_in(state, fund).items() if seat.member != defaulter and amount
+    )
+    return FrozenFund(key, *dedicated_to(state, fund))
+
+
+def _exempt_surplus(state: State, pool: PoolId) -> ExemptSurplus | None:
+    """2010 § 3.3. With nothing to tell the surplus by, all of it is the fund's to sell."""
+    if not state.rulebook.surplus_is_exempt:
+        return None
+    valued, counted = valuations(state, pool), [position.counted for position in pool_positions(state, pool).values()]
+    if any(holding.missing for holding in valued) or any(part.gap for part in counted):
+        return None
+    lots = tuple((holding.lot, holding.holding.quantity, holding.whole_value) for holding in valued)
+    return ExemptSurplus(pool, sum(part.surplus for part in counted), lots)

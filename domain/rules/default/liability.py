@@ -1,0 +1,29 @@
+"""A member's question: what is the most that one new default of another can cost me?"""
+
+from typing import NamedTuple
+
+from domain.aggregates.contribution import Contribution
+from domain.aggregates.ids import ContributionId
+from domain.kernel.money import UNLIMITED, Money
+from domain.kernel.state import State
+from domain.rules.default.additional_contributions import additional_limit
+from domain.rules.default.waterfall import most_chargeable
+
+
+class Liability(NamedTuple):
+    charge: Money  # of its contribution, once it has paid what is due; it must then replace as much (rule 5.7)
+    additional: Money | None  # None: there is no limit
+    per_call: bool  # that limit is for each call, and their number has none (2010 § 18.1a)
+
+    @property
+    def most_lost(self) -> Money | None:
+        return None if self.additional is None or self.per_call else self.charge + self.additional
+
+
+def liability_of(state: State, seat: ContributionId) -> Liability:
+    """Were a default declared today, its requirement would be its key (rules 5.4 and 5.5)."""
+    key = Contribution(state, seat).required
+    limit = additional_limit(state, seat, key=key)
+    return Liability(
+        most_chargeable(state, seat, key), limit if limit < UNLIMITED else None, state.rulebook.cap_per_call
+    )

@@ -1,0 +1,73 @@
+"""The claim on a defaulter, and where recovered money goes (rule 5.9; CCP § 15.2 and 20.4, 2010 § 13.3 and 16.3)."""
+
+from domain.aggregates.default import Default, defaults_of
+from domain.aggregates.fund import Fund
+from domain.aggregates.losses import Relief
+from domain.events.claims import ClaimWrittenOff, DefaulterRepaid, MoneyRecovered
+from domain.kernel.errors import Refused
+from domain.kernel.money import Money, split
+from domain.kernel.state import State
+from domain.rulebooks.rulebook import Layer
+from domain.rules.default.waterfall import survivors_of
+from domain.rules.naming import defaulted_fund, named_default
+
+
+def claiming(state: State, member: str, fund: str | None) -> tuple[Default, str]:
+    """The member's oldest default with a claim in the fund, or else its last; and that fund."""
+    with_a_claim = (
+        default
+        for default in defaults_of(state, member)
+        if any(default.claim(own) > 0 for own in default.declaration.funds if fund in (None, own))
+    )
+    default = next(with_a_claim, None) or named_default(state, member)
+    return default, defaulted_fund(default, fund)
+
+
+def recover(default: Default, fund: str, amount: Money) -> MoneyRecovered:
+    """The survivors are made whole first, by the key (CCP § 15.2); then the house. Any more is the defaulter's."""
+    # A back-dated recovery may not take what a later one already has.
+    then_and_now = default, default.ever
+    to_claim = max(min(amount, *(_recoverable(seen, fund) for seen in then_and_now)), 0)
+    to_survivors = max(min(to_claim, *(_owed_to_survivors(seen, fund) for seen in then_and_now)), 0)
+    sharing_it = {
+        *survivors_of(default, fund),
+        *default.borne(fund, Layer.SURVIVORS),
+        *default.borne(fund, Layer.ADDITIONAL),
+    }
+    key = {seat: size for seat, size in default.loss_shares(fund).items() if seat in sharing_it}
+    return MoneyRecovered(
+        day=default.state.day,
+        case=default.id,
+        fund=fund,
+        shares=tuple((seat, share) for seat, share in split(to_survivors, key).items() if share),
+        house=to_claim - to_survivors,
+        excess=amount - to_claim,
+        written_back=max(to_claim - max(default.claim(fund), 0), 0),
+    )
+
+
+def _recoverable(default: Default, fund: str) -> Money:
+    return default.claim(fund) + default.relieved(fund, Relief.WRITTEN_OFF)
+
+
+def _owed_to_survivors(default: Default, fund: str) -> Money:
+    borne = sum(amount for burden, amount in default.burdens(fund).items() if burden.layer.is_survivors)
+    return borne - default.relieved(fund, Relief.SURVIVORS)
+
+
+def write_off(default: Default, fund: str) -> ClaimWrittenOff:
+    state = default.state
+    Fund(state, fund).require_in_order()
+    default.require_closed(state.cite("recovery"))
+    if (amount := min(default.claim(fund), default.ever.claim(fund))) <= 0:
+        raise Refused(f"{fund} has no claim left on {default.id.defaulter}.", "fund")
+    return ClaimWrittenOff(state.day, default.id, fund, amount)
+
+
+def repay_defaulter(default: Default) -> DefaulterRepaid:
+    state, member = default.state, default.id.defaulter
+    if default.is_open:
+        raise Refused(f"{member} gets nothing back yet ({state.cite('default')}). `close-default` comes first.")
+    if not default.owed_to_defaulter:
+        raise Refused(f"Nothing is owed to {member} on {state.day}.", "member")
+    return DefaulterRepaid(state.day, default.id, default.owed_to_defaulter)

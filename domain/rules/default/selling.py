@@ -1,0 +1,136 @@
+"""Turning securities and EUR into PLN in a default (rules 5.3 and 5.4; CCP § 18 and 19.2, 2010 § 14a–15.1)."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from domain.aggregates.collateral import Collateral, Holding
+from domain.aggregates.contribution import Contribution, parts_of, pool_of
+from domain.aggregates.default import open_defaults
+from domain.aggregates.fund import Fund
+from domain.aggregates.ids import ContributionId, DefaultId, Lot
+from domain.aggregates.parameters import Parameters
+from domain.events.base import Event
+from domain.events.default import CollateralSold, SubstitutionOffered
+from domain.events.plan import Plan
+from domain.kernel.assets import PLN, Asset, format_quantity
+from domain.kernel.days import Deadline
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.money import Money, format_amount, take_in_order, times
+from domain.kernel.state import State
+from domain.rules.cover.valuation import value_of
+from domain.rules.deadlines import due_at
+from domain.rules.default.charging import cover_waiting
+from domain.rules.default.waterfall import most_chargeable
+from domain.rules.naming import named_default, named_seat, named_seats
+from domain.rules.prices import require_no_gaps
+
+
+class Parcel(NamedTuple):
+    """What is sold or replaced."""
+
+    seat: ContributionId
+    asset: Asset
+    quantity: int
+    earmark: str | None  # what is earmarked for this part goes first
+
+
+def seller(state: State, member: str, fund: str | None, activity: str) -> ContributionId:
+    """Of a shared pool's parts, one that is in a default."""
+    if not state.rulebook.pooled:
+        return named_seat(state, member, fund, activity)
+    seats = named_seats(state, member, fund, activity)
+    return next((seat for seat in seats if open_defaults(state, seat.fund)), seats[0])
+
+
+def sell(state: State, parcel: Parcel, proceeds: Money) -> list[Event]:
+    """A defaulter's collateral, or a survivor's that has something to raise (CCP § 19.2, 2010 § 14a, 15.1)."""
+    seat, plan = parcel.seat, Plan(state)
+    own = [named_default(state, seat.member).id] if Contribution(state, seat).membership.defaulted else []
+    cases = own or _reaching(state, seat)
+    if not cases and Collateral(state, pool_of(state, seat)).pln >= 0:
+        raise Refused(
+            f"The collateral of {seat} can be sold only in a default ({state.cite('sale')}). "
+            "`declare-default` comes first."
+        )
+    plan.add(_sold(state, parcel, proceeds=proceeds, cases=cases, substitution=False))
+    for case in own:
+        cover_waiting(plan, case)
+    return plan.events
+
+
+def offer_substitution(state: State, fund: str, *, at: str | None, deadline: str | None) -> SubstitutionOffered:
+    """CCP § 18.1 leaves the time limit to the house. 2010 § 14b.2 gives 20 minutes from when the survivors are told."""
+    minutes = Parameters(state, fund).get("substitution_minutes")
+    if not open_defaults(state, fund):
+        raise Refused(f"{fund} has no open default ({state.cite('substitution')}). `declare-default` comes first.")
+    if minutes and at and not deadline:
+        limit = datetime.fromisoformat(Deadline.at(state.day, at)) + timedelta(minutes=int(minutes))
+        return SubstitutionOffered(state.day, fund, Deadline(limit.isoformat(timespec="minutes")))
+    if deadline and not minutes:
+        return SubstitutionOffered(state.day, fund, due_at(state, fund, state.day, deadline))
+    name = "at" if minutes else "deadline"
+    raise BadInput(f"Give {name} alone: the time limit follows from it ({state.cite('substitution')}).", name)
+
+
+def substitute(state: State, parcel: Parcel, at: str | None) -> CollateralSold:
+    """A survivor buys its collateral back at its value after haircut, within the time limit (CCP § 18, 2010 § 14b)."""
+    seat, clause = parcel.seat, state.cite("substitution")
+    if Contribution(state, seat).membership.defaulted:
+        raise Refused(f"{seat.member} is the defaulter, and cannot take its collateral back ({clause}). Use `sell`.")
+    if not (cases := _reaching(state, seat)):
+        raise Refused(f"{seat.fund} has no open default ({clause}). `declare-default` comes first.")
+    offer = Fund(state, seat.fund).substitution_limit
+    if offer and offer.entry > max(case.entry for case in cases) and Deadline.at(state.day, at or "") > offer.value:
+        raise Refused(f"The time to substitute ran out at {offer.value} ({clause}). Use `sell`, or `pay`.", "at")
+    valued = value_of(state, *_lots(state, parcel)[0])
+    require_no_gaps(state, valued.missing + valued.stale)
+    value = times(parcel.quantity, valued.unit)
+    keys = (default.loss_shares(seat.fund).get(seat, 0) for default in open_defaults(state, seat.fund))
+    limit = most_chargeable(state, seat, max(keys, default=0))
+    if state.rulebook.substitution_within_requirement and value > limit:
+        raise Refused(
+            f"That is worth {format_amount(value)} PLN; {seat} may replace up to its requirement, "
+            f"{format_amount(limit)} ({clause}).",
+            "quantity",
+        )
+    return _sold(state, parcel, proceeds=value, cases=cases, substitution=True)
+
+
+def _reaching(state: State, seat: ContributionId) -> list[DefaultId]:
+    """The open defaults that can charge its pool."""
+    parts = parts_of(state, pool_of(state, seat))
+    return list(dict.fromkeys(default.id for part in parts for default in open_defaults(state, part.fund)))
+
+
+def _lots(state: State, parcel: Parcel) -> tuple[tuple[Lot, Holding], ...]:
+    """Of each lot, what is free goes before what awaits withdrawal."""
+    seat, asset, wanted, earmark = parcel
+    if asset == PLN or (asset.is_security and wanted % 100):
+        raise BadInput("Give a whole number of bonds, or an amount of EUR.", "asset" if asset == PLN else "quantity")
+    Fund(state, seat.fund).require_in_order()
+    held = Collateral(state, pool_of(state, seat)).holdings_of(asset, earmark)
+    taken = take_in_order(wanted, {lot: holding.quantity for lot, holding in held.items()})
+    if sum(taken.values()) < wanted:
+        raise Refused(
+            f"{seat} holds {format_quantity(sum(taken.values()), asset)} on {state.day}, not "
+            f"{format_quantity(wanted, asset)} ({state.cite('sale')}). `show holdings` lists what is there.",
+            "quantity",
+        )
+    return tuple(
+        (lot, Holding(min(part, held[lot].free), max(part - held[lot].free, 0))) for lot, part in taken.items()
+    )
+
+
+def _sold(
+    state: State, parcel: Parcel, *, proceeds: Money, cases: Sequence[DefaultId], substitution: bool
+) -> CollateralSold:
+    return CollateralSold(
+        day=state.day,
+        pool=pool_of(state, parcel.seat),
+        lots=_lots(state, parcel),
+        proceeds=proceeds,
+        substitution=substitution,
+        cases=tuple(cases),
+        fund=parcel.seat.fund,
+    )

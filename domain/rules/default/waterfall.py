@@ -1,0 +1,150 @@
+"""The waterfall: what each layer can bear of a loss, and what it does bear (rules 5.2 to 5.5)."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from domain.aggregates.collateral import Collateral
+from domain.aggregates.contribution import Contribution, memberships, parts_of, pool_of, pools_of
+from domain.aggregates.default import Default
+from domain.aggregates.ids import NOBODY, ContributionId, DefaultId, Lot
+from domain.aggregates.reserve_share import ReserveShare
+from domain.kernel.assets import PLN, format_quantity
+from domain.kernel.money import UNLIMITED, Money, split_within, take_in_order
+from domain.kernel.state import State
+from domain.rulebooks.rulebook import Layer
+from domain.rules.cover.position import cash_of, position_of, positions_against
+from domain.rules.dedicated import dedicated_to, own_capital
+from domain.rules.default.additional_contributions import additional_limit
+
+
+class Loss(NamedTuple):
+    case: DefaultId
+    fund: str
+    amount: Money
+    margin: Money = 0
+    credits: Money = 0
+    from_funds: tuple[str, ...] = ()
+    shares: Mapping[ContributionId, Money] | None = None  # weights for additional contributions, in place of the key
+
+
+class LayerUse(NamedTuple):
+    """One layer's part in one loss. A layer that is not made of contributions is keyed by NOBODY."""
+
+    name: Layer
+    before: Mapping[ContributionId, Money]  # borne in this default's earlier losses
+    available: Mapping[ContributionId, Money]
+    taken: Mapping[ContributionId, Money]
+
+    @property
+    def amount(self) -> Money:
+        return sum(self.taken.values())
+
+    @property
+    def is_limited(self) -> bool:
+        return all(amount < UNLIMITED for amount in self.available.values())
+
+
+def waterfall(state: State, loss: Loss) -> list[LayerUse]:
+    """Take a loss down the rulebook's layers, each used up before the next (CCP § 17, 21.1; 2010 § 3.3, 16, 18.1)."""
+    default, layers, left = Default(state, loss.case), [], loss.amount
+    for layer in state.rulebook.layers:
+        before = default.borne(loss.fund, layer)
+        available = {seat: max(amount, 0) for seat, amount in _available(default, loss, layer, before).items()}
+        if layer.is_survivors:
+            weights = (layer is Layer.ADDITIONAL and loss.shares) or survivors_of(default, loss.fund)
+            taken = {seat: amount for seat, amount in split_within(left, weights, available).items() if amount}
+        else:
+            taken = take_in_order(left, available)
+        layers.append(LayerUse(layer, before, available, taken))
+        left -= layers[-1].amount
+    return layers
+
+
+def _available(
+    default: Default, loss: Loss, layer: Layer, before: Mapping[ContributionId, Money]
+) -> dict[ContributionId, Money]:
+    state, fund, used = default.state, loss.fund, sum(before.values())
+    match layer:
+        case Layer.MARGIN:
+            return {NOBODY: default.offset(fund, layer) + loss.margin - used}
+        case Layer.CREDITS:  # 2010 § 16.2
+            return {NOBODY: default.offset(fund, layer) + loss.credits - used}
+        case Layer.DEFAULTER | Layer.OTHER_PARTS:
+            seats = defaulters_seats(state, loss, layer)
+            return {seat: max(ReserveShare(state, seat).total, 0) + cash_of(state, seat) for seat in seats}
+        case Layer.DEDICATED_FIRST:  # rule 6.3
+            return {NOBODY: min(default.declaration.funds[fund].first - used, dedicated_to(state, fund).first)}
+        case Layer.SURVIVORS:  # rule 5.4
+            return {
+                seat: min(most_chargeable(state, seat, key) - before.get(seat, 0), there_to_charge(state, seat, key))
+                for seat, key in survivors_of(default, fund).items()
+            }
+        case Layer.DEDICATED_SECOND:
+            return {NOBODY: min(default.declaration.funds[fund].second - used, dedicated_to(state, fund).second)}
+        case Layer.OWN_CAPITAL:
+            return {NOBODY: own_capital(state)}
+        case Layer.ADDITIONAL:
+            keys = survivors_of(default, fund)
+            return {
+                seat: additional_limit(state, seat, key=key, called=before.get(seat, 0)) for seat, key in keys.items()
+            }
+        case Layer.UNCOVERED:
+            return {NOBODY: UNLIMITED}
+
+
+def defaulters_seats(state: State, loss: Loss, layer: Layer) -> list[ContributionId]:
+    """Its contributions in this fund, or in the others that the loss reaches (2010 § 3.3)."""
+    seats = list(memberships(state, loss.case.defaulter))
+    if layer is Layer.DEFAULTER:
+        return [seat for seat in seats if seat.fund == loss.fund]
+    others = sorted({seat.fund for seat in seats}) if state.rulebook.reaches_other_parts else loss.from_funds
+    return [seat for fund in dict.fromkeys(others) for seat in seats if seat.fund == fund != loss.fund]
+
+
+def survivors_of(default: Default, fund: str) -> dict[ContributionId, Money]:
+    """The key, less those who have since defaulted or left for good (rules 5.1 and 8.1)."""
+    return {seat: key for seat, key in default.loss_shares(fund).items() if not _dropped_out(default, seat)}
+
+
+def _dropped_out(default: Default, seat: ContributionId) -> bool:
+    """Coming back does not make it liable again."""
+    contribution = Contribution(default.state, seat)
+    since = [change.value for change in contribution.changes(default.declared) if change.entry >= default.id.entry]
+    return any(membership.defaulted or membership.gone for membership in (*since, contribution.membership))
+
+
+def most_chargeable(state: State, seat: ContributionId, key: Money) -> Money:
+    """Over one whole default: its key, or its requirement now if that is more (rule 5.4)."""
+    return max(key, Contribution(state, seat).required)
+
+
+def there_to_charge(state: State, seat: ContributionId, key: Money) -> Money:
+    """A survivor's collateral, as counted. For a leaver, the key stands in for the requirement."""
+    if Contribution(state, seat).present:
+        return position_of(state, seat).resources
+    pool = pool_of(state, seat)
+    required = {part: key if part == seat else Contribution(state, part).required for part in parts_of(state, pool)}
+    return positions_against(state, pool, required)[seat].resources
+
+
+def unsold(default: Default, seats: Iterable[ContributionId]) -> dict[Lot, int]:
+    """The defaulter's securities and EUR that must be sold before anybody else pays (rule 5.3; CCP § 19.2)."""
+    state, exempt = default.state, {surplus.pool: surplus for surplus in default.declaration.spared}
+    found: dict[Lot, int] = {}
+    for pool in pools_of(state, seats):
+        holdings = Collateral(state, pool).holdings.items()
+        left = {lot: holding.quantity for lot, holding in holdings if lot.asset != PLN and holding.quantity > 0}
+        if pool in exempt:  # what was surplus at the declaration need not be sold (2010 § 3.3)
+            worth = {
+                lot: Fraction(value * min(left.get(lot, 0), quantity), quantity)
+                for lot, quantity, value in exempt[pool].lots
+            }
+            must_sell = sum(worth.values()) > exempt[pool].surplus
+            left = {lot: quantity for lot, quantity in left.items() if must_sell and worth.get(lot)}
+        found |= left
+    return found
+
+
+def format_lots(quantities: Mapping[Lot, int]) -> str:
+    return ", ".join(format_quantity(quantity, lot.asset) for lot, quantity in quantities.items())

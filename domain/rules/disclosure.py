@@ -1,0 +1,96 @@
+"""The figures of the CPMI-IOSCO public quantitative disclosure. Each comment gives the field's number."""
+
+from collections import Counter
+from datetime import date
+from fractions import Fraction
+from typing import NamedTuple
+
+from domain.aggregates.calendar import calendar_of
+from domain.aggregates.capital import Capital
+from domain.aggregates.contribution import in_fund, required_in
+from domain.aggregates.fund import Fund
+from domain.aggregates.reserve_share import ReserveShare
+from domain.kernel.days import BEGINNING, DAY, months_after
+from domain.kernel.money import Money, half_up
+from domain.kernel.state import State
+from domain.rulebooks.rulebook import Method
+from domain.rules.cover.adequacy import stress_on
+from domain.rules.cover.resources import resources_of
+from domain.rules.dedicated import dedicated_to, own_capital
+from domain.rules.default.liability import liability_of
+
+_MANY, _SEVERAL = 25, 10  # members, for 18.4
+
+
+class FundDisclosure(NamedTuple):
+    dedicated_first: Money | None  # 4.1.1
+    required: Money  # 4.1.4
+    paid_in: Money  # 4.1.5: after haircuts, with any surplus
+    reserve: Money  # 4.1.6
+    additional: Money | None  # 4.1.8: None where there is no limit
+    replacement: Money  # 4.1.9: beyond the reserve shares, which pay first (rule 5.7)
+
+
+def fund_disclosure(state: State, fund: str) -> FundDisclosure:
+    resources, required = resources_of(state, fund), required_in(state, fund)
+    reserve = {seat: ReserveShare(state, seat).total for seat in in_fund(state, fund)}
+    liabilities = {seat: liability_of(state, seat) for seat in required}
+    additional = [liability.additional for liability in liabilities.values()]
+    return FundDisclosure(
+        dedicated_first=dedicated_to(state, fund).first if Capital(state).stated else None,
+        required=sum(required.values()),
+        paid_in=resources.held + resources.surplus,
+        reserve=sum(reserve.values()),
+        additional=None if None in additional else sum(filter(None, additional)),
+        replacement=sum(max(liability.charge - reserve[seat], 0) for seat, liability in liabilities.items()),
+    )
+
+
+def house_after_survivors(state: State) -> Money | None:
+    """4.1.3: the house's own money that comes after the members' contributions."""
+    return Capital(state).second_left + own_capital(state) if Capital(state).stated else None
+
+
+def concentration(state: State, fund: str) -> dict[str, Fraction]:
+    """18.4: the share of the largest five or ten members, by field."""
+    by_member: Counter[str] = Counter()
+    for seat, amount in required_in(state, fund).items():
+        by_member[seat.member] += amount
+    ranked = sorted(by_member.values(), reverse=True)
+    if len(ranked) < _SEVERAL or not any(ranked):
+        return {}
+    largest = {"18.4.2": 5, "18.4.3": 10} if len(ranked) >= _MANY else {"18.4.1": 5}
+    return {name: Fraction(sum(ranked[:count]), sum(ranked)) for name, count in largest.items()}
+
+
+class StressDisclosure(NamedTuple):
+    """4.4, for the largest one or two members with their affiliates."""
+
+    peak: Money  # of twelve months
+    mean: Money
+    excesses: list[Money]  # beyond the prefunded resources, on each day of the last three months that had any
+
+
+def stress_disclosure(state: State, fund: str) -> tuple[StressDisclosure, StressDisclosure] | None:
+    """For one member and for two, over the business days that had a feed."""
+    if Fund(state, fund).method is not Method.STRESS:
+        return None
+    days = state.each_day(max(_months_back(state.day, 12), Fund(state, fund).opened or BEGINNING))
+    tested = ((then.day, stress_on(then, fund)) for then in days if calendar_of(then, fund).is_open(then.day))
+    if not (year := [stress for day, stress in tested if stress and stress.fed == day]):
+        return None
+    in_breach = [stress for stress in year if stress.fed >= _months_back(state.day, 3) and stress.excess(2)]
+
+    def of_largest(count: int) -> StressDisclosure:
+        losses = [stress.groups_loss(count) for stress in year]
+        return StressDisclosure(
+            max(losses), half_up(Fraction(sum(losses), len(losses))), [stress.excess(count) for stress in in_breach]
+        )
+
+    return of_largest(1), of_largest(2)
+
+
+def _months_back(last: date, months: int) -> date:
+    """The first day of the months that end on `last`."""
+    after = last + DAY
+    return months_after(after.replace(day=1), -months) + (after.day - 1) * DAY

@@ -1,0 +1,176 @@
+"""Returning what a leaver has in the fund (rule 8.2; CCP § 22.1, 2010 § 19 and 21–22)."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from fractions import Fraction
+
+from domain.aggregates.collateral import Collateral, Holding
+from domain.aggregates.contribution import Contribution, parts_of, pool_of, pools_of, present_in
+from domain.aggregates.default import Default, defaults_of
+from domain.aggregates.fund import require_in_order
+from domain.aggregates.ids import ContributionId, DefaultId, Lot
+from domain.aggregates.membership import Status
+from domain.aggregates.parameters import Parameters
+from domain.aggregates.reserve_share import ReserveParts, ReserveShare
+from domain.events.base import Event
+from domain.events.claims import DefaulterRepaid
+from domain.events.collateral import AssetsReturned, CashDeducted, CollateralMoved
+from domain.events.membership import ExitSettled
+from domain.events.plan import Plan
+from domain.events.reserve import DeferredIncomeAdvanced, ReserveApplied
+from domain.kernel.assets import PLN
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.money import Money, format_amount, ratio, split, take_in_order, times
+from domain.kernel.state import State
+from domain.rules.cover.position import cash_of
+from domain.rules.default.recovery import recover
+from domain.rules.default.waterfall import format_lots, unsold
+from domain.rules.membership.joining import changing
+from domain.rules.membership.terminating import obligations
+from domain.rules.reserve import paid_out
+
+
+def settle_exit(
+    state: State, seats: Sequence[ContributionId], *, deduction: Money, deferred_income: Money
+) -> list[Event]:
+    """All that it holds goes back, less the deduction. A defaulter's money first meets the claims on it."""
+    member = seats[0].member
+    leaving = changing(
+        state, seats, [Status.TERMINATED, Status.DEFAULTED], f"`terminate` comes first ({state.cite('exit')})."
+    )
+    require_in_order(state, sorted({seat.fund for seat in leaving}))
+    if reasons := [reason for seat in leaving for reason in obligations(state, seat)]:
+        raise Refused(f"The exit of {member} must wait ({state.cite('exit')}): {'; '.join(dict.fromkeys(reasons))}.")
+    plan = Plan(state)
+    if deferred_income:
+        unsettled = [seat for seat, membership in leaving.items() if not membership.settled]
+        plan.extend(advance_deferred_income(state, unsettled, deferred_income))
+    plan.extend(_advances_repaid(plan.state, leaving))
+    _meet_claims(plan, member, leaving)
+    for seat in leaving if state.rulebook.exit_pays_reserve else ():  # else it waits for the next payout
+        if (parts := ReserveShare(plan.state, seat).parts).total:
+            plan.add(paid_out(state, seat, parts))
+    plan.extend(_deducted(plan.state, member, leaving, deduction))
+    plan.extend(_returns(plan.state, leaving))
+    if not plan.events and all(membership.settled for membership in leaving.values()):
+        raise Refused(f"The exit of {member} is settled already, and nothing is left to return.", "member")
+    settled = [
+        ExitSettled(state.day, seat, membership._replace(status=Status.TERMINATED, settled=True))
+        for seat, membership in leaving.items()
+    ]
+    return [*settled, *plan.events]
+
+
+def advance_deferred_income(state: State, seats: Sequence[ContributionId], expected: Money) -> Iterator[Event]:
+    """Half of the leaver's share of deferred income, at the others' cost (2010 § 19.1, 21)."""
+    if "deferred_income_share" not in state.rulebook.defaults:
+        raise BadInput(f"deferred_income is not used in a {state.rulebook.name} book.", "deferred_income")
+    if len({seat.fund for seat in seats}) != 1:
+        raise BadInput("deferred_income is that of one part: name the fund.", "fund")
+    if not (others := _stakes(state, present_in(state, seats[0].fund))):
+        raise Refused("No member is left to bear the deferred income (2010 § 21).", "deferred_income")
+    own, part = _stakes(state, seats), ratio(Parameters(state, seats[0].fund)["deferred_income_share"])
+    total = sum(others.values()) + sum(own.values())
+    for seat, stake in own.items():
+        if amount := times(expected, Fraction(stake, total or 1) * part):
+            yield DeferredIncomeAdvanced(state.day, seat, amount, tuple(split(amount, others).items()))
+
+
+def _stakes(state: State, seats: Iterable[ContributionId]) -> dict[ContributionId, Money]:
+    return {seat: max(cash_of(state, seat) + ReserveShare(state, seat).total, 0) for seat in seats}
+
+
+def _advances_repaid(state: State, seats: Collection[ContributionId]) -> Iterator[Event]:
+    """A reserve share below zero is the member's part of an advance to an earlier leaver. Its cash makes that good."""
+    cash = _leaving_cash(state, seats)
+    for seat in seats:
+        owed = max(-ReserveShare(state, seat).total, 0)
+        for lot, amount in take_in_order(owed, cash).items():
+            cash[lot], owed = cash[lot] - amount, owed - amount
+            yield ReserveApplied(state.day, seat, lot, ReserveParts(income=-amount))
+        if not owed:
+            continue
+        others = _stakes(state, present_in(state, seat.fund))
+        if not others or not Contribution(state, seat).membership.defaulted:  # only a defaulter leaves it to the others
+            raise Refused(
+                f"{seat} owes {format_amount(owed)} PLN of income advanced to leavers (2010 § 21). `pay` comes first."
+            )
+        yield DeferredIncomeAdvanced(state.day, seat, owed, tuple(split(owed, others).items()))
+
+
+def _meet_claims(plan: Plan, member: str, seats: Collection[ContributionId]) -> None:
+    """A defaulter gets back only what the fund has no claim on (rule 5.1)."""
+    for default in defaults_of(plan.state, member):
+        for fund in default.declaration.funds:
+            _set_off(plan, default.id, fund, seats)
+    state = plan.state
+    if not (own := defaults_of(state, member)):
+        return
+    claimed = sum(default.claim(fund) for default in own for fund in default.declaration.funds)
+    in_default = [seat for seat in seats if Contribution(state, seat).membership.defaulted]
+    if claimed > 0 and (held := unsold(own[-1], in_default)):
+        raise Refused(
+            f"The fund would still claim {format_amount(claimed)} PLN from {member}, which holds {format_lots(held)} "
+            f"({state.cite('exit')}). `sell` comes first."
+        )
+    if owed := own[-1].owed_to_defaulter:
+        plan.add(DefaulterRepaid(state.day, own[-1].id, owed))
+
+
+def _set_off(plan: Plan, case: DefaultId, fund: str, seats: Collection[ContributionId]) -> None:
+    """Against one claim: what is owed to the defaulter, then its reserve shares, then its cash."""
+    day, default = plan.state.day, Default(plan.state, case)
+    left = claim = default.claim(fund)
+    if (owed := min(left, default.owed_to_defaulter)) > 0:
+        plan.add(DefaulterRepaid(day, case, owed, set_off=True))
+        left -= owed
+    for seat in seats:
+        if (parts := ReserveShare(plan.state, seat).take(left)).total:
+            aside = pool_of(plan.state, seat).lot(PLN, seat.fund if plan.state.rulebook.pooled else "")
+            plan.add(ReserveApplied(day, seat, aside, parts), CashDeducted(day, aside, parts.total, set_off=True))
+            left -= parts.total
+    for lot, amount in take_in_order(left, _leaving_cash(plan.state, seats)).items():
+        plan.add(CashDeducted(day, lot, amount, set_off=True))
+        left -= amount
+    if claim > left:
+        plan.add(recover(Default(plan.state, case), fund, claim - left))
+
+
+def _deducted(state: State, member: str, seats: Collection[ContributionId], deduction: Money) -> list[Event]:
+    """Kept back for the leaver's other transactions (CCP § 22.1, 2010 § 22)."""
+    cash = _leaving_cash(state, seats)
+    if deduction > sum(cash.values()):
+        raise Refused(
+            f"deduction {format_amount(deduction)} is more than the {format_amount(sum(cash.values()))} PLN of cash "
+            f"that {member} leaves with ({state.cite('exit')}).",
+            "deduction",
+        )
+    return [CashDeducted(state.day, lot, part, set_off=False) for lot, part in take_in_order(deduction, cash).items()]
+
+
+def _returns(state: State, seats: Collection[ContributionId]) -> Iterator[Event]:
+    leaving = leaving_lots(state, seats)
+    for lot, holding in leaving.items():
+        yield AssetsReturned(state.day, lot, holding)
+    for seat in seats:  # securities tied to a part that is left stay in the pool, untied
+        collateral = Collateral(state, pool_of(state, seat))
+        for lot, holding in collateral.holdings.items():
+            if lot.earmark == seat.fund and lot not in leaving:
+                untied = lot._replace(earmark="")
+                yield CollateralMoved(
+                    state.day, rests_on=0, lot=lot, into=untied, holding=holding, requests=collateral.requests(lot)
+                )
+
+
+def leaving_lots(state: State, seats: Collection[ContributionId]) -> dict[Lot, Holding]:
+    """All of a pool that serves no other part; else only the cash set aside (2010 § 19.3)."""
+    found = {}
+    for pool in pools_of(state, seats):
+        whole = all(seat in seats or membership.gone for seat, membership in parts_of(state, pool).items())
+        for lot, holding in Collateral(state, pool).holdings.items():
+            if whole or (lot.asset == PLN and pool.part(lot.earmark) in seats):
+                found[lot] = holding
+    return found
+
+
+def _leaving_cash(state: State, seats: Collection[ContributionId]) -> dict[Lot, Money]:
+    return {lot: holding.free for lot, holding in leaving_lots(state, seats).items() if lot.asset == PLN}

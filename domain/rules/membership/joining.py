@@ -1,0 +1,96 @@
+"""Admitting, suspending and reinstating members (CCP § 6, 2010 § 4 and 23–24)."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from datetime import date
+
+from domain.aggregates.calendar import calendar_of
+from domain.aggregates.calls import CallKind, Calls
+from domain.aggregates.contribution import FROM_THE_MINIMUM, Contribution, pool_of
+from domain.aggregates.default import Default
+from domain.aggregates.fund import require_in_order
+from domain.aggregates.ids import ContributionId
+from domain.aggregates.member import Profile
+from domain.aggregates.membership import Membership, Status
+from domain.aggregates.parameters import Parameters
+from domain.events.base import Event
+from domain.events.membership import MemberAdmitted, MemberDescribed, MemberReinstated, MemberSuspended, RequirementSet
+from domain.events.notices import ContributionCalled
+from domain.events.plan import Plan
+from domain.kernel.errors import Refused
+from domain.kernel.state import State
+from domain.rules.cover.position import due_from
+from domain.rules.deadlines import due_at, due_next
+from domain.rules.naming import named_default
+
+
+def admit(state: State, seat: ContributionId, *, starts: date, profile: Profile) -> Iterator[Event]:
+    """The first contribution is the minimum, due two business days before the start (CCP § 6.1, 2010 § 4.1)."""
+    contribution = Contribution(state, seat)
+    contribution.require_newcomer()
+    yield MemberAdmitted(state.day, seat, Membership(Status.ACTIVE, starts))
+    yield MemberDescribed(state.day, seat.member, profile)
+    yield RequirementSet(state.day, seat, FROM_THE_MINIMUM)
+    if amount := contribution.minimum:
+        day = calendar_of(state, seat.fund).shift(starts, -Parameters(state, seat.fund).whole("first_call_days"))
+        pool, due = pool_of(state, seat), due_at(state, seat.fund, max(day, state.day))
+        yield ContributionCalled(
+            state.day, pool, Calls(state, pool).next_call(CallKind.FIRST, amount, funds=[seat.fund], deadline=due)
+        )
+
+
+def changing(
+    state: State, seats: Iterable[ContributionId], statuses: Collection[Status], otherwise: str
+) -> dict[ContributionId, Membership]:
+    """Those of the contributions that have one of the statuses. A change is never dated before a later one."""
+    named = {seat: Contribution(state, seat).membership for seat in seats}
+    fitting = {seat: membership for seat, membership in named.items() if membership.status in statuses}
+    if not fitting:
+        seat = min(named, key=lambda seat: named[seat].gone)
+        raise Refused(f"{seat} is {named[seat].status} on {state.day}. {otherwise}", "member")
+    for seat in fitting:
+        if (last := Contribution(state.ever, seat).last_change) and last.day > state.day:
+            raise Refused(f"{seat} became {last.value.status} on {last.day}; this cannot be dated before that.", "on")
+    return fitting
+
+
+def suspend_member(state: State, seats: Sequence[ContributionId]) -> Iterator[Event]:
+    """2010 § 23 then freezes its requirement: see `overruled`, in the requirements."""
+    for seat, membership in changing(state, seats, [Status.ACTIVE], "Only an active member can be suspended.").items():
+        yield MemberSuspended(state.day, seat, membership._replace(status=Status.SUSPENDED))
+
+
+def reinstate(state: State, seats: Sequence[ContributionId]) -> list[Event]:
+    """A suspended member goes on where it was (2010 § 24). A defaulter starts again from the minimum."""
+    returning = changing(
+        state, seats, [Status.SUSPENDED, Status.DEFAULTED], "Only a suspended or defaulted member can be reinstated."
+    )
+    if any(membership.defaulted for membership in returning.values()):
+        return _after_default(named_default(state, seats[0].member), seats)
+    return [
+        MemberReinstated(state.day, seat, membership._replace(status=Status.ACTIVE))
+        for seat, membership in returning.items()
+    ]
+
+
+def _after_default(default: Default, chosen: Collection[ContributionId]) -> list[Event]:
+    state, plan, pools = default.state, Plan(default.state), {}
+    default.require_closed(state.cite("default"))
+    require_in_order(state, default.declaration.funds)
+    for seat, _, status_before in default.declaration.own:
+        if not (membership := Contribution(state, seat).membership).defaulted:
+            continue
+        # The default ends as a whole, so what is not taken back is leaving.
+        if status_before is Status.TERMINATED or seat not in chosen:
+            plan.add(MemberReinstated(state.day, seat, membership._replace(status=Status.TERMINATED)))
+            continue
+        plan.add(MemberReinstated(state.day, seat, membership._replace(status=Status.ACTIVE)))
+        plan.add(RequirementSet(state.day, seat, FROM_THE_MINIMUM))
+        pools[pool_of(state, seat)] = seat.fund
+    for pool, fund in pools.items():
+        queue = Calls(state, pool)
+        if (amount := due_from(plan.state, pool) - queue.open_amount) > 0:
+            call = queue.next_call(
+                CallKind.FIRST, amount, funds=filter(None, [pool.fund]), deadline=due_next(state, fund)
+            )
+            plan.add(ContributionCalled(state.day, pool, call))
+    return plan.events

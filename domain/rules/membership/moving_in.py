@@ -1,0 +1,119 @@
+"""Bringing a running fund into a book, as it stands at the end of a day."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from domain.aggregates.calendar import calendar_of
+from domain.aggregates.calls import CallKind, Calls
+from domain.aggregates.collateral import Collateral, Holding, WithdrawalRequest
+from domain.aggregates.contribution import Contribution, Requirement, parts_of, pool_of
+from domain.aggregates.fund import Fund
+from domain.aggregates.ids import ContributionId, Lot, PoolId
+from domain.aggregates.member import Profile
+from domain.aggregates.membership import Membership, Status
+from domain.aggregates.reserve_share import BalanceDays, ReserveParts
+from domain.events.base import Event
+from domain.events.membership import MemberDescribed, RequirementSet
+from domain.events.opening import CallMovedIn, ContributionMovedIn, HoldingMovedIn, ReserveMovedIn, StatusMovedIn
+from domain.kernel.assets import PLN, format_quantity
+from domain.kernel.days import DAY, Deadline
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.money import Money
+from domain.kernel.state import State
+from domain.rules.cover.eligibility import require_eligible
+from domain.rules.deadlines import due_at
+from domain.rules.naming import named_pool, named_seat
+
+
+class Opening(NamedTuple):
+    """One contribution's opening balances."""
+
+    membership: Membership
+    left: date | None  # the day of its termination or takeover
+    profile: Profile
+    required: Money | None
+    cash: Money
+    reserve: ReserveParts
+    tax: Money
+    balance_days: BalanceDays | None
+
+
+def move_in(state: State, seat: ContributionId, opening: Opening) -> Iterator[Event]:
+    """It gets no first call."""
+    Contribution(state, seat).require_newcomer()
+    Fund(state, seat.fund).require_in_order()
+    if opening.tax and not state.rulebook.withholds_tax:
+        raise BadInput(f"tax is not withheld in a {state.rulebook.name} book.", "tax")
+    membership, required = opening.membership, opening.required
+    if membership.into:
+        named_seat(state, membership.into, seat.fund, seat.activity)
+    # The band is measured from the day before (rule 2.12), so the requirement must stand there too.
+    has_band = required is not None and "threshold" in state.rulebook.defaults
+    day = opening.left or (state.day - DAY if has_band else state.day)
+    yield ContributionMovedIn(day, seat, Membership(Status.ACTIVE, membership.starts))
+    yield MemberDescribed(state.day, seat.member, opening.profile)
+    yield RequirementSet(day, seat, Requirement(required, updated=required is not None or not membership.present))
+    if membership.status is not Status.ACTIVE:
+        yield StatusMovedIn(day, seat, membership)
+    if opening.cash:  # a leaver's is out of a shared pool (rule 8.1)
+        earmark = seat.fund if state.rulebook.pooled and not membership.present else ""
+        yield HoldingMovedIn(state.day, pool_of(state, seat).lot(PLN, earmark), Holding(opening.cash))
+    yield ReserveMovedIn(state.day, seat, opening.reserve, tax=opening.tax, balance_days=opening.balance_days)
+
+
+def moved_in_pool(state: State, member: str, fund: str | None, activity: str) -> PoolId:
+    """Opening balances belong to one day, and to a contribution that was moved in on it."""
+    pool = named_pool(state.ever, member, fund, activity)
+    parts = [seat for seat, membership in parts_of(state.ever, pool).items() if not membership.gone]
+    days = sorted(day for seat in parts if (day := Contribution(state.ever, seat).moved_in_on))
+    if not days:
+        raise Refused(f"{pool} has no contribution that was moved in, and is still there. `move-in` comes first.")
+    if state.day not in days:
+        raise Refused(f"{pool} was moved in on {days[0]}. Give --on {days[0]}.", "on")
+    return pool
+
+
+def move_in_holding(state: State, lot: Lot, holding: Holding, ready: date | None) -> HoldingMovedIn:
+    """Securities or EUR count at once. What awaits withdrawal settles from `ready`, or the next business day."""
+    if lot.asset.is_security:
+        require_eligible(state, lot.asset)
+    elif lot.asset not in state.rulebook.currencies:
+        raise Refused(f"A {state.rulebook.name} book takes no {lot.asset} ({state.cite('eligible')}).", "asset")
+    if already := Collateral(state, lot.pool).holdings.get(lot):
+        raise Refused(
+            f"{lot.pool} has {format_quantity(already.quantity, lot.asset)} already. "
+            "Give each holding once; to change one, `reverse` its entry.",
+            "asset",
+        )
+    fund = lot.earmark or next(iter(parts_of(state, lot.pool))).fund
+    request = WithdrawalRequest(holding.pending, ready or calendar_of(state, fund).shift(state.day, 1))
+    return HoldingMovedIn(state.day, lot, holding, (request,) if holding.pending else ())
+
+
+def move_in_call(
+    state: State,
+    pool: PoolId,
+    *,
+    fund: str | None,
+    kind: CallKind,
+    amount: Money,
+    deadline: Deadline,
+    issued: date | None,
+    late_fee: Money,
+) -> CallMovedIn:
+    """What is open of a call, at the end of the pool's queue."""
+    latest, queue = min(state.day, deadline.day), Calls(state, pool)
+    if (issued := issued or latest) > latest:
+        raise BadInput(f"issued {issued} must not be after `on` or the deadline.", "issued")
+    if late_fee and not state.rulebook.late_fees:
+        raise BadInput(f"A {state.rulebook.name} book has no late fees.", "late_fee")
+    if newer := [call.issued for _, _, call in queue.ever.issued() if call.issued > issued]:
+        raise Refused(
+            f"{pool} has a call of {newer[0]} already, and payments meet the oldest call first "
+            f"(rule 4.3). Give the call of {issued} before it.",
+            "issued",
+        )
+    due = due_at(state.at(issued), pool.fund, issued, deadline)
+    call = queue.next_call(kind, amount, funds=filter(None, [fund or pool.fund]), deadline=due)
+    return CallMovedIn(state.day, pool, call._replace(issued=issued, fee_before=late_fee))

@@ -1,0 +1,145 @@
+"""Takeovers (rule 8.3; CCP § 22.4 and 27–28, 2010 § 19.4 and 25–26)."""
+
+from collections.abc import Collection, Iterator, Sequence
+
+from domain.aggregates.calls import Calls, Lapse
+from domain.aggregates.charges import Charges
+from domain.aggregates.collateral import Collateral, Holding
+from domain.aggregates.contribution import (
+    Contribution,
+    Requirement,
+    is_in_default,
+    memberships,
+    parts_of,
+    pool_of,
+    pools_of,
+)
+from domain.aggregates.fund import require_in_order
+from domain.aggregates.ids import ContributionId, Lot, PoolId
+from domain.aggregates.member import Profile
+from domain.aggregates.membership import Membership, Status
+from domain.aggregates.payments import Payments
+from domain.aggregates.reserve_share import ReserveShare
+from domain.events.base import Event
+from domain.events.collateral import CollateralMoved
+from domain.events.default import ChargeMoved, RaisingMoved
+from domain.events.membership import MemberAdmitted, MemberDescribed, MemberTakenOver, RequirementSet
+from domain.events.notices import CallLapsed, ContributionCalled
+from domain.events.reserve import ReserveMoved
+from domain.kernel.days import DAY
+from domain.kernel.errors import Refused
+from domain.kernel.state import State
+from domain.rules.cover.position import cash_of, to_raise_from
+from domain.rules.membership.joining import changing
+from domain.rules.naming import named_seats
+
+
+def take_over(state: State, seats: Sequence[ContributionId], *, acquirer: str, name: str | None) -> Iterator[Event]:
+    """Collateral, reserve shares and open calls go to the acquirer. `name` admits one that is new to the book."""
+    if acquirer == seats[0].member:
+        raise Refused(f"{acquirer} cannot take itself over: into must be another member.", "into")
+    advice = (
+        f"Only a member in good standing can be taken over ({state.cite('takeover')}); "
+        "a defaulter needs `close-default` and `reinstate` first."
+    )
+    going = changing(state, seats, [Status.ACTIVE, Status.SUSPENDED], advice)
+    require_in_order(state, sorted({seat.fund for seat in going}))
+    if name and not memberships(state.ever, acquirer):
+        yield MemberDescribed(state.day, acquirer, Profile(name))
+    elif named_seats(state, acquirer) and is_in_default(state, acquirer):
+        raise Refused(f"{acquirer} is in default, and can take nobody over ({state.cite('takeover')}).", "into")
+    goes_whole = {
+        pool: all(seat in going or not membership.present for seat, membership in parts_of(state, pool).items())
+        for pool in pools_of(state, going)
+    }
+    for seat, membership in going.items():
+        pool, merged = pool_of(state, seat), membership._replace(status=Status.MERGED, into=acquirer)
+        yield MemberTakenOver(state.day, seat, merged, pool if state.rulebook.pooled and goes_whole[pool] else None)
+        yield from _hand_over(Contribution(state, seat), acquirer)
+    for pool, whole in goes_whole.items():
+        collateral = Collateral(state, pool)
+        yield from _whole_pool(collateral, acquirer) if whole else _some_parts(collateral, acquirer, going)
+
+
+def _hand_over(going: Contribution, acquirer: str) -> Iterator[Event]:
+    """Until the next update the acquirer owes both requirements (CCP § 27, 2010 § 25)."""
+    state, seat, into = going.state, going.id, going.id._replace(member=acquirer)
+    theirs = memberships(state.ever, acquirer).get(into)
+    if theirs != memberships(state, acquirer).get(into) or (theirs and not theirs.present and not theirs.gone):
+        raise Refused(
+            f"{into} is {theirs.status if theirs else 'absent'}, now or later, and cannot take over on {state.day}.",
+            "into",
+        )
+    amount, is_updated = going.required, going.requirement.updated
+    if theirs and theirs.present:
+        staying = Contribution(state, into)
+        amount, is_updated = amount + staying.required, is_updated or staying.requirement.updated
+    else:
+        yield MemberAdmitted(state.day, into, Membership(Status.ACTIVE, going.membership.starts))
+    yield RequirementSet(state.day, into, Requirement(amount, is_updated))
+    if any(parts := ReserveShare(state, seat).parts):
+        yield ReserveMoved(state.day, rests_on=0, seat=seat, into=into, share=parts)
+    for case, used in Charges(state, seat).by_default.items():
+        yield ChargeMoved(state.day, case, seat=seat, into=into, amount=used)
+
+
+def _whole_pool(collateral: Collateral, acquirer: str) -> Iterator[Event]:
+    state, pool, into = collateral.state, collateral.id, collateral.id._replace(member=acquirer)
+    for movements in (collateral.ever.movements, collateral.ever.pending_movements):
+        for lot in collateral.lots_ever:
+            if later := movements(lot, state.day + DAY):
+                raise Refused(
+                    f"{pool} has a movement on {later[-1].day}; the takeover cannot be dated before it.", "on"
+                )
+    # What is set aside for a part that the member has left waits for that part's exit.
+    left = {seat.fund for seat, membership in parts_of(state, pool).items() if not membership.present}
+    yield from (_moved(collateral, lot, acquirer) for lot in collateral.holdings if lot.earmark not in left)
+    if to_raise := Payments(state, pool).deficit.left:
+        yield RaisingMoved(state.day, pool, into, to_raise)
+    yield from merge_call_queues(state, pool, into)
+
+
+def _some_parts(collateral: Collateral, acquirer: str, going: Collection[ContributionId]) -> Iterator[Event]:
+    """A shared pool gives the parts' cash and what is earmarked for them. The next notice settles the calls."""
+    state, pool = collateral.state, collateral.id
+    if to_raise_from(state, pool):
+        raise Refused(
+            f"{pool} has money to raise, and its pool cannot be divided ({state.cite('sale')}). "
+            "`pay` or `sell` comes first."
+        )
+    if cash := sum(cash_of(state, seat) for seat in parts_of(state, pool) if seat in going):
+        into = pool._replace(member=acquirer).lot()
+        yield CollateralMoved(state.day, rests_on=0, lot=pool.lot(), into=into, holding=Holding(cash))
+    yield from (_moved(collateral, lot, acquirer) for lot in collateral.holdings if pool.part(lot.earmark) in going)
+
+
+def _moved(collateral: Collateral, lot: Lot, acquirer: str) -> CollateralMoved:
+    return CollateralMoved(
+        day=collateral.state.day,
+        rests_on=0,
+        lot=lot,
+        into=lot._replace(member=acquirer),
+        holding=collateral.holdings[lot],
+        requests=collateral.requests(lot),
+        late=collateral.late(lot),
+    )
+
+
+def merge_call_queues(state: State, pool: PoolId, into: PoolId) -> Iterator[Event]:
+    """Both pools' open calls lapse, and are issued again to the acquirer as one queue, oldest first."""
+    if not (moving := Calls(state, pool).open):
+        return
+    total, paid = 0, Payments(state, into).paid_towards_calls
+    queue = sorted([*Calls(state, into).open, *moving], key=lambda standing: (standing.call.issued, standing.id))
+    for number, old in enumerate(queue):
+        total += old.open
+        again = old.call._replace(
+            number=number,
+            total=total,
+            counted=paid,
+            paid_before=old.paid,
+            lapsed_before=old.lapsed,
+            origin=(old.pool, old.id),
+        )
+        yield CallLapsed(state.day, old.pool, Lapse(old.id, old.open, moved=True))
+        yield ContributionCalled(state.day, into, again)

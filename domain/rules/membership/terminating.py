@@ -1,0 +1,77 @@
+"""The end of a participation, and what a leaver must still meet (rule 8.1; CCP § 22.2–3 and 23.1, 2010 § 19–20)."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from domain.aggregates.additional_calls import open_additional
+from domain.aggregates.collateral import Holding
+from domain.aggregates.contribution import Contribution, parts_of, pool_of, pools_of
+from domain.aggregates.default import last_default, liable_in
+from domain.aggregates.fund import require_in_order
+from domain.aggregates.ids import ContributionId
+from domain.aggregates.loans import Loans
+from domain.aggregates.membership import Status
+from domain.aggregates.parameters import Parameters
+from domain.events.base import Event
+from domain.events.collateral import CollateralMoved
+from domain.events.membership import ParticipationTerminated
+from domain.events.plan import Plan
+from domain.kernel.assets import PLN
+from domain.kernel.days import DAY
+from domain.kernel.money import format_amount
+from domain.kernel.state import State
+from domain.rules.cover.position import cash_of, position_of
+from domain.rules.default.additional_contributions import additional_from_reserve
+from domain.rules.membership.joining import changing
+from domain.rules.payments.calling import lapse_down_to
+
+
+def terminate(state: State, seats: Sequence[ContributionId]) -> list[Event]:
+    """Its requirement ends, but nothing goes back until the exit is settled."""
+    leaving = changing(
+        state, seats, [Status.ACTIVE, Status.SUSPENDED], "A defaulter leaves by `close-default` and `settle-exit`."
+    )
+    require_in_order(state, sorted({seat.fund for seat in leaving}))
+    plan = Plan(state)
+    for seat, membership in leaving.items():
+        plan.add(ParticipationTerminated(state.day, seat, membership._replace(status=Status.TERMINATED)))
+        if state.rulebook.pooled and (cash := cash_of(state, seat)):  # set its share aside until the exit
+            pool = pool_of(state, seat)
+            plan.add(
+                CollateralMoved(
+                    state.day, rests_on=0, lot=pool.lot(), into=pool.lot(PLN, seat.fund), holding=Holding(cash)
+                )
+            )
+        plan.extend(additional_from_reserve(plan.state, seat))
+    for pool in pools_of(state, leaving):
+        if not any(membership.present for membership in parts_of(plan.state, pool).values()):
+            plan.extend(lapse_down_to(state, pool, 0))
+    return plan.events
+
+
+def obligations(state: State, seat: ContributionId) -> Iterator[str]:
+    """What a leaver must meet before its exit, each with the step that ends it (CCP § 22.2–3, 2010 § 19.1)."""
+    own, membership = last_default(state, seat.member), Contribution(state, seat).membership
+    if own and own.is_open:
+        yield f"its own default is open, until `close-default --member {seat.member}`"
+    if not membership.defaulted and not membership.settled:
+        for default in liable_in(state, seat):
+            yield f"it is liable in the default of {default.id.defaulter}, until `close-default`"
+    if owed := sum(open_additional(state, seat).values()):
+        yield f"{format_amount(owed)} PLN of additional contribution is open, until `pay --purpose additional`"
+    if to_raise := position_of(state, seat).pln.to_raise:
+        yield f"{format_amount(to_raise)} PLN is to raise, until `pay` or `sell`"
+    if lent := sum(loan.open for loan in Loans(state).owed_by(seat)):
+        yield f"it owes the fund {format_amount(lent)} PLN, until `repay`"
+
+
+def exit_due(state: State, seat: ContributionId) -> date:
+    """Seven days after a leaver met its last obligation (CCP § 23.1, 2010 § 20.1)."""
+    left = Contribution(state, seat).changes()[-1].day
+
+    def is_free_after(days: int) -> bool:
+        return not any(obligations(state.at(left + days * DAY), seat))
+
+    free = left + DAY * bisect_left(range((state.day - left).days), True, key=is_free_after)
+    return free + DAY * Parameters(state.at(free), seat.fund).whole("exit_days")

@@ -1,0 +1,96 @@
+"""From the codes that a user gives to the fund, contribution, pool or default that is meant."""
+
+from domain.aggregates.contribution import Contribution, memberships, parts_of, pool_of
+from domain.aggregates.default import Default, last_default
+from domain.aggregates.fund import Fund, funds
+from domain.aggregates.ids import MAIN, ContributionId, PoolId
+from domain.kernel.errors import BadInput, Refused, unknown
+from domain.kernel.state import State
+from domain.rulebooks.rulebook import Method
+
+
+def named_fund(state: State, fund: str | None, method: Method | None = None) -> str:
+    """The fund that is named, or the only one that can be meant."""
+    if fund is None:
+        fitting = [code for code, terms in funds(state).items() if method in (None, terms.method)]
+        if len(fitting) == 1:
+            return fitting[0]
+        choice = f"name one of {', '.join(fitting)}" if fitting else f"none that fits is open on {state.day}"
+        raise BadInput(f"fund is missing: {choice}.", "fund")
+    if fund not in funds(state):
+        if opened := Fund(state.ever, fund).opened:
+            raise Refused(f"{fund} was not open on {state.day}: it opened on {opened}.", "on")
+        raise unknown("fund", fund, funds(state.ever))
+    if method not in (None, actual := Fund(state, fund).method):
+        raise Refused(f"{fund} is sized by the {actual} method, not by {method}.", "fund")
+    return fund
+
+
+def named_seats(
+    state: State, member: str, fund: str | None = None, activity: str | None = None
+) -> list[ContributionId]:
+    """All of a member's contributions that the codes select; there is at least one."""
+    own = memberships(state, member)
+    if seats := [seat for seat in own if fund in (None, seat.fund) and activity in (None, seat.activity)]:
+        return seats
+    ever = state.ever
+    if not memberships(ever, member):
+        raise unknown("member", member, {seat.member for seat in memberships(ever)})
+    if fund is not None:
+        named_fund(state, fund)
+    for seat in memberships(ever, member):
+        if fund in (None, seat.fund) and activity in (None, seat.activity):
+            admitted = Contribution(ever, seat).changes()[0].day
+            raise Refused(f"{seat} was admitted on {admitted}, after {state.day}.", "on")
+    wanted = ContributionId(member, fund or "", activity or MAIN)
+    has = ", ".join(map(str, memberships(ever, member)))
+    raise Refused(f"There is no contribution of {wanted}, only of {has}. Only `admit` makes one.", "fund")
+
+
+def named_seat(state: State, member: str, fund: str | None, activity: str) -> ContributionId:
+    """The contribution that is named, or the only one that can be meant."""
+    seats = named_seats(state, member, fund, activity)
+    if len(seats) > 1:
+        seats = [seat for seat in seats if not Contribution(state, seat).membership.gone] or seats
+    if len(seats) > 1:
+        raise BadInput(f"fund is missing: {member} is in {', '.join(seat.fund for seat in seats)}.", "fund")
+    return seats[0]
+
+
+def named_pool(state: State, member: str, fund: str | None, activity: str) -> PoolId:
+    """The pool that is named. One taken over before the day takes nothing more."""
+    if state.rulebook.pooled:
+        pool = pool_of(state, named_seats(state, member, fund, activity)[0])
+    else:
+        pool = pool_of(state, named_seat(state, member, fund, activity))
+    parts = parts_of(state, pool)
+    if all(membership.into for membership in parts.values()):
+        last = max((Contribution(state, seat).changes()[-1] for seat in parts), key=lambda change: change.day)
+        if last.day < state.day:
+            raise Refused(
+                f"{pool} was taken over by {last.value.into} on {last.day} ({state.cite('takeover')}). "
+                f"Record this for {last.value.into}.",
+                "member",
+            )
+    return pool
+
+
+def named_default(state: State, member: str) -> Default:
+    named_seats(state, member)
+    if found := last_default(state, member):
+        return found
+    raise Refused(
+        f"{member} has not been declared in default by {state.day} ({state.cite('default')}). "
+        f"Run `declare-default --member {member}` first.",
+        "member",
+    )
+
+
+def defaulted_fund(default: Default, fund: str | None) -> str:
+    """The fund that a step of a default names, or the only one that it can mean."""
+    own, defaulter = list(default.declaration.funds), default.id.defaulter
+    if fund is None and len(own) > 1:
+        raise BadInput(f"fund is missing: {defaulter} defaulted in {', '.join(own)}.", "fund")
+    if (fund := named_fund(default.state, fund or own[0])) not in own:
+        raise Refused(f"{defaulter} defaulted in {', '.join(own)}, and not in {fund}.", "fund")
+    return fund

@@ -1,0 +1,120 @@
+"""Issuing notices and calls, and letting calls lapse (rules 4.1 and 4.2; CCP § 10–11.1, 2010 § 9.7 and 10)."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+
+from domain.aggregates.additional_calls import additional_calls
+from domain.aggregates.calendar import calendar_of
+from domain.aggregates.calls import CallKind, Calls, CallStanding, Lapse
+from domain.aggregates.collateral import Collateral
+from domain.aggregates.contribution import pool_of
+from domain.aggregates.fund import Decision, Fund, funds, require_in_order
+from domain.aggregates.ids import PoolId
+from domain.aggregates.notices import Notice, NoticeLine, Notices, Refunds
+from domain.aggregates.payments import Payments
+from domain.events.base import Event
+from domain.events.notices import CallLapsed, ContributionCalled, DecisionTaken, NoticeIssued
+from domain.events.plan import Plan
+from domain.kernel.days import BEGINNING, Deadline
+from domain.kernel.errors import BadInput
+from domain.kernel.money import Money, take_in_order
+from domain.kernel.state import State
+from domain.rules.cover.position import Position, pool_positions, require_valued
+from domain.rules.deadlines import due_at, due_next
+from domain.rules.dedicated import reallocate
+from domain.rules.requirements.feeds import started
+from domain.rules.requirements.updating import funds_clearing, funds_to_update, update_requirements
+
+
+def daily_update(state: State, among: Sequence[str], *, day: date, deadline: str | None) -> list[Event]:
+    """Update the requirements for `day`, and the dedicated resources. Under CCP the notice follows (§ 10.2)."""
+    chosen, issues_notice = funds_to_update(state, among, day), state.rulebook.update_issues_notice
+    if deadline and not issues_notice:
+        raise BadInput("deadline belongs to `adjust`, which issues the notice.", "deadline")
+    plan = Plan(state)
+    update_requirements(plan, chosen, day)
+    events = plan.events + reallocate(plan.state)
+    if issues_notice:
+        events += issue_notices(plan.state, {fund: due_next(state, fund, deadline) for fund in chosen})
+    return events
+
+
+def adjust(state: State, deadline: str | None) -> Iterator[Event]:
+    """The notice of the morning after the update, payable that day (2010 § 9.7, 10.3)."""
+    parts = list(funds(state))  # a pool spans parts, so all are adjusted together
+    funds_clearing(state, parts, state.day)
+    require_in_order(state, parts)
+    yield DecisionTaken(state.day, Decision.ADJUST, tuple(parts))
+    yield from issue_notices(state, dict.fromkeys(parts, due_at(state, "", state.day, deadline)))
+
+
+def awaits_adjustment(state: State, fund: str) -> bool:
+    """Whether today's notice is still to be issued, or rests on an update that was since corrected (2010 § 10.3)."""
+    calendar = calendar_of(state, fund)
+    before = state.at(calendar.shift(state.day, -1))
+    if state.rulebook.update_issues_notice or not calendar.is_open(state.day) or not started(before, fund):
+        return False
+    notice, update = Notices(state, fund).last, Fund(before, fund).last_update
+    return not notice or notice.day < state.day or bool(update and update.entry > notice.entry)
+
+
+def issue_notices(state: State, deadlines: Mapping[str, Deadline]) -> Iterator[Event]:
+    """Value the collateral of these funds, and call what is due and not yet called (CCP § 9.4, 10.2)."""
+    pools = {pool_of(state, seat): deadline for fund, deadline in deadlines.items() for seat in started(state, fund)}
+    require_valued(state, pools)
+    lines: dict[str, list[NoticeLine]] = {fund: [] for fund in deadlines}
+    calls: list[Event] = []
+    for pool, deadline in sorted(pools.items()):
+        due = 0
+        for seat, position in pool_positions(state, pool).items():
+            if position.membership.present:
+                lines[seat.fund].append(_line(state, position))
+                due += position.due
+        queue = Calls(state, pool)
+        if (uncalled := due - queue.open_amount) > 0:
+            call = queue.next_call(CallKind.SUPPLEMENTARY, uncalled, funds=filter(None, [pool.fund]), deadline=deadline)
+            calls.append(ContributionCalled(state.day, pool, call))
+        elif uncalled < 0:
+            calls += lapse_down_to(state, pool, due)
+    for fund, deadline in deadlines.items():
+        yield NoticeIssued(state.day, fund, Notice(deadline, tuple(sorted(lines[fund]))))
+    yield from calls
+
+
+def _line(state: State, position: Position) -> NoticeLine:
+    seat = position.seat
+    return NoticeLine(
+        member=seat.member,
+        activity=seat.activity,
+        required=position.required,
+        securities=position.counted.securities,
+        eur=position.counted.eur,
+        cash=position.pln.cash,
+        pay=position.due,
+        refund=position.refundable,
+        refunded=Refunds(state, seat).to_date if position.refundable else 0,
+    )
+
+
+def lapse_down_to(state: State, pool: PoolId, due: Money) -> list[Event]:
+    """Bring what is open down to `due`, starting from the latest call."""
+    still_open = {standing.id: standing.open for standing in reversed(Calls(state, pool).open)}
+    lapsing = take_in_order(sum(still_open.values()) - due, still_open)
+    return [CallLapsed(state.day, pool, Lapse(id, amount, moved=False)) for id, amount in lapsing.items()]
+
+
+def calls_on(state: State, pool: PoolId, *, only_open: bool = False, since: date = BEGINNING) -> list[CallStanding]:
+    """A pool's calls of every kind, oldest first."""
+    ordinary = Calls(state, pool).open if only_open else Calls(state, pool).all(since)
+    instalments = (standing for standings in additional_calls(state).values() for standing in standings)
+    additional = [standing for standing in instalments if standing.pool == pool and (standing.open or not only_open)]
+    found = (standing for standing in ordinary + additional if standing.call.issued >= since)
+    return sorted(found, key=lambda standing: (standing.call.issued, standing.id))
+
+
+def uncalled_deficit(state: State, pool: PoolId) -> Money:
+    """PLN that a charge or a returned payment left missing, and that no call asks for (rules 1.7 and 5.4)."""
+    if (missing := -Collateral(state, pool).pln) <= 0:
+        return 0
+    charged = Payments(state, pool).deficit.left
+    return charged + max(missing - charged - Calls(state, pool).open_amount, 0)

@@ -1,0 +1,49 @@
+"""What must hold before a member takes anything out of the fund (rules 4.4 and 4.5)."""
+
+from collections.abc import Collection, Mapping
+
+from domain.aggregates.collateral import Collateral
+from domain.aggregates.contribution import Contribution
+from domain.aggregates.ids import ContributionId, Lot, PoolId
+from domain.kernel.errors import Refused
+from domain.kernel.history import Changes
+from domain.kernel.state import State
+from domain.rules.cover.position import valuation_gaps
+from domain.rules.cover.valuation import valuations
+from domain.rules.refund_hold import pool_hold
+
+
+def require_staying(state: State, pool: PoolId, seats: Collection[ContributionId]) -> list[ContributionId]:
+    """Those of the contributions that are present. A defaulter or a leaver gets nothing before its exit."""
+    if staying := [seat for seat in seats if Contribution(state, seat).present]:
+        return staying
+    first = next(iter(seats))
+    if Contribution(state, first).membership.defaulted:
+        raise Refused(
+            f"{pool.member} is in default, and gets nothing back ({state.cite('default')}). "
+            "`close-default` comes first; then `settle-exit` or `reinstate`."
+        )
+    raise Refused(f"{first} has left, and only `settle-exit` gives anything back ({state.cite('exit')}).")
+
+
+def require_no_hold(state: State, pool: PoolId) -> None:
+    if reason := pool_hold(state, pool):
+        raise Refused(
+            f"Nothing goes back to {pool} while {reason} ({state.cite('hold')}). "
+            "`close-default` and the payment of those calls come first."
+        )
+
+
+def without(state: State, quantities: Mapping[Lot, int]) -> State:
+    """The state as it would be with these quantities gone."""
+    changes = Changes()
+    for lot, quantity in quantities.items():
+        Collateral.add(changes, state.day, lot, -quantity)
+    return state.after(changes)
+
+
+def without_doubtful(state: State, pool: PoolId) -> State | None:
+    """Nothing leaves on the strength of a stale or missing price, so this state must allow it too (rule 3.3)."""
+    if not valuation_gaps(state, pool):
+        return None
+    return without(state, {valued.lot: valued.holding.free for valued in valuations(state, pool) if valued.gaps})

@@ -1,0 +1,128 @@
+"""Deposits and withdrawals of securities (rules 3.4 and 4.5; CCP § 11.2, 12 and 13, 2010 § 9.7, 11 and 11a)."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from domain.aggregates.calendar import calendar_of
+from domain.aggregates.collateral import Collateral, Holding
+from domain.aggregates.contribution import parts_of
+from domain.aggregates.ids import Lot, PoolId
+from domain.aggregates.market import Market
+from domain.aggregates.parameters import Parameters
+from domain.events.base import Event
+from domain.events.collateral import (
+    AssetsReturned,
+    SecuritiesDeposited,
+    SecuritiesWithdrawn,
+    WithdrawalCancelled,
+    WithdrawalRequested,
+)
+from domain.kernel.assets import format_quantity
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.money import Money, format_amount, take_in_order
+from domain.kernel.state import State
+from domain.rules.cover.eligibility import require_eligible
+from domain.rules.cover.position import pool_positions, require_valued, to_raise_from
+from domain.rules.cover.valuation import is_maturing, stops_counting
+from domain.rules.payments.releasing import require_no_hold, require_staying, without_doubtful
+
+
+def deposit(state: State, lot: Lot, *, quantity: int, at: str | None) -> SecuritiesDeposited:
+    """What comes after the cut-off counts from the next day (CCP § 11.2, 2010 § 9.7)."""
+    require_eligible(state, lot.asset)
+    late = at is not None and at > Parameters(state, lot.fund)["deposit_cutoff"]
+    return SecuritiesDeposited(state.day, lot, quantity, late)
+
+
+def request_withdrawal(
+    state: State, pool: PoolId, isin: str, *, fund: str | None, quantity: int, at: str | None
+) -> Iterator[Event]:
+    """It settles a business day later; two, after the cut-off or on a closed day (CCP § 12.2, 2010 § 11.2)."""
+    seats = require_staying(state, pool, parts_of(state, pool))
+    free = {lot: holding.free for lot, holding in Collateral(state, pool).holdings_of(isin, fund).items()}
+    if quantity > sum(free.values()):
+        raise Refused(
+            f"{pool} can ask for at most {format_quantity(sum(free.values()), isin)} on {state.day}, "
+            f"not {quantity // 100:,} ({state.cite('withdrawal')}).",
+            "quantity",
+        )
+    calendar, parameters = calendar_of(state, fund or seats[0].fund), Parameters(state, pool.fund)
+    in_time = calendar.is_open(state.day) and (at is None or at < parameters["withdrawal_cutoff"])
+    ready = calendar.shift(state.day, parameters.whole("withdrawal_days") + (0 if in_time else 1))
+    for lot, part in take_in_order(quantity, free).items():
+        yield WithdrawalRequested(state.day, lot, part, ready)
+
+
+def settles_from(state: State, pool: PoolId, ready: date) -> str:
+    """In words. Only 2010 § 11.2 names an hour."""
+    hour = Parameters(state, pool.fund).get("withdrawal_hour")
+    return f"{ready}, {hour}" if hour else f"{ready}"
+
+
+def settle_withdrawal(state: State, pool: PoolId, isin: str, *, fund: str | None, at: str | None) -> list[Event]:
+    """Every request whose time has come."""
+    hour = Parameters(state, pool.fund).get("withdrawal_hour") or "00:00"
+    waiting = {lot: Collateral(state, pool).requests(lot) for lot in _pending(state, pool, isin, fund)}
+    ready = {
+        lot: sum(request.quantity for request in requests if (request.ready, hour) <= (state.day, at or hour))
+        for lot, requests in waiting.items()
+    }
+    if not any(ready.values()):
+        first = settles_from(state, pool, min(request.ready for requests in waiting.values() for request in requests))
+        raise Refused(f"The withdrawal of {isin} can settle from {first} ({state.cite('withdrawal')}).", "on")
+    require_withdrawable(state, pool)
+    return [SecuritiesWithdrawn(state.day, lot, quantity) for lot, quantity in ready.items() if quantity]
+
+
+def require_withdrawable(state: State, pool: PoolId) -> None:
+    """The member has adjusted its contribution, and the fund does not need the securities (CCP § 12.2, 2010 § 11.2)."""
+    require_staying(state, pool, parts_of(state, pool))
+    if state.rulebook.hold_stops_everything:
+        require_no_hold(state, pool)
+    if owed := _owed(state, pool):
+        raise Refused(
+            f"{pool} has {format_amount(owed)} PLN due or to raise on {state.day} without these securities "
+            f"({state.cite('withdrawal')}). It must `pay` first, or use `cancel-withdrawal`."
+        )
+    if (cautious := without_doubtful(state, pool)) and _owed(cautious, pool):
+        require_valued(state, [pool])
+
+
+def _owed(state: State, pool: PoolId) -> Money:
+    return sum(max(position.due, position.pln.to_raise) for position in pool_positions(state, pool).values())
+
+
+def cancel_withdrawal(state: State, pool: PoolId, isin: str, *, fund: str | None) -> list[Event]:
+    return [
+        WithdrawalCancelled(state.day, lot, holding.pending)
+        for lot, holding in _pending(state, pool, isin, fund).items()
+    ]
+
+
+def _pending(state: State, pool: PoolId, isin: str, fund: str | None) -> dict[Lot, Holding]:
+    found = {
+        lot: holding for lot, holding in Collateral(state, pool).holdings_of(isin, fund).items() if holding.pending
+    }
+    if not found:
+        raise Refused(
+            f"{pool} has no withdrawal of {isin} pending on {state.day} ({state.cite('withdrawal')}). "
+            "`request-withdrawal` comes first.",
+            "isin",
+        )
+    return {lot: holding for lot, holding in found.items() if lot.earmark == fund} or found
+
+
+def return_security(state: State, pool: PoolId, isin: str, *, fund: str | None) -> list[Event]:
+    """The house sends back a bond that its owner left too near its record date (CCP § 13.2, 2010 § 11a)."""
+    security, lots = Market(state).security(isin), Collateral(state, pool).holdings_of(isin, fund)
+    if not lots or not security:
+        raise BadInput(f"{pool} holds no {isin} on {state.day}.", "isin")
+    if not is_maturing(state, pool.fund, record_date := security.record_date):
+        since = f"until {stops_counting(state, pool.fund, record_date)}" if record_date else "and has no record date"
+        raise Refused(f"{isin} still counts {since} ({state.cite('maturing')}). Use `request-withdrawal`.", "isin")
+    require_staying(state, pool, parts_of(state, pool))
+    if to_raise := to_raise_from(state, pool):
+        raise Refused(
+            f"{pool} has {format_amount(to_raise)} PLN to raise ({state.cite('sale')}). `sell` or `pay` comes first."
+        )
+    return [AssetsReturned(state.day, lot, holding) for lot, holding in lots.items()]

@@ -1,0 +1,42 @@
+"""Refunds are withheld while members must make replacement or additional contributions (CCP § 11.3, 2010 § 9.6).
+
+This is the *hold* of rule 5.8. `payments/refunds.py` refuses by it, and nothing is `refundable` while it lasts.
+"""
+
+from domain.aggregates.additional_calls import open_additional
+from domain.aggregates.calls import CallKind, Calls
+from domain.aggregates.contribution import parts_of, pools_of, present_in
+from domain.aggregates.default import all_defaults
+from domain.aggregates.ids import PoolId
+from domain.kernel.state import State, remembered
+
+
+@remembered
+def fund_hold(state: State, fund: str) -> str | None:
+    """Why the fund makes no refund, if it makes none (CCP § 11.3, 2010 § 9.6).
+
+    The hold begins when a default first charges the fund's survivors, since they will have to replace that. It ends
+    once the default is closed, and every replacement and additional call is met.
+    """
+    charging = [default for default in all_defaults(state) if default.last_charge(fund)]
+    if not charging:
+        return None
+    if unclosed := [default.id.defaulter for default in charging if default.is_open]:
+        return f"the default of {', '.join(unclosed)} has charged {fund} and is not closed"
+    if any(levy.fund == fund for levy in open_additional(state)) or _is_being_replaced(state, fund):
+        return f"replacement or additional calls of {fund} are open"
+    return None
+
+
+def _is_being_replaced(state: State, fund: str) -> bool:
+    pools = pools_of(state, present_in(state, fund))
+    open_calls = (standing.call for pool in pools for standing in Calls(state, pool).open)
+    return any(call.kind is CallKind.REPLACEMENT and fund in call.funds for call in open_calls)
+
+
+def pool_hold(state: State, pool: PoolId) -> str | None:
+    """A pool that serves several funds is held if any of them is."""
+    if not all_defaults(state):
+        return None
+    reasons = (fund_hold(state, seat.fund) for seat, membership in parts_of(state, pool).items() if not membership.gone)
+    return next(filter(None, reasons), None)

@@ -1,0 +1,136 @@
+"""Taking in a day's feed: it names only the fund's members, and leaves none out (rule 2.2)."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from decimal import Decimal, localcontext
+from typing import NamedTuple, TypeVar
+
+from domain.aggregates.contribution import in_fund, memberships
+from domain.aggregates.feeds import Margin, NetTrades
+from domain.aggregates.ids import ContributionId
+from domain.aggregates.market import Market
+from domain.events.base import Event
+from domain.events.market import ExposuresReported, MarginsReported, TradesReported
+from domain.kernel.errors import Refused, raise_all, unknown
+from domain.kernel.money import EXACT, Money, hundredths
+from domain.kernel.state import State
+from domain.rules.naming import named_seats
+from domain.rules.requirements.feeds import expected_in_feed
+from domain.rules.requirements.stress import uncovered_risk
+from domain.rules.rows import ExposureRow, MarginRow, PositionRow, TradeRow, placed, repeats
+
+R = TypeVar("R", ExposureRow, MarginRow)
+
+
+class Sending(NamedTuple):
+    """What a feed is about."""
+
+    fund: str
+    only: str | None  # the one member whose rows it replaces
+    absent_is_zero: bool = False
+
+
+def report_exposures(state: State, sending: Sending, rows: Sequence[ExposureRow]) -> Iterator[Event]:
+    """A member's exposure is the sum of its portfolios' uncovered risks (CCP App. 1, I.2)."""
+    faults = repeats(rows, lambda row: (row.member, row.kind, row.date or state.day, *_portfolio(row)))
+    for day, own in _by_day(state, sending, rows, faults).items():
+        exposures: dict[str, Money] = {}
+        for row in own:
+            risk = uncovered_risk(row.kind, hundredths(row.stress_loss), hundredths(row.margin))
+            exposures[row.member] = exposures.get(row.member, 0) + risk
+        yield ExposuresReported(day, sending.fund, sending.only, exposures)
+
+
+def _portfolio(row: ExposureRow) -> tuple[str | Decimal, ...]:
+    """Portfolios without a name can be told apart only by their figures."""
+    return (row.portfolio,) if row.portfolio else (row.stress_loss, row.margin)
+
+
+def report_margins(state: State, sending: Sending, rows: Sequence[MarginRow]) -> Iterator[Event]:
+    faults = repeats(rows, lambda row: (row.member, row.activity, row.date or state.day))
+    for day, own in _by_day(state, sending, rows, faults).items():
+        margins: dict[str, tuple[Margin, ...]] = {}
+        for row in own:
+            margin = Margin(row.activity, *map(hundredths, (row.margin, row.bought, row.sold)))
+            margins[row.member] = (*margins.get(row.member, ()), margin)
+        yield MarginsReported(day, sending.fund, sending.only, margins)
+
+
+def report_trades(state: State, sending: Sending, rows: Sequence[PositionRow]) -> TradesReported:
+    """A member without trades has no rows. A security that has never had a price cannot be valued."""
+    raise_all(_strangers(state, sending, rows))
+    first = {row.isin: row for row in reversed(rows)}
+    unpriced = [row for isin, row in reversed(first.items()) if not Market(state).price(isin)]
+    raise_all(
+        [placed(row, f"{row.isin} has no price up to {state.day}. Use `set-prices` first.") for row in unpriced],
+        Refused,
+    )
+    positions: dict[str, list[NetTrades]] = {}
+    for row in rows:
+        net = NetTrades(row.activity, row.isin, row.quantity, row.traded, row.accrued_on, row.accrued)
+        positions.setdefault(row.member, []).append(net)
+    return TradesReported(
+        state.day, sending.fund, sending.only, {member: tuple(own) for member, own in positions.items()}
+    )
+
+
+def net_trades(trades: Iterable[TradeRow]) -> tuple[PositionRow, ...]:
+    """Bought less sold, for each contribution and security (2010 App. 1, steps 1 and 2)."""
+    books: dict[tuple[str, str, str], list[tuple[int, TradeRow]]] = {}
+    for row in trades:
+        signed = row.quantity if row.side == "buy" else -row.quantity
+        books.setdefault((row.member, row.activity, row.isin), []).append((signed, row))
+    with localcontext(EXACT):
+        return tuple(
+            PositionRow(
+                member=member,
+                activity=activity,
+                isin=isin,
+                quantity=sum(quantity for quantity, _ in own),
+                traded=sum((quantity * row.price for quantity, row in own), Decimal(0)),
+                accrued_on=sum(quantity for quantity, row in own if row.accrued is not None),
+                accrued=sum((quantity * row.accrued for quantity, row in own if row.accrued), Decimal(0)),
+                where=own[0][1].where,
+            )
+            for (member, activity, isin), own in books.items()
+        )
+
+
+def _strangers(state: State, sending: Sending, rows: Iterable[ExposureRow | MarginRow | PositionRow]) -> list[str]:
+    """Rows of members that the fund does not have, or that the feed is not about."""
+    fund, only = sending.fund, sending.only
+    if only:
+        named_seats(state, only, fund)
+    seats, faults = in_fund(state, fund), {}
+    for row in rows:
+        seat = ContributionId(row.member, fund, row.activity)
+        if seat in faults or (seat in seats and only in (None, row.member)):
+            continue
+        if seat in seats:
+            fault = f"member {row.member} has no place in a feed for {only} alone."
+        elif memberships(state, row.member):
+            fault = f"{seat.name} has no contribution in {fund} on {state.day}."
+        else:
+            fault = unknown("member", row.member, {known.member for known in seats}).message
+        faults[seat] = placed(row, fault)
+    return list(faults.values())
+
+
+def _by_day(state: State, sending: Sending, rows: Sequence[R], faults: list[str]) -> dict[date, list[R]]:
+    """Every started, active member needs a row, or a truncated file would lower the requirements."""
+    days: dict[date, list[R]] = {} if rows else {state.day: []}
+    for row in rows:
+        days.setdefault(row.date or state.day, []).append(row)
+    known = state.at(max(state.day, *days))
+    raise_all(_strangers(known, sending, rows) + faults)
+    gaps = []
+    for day, own in () if sending.absent_is_zero else days.items():
+        given = {(row.member, row.activity) for row in own}
+        needed = (seat for seat in expected_in_feed(known, sending.fund, day) if sending.only in (None, seat.member))
+        if lacking := [seat.name for seat in needed if (seat.member, seat.activity) not in given]:
+            gaps.append(
+                f"The feed of {sending.fund} for {day} has no row for {', '.join(lacking)} (rule 2.2). "
+                "If the file is whole, give --absent zero."
+            )
+    raise_all(gaps, Refused)
+    return dict(sorted(days.items()))

@@ -1,0 +1,96 @@
+"""The stress method (CCP App. 1; rules 2.3 to 2.6)."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Mapping
+from datetime import date
+from fractions import Fraction
+from math import lcm
+from operator import methodcaller
+from typing import NamedTuple
+
+from domain.aggregates.contribution import Contribution, heir, in_fund
+from domain.aggregates.ids import ContributionId
+from domain.aggregates.parameters import Parameters
+from domain.kernel.days import END
+from domain.kernel.money import Money, split, times
+from domain.kernel.state import State
+from domain.rules.requirements.feeds import spells, takes_part, whole_feeds, window
+from domain.rules.requirements.minimum_and_band import DailyMaximum, Result, Sizing, overruled
+
+
+class Average(NamedTuple):
+    """A member's exposures over the window's days from its start."""
+
+    total: Money
+    days: int
+
+    @property
+    def floored(self) -> Fraction:
+        return Fraction(max(self.total, 0), self.days)
+
+
+def uncovered_risk(kind: str, stress_loss: Money, margin: Money) -> Money:
+    """A client portfolio is floored at zero; an own one keeps its sign (I.1)."""
+    return max(stress_loss - margin, 0) if kind == "client" else stress_loss - margin
+
+
+def daily_maximum(exposures: Iterable[Money]) -> Money:
+    """Cover the worst member, or the second and third at once, whichever costs more (I.3)."""
+    first, second, third, *_ = *sorted(exposures, reverse=True), 0, 0, 0
+    return max(first, second + third)
+
+
+def explained_maximum(day: date, exposures: Mapping[str, Money]) -> DailyMaximum:
+    ranked = [
+        (member, exposures[member]) for member in sorted(exposures, key=lambda member: (-exposures[member], member))
+    ]
+    amount = daily_maximum(exposures.values())
+    set_by_the_largest = max(exposures.values(), default=None) == amount
+    return DailyMaximum(day, amount, tuple(ranked[:1] if set_by_the_largest else ranked[1:3]))
+
+
+def as_counted(state: State, fund: str, feeds: Mapping[date, Mapping[str, Money]]) -> list[Mapping[str, Money]]:
+    """Each day's exposures: of those who took part, and with merged members as one (rules 2.5, 8.3)."""
+    # Nearly every member was there throughout, and nearly every day stands as it was fed.
+    first, special = min(feeds), {}
+    for seat, membership in in_fund(state, fund).items():
+        spell = spells(state, seat)[-1]
+        if membership.into or spell.first > first or spell.last != END:
+            special[seat.member] = seat
+    known = {seat.member for seat in in_fund(state, fund)}
+    counted = []
+    for day, fed in feeds.items():
+        if special.keys().isdisjoint(fed) and known.issuperset(fed):
+            counted.append(fed)
+            continue
+        exposures = {member: amount for member, amount in fed.items() if member in known and member not in special}
+        for member, seat in special.items():
+            if member in fed and takes_part(state, seat, day):
+                owner = heir(state, seat).member
+                exposures[owner] = exposures.get(owner, 0) + fed[member]
+        counted.append(exposures)
+    return counted
+
+
+def size_by_stress(state: State, fund: str, starts: Mapping[ContributionId, date]) -> Sizing:
+    """The window's worst day times the multiplier (I.4), shared by average exposures (II)."""
+    parameters = Parameters(state, fund)
+    _, multiplier = parameters["window"], parameters["multiplier"]  # both must be set
+    days = window(state, fund)
+    feeds = whole_feeds(state, fund, days)
+    exposures = as_counted(state, fund, {day: feed.figures for day, feed in zip(days, feeds, strict=True)})
+    highest = max(range(len(days)), key=lambda index: (daily_maximum(exposures[index].values()), index))
+    peak = explained_maximum(days[highest], exposures[highest])
+    total = max(times(peak.amount, Fraction(multiplier)), 0)
+
+    averages = {}
+    for seat, first in starts.items():
+        own = exposures[bisect_left(days, first) :]
+        averages[seat] = Average(sum(map(methodcaller("get", seat.member, 0), own)), len(own))
+    common = lcm(*(average.days for average in averages.values()))  # keeps the weights whole and exact
+    shares = split(total, {seat: average.total * common // average.days for seat, average in averages.items()})
+    results = {
+        seat: overruled(state, seat) or Result(averages[seat], shares[seat], Contribution(state, seat).minimum)
+        for seat in starts
+    }
+    return Sizing(tuple(days), results, size=total, peak=peak, multiplier=multiplier)

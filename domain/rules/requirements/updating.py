@@ -1,0 +1,121 @@
+"""The daily update of the required contributions (CCP § 7, 2010 § 6.1)."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from domain.aggregates.calendar import calendar_of
+from domain.aggregates.contribution import Requirement, heir, required_in
+from domain.aggregates.feeds import Feeds
+from domain.aggregates.fund import Decision, Fund, Suspendable, funds, require_in_order
+from domain.aggregates.parameters import Parameters
+from domain.events.base import Event
+from domain.events.membership import RequirementSet
+from domain.events.notices import ContributionsUpdated, DecisionTaken
+from domain.events.plan import Plan
+from domain.kernel.days import DAY, Deadline
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.state import State
+from domain.rulebooks.rulebook import Method
+from domain.rules.requirements.cash_market import size_by_cash_market
+from domain.rules.requirements.feeds import started
+from domain.rules.requirements.futures import size_by_futures
+from domain.rules.requirements.minimum_and_band import Sizing
+from domain.rules.requirements.stress import size_by_stress
+
+_METHODS = {Method.STRESS: size_by_stress, Method.CASH_MARKET: size_by_cash_market, Method.FUTURES: size_by_futures}
+
+
+def sizing(state: State, fund: str) -> Sizing:
+    """The fund by its own method, for the state's day, which must be one of its business days."""
+    starts = started(state, fund)
+    return _METHODS[Fund(state, fund).method](state, fund, starts) if starts else Sizing((), {})
+
+
+def updated(state: State, fund: str) -> ContributionsUpdated:
+    sized = sizing(state, fund)
+    required = tuple((seat.member, seat.activity, result.required) for seat, result in sized.results.items())
+    return ContributionsUpdated(state.day, fund, size=sized.size, days=_runs(sized.days), required=required)
+
+
+def update_requirements(plan: Plan, among: Sequence[str], day: date) -> None:
+    """Work out the funds' requirements for `day`: today, or the last day updated (rule 1.8)."""
+    state = plan.state
+    plan.add(DecisionTaken(state.day, Decision.UPDATE, tuple(among)), *(updated(state.at(day), fund) for fund in among))
+    if day < state.day:
+        plan.extend(event for fund in among for event in _merged_since(plan.state, fund, day))
+
+
+def funds_to_update(state: State, among: Sequence[str], day: date) -> list[str]:
+    """Those that clear today, and did on `day` (CCP § 7.1), and whose updates are not suspended (CCP § 7.4)."""
+    chosen = funds_clearing(state, among, state.day)
+    if day > state.day:
+        raise BadInput(f"for {day} is after the update's own day, {state.day}.", "for")
+    chosen = funds_clearing(state, [fund for fund in chosen if fund in funds(state.at(day))], day)
+    running = [fund for fund in chosen if not Fund(state, fund).suspension(Suspendable.UPDATES)]
+    if not running:
+        raise Refused(f"Updates of {', '.join(chosen)} are suspended (CCP § 7.4). Use `resume-updates` first.")
+    require_in_order(state, running)
+    for fund in running:
+        if (last := Fund(state, fund).last_update) and last.day > day:
+            raise Refused(
+                f"{fund} was last updated for {last.day}; {day} cannot be worked out again (rule 1.8).", "for"
+            )
+    return running
+
+
+def funds_clearing(state: State, among: Sequence[str], day: date) -> list[str]:
+    """Those for which it is a business day; there is at least one."""
+    if not among:
+        raise Refused(f"No fund is open on {state.day}. Use `open-fund` first.")
+    if not (working := [fund for fund in among if calendar_of(state, fund).is_open(day)]):
+        raise Refused(
+            f"{day} is not a business day ({state.cite('update')}). If there was clearing, "
+            f"use `set-calendar --open {day} --on {day}`.",
+            "on",
+        )
+    return working
+
+
+def days_to_update(state: State, code: str) -> Iterator[date]:
+    """Today and the business day before, if they lack an update or were fed since. No earlier day can be made good."""
+    fund, calendar = Fund(state, code), calendar_of(state, code)
+    last, decided = fund.last_update, fund.last_decision
+    for day in (calendar.shift(state.day, -1), state.day):
+        if not calendar.is_open(day) or not started(state.at(day), code):
+            continue
+        if fund.at(day).suspension(Suspendable.UPDATES) or fund.suspension(Suspendable.UPDATES):
+            continue
+        if not calendar.is_open(state.day) and decided and decided.day > day:  # it must wait for a business day
+            continue
+        if (
+            not last
+            or last.day < day
+            or (last.day == day and (feed := Feeds(state.at(day), code).last) and feed.entry > last.entry)
+        ):
+            yield day
+
+
+def update_deadline(state: State, fund: str) -> Deadline:
+    """Members are told by 23:00 on the day of the update (CCP § 10.2, 2010 § 10.2)."""
+    name = "notice_hour" if state.rulebook.update_issues_notice else "update_hour"
+    return Deadline.at(state.day, Parameters(state, fund)[name])
+
+
+def _merged_since(state: State, fund: str, day: date) -> Iterator[Event]:
+    """An acquirer owes both requirements, as they now stand for that day (rule 8.3)."""
+    then = required_in(state.at(day), fund)
+    for acquirer in dict.fromkeys(heir(state, seat) for seat in then if heir(state, seat) != seat):
+        both = sum(amount for seat, amount in then.items() if heir(state, seat) == acquirer)
+        yield RequirementSet(state.day, acquirer, Requirement(both, updated=True))
+
+
+def _runs(days: Sequence[date]) -> tuple[str, ...]:
+    """Days as "first/last" runs: every weekday between the two, and a day of a weekend by itself."""
+    runs: list[list[date]] = []
+    for day in days:
+        last = runs[-1][-1] if runs else None
+        if last and max(day.weekday(), last.weekday()) < 5 and day - last == DAY * (3 if last.weekday() == 4 else 1):
+            runs[-1][1] = day
+        else:
+            runs.append([day, day])
+    return tuple(f"{first}/{last}" for first, last in runs)

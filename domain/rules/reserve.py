@@ -1,0 +1,127 @@
+"""The reserve resource: income, payouts and tax (rules 7.1 and 7.2; CCP § 14–16, 2010 § 12–14)."""
+
+from domain.aggregates.contribution import Contribution, heir, in_fund, pool_of, present_in
+from domain.aggregates.default import defaults_of, liable_in
+from domain.aggregates.fund import Fund, Suspendable
+from domain.aggregates.ids import ContributionId
+from domain.aggregates.income import Income, Tax
+from domain.aggregates.member import Member
+from domain.aggregates.parameters import Parameters
+from domain.aggregates.reserve_share import ReserveParts, ReserveShare
+from domain.events.base import Event
+from domain.events.reserve import IncomeRecorded, PayoutMade, ReservePaidOut, TaxRemitted
+from domain.kernel.assets import PLN
+from domain.kernel.days import BEGINNING, Period
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.money import Money, format_amount, ratio, split, times
+from domain.kernel.state import State
+from domain.rules.cover.position import cash_of
+from domain.rules.refund_hold import fund_hold, pool_hold
+
+
+def balance_days(state: State, fund: str, period: Period) -> dict[ContributionId, Money]:
+    """Each contribution's weight: its closing cash and reserve, added up day by day (CCP § 15.1, 2010 § 13.1)."""
+    heirs = {seat: heir(state, seat) for seat in in_fund(state, fund)}
+    weights = dict.fromkeys(heirs.values(), 0)
+    for seat, owner in heirs.items():
+        if (opening := ReserveShare(state, seat).opening_days) and period.first <= opening.period.last <= period.last:
+            weights[owner] += opening.amount
+    for then in state.at(period.last).each_day(max(period.first, Fund(state, fund).opened or BEGINNING)):
+        for seat in in_fund(then, fund):
+            weights[heirs[seat]] += cash_of(then, seat) + ReserveShare(then, seat).total
+    return weights
+
+
+def record_income(
+    state: State, fund: str, *, amount: Money, currency: str, period: Period, is_other_income: bool
+) -> IncomeRecorded:
+    """PLN is shared by balance-days (CCP § 15.1, 2010 § 13.1). EUR is the house's own (CCP § 14.3)."""
+    if currency not in state.rulebook.currencies:
+        raise Refused(f"A {state.rulebook.name} book holds no {currency} ({state.cite('eligible')}).", "currency")
+    if period.first > period.last:
+        raise BadInput(f"from {period.first} is after to {period.last}.", "from")
+    if period.last > state.day:
+        raise Refused(
+            f"The period runs to {period.last}, and is not over on {state.day} ({state.cite('income')}).", "to"
+        )
+    for _, entry, (first, last) in Income(state.ever, fund).periods(currency):
+        if first <= period.last and period.first <= last and not is_other_income:
+            raise Refused(
+                f"The period overlaps {first} to {last}, of entry {entry} (rule 7.1). If this is other income, "
+                "say so in --note.",
+                "note",
+            )
+    weights = {}
+    if currency == PLN:
+        weights = {seat: weight for seat, weight in balance_days(state, fund, period).items() if weight > 0}
+        if not (weights := weights or dict.fromkeys(present_in(state, fund), 0)):
+            raise Refused(f"{fund} had no member to share the income ({state.cite('income')}).", "fund")
+    shares = tuple(split(amount, weights).items())
+    return IncomeRecorded(state.day, fund, currency, period, amount, shares=shares, balance_days=tuple(weights.items()))
+
+
+def payout_bar(state: State, fund: str) -> str | None:
+    """Why the fund makes no payout, if it makes none: a resolution (CCP § 16.3), or a default's hold (2010 § 14)."""
+    if stopped := Fund(state, fund).suspension(Suspendable.PAYOUTS):
+        return f"Payouts of {fund} are suspended since {stopped.day} (CCP § 16.3). `resume-payouts` comes first."
+    if state.rulebook.hold_stops_everything and (reason := fund_hold(state, fund)):
+        return (
+            f"There is no payout while {reason} ({state.cite('payout')}). "
+            "`close-default` and those payments come first."
+        )
+    return None
+
+
+def is_payout_held(state: State, seat: ContributionId) -> bool:
+    """Under 2010 a hold on any part of its pool stops its payouts and coupons (2010 § 12.2, 14)."""
+    return state.rulebook.hold_stops_everything and bool(pool_hold(state, pool_of(state, seat)))
+
+
+def payable(state: State, seat: ContributionId) -> ReserveParts:
+    """What a payout takes of a reserve share: its income (CCP § 16.1), or all of it (2010 § 14, 20.1)."""
+    membership, parts = Contribution(state, seat).membership, ReserveShare(state, seat).parts
+    if membership.settled:
+        waits = any(default.is_claimed or default.is_open for default in defaults_of(state, seat.member))
+    else:
+        waits = membership.defaulted or (not membership.present and bool(liable_in(state, seat)))
+    if waits or is_payout_held(state, seat):
+        return ReserveParts()
+    if not (membership.settled or state.rulebook.pays_out_whole_share):
+        parts = ReserveParts(income=parts.income)
+    return parts if parts.total >= 0 else ReserveParts()
+
+
+def payable_in(state: State, fund: str) -> dict[ContributionId, ReserveParts]:
+    return {seat: parts for seat in in_fund(state, fund) if any(parts := payable(state, seat))}
+
+
+def pay_out_reserve(state: State, fund: str) -> list[Event]:
+    """The quarterly payout (CCP § 16.1, 2010 § 14)."""
+    Fund(state, fund).require_in_order()
+    if bar := payout_bar(state, fund):
+        raise Refused(bar)
+    paid = [paid_out(state, seat, parts) for seat, parts in payable_in(state, fund).items()]
+    return [PayoutMade(state.day, fund, sum(payment.share.total for payment in paid)), *paid]
+
+
+def paid_out(state: State, seat: ContributionId, parts: ReserveParts) -> ReservePaidOut:
+    return ReservePaidOut(state.day, seat, parts, withholding(state, seat, parts.income))
+
+
+def withholding(state: State, seat: ContributionId, income: Money) -> Money:
+    """The tax on a non-resident's income (CCP § 16.5)."""
+    if income <= 0 or not state.rulebook.withholds_tax or Member(state, seat.member).profile.resident:
+        return 0
+    return times(income, ratio(Parameters.of(state, seat)["withholding_tax"]))
+
+
+def remit_tax(state: State, currency: str, amount: Money) -> TaxRemitted:
+    """All that is owed, where `amount` is zero (CCP § 16.5)."""
+    owed = Tax(state).owed.get(currency, 0)
+    if not owed or amount > owed:
+        raise Refused(
+            f"{format_amount(owed)} {currency} of tax is owed on {state.day}, "
+            "and no more can be remitted (CCP § 16.5).",
+            "amount",
+        )
+    return TaxRemitted(state.day, currency, amount or owed)

@@ -1,0 +1,70 @@
+"""Postings held against the aggregates: two paths from the same events must move the same amounts."""
+
+from collections.abc import Callable, Iterable
+from datetime import date
+from typing import Any
+
+from domain.aggregates.ids import Lot
+from domain.aggregates.losses import Burden
+from domain.events.base import Event
+from domain.kernel.assets import PLN
+from domain.kernel.history import Changes, Stock
+from domain.kernel.money import format_amount
+from domain.rulebooks.rulebook import Layer
+from ledger.accounting import accounts
+from ledger.accounting.accounts import Account, account
+from ledger.accounting.postings import postings
+
+# For the key of an aggregate's balance: the accounts that mirror it, each with the sign of a debit.
+Mirror = Callable[[Any], Iterable[tuple[Account, int]]]
+
+
+def _own(kind: str, sign: int) -> Mirror:
+    return lambda key: [(Account(key.member, key.fund, key.activity, kind, PLN), sign)]
+
+
+def _collateral(lot: Lot) -> Iterable[tuple[Account, int]]:
+    return [(Account(lot.member, lot.fund, lot.activity, accounts.COLLATERAL, lot.asset), -1)]
+
+
+def _borne(burden: Burden) -> Iterable[tuple[Account, int]]:
+    if not burden.layer.is_defaulters:
+        yield account(accounts.CLAIMS, PLN, burden.defaulter, burden.fund), 1
+    if burden.layer is Layer.ADDITIONAL:  # net of what lapsed
+        yield account(accounts.ADDITIONAL_CALLED, PLN, *burden.seat), 1
+
+
+MIRRORS: dict[Stock | None, Mirror] = {
+    Stock.FREE: _collateral,
+    Stock.PENDING: _collateral,
+    Stock.RESERVE: _own(accounts.RESERVE, -1),
+    Stock.LENT: _own(accounts.LOANS, 1),
+    Stock.ADDITIONAL_PAID: _own(accounts.ADDITIONAL_CALLED, -1),
+    Stock.BORNE: _borne,
+    Stock.RECOVERED: lambda recovery: [(account(accounts.CLAIMS, PLN, recovery.defaulter, recovery.fund), -1)],
+    Stock.LOSS_WAITING: lambda loss: [(account(accounts.LOSS_WAITING, PLN, loss.defaulter, loss.fund), 1)],
+    Stock.OWED_TO_DEFAULTER: lambda defaulter: [(account(accounts.DEFAULTER, PLN, *defaulter), -1)],
+    Stock.SUSPENSE: lambda item: [(account(accounts.SUSPENSE, item.currency), -1)],
+    Stock.TAX_OWED: lambda currency: [(account(accounts.TAX, *currency), -1)],
+}
+# The other side of those: no aggregate keeps these.
+UNMIRRORED = frozenset({accounts.BANK, accounts.CUSTODY, accounts.HOUSE, accounts.LOSS_PAYABLE, accounts.BORNE})
+
+
+def disagreement(events: Iterable[Event], changes: Changes) -> str | None:
+    """The first account and day on which an entry's postings differ from its changes to the aggregates."""
+    gaps: dict[tuple[Account, date], int] = {}
+    for event in events:
+        for day, debit, credit, amount in postings(event):
+            if debit.asset != credit.asset:
+                return f"a posting debits {debit.asset} and credits {credit.asset}"
+            gaps[debit, day] = gaps.get((debit, day), 0) + amount
+            gaps[credit, day] = gaps.get((credit, day), 0) - amount
+    for balance, key, day, amount in changes.moves:
+        for mirror, sign in MIRRORS[balance.stock](key) if balance.stock in MIRRORS else ():
+            gaps[mirror, day] = gaps.get((mirror, day), 0) - sign * amount
+    for (posted, day), gap in gaps.items():
+        if gap and posted.kind not in UNMIRRORED:
+            by = f"{format_amount(gap)} {posted.asset}"
+            return f"the postings to {posted.name} on {day} differ from the aggregate by {by}"
+    return None

@@ -1,0 +1,278 @@
+"""A book in one SQLite file, in eventsourcing's table.
+
+Lines are written by the recorder's `insert_events`, and read with a plain cursor. ADR 7 says why.
+"""
+
+from __future__ import annotations
+
+import os
+import re
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from domain.kernel.errors import BookError, Damage
+from ledger.stores.store import (
+    ENDLESS,
+    JOURNAL,
+    PAGE,
+    PATIENCE,
+    Conflict,
+    Line,
+    OutcomeUnknown,
+    Row,
+    busy,
+    insert,
+    no_book,
+    paged,
+    taken,
+)
+
+if TYPE_CHECKING:
+    from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteDatastore
+
+SIGNATURE = b"SQLite format 3\0"
+_LINE = "originator_version, CAST(ifnull(state, '') AS BLOB) FROM stored_events"
+_RANGE = f"SELECT {_LINE} WHERE originator_id = ? AND originator_version BETWEEN ? AND ? ORDER BY 1"
+_UNINDEXED = """
+    SELECT stream, number
+    FROM (SELECT originator_id AS stream, originator_version AS number FROM stored_events ORDER BY rowid DESC LIMIT 1)
+    WHERE NOT EXISTS (SELECT 1 FROM stored_events WHERE originator_id = stream AND originator_version = number)"""
+# These share their code with every other fault in a statement, which says nothing about the file.
+_NO_LOG = r"no such table: stored_events|no such column: (originator_|state)|unsupported file format"
+
+
+def explained(name: str, fault: BaseException) -> BookError:
+    """What SQLite's complaint means for the operator. Its codes are fixed, while its words change between versions."""
+    said, code = str(fault), getattr(fault, "sqlite_errorcode", 0) & 0xFF  # the low byte is the primary code
+    if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+        return busy(name)
+    if code == sqlite3.SQLITE_NOTADB or (code == sqlite3.SQLITE_ERROR and re.match(_NO_LOG, said)):
+        return BookError(f"{name} is not a fundbook book, or its start is overwritten.")
+    if code == sqlite3.SQLITE_CORRUPT:
+        return _malformed(name, said)
+    if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+        return BookError(f"{name} cannot be written: the disk is full or failing ({said}). Nothing was recorded.")
+    return BookError(f"{name} cannot be used: {said}.")
+
+
+def _malformed(name: str, said: str) -> Damage:
+    return Damage(f"{name} is damaged: it is cut short or overwritten ({said}). Restore it from a backup.")
+
+
+@contextmanager
+def _explaining(name: str) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.Error as fault:
+        raise explained(name, fault) from None
+    except UnicodeDecodeError:  # the complaint quotes a garbled schema
+        raise _malformed(name, "malformed schema") from None
+
+
+def is_writable(file: Path) -> bool:
+    return os.access(file, os.W_OK) and os.access(file.parent, os.W_OK)
+
+
+def identity(file: Path | str) -> tuple[int, int] | None:
+    """It changes when the file is removed, or another takes its name."""
+    try:
+        status = os.stat(file)
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino
+
+
+def connect(file: Path) -> sqlite3.Connection:
+    """To a file that exists, however little may be written there."""
+    if is_writable(file):
+        mode = "mode=rw"
+    elif not os.path.exists(f"{file}-wal"):
+        mode = "immutable=1"  # it needs no lock file, but would ignore a write-ahead log
+    elif os.path.exists(f"{file}-shm"):
+        mode = "mode=ro"
+    else:
+        mode = "mode=ro&vfs=unix-none"  # a copy with its log alone, which is then indexed in memory
+    connection = sqlite3.connect(
+        f"{file.as_uri()}?{mode}", uri=True, timeout=PATIENCE, isolation_level=None, check_same_thread=False
+    )
+    if "vfs" in mode:
+        connection.execute("PRAGMA locking_mode = EXCLUSIVE")
+    return connection
+
+
+def unsound(connection: sqlite3.Connection) -> str | None:
+    """The first flaw in the file's pages and indexes."""
+    # No argument: it is the most flaws to list up to SQLite 3.45, and a table's name from 3.46.
+    query = "SELECT CAST(integrity_check AS BLOB) FROM pragma_integrity_check LIMIT 1"
+    found: str = connection.execute(query).fetchall()[0][0].decode(errors="replace")
+    return None if found == "ok" else found.removeprefix("*** in database main ***\n").partition("\n")[0]
+
+
+def _cut_short(name: str, file: Path) -> Damage | None:
+    """By the length that the file's header states."""
+    with file.open("rb") as stream:
+        header, size = stream.read(32), file.stat().st_size
+    stated = int.from_bytes(header[16:18]) * int.from_bytes(header[28:32])
+    if not header.startswith(SIGNATURE) or size >= stated:
+        return None
+    return Damage(
+        f"{name} is damaged, cut short: expected {stated:,} bytes, actual {size:,}. Restore it from a backup."
+    )
+
+
+class SQLiteStore:
+    def __init__(self, path: Path) -> None:
+        if not path.is_file():
+            raise no_book(str(path))
+        if not os.access(path, os.R_OK):
+            raise BookError(f"{path} cannot be read: permission is denied.")
+        self._file = path.resolve()
+        self.name, self.location, self.writable = str(path), str(self._file), is_writable(self._file)
+        self.path: Path | None = self._file
+        self._identity, self._seen = identity(self._file), self._state()
+        with _explaining(self.name):
+            self.connection = connect(self._file)
+        try:
+            self._require_newest()
+        except BookError as fault:
+            self.close()
+            raise (isinstance(fault, Damage) and _cut_short(self.name, self._file)) or fault from None
+
+    def _require_newest(self) -> None:
+        """An overwritten index can hide the log's end, and new entries would then take the lost ones' numbers."""
+        for stream, number in self._rows(_UNINDEXED):
+            raise Damage(
+                f"{self.name} is damaged: its index lacks line {number} of {stream}. Restore it from a backup."
+            )
+
+    def _state(self) -> object:
+        """A reader that may not write takes no locks, so it must notice for itself that the owner wrote."""
+        return None if self.writable else (self._file.stat().st_mtime_ns, identity(f"{self._file}-wal"))
+
+    def _rows(self, query: str, *arguments: object) -> list[Any]:
+        with _explaining(self.name):
+            if (state := self._state()) != self._seen:
+                self.connection.close()
+                self.connection, self._seen = connect(self._file), state
+            return self.connection.execute(query, arguments).fetchall()
+
+    def last(self, stream: str = JOURNAL) -> Line | None:
+        rows = self._rows(f"{_RANGE} DESC LIMIT 1", stream, 0, ENDLESS)
+        return rows[0] if rows else None
+
+    def read(self, first: int, last: int | None = None, stream: str = JOURNAL) -> Iterator[Line]:
+        end = ENDLESS if last is None else last
+        try:
+            for line in paged(lambda start: self._rows(f"{_RANGE} LIMIT {PAGE}", stream, start, end), first):
+                yield line
+                first = line[0] + 1
+        except Damage:
+            yield from self._up_to_the_damage(first, end, stream)
+
+    def _up_to_the_damage(self, first: int, end: int, stream: str) -> Iterator[Line]:
+        try:
+            while rows := self._rows(f"{_RANGE} LIMIT 1", stream, first, end):
+                yield rows[0]
+                first = rows[0][0] + 1
+        except Damage as damage:
+            raise damage.at(f"{'Entry' if stream == JOURNAL else 'Line'} {first} cannot be read") from None
+
+    def snapshot(self) -> Iterator[Row]:
+        with _explaining(self.name), closing(connect(self._file)) as connection:
+            yield from connection.execute(f"SELECT originator_id, {_LINE} ORDER BY 1, 2")
+
+    def append(self, lines: Iterable[Line], stream: str = JOURNAL) -> None:
+        if not self.writable:
+            raise BookError(f"{self.name} is read-only: nothing can be recorded in it.")
+        if identity(self._file) != self._identity:
+            raise BookError(f"{self.name} was moved or replaced while it was open. Nothing was recorded.")
+        with _datastore(self.name, f"{self._file.as_uri()}?mode=rw") as datastore, _recording(datastore) as recorder:
+            insert(recorder, ((stream, number, line) for number, line in lines))
+
+    def check(self) -> None:
+        with _explaining(self.name):
+            if flaw := unsound(self.connection):
+                raise Damage(f"{self.name} is damaged: {flaw}. Restore it from a backup.")
+
+    def close(self) -> None:
+        self.connection.close()
+
+
+@contextmanager
+def _datastore(name: str, uri: str) -> Iterator[SQLiteDatastore]:
+    from eventsourcing.persistence import IntegrityError, PersistenceError
+    from eventsourcing.sqlite import SQLiteDatastore
+
+    datastore = SQLiteDatastore(uri, lock_timeout=PATIENCE, pool_size=1, originator_id_type="text")
+    try:
+        with _explaining(name):
+            _pragma(datastore, "synchronous = FULL")  # some builds of SQLite default to less
+            yield datastore
+    except IntegrityError:
+        raise Conflict from None
+    except PersistenceError as fault:
+        if getattr(fault.__cause__, "sqlite_errorname", None) == "SQLITE_IOERR_FSYNC":
+            raise OutcomeUnknown.of(name, str(fault)) from None
+        raise explained(name, fault.__cause__ or fault) from None
+    finally:
+        datastore.close()
+
+
+def _pragma(datastore: SQLiteDatastore, pragma: str) -> None:
+    with datastore.get_connection(commit=True) as connection, connection.cursor() as cursor:
+        cursor.execute(f"PRAGMA {pragma}")
+
+
+@contextmanager
+def _recording(datastore: SQLiteDatastore) -> Iterator[SQLiteApplicationRecorder]:
+    """A recorder whose calls are all one transaction. By itself, it commits after each."""
+    from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteCursor, SQLiteDatastore
+
+    class OneTransaction(SQLiteDatastore):
+        @contextmanager
+        def transaction(self, *, commit: bool) -> Iterator[SQLiteCursor]:
+            yield cursor
+
+    with datastore.transaction(commit=True) as cursor:
+        yield SQLiteApplicationRecorder(OneTransaction("", originator_id_type="text"))
+
+
+def create(path: Path, rows: Iterable[Row]) -> None:
+    """Written beside its place and linked in, so that a book is there whole or not at all."""
+    if os.path.lexists(path):
+        raise taken(str(path))
+    if os.path.lexists(f"{path}-wal"):
+        raise BookError(f"{path}-wal is left from another book, and may hold its last entries. Move it away first.")
+    if not (folder := path.resolve().parent).is_dir():
+        raise BookError(f"The folder {path.parent} does not exist.")
+    if not os.access(folder, os.W_OK):
+        raise BookError(f"The folder {path.parent} is read-only.")
+    draft = folder / f".{path.name}.{os.urandom(6).hex()}"
+    try:
+        with _datastore(str(path), f"{draft.as_uri()}?mode=rwc") as datastore:
+            with _recording(datastore) as recorder:
+                recorder.create_table()
+                insert(recorder, rows)
+            _pragma(datastore, "wal_checkpoint(TRUNCATE)")  # closing would hide a full disk
+        _publish(draft, path)
+    finally:
+        for suffix in ("", "-wal", "-shm", "-journal"):
+            Path(f"{draft}{suffix}").unlink(missing_ok=True)
+
+
+def _publish(draft: Path, path: Path) -> None:
+    try:
+        os.link(draft, path)
+    except OSError:  # the name is taken, or the file system has no hard links
+        if os.path.lexists(path):
+            raise taken(str(path)) from None
+        draft.rename(path)
+    with suppress(OSError):  # not every system can sync a folder
+        folder = os.open(draft.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)

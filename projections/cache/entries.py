@@ -1,0 +1,119 @@
+"""What the cache knows of entries without reading them: their headings, their days, and which are reversed."""
+
+from datetime import date
+from typing import NamedTuple
+
+from domain.kernel.days import BEGINNING, END
+from projections.cache.view import View
+
+
+class Heading(NamedTuple):
+    entry: int
+    on: date
+    recorded: str  # in UTC
+    by: str
+    approver: str | None
+    do: str
+    ref: str | None
+    note: str | None
+    hash: str
+    first_day: date  # the earliest that it changes
+    members: list[str]  # whom it is about
+    funds: list[str]
+    words: str
+    reversed_by: int | None
+
+
+class Search(NamedTuple):
+    """Which entries the log shows."""
+
+    first: int
+    last: int
+    since: date | None
+    until: date | None
+    member: str | None
+    fund: str | None
+    text: str | None
+    most: int | None  # the latest
+
+
+_SELECT = """
+    SELECT e.entry, e."on", recorded, "by", approver, "do", ref, note, hash,
+           first_day, members, funds, words, reversed_by
+    FROM entries AS e {index} LEFT JOIN reversals AS r ON r.entry = e.entry AND reversed_by <= :head
+    WHERE e.entry BETWEEN :first AND :last AND {where}"""
+_SEARCH = """e."on" BETWEEN :since AND :until
+    AND (:member IS NULL OR instr(' ' || members || ' ', ' ' || :member || ' '))
+    AND (:fund IS NULL OR instr(' ' || funds || ' ', ' ' || :fund || ' '))
+    AND (:text IS NULL OR instr(lower(printf('%s %s %s %s %s %s', "do", "by", ref, note, words, hash)), lower(:text)))
+    ORDER BY e.entry DESC LIMIT :most"""
+# Warsaw's day is UTC's or the next, so the last test only narrows the search.
+_CORRECTIONS = """recorded BETWEEN :since AND :recorded AND first_day <= :day
+    AND ("do" = 'reverse' OR first_day < date(recorded, '+2 hours')) ORDER BY e.entry"""
+
+
+def _headings(view: View, where: str, index: str = "", **arguments: object) -> list[Heading]:
+    bounds = {"head": view.head, "first": 1, "last": view.head}
+    rows = view.connection.execute(_SELECT.format(index=index, where=where), bounds | arguments)
+    return [
+        Heading._make(
+            (
+                entry,
+                date.fromisoformat(on),
+                *stated,
+                date.fromisoformat(first_day),
+                members.split(),
+                among.split(),
+                words,
+                reversal,
+            )
+        )
+        for entry, on, *stated, first_day, members, among, words, reversal in rows
+    ]
+
+
+def heading_of(view: View, entry: int) -> Heading:
+    return _headings(view, "true", first=entry, last=entry)[0]
+
+
+def command_of(view: View, entry: int) -> str:
+    do: str = view.connection.execute('SELECT "do" FROM entries WHERE entry = ?', (entry,)).fetchone()[0]
+    return do
+
+
+def dated_from(view: View, day: date) -> list[Heading]:
+    return _headings(view, 'e."on" >= :day', "INDEXED BY entries_on", day=day.isoformat())
+
+
+def search_log(view: View, search: Search) -> list[Heading]:
+    """In recording order. A period is found by its days; the latest entries, or one, by their numbers."""
+    by_day = search.first != search.last and (search.since or (search.until and not search.most))
+    days = {"since": (search.since or BEGINNING).isoformat(), "until": (search.until or END).isoformat()}
+    arguments = search._asdict() | days | {"most": search.most or -1}
+    return _headings(view, _SEARCH, "INDEXED BY entries_on" if by_day else "NOT INDEXED", **arguments)[::-1]
+
+
+def possible_corrections(view: View, recorded_since: str, day: date) -> list[Heading]:
+    """Reversals, and entries that may be dated before their recording day, which change `day` or an earlier one."""
+    index = "INDEXED BY idx_entries_recorded"
+    return _headings(view, _CORRECTIONS, index, since=recorded_since, recorded=view.recorded, day=day.isoformat())
+
+
+def first_day_changed(view: View, after: int) -> date:
+    """The earliest day that any entry after this one changes."""
+    query = "SELECT min(first_day) FROM entries WHERE entry > ? AND entry <= ?"
+    (earliest,) = view.connection.execute(query, (after, view.head)).fetchone()
+    return date.fromisoformat(earliest) if earliest else END
+
+
+def last_day_changed(view: View, entry: int) -> date:
+    """The latest day changed up to this entry."""
+    (horizon,) = view.connection.execute("SELECT horizon FROM entries WHERE entry = ?", (entry,)).fetchone()
+    return date.fromisoformat(horizon) if horizon else BEGINNING
+
+
+def reversals(view: View) -> dict[int, int]:
+    """Each entry reversed, with the one that did it."""
+    return dict(
+        view.connection.execute("SELECT entry, reversed_by FROM reversals WHERE reversed_by <= ?", (view.head,))
+    )

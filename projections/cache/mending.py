@@ -1,0 +1,43 @@
+"""Working on a cache that may be garbled. It is thrown away only if it is at fault."""
+
+import sqlite3
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+from domain.kernel.errors import BookError
+from projections.cache.cache import Cache, is_corrupt
+from projections.cache.cachefile import IN_MEMORY
+
+T = TypeVar("T")
+# What may come of reading overwritten rows, and of any mistake in a program too.
+_SUSPICIOUS = (ValueError, TypeError, AttributeError, LookupError, OverflowError)
+
+
+def mending(cache: Cache, work: Callable[[], T]) -> T:
+    """Do the work; if the cache proves unreadable, again on a fresh one."""
+    try:
+        try:
+            return work()
+        except sqlite3.DatabaseError as fault:
+            if not is_corrupt(fault):
+                raise
+        except _SUSPICIOUS:
+            if _is_sound(cache):
+                raise
+        cache.discard()
+        return work()
+    except sqlite3.Error as fault:
+        raise BookError(f"The cache {cache.path} cannot be used: {fault}.") from None
+
+
+def _is_sound(cache: Cache) -> bool:
+    """Whether it holds just what the log gives."""
+    from projections.cache.audit import cache_faults
+
+    try:
+        return cache.head() is not None and (
+            cache.path == IN_MEMORY or not cache_faults(cache.journal, Path(cache.path))
+        )
+    except (sqlite3.DatabaseError, *_SUSPICIOUS):
+        return False

@@ -1,0 +1,175 @@
+"""What differs between two states of the book, and which entries did it."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from datetime import date
+from typing import Any, NamedTuple, TypeVar
+
+from domain.aggregates.charges import Charges
+from domain.aggregates.collateral import Collateral
+from domain.aggregates.contribution import Contribution, parts_of, pool_of
+from domain.aggregates.default import Default, all_defaults
+from domain.aggregates.fund import funds
+from domain.aggregates.ids import ContributionId
+from domain.aggregates.market import Market
+from domain.aggregates.parameters import Parameters
+from domain.aggregates.reserve_share import ReserveShare, Source
+from domain.kernel.assets import PLN
+from domain.kernel.days import DAY
+from domain.kernel.errors import BadInput
+from domain.kernel.history import Dated
+from domain.kernel.state import State
+from domain.rules.prices import quote
+from domain.rules.refund_hold import pool_hold
+from projections.cache.entries import command_of, first_day_changed, reversals
+from projections.reports.base import ACTIVITY, FUND, MEMBER, Query, in_report_order, named, report, run
+from projections.reports.periods import first_day
+from projections.reports.positions import contributions
+from projections.tables import Cell, Column, Row, Table, money
+
+FIGURES = [column.name for column in contributions.columns if column.cell is Cell.MONEY]
+FIGURE = Column("figure", "A column of `show contributions`.")
+T = TypeVar("T")
+MOST_NAMED = 12  # entries of one command, for one figure
+
+
+class Span(NamedTuple):
+    """Two states, the second later in value date, in knowledge, or in both."""
+
+    before: State
+    after: State
+    first: date  # nothing dated earlier differs between them
+    reversals: Mapping[int, int]  # by the entry reversed
+
+    def moved(self, *movements: Iterable[Dated[int]]) -> set[int]:
+        """The entries of those movements that the first state lacks."""
+        return {row.entry for rows in movements for row in rows if self._is_new(row)}
+
+    def _is_new(self, row: Dated[Any]) -> bool:
+        return row.day > self.before.day or row.entry > self.before.history.head
+
+    def replaced(self, latest: Callable[[State, T], Dated[Any] | None], things: Iterable[T]) -> set[int]:
+        """The entries by which the latest value of any of these things differs."""
+        return {
+            entry for thing in things if (entry := self._cause(latest(self.before, thing), latest(self.after, thing)))
+        }
+
+    def resolved(self, seats: Iterable[ContributionId], *names: str) -> set[int]:
+        asked = [(seat, name) for seat in seats if seat.fund in funds(self.before) for name in names]
+        return self.replaced(lambda state, pair: Parameters.of(state, pair[0]).setting(pair[1]), asked)
+
+    def _cause(self, old: Dated[Any] | None, new: Dated[Any] | None) -> int | None:
+        """The entry that brought the new value; or that reversed the old, or set it to end."""
+        if (old and old.value) == (new and new.value):
+            return None
+        if old and old.entry in self.reversals:
+            return self.reversals[old.entry]
+        return new.entry if new and self._is_new(new) else old.entry if old else None
+
+
+@report(
+    FUND,
+    MEMBER,
+    ACTIVITY,
+    FIGURE,
+    money("before", "At the earlier day or entry.", total=False),
+    money("after", "At the later.", total=False),
+    money("change", "After less before.", total=False),
+    Column("entries", "The entries that changed what it rests on, by command."),
+)
+def diff(query: Query) -> Iterator[Row]:
+    """Each figure that differs between two days, or between what was known at two entries."""
+    span = _span(query, first_day(query, query.state.day), query.options["since"])
+    old, new = (positions(query._replace(state=state)) for state in (span.before, span.after))
+    for seat in in_report_order(old.keys() | new.keys()):
+        was, now = old.get(seat, {}), new.get(seat, {})
+        changed = [name for name in ("status", *FIGURES) if was.get(name, 0) != now.get(name, 0)]
+        causes = _causes(span, seat) if changed else {}
+        for name in changed:
+            row = named(seat) | {"figure": name, "entries": _named(query, causes[name])}
+            if name == "status":
+                yield row | {"figure": f"status: {was.get(name, 'none')} to {now.get(name, 'none')}"}
+            else:
+                before, after = was.get(name, 0), now.get(name, 0)
+                yield row | {"before": before, "after": after, "change": after - before}
+
+
+def between(query: Query, day: date | None = None, entry: int | None = None) -> Table:
+    """From the end of `day`, as it was known at `entry`, to the query's own state. Either may be the query's own."""
+    return run(diff, query._replace(options={"from": day, "since": entry}))
+
+
+def positions(query: Query) -> dict[ContributionId, Row]:
+    return {ContributionId(row["member"], row["fund"], row["activity"]): row for row in contributions.rows(query)}
+
+
+def _span(query: Query, day: date, entry: int | None) -> Span:
+    view, after = query.view, query.state
+    entry = view.head if entry is None else entry
+    if entry > view.head:
+        raise BadInput(f"since is entry {entry}, which is after entry {view.head}, the last known.", "since")
+    first = min(day + DAY, first_day_changed(view, after=entry))
+    return Span(State(view.known_at(entry), after.rulebook, day), after, first, reversals(view))
+
+
+def _causes(span: Span, seat: ContributionId) -> dict[str, set[int]]:
+    """For each figure, the entries that changed something that it rests on."""
+    state, pool, since = span.after, pool_of(span.after, seat), span.first
+    parts, collateral = {*parts_of(state, pool), *parts_of(span.before, pool)}, Collateral(state, pool)
+    cases = {default.id for then in (span.before, state) for default in all_defaults(then)}
+    owed = {entry for part in parts for entry in _requirement(span, part)}
+    valued = _valuation(span, collateral)
+    counted = owed | valued | span.resolved(parts, "securities_cap", "eur_cap", "record_days")
+    used = span.moved(*(Charges(state, part).movements(since) for part in parts))
+    pln = span.moved(*(collateral.movements(lot, since) for lot in collateral.lots_ever if lot.asset == PLN))
+    cash = pln | counted | used if len(parts) > 1 else pln  # a shared pool is split by what each part needs
+    base = span.replaced(lambda then, own: Contribution(then, own).adjustment_base, [seat])
+    due = pln | counted | used | base | span.resolved([seat], "de_minimis")
+    steps = span.replaced(lambda then, case: next(reversed(Default(then, case).steps), None), cases)
+    return dict.fromkeys(("securities", "eur", "surplus"), counted) | {
+        "status": _standing(span, seat),
+        "required": _requirement(span, seat),
+        "cash": cash,
+        "used": used,
+        "to_raise": cash or valued,
+        "due": due,
+        "refundable": due | steps if pool_hold(span.before, pool) != pool_hold(state, pool) else due,
+        "reserve": span.moved(*(ReserveShare(state, seat).movements(source, since) for source in Source)),
+    }
+
+
+def _standing(span: Span, seat: ContributionId) -> set[int]:
+    return span.replaced(lambda then, own: Contribution(then, own).last_change, [seat])
+
+
+def _requirement(span: Span, seat: ContributionId) -> set[int]:
+    minimum = span.resolved([seat], "minimum") if Contribution(span.after, seat).requirement.amount is None else set()
+    return (
+        span.replaced(lambda then, own: Contribution(then, own).last_requirement, [seat])
+        | _standing(span, seat)
+        | minimum
+    )
+
+
+def _valuation(span: Span, collateral: Collateral) -> set[int]:
+    lots = [lot for lot in collateral.lots_ever if lot.asset != PLN]
+    kinds = collateral.movements, collateral.pending_movements, collateral.late_movements
+    assets = [lot.asset for lot in lots if collateral.free(lot.asset, lot.earmark)]
+    return set[int]().union(
+        span.moved(*(movements(lot, span.first) for movements in kinds for lot in lots)),
+        span.replaced(lambda then, asset: Market(then).price(asset), assets),
+        span.replaced(lambda then, asset: Market(then).haircut(asset), assets),
+        span.replaced(lambda then, asset: Market(then).registration(asset), assets),
+        span.replaced(lambda then, asset: Market(then).rate(quote(span.after, asset).currency), assets),
+    )
+
+
+def _named(query: Query, entries: Iterable[int]) -> str:
+    by_command: dict[str, list[str]] = {}
+    for entry in sorted(entries):
+        by_command.setdefault(command_of(query.view, entry), []).append(str(entry))
+    said = (
+        f"{do} {', '.join(numbers[-MOST_NAMED:])}"
+        + (f" and {len(numbers) - MOST_NAMED} earlier" if numbers[MOST_NAMED:] else "")
+        for do, numbers in by_command.items()
+    )
+    return "; ".join(said) or "none: only the day changed"

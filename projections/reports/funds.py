@@ -1,0 +1,76 @@
+"""The funds, and who is in them."""
+
+from collections.abc import Iterator
+
+from domain.aggregates.contribution import Contribution, in_fund, required_in
+from domain.aggregates.fund import Fund
+from domain.aggregates.fund import funds as open_funds
+from domain.aggregates.member import Member
+from domain.aggregates.reserve_share import ReserveShare
+from domain.kernel.fields import Row
+from domain.rulebooks.rulebook import Method
+from domain.rules.cover.resources import resources_of
+from domain.rules.dedicated import dedicated_to
+from projections.reports.base import ACTIVITY, FUND, MEMBER, Audience, Query, named, report
+from projections.tables import RARE, Cell, Column, Shown, money
+
+
+@report(
+    FUND,
+    Column("name", "Its full name.", shown=Shown.NEVER),
+    Column("method", "How it is sized.", shown=Shown.NEVER),
+    Column("members", "Contributions that are active or suspended.", Cell.COUNT),
+    Column("updated", "The day of its last update.", Cell.DATE),
+    money("size", "By the stress method; under kdpw-2010, the same as required."),
+    money("required", "The sum of the required contributions."),
+    money("held", "What is really there, as counted: nothing that is used or lent."),
+    money("reserve", "The reserve resource.", RARE),
+    money("dedicated_first", "What is left of its share of the first dedicated amount.", RARE),
+    money("dedicated_second", "And of the second.", RARE),
+)
+def funds(query: Query) -> Iterator[Row]:
+    """Each fund's size and resources."""
+    state, own = query.state, {seat.fund for seat in query.seats()}
+    for code, terms in open_funds(state).items():
+        if not query.selects(code) or (query.member and code not in own):
+            continue
+        update, required, dedicated = Fund(state, code).last_update, required_in(state, code), dedicated_to(state, code)
+        size = update.value if update else 0
+        yield {
+            "fund": code,
+            "name": terms.name,
+            "method": terms.method,
+            "members": len(required),
+            "updated": update.day if update else None,
+            "size": size if terms.method is Method.STRESS else sum(required.values()),
+            "required": sum(required.values()),
+            "held": resources_of(state, code).held,
+            "reserve": sum(ReserveShare(state, seat).total for seat in in_fund(state, code)),
+            "dedicated_first": dedicated.first,
+            "dedicated_second": dedicated.second,
+        }
+
+
+@report(
+    FUND,
+    MEMBER,
+    ACTIVITY,
+    Column("name", "Its full name.", shown=RARE),
+    Column("status", "Its status."),
+    Column("since", "The day on which it got that status.", Cell.DATE),
+    Column("starts", "Its first day of trading.", Cell.DATE),
+    Column("resident", "Whether it is resident in Poland for tax.", Cell.FLAG),
+    Column("group", "Its group of affiliates.", shown=RARE),
+    Column("institution_code", "The code that it uses in the fund (CCP § 3b).", shown=RARE),
+    Column("into", "Its acquirer.", shown=RARE),
+    Column("settled", "Whether its exit is settled.", Cell.FLAG, RARE),
+    audience=Audience.OWN_ROWS,
+)
+def members(query: Query) -> Iterator[Row]:
+    """Who is, or was, in which fund."""
+    state = query.state
+    for seat in query.seats():
+        member = Member(state, seat.member)
+        if change := Contribution(state, seat).last_change:
+            dated = {"since": change.day, "institution_code": member.institution_code}
+            yield named(seat) | member.profile._asdict() | change.value._asdict() | dated
