@@ -43,17 +43,20 @@ def _unpacker(series: Series[Any, Any]) -> Callable[[bytes], tuple[date, int, An
 class _Values(Generic[V]):
     """One key's values, by date. Old ones are packed, in a third of the memory."""
 
-    __slots__ = ("days", "ranked_days", "ranks", "rows", "series")
+    __slots__ = ("days", "last", "ranked_days", "ranks", "rows", "series")
 
     def __init__(self, series: Series[Any, V]) -> None:
         self.series = series
         self.rows: list[Dated[V] | bytes] = []
+        self.last: Dated[V] | None = None
         self.days, self.ranks, self.ranked_days = array("i"), array("q"), array("i")
 
     def add(self, row: Dated[Any]) -> None:
         place = bisect_right(self.days, day := row.day.toordinal())
         self.days.insert(place, day)
         self.rows.insert(place, row._replace(value=None) if self.series.bulky else row)
+        if place == len(self.rows) - 1 and not self.series.bulky:
+            self.last = row
         if len(self.rows) > _RECENT and not isinstance(old := self.rows[-_RECENT - 1], bytes):
             self.rows[-_RECENT - 1] = bytes(memoryview(canonical(old)))  # a copy, without the encoder's spare room
         if self.series.rank:
@@ -121,6 +124,9 @@ class Fold:
     def latest(self, series: Series[K, V], key: K, day: date) -> Dated[V] | None:
         if not (values := self._values.get((series, key))):
             return None
+        last: Dated[V] | None = values.last
+        if last and last.day <= day and last.entry not in self._voided:  # as nearly every decision asks
+            return last
         for place in range(bisect_right(values.days, day.toordinal()), 0, -1):
             row = values.unpacked(values.rows[place - 1])
             if row.entry not in self._voided or day < self._voided[row.entry]:

@@ -134,7 +134,11 @@ class Contribution(Aggregate[ContributionId]):
 @remembered
 def memberships(state: State, member: str | None = None) -> dict[ContributionId, Membership]:
     """Every contribution admitted so far, or one member's."""
-    return {seat: row.value for seat, row in state.each(Contribution._memberships, member).items()}
+    history, series, found = state.history, Contribution._memberships, {}
+    for seat in history.keys(series, member):
+        if row := history.latest(series, seat, state.day):
+            found[seat] = row.value
+    return found
 
 
 @remembered

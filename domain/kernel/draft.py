@@ -36,7 +36,7 @@ class Draft:
         return sorted({*old, *(key for key in self._rows[register] if owner is None or key[0] == owner)})
 
     def latest(self, series: Series[K, V], key: K, day: date) -> Dated[V] | None:
-        found = self.base.latest(series, key, min(day, self.until))
+        found = self.base.latest(series, key, day if day < self.until else self.until)
         if series not in self._rows and not self._voided:
             return found
         if found and found.entry in self._voided:
@@ -56,7 +56,7 @@ class Draft:
         return self._merged(self.base.above(series, key, rank, min(day, self.until)), new, day)
 
     def balance(self, balance: Balance[K], key: K, day: date) -> int:
-        old = self.base.balance(balance, key, min(day, self.until))
+        old = self.base.balance(balance, key, day if day < self.until else self.until)
         return old + sum(row.value for row in self._own(balance, key, BEGINNING, day)) if balance in self._rows else old
 
     def movements(self, balance: Balance[K], key: K, first: date, last: date) -> Sequence[Dated[int]]:

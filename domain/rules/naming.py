@@ -60,12 +60,14 @@ def named_seat(state: State, member: str, fund: str | None, activity: str) -> Co
 def named_pool(state: State, member: str, fund: str | None, activity: str) -> PoolId:
     """The pool that is named. One taken over before the day takes nothing more."""
     if state.rulebook.pooled:
-        pool = pool_of(state, named_seats(state, member, fund, activity)[0])
+        seat = named_seats(state, member, fund, activity)[0]
     else:
-        pool = pool_of(state, named_seat(state, member, fund, activity))
-    parts = parts_of(state, pool)
-    if all(membership.into for membership in parts.values()):
-        last = max((Contribution(state, seat).changes()[-1] for seat in parts), key=lambda change: change.day)
+        seat = named_seat(state, member, fund, activity)
+    pool = pool_of(state, seat)
+    if memberships(state, member)[seat].into and all(part.into for part in parts_of(state, pool).values()):
+        last = max(
+            (Contribution(state, part).changes()[-1] for part in parts_of(state, pool)), key=lambda change: change.day
+        )
         if last.day < state.day:
             raise Refused(
                 f"{pool} was taken over by {last.value.into} on {last.day} ({state.cite('takeover')}). "

@@ -7,12 +7,11 @@ from domain.aggregates.fund import Fund
 from domain.aggregates.fund import funds as open_funds
 from domain.aggregates.member import Member
 from domain.aggregates.reserve_share import ReserveShare
-from domain.kernel.fields import Row
 from domain.rulebooks.rulebook import Method
 from domain.rules.cover.resources import resources_of
 from domain.rules.dedicated import dedicated_to
 from projections.reports.base import ACTIVITY, FUND, MEMBER, Audience, Query, named, report
-from projections.tables import RARE, Cell, Column, Shown, money
+from projections.tables import RARE, Cell, Column, Row, Shown, money
 
 
 @report(

@@ -14,7 +14,7 @@ from fundbook.web.pages.page import Overseer
 from fundbook.web.typed import options_from
 from fundbook.web.user_view import UserView
 from projections.reports.base import SINCE, Query, report
-from projections.reports.positions import funds as funds_report
+from projections.reports.funds import funds as funds_report
 from projections.tables import Cell, Column, Row, Table
 
 router = APIRouter(prefix="/funds")
