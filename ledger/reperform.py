@@ -72,31 +72,45 @@ def _decided_again(entry: Entry, fold: Fold) -> Reperformed:
                 f"Entry {entry.number} differs from its command: expected the {name} {given}, actual {actual}."
             )
     revision, erratum = Revision(body.rules), None
-    if fault := _departure(entry, command, State(fold, fold.journal.rulebook, body.on, revision)):
-        raise Damage(f"Entry {entry.number} (`{command.do}` of {body.on}) is wrongly decided: {fault}.")
-    # Today's rules can decide otherwise only where the decision came upon a later fix.
-    if revision.missed and (today := _departure(entry, command, State(fold, fold.journal.rulebook, body.on))):
+    try:
+        events, changes = _as_recorded(entry, command, State(fold, fold.journal.rulebook, body.on, revision))
+    except _Departure as fault:
+        raise Damage(f"{_named(entry, command)} is wrongly decided: {fault}.") from None
+    try:
+        if revision.missed:  # today's rules can decide otherwise only where the decision came upon a later fix
+            _as_recorded(entry, command, State(fold, fold.journal.rulebook, body.on))
+    except _Departure as today:
         erratum = (
-            f"Entry {entry.number} (`{command.do}` of {body.on}) is right under revision {body.rules}. Today's rules "
-            f"would decide otherwise: {today}. Since corrected: {'; '.join(fix.what for fix in revision.missed)}."
+            f"{_named(entry, command)} is right under revision {body.rules}. Today's rules would decide otherwise: "
+            f"{today}. Since corrected: {'; '.join(fix.what for fix in revision.missed)}."
         )
-    events = entry.events()  # later decisions saw the stored events, whose maps are sorted
-    return Reperformed(entry, events, Changes(events), erratum)
+    return Reperformed(entry, events, changes, erratum)
 
 
-def _departure(entry: Entry, command: Command, state: State) -> str | None:
-    """How the entry differs from what its command decides in this state."""
+class _Departure(Exception):
+    """How an entry differs from what its command decides."""
+
+
+def _named(entry: Entry, command: Command) -> str:
+    return f"Entry {entry.number} (`{command.do}` of {entry.body.on})"
+
+
+def _as_recorded(entry: Entry, command: Command, state: State) -> tuple[list[Event], Changes]:
+    """The entry's events, if they are just what its command decides in this state."""
     try:
         today = _warsaw_day(entry.body.recorded[:13])
     except ValueError as unreadable:
-        return f"its recording time cannot be read ({unreadable})"
+        raise _Departure(f"its recording time cannot be read ({unreadable})") from None
     try:
-        events, _ = decide(command, state, today)
+        events, changes = decide(command, state, today)
     except (Refused, BadInput) as refusal:
-        return f"expected a refusal ({refusal}), actual {len(entry.events())} event(s)"
-    if (expected := encode_events(events)) == bytes(entry.body.events):
-        return None
-    return _difference(msgspec.json.decode(expected), msgspec.json.decode(entry.body.events), "events")
+        raise _Departure(f"expected a refusal ({refusal}), actual {len(entry.events())} event(s)") from None
+    if (expected := encode_events(events)) != bytes(entry.body.events):
+        raise _Departure(_difference(msgspec.json.decode(expected), msgspec.json.decode(entry.body.events), "events"))
+    if expected.count(b"{") > len(events):  # some hold a map, which later decisions saw as it is stored: sorted
+        events = entry.events()
+        changes = Changes(events)
+    return events, changes
 
 
 def _difference(expected: Any, actual: Any, path: str) -> str:

@@ -1,5 +1,6 @@
 """The half of `verify` that takes no decision: the book's file and its caches. A long book gets a second process."""
 
+import gc
 import json
 import os
 import subprocess
@@ -61,6 +62,7 @@ def _started(journal: Journal, caches: list[str]) -> "subprocess.Popen[bytes] | 
 
 
 def _serve() -> None:
+    gc.set_threshold(100_000)  # as the command line does
     location, caches = json.load(sys.stdin)
     with closing(open_store(location)) as store:
         json.dump(inspect(Journal(store), caches), sys.stdout)

@@ -103,8 +103,9 @@ def _strangers(state: State, sending: Sending, rows: Iterable[ExposureRow | Marg
         named_seats(state, only, fund)
     seats, faults = in_fund(state, fund), {}
     for row in rows:
-        seat = ContributionId(row.member, fund, row.activity)
-        if seat in faults or (seat in seats and only in (None, row.member)):
+        if (row.member, fund, row.activity) in seats and only in (None, row.member):
+            continue
+        if (seat := ContributionId(row.member, fund, row.activity)) in faults:
             continue
         if seat in seats:
             fault = f"member {row.member} has no place in a feed for {only} alone."
