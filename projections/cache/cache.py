@@ -45,9 +45,8 @@ class Cache(CacheFile):
         except sqlite3.OperationalError as fault:
             if is_corrupt(fault):
                 raise
-            raise explained(
-                self.journal.store.name if "locked" in str(fault) else f"The cache {self.path}", fault
-            ) from None
+            locked = getattr(fault, "sqlite_errorname", "").startswith(("SQLITE_BUSY", "SQLITE_LOCKED"))
+            raise explained(self.journal.store.name if locked else f"The cache {self.path}", fault) from None
         finally:
             self.roll_back()
 
@@ -103,8 +102,12 @@ class Cache(CacheFile):
 
 
 def is_corrupt(fault: sqlite3.Error) -> bool:
-    """Whether a fresh cache would cure it."""
+    """Whether a fresh cache would cure it.
+
+    No result code tells these words apart: "decode" is Python's and has none, and the others share SQLITE_ERROR with
+    faults that are not the cache's, such as bad SQL or a sum that overflows.
+    """
     return not isinstance(fault, sqlite3.OperationalError) or any(
-        each in str(fault)
-        for each in ("no such", "decode", "has no column", "values were supplied", "no query", "unsupported")
+        words in str(fault)
+        for words in ("no such", "decode", "has no column", "values were supplied", "no query", "unsupported")
     )
