@@ -98,8 +98,8 @@ def _all(projector: Projector, commands: Iterable[Command | Placed], terms: Term
     """Bad input is named in every line. A refusal after it may only follow from it, and ends the search."""
     receipts: list[Receipt] = []
     faults: list[FundbookError] = []
-    for each in commands:
-        command, where = each if isinstance(each, Placed) else (each, "")
+    for given in commands:
+        command, where = given if isinstance(given, Placed) else (given, "")
         try:
             receipts.append(_one(projector, command, terms, len(receipts) < REMARKS_UP_TO))
         except BadInput as fault:

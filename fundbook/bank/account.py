@@ -47,7 +47,7 @@ def check_account(query: Query, statements: Sequence[Statement], margins: Margin
 
     pending = {line.identity: Finding(Result.PENDING, line, "The bank has not booked it yet.") for line in lines}
     findings = [*(pending | matching.findings).values(), *_only_in_the_book(matching)]
-    commands = [command for each in matching.findings.values() for command in each.commands]
+    commands = [command for finding in matching.findings.values() for command in finding.commands]
     return Check(findings, commands, _closing(matching, statements))
 
 
@@ -77,12 +77,12 @@ def _only_in_the_book(matching: Matching) -> Iterator[Finding]:
 
 def _closing(matching: Matching, statements: Sequence[Statement]) -> Closing:
     """The last closing balance against the book's own bank account."""
-    scope, balances = matching.scope, [each.closing for each in reversed(statements) if each.closing]
+    scope, balances = matching.scope, [statement.closing for statement in reversed(statements) if statement.closing]
     if not balances or scope.shared:
         return Closing()
     if not scope.account:
         return Closing(notes=["The closing balance is not held against the book's until `register-fund-account`."])
-    closing = max(balances, key=lambda each: each.date)
+    closing = max(balances, key=lambda balance: balance.date)
     if closing.date < scope.moved_in or closing.currency != scope.currency:
         return Closing()
     ours = _in_the_book(matching.book.ever, scope.currency, closing.date)
@@ -96,13 +96,17 @@ def _closing(matching: Matching, statements: Sequence[Statement]) -> Closing:
 
 
 def _to_book(matching: Matching) -> Money:
-    sure = (each.line for each in matching.findings.values() if each.result in (Result.NEW, Result.UNIDENTIFIED))
+    sure = (
+        finding.line for finding in matching.findings.values() if finding.result in (Result.NEW, Result.UNIDENTIFIED)
+    )
     return sum(line.own for line in sure if line)
 
 
 def _dated_otherwise(matching: Matching, day: date) -> Money:
     """What the bank had at the end of the day, and the book has later, or has undone since the bank took it back."""
-    matched = {leg for each in matching.findings.values() if each.result is Result.MATCHED for leg in each.legs}
+    matched = {
+        leg for finding in matching.findings.values() if finding.result is Result.MATCHED for leg in finding.legs
+    }
     later = sum(leg.amount for leg in matched if leg.day > day and leg.at_bank is not AtBank.TAKEN_BACK)
     return later + sum(_undone_otherwise(matching.book, leg, day, matched) for leg in matching.legs)
 
@@ -111,5 +115,5 @@ def _undone_otherwise(book: BookSide, leg: Leg, day: date, matched: set[Leg]) ->
     """The book undoes a payment from its own day, or from the first open one; the bank, on a day of its own."""
     if not (leg.taken_back and (reversal := Entries(book.ever).reversal_of(leg.entry))):
         return 0
-    in_the_bank = any(each.day <= day or each in matched for each in book.of(leg.taken_back))
+    in_the_bank = any(back.day <= day or back in matched for back in book.of(leg.taken_back))
     return leg.amount * ((reversal.day <= day) - in_the_bank)

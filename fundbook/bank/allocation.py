@@ -38,7 +38,7 @@ def allocate(state: State, line: BankLine, party: Party, shared: bool) -> Sequen
     if len(party.named) != 1:
         raise Unsure("Its account is not registered, and its title names no one member.")
     (member,) = party.named
-    if line.account and any(each.member == member for each in Bank(state).open_on(line.day)):
+    if line.account and any(account.member == member for account in Bank(state).open_on(line.day)):
         raise Unsure(f"Its title names {member}, but {line.account} is not one of its accounts (CCP § 5.2).")
     if not (called := _as_called(state, line, member)):
         raise Unsure(f"Its title names {member}, but its account is not registered, nor is its amount what is due.")
@@ -49,7 +49,7 @@ def _owed(state: State, member: str) -> Iterator[list[Due]]:
     """What is due that day; what was due that morning, before the evening's notice; and all that is called."""
     yield dues(state, member, state.day)
     morning = dues(state.at(state.day - DAY), member, state.day)
-    yield [each for each in morning if not Payments(state, each.pool).any_today]
+    yield [due for due in morning if not Payments(state, due.pool).any_today]
     yield dues(state, member, END)
 
 
@@ -83,8 +83,8 @@ def _otherwise(state: State, line: BankLine, member: str, shared: bool) -> Seque
         raise Unsure(f"It is {member}'s, but does not say how much of it is the fund's. Give --margins.")
     if line.own < 0:
         raise Unsure(f"No notice granted {member} a refund of {format_amount(-line.own)}.")
-    seats = {seat: each for seat, each in memberships(state, member).items() if not each.gone}
-    if not seats or not all(each.present for each in seats.values()):
+    seats = {seat: membership for seat, membership in memberships(state, member).items() if not membership.gone}
+    if not seats or not all(membership.present for membership in seats.values()):
         raise Unsure(f"It is {member}'s, which is not admitted, has left or is in default.")
     if any(open_additional(state, seat) or Loans(state).owed_by(seat) for seat in seats):
         raise Unsure(f"It is {member}'s, and may pay its additional call or its loan.")

@@ -104,8 +104,8 @@ class Booking:
         refs = [line.name] if len(commands) == 1 else [f"{line.name}/{n}" for n in range(1, len(commands) + 1)]
         timeless = {"at": None} if late else {}
         dated = [
-            replaced(each, on=day, ref=ref, note=note, **(timeless if "at" in fields_of(type(each)) else {}))
-            for each, ref in zip(commands, refs, strict=True)
+            replaced(command, on=day, ref=ref, note=note, **(timeless if "at" in fields_of(type(command)) else {}))
+            for command, ref in zip(commands, refs, strict=True)
         ]
         for command in dated:
             if earlier := trial.entry_of(command.ref or ""):

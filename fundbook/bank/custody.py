@@ -28,7 +28,7 @@ _COLUMNS = (
 
 
 def read_holdings(source: Source, style: Style) -> list[Record]:
-    return read_table(source, {each.name: each for each in _COLUMNS}, style)
+    return read_table(source, {column.name: column for column in _COLUMNS}, style)
 
 
 def day_of(source: Source, records: Sequence[Record], as_of: date | None) -> date | None:

@@ -43,9 +43,12 @@ class BankLine(NamedTuple):
 def bank_lines(statements: Iterable[Statement], booked_whole: Collection[str]) -> list[BankLine]:
     """A line that two of the statements show comes once. `booked_whole`: the identities that the book knows."""
     found = (
-        each for statement in statements for line in statement.lines for each in _split(statement, line, booked_whole)
+        transfer
+        for statement in statements
+        for line in statement.lines
+        for transfer in _split(statement, line, booked_whole)
     )
-    return list({each.identity: each for each in found if each.amount}.values())
+    return list({transfer.identity: transfer for transfer in found if transfer.amount}.values())
 
 
 def _split(statement: Statement, line: Line, booked_whole: Collection[str]) -> Iterator[BankLine]:
@@ -66,19 +69,19 @@ def _split(statement: Statement, line: Line, booked_whole: Collection[str]) -> I
         booked=line.booked,
         reversal=line.reversal,
     )
-    if not line.details or whole.identity in booked_whole or any(each.amount is None for each in line.details):
+    if not line.details or whole.identity in booked_whole or any(detail.amount is None for detail in line.details):
         yield whole
         return
-    for number, each in enumerate(line.details, 1):
+    for number, detail in enumerate(line.details, 1):
         yield whole._replace(
             identity=f"{whole.identity}.{number}",
             where=f"{line.where}, transfer {number}",
-            amount=each.amount or 0,
-            currency=each.currency,
-            references=_references(each),
-            account=each.counterparty_account,
-            party=each.counterparty_name,
-            text=each.text,
+            amount=detail.amount or 0,
+            currency=detail.currency,
+            references=_references(detail),
+            account=detail.counterparty_account,
+            party=detail.counterparty_name,
+            text=detail.text,
         )
 
 

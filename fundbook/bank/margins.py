@@ -25,7 +25,7 @@ _COLUMNS = (
 
 
 def read_margins(source: Source, style: Style) -> list[Record]:
-    return read_table(source, {each.name: each for each in _COLUMNS}, style)
+    return read_table(source, {column.name: column for column in _COLUMNS}, style)
 
 
 def margins_of(state: State, records: Sequence[Record]) -> Margins:

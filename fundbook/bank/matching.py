@@ -101,7 +101,7 @@ class Matching:
         sharing = _grouped(tied, lambda line: frozenset(tied[line]))  # several lines may stand for one entry
         for line, legs in tied.items():
             if standing := [leg for leg in legs if not leg.void]:
-                self._tied(line, standing, sum(each.own for each in sharing[frozenset(legs)]))
+                self._tied(line, standing, sum(sharer.own for sharer in sharing[frozenset(legs)]))
             elif legs:
                 self.spoiled[line] = legs[0].entry
 
@@ -146,8 +146,8 @@ class Matching:
         legs = [leg for leg in self._on_its_day(line) if party.admits(leg.member) or line in self.spoiled]
         if not (found := _adding_up(line, legs)):
             return
-        others = (self.parties[each] for each in self.open.values() if each != line and each.day == line.day)
-        claimed = {leg.member for leg in found} & {each.sure for each in others}
+        others = (self.parties[other] for other in self.open.values() if other != line and other.day == line.day)
+        claimed = {leg.member for leg in found} & {rival.sure for rival in others}
         if claimed and not party.possible:
             self._doubt(line, found, f"has this amount, but {min(claimed)} has another line that it may be")
         else:
@@ -156,10 +156,10 @@ class Matching:
     def _in_parts(self, line: BankLine, party: Party) -> None:
         """Several transfers that were typed as one payment."""
         for leg in [leg for leg in self._on_its_day(line) if leg.member in party.possible]:
-            alike = [each for each in self.open.values() if (each.day, self.parties[each]) == (line.day, party)]
+            alike = [other for other in self.open.values() if (other.day, self.parties[other]) == (line.day, party)]
             if lines := next((lines for lines in making(leg.amount, alike) if line in lines), None):
-                for each in lines:
-                    self._match(each, [leg], f"One of {len(lines)} transfers.")
+                for part in lines:
+                    self._match(part, [leg], f"One of {len(lines)} transfers.")
                 return
 
     def _as_reversed(self, line: BankLine, party: Party) -> None:
@@ -206,7 +206,7 @@ def _is_taken(leg: Leg, names: set[str], book: BookSide) -> bool:
     """A ref names a whole entry, but where money passes through, the way out is still to be seen."""
     if leg.name in names:
         return True
-    return str(leg.entry) in names and (leg.amount > 0 or all(each.amount < 0 for each in book.of(leg.entry)))
+    return str(leg.entry) in names and (leg.amount > 0 or all(sibling.amount < 0 for sibling in book.of(leg.entry)))
 
 
 def _may_be(leg: Leg, line: BankLine, party: Party) -> bool:

@@ -38,7 +38,9 @@ def mentioned(codes: Iterable[str], wording: str) -> frozenset[str]:
 
 def party_of(state: State, line: BankLine) -> Party:
     """`state` is that of the line's day. A member that was taken over pays for its acquirer (rule 8.3)."""
-    owners = (each.member for each in Bank(state).open_on(line.day) if each.member and each.number == line.account)
+    owners = (
+        account.member for account in Bank(state).open_on(line.day) if account.member and account.number == line.account
+    )
     members = {seat.member for seat in memberships(state)}
     # Any title may have a 12 or a 911 in it. Such a code counts only in the title that fundbook gives a transfer.
     titled = mentioned(members, " ".join(TITLE.findall(line.wording)))

@@ -39,12 +39,12 @@ def reconcile(
 def _reconciled(query: Query, statements: Sequence[Statement], margins: Margins | None) -> Reconciliation:
     accounts: dict[tuple[str, str], list[Statement]] = {}
     strangers: dict[str, None] = {}
-    for each in (each for each in statements if days_of([each])):
-        if _may_be_the_funds(query.state, each):
-            accounts.setdefault((each.account, each.currency), []).append(each)
+    for statement in (statement for statement in statements if days_of([statement])):
+        if _may_be_the_funds(query.state, statement):
+            accounts.setdefault((statement.account, statement.currency), []).append(statement)
         else:
-            strangers[f"{each.account} ({each.currency}) is not the fund's account, and is left out."] = None
-    unsound = [fault for each in statements for fault in each.faults()]
+            strangers[f"{statement.account} ({statement.currency}) is not the fund's account, and is left out."] = None
+    unsound = [fault for statement in statements for fault in statement.faults()]
     if strangers and not accounts:
         unsound.append("The file has no statement of the fund's account. `show bank-accounts` lists those.")
     if len(accounts) > len({currency for _, currency in accounts}):
@@ -64,9 +64,9 @@ def _reconciled(query: Query, statements: Sequence[Statement], margins: Margins 
 def _may_be_the_funds(state: State, statement: Statement) -> bool:
     """Until the fund has registered an account, any may be that is no member's."""
     registered = Bank(state).open_on(min(days_of([statement])))
-    if own := [(each.number, each.currency) for each in registered if not each.member]:
+    if own := [(account.number, account.currency) for account in registered if not account.member]:
         return (statement.account, statement.currency) in own
-    return all(each.number != statement.account for each in registered)
+    return all(account.number != statement.account for account in registered)
 
 
 def _breaks(rows: Sequence[Row]) -> Iterator[str]:

@@ -40,8 +40,10 @@ class Scope(NamedTuple):
 
 
 def days_of(statements: Sequence[Statement]) -> list[date]:
-    lines = (day for each in statements for line in each.lines for day in (line.value_date, line.booking_date))
-    return [*lines, *(day for each in statements for day in period_of(each) or ())]
+    lines = (
+        day for statement in statements for line in statement.lines for day in (line.value_date, line.booking_date)
+    )
+    return [*lines, *(day for statement in statements for day in period_of(statement) or ())]
 
 
 def period_of(statement: Statement) -> tuple[date, date] | None:
@@ -54,11 +56,15 @@ def period_of(statement: Statement) -> tuple[date, date] | None:
 
 def scope_of(state: State, statements: Sequence[Statement], earliest: date) -> Scope:
     first, days, closed = statements[0], days_of(statements), Entries(state).closed_through
-    own = [each for each in Bank(state).open_on(min(days)) if not each.member and each.currency == first.currency]
+    own = [
+        account
+        for account in Bank(state).open_on(min(days))
+        if not account.member and account.currency == first.currency
+    ]
     return Scope(
         currency=first.currency,
         form=first.form,
-        account=next((each for each in own if each.number == first.account), None),
+        account=next((account for account in own if account.number == first.account), None),
         periods=tuple(filter(None, map(period_of, statements))),
         earliest=earliest,
         last=max(days),

@@ -52,7 +52,9 @@ def _version(ctx: click.Context, _: click.Parameter, asked: bool) -> None:
     if asked:
         from importlib.metadata import distributions
 
-        click.echo(f"fundbook {next((each.version for each in distributions(name='fundbook')), '(not installed)')}")
+        click.echo(
+            f"fundbook {next((package.version for package in distributions(name='fundbook')), '(not installed)')}"
+        )
         ctx.exit()
 
 

@@ -15,8 +15,8 @@ from fundbook.reading.source import STYLE_FIELDS, Source
 
 def recording_verb(name: str) -> click.Command:
     cls = command_class(name)
-    fields = [each for each in fields_of(cls).values() if not each.hidden]
-    rows = next((each for each in fields if each.name == "rows"), None)
+    fields = [field for field in fields_of(cls).values() if not field.hidden]
+    rows = next((field for field in fields if field.name == "rows"), None)
 
     @book_option
     @dry_run_option
@@ -29,7 +29,7 @@ def recording_verb(name: str) -> click.Command:
             texts["rows"] = file
         if rows and not texts["rows"] and rows.default != ():
             raise BadInput(f"The file is missing: `fundbook {name} FILE`.", "rows")
-        texts |= {each.name: Source.of(texts[each.name]) for each in fields if each.row and texts[each.name]}
+        texts |= {field.name: Source.of(texts[field.name]) for field in fields if field.row and texts[field.name]}
         commands = (
             commands_from(opened, cls, Source.of(file), texts, style)
             if file and not rows
@@ -37,11 +37,11 @@ def recording_verb(name: str) -> click.Command:
         )
         print_receipts(opened.apply(commands, dry_run=dry_run, today_by_default=True), form)
 
-    parameters = options(each for each in fields if each is not rows)
+    parameters = options(field for field in fields if field is not rows)
     epilog = None
     if rows and rows.row:
         parameters += [click.Argument(["rows"], metavar="FILE", required=False), click.Option(["--file"], hidden=True)]
-        columns = (each.name + ("" if each.required else "?") for each in fields_of(rows.row).values())
+        columns = (column.name + ("" if column.required else "?") for column in fields_of(rows.row).values())
         epilog = f"The columns of FILE, with ? if optional: {', '.join(columns)}."
     else:
         parameters.append(click.Option(["--file"], metavar="FILE", help="Record one for each row of a table."))

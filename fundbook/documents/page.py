@@ -67,9 +67,10 @@ def _section(section: Section) -> Iterator[str]:
     if section.heading:
         yield _tag("h2", section.heading)
     if columns := section.columns:
-        yield f"<table>\n<thead><tr>{''.join(_tag('th', each.heading, each.figures) for each in columns)}</tr></thead>"
+        headings = "".join(_tag("th", column.heading, column.figures) for column in columns)
+        yield f"<table>\n<thead><tr>{headings}</tr></thead>"
         for place in range(len(columns[0].cells)):
-            yield f"<tr>{''.join(_tag('td', each.cells[place], each.figures) for each in columns)}</tr>"
+            yield f"<tr>{''.join(_tag('td', column.cells[place], column.figures) for column in columns)}</tr>"
         yield "</table>"
     yield from (_tag("p", paragraph) for paragraph in section.paragraphs)
 

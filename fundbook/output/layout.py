@@ -30,30 +30,30 @@ class Part(NamedTuple):
 
     @property
     def excess(self) -> int:
-        return sum(each.width for each in self.strips) + len(self.gap) * (len(self.strips) - 1) - WIDTH
+        return sum(strip.width for strip in self.strips) + len(self.gap) * (len(self.strips) - 1) - WIDTH
 
     def lines(self) -> Iterator[str]:
-        rule = self.gap.join("-" * each.width for each in self.strips)
-        headings = [_folded(each.name) if len(each.name) > each.width else [each.name] for each in self.strips]
+        rule = self.gap.join("-" * strip.width for strip in self.strips)
+        headings = [_folded(strip.name) if len(strip.name) > strip.width else [strip.name] for strip in self.strips]
         depth = max(map(len, headings))
         yield from self._side_by_side([[""] * (depth - len(own)) + own for own in headings])
         yield rule
-        for place, cells in enumerate(zip(*(each.cells for each in self.strips), strict=True)):
+        for place, cells in enumerate(zip(*(strip.cells for strip in self.strips), strict=True)):
             yield from self._row(cells)
-            if said := "; ".join(f"{each.name}: {each.cells[place]}" for each in self.under if each.cells[place]):
+            if said := "; ".join(f"{strip.name}: {strip.cells[place]}" for strip in self.under if strip.cells[place]):
                 indent = " " * min(self.strips[0].width + len(self.gap), NARROWEST_WRAP)
                 yield from wrap(said, WIDTH, initial_indent=indent, subsequent_indent=indent)
-        if any(any(each.totals) for each in self.strips if each.numeric):
+        if any(any(strip.totals) for strip in self.strips if strip.numeric):
             yield rule
-            for totals in zip(*(each.totals for each in self.strips), strict=True):
+            for totals in zip(*(strip.totals for strip in self.strips), strict=True):
                 yield from self._row(totals)
 
     def _row(self, cells: Sequence[str]) -> Iterator[str]:
         pairs = zip(self.strips, cells, strict=True)
         return self._side_by_side(
             [
-                wrap(cell, each.width, break_on_hyphens=False) if len(cell) > each.width else [cell]
-                for each, cell in pairs
+                wrap(cell, strip.width, break_on_hyphens=False) if len(cell) > strip.width else [cell]
+                for strip, cell in pairs
             ]
         )
 
@@ -61,8 +61,8 @@ class Part(NamedTuple):
         for line in range(max(map(len, cells))):
             texts = (own[line] if line < len(own) else "" for own in cells)
             yield self.gap.join(
-                text.rjust(each.width) if each.numeric else text.ljust(each.width)
-                for each, text in zip(self.strips, texts, strict=True)
+                text.rjust(strip.width) if strip.numeric else text.ljust(strip.width)
+                for strip, text in zip(self.strips, texts, strict=True)
             ).rstrip()
 
 
@@ -75,7 +75,7 @@ def _wrapped(part: Part) -> Part:
     """Narrow the widest text, until the table fits or no text can give more."""
     strips = list(part.strips)
     while (excess := part._replace(strips=strips).excess) > 0:
-        texts = [place for place, each in enumerate(strips) if not each.numeric and each.width > NARROWEST_WRAP]
+        texts = [place for place, strip in enumerate(strips) if not strip.numeric and strip.width > NARROWEST_WRAP]
         if not texts:
             break
         widest = max(texts, key=lambda place: strips[place].width)
@@ -85,28 +85,28 @@ def _wrapped(part: Part) -> Part:
 
 def _split(whole: Part) -> Iterator[Part]:
     """A table that is still too wide goes on below, under the columns that name its rows."""
-    keys = [each for each in whole.strips if each.key] or [whole.strips[0]]
+    keys = [strip for strip in whole.strips if strip.key] or [whole.strips[0]]
     taken: list[Strip] = []
-    for each in whole.strips:
-        if not each.key and taken and _wrapped(Part([*taken, each])).excess > 0:
+    for strip in whole.strips:
+        if not strip.key and taken and _wrapped(Part([*taken, strip])).excess > 0:
             yield _wrapped(whole._replace(strips=taken))
             taken, whole = [key for key in keys if key in taken], Part(())
-        taken.append(each)
+        taken.append(strip)
     yield _wrapped(whole._replace(strips=taken))
 
 
 def _moved_under(strips: Sequence[Strip], under: Sequence[Strip]) -> Part:
-    return Part([each for each in strips if each not in under], under=[each for each in strips if each in under])
+    return Part([strip for strip in strips if strip not in under], under=[strip for strip in strips if strip in under])
 
 
 def _attempts(strips: Sequence[Strip]) -> Iterator[Part]:
     """From the plainest layout to the most cramped."""
-    yield Part([each.sized(each.name) for each in strips])
-    tight = [each.sized(max(_folded(each.name), key=len)) for each in strips]
-    rare = sorted((each for each in tight[1:] if each.rare), key=lambda each: -each.width)
-    sparse = [each for each in rare if 3 * sum(map(bool, each.cells)) <= len(each.cells)]
+    yield Part([strip.sized(strip.name) for strip in strips])
+    tight = [strip.sized(max(_folded(strip.name), key=len)) for strip in strips]
+    rare = sorted((strip for strip in tight[1:] if strip.rare), key=lambda strip: -strip.width)
+    sparse = [strip for strip in rare if 3 * sum(map(bool, strip.cells)) <= len(strip.cells)]
     yield from (_moved_under(tight, sparse[:count]) for count in range(len(sparse) + 1))
-    for under in (sparse, sparse + [each for each in rare if each.width > NARROWEST_WRAP]):
+    for under in (sparse, sparse + [strip for strip in rare if strip.width > NARROWEST_WRAP]):
         yield _wrapped(_moved_under(tight, under))
         yield _wrapped(_moved_under(tight, under)._replace(gap=" "))
 

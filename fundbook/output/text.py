@@ -41,8 +41,8 @@ def cell_text(column: Column, row: Row) -> str:
 
 def _aligned(figures: list[str]) -> list[str]:
     """Prices and rates get the same number of decimals, so that their points line up."""
-    places = min(max(len(each.partition(".")[2]) for each in figures), _MOST_PADDED)
-    parts = (each.partition(".") for each in figures)
+    places = min(max(len(figure.partition(".")[2]) for figure in figures), _MOST_PADDED)
+    parts = (figure.partition(".") for figure in figures)
     return [f"{whole}.{rest:0<{places}}" if whole and places else whole + point + rest for whole, point, rest in parts]
 
 

@@ -48,7 +48,7 @@ def read_json(source: Source, encoding: str | None = None) -> Any:
     """With every number as a Decimal."""
     text = read_text(source, encoding)
     tokens = re.finditer(r'"(?:[^"\\]++|\\.)*+"?|([\[{])|([\]}])', text)
-    if any(depth > limits.NESTING for depth in accumulate(bool(each[1]) - bool(each[2]) for each in tokens)):
+    if any(depth > limits.NESTING for depth in accumulate(bool(token[1]) - bool(token[2]) for token in tokens)):
         raise BadInput(f"{source.name} is nested past the limit of {limits.NESTING} levels.")
     try:
         return json.loads(text, parse_float=Decimal, parse_int=Decimal, parse_constant=Decimal)

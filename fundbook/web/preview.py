@@ -26,7 +26,7 @@ class Preview(NamedTuple):
 def preview(book: Book, placed: Sequence[Placed]) -> Preview:
     """Raises what recording them now would raise."""
     receipts = book.apply(placed, dry_run=True)
-    fresh = [each.command for each, receipt in zip(placed, receipts, strict=True) if not receipt.repeated]
+    fresh = [line.command for line, receipt in zip(placed, receipts, strict=True) if not receipt.repeated]
 
     @report(
         *(FUND, MEMBER, ACTIVITY),

@@ -69,7 +69,7 @@ class Server:
 
     def __init__(self, url: str) -> None:
         self._settings = _DEFAULTS | _parsed(url)
-        user, host, port, database = (self._settings.get(each, "") for each in ("user", "host", "port", "dbname"))
+        user, host, port, database = (self._settings.get(key, "") for key in ("user", "host", "port", "dbname"))
         self.name = f"postgresql://{user and f'{user}@'}{host}{port and f':{port}'}/{database}"
 
     def connect(self) -> Connection:

@@ -69,7 +69,7 @@ class _Table:
         self.name, self.fresh, self.cached = name, fresh, cached
         columns = fresh.execute("SELECT name, pk FROM pragma_table_info(?)", (name,)).fetchall()
         self.columns = [column for column, _ in columns]
-        self.key = [column for column, place in sorted(columns, key=lambda each: each[1]) if place] or self.columns
+        self.key = [column for column, place in sorted(columns, key=lambda pair: pair[1]) if place] or self.columns
 
     def fault(self) -> str | None:
         query = f"SELECT {self._listed(self.columns)} FROM {self.name} ORDER BY {self._listed(self.key)}"

@@ -15,5 +15,6 @@ from fundbook.web.pages import (
 )
 
 ROUTERS = tuple(
-    each.router for each in (today, funds, members, defaults, reports, explain, log, forms, reconcile, requests, access)
+    module.router
+    for module in (today, funds, members, defaults, reports, explain, log, forms, reconcile, requests, access)
 )

@@ -52,12 +52,12 @@ def _levels(amounts: Sequence[int]) -> range:
     """Round levels around the amounts, wide enough that a small change does not look like a large one."""
     lowest, highest = min(amounts), max(amounts) + 1
     reach = max(highest - lowest, highest // 10)
-    step = next(size for power in count() for each in (1, 2, 5) if (size := each * 10**power) * MOST_STEPS >= reach)
+    step = next(size for power in count() for digit in (1, 2, 5) if (size := digit * 10**power) * MOST_STEPS >= reach)
     return range(lowest // step * step, highest + step, step)
 
 
 def _short(level: int) -> str:
-    size, unit = next((each for each in _UNITS if abs(level) >= each[0]), _UNITS[-1])
+    size, unit = next((scale for scale in _UNITS if abs(level) >= scale[0]), _UNITS[-1])
     return f"{Decimal(level) / size:,f}{unit}"
 
 
