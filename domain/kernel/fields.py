@@ -123,9 +123,9 @@ _LAST = ("date", "on", "by", "note", "ref")
 def fields_of(cls: type) -> dict[str, Field]:
     """In the order of their declaration, with those that every command or row has at the end."""
     if cls not in _FIELDS:
-        found = [each.metadata["field"] for each in attrs.fields(cls) if "field" in each.metadata]
-        _REQUIRED[cls] = {each.name: None for each in found if each.required}
-        _FIELDS[cls] = {each.name: each for each in sorted(found, key=lambda each: each.name in _LAST)}
+        found = [attribute.metadata["field"] for attribute in attrs.fields(cls) if "field" in attribute.metadata]
+        _REQUIRED[cls] = {spec.name: None for spec in found if spec.required}
+        _FIELDS[cls] = {spec.name: spec for spec in sorted(found, key=lambda spec: spec.name in _LAST)}
     return _FIELDS[cls]
 
 
@@ -181,6 +181,6 @@ def plain(value: Any) -> Any:
     if isinstance(value, date):
         return value.isoformat()
     if isinstance(value, tuple):
-        return [plain(each) for each in value]
-    pairs = ((each, getattr(value, each.attribute)) for each in fields_of(type(value)).values())
-    return {each.name: plain(given) for each, given in pairs if given != each.default}
+        return [plain(item) for item in value]
+    pairs = ((spec, getattr(value, spec.attribute)) for spec in fields_of(type(value)).values())
+    return {spec.name: plain(given) for spec, given in pairs if given != spec.default}

@@ -1,4 +1,4 @@
-"""A revision of the rules, as a rule sees it. `domain.revisions` lists them."""
+"""A revision of the rules, as a rule sees it."""
 
 from typing import NamedTuple
 

@@ -1,6 +1,6 @@
 """Refunds are withheld while members must make replacement or additional contributions (CCP § 11.3, 2010 § 9.6).
 
-This is the *hold* of rule 5.8. `payments/refunds.py` refuses by it, and nothing is `refundable` while it lasts.
+This is the *hold* of rule 5.8. `payments/releasing.py` refuses by it, and nothing is `refundable` while it lasts.
 """
 
 from domain.aggregates.additional_calls import open_additional
