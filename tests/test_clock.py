@@ -12,7 +12,6 @@ from importlib import import_module
 
 import pytest
 from freezegun import freeze_time
-from freezegun.api import FakeDatetime
 
 from fundbook.cli import main
 
@@ -20,9 +19,8 @@ CLOCKLESS = ["domain", "ledger", "projections"]
 
 
 @pytest.fixture(autouse=True)
-def real_dates(monkeypatch):
-    """freezegun puts in its own subclass of date, which msgspec cannot store. Only the time is to be false here."""
-    monkeypatch.setattr(FakeDatetime, "date", datetime.date)
+def real_dates():
+    """Only the time is to be false here, and not the class `date`, for which freezegun has a subclass."""
     for package in CLOCKLESS:  # a module that is first loaded under a frozen clock would get the subclass
         for module in pkgutil.walk_packages(import_module(package).__path__, f"{package}."):
             import_module(module.name)

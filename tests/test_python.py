@@ -5,6 +5,7 @@ from decimal import Decimal
 import pytest
 
 import fundbook
+from domain.kernel.errors import BadInput
 from fundbook import Admit, Book, OpenFund, Pay, Refused
 
 DAY = "2024-03-04"
@@ -45,3 +46,8 @@ def test_a_backup_has_the_same_head_and_the_same_log(book, tmp_path):
     with Book.open(tmp_path / "copy.book") as copy:
         assert copy.head == book.head
         assert len(list(copy.export("jsonl"))) == 5
+
+
+def test_an_unknown_option_of_an_export_is_bad_input(ccp):
+    with pytest.raises(BadInput, match="securities"):
+        ccp.book.export("beancount", securites=True)

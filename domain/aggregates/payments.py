@@ -69,7 +69,7 @@ class Payments(Aggregate[PoolId]):
     def deficit(self) -> Deficit:
         return _deficit(self.state, self.id)
 
-    def _steps(self) -> Iterator[tuple[date, _Source, Money]]:
+    def _turns(self) -> Iterator[tuple[date, _Source, Money]]:
         """Each charge, and the PLN that came in between it and the next."""
         state, charges = self.state, self.state.rows(self._charges, self.id)
         ends = [*(charge.place for charge in charges[1:]), (state.day, state.next_entry + 1)]
@@ -108,7 +108,7 @@ class Payments(Aggregate[PoolId]):
 @remembered
 def _deficit(state: State, pool: PoolId) -> Deficit:
     collateral, left, from_payments, last_day = Collateral(state, pool), 0, 0, None
-    for day, source, amount in Payments(state, pool)._steps():
+    for day, source, amount in Payments(state, pool)._turns():
         if left and day != last_day:  # money dated before the charge may have covered some of it
             left = min(left, max(-collateral.at(day - DAY).pln, 0))
         if source is _Source.CHARGE:

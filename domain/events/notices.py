@@ -7,13 +7,13 @@ from domain.aggregates.contribution import Contribution, Requirement
 from domain.aggregates.fund import Decision, Fund
 from domain.aggregates.ids import ContributionId, PoolId
 from domain.aggregates.notices import Notice, Notices
-from domain.events.base import Event, event
+from domain.events.base import AboutFund, Event, event
 from domain.kernel.history import Changes
 from domain.kernel.money import Money, format_amount
 
 
 @event("contributions-updated.1")
-class ContributionsUpdated(Event):
+class ContributionsUpdated(AboutFund):
     """Dated by the day that it is for."""
 
     fund: str
@@ -48,7 +48,7 @@ class DecisionTaken(Event):
 
 
 @event("notice-issued.1")
-class NoticeIssued(Event):
+class NoticeIssued(AboutFund):
     fund: str
     notice: Notice
 
