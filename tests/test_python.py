@@ -5,8 +5,7 @@ from decimal import Decimal
 import pytest
 
 import fundbook
-from domain.kernel.errors import BadInput
-from fundbook import Admit, Book, OpenFund, Pay, Refused
+from fundbook import Admit, BadInput, Book, OpenFund, Pay, Refused
 
 DAY = "2024-03-04"
 
