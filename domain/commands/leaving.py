@@ -27,7 +27,7 @@ class Terminate(OnSeats):
         seats = [event.seat for event in events if isinstance(event, ParticipationTerminated)]
         waits = [f"Before its exit: {reason}." for seat in seats for reason in obligations(after, seat)]
         days = min(Parameters(after, seat.fund).whole("exit_days") for seat in seats)
-        return waits or [f"`settle-exit` is due within {days} days ({after.cite('exit-deadline')})."]
+        return waits or [f"`settle-exit` is due within {days} day{'s' * (days != 1)} ({after.cite('exit-deadline')})."]
 
 
 @declared

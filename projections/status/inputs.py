@@ -55,13 +55,16 @@ def market_data(agenda: Agenda) -> Iterator[Duty]:
     for fund in agenda.funds:
         lots = (valued for pool in pools_of(state, present_in(state, fund)) for valued in valuations(state, pool))
         for gap in (*(gap for valued in lots for gap in valued.gaps), *sizing_gaps(state, fund)):
-            by_input.setdefault(gap.input, {})[_in_words(gap)] = None
+            by_input.setdefault(gap.input, {})[_in_words(state, gap)] = None
     for input, gaps in by_input.items():
         what = f"Missing or stale: {listed(list(gaps))} ({state.cite('valuation')})."
         yield agenda.duty(what, Urgency.TODAY, input.value, needs=[FILE])
 
 
-def _in_words(gap: Gap) -> str:
+def _in_words(state: State, gap: Gap) -> str:
     if gap.day:
         return f"{gap.name} of {gap.day}"
-    return "a year of WIG closes" if gap.input is Input.INDEX else gap.name
+    if gap.input is not Input.INDEX:
+        return gap.name
+    sessions = Parameters(state).whole("risk_days")
+    return "a year of WIG closes" if sessions == 256 else f"{sessions} sessions of WIG closes"

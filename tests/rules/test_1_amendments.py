@@ -246,3 +246,10 @@ def test_an_amendment_that_the_rulebook_does_not_allow_is_refused(request, book,
     desk = request.getfixturevalue(book)
     desk = clearing(desk) if book == "ccp" else exchange(desk, "ALFA")
     desk.refused("set-parameters", next(iter(fields)), says, **{"resolution": RESOLUTION} | fields)
+
+
+def test_a_later_hour_does_not_wipe_out_a_fee_on_a_call_already_made(kdpw):
+    """BETA's 230,000 came an hour late, which costs 0.1%."""
+    two_parts(kdpw, paid=False).do("pay", member="BETA", amount=230_000, at="14:00")
+    kdpw.do("set-parameters", due_hour="15:00", resolution="1/10")
+    kdpw.has("BETA", report="fees", owes=230)

@@ -96,7 +96,7 @@ def _days_late(state: State, standing: CallStanding) -> Iterator[tuple[date, Mon
     day = max(call.deadline.day, id.day)
     while day <= state.day:
         then = state.at(day)
-        cutoff = max(Parameters(then, pool.fund)["due_hour"], call.deadline.hour if day == call.deadline.day else "")
+        cutoff = _cutoff(then, standing)
         timed = (AdditionalCall(then, levy) if levy else Payments(then, pool)).timed_today
         at_close = at_cutoff = open_with(then, paid_by_close := paid(then))
         if after_hours := sum(
@@ -107,6 +107,17 @@ def _days_late(state: State, standing: CallStanding) -> Iterator[tuple[date, Mon
         if not at_close and not standing.open:
             return
         day += DAY
+
+
+def _cutoff(then: State, standing: CallStanding) -> str:
+    """The hour after which a payment costs its own day too. An amendment leaves a call's deadline alone."""
+    parameters, deadline = Parameters(then, standing.pool.fund), standing.call.deadline
+    if then.day != deadline.day:
+        return parameters["due_hour"]
+    amended = parameters.setting("due_hour")
+    return (
+        deadline.hour if amended and amended.entry > standing.id.entry else max(parameters["due_hour"], deadline.hour)
+    )
 
 
 def _before_takeover(state: State, pool: PoolId, id: CallId) -> list[CallStanding]:
