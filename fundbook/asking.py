@@ -13,8 +13,16 @@ from projections.reports.base import Query
 
 T = TypeVar("T")
 Location = str | os.PathLike[str]
-Day = date | str | None
-KnownAt = SupportsIndex | date | str | None
+
+
+class NumpyDatetime(Protocol):
+    """Described and not imported: where numpy is absent it would be `Any`."""
+
+    def item(self) -> date | int | None: ...
+
+
+Day = date | NumpyDatetime | str | None
+KnownAt = SupportsIndex | Day
 
 AS_OF = Field("as_of", Kind.DATE, "The state at the end of this day; today by default.", None)
 KNOWN_AT = Field("known_at", Kind.TEXT, "Leave out what was recorded after this entry, or this Warsaw time.", None)

@@ -15,7 +15,7 @@ from domain.kernel.state import State
 from domain.kernel.values import Kind
 from domain.rulebooks import RULEBOOKS
 from domain.rulebooks.rulebook import Method
-from domain.rules.amendments import open_fund, set_parameters
+from domain.rules.amendments import AMENDABLE, is_due_before_notice, open_fund, set_parameters
 from domain.rules.corrections.guards import close_period
 from domain.rules.naming import named_fund, named_seats
 from domain.rules.rows import CalendarRow
@@ -90,6 +90,7 @@ class SetParameters(WithParameters, ByActivity):
     """
 
     ahead = True
+    undo = "Set the right value from the same date. If the date was wrong, also set the old value from that date."
 
     fund: str | None = fund_field("The fund; all by default.")
     member: str | None = field(Kind.CODE, "The member; all by default.", None)
@@ -139,6 +140,13 @@ class SetParameters(WithParameters, ByActivity):
         yield set_parameters(
             state, [Setting(name, value, *scope) for name, value in values.items()], consented=bool(self.note)
         )
+
+    def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
+        yield from super().remarks(after, events)
+        if amended := AMENDABLE.intersection(self.parameters()):
+            yield f"The rulebook is amended from {after.day}, by resolution {self.resolution}."
+        if amended & {"due_hour", "notice_hour"} and is_due_before_notice(after):
+            yield "Warning: calls now fall due before the hour by which their notice must go out."
 
 
 @declared

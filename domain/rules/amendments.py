@@ -60,6 +60,12 @@ def set_parameters(state: State, settings: Sequence[Setting], *, consented: bool
     return ParametersSet(state.day, tuple(settings))
 
 
+def is_due_before_notice(state: State) -> bool:
+    """Under 2010 both hours are of one day (§ 9.7, 10.3)."""
+    parameters = Parameters(state)
+    return not state.rulebook.update_issues_notice and parameters["due_hour"] <= parameters["notice_hour"]
+
+
 def _require_amendment(state: State, setting: Setting) -> None:
     name, rulebook = setting.name, state.rulebook
     if name not in rulebook.defaults:
