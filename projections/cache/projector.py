@@ -2,7 +2,9 @@
 
 import sqlite3
 from collections.abc import Sequence
-from typing import Any, Self
+from datetime import date
+from functools import lru_cache
+from typing import Any, NamedTuple, Self
 
 from domain.events.base import Event, in_words
 from domain.kernel.history import Changes, Key, Register
@@ -12,6 +14,24 @@ from ledger.journal.entry import Entry
 from ledger.journal.journal import Journal
 from projections.cache import schema
 from projections.cache.view import View
+
+_AT_ONCE = 2000  # rows
+_INSERTS = (
+    f"INSERT INTO entries VALUES ({', '.join('?' * 14)})",
+    "INSERT INTO facts VALUES (NULL, ?, ?, ?, ?, ?)",
+    "INSERT INTO moves VALUES (?, ?, ?, ?, ?, ?)",
+)
+
+
+class _Rows(NamedTuple):
+    entries: list[tuple[Any, ...]]
+    facts: list[tuple[Any, ...]]
+    moves: list[tuple[Any, ...]]
+
+
+@lru_cache(maxsize=64)
+def _iso(day: date) -> str:
+    return day.isoformat()
 
 
 def summary(
@@ -23,8 +43,8 @@ def summary(
     first_day = min([body.on, *(event.day for event in events), *days])
     members, funds = (" ".join(sorted({subject[side] for subject in subjects} - {""})) for side in (0, 1))
     return (
-        *(body.entry, body.on.isoformat(), body.recorded, body.by, body.approver, do, body.ref, note, entry.hash),
-        *(first_day.isoformat(), max(horizon, max(days).isoformat() if days else ""), members, funds, in_words(events)),
+        *(body.entry, _iso(body.on), body.recorded, body.by, body.approver, do, body.ref, note, entry.hash),
+        *(_iso(first_day), max(horizon, _iso(max(days)) if days else ""), members, funds, in_words(events)),
     )
 
 
@@ -44,39 +64,38 @@ class Projector(View):
         return cls(connection, journal, 0)
 
     def catch_up(self, last: int) -> None:
+        """Nothing is asked in between, so rows are written many entries at a time."""
+        rows = _Rows([], [], [])
         for entry in self.journal.entries(self.head, self.hash, last):
             events = entry.events()
-            self.project(entry, events, Changes(events))
+            self._gather(rows, entry, events, Changes(events))
+            if len(rows.facts) + len(rows.moves) > _AT_ONCE:
+                self._write(rows)
+        self._write(rows)
 
     def project(self, entry: Entry, events: Sequence[Event], changes: Changes) -> None:
+        self._gather(rows := _Rows([], [], []), entry, events, changes)
+        self._write(rows)
+
+    def _gather(self, rows: _Rows, entry: Entry, events: Sequence[Event], changes: Changes) -> None:
         post(events, changes)
-        row = summary(entry, *entry.heading(), events, changes, self.horizon)
-        self.connection.execute(f"INSERT INTO entries VALUES ({','.join('?' * len(row))})", row)
+        rows.entries.append(row := summary(entry, *entry.heading(), events, changes, self.horizon))
         self.head, self.hash, self.recorded, self.horizon = entry.number, entry.hash, entry.body.recorded, row[10]
-        if changes.values:
-            facts = [
-                (
-                    self._id(series, key),
-                    day.isoformat(),
-                    self.head,
-                    series.rank and series.rank(value),
-                    canonical(value).decode(),
-                )
-                for series, key, day, value in changes.values
-            ]
-            self.connection.executemany("INSERT INTO facts VALUES (NULL, ?, ?, ?, ?, ?)", facts)
-        if changes.moves:
-            netted = sorted(changes.netted().items(), key=lambda move: move[0][2])
-            moves = [
-                self._move(self._id(balance, key), day.isoformat(), amount) for (balance, key, day), amount in netted
-            ]
-            self.connection.executemany("INSERT INTO moves VALUES (?, ?, ?, ?, ?, ?)", moves)
+        for series, key, day, value in changes.values:
+            rank = series.rank and series.rank(value)
+            rows.facts.append((self._id(series, key), _iso(day), self.head, rank, canonical(value).decode()))
+        for (balance, key, day), amount in sorted(changes.netted().items(), key=lambda move: move[0][2]):
+            rows.moves.append(self._move(self._id(balance, key), _iso(day), amount))
         for reversed_entry, day in changes.voided.items():
-            self.connection.execute(
-                "INSERT INTO reversals VALUES (?, ?, ?)", (reversed_entry, self.head, day.isoformat())
-            )
+            self.connection.execute("INSERT INTO reversals VALUES (?, ?, ?)", (reversed_entry, self.head, _iso(day)))
             self._voided[reversed_entry] = day
             self._answers.clear()
+
+    def _write(self, rows: _Rows) -> None:
+        for insert, gathered in zip(_INSERTS, rows, strict=True):
+            if gathered:
+                self.connection.executemany(insert, gathered)
+                gathered.clear()
 
     def _id(self, register: Register[Any], key: Key) -> int:
         """The id of a key that is about to change."""
