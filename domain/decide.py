@@ -7,9 +7,11 @@ from domain.aggregates.takeovers import Takeovers
 from domain.commands.base import Command
 from domain.events.base import Event
 from domain.kernel.errors import Refused
-from domain.kernel.history import Changes
+from domain.kernel.history import Changes, Stock
 from domain.kernel.state import State
 from domain.rules.corrections.guards import require_open_period
+
+_DEBTS = frozenset({Stock.LENT, Stock.BORNE, Stock.ADDITIONAL_PAID, Stock.RECOVERED, Stock.UNFUNDED, Stock.PASSED_ON})
 
 
 def decide(command: Command, state: State, today: date) -> tuple[list[Event], Changes]:
@@ -27,7 +29,21 @@ def decide(command: Command, state: State, today: date) -> tuple[list[Event], Ch
 
         events = with_takeovers(state, events)
     changes = Changes(events)
+    if entailed := _entailed(state, changes):
+        changes = Changes(events := [*events, *entailed])
     if closed:
         require_open_period(closed, (day for _, _, day, _ in (*changes.moves, *changes.values)))
     command.guard(state, changes)
     return events, changes
+
+
+def _entailed(state: State, changes: Changes) -> list[Event]:
+    """What follows in the ledger when a debt moves, whichever command moved it."""
+    debts = [day for balance, _, day, _ in changes.moves if balance.stock in _DEBTS]
+    if not (days := debts + Takeovers.days_among(changes)):
+        return []
+    from domain.rules.default.advances import making_good
+    from domain.rules.membership.passing_on import debts_passed_on
+
+    ever = state.after(changes).ever
+    return [*making_good(ever, min(days)), *(debts_passed_on(ever, min(days)) if Takeovers(ever).any else ())]

@@ -1,10 +1,10 @@
 """Calls for additional contributions (rule 5.5)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from domain.aggregates.calls import Call, CallId, CallKind, CallStanding
+from domain.aggregates.calls import EARLIEST_DEADLINE, Call, CallId, CallKind, CallStanding
 from domain.aggregates.contribution import heir, pool_of
 from domain.aggregates.ids import AdditionalCallId, ContributionId
 from domain.aggregates.payments import Timed
@@ -21,7 +21,7 @@ class Instalment(NamedTuple):
 
 
 class AdditionalCall(Aggregate[AdditionalCallId]):
-    """What one default has called of one contribution. Invariant: payments meet the oldest instalment first."""
+    """What one default has called of one contribution. Invariant: a payment meets the earliest deadline."""
 
     _instalments = Series("additional-call", AdditionalCallId, Instalment)
     _paid = Balance("additional-paid", AdditionalCallId, Stock.ADDITIONAL_PAID)
@@ -51,8 +51,7 @@ class AdditionalCall(Aggregate[AdditionalCallId]):
     def standings(self, paid: Money) -> list[CallStanding]:
         """Each instalment, when `paid` has been paid to date. What lapsed is what the payments left open."""
         rows = self.state.rows(self._instalments, self.id)
-        met = take_in_order(paid, {number: row.value.amount for number, row in enumerate(rows)})
-        unpaid = {number: row.value.amount - met.get(number, 0) for number, row in enumerate(rows)}
+        unpaid = self._unpaid(rows, paid)
         lapsed = take_in_order(self.lapsed, dict(reversed(unpaid.items())))
         return [
             CallStanding(
@@ -65,6 +64,27 @@ class AdditionalCall(Aggregate[AdditionalCallId]):
             )
             for number, (day, entry, (deadline, amount)) in enumerate(rows)
         ]
+
+    def _unpaid(self, rows: Sequence[Dated[Instalment]], paid: Money) -> dict[int, Money]:
+        """Money that came before an instalment was called has gone to the earlier ones."""
+        unpaid, matched, payments = dict[int, Money](), 0, self.payments
+        for number, row in enumerate(rows):
+            unpaid[number] = row.value.amount
+            later_calls = (
+                sum(payment.value for payment in payments if payment.place < call.place) for call in rows[number + 1 :]
+            )
+            if rows[number + 1 :] and rows[number + 1].place == row.place:
+                continue
+            by_deadline = dict(sorted(unpaid.items(), key=lambda owed: rows[owed[0]].value.deadline))
+            for met, amount in take_in_order(min([paid, *later_calls]) - matched, by_deadline).items():
+                unpaid[met], matched = unpaid[met] - amount, matched + amount
+        return unpaid
+
+    @property
+    def days(self) -> set[date]:
+        """Those on which what is open changed."""
+        moved = (*self.payments, *self.state.movements(self._lapsed, self.id))
+        return {row.day for row in moved} | {row.day for row in self.state.rows(self._instalments, self.id)}
 
     @classmethod
     def issue(cls, to: Changes, day: date, levy: AdditionalCallId, instalment: Instalment) -> None:
@@ -84,8 +104,7 @@ class AdditionalCall(Aggregate[AdditionalCallId]):
 @remembered
 def additional_calls(state: State) -> dict[AdditionalCallId, list[CallStanding]]:
     """All of them, oldest first, each with its instalments."""
-    calls = (AdditionalCall(state, levy) for levy in state.keys(AdditionalCall._instalments))
-    found = {call.id: instalments for call in calls if (instalments := call.standings(call.paid))}
+    found = {call.id: instalments for call in ever_called(state) if (instalments := call.standings(call.paid))}
     return {levy: found[levy] for levy in sorted(found, key=lambda levy: found[levy][0].id)}
 
 
@@ -94,3 +113,21 @@ def open_additional(state: State, seat: ContributionId | None = None) -> dict[Ad
     """What is open of each, oldest first; with `seat`, of those that it must pay."""
     owed = {levy: sum(standing.open for standing in calls) for levy, calls in additional_calls(state).items()}
     return {levy: amount for levy, amount in owed.items() if amount and seat in (None, heir(state, levy.seat))}
+
+
+def by_deadline(state: State, owed: Mapping[AdditionalCallId, Money], amount: Money) -> dict[AdditionalCallId, Money]:
+    """How much of a payment meets each of these calls, of which no more is owed than is given."""
+    calls = additional_calls(state)
+    if len(owed) < 2 or state.lacks(EARLIEST_DEADLINE):
+        return take_in_order(amount, owed)
+    met = dict.fromkeys(owed, 0)
+    for _, _, levy, still_open in sorted(
+        (standing.call.deadline, standing.id, levy, standing.open) for levy in owed for standing in calls[levy]
+    ):
+        met[levy] += max(min(still_open, owed[levy] - met[levy], amount - sum(met.values())), 0)
+    return {levy: part for levy, part in met.items() if part}
+
+
+def ever_called(state: State) -> list[AdditionalCall]:
+    """With those that were reversed."""
+    return [AdditionalCall(state, levy) for levy in state.keys(AdditionalCall._instalments)]

@@ -12,7 +12,10 @@ from domain.kernel.aggregate import Aggregate
 from domain.kernel.days import BEGINNING, Deadline
 from domain.kernel.history import Changes, Dated, Series
 from domain.kernel.money import Money
+from domain.kernel.revision import Fix
 from domain.kernel.state import State, remembered
+
+EARLIEST_DEADLINE = Fix(2, "a payment meets the earliest deadline")
 
 
 class CallKind(StrEnum):
@@ -79,8 +82,8 @@ class CallStanding(NamedTuple):
 class Calls(Aggregate[PoolId]):
     """One pool's queue of calls. Additional calls stand apart, in `AdditionalCall`.
 
-    Invariant: payments meet the oldest call first. The matching is never stored, so a back-dated payment removes
-    lateness.
+    Invariant: a payment meets the earliest deadline, and of equals the oldest call. The matching is never stored, so a
+    back-dated payment removes lateness.
     """
 
     _calls = Series("call", PoolId, Call, rank=lambda call: call.met_at)
@@ -104,6 +107,17 @@ class Calls(Aggregate[PoolId]):
 
     def standings(self, calls: Sequence[Dated[Call]], paid: Money) -> list[CallStanding]:
         """Rule 4.3, for some of its calls, when `paid` has been paid to date."""
+        found = self._oldest_first(calls, paid)
+        if found and (shifts := _shifts(self.state, self.id, paid)):
+            return [standing._replace(open=shifts.get(standing.id, standing).open) for standing in found]
+        return found
+
+    def _unmet(self, paid: Money) -> list[CallStanding]:
+        """Those that are open if payments meet the oldest first."""
+        calls = self.state.history.above(self._calls, self.id, paid, self.state.day)
+        return [standing for standing in self._oldest_first(calls, paid) if standing.open and not standing.moved]
+
+    def _oldest_first(self, calls: Sequence[Dated[Call]], paid: Money) -> list[CallStanding]:
         if not calls:
             return []
         ids = [CallId(day, entry, call.number) for day, entry, call in calls]
@@ -123,6 +137,9 @@ class Calls(Aggregate[PoolId]):
             found.append(CallStanding(self.id, id, call, lapsed, still_open, id in moved))
         return found
 
+    def lapse_days(self, since: date) -> list[date]:
+        return [lapse.day for lapse in self.state.rows(self._lapses, self.id, since)]
+
     def next_call(self, kind: CallKind, amount: Money, *, funds: Iterable[str], deadline: Deadline) -> Call:
         """A call at the end of the queue."""
         total, paid = self.open_amount + amount, Payments(self.state, self.id).paid_towards_calls
@@ -140,5 +157,30 @@ class Calls(Aggregate[PoolId]):
 @remembered
 def _open_calls(state: State, pool: PoolId) -> list[CallStanding]:
     paid = Payments(state, pool).paid_towards_calls
-    unmet = state.history.above(Calls._calls, pool, paid, state.day)
-    return [standing for standing in Calls(state, pool).standings(unmet, paid) if standing.open and not standing.moved]
+    unmet = _unmet(state, pool, paid)
+    if not unmet or not (shifts := _shifts(state, pool, paid)):
+        return unmet
+    standings = {standing.id: standing for standing in unmet} | shifts
+    return [standings[id] for id in sorted(standings) if standings[id].open]
+
+
+@remembered
+def _unmet(state: State, pool: PoolId, paid: Money) -> list[CallStanding]:
+    return Calls(state, pool)._unmet(paid)
+
+
+@remembered
+def _shifts(state: State, pool: PoolId, paid: Money) -> dict[CallId, CallStanding]:
+    """Money that came after a call meets it before any older one that is due later. These calls then stand otherwise."""
+    unmet, shifted = {standing.id: standing for standing in _unmet(state, pool, paid)}, dict[CallId, CallStanding]()
+    for urgent in sorted(unmet.values(), key=lambda standing: standing.call.deadline):
+        if urgent.call.total <= urgent.call.amount:  # nothing else was open
+            continue
+        for then in sorted(_unmet(state, pool, urgent.call.counted), key=lambda old: old.call.deadline, reverse=True):
+            if then.id < urgent.id and then.call.deadline > urgent.call.deadline:
+                newer = shifted.get(urgent.id, urgent)
+                older = shifted.get(then.id) or unmet.get(then.id) or then._replace(open=0)
+                if (amount := min(newer.open, then.open - older.open)) > 0 and not state.lacks(EARLIEST_DEADLINE):
+                    shifted[newer.id] = newer._replace(open=newer.open - amount)
+                    shifted[older.id] = older._replace(open=older.open + amount)
+    return shifted

@@ -3,6 +3,7 @@
 from datetime import date
 from typing import NamedTuple
 
+from domain.aggregates.contribution import heir
 from domain.aggregates.ids import ContributionId, DefaultId
 from domain.kernel.aggregate import Aggregate
 from domain.kernel.days import BEGINNING
@@ -31,6 +32,7 @@ class Charges(Aggregate[ContributionId]):
     """Invariant: a survivor's charge counts as still held until its default is closed, so no notice asks for it."""
 
     _used = Balance("used", _Charge)  # of a survivor, while the default is open
+    _prepaid = Balance("replacement-prepaid", _Charge)  # by coupons that were kept, until the closing (2010 § 12.2)
     _from_pool = Balance("taken-from-pool", _Charge)  # of a shared pool's PLN, for a defaulter's or a leaver's part
 
     @property
@@ -41,6 +43,15 @@ class Charges(Aggregate[ContributionId]):
     @property
     def used(self) -> Money:
         return self.state.total(self._used, *self.id)
+
+    def prepaid(self, case: DefaultId) -> dict[ContributionId, Money]:
+        """Towards its replacement in that default: its own, and that of those whom it took over."""
+        found = self.state.balances(self._prepaid).items()
+        return {
+            charge.seat: amount
+            for charge, amount in found
+            if charge.case == case and heir(self.state, charge.seat) == self.id
+        }
 
     def taken_from_pool(self, case: DefaultId) -> Money:
         return self.state.balance(self._from_pool, _Charge(*self.id, *case))
@@ -57,6 +68,10 @@ class Charges(Aggregate[ContributionId]):
     @classmethod
     def take_from_pool(cls, to: Changes, day: date, seat: ContributionId, *, case: DefaultId, amount: Money) -> None:
         to.add(cls._from_pool, _Charge(*seat, *case), day, amount)
+
+    @classmethod
+    def prepay(cls, to: Changes, day: date, seat: ContributionId, *, case: DefaultId, amount: Money) -> None:
+        to.add(cls._prepaid, _Charge(*seat, *case), day, amount)
 
 
 def used_by(state: State, case: DefaultId) -> dict[ContributionId, Money]:

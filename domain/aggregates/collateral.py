@@ -40,6 +40,7 @@ class Collateral(Aggregate[PoolId]):
     _free = Balance("held", Lot, Stock.FREE)
     _pending = Balance("pending", Lot, Stock.PENDING)
     _late = Balance("late", Lot)  # deposited after the cut-off, for that day alone
+    _withdrawn = Balance("withdrawn", Lot)  # at their owner's request, to date
     _requests = Series("request", Lot, WithdrawalRequest)
 
     @property
@@ -85,6 +86,9 @@ class Collateral(Aggregate[PoolId]):
     def pending_movements(self, lot: Lot, since: date) -> Sequence[Dated[int]]:
         return self.state.movements(self._pending, lot, since)
 
+    def withdrawals(self, lot: Lot, since: date) -> Sequence[Dated[int]]:
+        return self.state.movements(self._withdrawn, lot, since)
+
     def late_movements(self, lot: Lot, since: date) -> Sequence[Dated[int]]:
         return self.state.movements(self._late, lot, since)
 
@@ -101,6 +105,11 @@ class Collateral(Aggregate[PoolId]):
     @classmethod
     def release(cls, to: Changes, day: date, lot: Lot, holding: Holding) -> None:
         cls.receive(to, day, lot, Holding(-holding.free, -holding.pending))
+
+    @classmethod
+    def withdraw(cls, to: Changes, day: date, lot: Lot, quantity: int) -> None:
+        to.add(cls._pending, lot, day, -quantity)
+        to.add(cls._withdrawn, lot, day, quantity)
 
     @classmethod
     def count_from_tomorrow(cls, to: Changes, day: date, lot: Lot, quantity: int) -> None:

@@ -8,7 +8,7 @@ from domain.aggregates.ids import ContributionId, PoolId
 from domain.aggregates.membership import Membership
 from domain.aggregates.parameters import Parameters
 from domain.kernel.aggregate import Aggregate
-from domain.kernel.days import BEGINNING, END
+from domain.kernel.days import BEGINNING, DAY, END
 from domain.kernel.errors import Refused
 from domain.kernel.history import Changes, Dated, Series
 from domain.kernel.money import Money
@@ -82,6 +82,15 @@ class Contribution(Aggregate[ContributionId]):
         if not self.present:
             return 0
         amount = self.requirement.amount
+        return self.minimum if amount is None else amount
+
+    def required_before(self, entry: int) -> Money:
+        """As if nothing had changed it today from that entry on."""
+        today = self.state.rows(self._requirements, self.id, self.state.day)
+        if not self.present or not any(row.entry >= entry for row in today):
+            return self.required
+        earlier = [row.value for row in today if row.entry < entry]
+        amount = (earlier[-1] if earlier else self.at(self.state.day - DAY).requirement).amount
         return self.minimum if amount is None else amount
 
     @property

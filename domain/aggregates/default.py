@@ -5,8 +5,8 @@ from datetime import date
 
 from domain.aggregates.contribution import Contribution, heir
 from domain.aggregates.declaration import Declaration
-from domain.aggregates.ids import ContributionId, DefaultId
-from domain.aggregates.losses import Burden, Capacity, LossId, Offset, Recovery, Relief, Step, StepKind
+from domain.aggregates.ids import ContributionId, DefaultId, Shares
+from domain.aggregates.losses import Burden, Capacity, KeyId, LossId, Offset, Recovery, Relief, Step, StepKind
 from domain.kernel.aggregate import Aggregate
 from domain.kernel.errors import Refused
 from domain.kernel.history import BY_CODE, Balance, Changes, Dated, Series, Stock
@@ -26,6 +26,7 @@ class Default(Aggregate[DefaultId]):
 
     _declarations = Series("default", DefaultId, Declaration)
     _steps = Series("default-step", DefaultId, Step)
+    _keys = Series("key", KeyId, Shares)  # where one differs from the declaration's
     _losses = Balance("loss", LossId)
     _waiting = Balance("loss-waiting", LossId, Stock.LOSS_WAITING)  # until the defaulter's collateral is sold
     _offsets = Balance("offset", Offset)
@@ -59,9 +60,14 @@ class Default(Aggregate[DefaultId]):
         """The last loss that reached the fund's survivors."""
         return next((step for step in reversed(self.steps) if step.value.charged and step.value.fund == fund), None)
 
-    def loss_shares(self, fund: str) -> dict[ContributionId, Money]:
-        """The key: the frozen requirements by which others are charged, and recoveries are shared."""
-        key = self._by_heir(self.declaration.funds[fund].key)
+    @property
+    def first_loss(self) -> Dated[Step] | None:
+        return next((step for step in self.steps if step.value.kind is StepKind.LOSS), None)
+
+    def loss_shares(self, fund: str, layer: Layer = Layer.SURVIVORS) -> dict[ContributionId, Money]:
+        """The key: the requirements by which others are charged. Recoveries are shared by the survivors' key."""
+        stated = (self.state.value(self._keys, KeyId(*self.id, fund, own)) for own in (layer, Layer.SURVIVORS))
+        key = self._by_heir(next(filter(None, stated), self.declaration.funds[fund].key))
         return {seat: amount for seat, amount in sorted(key.items()) if Contribution(self.state, seat).exists}
 
     def losses(self, fund: str) -> Money:
@@ -98,6 +104,13 @@ class Default(Aggregate[DefaultId]):
         borne = sum(amount for burden, amount in self.burdens(fund).items() if not burden.layer.is_defaulters)
         return borne - self.state.total(self._recovered, *self.id, fund)
 
+    def recoverable(self, fund: str) -> Money:
+        """The claim, written off or not: a write-off forgives nothing."""
+        return self.claim(fund) + self.relieved(fund, Relief.WRITTEN_OFF)
+
+    def recovery_days(self, fund: str) -> set[date]:
+        return {row.day for row in self.state.movements(self._recovered, Recovery(*self.id, fund, Relief.HOUSE))}
+
     @property
     def is_claimed(self) -> bool:
         return any(self.claim(fund) > 0 for fund in self.declaration.funds)
@@ -118,6 +131,10 @@ class Default(Aggregate[DefaultId]):
     def declare(cls, to: Changes, day: date, case: DefaultId, declaration: Declaration) -> None:
         to.put(cls._declarations, case, day, declaration)
         cls.step(to, day, case, Step(StepKind.DECLARATION))
+
+    @classmethod
+    def set_key(cls, to: Changes, day: date, id: KeyId, key: Shares) -> None:
+        to.put(cls._keys, id, day, key)
 
     @classmethod
     def step(cls, to: Changes, day: date, case: DefaultId, step: Step) -> None:

@@ -18,6 +18,10 @@ class Entries:
     def reversal_of(self, entry: int) -> Dated[str] | None:
         return self.state.latest(self._reversals, (str(entry),))
 
+    @property
+    def any_reversed(self) -> bool:
+        return bool(self.state.history.keys(self._reversals))
+
     def depending_on(self, entry: int) -> list[int]:
         """The recorded entries with events that are reversed with this one."""
         rows = self.state.rows(self._dependents, (str(entry),))

@@ -1,6 +1,6 @@
 """The daily feeds from which a fund is sized (rule 2.2)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -39,6 +39,13 @@ class NetTrades(NamedTuple):
     accrued: Decimal
 
 
+class LateFeed(NamedTuple, Generic[T]):
+    """A closed day's feed, sent again. It counts only from the day on which it came (rule 1.8)."""
+
+    of: date
+    feed: Feed[T]
+
+
 class FeedDay(NamedTuple, Generic[T]):
     figures: Mapping[str, T]
     whole: int | None  # the entry of the day's whole feed
@@ -54,6 +61,8 @@ class Feeds(Aggregate[str]):
     _exposures = Series("exposures", BY_CODE, Feed[Money])
     _margins = Series("margins", BY_CODE, Feed[tuple[Margin, ...]])
     _trades = Series("positions", BY_CODE, Feed[tuple[NetTrades, ...]], bulky=True)
+    _late_exposures = Series("late-exposures", BY_CODE, LateFeed[Money])
+    _late_margins = Series("late-margins", BY_CODE, LateFeed[tuple[Margin, ...]])
 
     @property
     def _of_its_method(self) -> Series[Code, Feed[Any]]:
@@ -68,17 +77,26 @@ class Feeds(Aggregate[str]):
     def last(self) -> Dated[Feed[Any]] | None:
         return self.state.latest(self._of_its_method, (self.id,))
 
+    def corrections(self, since: date) -> Sequence[Dated[LateFeed[Any]]]:
+        """Of closed days from that one on."""
+        rows: list[Dated[LateFeed[Any]]] = [
+            *self.state.rows(self._late_exposures, (self.id,), since),
+            *self.state.rows(self._late_margins, (self.id,), since),
+        ]
+        return [row for row in rows if row.value.of >= since]
+
     def days(self, since: date) -> dict[date, FeedDay[Any]]:
         """What stands for each day. The figures are exposures, margins or trades, by the fund's method."""
         days: dict[date, FeedDay[Any]] = {}
-        for day, entry, (only, figures) in self.state.rows(self._of_its_method, (self.id,), since):
+        late = (Dated(of, entry, feed) for _, entry, (of, feed) in self.corrections(since))
+        for day, entry, (only, figures) in (*self.state.rows(self._of_its_method, (self.id,), since), *late):
             if only is None:
                 days[day] = FeedDay(figures, entry, {})
             else:
                 old = days.get(day, FeedDay({}, None, {}))
                 others = {member: own for member, own in old.figures.items() if member != only}
                 days[day] = FeedDay(others | figures, old.whole, {**old.replaced, only: entry})
-        return days
+        return dict(sorted(days.items()))
 
     @classmethod
     def report_exposures(cls, to: Changes, day: date, fund: str, feed: Feed[Money]) -> None:
@@ -91,3 +109,11 @@ class Feeds(Aggregate[str]):
     @classmethod
     def report_trades(cls, to: Changes, day: date, fund: str, feed: Feed[tuple[NetTrades, ...]]) -> None:
         to.put(cls._trades, (fund,), day, feed)
+
+    @classmethod
+    def correct_exposures(cls, to: Changes, day: date, fund: str, late: LateFeed[Money]) -> None:
+        to.put(cls._late_exposures, (fund,), day, late)
+
+    @classmethod
+    def correct_margins(cls, to: Changes, day: date, fund: str, late: LateFeed[tuple[Margin, ...]]) -> None:
+        to.put(cls._late_margins, (fund,), day, late)

@@ -90,6 +90,14 @@ class Fund(Aggregate[str]):
         """With the size that it found; zero where the method has none."""
         return self.state.latest(self._sizes, (self.id,))
 
+    def updated_before(self, entry: int, day: date) -> date | None:
+        """The last day for which it had been updated when that entry, of that day, was decided."""
+        rows = self.at(day).state.rows(self._sizes, (self.id,))
+        return next((row.day for row in reversed(rows) if row.entry < entry), None)
+
+    def updates(self, since: date) -> Sequence[Dated[Money]]:
+        return self.state.rows(self._sizes, (self.id,), since)
+
     @property
     def last_decision(self) -> Dated[Decision] | None:
         return self.state.latest(self._decisions, (self.id,))

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 from domain.aggregates.contribution import heir
 from domain.aggregates.ids import ContributionId
-from domain.kernel.days import Deadline
+from domain.kernel.days import BEGINNING, Deadline
 from domain.kernel.history import Balance, Changes, Series, Stock
 from domain.kernel.money import Money, ratio, times
 from domain.kernel.state import State
@@ -63,9 +63,18 @@ class Loans:
         )
         return sorted(found, key=lambda loan: (loan.granted, loan.entry))
 
+    @property
+    def any(self) -> bool:
+        """Whether anything was ever lent."""
+        return bool(self.state.history.keys(self._open))
+
     def owed_by(self, seat: ContributionId) -> list[Loan]:
         """With those of the members that it took over."""
         return [loan for loan in self.all if loan.open and heir(self.state, loan.seat) == seat]
+
+    def days(self, since: date = BEGINNING) -> set[date]:
+        """Those on which anything was lent or repaid."""
+        return {row.day for id in self.state.keys(self._open) for row in self.state.movements(self._open, id, since)}
 
     def lent_by(self, fund: str) -> Money:
         return sum(amount for id, amount in self.state.balances(self._open).items() if id.fund == fund)

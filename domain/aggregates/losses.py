@@ -53,6 +53,15 @@ class Offset(NamedTuple):
     layer: Layer
 
 
+class KeyId(NamedTuple):
+    """The key by which the survivors, or their additional contributions, share those losses."""
+
+    defaulter: str
+    number: str
+    fund: str
+    layer: Layer
+
+
 class Burden(NamedTuple):
     """One layer's part of those losses; where the layer is made of contributions, one contribution's."""
 

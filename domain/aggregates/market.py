@@ -45,6 +45,7 @@ class Market:
     _haircuts = Series("haircut", BY_CODE, str, ahead=True)  # by asset, in the rulebook's own sense
     _risks = Series("risk", BY_CODE, Risk, ahead=True)  # by ISIN
     _index = Series("index", UNKEYED, Decimal)
+    _redemptions = Series("redemption", BY_CODE, bool)
     _coupons = Series("coupon", BY_CODE, date)  # by ISIN: the record day of each
 
     def __init__(self, state: State) -> None:
@@ -81,6 +82,9 @@ class Market:
     def closes(self, since: date) -> list[Dated[Decimal]]:
         """One for each day."""
         return list({close.day: close for close in self.state.rows(self._index, (), since)}.values())
+
+    def redemption(self, isin: str) -> Dated[bool] | None:
+        return self.state.latest(self._redemptions, (isin,))
 
     def coupon_days(self, isin: str) -> list[date]:
         return [row.value for row in self.state.rows(self._coupons, (isin,))]
@@ -135,3 +139,7 @@ class Market:
     @classmethod
     def note_coupon(cls, to: Changes, day: date, isin: str, record_day: date) -> None:
         to.put(cls._coupons, (isin,), day, record_day)
+
+    @classmethod
+    def note_redemption(cls, to: Changes, day: date, isin: str) -> None:
+        to.put(cls._redemptions, (isin,), day, True)

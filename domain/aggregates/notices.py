@@ -32,33 +32,46 @@ class Notice(NamedTuple):
     lines: tuple[NoticeLine, ...]
 
 
+class Grants(NamedTuple):
+    """The refunds of one notice. For "member activity": what it will have been refunded to date, once that is paid."""
+
+    issued: date
+    targets: dict[str, Money]
+
+
 class Notices(Aggregate[str]):
     """One fund's. Invariant: a notice never changes (rule 1.8)."""
 
     _notices = Series("notice", BY_CODE, Notice, bulky=True)
     # Dated by the day that the refunds are due, and small enough to read for each refund.
-    # For "member activity": what it will have been refunded to date, once the grant is paid.
-    _grants = Series("grant", BY_CODE, dict[str, Money], ahead=True)
+    _grants = Series("grant", BY_CODE, Grants, ahead=True)
 
     @property
     def last(self) -> Dated[Notice] | None:
         return self.state.latest(self._notices, (self.id,))
 
-    def by_day(self, since: date) -> dict[date, Notice]:
+    def by_day(self, since: date) -> dict[date, Dated[Notice]]:
         """The last of each day, which replaces the earlier ones."""
-        return {day: notice for day, _, notice in self.state.rows(self._notices, (self.id,), since)}
+        return {notice.day: notice for notice in self.state.rows(self._notices, (self.id,), since)}
+
+    @property
+    def due_today(self) -> Dated[Grants] | None:
+        rows = self.state.rows(self._grants, (self.id,), self.state.day)
+        return rows[-1] if rows else None
 
     def grant_left(self, seat: ContributionId) -> Money:
         """What the notice due today granted, less what has been refunded since."""
-        due_today = self.state.rows(self._grants, (self.id,), self.state.day)
-        target = due_today[-1].value.get(f"{seat.member} {seat.activity}") if due_today else None
+        due = self.due_today
+        target = due.value.targets.get(f"{seat.member} {seat.activity}") if due else None
         return 0 if target is None else target - Refunds(self.state, seat).to_date
 
     @classmethod
     def issue(cls, to: Changes, day: date, fund: str, notice: Notice) -> None:
-        grants = {f"{line.member} {line.activity}": line.refunded + line.refund for line in notice.lines if line.refund}
+        targets = {
+            f"{line.member} {line.activity}": line.refunded + line.refund for line in notice.lines if line.refund
+        }
         to.put(cls._notices, (fund,), day, notice)
-        to.put(cls._grants, (fund,), notice.deadline.day, grants)
+        to.put(cls._grants, (fund,), notice.deadline.day, Grants(day, targets))
 
 
 class Refunds(Aggregate[ContributionId]):

@@ -9,7 +9,7 @@ from domain.aggregates.collateral import Collateral
 from domain.aggregates.entries import Entries
 from domain.aggregates.ids import PoolId
 from domain.kernel.aggregate import Aggregate
-from domain.kernel.days import DAY
+from domain.kernel.days import BEGINNING, DAY
 from domain.kernel.history import Balance, Changes, Dated, Series, Stock
 from domain.kernel.money import Money
 from domain.kernel.state import State, remembered
@@ -50,7 +50,17 @@ class Payments(Aggregate[PoolId]):
     def paid_towards_calls(self) -> Money:
         """To date."""
         paid = self.state.balance(self._paid, self.id)
-        return paid - self.deficit.from_payments if self.state.history.keys(self._charges, self.id.member) else paid
+        return paid - self.deficit.from_payments if self.was_ever_raising else paid
+
+    def payments(self, since: date = BEGINNING) -> Sequence[Dated[Money]]:
+        return self.state.movements(self._paid, self.id, since)
+
+    def timed(self) -> Sequence[Dated[Timed]]:
+        return self.state.rows(self._timed, self.id)
+
+    @property
+    def was_ever_raising(self) -> bool:
+        return bool(self.state.history.keys(self._charges, self.id.member))
 
     @property
     def any_today(self) -> bool:

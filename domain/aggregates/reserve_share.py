@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from domain.aggregates.ids import ContributionId, Shares
 from domain.kernel.aggregate import Aggregate
+from domain.kernel.assets import Asset
 from domain.kernel.days import BEGINNING, Period
 from domain.kernel.history import Balance, Changes, Dated, Series, Stock
 from domain.kernel.money import Money, take_in_order
@@ -57,6 +58,13 @@ class ReserveKey(NamedTuple):
         return ContributionId(self.member, self.fund, self.activity)
 
 
+class InCurrency(NamedTuple):
+    member: str
+    fund: str
+    activity: str
+    currency: Asset
+
+
 class ReserveShare(Aggregate[ContributionId]):
     """One contribution's share of the reserve resource (CCP § 14–16, 2010 § 12–14).
 
@@ -66,6 +74,8 @@ class ReserveShare(Aggregate[ContributionId]):
     """
 
     _parts = Balance("reserve", ReserveKey, Stock.RESERVE)
+    _in_currency = Balance("reserve-in-currency", InCurrency, Stock.RESERVE_IN_CURRENCY)
+    _advances = Series("deferred-income", ContributionId, Money)
     _paid_out = Balance("paid-out", ContributionId)  # net of tax
     _opening_days = Series("opening-balance-days", ContributionId, BalanceDays)
 
@@ -82,6 +92,17 @@ class ReserveShare(Aggregate[ContributionId]):
     def take(self, amount: Money) -> ReserveParts:
         """As much of `amount` as it can give: recoveries first, then fees, then income."""
         return self.parts.take(amount)
+
+    @property
+    def in_currency(self) -> dict[Asset, Money]:
+        """Coupons that are held and are not in PLN. They are net of tax, and no part of `total`."""
+        return {key.currency: amount for key, amount in self.state.balances(self._in_currency, *self.id).items()}
+
+    @property
+    def advanced_on(self) -> date | None:
+        """The last day on which it was given deferred income (2010 § 19.1)."""
+        row = self.state.latest(self._advances, self.id)
+        return row.day if row else None
 
     @property
     def paid_out(self) -> Money:
@@ -121,3 +142,12 @@ class ReserveShare(Aggregate[ContributionId]):
     @classmethod
     def is_moved_by(cls, changes: Changes) -> bool:
         return bool(changes.touched(cls._parts))
+
+    @classmethod
+    def set_aside(cls, to: Changes, day: date, seat: ContributionId, *, currency: Asset, amount: Money) -> None:
+        to.add(cls._in_currency, InCurrency(*seat, currency), day, amount)
+
+    @classmethod
+    def advance(cls, to: Changes, day: date, seat: ContributionId, amount: Money) -> None:
+        cls.credit(to, day, seat, ReserveParts(income=amount))
+        to.put(cls._advances, seat, day, amount)

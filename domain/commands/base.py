@@ -49,6 +49,9 @@ class Command:
     at_bank: ClassVar[AtBank] = AtBank.NEAR_ITS_DAY  # if its effect is money
     recallable: ClassVar[bool] = False  # the bank may take its money back (rule 1.7)
 
+    pays_out: ClassVar[bool] = False  # it sends PLN from the fund, which must have that in hand (rule 4.9)
+    revalues: ClassVar[bool] = False  # dated back, it can leave anybody short (rule 4.8)
+
     on: date | None = field(Kind.DATE, "The value date; on the command line, today by default.", None)
     by: str | None = field(Kind.TEXT, "Who records it; the login name by default.", None)
     note: str | None = field(Kind.TEXT, "A remark for the log.", None)
@@ -71,6 +74,10 @@ class Command:
 
     def guard(self, state: State, changes: Changes) -> None:
         require_no_overdraft(state, changes, NEVER_NEGATIVE)
+        if self.pays_out:
+            from domain.rules.cover.cash_in_hand import require_in_hand
+
+            require_in_hand(state, changes)
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
         """What the operator should know now. Remarks are not stored."""
@@ -79,6 +86,10 @@ class Command:
     def last_day(self, on: date) -> date:
         """The latest day that it would record anything for."""
         return on
+
+    def closes(self) -> date | None:
+        """The last day of a period that it closes."""
+        return None
 
     def as_stored(self) -> "Command":
         return self

@@ -10,7 +10,8 @@ from domain.kernel.fields import declared, field
 from domain.kernel.state import State
 from domain.kernel.values import Kind
 from domain.rules.corrections.guards import Undo
-from domain.rules.payments.coupons import record_coupon, record_redemption
+from domain.rules.payments.coupons import record_coupon
+from domain.rules.payments.redemptions import record_redemption
 
 
 @declared

@@ -93,6 +93,7 @@ def _look_alikes(after: State, paid: CashPaid) -> Iterator[str]:
 class Refund(ByActivity):
     """Record cash returned to a member: what is refundable, or what the notice due that day granted."""
 
+    pays_out = True
     undo = Undo.ALWAYS
     at_bank = AtBank.ON_ITS_DAY
 

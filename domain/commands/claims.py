@@ -5,9 +5,10 @@ from decimal import Decimal
 
 from domain.commands.base import Command, amount_field, fund_field, grosze, member_field, resolution_field
 from domain.events.base import Event
-from domain.kernel.fields import REQUIRED, declared
+from domain.kernel.fields import REQUIRED, declared, field
 from domain.kernel.money import format_amount
 from domain.kernel.state import State
+from domain.kernel.values import Kind
 from domain.rules.corrections.guards import Undo
 from domain.rules.default.recovery import claiming, recover, repay_defaulter, write_off
 from domain.rules.naming import named_default
@@ -51,9 +52,11 @@ class WriteOff(OnClaim):
 class RepayDefaulter(Command):
     """Pay a defaulter what was recovered beyond the claim, once its default is closed."""
 
+    pays_out = True
     undo = Undo.ALWAYS
 
     member: str = member_field("The defaulter.")
+    set_off: bool = field(Kind.FLAG, "Meet the other claims on it first, and pay only the rest.", False)
 
-    def decide(self, state: State) -> Iterator[Event]:
-        yield repay_defaulter(named_default(state, self.member))
+    def decide(self, state: State) -> Iterable[Event]:
+        return repay_defaulter(named_default(state, self.member), set_off=self.set_off)

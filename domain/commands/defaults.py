@@ -46,10 +46,17 @@ class DeclareDefault(Command):
 
     member: str = member_field("The defaulter.")
 
+    margin: Decimal | None = field(Kind.MONEY, "Its margin, which bears an unpaid advance first.", None, least=0)
+    fund: str | None = fund_field("The fund that the margin is for; by default, those that it is in debt to.")
+
     def decide(self, state: State) -> Iterable[Event]:
-        return declare_default(state, self.member)
+        if self.fund and not self.margin:
+            raise BadInput("fund only says where the margin belongs: a default is in all of a member's funds.", "fund")
+        return declare_default(state, self.member, margin=grosze(self.margin), fund=self.fund)
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
+        if self.margin is None and any(not layer.is_defaulters for layer, _ in filter(None, map(_bearer, events))):
+            yield "Warning: others bear its debts. If it has margin, `reverse` this, and declare it with --margin."
         for default in defaults_of(after, self.member):
             for fund, amount in default.waiting.items():
                 loss = f"{format_amount(amount)} PLN of loss in {fund}"

@@ -1,6 +1,7 @@
 """The daily feeds from which funds are sized (rule 2.2)."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 
 from domain.commands.base import fund_field
 from domain.commands.market import WithRows
@@ -27,8 +28,13 @@ class FundFeed(WithRows):
 class CompleteFeed(FundFeed):
     absent: str | None = field(Kind.CHOICE, "`zero` takes a member without rows to have none.", None, choices=("zero",))
 
+    for_: date | None = field(
+        Kind.DATE, "An earlier day that it is for. A closed one changes only later updates.", None
+    )
+
     def sending(self, state: State, method: Method) -> Sending:
-        return Sending(named_fund(state, self.fund, method), only=self.member, absent_is_zero=bool(self.absent))
+        fund = named_fund(state, self.fund, method)
+        return Sending(fund, only=self.member, absent_is_zero=bool(self.absent), of=self.for_)
 
 
 @declared

@@ -34,6 +34,8 @@ class Terminate(OnSeats):
 class SettleExit(OnSeats):
     """Return what a leaver has in the fund. A defaulter's money first meets the fund's claim on it."""
 
+    pays_out = True
+
     deduction: Decimal | None = amount_field("PLN kept back for its other transactions (CCP § 22.1, 2010 § 22).", None)
     deferred_income: Decimal | None = amount_field("The part's expected deferred income, in all (2010 § 19.1).", None)
 

@@ -42,6 +42,7 @@ class Lending(ByActivity):
 class GrantLoan(Lending):
     """Lend to a member that another's failure to deliver left short: at the lombard rate, until 11:30 next day."""
 
+    pays_out = True
     only_under = KDPW_2010
 
     def decide(self, state: State) -> Iterator[Event]:
@@ -51,6 +52,8 @@ class GrantLoan(Lending):
 @declared
 class UseFund(Lending):
     """Pay from the fund for a member that is not in default, as for a buy-in. The member then repays it."""
+
+    pays_out = True
 
     purpose: str = field(Kind.TEXT, "What it paid for.")
     deadline: str | None = deadline_field("When it must be repaid; the next business day by default.")

@@ -56,6 +56,7 @@ def _leaps(
 class RegisterSecurity(Command):
     """Register a bond, or amend its terms from a date. Shares need no registration."""
 
+    revalues = True
     effect = Effect.PARAMETERS
     ahead = True
 
@@ -77,6 +78,8 @@ class RegisterSecurity(Command):
 class SetRates(WithRows):
     """Record NBP mid rates: a table, or the bank's own yearly archive, XML or JSON."""
 
+    revalues = True
+
     rows: tuple[RateRow, ...] = field(Kind.ROWS, "The rates.", row=RateRow)
 
     def dated_rows(self) -> Sequence[DatedRow]:
@@ -93,6 +96,8 @@ class SetRates(WithRows):
 @declared
 class SetPrices(WithRows):
     """Record closing prices: a table, or the Warsaw exchange's daily quotation archive."""
+
+    revalues = True
 
     rows: tuple[PriceRow, ...] = field(Kind.ROWS, "The prices.", row=PriceRow)
 
@@ -114,6 +119,7 @@ class SetPrices(WithRows):
 class SetHaircuts(WithRows):
     """Set haircuts. They stand until the next change, for old deposits as for new."""
 
+    revalues = True
     effect = Effect.PARAMETERS
     ahead = True
 

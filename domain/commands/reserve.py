@@ -59,6 +59,7 @@ class RecordIncome(Command):
 class PayOutReserve(Command):
     """Make the quarterly payout: the income share under kdpw-ccp, the whole share under kdpw-2010."""
 
+    pays_out = True
     undo = Undo.BEFORE_SPENDING
 
     fund: str | None = fund_field()
@@ -89,6 +90,7 @@ class ApplyReserve(Command):
 class RemitTax(Command):
     """Record that withheld tax went to the tax office (CCP § 16.5)."""
 
+    pays_out = True
     undo = Undo.ALWAYS
     only_under = CCP
 

@@ -8,15 +8,14 @@ from typing import Any
 from domain.aggregates.parameters import UNSET, Setting
 from domain.commands.base import ByActivity, Command, Effect, fund_field, resolution_field
 from domain.events.base import Event
-from domain.events.setup import CalendarAmended
-from domain.kernel.errors import BadInput
+from domain.events.setup import CalendarAmended, ParametersSet
+from domain.kernel.errors import BadInput, listed
 from domain.kernel.fields import declared, field, plain
 from domain.kernel.state import State
 from domain.kernel.values import Kind
 from domain.rulebooks import RULEBOOKS
 from domain.rulebooks.rulebook import Method
-from domain.rules.amendments import AMENDABLE, is_due_before_notice, open_fund, set_parameters
-from domain.rules.corrections.guards import close_period
+from domain.rules.amendments import AMENDABLE, is_due_before_notice, open_fund, overriding, set_parameters
 from domain.rules.naming import named_fund, named_seats
 from domain.rules.rows import CalendarRow
 
@@ -77,8 +76,11 @@ class OpenFund(WithParameters):
     name: str | None = field(Kind.TEXT, "Its full name.", None)
     method: str | None = field(Kind.CHOICE, "How its contributions are sized.", None, choices=_METHODS)
 
+    resolution: str | None = resolution_field()
+
     def decide(self, state: State) -> Iterable[Event]:
-        return open_fund(state, self.fund, name=self.name or self.fund, method=self.method, values=self.parameters())
+        settings = [Setting(*given, self.fund, resolution=self.resolution) for given in self.parameters().items()]
+        return open_fund(state, self.fund, name=self.name or self.fund, method=self.method, settings=settings)
 
 
 @declared
@@ -89,6 +91,7 @@ class SetParameters(WithParameters, ByActivity):
     The hours, lead times and ratios from `due_hour` on are printed in the rulebook, and take a resolution.
     """
 
+    revalues = True
     ahead = True
     undo = "Set the right value from the same date. If the date was wrong, also set the old value from that date."
 
@@ -143,10 +146,18 @@ class SetParameters(WithParameters, ByActivity):
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
         yield from super().remarks(after, events)
+        for setting in (setting for event in events if isinstance(event, ParametersSet) for setting in event.settings):
+            if others := [_in_words(other) for other in overriding(after, setting)]:
+                yield f"Warning: a narrower setting overrides it. {setting.name} stays {listed(others)}."
         if amended := AMENDABLE.intersection(self.parameters()):
             yield f"The rulebook is amended from {after.day}, by resolution {self.resolution}."
         if amended & {"due_hour", "notice_hour"} and is_due_before_notice(after):
             yield "Warning: calls now fall due before the hour by which their notice must go out."
+
+
+def _in_words(setting: Setting) -> str:
+    value = "unset" if setting.value == UNSET else setting.value
+    return f"{value} for {' in '.join(filter(None, (setting.member, setting.activity, setting.fund)))}"
 
 
 @declared
@@ -186,4 +197,9 @@ class ClosePeriod(Command):
     through: date = field(Kind.DATE, "The last day of the period.")
 
     def decide(self, state: State) -> Iterator[Event]:
+        from domain.rules.corrections.periods import close_period  # it loads the feeds' rules
+
         yield close_period(state, self.through)
+
+    def closes(self) -> date:
+        return self.through

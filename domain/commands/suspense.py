@@ -91,6 +91,8 @@ class AssignSuspense(OnItem, ByActivity):
 class ReturnSuspense(OnItem):
     """Record that money in suspense went back to its payer."""
 
+    pays_out = True
+
     def decide(self, state: State) -> Iterator[Event]:
         item, amount = take_from_suspense(state, self.item, grosze(self.amount))
         yield SuspenseCleared(state.day, item.item, item.currency, amount)

@@ -19,6 +19,7 @@ from domain.rulebooks.kdpw_2010 import KDPW_2010
 from domain.rulebooks.rulebook import Method
 from domain.rules.naming import named_fund
 from domain.rules.payments.calling import adjust, daily_update
+from domain.rules.payments.transfers import has_unbooked_transfers
 from domain.rules.prices import stale_index
 
 JUMP = Fraction(1, 4)  # a requirement that moves by more than this is pointed out
@@ -43,6 +44,8 @@ class Update(Command):
         updates = {event.fund: event for event in events if isinstance(event, ContributionsUpdated)}
         if not self.fund and (skipped := [fund for fund in funds(after) if fund not in updates]):
             yield f"Not updated, being closed today or suspended: {', '.join(skipped)}."
+        if has_unbooked_transfers(after):
+            yield "Warning: not all of this morning's transfers are booked. `show transfers` lists them."
         for fund, update in updates.items():
             yield from _jumps(after, update)
             if Fund(after, fund).method is Method.CASH_MARKET:

@@ -95,7 +95,7 @@ class WithdrawalCancelled(SecuritiesEvent):
 @event("securities-withdrawn.1")
 class SecuritiesWithdrawn(SecuritiesEvent):
     def apply(self, to: Changes) -> None:
-        Collateral.release(to, self.day, self.lot, Holding(free=0, pending=self.quantity))
+        Collateral.withdraw(to, self.day, self.lot, self.quantity)
 
     def words(self) -> str:
         return self.said("withdrew")

@@ -10,7 +10,7 @@ from domain.aggregates.default import Default
 from domain.aggregates.fund import Decision, Fund
 from domain.aggregates.ids import NOBODY, ContributionId, DefaultId, Lot, PoolId, Shares
 from domain.aggregates.loans import LoanId, Loans
-from domain.aggregates.losses import Burden, Capacity, LossId, Offset, Step, StepKind
+from domain.aggregates.losses import Burden, Capacity, KeyId, LossId, Offset, Step, StepKind
 from domain.aggregates.payments import Payments
 from domain.aggregates.reserve_share import ReserveParts, ReserveShare
 from domain.events.base import AboutFund, Event, event
@@ -37,6 +37,23 @@ class DefaultDeclared(Event):
 
     def words(self) -> str:
         return f"{self.case.defaulter} is in default in {', '.join(self.declaration.funds)}"
+
+
+@event("key-set.1")
+class KeySet(AboutFund):
+    """The key of one layer is another than the declaration's."""
+
+    case: DefaultId
+    fund: str
+    layer: Layer
+    key: Shares
+
+    def apply(self, to: Changes) -> None:
+        Default.set_key(to, self.day, KeyId(*self.case, self.fund, self.layer), self.key)
+
+    def words(self) -> str:
+        corrected = f"the key in the default of {self.case.defaulter} is corrected"
+        return corrected if self.layer is Layer.SURVIVORS else ""
 
 
 @event("debt-became-loss.1")
@@ -164,6 +181,18 @@ class ChargeMoved(Event):
     def apply(self, to: Changes) -> None:
         Charges.use(to, self.day, self.seat, case=self.case, amount=-self.amount)
         Charges.use(to, self.day, self.into, case=self.case, amount=self.amount)
+
+
+@event("replacement-prepaid.1")
+class ReplacementPrepaid(Event):
+    """A coupon is kept for a replacement that is not called yet. Below zero, the closing has counted it."""
+
+    case: DefaultId
+    seat: ContributionId
+    amount: Money
+
+    def apply(self, to: Changes) -> None:
+        Charges.prepay(to, self.day, self.seat, case=self.case, amount=self.amount)
 
 
 @event("raising-moved.1")

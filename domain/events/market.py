@@ -4,7 +4,7 @@ from collections.abc import Sized
 from datetime import date
 from decimal import Decimal
 
-from domain.aggregates.feeds import Feed, Feeds, Margin, NetTrades
+from domain.aggregates.feeds import Feed, Feeds, LateFeed, Margin, NetTrades
 from domain.aggregates.market import Market, Price, Rate, Risk, Security
 from domain.events.base import AboutFund, Event, event
 from domain.kernel.history import Changes
@@ -112,6 +112,28 @@ class MarginsReported(AboutFund):
 
     def words(self) -> str:
         return f"Margins of {self.only or _count(self.margins, 'member')} in {self.fund} for {self.day}"
+
+
+@event("exposures-corrected.1")
+class ExposuresCorrected(ExposuresReported):
+    of: date  # a closed day
+
+    def apply(self, to: Changes) -> None:
+        Feeds.correct_exposures(to, self.day, self.fund, LateFeed(self.of, Feed(self.only, self.exposures)))
+
+    def words(self) -> str:
+        return f"Exposures of {self.only or _count(self.exposures, 'member')} in {self.fund} for the closed {self.of}"
+
+
+@event("margins-corrected.1")
+class MarginsCorrected(MarginsReported):
+    of: date  # a closed day
+
+    def apply(self, to: Changes) -> None:
+        Feeds.correct_margins(to, self.day, self.fund, LateFeed(self.of, Feed(self.only, self.margins)))
+
+    def words(self) -> str:
+        return f"Margins of {self.only or _count(self.margins, 'member')} in {self.fund} for the closed {self.of}"
 
 
 @event("trades-reported.1")

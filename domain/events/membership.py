@@ -8,10 +8,11 @@ from domain.aggregates.fund import Decision, Fund
 from domain.aggregates.ids import ContributionId, PoolId
 from domain.aggregates.member import Member, Profile
 from domain.aggregates.membership import Membership
-from domain.aggregates.takeovers import Takeovers
+from domain.aggregates.takeovers import PassedDebt, Takeovers
 from domain.events.base import Event, event
 from domain.kernel.days import DAY
 from domain.kernel.history import Changes
+from domain.kernel.money import Money
 
 
 @event()
@@ -123,3 +124,17 @@ class InstitutionCodeDeclared(Event):
 
     def subjects(self) -> Iterable[tuple[str, str]]:
         return [(self.member, "")]
+
+
+@event("debt-passed-on.1")
+class DebtPassedOn(Event):
+    """A debt goes to the account of the acquirer that owes it; below zero, it has been paid or undone."""
+
+    debt: PassedDebt
+    amount: Money
+
+    def apply(self, to: Changes) -> None:
+        Takeovers.pass_on(to, self.day, self.debt, self.amount)
+
+    def subjects(self) -> Iterable[tuple[str, str]]:
+        return [(self.debt.debtor, self.debt.fund)]

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from domain.aggregates.benefits import Benefit, BenefitId, BenefitKind, Benefits
 from domain.aggregates.collateral import Collateral, Holding
 from domain.aggregates.fund import Decision, Fund
 from domain.aggregates.ids import ContributionId, Lot, PoolId, Shares
@@ -76,6 +77,8 @@ class ReservePaidOut(WithMember):
     def apply(self, to: Changes) -> None:
         ReserveShare.pay_out(to, self.day, self.seat, parts=self.share, tax=self.tax)
         Tax.withhold(to, self.day, self.seat, self.tax)
+        payout = BenefitId(*self.seat, BenefitKind.PAYOUTS, PLN)
+        Benefits.note(to, self.day, payout, Benefit(self.share.total, self.tax))
 
     def words(self) -> str:
         tax = f", after {format_amount(self.tax)} of tax" if self.tax else ""
@@ -108,6 +111,36 @@ class ReserveApplied(Event):
         Collateral.add(to, self.day, self.into, self.share.total)
 
 
+@event("reserve-taxed.1")
+class ReserveTaxed(Event):
+    """Income leaves a reserve share other than by a payout. Another event takes what is left of it after the tax."""
+
+    seat: ContributionId
+    gross: Money
+    tax: Money
+
+    def apply(self, to: Changes) -> None:
+        ReserveShare.draw(to, self.day, self.seat, ReserveParts(income=self.tax))
+        Tax.withhold(to, self.day, self.seat, self.tax)
+        Benefits.note(to, self.day, BenefitId(*self.seat, BenefitKind.PAYOUTS, PLN), Benefit(self.gross, self.tax))
+
+    def words(self) -> str:
+        return f"{format_amount(self.tax)} PLN of tax is withheld from {self.seat.name}"
+
+
+@event("cash-set-aside.1")
+class CashSetAside(Event):
+    """Money other than PLN goes from a pool to a reserve share; below zero, back again."""
+
+    lot: Lot
+    seat: ContributionId
+    amount: Money
+
+    def apply(self, to: Changes) -> None:
+        Collateral.add(to, self.day, self.lot, -self.amount)
+        ReserveShare.set_aside(to, self.day, self.seat, currency=self.lot.asset, amount=self.amount)
+
+
 @event("reserve-moved.1")
 class ReserveMoved(DependentEvent):
     seat: ContributionId
@@ -127,7 +160,7 @@ class DeferredIncomeAdvanced(Event):
     borne: Shares
 
     def apply(self, to: Changes) -> None:
-        ReserveShare.credit(to, self.day, self.seat, ReserveParts(income=self.amount))
+        ReserveShare.advance(to, self.day, self.seat, self.amount)
         for seat, amount in self.borne:
             ReserveShare.draw(to, self.day, seat, ReserveParts(income=amount))
 
@@ -170,6 +203,8 @@ class CouponReceived(Event):
             Payments.pay(to, self.day, self.pool, self.to_cash)
         ReserveShare.credit(to, self.day, self.seat, ReserveParts(income=self.to_reserve))
         Tax.withhold(to, self.day, self.seat, self.tax, currency=self.currency)
+        coupon = BenefitId(*self.seat, BenefitKind.COUPONS, self.currency)
+        Benefits.note(to, self.day, coupon, Benefit(self.gross, self.tax))
 
     def counterparty(self, comes_in: bool) -> str:
         """It comes from the issuer."""
@@ -191,6 +226,7 @@ class SecuritiesRedeemed(Event):
 
     def apply(self, to: Changes) -> None:
         pool, net = self.lot.pool, self.gross - self.tax
+        Market.note_redemption(to, self.day, self.lot.asset)
         Collateral.release(to, self.day, self.lot, self.holding)
         Collateral.add(to, self.day, pool.lot(self.currency), net)
         if self.currency == PLN:
@@ -198,7 +234,7 @@ class SecuritiesRedeemed(Event):
         Tax.withhold(to, self.day, self.seat, self.tax, currency=self.currency)
 
     def words(self) -> str:
-        redeemed = format_quantity(self.holding.quantity, self.lot.asset)
+        redeemed = format_quantity(self.holding.quantity, self.lot.asset) if self.holding.quantity else self.lot.asset
         return f"{redeemed} of {self.lot.pool} became {format_amount(self.gross - self.tax)} {self.currency} of cash"
 
 

@@ -45,6 +45,9 @@ class Stock(Enum):
     ADDITIONAL_PAID = auto()
     RECOVERED = auto()
     OWED_TO_DEFAULTER = auto()
+    RESERVE_IN_CURRENCY = auto()
+    UNFUNDED = auto()
+    PASSED_ON = auto()  # a debt that an acquirer's account shows
 
     __hash__ = object.__hash__  # Enum's own is written in Python, and every movement pays for it
 

@@ -59,6 +59,10 @@ class State:
         """Whether this is an entry from before the fix, being decided again."""
         return self.revision is not None and self.revision.lacks(fix)
 
+    def fixed(self, fix: Fix, now: R, *, before: R) -> R:
+        """Today's answer; for an entry from before the fix, the one that it had."""
+        return before if now != before and self.lacks(fix) else now
+
     # How an aggregate reads its own registers
 
     def latest(self, series: Series[K, V], key: K) -> Dated[V] | None:

@@ -37,6 +37,7 @@ KDPW_2010 = Rulebook(
         "stale_after_days": "7",  # rule 3.3
     },
     left_open=frozenset({"securities_cap", "fixed_contribution", "statutory_interest", "lombard_rate"}),
+    ceilings=frozenset(),
     suspension_freezes=True,  # § 23
     pooled=True,  # § 5.2
     currencies=("PLN",),
@@ -55,6 +56,7 @@ KDPW_2010 = Rulebook(
     replacement_follows_update=False,  # § 15.2
     hold_stops_everything=True,  # § 11.2, 14
     pays_out_whole_share=True,  # § 14
+    coupons_meet_calls=True,  # § 12.2
     withholds_tax=False,
     exit_pays_reserve=False,  # § 20.1
     clauses={

@@ -29,6 +29,7 @@ CCP = Rulebook(
         "stale_after_days": "7",  # rule 3.3
     },
     left_open=frozenset({"window", "multiplier", "fixed_contribution", "withholding_tax"}),
+    ceilings=frozenset({"securities_cap", "eur_cap", "additional_cap", "fixed_contribution"}),  # § 4.3, 8.3, 21.2
     suspension_freezes=False,
     pooled=False,  # § 5.5
     currencies=("PLN", "EUR"),  # § 4.1a
@@ -47,6 +48,7 @@ CCP = Rulebook(
     replacement_follows_update=True,  # § 20.1
     hold_stops_everything=False,  # § 16.3
     pays_out_whole_share=False,  # § 16.1
+    coupons_meet_calls=False,  # § 16.2–4
     withholds_tax=True,  # § 16.5
     exit_pays_reserve=True,  # § 22.1
     clauses={

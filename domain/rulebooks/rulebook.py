@@ -55,6 +55,7 @@ class Rulebook(NamedTuple):
     minimums: Mapping[Method, str]  # each sizing method, with its minimum contribution
     defaults: Mapping[str, str]  # each figure that the text prints
     left_open: frozenset[str]  # parameters for which it prints none
+    ceilings: frozenset[str]  # only a resolution sets these above the printed figure, or at all if there is none
     # Requirements
     suspension_freezes: bool
     # Collateral
@@ -78,6 +79,7 @@ class Rulebook(NamedTuple):
     hold_stops_everything: bool  # withdrawals and payouts, beside refunds
     # Reserve and leaving
     pays_out_whole_share: bool  # else only its income
+    coupons_meet_calls: bool  # they are kept for their holder's replacement and additional contributions
     withholds_tax: bool
     exit_pays_reserve: bool
 

@@ -13,6 +13,7 @@ reserve          14–16             12–14             income, payouts and tax
 cover/           4, 9.1            5, 9.1, 10.4      what collateral is worth, its caps, and what is then due
 requirements/    7–8, App. 1       6, 8, App. 1–2    how much each member must contribute
 refund_hold      11.3              9.6               no refund while replacement or additional contributions are owed
+tax              16.5                                what is withheld from a non-resident's income
 dedicated        21.1, DR                            the house's own resources
 prices           4.7–8             5.6               settlement prices, and when one is too old
 amendments                                           setting parameters, and amending what the text prints

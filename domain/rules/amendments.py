@@ -1,13 +1,15 @@
 """Opening funds and setting parameters. A house amends an hour, a lead time or a ratio by a resolution (rule 1.9)."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 from domain.aggregates.fund import funds
-from domain.aggregates.parameters import Parameters, Setting
+from domain.aggregates.parameters import UNSET, Parameters, Setting, settings_in_force
 from domain.events.base import Event
 from domain.events.setup import FundOpened, ParametersSet
 from domain.kernel.days import months_after
 from domain.kernel.errors import BadInput, Refused
+from domain.kernel.money import ratio
+from domain.kernel.revision import Fix
 from domain.kernel.state import State
 from domain.rulebooks.rulebook import Method
 from domain.rules.deadlines import require_term
@@ -29,7 +31,12 @@ AMENDABLE = _FOR_THE_BOOK | _FOR_A_POOL | _FOR_A_FUND
 _SIZING = ("window", "multiplier")
 
 
-def open_fund(state: State, fund: str, *, name: str, method: str | None, values: Mapping[str, str]) -> Iterator[Event]:
+NEEDS_AUTHORITY = Fix(2, "what the text forbids takes a resolution, and a member's own parameter an end or consent")
+
+
+def open_fund(
+    state: State, fund: str, *, name: str, method: str | None, settings: Sequence[Setting]
+) -> Iterator[Event]:
     if fund in funds(state.ever):
         raise Refused(f"The fund {fund} is open already.", "fund")
     offered = list(state.rulebook.minimums)
@@ -37,8 +44,10 @@ def open_fund(state: State, fund: str, *, name: str, method: str | None, values:
     if method is None or method not in offered:
         raise BadInput(f"method must be {' or '.join(offered)} in a {state.rulebook.name} book.", "method")
     yield FundOpened(state.day, fund, name, Method(method))
-    if values:
-        yield ParametersSet(state.day, tuple(Setting(parameter, value, fund) for parameter, value in values.items()))
+    for setting in settings:
+        _require_within_ceiling(state, setting)
+    if settings:
+        yield ParametersSet(state.day, tuple(settings))
 
 
 def set_parameters(state: State, settings: Sequence[Setting], *, consented: bool) -> ParametersSet:
@@ -48,9 +57,17 @@ def set_parameters(state: State, settings: Sequence[Setting], *, consented: bool
             raise BadInput(f"{setting.name} sizes the whole fund, and cannot be set for some members.", setting.name)
         if setting.name in AMENDABLE:
             _require_amendment(state, setting)
+        _require_within_ceiling(state, setting)
     until = settings[0].until
     require_term(state, until)
     months = Parameters(state).get("resolution_months")
+    for_some = any((setting.member or setting.activity) and setting.value != UNSET for setting in settings)
+    if months and not until and for_some and not consented and not state.lacks(NEEDS_AUTHORITY):
+        raise Refused(
+            f"A parameter for some members lasts until {months_after(state.day, int(months))} at most "
+            f"({state.cite('resolution')}–3). Give --until, or state the Supervisory Board's consent in --note.",
+            "until",
+        )
     if months and until and until > (limit := months_after(state.day, int(months))) and not consented:
         raise Refused(
             f"A change that runs past {limit}, over {'one month' if months == '1' else f'{months} months'}, needs "
@@ -82,3 +99,31 @@ def _require_amendment(state: State, setting: Setting) -> None:
             "Name it in --resolution.",
             "resolution",
         )
+
+
+def _require_within_ceiling(state: State, setting: Setting) -> None:
+    """CCP § 4.3 and 21.2 print their caps as upper limits, and § 8.3 knows no fixed contribution."""
+    name, printed = setting.name, state.rulebook.defaults.get(setting.name)
+    if name not in state.rulebook.ceilings or setting.resolution or setting.value == UNSET:
+        return
+    if (printed is None or ratio(setting.value) > ratio(printed)) and not state.lacks(NEEDS_AUTHORITY):
+        forbids = f"allows {name} of {printed} at most" if printed else "sizes every contribution by its exposures"
+        raise Refused(
+            f"The rulebook {forbids}, and only a resolution departs from that (rule 1.9). Name it in --resolution.",
+            "resolution",
+        )
+
+
+def overriding(state: State, setting: Setting) -> list[Setting]:
+    """The narrower settings that still apply in its place somewhere."""
+    scope = setting.member, setting.activity, setting.fund
+    in_force = [row.value for row in settings_in_force(state).get(setting.name, ())]
+    return [
+        other
+        for other in in_force[: in_force.index(setting) if setting in in_force else 0]
+        if all(
+            not ours or theirs in ("", ours)
+            for ours, theirs in zip(scope, (other.member, other.activity, other.fund), strict=True)
+        )
+        and other.value != setting.value
+    ]

@@ -6,9 +6,13 @@ This is the *hold* of rule 5.8. `payments/releasing.py` refuses by it, and nothi
 from domain.aggregates.additional_calls import open_additional
 from domain.aggregates.calls import CallKind, Calls
 from domain.aggregates.contribution import parts_of, pools_of, present_in
-from domain.aggregates.default import all_defaults
+from domain.aggregates.default import all_defaults, defaults_of
 from domain.aggregates.ids import PoolId
+from domain.kernel.money import Money, format_amount
+from domain.kernel.revision import Fix
 from domain.kernel.state import State, remembered
+
+CLAIM_HOLDS = Fix(2, "a defaulter gets nothing out while any fund has a claim on it, written off or not")
 
 
 @remembered
@@ -34,8 +38,25 @@ def _is_being_replaced(state: State, fund: str) -> bool:
     return any(call.kind is CallKind.REPLACEMENT and fund in call.funds for call in open_calls)
 
 
+def claimed_from(state: State, member: str) -> Money:
+    """What all funds claim of a member for its defaults, written off or not."""
+    own = ((default, fund) for default in defaults_of(state, member) for fund in default.declaration.funds)
+    return sum(max(default.recoverable(fund), 0) for default, fund in own)
+
+
+def claim_hold(state: State, member: str) -> str | None:
+    """A defaulter gets nothing out while it is claimed from, even once reinstated (rule 5.11; CCP § 22.2)."""
+    if (claimed := claimed_from(state, member)) and not state.lacks(CLAIM_HOLDS):
+        return f"the funds still claim {format_amount(claimed)} PLN from {member}"
+    return None
+
+
 def pool_hold(state: State, pool: PoolId) -> str | None:
     """A pool that serves several funds is held if any of them is."""
+    return parts_hold(state, pool) or claim_hold(state, pool.member)
+
+
+def parts_hold(state: State, pool: PoolId) -> str | None:
     if not all_defaults(state):
         return None
     reasons = (fund_hold(state, seat.fund) for seat, membership in parts_of(state, pool).items() if not membership.gone)

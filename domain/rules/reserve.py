@@ -1,35 +1,50 @@
 """The reserve resource: income, payouts and tax (rules 7.1 and 7.2; CCP § 14–16, 2010 § 12–14)."""
 
+from datetime import date
+
+from domain.aggregates.collateral import Holding
 from domain.aggregates.contribution import Contribution, heir, in_fund, pool_of, present_in
 from domain.aggregates.default import defaults_of, liable_in
 from domain.aggregates.fund import Fund, Suspendable
 from domain.aggregates.ids import ContributionId
 from domain.aggregates.income import Income, Tax
-from domain.aggregates.member import Member
-from domain.aggregates.parameters import Parameters
 from domain.aggregates.reserve_share import ReserveParts, ReserveShare
 from domain.events.base import Event
-from domain.events.reserve import IncomeRecorded, PayoutMade, ReservePaidOut, TaxRemitted
+from domain.events.collateral import AssetsReturned
+from domain.events.reserve import CashSetAside, IncomeRecorded, PayoutMade, ReservePaidOut, TaxRemitted
 from domain.kernel.assets import PLN
 from domain.kernel.days import BEGINNING, Period
 from domain.kernel.errors import BadInput, Refused
-from domain.kernel.money import Money, format_amount, ratio, split, times
+from domain.kernel.money import Money, format_amount, split
+from domain.kernel.revision import Fix
 from domain.kernel.state import State
 from domain.rules.cover.position import cash_of
-from domain.rules.refund_hold import fund_hold, pool_hold
+from domain.rules.refund_hold import claim_hold, fund_hold, parts_hold
+from domain.rules.tax import withholding
+
+PAID_ONCE = Fix(2, "a leaver that was given deferred income gets no second share of it")
 
 
 def balance_days(state: State, fund: str, period: Period) -> dict[ContributionId, Money]:
     """Each contribution's weight: its closing cash and reserve, added up day by day (CCP § 15.1, 2010 § 13.1)."""
     heirs = {seat: heir(state, seat) for seat in in_fund(state, fund)}
     weights = dict.fromkeys(heirs.values(), 0)
+    settled = {seat: _settled_through(state, seat, period) for seat in heirs}
     for seat, owner in heirs.items():
-        if (opening := ReserveShare(state, seat).opening_days) and period.first <= opening.period.last <= period.last:
+        opening = ReserveShare(state, seat).opening_days
+        if opening and period.first <= opening.period.last <= period.last and opening.period.last > settled[seat]:
             weights[owner] += opening.amount
     for then in state.at(period.last).each_day(max(period.first, Fund(state, fund).opened or BEGINNING)):
         for seat in in_fund(then, fund):
-            weights[heirs[seat]] += cash_of(then, seat) + ReserveShare(then, seat).total
+            if then.day > settled[seat]:
+                weights[heirs[seat]] += cash_of(then, seat) + ReserveShare(then, seat).total
     return weights
+
+
+def _settled_through(state: State, seat: ContributionId, period: Period) -> date:
+    """Deferred income settles a leaver's share of what was earned up to its exit (2010 § 19.1, 21)."""
+    day = ReserveShare(state.ever, seat).advanced_on
+    return day if day and day >= period.first and not state.lacks(PAID_ONCE) else BEGINNING
 
 
 def record_income(
@@ -73,22 +88,39 @@ def payout_bar(state: State, fund: str) -> str | None:
 
 
 def is_payout_held(state: State, seat: ContributionId) -> bool:
-    """Under 2010 a hold on any part of its pool stops its payouts and coupons (2010 § 12.2, 14)."""
-    return state.rulebook.hold_stops_everything and bool(pool_hold(state, pool_of(state, seat)))
+    """Under 2010 a hold on any part of its pool stops its payouts (2010 § 14)."""
+    return state.rulebook.hold_stops_everything and bool(parts_hold(state, pool_of(state, seat)))
 
 
-def payable(state: State, seat: ContributionId) -> ReserveParts:
-    """What a payout takes of a reserve share: its income (CCP § 16.1), or all of it (2010 § 14, 20.1)."""
-    membership, parts = Contribution(state, seat).membership, ReserveShare(state, seat).parts
+def _is_paid_out(state: State, seat: ContributionId) -> bool:
+    """Not to a defaulter, to a leaver that is still liable, or to anybody who is claimed from (rule 7.2)."""
+    membership = Contribution(state, seat).membership
     if membership.settled:
         waits = any(default.is_claimed or default.is_open for default in defaults_of(state, seat.member))
     else:
         waits = membership.defaulted or (not membership.present and bool(liable_in(state, seat)))
-    if waits or is_payout_held(state, seat):
+    return not (waits or is_payout_held(state, seat) or claim_hold(state, seat.member))
+
+
+def payable(state: State, seat: ContributionId) -> ReserveParts:
+    """What a payout takes of a reserve share: its income (CCP § 16.1), or all of it (2010 § 14, 20.1)."""
+    parts = ReserveShare(state, seat).parts
+    if not any(parts) or not _is_paid_out(state, seat):
         return ReserveParts()
-    if not (membership.settled or state.rulebook.pays_out_whole_share):
+    if not (Contribution(state, seat).membership.settled or state.rulebook.pays_out_whole_share):
         parts = ReserveParts(income=parts.income)
     return parts if parts.total >= 0 else ReserveParts()
+
+
+def back_in_pool(state: State, seat: ContributionId) -> list[CashSetAside]:
+    """What its reserve share has in other currencies."""
+    pool = pool_of(state, heir(state, seat))
+    held = ReserveShare(state, seat).in_currency
+    return [CashSetAside(state.day, pool.lot(currency), seat, -amount) for currency, amount in held.items()]
+
+
+def payable_in_currency(state: State, fund: str) -> list[CashSetAside]:
+    return [back for seat in in_fund(state, fund) for back in back_in_pool(state, seat) if _is_paid_out(state, seat)]
 
 
 def payable_in(state: State, fund: str) -> dict[ContributionId, ReserveParts]:
@@ -101,18 +133,14 @@ def pay_out_reserve(state: State, fund: str) -> list[Event]:
     if bar := payout_bar(state, fund):
         raise Refused(bar)
     paid = [paid_out(state, seat, parts) for seat, parts in payable_in(state, fund).items()]
-    return [PayoutMade(state.day, fund, sum(payment.share.total for payment in paid)), *paid]
+    events: list[Event] = [PayoutMade(state.day, fund, sum(payment.share.total for payment in paid)), *paid]
+    for back in payable_in_currency(state, fund):
+        events += [back, AssetsReturned(state.day, back.lot, Holding(-back.amount))]
+    return events
 
 
 def paid_out(state: State, seat: ContributionId, parts: ReserveParts) -> ReservePaidOut:
     return ReservePaidOut(state.day, seat, parts, withholding(state, seat, parts.income))
-
-
-def withholding(state: State, seat: ContributionId, income: Money) -> Money:
-    """The tax on a non-resident's income (CCP § 16.5)."""
-    if income <= 0 or not state.rulebook.withholds_tax or Member(state, seat.member).profile.resident:
-        return 0
-    return times(income, ratio(Parameters.of(state, seat)["withholding_tax"]))
 
 
 def remit_tax(state: State, currency: str, amount: Money) -> TaxRemitted:

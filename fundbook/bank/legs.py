@@ -15,7 +15,7 @@ from domain.commands.reversal import Reverse
 from domain.events.bank import SuspenseReceived
 from domain.events.base import EntryReversed, Event
 from domain.kernel.money import Money
-from ledger.accounting.accounts import BANK
+from ledger.accounting.accounts import BANK, LOSS_WAITING, UNFUNDED
 from ledger.accounting.postings import postings
 from projections.cache.entries import dated_from
 from projections.reports.base import Query
@@ -126,5 +126,7 @@ def _through_the_bank(do: str, events: Sequence[Event]) -> list[tuple[tuple[str,
             if BANK in (debit.kind, credit.kind):
                 comes_in = debit.kind == BANK
                 member = "" if inside else event.counterparty(comes_in)
-                sums[member, day, debit.asset, comes_in and not (member or inside)] += amount if comes_in else -amount
+                # A defaulter's debt is no payment to anybody: what bears it merely does not go out.
+                apart = comes_in and not (member or inside or credit.kind in (LOSS_WAITING, UNFUNDED))
+                sums[member, day, debit.asset, apart] += amount if comes_in else -amount
     return [(key[:3], amount) for key, amount in sums.items() if amount]

@@ -5,6 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from domain.aggregates.ids import MAIN
+from domain.aggregates.takeovers import DebtKind, PassedDebt
 from domain.kernel.assets import Asset
 from domain.kernel.history import Balance, Changes, Dated
 from domain.kernel.state import State
@@ -14,6 +15,7 @@ CUSTODY = "Assets:Custody"
 LOANS = "Assets:Loans"
 ADDITIONAL_CALLED = "Assets:Additional-called"
 LOSS_WAITING = "Assets:Loss-waiting"  # a defaulter's debt to the fund, until the waterfall covers it
+UNFUNDED = "Assets:Unfunded"  # the part of that which no layer has paid in yet
 CLAIMS = "Assets:Claims"
 COLLATERAL = "Liabilities:Collateral"
 RESERVE = "Liabilities:Reserve"
@@ -47,6 +49,12 @@ def account(kind: str, asset: str = "PLN", member: str = "", fund: str = "", act
 def outside(asset: str = "PLN") -> Account:
     """Where the fund keeps an asset: the bank for money, the custodian for securities."""
     return Account("", "", "", BANK if Asset(asset).is_cash else CUSTODY, asset)
+
+
+def debt_accounts(debt: PassedDebt) -> tuple[Account, Account]:
+    """The acquirer's, and that of the member that ran it up."""
+    kind = LOANS if debt.kind is DebtKind.LOAN else ADDITIONAL_CALLED
+    return account(kind, "PLN", debt.debtor, debt.fund, debt.activity), account(kind, "PLN", *debt.seat)
 
 
 class Accounts:

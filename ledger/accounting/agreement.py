@@ -6,13 +6,14 @@ from typing import Any
 
 from domain.aggregates.ids import Lot
 from domain.aggregates.losses import Burden
+from domain.aggregates.takeovers import PassedDebt
 from domain.events.base import Event
 from domain.kernel.assets import PLN
 from domain.kernel.history import Changes, Stock
 from domain.kernel.money import format_amount
 from domain.rulebooks.rulebook import Layer
 from ledger.accounting import accounts
-from ledger.accounting.accounts import Account, account
+from ledger.accounting.accounts import Account, account, debt_accounts
 from ledger.accounting.postings import postings
 
 # For the key of an aggregate's balance: the accounts that mirror it, each with the sign of a debit.
@@ -34,10 +35,17 @@ def _borne(burden: Burden) -> Iterable[tuple[Account, int]]:
         yield account(accounts.ADDITIONAL_CALLED, PLN, *burden.seat), 1
 
 
+def _passed_on(debt: PassedDebt) -> Iterable[tuple[Account, int]]:
+    return zip(debt_accounts(debt), (1, -1), strict=True)
+
+
 MIRRORS: dict[Stock | None, Mirror] = {
     Stock.FREE: _collateral,
     Stock.PENDING: _collateral,
     Stock.RESERVE: _own(accounts.RESERVE, -1),
+    Stock.RESERVE_IN_CURRENCY: lambda key: [(account(accounts.RESERVE, key.currency, *key[:3]), -1)],
+    Stock.PASSED_ON: _passed_on,
+    Stock.UNFUNDED: lambda loss: [(account(accounts.UNFUNDED, PLN, loss.defaulter, loss.fund), 1)],
     Stock.LENT: _own(accounts.LOANS, 1),
     Stock.ADDITIONAL_PAID: _own(accounts.ADDITIONAL_CALLED, -1),
     Stock.BORNE: _borne,

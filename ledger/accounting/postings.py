@@ -5,12 +5,12 @@ from datetime import date
 from typing import Any, NamedTuple, TypeVar
 
 from domain.aggregates.ids import AdditionalCallId, ContributionId, DefaultId, Lot, PoolId
-from domain.events import additional, bank, claims, collateral, default, opening, reserve
+from domain.events import additional, advances, bank, claims, collateral, default, membership, opening, reserve
 from domain.events.base import Event, Reversed
 from domain.kernel.assets import PLN
 from domain.kernel.history import Changes
 from ledger.accounting import accounts
-from ledger.accounting.accounts import Account, Accounts, account, outside
+from ledger.accounting.accounts import Account, Accounts, account, debt_accounts, outside
 
 E = TypeVar("E", bound=Event)
 Transfer = tuple[Account, Account, int]  # debit, credit, amount
@@ -96,6 +96,8 @@ posts(collateral.AssetsReturned)(lambda e: [(_lot(e.lot), outside(e.lot.asset), 
 posts(collateral.CashDeducted)(lambda e: [(_lot(e.lot), BANK, e.amount)])
 posts(collateral.CollateralMoved)(lambda e: [(_lot(e.lot), _lot(e.into), e.holding.quantity)])
 
+posts(membership.DebtPassedOn)(lambda e: [(*debt_accounts(e.debt), e.amount)])
+
 # Opening balances
 
 posts(opening.HoldingMovedIn)(lambda e: [(outside(e.lot.asset), _lot(e.lot), e.holding.quantity)])
@@ -113,6 +115,8 @@ posts(reserve.ReservePaidOut)(
     lambda e: [(_share(e.seat), BANK, e.share.total - e.tax), (_share(e.seat), _tax(), e.tax)]
 )
 posts(reserve.ReserveApplied)(lambda e: [(_share(e.seat), _lot(e.into), e.share.total)])
+posts(reserve.ReserveTaxed)(lambda e: [(_share(e.seat), _tax(), e.tax)])
+posts(reserve.CashSetAside)(lambda e: [(_lot(e.lot), Account(*e.seat, accounts.RESERVE, e.lot.asset), e.amount)])
 posts(reserve.ReserveMoved)(lambda e: [(_share(e.seat), _share(e.into), e.share.total)])
 posts(reserve.DeferredIncomeAdvanced)(lambda e: [(_share(seat), _share(e.seat), amount) for seat, amount in e.borne])
 posts(reserve.TaxRemitted)(lambda e: [(_tax(e.currency), outside(e.currency), e.amount)])
@@ -143,6 +147,11 @@ def _redemption(e: reserve.SecuritiesRedeemed) -> Iterator[Transfer]:
 
 
 # Defaults. What contributions bear of a loss leaves the bank; what the house bears never enters it.
+# A defaulter's debt to the fund is paid back in by the layers that bear it, except for what stays unfunded.
+
+posts(advances.InterestBecameLoss)(lambda e: _shared(_of_case(accounts.LOSS_WAITING, e.case, e.seat.fund), e.shares))
+posts(advances.AdvanceUnfunded)(lambda e: [(_of_case(accounts.UNFUNDED, e.case, e.fund), BANK, e.amount)])
+posts(advances.AdvanceMadeGood)(lambda e: [(BANK, _of_case(accounts.UNFUNDED, e.case, e.fund), e.amount)])
 
 posts(default.LossCovered)(lambda e: [(BANK, _of_case(accounts.LOSS_WAITING, e.case, e.fund), e.waiting)])
 posts(default.LayerUsed)(lambda e: [] if e.layer.is_defaulters else [_claimed(e.case, e.fund, e.amount)])

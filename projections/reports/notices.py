@@ -12,7 +12,6 @@ from domain.kernel.state import State
 from domain.kernel.values import Kind
 from domain.rules.payments.calling import calls_on
 from domain.rules.payments.late_fees import late_fee, late_fees_of
-from domain.rules.payments.transfers import net_of_notices
 from projections.cache.entries import heading_of
 from projections.reports.base import ACTIVITY, ENTRY, FUND, MEMBER, SINCE, Audience, Query, named, report
 from projections.tables import RARE, Cell, Column, Row, Shown, money

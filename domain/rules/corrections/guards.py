@@ -6,11 +6,9 @@ from enum import Enum
 from typing import Any
 
 from domain.aggregates.collateral import Collateral
-from domain.aggregates.entries import Entries
 from domain.aggregates.ids import Lot, PoolId
 from domain.aggregates.payments import Payments
 from domain.aggregates.reserve_share import ReserveKey
-from domain.events.setup import PeriodClosed
 from domain.kernel.assets import format_quantity
 from domain.kernel.days import DAY, END
 from domain.kernel.errors import Refused
@@ -34,17 +32,9 @@ def require_open_period(closed: date, days: Iterable[date]) -> None:
     if (first := min(days, default=END)) <= closed:
         raise Refused(
             f"The book is closed through {closed}, and nothing can be dated {first} (rule 1.8). "
-            f"Date it {closed + DAY}, the first open day, or later.",
+            f"Date it {closed + DAY}, the first open day, or later; a feed then takes --for.",
             "on",
         )
-
-
-def close_period(state: State, through: date) -> PeriodClosed:
-    if through >= state.day:
-        raise Refused(f"A period can be closed only once it is over: {through} is not before {state.day}.", "through")
-    if (closed := Entries(state).closed_through) and through <= closed:
-        raise Refused(f"The book is closed through {closed} already.", "through")
-    return PeriodClosed(state.day, through)
 
 
 def require_no_overdraft(state: State, changes: Changes, guarded: frozenset[Stock], advice: str = "") -> None:

@@ -3,17 +3,16 @@
 The last sentence of CCP § 4.3, on bonds near their record date, is `stops_counting` in `valuation.py`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from domain.aggregates.contribution import pool_of
 from domain.aggregates.ids import ContributionId, PoolId
 from domain.aggregates.parameters import Parameters
 from domain.kernel.assets import EUR
 from domain.kernel.money import Money, cap, split, split_within
 from domain.kernel.state import State
 from domain.rules.cover.pooled_cash import sharing
-from domain.rules.cover.valuation import valuations
+from domain.rules.cover.valuation import Valuation
 
 
 class Counted(NamedTuple):
@@ -31,12 +30,12 @@ class Counted(NamedTuple):
 _NOTHING = Counted()
 
 
-def count_alone(state: State, seat: ContributionId, required: Money) -> Counted:
+def count_alone(state: State, seat: ContributionId, required: Money, *, valued: Sequence[Valuation]) -> Counted:
     """Securities count first (CCP § 4.2), up to 90% of the requirement; then EUR, up to 100% of it (CCP § 4.3).
 
     The two ratios are the parameters `securities_cap` and `eur_cap`, since the Board may lower them for a set period.
     """
-    if not (valued := valuations(state, pool_of(state, seat))):
+    if not valued:
         return _NOTHING
     parameters = Parameters.of(state, seat)
     securities_value = sum(holding.value for holding in valued if holding.is_security)
@@ -55,9 +54,11 @@ def count_alone(state: State, seat: ContributionId, required: Money) -> Counted:
     )
 
 
-def count_pooled(state: State, pool: PoolId, required: Mapping[ContributionId, Money]) -> dict[ContributionId, Counted]:
+def count_pooled(
+    state: State, pool: PoolId, required: Mapping[ContributionId, Money], *, valued: Sequence[Valuation]
+) -> dict[ContributionId, Counted]:
     """Earmarked securities count first (2010 § 5.3); the others by the room left under each part's cap (§ 5.2, 5.4)."""
-    if not (valued := [holding for holding in valuations(state, pool) if holding.counting]):
+    if not (valued := [holding for holding in valued if holding.counting]):
         return dict.fromkeys(required, _NOTHING)
     caps = {seat: Parameters.of(state, seat).get("securities_cap") for seat in required}
     uncapped = (seat for seat in required if required[seat] and not caps[seat])

@@ -1,6 +1,6 @@
 """How far each requirement is covered: what is due, and what is refundable (rule 3.7; CCP § 9.1, 2010 § 9.1)."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from domain.aggregates.collateral import Collateral
@@ -12,7 +12,7 @@ from domain.kernel.money import Money
 from domain.kernel.state import State, remembered
 from domain.rules.cover.caps import Counted, count_alone, count_pooled
 from domain.rules.cover.pooled_cash import Cash, cash_alone, cash_pooled
-from domain.rules.cover.valuation import valuations
+from domain.rules.cover.valuation import Valuation, valuations
 from domain.rules.prices import require_no_gaps
 from domain.rules.refund_hold import pool_hold
 
@@ -41,21 +41,27 @@ class Position(NamedTuple):
         return self.needed - self.pln.held - self.base
 
     @property
+    def free(self) -> Money:
+        """The PLN that it could do without, before small amounts and holds are thought of."""
+        return min(max(-self.shortfall, 0), self.pln.cash) if self.membership.present else 0
+
+    @property
     def resources(self) -> Money:
         """What is really there, as counted (rule 5.4)."""
         return self.counted.securities + self.counted.eur + self.pln.cash - self.pln.to_raise
 
 
 def positions_against(
-    state: State, pool: PoolId, required: Mapping[ContributionId, Money]
+    state: State, pool: PoolId, required: Mapping[ContributionId, Money], *, valued: Sequence[Valuation] | None = None
 ) -> dict[ContributionId, Position]:
     """A pool's collateral set against the amounts given, one for each of its parts."""
+    valued = valuations(state, pool) if valued is None else valued
     if state.rulebook.pooled:
-        counted = count_pooled(state, pool, required)
+        counted = count_pooled(state, pool, required, valued=valued)
         needed = {seat: required[seat] - counted[seat].securities for seat in required}
         cash = cash_pooled(state, pool, required=required, needed=needed)
     else:
-        counted = {seat: count_alone(state, seat, amount) for seat, amount in required.items()}
+        counted = {seat: count_alone(state, seat, amount, valued=valued) for seat, amount in required.items()}
         cash = {seat: cash_alone(state, seat) for seat in required}
     return {
         seat: _adjusted(state, seat, required=required[seat], counted=counted[seat], cash=cash[seat])

@@ -14,8 +14,11 @@ from domain.kernel.assets import PLN, Asset
 from domain.kernel.days import DAY
 from domain.kernel.history import Dated
 from domain.kernel.money import Money, ratio, times
+from domain.kernel.revision import Fix
 from domain.kernel.state import State, remembered
 from domain.rules.prices import Gap, Input, Quote, quote, stale_inputs
+
+THIRD_CURRENCY = Fix(2, "money in a currency that the fund does not take is left out, and stops no decision")
 
 
 class Valuation(NamedTuple):
@@ -62,6 +65,8 @@ def is_maturing(state: State, fund: str, record_date: date | None) -> bool:
 def _counting(state: State, lot: Lot, holding: Holding) -> tuple[int, tuple[str, ...]]:
     """Rule 3.4: how many count, and why the others do not."""
     if lot.asset.is_cash:
+        if lot.asset not in state.rulebook.currencies and not state.lacks(THIRD_CURRENCY):
+            return 0, (f"not eligible ({state.cite('eligible')})",)
         return max(holding.free, 0), ()
     security = quote(state, lot.asset).security
     if security and is_maturing(state, lot.fund, security.record_date):
@@ -125,3 +130,11 @@ def valuations(state: State, pool: PoolId) -> tuple[Valuation, ...]:
     """A pool's securities and EUR."""
     holdings = Collateral(state, pool).holdings
     return tuple(value_of(state, lot, holding) for lot, holding in holdings.items() if lot.asset != PLN)
+
+
+def in_custody(state: State, pool: PoolId) -> tuple[Valuation, ...]:
+    """As a loss sees them: every bond that is still there counts, whatever rule 3.4 says (CCP § 12.2, 17.1)."""
+    return tuple(
+        valued._replace(counting=valued.holding.quantity, value=valued.whole_value) if valued.is_security else valued
+        for valued in valuations(state, pool)
+    )

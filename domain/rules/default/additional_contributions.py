@@ -4,14 +4,13 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import TypeAlias
 
-from domain.aggregates.additional_calls import AdditionalCall, Instalment, open_additional
+from domain.aggregates.additional_calls import AdditionalCall, Instalment, by_deadline, open_additional
 from domain.aggregates.calendar import calendar_of
 from domain.aggregates.contribution import heir, in_fund, pool_of
 from domain.aggregates.entries import Entries
 from domain.aggregates.fund import Fund
 from domain.aggregates.ids import AdditionalCallId, ContributionId
 from domain.aggregates.parameters import Parameters
-from domain.aggregates.reserve_share import ReserveShare
 from domain.events.additional import AdditionalContributionCalled, AdditionalContributionPaid, PaymentReassigned
 from domain.events.base import Event, dependent_events, events_of
 from domain.events.collateral import CashPaid
@@ -24,6 +23,7 @@ from domain.kernel.state import State
 from domain.rules.deadlines import due_at, require_not_before
 from domain.rules.naming import named_pool, named_seats
 from domain.rules.reserve import payout_bar
+from domain.rules.tax import draw
 
 Schedule: TypeAlias = Sequence[tuple[str | None, int]]  # each instalment's deadline, if one is stated, and its weight
 AT_ONCE: Schedule = ((None, 1),)
@@ -32,7 +32,7 @@ AT_ONCE: Schedule = ((None, 1),)
 def additional_limit(state: State, seat: ContributionId, *, key: Money, called: Money = 0) -> Money:
     """The most that one contribution can still be called for in a default.
 
-    `key` is its requirement when the default was declared, and `called` is what this default has called of it so far.
+    `key` is its requirement by the last update (see `additional_key`), and `called` is what this default has called of it so far.
     CCP § 21.2 allows 50% of the key in all. 2010 § 18.1a allows 110% in each call, and has no limit at all without a
     liquidity agreement. The ratio is the parameter `additional_cap`.
     """
@@ -60,7 +60,7 @@ def call_additional(
 def pay_additional(
     state: State, member: str, *, fund: str | None, activity: str, amount: Money, at: str | None
 ) -> list[Event]:
-    """It pays the loss (CCP § 21.4), oldest call first. An excess becomes contribution cash."""
+    """It pays the loss (CCP § 21.4), the earliest deadline first. An excess becomes contribution cash."""
     seats, owed = named_seats(state, member, fund, activity), {}
     for levy, still_open in open_additional(state).items():
         if heir(state, levy.seat) in seats:
@@ -70,7 +70,7 @@ def pay_additional(
     if len(calling) > 1 and not state.rulebook.pooled:
         raise BadInput(f"fund is missing: {member} has additional calls in {', '.join(calling)}.", "fund")
     pool = named_pool(state, member, fund or next(iter(calling), None), activity)
-    plan, met = Plan(state), take_in_order(amount, owed)
+    plan, met = Plan(state), by_deadline(state, owed, amount)
     for levy, part in met.items():
         plan.add(AdditionalContributionPaid(state.day, levy, heir(state, levy.seat), part, at=at))
         plan.extend(reassign_excess(plan.state.ever, levy))
@@ -81,11 +81,13 @@ def pay_additional(
 
 def additional_from_reserve(state: State, seat: ContributionId) -> Iterator[Event]:
     """A reserve share pays the open additional calls (CCP § 16.4, 22.3; 2010 § 14)."""
-    left = ReserveShare(state, seat).parts
-    for levy, amount in take_in_order(left.total, open_additional(state, seat)).items():
+    owed = open_additional(state, seat)
+    left, taxed = draw(state, seat, sum(owed.values()))
+    for levy, amount in by_deadline(state, owed, left.total).items():
         drawn = left.take(amount)
         left = left.less(drawn)
         yield AdditionalContributionPaid(state.day, levy, seat, amount, reserve=drawn)
+    yield from taxed
 
 
 def apply_reserve(state: State, fund: str) -> list[Event]:

@@ -1,6 +1,6 @@
 """Turning a waterfall into events: whose money moves, and who is called (CCP § 17 and 19, 2010 § 15.1 and 16)."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from domain.aggregates.capital import Capital
@@ -9,20 +9,21 @@ from domain.aggregates.contribution import Contribution, memberships, pool_of, p
 from domain.aggregates.default import Default
 from domain.aggregates.fund import require_in_order
 from domain.aggregates.ids import NOBODY, AdditionalCallId, ContributionId, DefaultId
-from domain.aggregates.loans import Loans
 from domain.aggregates.losses import Capacity
-from domain.aggregates.reserve_share import ReserveShare
 from domain.events.base import Event
-from domain.events.default import DebtBecameLoss, DefaulterCharged, Drawn, LayerUsed, LossCovered, SurvivorCharged
+from domain.events.default import DefaulterCharged, Drawn, LayerUsed, LossCovered, SurvivorCharged
 from domain.events.plan import Plan
 from domain.kernel.assets import PLN
 from domain.kernel.errors import BadInput, Refused
-from domain.kernel.money import UNLIMITED, Money, format_amount, split
+from domain.kernel.money import UNLIMITED, Money, format_amount
 from domain.kernel.state import State
 from domain.rulebooks.rulebook import Layer
-from domain.rules.cover.position import pool_positions, require_valued
+from domain.rules.cover.position import position_of, require_valued
+from domain.rules.cover.valuation import in_custody
 from domain.rules.default.additional_contributions import AT_ONCE, Schedule, additional_from_reserve, call_additional
+from domain.rules.default.advances import debts_as_losses, left_unfunded
 from domain.rules.default.waterfall import (
+    BONDS_IN_CUSTODY,
     LayerUse,
     Loss,
     defaulters_seats,
@@ -31,6 +32,9 @@ from domain.rules.default.waterfall import (
     unsold,
     waterfall,
 )
+from domain.rules.prices import require_no_gaps
+from domain.rules.requirements.keys import keys_at_first_loss
+from domain.rules.tax import draw
 
 
 def cover_loss(state: State, loss: Loss, schedule: Schedule, *, resolution: str | None) -> list[Event]:
@@ -73,7 +77,8 @@ def cover_waiting(plan: Plan, case: DefaultId) -> None:
     """A first loss goes down the waterfall as soon as nothing stands in its way."""
     for fund in Default(plan.state, case).waiting:
         with suppress(Refused):
-            _cover(plan, Loss(case, fund, 0), AT_ONCE)
+            _cover(trial := Plan(plan.state), Loss(case, fund, 0), AT_ONCE)
+            plan.extend(trial.events)
 
 
 def _cover(plan: Plan, loss: Loss, schedule: Schedule) -> None:
@@ -96,6 +101,10 @@ def _require_ready(state: State, loss: Loss, layers: Sequence[LayerUse]) -> None
     survivors = state.rulebook.layers.index(Layer.SURVIVORS)
     if any(layer.amount for layer in layers[survivors:]):
         require_valued(state, pools_of(state, layers[survivors].available))
+        keys = survivors_of(Default(state, loss.case), loss.fund)
+        short = [seat for seat, key in keys.items() if position_of(state, seat).resources < key]
+        gaps = [gap for pool in pools_of(state, short) for valued in in_custody(state, pool) for gap in valued.gaps]
+        require_no_gaps(state, state.fixed(BONDS_IN_CUSTODY, gaps, before=[]))
 
 
 def bear(plan: Plan, loss: Loss, layers: Sequence[LayerUse], schedule: Schedule = AT_ONCE) -> None:
@@ -107,6 +116,7 @@ def bear(plan: Plan, loss: Loss, layers: Sequence[LayerUse], schedule: Schedule 
         for seat, amount in (dict.fromkeys(layer.before, 0) | dict(layer.available)).items()
         if amount < UNLIMITED and layer.name is not Layer.UNCOVERED
     )
+    plan.extend(keys_at_first_loss(Default(state, loss.case)))
     plan.add(
         LossCovered(
             day=state.day,
@@ -131,7 +141,8 @@ def bear(plan: Plan, loss: Loss, layers: Sequence[LayerUse], schedule: Schedule 
                 if not Contribution(state, seat).present:  # CCP § 22.3
                     plan.extend(additional_from_reserve(plan.state, seat))
             else:
-                plan.add(_charge_defaulter(plan.state, loss, layer.name, seat=seat, amount=amount))
+                plan.extend(_charge_defaulter(plan.state, loss, layer.name, seat=seat, amount=amount))
+    plan.extend(left_unfunded(state, loss, layers))
 
 
 def _use_layer(state: State, loss: Loss, layer: Layer, amount: Money) -> LayerUsed:
@@ -139,13 +150,11 @@ def _use_layer(state: State, loss: Loss, layer: Layer, amount: Money) -> LayerUs
     return LayerUsed(state.day, loss.case, loss.fund, layer, amount=amount, capital=stated.entry if stated else 0)
 
 
-def _charge_defaulter(
-    state: State, loss: Loss, layer: Layer, *, seat: ContributionId, amount: Money
-) -> DefaulterCharged:
+def _charge_defaulter(state: State, loss: Loss, layer: Layer, *, seat: ContributionId, amount: Money) -> list[Event]:
     """Its reserve share goes before its contribution (CCP § 17.2)."""
-    reserve = ReserveShare(state, seat).take(amount)
+    reserve, taxed = draw(state, seat, amount)
     cash = _drawn(state, seat, amount - reserve.total)
-    return DefaulterCharged(state.day, loss.case, loss.fund, layer, seat=seat, reserve=reserve, cash=cash)
+    return [DefaulterCharged(state.day, loss.case, loss.fund, layer, seat=seat, reserve=reserve, cash=cash), *taxed]
 
 
 def _charge_survivor(state: State, case: DefaultId, seat: ContributionId, amount: Money) -> SurvivorCharged:
@@ -163,21 +172,3 @@ def _drawn(state: State, seat: ContributionId, amount: Money) -> Drawn:
     pool = pool_of(state, seat)
     aside = min(amount, Collateral(state, pool).free(PLN, seat.fund))
     return tuple((lot, part) for lot, part in ((pool.lot(PLN, seat.fund), aside), (pool.lot(), amount - aside)) if part)
-
-
-def debts_as_losses(default: Default) -> Iterator[DebtBecameLoss]:
-    """What the defaulter had to raise or to repay is a loss in its own default (rule 5.1; 2010 § 15.3)."""
-    state = default.state
-    seats = [seat for seat in memberships(state, default.id.defaulter) if seat.fund in default.declaration.funds]
-    for pool in pools_of(state, seats):
-        parts = {seat: position.pln for seat, position in pool_positions(state, pool).items() if seat in seats}
-        charged = any(cash.used for cash in parts.values())  # it belongs to the parts that charged it, if any did
-        weights = {seat: cash.used if charged else cash.to_raise for seat, cash in parts.items()}
-        for seat, amount in split(max(-Collateral(state, pool).pln, 0), weights).items():
-            if amount:
-                yield DebtBecameLoss(state.day, default.id, seat, pool, amount=amount)
-    for seat in seats:
-        for loan in Loans(state).owed_by(seat):
-            yield DebtBecameLoss(
-                state.day, default.id, loan.seat, pool_of(state, seat), amount=loan.open, loan=loan.entry
-            )

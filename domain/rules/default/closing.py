@@ -5,24 +5,28 @@ from datetime import date
 from typing import NamedTuple
 
 from domain.aggregates.calls import CallKind, Calls
-from domain.aggregates.charges import used_by
+from domain.aggregates.charges import Charges, used_by
 from domain.aggregates.collateral import Collateral
 from domain.aggregates.contribution import Contribution, in_fund, is_in_default, pool_of, pools_of
 from domain.aggregates.default import Default
 from domain.aggregates.fund import Fund, require_in_order
 from domain.aggregates.ids import ContributionId, PoolId
 from domain.aggregates.payments import Payments
-from domain.aggregates.reserve_share import ReserveShare
 from domain.events.base import Event
-from domain.events.default import DefaultClosed
+from domain.events.default import DefaultClosed, ReplacementPrepaid
 from domain.events.notices import ReplacementCalled
 from domain.events.reserve import ReserveApplied
 from domain.kernel.errors import Refused
 from domain.kernel.money import Money, format_amount
+from domain.kernel.revision import Fix
 from domain.kernel.state import State
 from domain.rules.cover.position import position_of, valuation_gaps
 from domain.rules.deadlines import due_next
+from domain.rules.payments.calling import lapse_down_to
 from domain.rules.prices import require_no_gaps
+from domain.rules.tax import draw
+
+OPEN_CALLS_COUNT = Fix(2, "a closing counts the calls that are open towards a survivor's shortfall")
 
 
 class ClosingObstacles(NamedTuple):
@@ -65,12 +69,21 @@ def call_replacements(default: Default, deadline: str | None) -> Iterator[Event]
     """Each survivor replaces what was used: from its reserve share first (CCP § 20.2), and the rest on a call."""
     state, called = default.state, dict[PoolId, dict[str, Money]]()
     for seat, used in _replacing(default).items():
+        pool, prepaid = pool_of(state, seat), Charges(state, seat).prepaid(default.id)
         amount = used
         if state.rulebook.replacement_follows_update:  # no more than it is short by the update (CCP § 20.1)
-            amount = max(min(used, position_of(state, seat).shortfall + used), 0)
-        pool, from_reserve = pool_of(state, seat), ReserveShare(state, seat).take(amount)
+            short = max(position_of(state, seat).shortfall + used, 0)
+            uncalled = state.fixed(OPEN_CALLS_COUNT, short - Calls(state, pool).open_amount, before=short)
+            amount = max(min(used, uncalled), 0)
+            yield from lapse_down_to(state, pool, short) if uncalled < 0 else ()
+        elif prepaid:  # coupons that were kept for it, unless they have met other calls (2010 § 12.2)
+            uncalled = position_of(state, seat).shortfall + used - Calls(state, pool).open_amount
+            amount = max(used - sum(prepaid.values()), min(used, uncalled), 0)
+            yield from (ReplacementPrepaid(state.day, default.id, own, -part) for own, part in prepaid.items())
+        from_reserve, taxed = draw(state, seat, amount)
         if from_reserve.total:
             yield ReserveApplied(state.day, seat, pool.lot(), from_reserve)
+        yield from taxed
         if amount > from_reserve.total:
             called.setdefault(pool, {})[seat.fund] = amount - from_reserve.total
     for pool, parts in called.items():

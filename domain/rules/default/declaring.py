@@ -14,16 +14,19 @@ from domain.events.default import DefaultDeclared
 from domain.events.membership import MemberDefaulted
 from domain.events.plan import Plan
 from domain.kernel.errors import Refused
+from domain.kernel.money import Money
 from domain.kernel.state import State
 from domain.rules.cover.position import pool_positions, position_of
 from domain.rules.cover.valuation import valuations
 from domain.rules.dedicated import dedicated_to
-from domain.rules.default.charging import cover_waiting, debts_as_losses
+from domain.rules.default.advances import debts_as_losses, margin_by_fund
+from domain.rules.default.charging import cover_waiting
 from domain.rules.naming import named_seats
 from domain.rules.payments.calling import lapse_down_to
+from domain.rules.reserve import back_in_pool
 
 
-def declare_default(state: State, member: str) -> list[Event]:
+def declare_default(state: State, member: str, *, margin: Money = 0, fund: str | None = None) -> list[Event]:
     """Freeze the key and the dedicated resources, end the defaulter's calls, and make its debts its first loss."""
     own = _defaulting(state, member)
     pools, case = pools_of(state, own), DefaultId(member, str(state.next_entry))
@@ -48,7 +51,10 @@ def declare_default(state: State, member: str) -> list[Event]:
     )
     plan.extend(lapse for pool in pools for lapse in lapse_down_to(state, pool, 0))
     plan.extend(AdditionalContributionLapsed(state.day, levy, amount) for levy, amount in unpaid.items())
+    plan.extend(back for seat in own for back in back_in_pool(state, seat))  # to be sold with the rest
     plan.extend(debts_as_losses(Default(plan.state, case)))
+    if margin:
+        plan.extend(margin_by_fund(Default(plan.state, case), margin, fund))
     cover_waiting(plan, case)
     return plan.events
 

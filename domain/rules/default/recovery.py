@@ -1,33 +1,40 @@
 """The claim on a defaulter, and where recovered money goes (rule 5.9; CCP § 15.2 and 20.4, 2010 § 13.3 and 16.3)."""
 
+from collections.abc import Callable
+
 from domain.aggregates.default import Default, defaults_of
 from domain.aggregates.fund import Fund
+from domain.aggregates.ids import DefaultId
 from domain.aggregates.losses import Relief
+from domain.events.base import Event
 from domain.events.claims import ClaimWrittenOff, DefaulterRepaid, MoneyRecovered
+from domain.events.plan import Plan
 from domain.kernel.errors import Refused
 from domain.kernel.money import Money, split
 from domain.kernel.state import State
 from domain.rulebooks.rulebook import Layer
 from domain.rules.default.waterfall import survivors_of
 from domain.rules.naming import defaulted_fund, named_default
+from domain.rules.refund_hold import CLAIM_HOLDS, claim_hold
 
 
 def claiming(state: State, member: str, fund: str | None) -> tuple[Default, str]:
-    """The member's oldest default with a claim in the fund, or else its last; and that fund."""
-    with_a_claim = (
-        default
-        for default in defaults_of(state, member)
-        if any(default.claim(own) > 0 for own in default.declaration.funds if fund in (None, own))
-    )
-    default = next(with_a_claim, None) or named_default(state, member)
-    return default, defaulted_fund(default, fund)
+    """The member's oldest default with a claim in the fund, then one written off, or else its last; and that fund."""
+
+    def oldest(claim: Callable[[Default, str], Money]) -> DefaultId | None:
+        own = ((default, its) for default in defaults_of(state, member) for its in default.declaration.funds)
+        return next((default.id for default, its in own if fund in (None, its) and claim(default, its) > 0), None)
+
+    last = named_default(state, member).id
+    case = oldest(Default.claim) or state.fixed(CLAIM_HOLDS, oldest(Default.recoverable) or last, before=last)
+    return Default(state, case), defaulted_fund(Default(state, case), fund)
 
 
 def recover(default: Default, fund: str, amount: Money) -> MoneyRecovered:
     """The survivors are made whole first, by the key (CCP § 15.2); then the house. Any more is the defaulter's."""
     # A back-dated recovery may not take what a later one already has.
     then_and_now = default, default.ever
-    to_claim = max(min(amount, *(_recoverable(seen, fund) for seen in then_and_now)), 0)
+    to_claim = max(min(amount, *(seen.recoverable(fund) for seen in then_and_now)), 0)
     to_survivors = max(min(to_claim, *(_owed_to_survivors(seen, fund) for seen in then_and_now)), 0)
     sharing_it = {
         *survivors_of(default, fund),
@@ -46,10 +53,6 @@ def recover(default: Default, fund: str, amount: Money) -> MoneyRecovered:
     )
 
 
-def _recoverable(default: Default, fund: str) -> Money:
-    return default.claim(fund) + default.relieved(fund, Relief.WRITTEN_OFF)
-
-
 def _owed_to_survivors(default: Default, fund: str) -> Money:
     borne = sum(amount for burden, amount in default.burdens(fund).items() if burden.layer.is_survivors)
     return borne - default.relieved(fund, Relief.SURVIVORS)
@@ -64,10 +67,21 @@ def write_off(default: Default, fund: str) -> ClaimWrittenOff:
     return ClaimWrittenOff(state.day, default.id, fund, amount)
 
 
-def repay_defaulter(default: Default) -> DefaulterRepaid:
-    state, member = default.state, default.id.defaulter
+def repay_defaulter(default: Default, *, set_off: bool) -> list[Event]:
+    """What was recovered beyond one claim goes back only when no other is left (rule 5.11)."""
+    state, member, plan = default.state, default.id.defaulter, Plan(default.state)
     if default.is_open:
         raise Refused(f"{member} gets nothing back yet ({state.cite('default')}). `close-default` comes first.")
     if not default.owed_to_defaulter:
         raise Refused(f"Nothing is owed to {member} on {state.day}.", "member")
-    return DefaulterRepaid(state.day, default.id, default.owed_to_defaulter)
+    if not set_off and (reason := claim_hold(state, member)):
+        raise Refused(
+            f"Nothing goes out while {reason}, written off or not (rule 5.11). Give --set-off to meet that first."
+        )
+    for case, fund in ((own.id, fund) for own in defaults_of(state, member) for fund in own.declaration.funds):
+        claimed = Default(plan.state, case)
+        if set_off and (amount := min(claimed.recoverable(fund), claimed.owed_to_defaulter)) > 0:
+            plan.add(DefaulterRepaid(state.day, case, amount, set_off=True), recover(claimed, fund, amount))
+    if left := Default(plan.state, default.id).owed_to_defaulter:
+        plan.add(DefaulterRepaid(state.day, default.id, left))
+    return plan.events

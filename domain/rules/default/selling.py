@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from math import floor
 from typing import NamedTuple
 
 from domain.aggregates.collateral import Collateral, Holding
@@ -18,12 +19,14 @@ from domain.kernel.days import Deadline
 from domain.kernel.errors import BadInput, Refused
 from domain.kernel.money import Money, format_amount, take_in_order, times
 from domain.kernel.state import State
+from domain.rules.cover.exempt_surplus import SURPLUS_IS_NOT_SOLD, spared_now
 from domain.rules.cover.valuation import value_of
 from domain.rules.deadlines import due_at
 from domain.rules.default.charging import cover_waiting
-from domain.rules.default.waterfall import most_chargeable
+from domain.rules.default.waterfall import format_lots, most_chargeable
 from domain.rules.naming import named_default, named_seat, named_seats
 from domain.rules.prices import require_no_gaps
+from domain.rules.refund_hold import claim_hold
 
 
 class Parcel(NamedTuple):
@@ -46,17 +49,37 @@ def seller(state: State, member: str, fund: str | None, activity: str) -> Contri
 def sell(state: State, parcel: Parcel, proceeds: Money) -> list[Event]:
     """A defaulter's collateral, or a survivor's that has something to raise (CCP § 19.2, 2010 § 14a, 15.1)."""
     seat, plan = parcel.seat, Plan(state)
-    own = [named_default(state, seat.member).id] if Contribution(state, seat).membership.defaulted else []
+    membership = Contribution(state, seat).membership
+    is_debtor = membership.defaulted or (not membership.present and claim_hold(state, seat.member))
+    own = [named_default(state, seat.member).id] if is_debtor else []
     cases = own or _reaching(state, seat)
     if not cases and Collateral(state, pool_of(state, seat)).pln >= 0:
         raise Refused(
             f"The collateral of {seat} can be sold only in a default ({state.cite('sale')}). "
             "`declare-default` comes first."
         )
-    plan.add(_sold(state, parcel, proceeds=proceeds, cases=cases, substitution=False))
+    plan.add(sale := _sold(state, parcel, proceeds=proceeds, cases=cases, substitution=False))
+    _require_no_surplus_sold(state, sale)
     for case in own:
         cover_waiting(plan, case)
     return plan.events
+
+
+def _require_no_surplus_sold(state: State, sale: CollateralSold) -> None:
+    """One bond fewer must not have been enough (2010 § 3.3)."""
+    if not (surplus := spared_now(state, sale.pool)):
+        return
+    held = {lot: holding.quantity for lot, holding in Collateral(state, sale.pool).holdings.items()}
+    left = held | {lot: held[lot] - holding.quantity for lot, holding in sale.lots}
+    one_bond = 100 * max(surplus.units.get(lot, 0) for lot, _ in sale.lots)
+    too_many = surplus.worth(left) < surplus.worth(held) and surplus.worth(left) + one_bond <= surplus.surplus
+    if too_many and not state.lacks(SURPLUS_IS_NOT_SOLD):
+        raise Refused(
+            f"Bonds worth {format_amount(floor(surplus.surplus))} PLN were no part of the contribution of "
+            f"{sale.pool}, and are not used ({state.cite('surplus')}). "
+            f"What can be sold is {format_lots(surplus.beyond(held)) or 'nothing more'}.",
+            "quantity",
+        )
 
 
 def offer_substitution(state: State, fund: str, *, at: str | None, deadline: str | None) -> SubstitutionOffered:

@@ -1,21 +1,26 @@
 """The waterfall: what each layer can bear of a loss, and what it does bear (rules 5.2 to 5.5)."""
 
 from collections.abc import Iterable, Mapping
-from fractions import Fraction
 from typing import NamedTuple
 
 from domain.aggregates.collateral import Collateral
 from domain.aggregates.contribution import Contribution, memberships, parts_of, pool_of, pools_of
 from domain.aggregates.default import Default
 from domain.aggregates.ids import NOBODY, ContributionId, DefaultId, Lot
-from domain.aggregates.reserve_share import ReserveShare
 from domain.kernel.assets import PLN, format_quantity
 from domain.kernel.money import UNLIMITED, Money, split_within, take_in_order
+from domain.kernel.revision import Fix
 from domain.kernel.state import State
 from domain.rulebooks.rulebook import Layer
-from domain.rules.cover.position import cash_of, position_of, positions_against
+from domain.rules.cover.exempt_surplus import spared
+from domain.rules.cover.position import cash_of, positions_against
+from domain.rules.cover.valuation import in_custody, valuations
 from domain.rules.dedicated import dedicated_to, own_capital
 from domain.rules.default.additional_contributions import additional_limit
+from domain.rules.requirements.keys import additional_key
+from domain.rules.tax import draw
+
+BONDS_IN_CUSTODY = Fix(2, "bonds that are still in custody bear their owner's share of a loss")
 
 
 class Loss(NamedTuple):
@@ -52,7 +57,7 @@ def waterfall(state: State, loss: Loss) -> list[LayerUse]:
         before = default.borne(loss.fund, layer)
         available = {seat: max(amount, 0) for seat, amount in _available(default, loss, layer, before).items()}
         if layer.is_survivors:
-            weights = (layer is Layer.ADDITIONAL and loss.shares) or survivors_of(default, loss.fund)
+            weights = (layer is Layer.ADDITIONAL and loss.shares) or survivors_of(default, loss.fund, layer)
             taken = {seat: amount for seat, amount in split_within(left, weights, available).items() if amount}
         else:
             taken = take_in_order(left, available)
@@ -72,7 +77,7 @@ def _available(
             return {NOBODY: default.offset(fund, layer) + loss.credits - used}
         case Layer.DEFAULTER | Layer.OTHER_PARTS:
             seats = defaulters_seats(state, loss, layer)
-            return {seat: max(ReserveShare(state, seat).total, 0) + cash_of(state, seat) for seat in seats}
+            return {seat: draw(state, seat, UNLIMITED).net.total + cash_of(state, seat) for seat in seats}
         case Layer.DEDICATED_FIRST:  # rule 6.3
             return {NOBODY: min(default.declaration.funds[fund].first - used, dedicated_to(state, fund).first)}
         case Layer.SURVIVORS:  # rule 5.4
@@ -85,7 +90,7 @@ def _available(
         case Layer.OWN_CAPITAL:
             return {NOBODY: own_capital(state)}
         case Layer.ADDITIONAL:
-            keys = survivors_of(default, fund)
+            keys = survivors_of(default, fund, layer)
             return {
                 seat: additional_limit(state, seat, key=key, called=before.get(seat, 0)) for seat, key in keys.items()
             }
@@ -102,9 +107,10 @@ def defaulters_seats(state: State, loss: Loss, layer: Layer) -> list[Contributio
     return [seat for fund in dict.fromkeys(others) for seat in seats if seat.fund == fund != loss.fund]
 
 
-def survivors_of(default: Default, fund: str) -> dict[ContributionId, Money]:
-    """The key, less those who have since defaulted or left for good (rules 5.1 and 8.1)."""
-    return {seat: key for seat, key in default.loss_shares(fund).items() if not _dropped_out(default, seat)}
+def survivors_of(default: Default, fund: str, layer: Layer = Layer.SURVIVORS) -> dict[ContributionId, Money]:
+    """That layer's key, less those who have since defaulted or left for good (rules 5.1, 5.5 and 8.1)."""
+    key = additional_key(default, fund) if layer is Layer.ADDITIONAL else default.loss_shares(fund)
+    return {seat: amount for seat, amount in key.items() if not _dropped_out(default, seat)}
 
 
 def _dropped_out(default: Default, seat: ContributionId) -> bool:
@@ -120,29 +126,22 @@ def most_chargeable(state: State, seat: ContributionId, key: Money) -> Money:
 
 
 def there_to_charge(state: State, seat: ContributionId, key: Money) -> Money:
-    """A survivor's collateral, as counted. For a leaver, the key stands in for the requirement."""
-    if Contribution(state, seat).present:
-        return position_of(state, seat).resources
+    """A survivor's collateral in custody, within the caps. For a leaver, the key stands in for the requirement."""
     pool = pool_of(state, seat)
-    required = {part: key if part == seat else Contribution(state, part).required for part in parts_of(state, pool)}
-    return positions_against(state, pool, required)[seat].resources
+    required = {part: Contribution(state, part).required for part in parts_of(state, pool)}
+    if not Contribution(state, seat).present:
+        required[seat] = key
+    valued = state.fixed(BONDS_IN_CUSTODY, in_custody(state, pool), before=valuations(state, pool))
+    return positions_against(state, pool, required, valued=valued)[seat].resources
 
 
 def unsold(default: Default, seats: Iterable[ContributionId]) -> dict[Lot, int]:
     """The defaulter's securities and EUR that must be sold before anybody else pays (rule 5.3; CCP § 19.2)."""
-    state, exempt = default.state, {surplus.pool: surplus for surplus in default.declaration.spared}
-    found: dict[Lot, int] = {}
+    state, found = default.state, dict[Lot, int]()
     for pool in pools_of(state, seats):
         holdings = Collateral(state, pool).holdings.items()
         left = {lot: holding.quantity for lot, holding in holdings if lot.asset != PLN and holding.quantity > 0}
-        if pool in exempt:  # what was surplus at the declaration need not be sold (2010 § 3.3)
-            worth = {
-                lot: Fraction(value * min(left.get(lot, 0), quantity), quantity)
-                for lot, quantity, value in exempt[pool].lots
-            }
-            must_sell = sum(worth.values()) > exempt[pool].surplus
-            left = {lot: quantity for lot, quantity in left.items() if must_sell and worth.get(lot)}
-        found |= left
+        found |= surplus.beyond(left) if (surplus := spared(default, pool)) else left
     return found
 
 

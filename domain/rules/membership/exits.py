@@ -7,7 +7,7 @@ from domain.aggregates.collateral import Collateral, Holding
 from domain.aggregates.contribution import Contribution, parts_of, pool_of, pools_of, present_in
 from domain.aggregates.default import Default, defaults_of
 from domain.aggregates.fund import require_in_order
-from domain.aggregates.ids import ContributionId, DefaultId, Lot
+from domain.aggregates.ids import ContributionId, DefaultId, Lot, PoolId
 from domain.aggregates.membership import Status
 from domain.aggregates.parameters import Parameters
 from domain.aggregates.reserve_share import ReserveParts, ReserveShare
@@ -25,8 +25,11 @@ from domain.rules.cover.position import cash_of
 from domain.rules.default.recovery import recover
 from domain.rules.default.waterfall import format_lots, unsold
 from domain.rules.membership.joining import changing
-from domain.rules.membership.terminating import obligations
-from domain.rules.reserve import paid_out
+from domain.rules.membership.terminating import EXIT_WAITS, obligations
+from domain.rules.payments.late_fees import fee_owed, fee_payer, pay_late_fee
+from domain.rules.refund_hold import CLAIM_HOLDS, claim_hold, claimed_from
+from domain.rules.reserve import back_in_pool, paid_out
+from domain.rules.tax import draw
 
 
 def settle_exit(
@@ -45,7 +48,10 @@ def settle_exit(
         unsettled = [seat for seat, membership in leaving.items() if not membership.settled]
         plan.extend(advance_deferred_income(state, unsettled, deferred_income))
     plan.extend(_advances_repaid(plan.state, leaving))
+    plan.extend(back for seat in leaving for back in back_in_pool(state, seat))
     _meet_claims(plan, member, leaving)
+    for pool in pools_of(state, leaving):
+        plan.extend(_fee_set_off(plan.state, pool, leaving))
     for seat in leaving if state.rulebook.exit_pays_reserve else ():  # else it waits for the next payout
         if (parts := ReserveShare(plan.state, seat).parts).total:
             plan.add(paid_out(state, seat, parts))
@@ -105,9 +111,13 @@ def _meet_claims(plan: Plan, member: str, seats: Collection[ContributionId]) -> 
     state = plan.state
     if not (own := defaults_of(state, member)):
         return
-    claimed = sum(default.claim(fund) for default in own for fund in default.declaration.funds)
-    in_default = [seat for seat in seats if Contribution(state, seat).membership.defaulted]
-    if claimed > 0 and (held := unsold(own[-1], in_default)):
+    standing = sum(default.claim(fund) for default in own for fund in default.declaration.funds)
+    claimed = state.fixed(CLAIM_HOLDS, claimed_from(state, member), before=standing)
+    held = unsold(own[-1], [seat for seat in seats if Contribution(state, seat).membership.defaulted])
+    if claim_hold(state, member):  # it may have been reinstated, and have left since
+        leavers = leaving_lots(state, [seat for seat in seats if not Contribution(state, seat).membership.defaulted])
+        held |= {lot: holding.quantity for lot, holding in leavers.items() if lot.asset != PLN and holding.quantity > 0}
+    if claimed > 0 and held:
         raise Refused(
             f"The fund would still claim {format_amount(claimed)} PLN from {member}, which holds {format_lots(held)} "
             f"({state.cite('exit')}). `sell` comes first."
@@ -119,12 +129,14 @@ def _meet_claims(plan: Plan, member: str, seats: Collection[ContributionId]) -> 
 def _set_off(plan: Plan, case: DefaultId, fund: str, seats: Collection[ContributionId]) -> None:
     """Against one claim: what is owed to the defaulter, then its reserve shares, then its cash."""
     day, default = plan.state.day, Default(plan.state, case)
-    left = claim = default.claim(fund)
+    left = claim = plan.state.fixed(CLAIM_HOLDS, default.recoverable(fund), before=default.claim(fund))
     if (owed := min(left, default.owed_to_defaulter)) > 0:
         plan.add(DefaulterRepaid(day, case, owed, set_off=True))
         left -= owed
     for seat in seats:
-        if (parts := ReserveShare(plan.state, seat).take(left)).total:
+        parts, taxed = draw(plan.state, seat, left)
+        plan.extend(taxed)
+        if parts.total:
             aside = pool_of(plan.state, seat).lot(PLN, seat.fund if plan.state.rulebook.pooled else "")
             plan.add(ReserveApplied(day, seat, aside, parts), CashDeducted(day, aside, parts.total, set_off=True))
             left -= parts.total
@@ -133,6 +145,15 @@ def _set_off(plan: Plan, case: DefaultId, fund: str, seats: Collection[Contribut
         left -= amount
     if claim > left:
         plan.add(recover(Default(plan.state, case), fund, claim - left))
+
+
+def _fee_set_off(state: State, pool: PoolId, seats: Collection[ContributionId]) -> Iterator[Event]:
+    """A defaulter's late fees come out of what cash it has left (2010 § 9.8, 19.1)."""
+    if (fee := fee_owed(state, pool)) and (payer := fee_payer(state, pool)) and not state.lacks(EXIT_WAITS):
+        cash = take_in_order(fee, {lot: free for lot, free in _leaving_cash(state, seats).items() if lot.pool == pool})
+        yield from (CashDeducted(state.day, lot, amount, set_off=True) for lot, amount in cash.items())
+        if cash:
+            yield pay_late_fee(state, payer, sum(cash.values()))
 
 
 def _deducted(state: State, member: str, seats: Collection[ContributionId], deduction: Money) -> list[Event]:

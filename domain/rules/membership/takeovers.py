@@ -25,13 +25,16 @@ from domain.events.collateral import CollateralMoved
 from domain.events.default import ChargeMoved, RaisingMoved
 from domain.events.membership import MemberAdmitted, MemberDescribed, MemberTakenOver, RequirementSet
 from domain.events.notices import CallLapsed, ContributionCalled
-from domain.events.reserve import ReserveMoved
+from domain.events.reserve import CashSetAside, ReserveMoved
 from domain.kernel.days import DAY
 from domain.kernel.errors import Refused
+from domain.kernel.fields import replaced
 from domain.kernel.state import State
 from domain.rules.cover.position import cash_of, to_raise_from
 from domain.rules.membership.joining import changing
 from domain.rules.naming import named_seats
+from domain.rules.payments.releasing import require_no_claim
+from domain.rules.reserve import back_in_pool
 
 
 def take_over(state: State, seats: Sequence[ContributionId], *, acquirer: str, name: str | None) -> Iterator[Event]:
@@ -44,6 +47,7 @@ def take_over(state: State, seats: Sequence[ContributionId], *, acquirer: str, n
     )
     going = changing(state, seats, [Status.ACTIVE, Status.SUSPENDED], advice)
     require_in_order(state, sorted({seat.fund for seat in going}))
+    require_no_claim(state, seats[0].member)
     if name and not memberships(state.ever, acquirer):
         yield MemberDescribed(state.day, acquirer, Profile(name))
     elif named_seats(state, acquirer) and is_in_default(state, acquirer):
@@ -79,6 +83,9 @@ def _hand_over(going: Contribution, acquirer: str) -> Iterator[Event]:
     yield RequirementSet(state.day, into, Requirement(amount, is_updated))
     if any(parts := ReserveShare(state, seat).parts):
         yield ReserveMoved(state.day, rests_on=0, seat=seat, into=into, share=parts)
+    for back in back_in_pool(state, seat):
+        lot = back.lot._replace(member=acquirer)
+        yield from (replaced(back, lot=lot), CashSetAside(state.day, lot, into, -back.amount))
     for case, used in Charges(state, seat).by_default.items():
         yield ChargeMoved(state.day, case, seat=seat, into=into, amount=used)
 

@@ -5,14 +5,15 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from domain.aggregates.additional_calls import open_additional
-from domain.aggregates.collateral import Holding
+from domain.aggregates.collateral import Collateral, Holding
 from domain.aggregates.contribution import Contribution, parts_of, pool_of, pools_of
 from domain.aggregates.default import last_default, liable_in
-from domain.aggregates.fund import require_in_order
+from domain.aggregates.fund import Fund, Suspendable, require_in_order
 from domain.aggregates.ids import ContributionId
 from domain.aggregates.loans import Loans
 from domain.aggregates.membership import Status
 from domain.aggregates.parameters import Parameters
+from domain.aggregates.reserve_share import ReserveShare
 from domain.events.base import Event
 from domain.events.collateral import CollateralMoved
 from domain.events.membership import ParticipationTerminated
@@ -20,11 +21,15 @@ from domain.events.plan import Plan
 from domain.kernel.assets import PLN
 from domain.kernel.days import DAY
 from domain.kernel.money import format_amount
+from domain.kernel.revision import Fix
 from domain.kernel.state import State
 from domain.rules.cover.position import cash_of, position_of
 from domain.rules.default.additional_contributions import additional_from_reserve
 from domain.rules.membership.joining import changing
 from domain.rules.payments.calling import lapse_down_to
+from domain.rules.payments.late_fees import fee_owed, fee_payer
+
+EXIT_WAITS = Fix(2, "an exit waits for unpaid fees, and for suspended payouts")
 
 
 def terminate(state: State, seats: Sequence[ContributionId]) -> list[Event]:
@@ -64,6 +69,26 @@ def obligations(state: State, seat: ContributionId) -> Iterator[str]:
         yield f"{format_amount(to_raise)} PLN is to raise, until `pay` or `sell`"
     if lent := sum(loan.open for loan in Loans(state).owed_by(seat)):
         yield f"it owes the fund {format_amount(lent)} PLN, until `repay`"
+    if not membership.defaulted:  # a defaulter's money is set off instead
+        yield from state.fixed(EXIT_WAITS, list(_fees_and_suspensions(state, seat)), before=[])
+
+
+def _fees_and_suspensions(state: State, seat: ContributionId) -> Iterator[str]:
+    pool, share = pool_of(state, seat), ReserveShare(state, seat)
+    if (fee := fee_owed(state, pool)) is None:
+        yield "it paid late and the fee is not known, until `set-parameters --statutory-interest`"
+    elif fee and fee_payer(state, pool):
+        yield f"it owes {format_amount(fee)} PLN of late fees, until `pay --purpose fee`"
+    if Fund(state, seat.fund).suspension(Suspendable.PAYOUTS) and (share.parts.income > 0 or share.in_currency):
+        yield "the payment of its income and coupons is suspended (CCP § 16.3), until `resume-payouts`"
+
+
+def has_left_behind(state: State, seat: ContributionId) -> bool:
+    """Whether anything has reached a leaver since its exit, other than what a payout sends."""
+    parts = parts_of(state, pool := pool_of(state, seat))
+    if not parts[seat].settled or not all(membership.gone for membership in parts.values()):
+        return False
+    return any(holding.quantity > 0 for holding in Collateral(state, pool).holdings.values())
 
 
 def exit_due(state: State, seat: ContributionId) -> date:

@@ -1,27 +1,35 @@
-"""Coupons and redemptions of the bonds in the fund (rule 4.7; CCP § 14.2 and 16.2–5, 2010 § 12.2–3)."""
+"""Coupons of the bonds in the fund (rule 4.7; CCP § 16.2–5 and 23.2, 2010 § 12.2)."""
 
-from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from domain.aggregates.additional_calls import open_additional
+from domain.aggregates.additional_calls import by_deadline, open_additional
 from domain.aggregates.calls import CallKind, Calls
 from domain.aggregates.charges import Charges
 from domain.aggregates.collateral import Holding, all_holdings
 from domain.aggregates.contribution import Contribution, heir, parts_of, pool_of
+from domain.aggregates.default import liable_in
 from domain.aggregates.fund import Fund, Suspendable
-from domain.aggregates.ids import ContributionId, Lot, PoolId
-from domain.aggregates.market import Market, Security
+from domain.aggregates.ids import ContributionId, DefaultId, Lot, PoolId
+from domain.aggregates.market import Market
+from domain.aggregates.reserve_share import ReserveParts
+from domain.events.additional import AdditionalContributionPaid
 from domain.events.base import Event
+from domain.events.default import ReplacementPrepaid
 from domain.events.plan import Plan
-from domain.events.reserve import CouponReceived, SecuritiesRedeemed
+from domain.events.reserve import CashSetAside, CouponReceived, ReserveMoved
 from domain.kernel.assets import PLN
 from domain.kernel.errors import BadInput, Refused
 from domain.kernel.fields import replaced
-from domain.kernel.money import Money, times
+from domain.kernel.money import Money, take_in_order, times
+from domain.kernel.revision import Fix
 from domain.kernel.state import State
-from domain.rules.reserve import is_payout_held, withholding
+from domain.rules.refund_hold import claim_hold
+from domain.rules.reserve import is_payout_held
+from domain.rules.tax import withholding
+
+COUPONS_KEPT = Fix(2, "a coupon is kept only where, and as far as, the rulebook keeps it")
 
 
 def record_coupon(state: State, isin: str, *, per_bond: Decimal, record_day: date, is_another: bool) -> list[Event]:
@@ -33,65 +41,108 @@ def record_coupon(state: State, isin: str, *, per_bond: Decimal, record_day: dat
             f"A coupon of {isin} for {record_day} is recorded already. If this is another, say so in --note.", "note"
         )
     then, plan = state.at(record_day), Plan(state)
-    security, lots = _holders(then, isin)
+    security, lots = Market(then).security(isin), holders(then, isin)
+    if not security or not lots:
+        raise Refused(f"Nobody holds {isin} in the fund on {record_day}.", "isin")
     for lot, holding in lots.items():
-        seat, gross = heir(state, _beneficiary(then, lot)), times(holding.quantity, Fraction(per_bond))
+        seat, gross = heir(state, beneficiary(then, lot)), times(holding.quantity, Fraction(per_bond))
         coupon = CouponReceived(state.day, pool_of(state, seat), seat, isin, record_day, security.currency, gross)
-        plan.add(_passed_or_held(plan.state, coupon))
+        plan.extend(_passed_or_kept(plan.state, coupon))
     return plan.events
 
 
-def _passed_or_held(state: State, coupon: CouponReceived) -> CouponReceived:
-    """It goes to its holder that day, less tax (CCP § 16.2, 16.5), unless payouts are stopped."""
-    seat, gross = coupon.seat, coupon.gross
-    suspended, held = Fund(state, seat.fund).suspension(Suspendable.PAYOUTS), is_payout_held(state, seat)
-    defaulted = Contribution(state, seat).membership.defaulted
-    if suspended and coupon.currency == PLN:  # CCP § 16.4; it is taxed when it is paid out
-        return replaced(coupon, to_reserve=gross)
-    if held and coupon.currency == PLN and not defaulted:  # 2010 § 12.2
-        to_cash = min(gross, _to_replace_or_add(state, coupon.pool))
-        return replaced(coupon, to_cash=to_cash, to_reserve=gross - to_cash)
-    tax = withholding(state, seat, gross)
-    return replaced(coupon, tax=tax, to_cash=gross - tax if suspended or held or defaulted else 0)
+def holders(state: State, isin: str) -> dict[Lot, Holding]:
+    return {lot: holding for lot, holding in all_holdings(state).items() if lot.asset == isin and holding.quantity}
 
 
-def _to_replace_or_add(state: State, pool: PoolId) -> Money:
-    """Called or not."""
-    called = sum(standing.open for standing in Calls(state, pool).open if standing.call.kind is CallKind.REPLACEMENT)
-    return called + sum(
-        Charges(state, seat).used + sum(open_additional(state, seat).values()) for seat in parts_of(state, pool)
-    )
-
-
-def record_redemption(state: State, isin: str, *, per_bond: Decimal | None, income: Decimal) -> Iterator[Event]:
-    """The money for a bond that was left in the fund becomes its holder's cash (CCP § 14.2, 2010 § 12.3)."""
-    security, lots = _holders(state, isin)
-    paid = per_bond or security.nominal
-    if income > paid:
-        raise BadInput(f"income {income} is more than the {paid} paid for one bond.", "income")
-    if security.record_date and state.day < security.record_date:
-        raise Refused(
-            f"{isin} cannot be redeemed before its record date, {security.record_date} ({state.cite('redemption')}).",
-            "on",
-        )
-    if security.currency not in state.rulebook.currencies:
-        raise Refused(
-            f"The fund cannot hold {security.currency} ({state.cite('eligible')}). Use `return-security`.", "isin"
-        )
-    for lot, holding in lots.items():
-        seat, gross = _beneficiary(state, lot), times(holding.quantity, Fraction(paid))
-        tax = withholding(state, seat, times(holding.quantity, Fraction(income)))
-        yield SecuritiesRedeemed(state.day, lot, seat, holding, currency=security.currency, gross=gross, tax=tax)
-
-
-def _holders(state: State, isin: str) -> tuple[Security, dict[Lot, Holding]]:
-    lots = {lot: holding for lot, holding in all_holdings(state).items() if lot.asset == isin and holding.quantity}
-    if not lots or not (security := Market(state).security(isin)):
-        raise Refused(f"Nobody holds {isin} in the fund on {state.day}.", "isin")
-    return security, lots
-
-
-def _beneficiary(state: State, lot: Lot) -> ContributionId:
+def beneficiary(state: State, lot: Lot) -> ContributionId:
     """The contribution whose reserve share and tax a lot's benefits belong to."""
     parts = parts_of(state, lot.pool)
     return min(parts, key=lambda seat: (seat.fund != lot.earmark, not parts[seat].present, parts[seat].gone, seat))
+
+
+def _passed_or_kept(state: State, coupon: CouponReceived) -> list[Event]:
+    """It goes to its holder that day, less tax (CCP § 16.2, 16.5), unless something keeps it."""
+    seat = coupon.seat
+    if _is_suspended(state, seat) and coupon.currency == PLN:  # CCP § 16.4; it is taxed when it leaves the reserve
+        return [replaced(coupon, to_reserve=coupon.gross)]
+    coupon = replaced(coupon, tax=withholding(state, seat, coupon.gross, coupon.currency))
+    events: list[Event] = [coupon]
+    if must_wait(state, seat):
+        net, lot = coupon.gross - coupon.tax, coupon.pool.lot(coupon.currency)
+        events = [replaced(coupon, to_cash=net), *set_aside(state, lot, seat, amount=net)]
+    elif state.rulebook.coupons_meet_calls and coupon.currency == PLN:
+        events = _towards_contributions(state, coupon)
+    return state.fixed(COUPONS_KEPT, events, before=[_under_revision_1(state, coupon)])
+
+
+def _is_suspended(state: State, seat: ContributionId) -> bool:
+    return bool(Fund(state, seat.fund).suspension(Suspendable.PAYOUTS))
+
+
+def must_wait(state: State, seat: ContributionId) -> bool:
+    """What a bond brings stays in the fund: in a suspension, for a defaulter, and for a leaver that is still liable.
+
+    The last is CCP § 22.3 and 23.2. 2010 § 20.2 pays a leaver on the day.
+    """
+    membership = Contribution(state, seat).membership
+    if membership.defaulted or _is_suspended(state, seat) or claim_hold(state, seat.member):
+        return True
+    is_leaving = not membership.present and not membership.gone and not state.rulebook.coupons_meet_calls
+    return is_leaving and bool(liable_in(state, seat) or open_additional(state, seat))
+
+
+def set_aside(state: State, lot: Lot, seat: ContributionId, *, amount: Money) -> list[Event]:
+    """Other money than PLN waits in the reserve share, where it frees no cash (CCP § 16.4). A defaulter's is sold."""
+    membership = Contribution(state, seat).membership
+    unusable = membership.present and lot.asset not in state.rulebook.currencies
+    if lot.asset != PLN and not membership.defaulted and (unusable or _is_suspended(state, seat)):
+        return [CashSetAside(state.day, lot, seat, amount)]
+    return []
+
+
+def _towards_contributions(state: State, coupon: CouponReceived) -> list[Event]:
+    """It is kept up to what its holder must replace or add, and counts as paid towards that (2010 § 12.2)."""
+    pool, left = coupon.pool, coupon.gross - coupon.tax
+    left -= (to_cash := min(left, _to_replace(state, pool)))
+    added: list[Event] = []
+    for seat in parts_of(state, pool):
+        now = open_additional(state.ever, seat)  # a later payment is not made twice
+        owed = {levy: min(amount, now.get(levy, 0)) for levy, amount in open_additional(state, seat).items()}
+        for levy, part in by_deadline(state, owed, left).items():
+            added.append(AdditionalContributionPaid(state.day, levy, seat, part, reserve=ReserveParts(income=part)))
+            if seat != coupon.seat:
+                share = ReserveParts(income=part)
+                added.append(ReserveMoved(state.day, rests_on=0, seat=coupon.seat, into=seat, share=share))
+            left -= part
+    to_reserve = coupon.gross - coupon.tax - to_cash - left
+    for (seat, case), part in take_in_order(left, _not_called_yet(state, pool)).items():
+        added.append(ReplacementPrepaid(state.day, case, seat, part))
+        to_cash += part
+    return [replaced(coupon, to_cash=to_cash, to_reserve=to_reserve), *added]
+
+
+def _to_replace(state: State, pool: PoolId) -> Money:
+    return sum(standing.open for standing in Calls(state, pool).open if standing.call.kind is CallKind.REPLACEMENT)
+
+
+def _not_called_yet(state: State, pool: PoolId) -> dict[tuple[ContributionId, DefaultId], Money]:
+    """What open defaults have used, less the coupons that were kept for it before."""
+    staying = (Charges(state, seat) for seat, membership in parts_of(state, pool).items() if membership.present)
+    return {
+        (charges.id, case): used - sum(charges.prepaid(case).values())
+        for charges in staying
+        for case, used in charges.by_default.items()
+    }
+
+
+def _under_revision_1(state: State, coupon: CouponReceived) -> CouponReceived:
+    seat, gross, held = coupon.seat, coupon.gross, is_payout_held(state, coupon.seat)
+    defaulted = Contribution(state, seat).membership.defaulted
+    if held and coupon.currency == PLN and not defaulted:
+        owed = (
+            Charges(state, own).used + sum(open_additional(state, own).values()) for own in parts_of(state, coupon.pool)
+        )
+        to_cash = min(gross, _to_replace(state, coupon.pool) + sum(owed))
+        return replaced(coupon, to_cash=to_cash, to_reserve=gross - to_cash)
+    return replaced(coupon, to_cash=gross - coupon.tax if _is_suspended(state, seat) or held or defaulted else 0)

@@ -5,22 +5,35 @@ from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
-from domain.aggregates.additional_calls import AdditionalCall
-from domain.aggregates.calls import CallId, Calls, CallStanding
-from domain.aggregates.contribution import Contribution, parts_of, pool_of, present_in
+from domain.aggregates.calls import CallId, CallKind, Calls, CallStanding
+from domain.aggregates.contribution import (
+    Contribution,
+    heir,
+    in_fund,
+    memberships,
+    parts_of,
+    pool_of,
+    pools_of,
+    present_in,
+)
 from domain.aggregates.ids import ContributionId, PoolId
 from domain.aggregates.late_fees import FeePayments
-from domain.aggregates.notices import NoticeLine, Notices, Refunds
+from domain.aggregates.notices import Notice, NoticeLine, Notices, Refunds
 from domain.aggregates.parameters import Parameters
-from domain.aggregates.payments import Payments
+from domain.aggregates.takeovers import Takeovers
 from domain.events.reserve import LateFeePaid, LateRefundFeePaid
 from domain.kernel.days import BEGINNING, DAY
 from domain.kernel.errors import Refused
 from domain.kernel.history import Dated
 from domain.kernel.money import Money, format_amount, half_up, ratio, split
+from domain.kernel.revision import Fix
 from domain.kernel.state import State, remembered
-from domain.rules.payments.calling import calls_on
+from domain.rules.payments.grants import as_far_as_free
+from domain.rules.payments.lateness import open_at, perhaps_late
 from domain.rules.refund_hold import pool_hold
+
+FEES_FOLLOW = Fix(2, "late fees follow a takeover")
+_BEAR_INTEREST = (CallKind.FIRST, CallKind.SUPPLEMENTARY)
 
 
 class LateFees(NamedTuple):
@@ -41,13 +54,46 @@ class LateFees(NamedTuple):
 
 
 def late_fees_of(state: State, pool: PoolId, since: date = BEGINNING) -> LateFees:
-    seats = parts_of(state, pool)
+    """With those of the members that it took over (rule 8.3)."""
+    seats = [own for seat in parts_of(state, pool) for own in _standing_for(state, seat)]
+    charged, paid = _charged_and_paid(state, pool, since)
     return LateFees(
-        charged=_total(late_fee(state, standing) for standing in calls_on(state, pool, since=since)),
-        paid=sum(FeePayments(state, seat).paid(since) for seat in seats),
+        charged=charged,
+        paid=paid,
         earned=_total(late_refund_fee(state, seat, since) for seat in seats),
         received=sum(FeePayments(state, seat).received(since) for seat in seats),
     )
+
+
+def fee_owed(state: State, pool: PoolId) -> Money | None:
+    """What a pool owes for its late calls. Unknown while `statutory_interest` is not set."""
+    if not state.rulebook.late_fees:
+        return 0
+    charged, paid = _charged_and_paid(state, pool, BEGINNING)
+    return None if charged is None else max(charged - paid, 0)
+
+
+@remembered
+def _charged_and_paid(state: State, pool: PoolId, since: date) -> tuple[Money | None, Money]:
+    others = pools_of(state, memberships(state)) if Takeovers(state).any else [pool]
+    own = [other for other in others if _payer(state, other) == pool]
+    late = (standing for other in own for standing in perhaps_late(state, other, since))
+    paid = sum(FeePayments(state, seat).paid(since) for other in own for seat in parts_of(state, other))
+    return _total(late_fee(state, standing) for standing in late), paid
+
+
+def _payer(state: State, pool: PoolId) -> PoolId:
+    """The pool itself or, once nothing of it is left, its acquirer's."""
+    parts = parts_of(state, pool)
+    merged = next((seat for seat, membership in parts.items() if membership.into), None)
+    if merged and all(membership.gone for membership in parts.values()):
+        return pool_of(state, heir(state, merged))
+    return pool
+
+
+def _standing_for(state: State, seat: ContributionId) -> list[ContributionId]:
+    """Itself and those that it took over; none, if it was taken over."""
+    return [other for other in in_fund(state, seat.fund) if heir(state, other) == seat]
 
 
 def _total(amounts: Iterable[Money | None]) -> Money | None:
@@ -68,10 +114,10 @@ def _interest(state: State, seat: ContributionId, days: Iterable[tuple[date, Mon
 
 
 def late_fee(state: State, standing: CallStanding) -> Money | None:
-    """What a call has cost so far (2010 § 9.8)."""
-    if not state.rulebook.late_fees:
-        return 0
+    """What a first or a supplementary call has cost so far (2010 § 9.8). The others bear no interest."""
     pool, call = standing.pool, standing.call
+    if not state.rulebook.late_fees or call.kind not in _BEAR_INTEREST:
+        return 0
     fund = call.funds[0] if call.funds else next(iter(parts_of(state, pool))).fund
     fee = _interest(state, pool.part(fund), _days_late(state, standing))
     return None if fee is None else fee + call.fee_before
@@ -79,30 +125,13 @@ def late_fee(state: State, standing: CallStanding) -> Money | None:
 
 def _days_late(state: State, standing: CallStanding) -> Iterator[tuple[date, Money]]:
     """A day is late for what was open at 13:00; the day asked about, only for what was paid later."""
-    pool, id, call, levy = standing.pool, standing.id, standing.call, standing.levy
-
-    def paid(then: State) -> Money:
-        return AdditionalCall(then, levy).paid if levy else Payments(then, pool).paid_towards_calls
-
-    def open_with(then: State, amount: Money) -> Money:
-        if levy:
-            return AdditionalCall(then, levy).standings(amount)[id.number].open
-        if amount >= call.met_at:
-            return 0
-        return Calls(then, pool).standings([Dated(id.day, id.entry, call)], amount)[0].open
-
+    id, call = standing.id, standing.call
     for earlier in _before_takeover(state, *call.origin) if call.origin else ():
         yield from _days_late(state.at(id.day), earlier)
     day = max(call.deadline.day, id.day)
     while day <= state.day:
         then = state.at(day)
-        cutoff = _cutoff(then, standing)
-        timed = (AdditionalCall(then, levy) if levy else Payments(then, pool)).timed_today
-        at_close = at_cutoff = open_with(then, paid_by_close := paid(then))
-        if after_hours := sum(
-            row.value.amount for row in timed if row.place > (id.day, id.entry) and row.value.at > cutoff
-        ):
-            at_cutoff = open_with(then, max(paid_by_close - after_hours, min(paid_by_close, paid(state.at(day - DAY)))))
+        at_close, at_cutoff = open_at(then, standing), open_at(then, standing, _cutoff(then, standing))
         yield day, at_cutoff if day < state.day else at_cutoff - at_close
         if not at_close and not standing.open:
             return
@@ -128,7 +157,7 @@ def _before_takeover(state: State, pool: PoolId, id: CallId) -> list[CallStandin
 
 class _Grant(NamedTuple):
     line: NoticeLine
-    due: date
+    notice: Dated[Notice]
     replaced: date  # the day of the next notice, or today
 
 
@@ -136,25 +165,25 @@ class _Grant(NamedTuple):
 def _grants(state: State, fund: str, since: date) -> dict[ContributionId, list[_Grant]]:
     notices, found = Notices(state, fund).by_day(since), dict[ContributionId, list[_Grant]]()
     for notice, replaced in zip(notices.values(), [*list(notices)[1:], state.day], strict=False):
-        due = notice.deadline.day
-        for line in notice.lines:
+        for line in notice.value.lines:
             if line.refund:
-                found.setdefault(line.seat(fund), []).append(_Grant(line, due, replaced))
+                found.setdefault(line.seat(fund), []).append(_Grant(line, notice, replaced))
     return found
 
 
 @remembered
 def late_refund_fee(state: State, seat: ContributionId, since: date) -> Money | None:
     """What the depository owes for refunds that it granted and did not make on their day (2010 § 9.9)."""
-    days = []
-    for line, day, replaced in _grants(state, seat.fund, since).get(seat, ()):
+    days, pool = [], pool_of(state, seat)
+    for line, (issued, entry, notice), replaced in _grants(state, seat.fund, since).get(seat, ()):
+        day = notice.deadline.day
         while day < replaced:
             then = state.at(day)
             late = Refunds(then, seat).left_of(line)
             # A delay for the safety of settlement costs nothing.
-            if late <= 0 or pool_hold(then, pool_of(state, seat)) or not Contribution(then, seat).present:
+            if late <= 0 or pool_hold(then, pool) or not Contribution(then, seat).present:
                 break
-            days.append((day, late))
+            days.append((day, as_far_as_free(then, pool, late, issued=issued, notice=entry)))
             day += DAY
     overnight = dict(days)
     for day, _, (at, amount) in Refunds(state, seat).timed(since) if days else ():
@@ -165,8 +194,10 @@ def late_refund_fee(state: State, seat: ContributionId, since: date) -> Money | 
 
 def refund_fee_owed(state: State, seat: ContributionId) -> Money | None:
     """What the depository still owes. A payment dated later is not made twice."""
-    accrued = late_refund_fee(state, seat, BEGINNING)
-    return None if accrued is None else max(accrued - FeePayments(state.ever, seat).received(), 0)
+    seats = state.fixed(FEES_FOLLOW, _standing_for(state, seat), before=[seat])
+    accrued = _total(late_refund_fee(state, own, BEGINNING) for own in seats)
+    received = sum(FeePayments(state.ever, own).received() for own in seats)
+    return None if accrued is None else max(accrued - received, 0)
 
 
 def pay_refund_fee(state: State, seat: ContributionId, amount: Money) -> LateRefundFeePaid:
@@ -183,6 +214,11 @@ def pay_refund_fee(state: State, seat: ContributionId, amount: Money) -> LateRef
 
 def fee_sharers(state: State, seat: ContributionId) -> list[ContributionId]:
     return [other for other in present_in(state, seat.fund) if other.member != seat.member]
+
+
+def fee_payer(state: State, pool: PoolId) -> ContributionId | None:
+    """The part in which a pool can pay its fee: one with another member to share it."""
+    return next((seat for seat in parts_of(state, pool) if fee_sharers(state, seat)), None)
 
 
 def pay_late_fee(state: State, seat: ContributionId, amount: Money) -> LateFeePaid:

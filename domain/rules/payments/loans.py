@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from domain.aggregates.calendar import calendar_of
 from domain.aggregates.contribution import Contribution, required_in
 from domain.aggregates.fund import Fund
-from domain.aggregates.ids import ContributionId
-from domain.aggregates.loans import Loans, LoanTerms
+from domain.aggregates.ids import ContributionId, Shares
+from domain.aggregates.loans import Loan, Loans, LoanTerms
 from domain.aggregates.parameters import Parameters
 from domain.events.base import Event
 from domain.events.reserve import LoanRepaid, MoneyLent
@@ -14,7 +14,7 @@ from domain.kernel.days import Deadline
 from domain.kernel.errors import Refused
 from domain.kernel.money import Money, format_amount, split, take_in_order
 from domain.kernel.state import State
-from domain.rules.cover.resources import cash_in_hand
+from domain.rules.cover.resources import lendable
 from domain.rules.deadlines import due_next
 
 
@@ -44,7 +44,7 @@ def _require_lendable(state: State, seat: ContributionId, amount: Money) -> None
             f"{seat} is {membership.status} ({state.cite('use')}). A defaulter's debts go through `cover-loss`.",
             "member",
         )
-    if amount > (cash := cash_in_hand(state, seat.fund)):
+    if amount > (cash := lendable(state, seat.fund)):
         raise Refused(
             f"{seat.fund} has only {format_amount(max(cash, 0))} PLN of cash to use ({state.cite('use')}).", "amount"
         )
@@ -61,6 +61,10 @@ def repay(state: State, seats: Sequence[ContributionId], amount: Money) -> Itera
             "amount",
         )
     for loan, principal in take_in_order(amount or owed, {loan: loan.open for loan in loans}).items():
-        shares = split(loan.interest(principal, state.day), required_in(state, loan.seat.fund) or {loan.seat: 1})
-        interest = tuple((seat, share) for seat, share in shares.items() if share)
+        interest = interest_shares(state, loan, principal)
         yield LoanRepaid(state.day, loan.seat, loan.entry, principal=principal, interest=interest)
+
+
+def interest_shares(state: State, loan: Loan, principal: Money) -> Shares:
+    shares = split(loan.interest(principal, state.day), required_in(state, loan.seat.fund) or {loan.seat: 1})
+    return tuple((seat, share) for seat, share in shares.items() if share)

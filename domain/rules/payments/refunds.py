@@ -3,28 +3,35 @@
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from domain.aggregates.collateral import Collateral
-from domain.aggregates.contribution import parts_of, pool_of, present_in
+from domain.aggregates.contribution import memberships, parts_of, pools_of
 from domain.aggregates.ids import ContributionId, PoolId
 from domain.aggregates.notices import Notices, Refunds
 from domain.events.collateral import CashRefunded
 from domain.kernel.assets import EUR, PLN, Asset
 from domain.kernel.errors import Refused
-from domain.kernel.money import UNLIMITED, Money, format_amount, split
-from domain.kernel.state import State
+from domain.kernel.money import UNLIMITED, Money, format_amount, split, split_within
+from domain.kernel.state import State, remembered
+from domain.rules.cover.cash_in_hand import NOT_IN_HAND, in_hand, may_lack_cash, purse_of
 from domain.rules.cover.position import due_from, position_of, require_valued, to_raise_from, valuation_gaps
-from domain.rules.payments.releasing import require_no_hold, require_staying, without, without_doubtful
+from domain.rules.payments.grants import Limits, as_far_as_free, grants_left
+from domain.rules.payments.releasing import (
+    require_no_claim,
+    require_no_hold,
+    require_staying,
+    without,
+    without_doubtful,
+)
 from domain.rules.refund_hold import pool_hold
-
-Limits: TypeAlias = dict[ContributionId, Money]
 
 
 class RefundOwed(NamedTuple):
     seat: ContributionId
     amount: Money
     day: date
+    lacking: Money = 0  # the part that the fund does not have in hand
 
 
 def refund(
@@ -33,12 +40,16 @@ def refund(
     """Refund `amount`, or all that may go where it is zero. Nothing goes during a hold (CCP § 11.3, 2010 § 9.6)."""
     seats = require_staying(state, pool, [seat for seat in parts_of(state, pool) if fund in (None, seat.fund)])
     require_no_hold(state, pool)
+    require_no_claim(state, pool.member)
     limits = grants_left(state, pool, seats) if currency == PLN else {}
     if not amount or amount > sum(limits.values()):  # what a notice granted needs no valuation
         limits = _limits(state, pool, seats, currency)
         most = sum(limits.values())
         if not most or amount > most:
             raise Refused(_too_much(state, pool, fund=fund, wanted=amount, most=most, currency=currency), "amount")
+        if not amount and currency == PLN and may_lack_cash(state):  # all that may go is what is in hand, if any is
+            at_hand = max(in_hand(state)[purse_of(state, seats[0].fund)], 0)
+            amount = state.fixed(NOT_IN_HAND, min(most, at_hand) or most, before=most)
         amount = amount or most
         if amount > _on_sound_prices(state, pool, seats, currency):
             require_valued(state, [pool])
@@ -46,36 +57,40 @@ def refund(
     return CashRefunded(state.day, pool, currency, amount, parts=parts, at=at)
 
 
-def grants_left(state: State, pool: PoolId, seats: Sequence[ContributionId]) -> Limits:
-    """What the notice due today granted these parts, and they have not had (CCP § 11.1).
-
-    Parts share their pool's cash, so what one took beyond its grant comes off the others'.
-    """
-    left = {seat: Notices(state, seat.fund).grant_left(seat) for seat in parts_of(state, pool)}
-    own = {seat: max(left[seat], 0) for seat in seats}
-    return split(max(min(sum(own.values()), sum(left.values())), 0), own)
-
-
-def refunds_granted(state: State, pool: PoolId, day: date) -> Limits:
-    """What is to go back to each of the pool's parts on that day, as things stand."""
+def _granted(state: State, pool: PoolId, day: date) -> Iterator[RefundOwed]:
+    """For each part: the grant for that day, or else what `refund` would still allow of an earlier one."""
     staying = [seat for seat, membership in parts_of(state, pool).items() if membership.present]
-    granted = grants_left(state.at(day), pool, staying)
-    return granted if any(granted.values()) and not pool_hold(state, pool) else {}
-
-
-def refunds_owed(state: State, fund: str) -> Iterator[RefundOwed]:
-    """What notices have granted and `refund` would allow today: today's grant, or else what is left of the last."""
-    if not (last := Notices(state, fund).last):
+    if any((granted := grants_left(state.at(day), pool, staying)).values()):
+        if not pool_hold(state, pool):
+            yield from (RefundOwed(seat, amount, day) for seat, amount in granted.items() if amount)
         return
-    lines = {line.seat(fund): line for line in last.value.lines if line.refund}
-    for seat in present_in(state, fund):
-        pool = pool_of(state, seat)
-        if amount := refunds_granted(state, pool, state.day).get(seat):
-            yield RefundOwed(seat, amount, state.day)
-        elif seat in lines and (left := Refunds(state, seat).left_of(lines[seat])) > 0:
-            free = min(position_of(state, seat).refundable, _on_sound_prices(state, pool, [seat], PLN))
-            if free:
-                yield RefundOwed(seat, min(left, free), last.value.deadline.day)
+    for seat in staying:
+        if not (last := Notices(state, seat.fund).last) or last.value.deadline.day >= day:
+            continue
+        line = next((line for line in last.value.lines if line.refund and line.seat(seat.fund) == seat), None)
+        if line and (left := Refunds(state, seat).left_of(line)) > 0:
+            left = as_far_as_free(state, pool, left, issued=last.day, notice=last.entry)
+            if left := min(left, position_of(state, seat).refundable, _on_sound_prices(state, pool, [seat], PLN)):
+                yield RefundOwed(seat, left, last.value.deadline.day)
+
+
+def refunds_owed(state: State, pool: PoolId, day: date) -> list[RefundOwed]:
+    """What notices have granted by that day and is not refunded yet, with how much of it the fund has in hand."""
+    owed = list(_granted(state, pool, day))
+    if not owed or not may_lack_cash(state):
+        return owed
+    return [refund._replace(lacking=refund.amount - _in_hand_for(state, day)[refund.seat]) for refund in owed]
+
+
+@remembered
+def _in_hand_for(state: State, day: date) -> Limits:
+    """Where the cash does not reach, each refund gets its part."""
+    purses: dict[str, Limits] = {}
+    for pool in pools_of(state, memberships(state)):
+        for seat, amount, *_ in _granted(state, pool, day):
+            purses.setdefault(purse_of(state, seat.fund), {})[seat] = amount
+    shares = (split_within(max(in_hand(state)[purse], 0), owed, owed) for purse, owed in purses.items())
+    return {seat: amount for shared in shares for seat, amount in shared.items()}
 
 
 def _limits(state: State, pool: PoolId, seats: Sequence[ContributionId], currency: Asset) -> Limits:

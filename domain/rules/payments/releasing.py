@@ -10,7 +10,7 @@ from domain.kernel.history import Changes
 from domain.kernel.state import State
 from domain.rules.cover.position import valuation_gaps
 from domain.rules.cover.valuation import valuations
-from domain.rules.refund_hold import pool_hold
+from domain.rules.refund_hold import claim_hold, parts_hold
 
 
 def require_staying(state: State, pool: PoolId, seats: Collection[ContributionId]) -> list[ContributionId]:
@@ -27,11 +27,16 @@ def require_staying(state: State, pool: PoolId, seats: Collection[ContributionId
 
 
 def require_no_hold(state: State, pool: PoolId) -> None:
-    if reason := pool_hold(state, pool):
+    if reason := parts_hold(state, pool):
         raise Refused(
             f"Nothing goes back to {pool} while {reason} ({state.cite('hold')}). "
             "`close-default` and the payment of those calls come first."
         )
+
+
+def require_no_claim(state: State, member: str) -> None:
+    if reason := claim_hold(state, member):
+        raise Refused(f"Nothing goes out while {reason}, written off or not (rule 5.11). `recover` comes first.")
 
 
 def without(state: State, quantities: Mapping[Lot, int]) -> State:

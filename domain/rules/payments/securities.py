@@ -1,7 +1,8 @@
 """Deposits and withdrawals of securities (rules 3.4 and 4.5; CCP § 11.2, 12 and 13, 2010 § 9.7, 11 and 11a)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
+from math import ceil, floor
 
 from domain.aggregates.calendar import calendar_of
 from domain.aggregates.collateral import Collateral, Holding
@@ -22,9 +23,10 @@ from domain.kernel.errors import BadInput, Refused
 from domain.kernel.money import Money, format_amount, take_in_order
 from domain.kernel.state import State
 from domain.rules.cover.eligibility import require_eligible
+from domain.rules.cover.exempt_surplus import Spared, spared_now
 from domain.rules.cover.position import pool_positions, require_valued, to_raise_from
 from domain.rules.cover.valuation import is_maturing, stops_counting
-from domain.rules.payments.releasing import require_no_hold, require_staying, without_doubtful
+from domain.rules.payments.releasing import require_no_claim, require_no_hold, require_staying, without_doubtful
 
 
 def deposit(state: State, lot: Lot, *, quantity: int, at: str | None) -> SecuritiesDeposited:
@@ -38,7 +40,8 @@ def request_withdrawal(
     state: State, pool: PoolId, isin: str, *, fund: str | None, quantity: int, at: str | None
 ) -> Iterator[Event]:
     """It settles a business day later; two, after the cut-off or on a closed day (CCP § 12.2, 2010 § 11.2)."""
-    seats = require_staying(state, pool, parts_of(state, pool))
+    surplus = spared_now(state, pool)
+    seats = list(parts_of(state, pool)) if surplus else require_staying(state, pool, parts_of(state, pool))
     free = {lot: holding.free for lot, holding in Collateral(state, pool).holdings_of(isin, fund).items()}
     if quantity > sum(free.values()):
         raise Refused(
@@ -46,11 +49,26 @@ def request_withdrawal(
             f"not {quantity // 100:,} ({state.cite('withdrawal')}).",
             "quantity",
         )
+    if surplus:
+        _require_surplus(state, pool, surplus, asked=take_in_order(quantity, free))
     calendar, parameters = calendar_of(state, fund or seats[0].fund), Parameters(state, pool.fund)
     in_time = calendar.is_open(state.day) and (at is None or at < parameters["withdrawal_cutoff"])
     ready = calendar.shift(state.day, parameters.whole("withdrawal_days") + (0 if in_time else 1))
     for lot, part in take_in_order(quantity, free).items():
         yield WithdrawalRequested(state.day, lot, part, ready)
+
+
+def _require_surplus(state: State, pool: PoolId, surplus: Spared, *, asked: Mapping[Lot, int]) -> None:
+    """A defaulter may take only the bonds that were no part of its contribution (2010 § 3.3)."""
+    holdings = Collateral(state, pool).holdings.items()
+    held = {lot: holding.quantity for lot, holding in holdings}
+    staying = {lot: holding.free - asked.get(lot, 0) for lot, holding in holdings}
+    if (going := surplus.worth(held) - surplus.worth(staying)) > surplus.surplus:
+        raise Refused(
+            f"{pool.member} is in default, and may take back bonds worth {format_amount(floor(surplus.surplus))} PLN, "
+            f"its surplus, not {format_amount(ceil(going))} ({state.cite('surplus')}).",
+            "quantity",
+        )
 
 
 def settles_from(state: State, pool: PoolId, ready: date) -> str:
@@ -76,7 +94,11 @@ def settle_withdrawal(state: State, pool: PoolId, isin: str, *, fund: str | None
 
 def require_withdrawable(state: State, pool: PoolId) -> None:
     """The member has adjusted its contribution, and the fund does not need the securities (CCP § 12.2, 2010 § 11.2)."""
-    require_staying(state, pool, parts_of(state, pool))
+    if surplus := spared_now(state, pool):
+        _require_surplus(state, pool, surplus, asked={})
+    else:
+        require_staying(state, pool, parts_of(state, pool))
+        require_no_claim(state, pool.member)
     if state.rulebook.hold_stops_everything:
         require_no_hold(state, pool)
     if owed := _owed(state, pool):
@@ -121,6 +143,7 @@ def return_security(state: State, pool: PoolId, isin: str, *, fund: str | None) 
         since = f"until {stops_counting(state, pool.fund, record_date)}" if record_date else "and has no record date"
         raise Refused(f"{isin} still counts {since} ({state.cite('maturing')}). Use `request-withdrawal`.", "isin")
     require_staying(state, pool, parts_of(state, pool))
+    require_no_claim(state, pool.member)
     if to_raise := to_raise_from(state, pool):
         raise Refused(
             f"{pool} has {format_amount(to_raise)} PLN to raise ({state.cite('sale')}). `sell` or `pay` comes first."

@@ -4,34 +4,30 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from datetime import date
-from enum import StrEnum
 from typing import NamedTuple
 
 from domain.aggregates.additional_calls import additional_calls
 from domain.aggregates.calendar import calendar_of
 from domain.aggregates.calls import Calls
-from domain.aggregates.contribution import heir, memberships, pools_of
+from domain.aggregates.contribution import is_in_default, memberships, pools_of
 from domain.aggregates.fund import funds
 from domain.aggregates.ids import PoolId
+from domain.aggregates.loans import Loans
 from domain.aggregates.notices import Notices
-from domain.kernel.days import DAY
+from domain.kernel.days import DAY, END
 from domain.kernel.money import Money
 from domain.kernel.state import State
-from domain.rules.payments.refunds import refunds_granted
+from domain.rules.payments.debts import Debt, Purpose, debts_of
+from domain.rules.payments.refunds import refunds_owed
 
 TITLE = re.compile(r"\bFB/[0-9]{8}/(\S+)", re.IGNORECASE)  # finds the member in what `reference` makes
 
 
-class Purpose(StrEnum):
-    CONTRIBUTION = "contribution"
-    ADDITIONAL = "additional"
-    REFUND = "refund"
-
-
 class Due(NamedTuple):
-    pool: PoolId  # an additional contribution always names its fund
+    pool: PoolId
     purpose: Purpose
     amount: Money  # above zero where the member pays
+    interest: Money = 0  # of a loan
 
 
 def net_amount(parts: Iterable[Due]) -> Money:
@@ -40,39 +36,49 @@ def net_amount(parts: Iterable[Due]) -> Money:
 
 
 def dues(state: State, member: str, day: date) -> list[Due]:
-    """The open calls whose deadline is `day` or earlier, and the refunds granted for that day."""
-    found = []
-    for pool in pools_of(state, memberships(state, member)):
-        found.append(Due(pool, Purpose.CONTRIBUTION, sum(standing.due_by(day) for standing in Calls(state, pool).open)))
-        found.append(Due(pool, Purpose.REFUND, -sum(refunds_granted(state, pool, day).values())))
-    additional: Counter[PoolId] = Counter()
-    for levy, standings in additional_calls(state).items():
-        if (seat := heir(state, levy.seat)).member == member:
-            additional[PoolId(*seat)] += sum(standing.due_by(day) for standing in standings)
-    found += [Due(pool, Purpose.ADDITIONAL, amount) for pool, amount in additional.items()]
-    return [due for due in found if due.amount]
+    """What it owes by `day`, and the refunds that it was granted by then, as far as the fund has the cash."""
+    amounts, interest = Counter[tuple[PoolId, Purpose]](), Counter[tuple[PoolId, Purpose]]()
+    for debt in debts_of(state, member, state.day if day == END else day):
+        if _is_debited(state, debt) and (not debt.deadline or debt.deadline.day <= day):
+            amounts[debt.pool, debt.purpose] += debt.amount
+            interest[debt.pool, debt.purpose] += debt.interest
+    for pool in pools_of(state, memberships(state, member)) if day < END else ():
+        amounts[pool, Purpose.REFUND] -= sum(owed.amount - owed.lacking for owed in refunds_owed(state, pool, day))
+    order = sorted(amounts, key=lambda part: (part[1] is not Purpose.TO_RAISE, part[1] is Purpose.ADDITIONAL, part[0]))
+    return [Due(*part, amounts[part], interest[part]) for part in order if amounts[part]]
 
 
-def net_of_notices(state: State) -> dict[tuple[str, str], Money]:
-    """By fund and member: the net of the funds' last notices that were issued together, and fall due on one day."""
-    together: dict[tuple[date, date, str], list[Due]] = {}
-    for fund in funds(state):
-        if last := Notices(state, fund).last:
-            for line in last.value.lines:
-                pool, days = PoolId(*line.seat(fund)), (last.day, last.value.deadline.day)
-                parts = together.setdefault((*days, line.member), [])
-                parts += [Due(pool, Purpose.CONTRIBUTION, line.pay), Due(pool, Purpose.REFUND, -line.refund)]
-    return {(part.pool.fund, part.pool.member): net_amount(parts) for parts in together.values() for part in parts}
+def _is_debited(state: State, debt: Debt) -> bool:
+    """A defaulter's fee is set off at its exit, and one with nobody to share it cannot be booked."""
+    return debt.purpose is not Purpose.FEE or bool(debt.pool.fund and not is_in_default(state, debt.pool.member))
+
+
+def has_unbooked_transfers(state: State) -> bool:
+    """Whether a call due by today, or a refund granted for it, is still open."""
+    pools = pools_of(state, memberships(state))
+    return any(standing.due_by(state.day) for pool in pools for standing in Calls(state, pool).open) or any(
+        refunds_owed(state, pool, state.day) for pool in pools
+    )
 
 
 def next_settlement(state: State) -> date:
-    """The first deadline still to come of the funds' last notices, or else the next day on which money moves."""
-    days = [last.value.deadline.day for fund in funds(state) if (last := Notices(state, fund).last)]
-    if coming := [day for day in days if day > state.day]:
-        return min(coming)
-    if state.day in days:
-        return state.day
-    return min((calendar_of(state, fund).shift(state.day - DAY, 1) for fund in funds(state)), default=state.day)
+    """The earliest day on which anything is still to move; with nothing, that of the funds' last notices."""
+    first = min((calendar_of(state, fund).shift(state.day - DAY, 1) for fund in funds(state)), default=state.day)
+    pools = pools_of(state, memberships(state))
+    noticed = {last.value.deadline.day for fund in funds(state) if (last := Notices(state, fund).last)}
+    deadlines = [
+        *(standing.call.deadline for pool in pools for standing in Calls(state, pool).open),
+        *(standing.call.deadline for own in additional_calls(state).values() for standing in own if standing.open),
+        *(loan.terms.deadline for loan in Loans(state).all if loan.open),
+    ]
+    called = {deadline.day if deadline.day >= state.day else first for deadline in deadlines}
+    coming = sorted(day for day in noticed if day >= state.day)
+    for day in sorted({first, *coming, *called}):
+        if day in called or any(
+            owed.amount > owed.lacking for pool in pools for owed in refunds_owed(state, pool, day)
+        ):
+            return day
+    return coming[-1] if coming else first
 
 
 def reference(member: str, day: date) -> str:

@@ -95,3 +95,13 @@ def whole_feeds(state: State, fund: str, days: Sequence[date]) -> list[FeedDay[A
     for day, members in lacking.items():
         raise Refused(f"The feed of {fund} for {day} lacks {listed(members, 12)} (rule 2.2). Use `{command}`.")
     return [fed[day] for day in days]
+
+
+def missing_for_next_update(state: State, fund: str, through: date) -> list[date]:
+    """The days up to `through` that the next update will need, and that have no whole feed."""
+    last = Fund(state.ever, fund).last_update
+    then = state.at(calendar_of(state, fund).shift(max(through, last.day if last else through), 1))
+    if not started(then, fund) or not (days := [day for day in window(then, fund) if day <= through]):
+        return []
+    _, absent, lacking = feeding(then.ever, fund, days)
+    return sorted({*absent, *lacking})

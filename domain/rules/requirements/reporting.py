@@ -6,12 +6,19 @@ from decimal import Decimal, localcontext
 from typing import NamedTuple, TypeVar
 
 from domain.aggregates.contribution import in_fund, memberships
+from domain.aggregates.entries import Entries
 from domain.aggregates.feeds import Margin, NetTrades
 from domain.aggregates.ids import ContributionId
 from domain.aggregates.market import Market
 from domain.events.base import Event
-from domain.events.market import ExposuresReported, MarginsReported, TradesReported
-from domain.kernel.errors import Refused, raise_all, unknown
+from domain.events.market import (
+    ExposuresCorrected,
+    ExposuresReported,
+    MarginsCorrected,
+    MarginsReported,
+    TradesReported,
+)
+from domain.kernel.errors import BadInput, Refused, listed, raise_all, unknown
 from domain.kernel.money import EXACT, Money, hundredths
 from domain.kernel.state import State
 from domain.rules.naming import named_seats
@@ -28,17 +35,21 @@ class Sending(NamedTuple):
     fund: str
     only: str | None  # the one member whose rows it replaces
     absent_is_zero: bool = False
+    of: date | None = None  # the day of rows that name none, if it is not the entry's own
 
 
 def report_exposures(state: State, sending: Sending, rows: Sequence[ExposureRow]) -> Iterator[Event]:
     """A member's exposure is the sum of its portfolios' uncovered risks (CCP App. 1, I.2)."""
-    faults = repeats(rows, lambda row: (row.member, row.kind, row.date or state.day, *_portfolio(row)))
+    faults = repeats(rows, lambda row: (row.member, row.kind, row.date or sending.of or state.day, *_portfolio(row)))
     for day, own in _by_day(state, sending, rows, faults).items():
         exposures: dict[str, Money] = {}
         for row in own:
             risk = uncovered_risk(row.kind, hundredths(row.stress_loss), hundredths(row.margin))
             exposures[row.member] = exposures.get(row.member, 0) + risk
-        yield ExposuresReported(day, sending.fund, sending.only, exposures)
+        if _is_closed(state, sending, day):
+            yield ExposuresCorrected(state.day, sending.fund, sending.only, exposures, of=day)
+        else:
+            yield ExposuresReported(day, sending.fund, sending.only, exposures)
 
 
 def _portfolio(row: ExposureRow) -> tuple[str | Decimal, ...]:
@@ -47,13 +58,21 @@ def _portfolio(row: ExposureRow) -> tuple[str | Decimal, ...]:
 
 
 def report_margins(state: State, sending: Sending, rows: Sequence[MarginRow]) -> Iterator[Event]:
-    faults = repeats(rows, lambda row: (row.member, row.activity, row.date or state.day))
+    faults = repeats(rows, lambda row: (row.member, row.activity, row.date or sending.of or state.day))
     for day, own in _by_day(state, sending, rows, faults).items():
         margins: dict[str, tuple[Margin, ...]] = {}
         for row in own:
             margin = Margin(row.activity, *map(hundredths, (row.margin, row.bought, row.sold)))
             margins[row.member] = (*margins.get(row.member, ()), margin)
-        yield MarginsReported(day, sending.fund, sending.only, margins)
+        if _is_closed(state, sending, day):
+            yield MarginsCorrected(state.day, sending.fund, sending.only, margins, of=day)
+        else:
+            yield MarginsReported(day, sending.fund, sending.only, margins)
+
+
+def _is_closed(state: State, sending: Sending, day: date) -> bool:
+    """A closed day's feed then counts for later windows, and leaves that day as it was (rule 1.8)."""
+    return bool(sending.of) and day < Entries(state).first_open_day
 
 
 def report_trades(state: State, sending: Sending, rows: Sequence[PositionRow]) -> TradesReported:
@@ -119,9 +138,14 @@ def _strangers(state: State, sending: Sending, rows: Iterable[ExposureRow | Marg
 
 def _by_day(state: State, sending: Sending, rows: Sequence[R], faults: list[str]) -> dict[date, list[R]]:
     """Every started, active member needs a row, or a truncated file would lower the requirements."""
-    days: dict[date, list[R]] = {} if rows else {state.day: []}
+    usual = sending.of or state.day
+    days: dict[date, list[R]] = {} if rows else {usual: []}
     for row in rows:
-        days.setdefault(row.date or state.day, []).append(row)
+        days.setdefault(row.date or usual, []).append(row)
+    if usual > state.day:
+        raise BadInput(f"for {usual} is after the feed's own day, {state.day}.", "for")
+    if sending.of and (others := sorted(days.keys() - {usual})):
+        raise BadInput(f"for is {usual}, but the rows are dated {listed(others)}.", "for")
     known = state.at(max(state.day, *days))
     raise_all(_strangers(known, sending, rows) + faults)
     gaps = []

@@ -17,8 +17,9 @@ from domain.kernel.errors import BadInput, Refused
 from domain.kernel.state import State
 from domain.rulebooks.rulebook import Method
 from domain.rules.requirements.cash_market import size_by_cash_market
-from domain.rules.requirements.feeds import started
+from domain.rules.requirements.feeds import started, window
 from domain.rules.requirements.futures import size_by_futures
+from domain.rules.requirements.keys import corrected_keys
 from domain.rules.requirements.minimum_and_band import Sizing
 from domain.rules.requirements.stress import size_by_stress
 
@@ -40,7 +41,9 @@ def updated(state: State, fund: str) -> ContributionsUpdated:
 def update_requirements(plan: Plan, among: Sequence[str], day: date) -> None:
     """Work out the funds' requirements for `day`: today, or the last day updated (rule 1.8)."""
     state = plan.state
-    plan.add(DecisionTaken(state.day, Decision.UPDATE, tuple(among)), *(updated(state.at(day), fund) for fund in among))
+    updates = [updated(state.at(day), fund) for fund in among]
+    plan.add(DecisionTaken(state.day, Decision.UPDATE, tuple(among)), *updates)
+    plan.extend(key for update in updates for key in corrected_keys(state, update))
     if day < state.day:
         plan.extend(event for fund in among for event in _merged_since(plan.state, fund, day))
 
@@ -87,12 +90,14 @@ def days_to_update(state: State, code: str) -> Iterator[date]:
             continue
         if not calendar.is_open(state.day) and decided and decided.day > day:  # it must wait for a business day
             continue
-        if (
-            not last
-            or last.day < day
-            or (last.day == day and (feed := Feeds(state.at(day), code).last) and feed.entry > last.entry)
-        ):
+        if not last or last.day < day or (last.day == day and _is_fed_since(state.at(day), code, last.entry)):
             yield day
+
+
+def _is_fed_since(state: State, fund: str, entry: int) -> bool:
+    feeds = Feeds(state, fund)
+    corrected = feeds.corrections(window(state, fund)[0])
+    return bool(feeds.last and feeds.last.entry > entry) or any(row.entry > entry for row in corrected)
 
 
 def update_deadline(state: State, fund: str) -> Deadline:

@@ -1,0 +1,86 @@
+"""The PLN that is really at the bank. No more than that goes out (rule 4.9)."""
+
+from domain.aggregates.advances import ever_unfunded
+from domain.aggregates.collateral import all_holdings
+from domain.aggregates.contribution import memberships
+from domain.aggregates.default import all_defaults
+from domain.aggregates.entries import Entries
+from domain.aggregates.fund import funds
+from domain.aggregates.income import Tax
+from domain.aggregates.loans import Loans
+from domain.aggregates.reserve_share import ReserveShare
+from domain.aggregates.suspense import Suspense
+from domain.kernel.assets import PLN
+from domain.kernel.days import END
+from domain.kernel.errors import Refused
+from domain.kernel.history import Changes
+from domain.kernel.money import Money, format_amount
+from domain.kernel.revision import Fix
+from domain.kernel.state import State, remembered
+
+NOT_IN_HAND = Fix(2, "no PLN goes out that the fund does not have in hand")
+ALL_PARTS = ""
+
+
+def purse_of(state: State, fund: str) -> str:
+    """Each fund has its own. Under 2010 a pool's cash serves all parts, so they share one (2010 § 5.2)."""
+    return ALL_PARTS if state.rulebook.pooled else fund
+
+
+def may_lack_cash(state: State) -> bool:
+    """Only a loan, a default or a payment that was taken back can leave less than the members have there."""
+    return bool(Loans(state).any or all_defaults(state) or Entries(state).any_reversed)
+
+
+@remembered
+def in_hand(state: State) -> dict[str, Money]:
+    """By purse: contributions and reserve shares in PLN, less what is lent or has not come back."""
+    found = dict.fromkeys((purse_of(state, fund) for fund in funds(state)), 0)
+    amounts = [
+        *((lot.fund, holding.free) for lot, holding in all_holdings(state).items() if lot.asset == PLN),
+        *((seat.fund, ReserveShare(state, seat).total) for seat in memberships(state)),
+        *((fund, -Loans(state).lent_by(fund)) for fund in funds(state)),
+        *((fund, -amount) for default in all_defaults(state) for fund, amount in default.waiting.items()),
+        *((unfunded.id.fund, -unfunded.open) for unfunded in ever_unfunded(state)),
+    ]
+    for fund, amount in amounts:
+        if amount:
+            found[purse_of(state, fund)] = found.get(purse_of(state, fund), 0) + amount
+    return found
+
+
+def cash_gaps(state: State) -> dict[str, Money]:
+    """By purse, what losses have taken beyond the PLN in hand."""
+    return {purse: -amount for purse, amount in in_hand(state).items() if amount < 0} if may_lack_cash(state) else {}
+
+
+def purse_name(purse: str) -> str:
+    return purse or "The fund"
+
+
+def _at_the_bank(state: State) -> Money:
+    """With the tax, the suspense and the defaulters' money, which are no fund's."""
+    last_defaults = {default.id.defaulter: default for default in all_defaults(state)}
+    return (
+        sum(in_hand(state).values())
+        + Tax(state).owed.get(PLN, 0)
+        + sum(item.open for item in Suspense(state).open_items if item.currency == PLN)
+        + sum(default.owed_to_defaulter for default in last_defaults.values())
+    )
+
+
+def require_in_hand(state: State, changes: Changes) -> None:
+    """On its own day, on each later day of a loan, and as things stand."""
+    if not may_lack_cash(state.ever):
+        return
+    after = state.after(changes)
+    for day in sorted({state.day, *Loans(state.ever).days(state.day), END}):
+        had, left = state.at(day), after.at(day)
+        levels = [(purse_name(purse), in_hand(had).get(purse, 0), level) for purse, level in in_hand(left).items()]
+        for name, was, level in (*levels, ("The funds' account", _at_the_bank(had), _at_the_bank(left))):
+            if level < min(was, 0) and not state.lacks(NOT_IN_HAND):
+                raise Refused(
+                    f"{name} has only {format_amount(max(was, 0))} PLN in hand {'now' if day == END else f'on {day}'}, "
+                    f"and this takes {format_amount(was - level)} (rule 4.9). What is lent or to raise must come in "
+                    "first: `status` lists it."
+                )

@@ -1,0 +1,78 @@
+"""What a defaulter owed the fund itself: its first loss, and the cash that has not come back (rules 5.1 and 5.10)."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from domain.aggregates.additional_calls import ever_called
+from domain.aggregates.advances import ever_unfunded
+from domain.aggregates.collateral import Collateral
+from domain.aggregates.contribution import memberships, pool_of, pools_of
+from domain.aggregates.default import Default
+from domain.aggregates.ids import DefaultId
+from domain.aggregates.loans import Loans
+from domain.aggregates.losses import Relief
+from domain.events.advances import AdvanceMadeGood, AdvanceUnfunded, InterestBecameLoss, MarginStated
+from domain.events.base import Event
+from domain.events.default import DebtBecameLoss
+from domain.kernel.money import Money, split, take_in_order
+from domain.kernel.revision import Fix
+from domain.kernel.state import State
+from domain.rulebooks.rulebook import Layer
+from domain.rules.cover.position import pool_positions
+from domain.rules.default.waterfall import LayerUse, Loss
+from domain.rules.naming import defaulted_fund
+from domain.rules.payments.loans import interest_shares
+
+INTEREST_IS_CLAIMED = Fix(2, "a loan's interest is claimed with it")
+ONLY_WHAT_CAME = Fix(2, "a defaulter's debt is back at the bank only as far as it was paid in")
+
+
+def debts_as_losses(default: Default) -> Iterator[Event]:
+    """What the defaulter had to raise or to repay is a loss in its own default (2010 § 15.3, 17.1)."""
+    state = default.state
+    seats = [seat for seat in memberships(state, default.id.defaulter) if seat.fund in default.declaration.funds]
+    for pool in pools_of(state, seats):
+        parts = {seat: position.pln for seat, position in pool_positions(state, pool).items() if seat in seats}
+        charged = any(cash.used for cash in parts.values())  # it belongs to the parts that charged it, if any did
+        weights = {seat: cash.used if charged else cash.to_raise for seat, cash in parts.items()}
+        for seat, amount in split(max(-Collateral(state, pool).pln, 0), weights).items():
+            if amount:
+                yield DebtBecameLoss(state.day, default.id, seat, pool, amount=amount)
+    for seat in seats:
+        for loan in Loans(state).owed_by(seat):
+            pool = pool_of(state, seat)
+            yield DebtBecameLoss(state.day, default.id, loan.seat, pool, amount=loan.open, loan=loan.entry)
+            if (interest := interest_shares(state, loan, loan.open)) and not state.lacks(INTEREST_IS_CLAIMED):
+                yield InterestBecameLoss(state.day, default.id, loan.seat, interest)
+
+
+def margin_by_fund(default: Default, margin: Money, fund: str | None) -> Iterator[MarginStated]:
+    """Unless a fund is named, it bears the defaulter's debts in turn, and the rest stays with the last (CCP § 3.1)."""
+    debts = {} if fund else default.waiting
+    shares = take_in_order(margin, debts)
+    last = next(reversed(debts), None) or defaulted_fund(default, fund)
+    shares[last] = shares.get(last, 0) + margin - sum(shares.values())
+    return (MarginStated(default.state.day, default.id, own, amount) for own, amount in shares.items() if amount)
+
+
+def left_unfunded(state: State, loss: Loss, layers: Sequence[LayerUse]) -> Iterator[AdvanceUnfunded]:
+    """The debt is the oldest part of a loss, so the first layers bear it. The last two bring no money today."""
+    waiting = Default(state, loss.case).waiting.get(loss.fund, 0)
+    paid = sum(layer.amount for layer in layers if layer.name not in (Layer.ADDITIONAL, Layer.UNCOVERED))
+    if waiting > paid and not state.lacks(ONLY_WHAT_CAME):
+        yield AdvanceUnfunded(state.day, loss.case, loss.fund, waiting - paid)
+
+
+def making_good(ever: State, first: date) -> Iterator[AdvanceMadeGood]:
+    """From that day on, additional contributions and recoveries stay in the fund until its cash is whole again."""
+    for unfunded in ever_unfunded(ever):
+        case, fund = DefaultId(unfunded.id.defaulter, unfunded.id.number), unfunded.id.fund
+        calls = [call for call in ever_called(ever) if (call.id.default, call.id.fund) == (case, fund)]
+        days = unfunded.days.union(Default(ever, case).recovery_days(fund), *(call.days for call in calls))
+        made_good = 0
+        for day in sorted({max(day, first) for day in days}):
+            then = unfunded.at(day)
+            came = sum(call.at(day).paid for call in calls) + Default(then.state, case).relieved(fund, Relief.HOUSE)
+            if amount := then.open - made_good - max(then.uncovered - came, 0):
+                made_good += amount
+                yield AdvanceMadeGood(day, case, fund, amount)

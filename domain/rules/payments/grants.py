@@ -1,0 +1,44 @@
+"""What is left of the refunds that a notice granted (rule 4.4; CCP § 11.1, 2010 § 9.7)."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import TypeAlias
+
+from domain.aggregates.contribution import parts_of
+from domain.aggregates.entries import Entries
+from domain.aggregates.ids import ContributionId, PoolId
+from domain.aggregates.notices import Notices, Refunds
+from domain.kernel.days import BEGINNING
+from domain.kernel.money import Money, split
+from domain.kernel.revision import Fix
+from domain.kernel.state import State
+from domain.rules.cover.position import positions_against
+from domain.rules.cover.shortfalls import noticed_positions
+
+GRANT_FALLS = Fix(2, "a grant is never more than was really free at the end of its notice's day")
+Limits: TypeAlias = dict[ContributionId, Money]
+
+
+def grants_left(state: State, pool: PoolId, seats: Sequence[ContributionId]) -> Limits:
+    """What the notice due today granted these parts, and they have not had.
+
+    Parts share their pool's cash, so what one took beyond its grant comes off the others'.
+    """
+    left = {seat: Notices(state, seat.fund).grant_left(seat) for seat in parts_of(state, pool)}
+    own = {seat: max(left[seat], 0) for seat in seats}
+    total = max(min(sum(own.values()), sum(left.values())), 0)
+    if total and (due := Notices(state, max(own, key=own.__getitem__).fund).due_today):
+        total = as_far_as_free(state, pool, total, issued=due.value.issued, notice=due.entry)
+    return split(total, own)
+
+
+def as_far_as_free(state: State, pool: PoolId, granted: Money, *, issued: date, notice: int) -> Money:
+    """No more than was free at the end of the notice's day, as known now, less refunds since."""
+    then, seats = state.at(min(issued, state.day)), parts_of(state, pool)
+    positions = noticed_positions(then, pool, notice)
+    since = sum(Refunds(state, seat).to_date - Refunds(then, seat).to_date for seat in seats)
+    free = sum(position.free for position in positions.values()) - since
+    if issued <= (Entries(state).closed_through or BEGINNING) < state.day:  # its corrections are dated after it
+        required = {seat: positions[seat].required if seat in positions else 0 for seat in seats}
+        free = min(free, sum(position.free for position in positions_against(state, pool, required).values()))
+    return state.fixed(GRANT_FALLS, max(min(granted, free), 0), before=granted)

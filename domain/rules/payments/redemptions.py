@@ -1,0 +1,71 @@
+"""Redemptions of bonds that were left in the fund (rule 4.7; CCP § 13.1 and 14.2, 2010 § 12.3)."""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from domain.aggregates.collateral import Holding
+from domain.aggregates.contribution import heir, pool_of
+from domain.aggregates.ids import Lot, PoolId
+from domain.aggregates.market import Market
+from domain.events.base import Event
+from domain.events.collateral import AssetsReturned
+from domain.events.reserve import SecuritiesRedeemed
+from domain.kernel.assets import Asset
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.money import times
+from domain.kernel.revision import Fix
+from domain.kernel.state import State
+from domain.rules.payments.coupons import beneficiary, holders, must_wait, set_aside
+from domain.rules.tax import withholding
+
+BY_RECORD_DATE = Fix(2, "a redemption follows its record date")
+
+
+def record_redemption(state: State, isin: str, *, per_bond: Decimal | None, income: Decimal) -> Iterator[Event]:
+    """The money belongs to those who held the bond on its record date, and becomes their cash."""
+    if not (security := Market(state).security(isin)):
+        raise Refused(f"Nobody holds {isin} in the fund on {state.day}.", "isin")
+    paid, record_date = per_bond or security.nominal, security.record_date or state.day
+    if income > paid:
+        raise BadInput(f"income {income} is more than the {paid} paid for one bond.", "income")
+    if state.day < record_date:
+        raise Refused(
+            f"{isin} cannot be redeemed before its record date, {record_date} ({state.cite('redemption')}).", "on"
+        )
+    if security.record_date and (done := Market(state.ever).redemption(isin)) and not state.lacks(BY_RECORD_DATE):
+        raise Refused(f"The redemption of {isin} is recorded already, in entry {done.entry}.", "isin")
+    held = [(lot, holding, holding.quantity) for lot, holding in holders(state, isin).items()]
+    if not (redeemed := state.fixed(BY_RECORD_DATE, list(_redeemed(state, isin, record_date)), before=held)):
+        raise Refused(f"Nobody held {isin} in the fund on {record_date}.", "isin")
+    for lot, holding, quantity in redeemed:
+        seat, gross, currency = beneficiary(state, lot), times(quantity, Fraction(paid)), security.currency
+        tax = withholding(state, seat, times(quantity, Fraction(income)), currency)
+        yield SecuritiesRedeemed(state.day, lot, seat, holding, currency=currency, gross=gross, tax=tax)
+        if currency in state.rulebook.currencies:
+            continue
+        if must_wait(state, seat):  # the fund takes no such money, so it goes on as a coupon would
+            yield from set_aside(state, lot.pool.lot(currency), seat, amount=gross - tax)
+        else:
+            yield AssetsReturned(state.day, lot.pool.lot(currency), Holding(gross - tax))
+
+
+def _redeemed(state: State, isin: str, record_date: date) -> Iterator[tuple[Lot, Holding, int]]:
+    """Each lot, with what of it is still there to take out, and the quantity that is paid for."""
+    then, entitled = state.at(record_date), Counter[PoolId]()
+    for lot, holding in holders(then, isin).items():
+        entitled[pool_of(state, heir(state, beneficiary(then, lot)))] += holding.quantity
+    for lot, holding in holders(state, isin).items():
+        if quantity := min(holding.quantity, entitled[lot.pool]):
+            entitled[lot.pool] -= quantity
+            yield lot, Holding(min(quantity, holding.free), max(quantity - holding.free, 0)), quantity
+    yield from ((pool.lot(Asset(isin)), Holding(0), quantity) for pool, quantity in entitled.items() if quantity)
+
+
+def awaiting_redemption(state: State) -> dict[str, date]:
+    """The bonds that the fund held on their record dates, and whose money is not recorded."""
+    market = Market(state)
+    passed = ((isin, row.value.record_date) for isin, row in market.securities.items() if not market.redemption(isin))
+    return {isin: day for isin, day in passed if day and day <= state.day and holders(state.at(day), isin)}
