@@ -1,21 +1,22 @@
 """The figures of the CPMI-IOSCO public quantitative disclosure. Each comment gives the field's number."""
 
 from collections import Counter
+from collections.abc import Iterator
 from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
 from domain.aggregates.calendar import calendar_of
 from domain.aggregates.capital import Capital
-from domain.aggregates.contribution import in_fund, required_in
-from domain.aggregates.fund import Fund
+from domain.aggregates.contribution import in_fund, memberships, required_in
+from domain.aggregates.fund import Fund, funds
 from domain.aggregates.reserve_share import ReserveShare
 from domain.kernel.days import BEGINNING, DAY, months_after
 from domain.kernel.money import Money, half_up
 from domain.kernel.state import State
 from domain.rulebooks.rulebook import Method
-from domain.rules.cover.adequacy import stress_on
-from domain.rules.cover.resources import resources_of
+from domain.rules.cover.adequacy import data_gaps, stress_on
+from domain.rules.cover.resources import assets_held, resources_of
 from domain.rules.dedicated import dedicated_to, own_capital
 from domain.rules.default.liability import liability_of
 
@@ -51,6 +52,21 @@ def house_after_survivors(state: State) -> Money | None:
     return Capital(state).second_left + own_capital(state) if Capital(state).stated else None
 
 
+class Prefunded(NamedTuple):
+    """4.3.15."""
+
+    before_haircuts: Money
+    after_haircuts: Money
+
+
+def prefunded(state: State) -> Prefunded:
+    """All of 4.1.1 to 4.1.6: the house's own money, the contributions and the reserve."""
+    of_funds = sum(each.paid_in + each.reserve for each in (fund_disclosure(state, fund) for fund in funds(state)))
+    whole = Capital(state).first_left + (house_after_survivors(state) or 0) + of_funds
+    haircuts = sum(lot.market_value - lot.value for lot in assets_held(state, memberships(state)))
+    return Prefunded(whole + haircuts, whole)
+
+
 def concentration(state: State, fund: str) -> dict[str, Fraction]:
     """18.4: the share of the largest five or ten members, by field."""
     by_member: Counter[str] = Counter()
@@ -68,18 +84,17 @@ class StressDisclosure(NamedTuple):
 
     peak: Money  # of twelve months
     mean: Money
-    excesses: list[Money]  # beyond the prefunded resources, on each day of the last three months that had any
+    excesses: list[Money]  # beyond the prefunded resources, on each day of those months that had any
 
 
 def stress_disclosure(state: State, fund: str) -> tuple[StressDisclosure, StressDisclosure] | None:
     """For one member and for two, over the business days that had a feed."""
     if Fund(state, fund).method is not Method.STRESS:
         return None
-    days = state.each_day(max(_months_back(state.day, 12), Fund(state, fund).opened or BEGINNING))
-    tested = ((then.day, stress_on(then, fund)) for then in days if calendar_of(then, fund).is_open(then.day))
+    tested = ((then.day, stress_on(then, fund)) for then in _business_year(state, fund))
     if not (year := [stress for day, stress in tested if stress and stress.fed == day]):
         return None
-    in_breach = [stress for stress in year if stress.fed >= _months_back(state.day, 3) and stress.excess(2)]
+    in_breach = [stress for stress in year if stress.excess(2)]
 
     def of_largest(count: int) -> StressDisclosure:
         losses = [stress.groups_loss(count) for stress in year]
@@ -88,6 +103,18 @@ def stress_disclosure(state: State, fund: str) -> tuple[StressDisclosure, Stress
         )
 
     return of_largest(1), of_largest(2)
+
+
+def days_without_data(state: State, fund: str) -> list[date]:
+    """The business days of the twelve months on which 4.4 lacks a whole feed, or a value of the collateral."""
+    if Fund(state, fund).method is not Method.STRESS:
+        return []
+    return [then.day for then in _business_year(state, fund) if data_gaps(then, fund)]
+
+
+def _business_year(state: State, fund: str) -> Iterator[State]:
+    days = state.each_day(max(_months_back(state.day, 12), Fund(state, fund).opened or BEGINNING))
+    return (then for then in days if calendar_of(then, fund).is_open(then.day))
 
 
 def _months_back(last: date, months: int) -> date:

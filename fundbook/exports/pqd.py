@@ -13,7 +13,14 @@ from domain.kernel.money import decimal, half_up
 from domain.kernel.state import State
 from domain.rulebooks.rulebook import SecurityKind
 from domain.rules.cover.resources import assets_held
-from domain.rules.disclosure import concentration, fund_disclosure, house_after_survivors, stress_disclosure
+from domain.rules.disclosure import (
+    concentration,
+    days_without_data,
+    fund_disclosure,
+    house_after_survivors,
+    prefunded,
+    stress_disclosure,
+)
 from fundbook.asking import Askable, Day, KnownAt
 from fundbook.output.data import csv_cell
 
@@ -21,6 +28,7 @@ Line = dict[str, Any]
 HEADER = (
     *("ReportDate", "ReportLevel", "ReportLevelIdentifier", "Description", "Currency"),
     *(f"{part}.{n}" for part, last in (("4.1", 10), ("4.3", 15), ("4.4", 10), ("18.4", 3)) for n in range(1, last + 1)),
+    "DaysWithoutData",
 )
 _BONDS = {"4.3.5": SecurityKind.TREASURY, "4.3.6": SecurityKind.EU_SOVEREIGN}
 _INELIGIBLE = [f"4.3.{n}" for n in range(7, 15)]  # rule 3.1
@@ -41,6 +49,7 @@ def disclosure(state: State) -> Iterator[Line]:
         yield common | {"ReportLevel": "CCP"} | line
     for code, fund in funds(state).items():
         first, *rest = _stress_tests(state, code)
+        first["DaysWithoutData"] = " ".join(map(str, days_without_data(state, code)))
         for line in (_resources(state, code) | first, *rest):
             yield common | {"ReportLevel": "Default Fund", "ReportLevelIdentifier": fund.name} | line
 
@@ -49,13 +58,13 @@ def _house(state: State) -> Iterator[Line]:
     """4.1.3 and 4.3. The book does not know at what kind of bank the cash is, so that is only in the total."""
     if (after_survivors := house_after_survivors(state)) is not None:
         yield {"4.1.3": decimal(after_survivors)}
-    lots = assets_held(state, memberships(state))
+    lots, whole = assets_held(state, memberships(state)), prefunded(state)
     kinds = [lot.quote.security and lot.quote.security.kind for lot in lots]
-    for description, values in (
-        ("PreHaircut", [lot.market_value for lot in lots]),
-        ("PostHaircut", [lot.value for lot in lots]),
+    for description, total, values in (
+        ("PreHaircut", whole.before_haircuts, [lot.market_value for lot in lots]),
+        ("PostHaircut", whole.after_haircuts, [lot.value for lot in lots]),
     ):
-        line = {"Description": description, "4.3.15": decimal(sum(values))}
+        line = {"Description": description, "4.3.15": decimal(total)}
         for name, wanted in _BONDS.items():
             line[name] = decimal(sum(value for kind, value in zip(kinds, values, strict=True) if kind is wanted))
         yield line | dict.fromkeys(_INELIGIBLE, decimal(0))

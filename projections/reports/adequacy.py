@@ -5,16 +5,14 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 from domain.aggregates.calendar import calendar_of
-from domain.aggregates.contribution import pool_of, pools_of, present_in
-from domain.aggregates.fund import Fund, funds
+from domain.aggregates.contribution import pool_of, present_in
+from domain.aggregates.fund import funds
 from domain.aggregates.ids import ContributionId
 from domain.kernel.fields import Field
 from domain.kernel.money import decimal, half_up
 from domain.kernel.state import State
 from domain.kernel.values import Kind
-from domain.rulebooks.rulebook import Method
-from domain.rules.cover.adequacy import Adequacy, Stress, fund_adequacy, house_adequacy, stress_on
-from domain.rules.cover.position import valuation_gaps
+from domain.rules.cover.adequacy import Adequacy, Result, fund_adequacy, house_adequacy
 from domain.rules.cover.resources import assets_held
 from domain.rules.cover.valuation import Valuation
 from projections.reports.base import FUND, SINCE, Query, report
@@ -30,7 +28,7 @@ _BREAKDOWNS: dict[str, Callable[[Valuation], str]] = {
 
 @report(
     Column("date", "The day, at its end.", Cell.DATE),
-    FUND,
+    FUND._replace(help="The fund; none in a test of the house."),
     Column("test", "cover-1, cover-2, required, dedicated-first, dedicated-second, or a breakdown."),
     Column("clause", "Where the test comes from.", shown=Shown.NEVER),
     Column("subject", "The members or groups that set the loss; or the kind, the currency or the issuing state."),
@@ -40,9 +38,10 @@ _BREAKDOWNS: dict[str, Callable[[Valuation], str]] = {
     Column("breaches", "The days on which this test failed, in the range so far.", Cell.COUNT, RARE),
     Column("share", "In a breakdown, its part of the whole.", shown=Shown.NEVER),
     Column("flags", "Inputs that are missing, or of an earlier day.", shown=RARE),
+    Column("result", "met, breach, or no-data where an input is missing and the rest shows no breach."),
     options=(
         SINCE._replace(help="The first day of a range of business days; by default, only the last day."),
-        Field("breaches", Kind.FLAG, "Only tests that failed.", False),
+        Field("breaches", Kind.FLAG, "Only tests that failed, or that lack data.", False),
     ),
 )
 def adequacy(query: Query) -> Iterator[Row]:
@@ -52,9 +51,9 @@ def adequacy(query: Query) -> Iterator[Row]:
     chosen = [fund for fund in funds(last) if query.selects(fund) and (fund in own or not query.member)]
     for state in days_open(last, first):
         for row in _tests(state, chosen, any_day=first == last.day):
-            failed, test = row["headroom"] < 0, (row["fund"], row["test"])
-            breaches[test] += failed
-            if failed or not query.options["breaches"]:
+            test = row["fund"], row["test"]
+            breaches[test] += row["result"] is Result.BREACH
+            if row["result"] is not Result.MET or not query.options["breaches"]:
                 yield row | {"date": state.day, "breaches": breaches[test]}
     if not query.options["breaches"]:
         yield from _breakdowns(last, chosen)
@@ -66,9 +65,7 @@ def _tests(state: State, chosen: list[str], any_day: bool) -> Iterator[Row]:
 
     for fund in chosen:
         if fund in funds(state) and present_in(state, fund) and is_tested(fund):
-            stress = stress_on(state, fund)
-            flags = "; ".join(_flags(state, fund, stress)) or None
-            yield from (_row(test) | {"fund": fund, "flags": flags} for test in fund_adequacy(state, fund, stress))
+            yield from (_row(test) | {"fund": fund} for test in fund_adequacy(state, fund))
     if any(map(is_tested, funds(state))):
         yield from (_row(test) | {"fund": None} for test in house_adequacy(state))
 
@@ -77,15 +74,9 @@ def _row(test: Adequacy) -> Row:
     return test._asdict() | {
         "headroom": test.headroom,
         "subject": " + ".join(name for name, _ in test.subjects) or None,
+        "flags": "; ".join(test.gaps) or None,
+        "result": test.result,
     }
-
-
-def _flags(state: State, fund: str, stress: Stress | None) -> Iterator[str]:
-    yield from dict.fromkeys(
-        gap for pool in pools_of(state, present_in(state, fund)) for gap in valuation_gaps(state, pool)
-    )
-    if Fund(state, fund).method is Method.STRESS and (not stress or stress.fed != state.day):
-        yield f"the exposures are of {stress.fed}" if stress else "no exposures are recorded"
 
 
 def _breakdowns(state: State, chosen: list[str]) -> Iterator[Row]:

@@ -3,27 +3,34 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
+from enum import StrEnum
 from typing import NamedTuple
 
+from domain.aggregates.calendar import calendar_of
 from domain.aggregates.capital import Capital
-from domain.aggregates.contribution import required_in
+from domain.aggregates.contribution import pools_of, present_in, required_in
 from domain.aggregates.feeds import Feeds
-from domain.aggregates.fund import Fund
+from domain.aggregates.fund import Fund, funds
 from domain.aggregates.member import Member
+from domain.kernel.errors import listed
 from domain.kernel.money import Money
-from domain.kernel.state import State
+from domain.kernel.state import State, remembered
 from domain.rulebooks.rulebook import Layer, Method
+from domain.rules.cover.position import valuation_gaps
 from domain.rules.cover.resources import resources_of
 from domain.rules.dedicated import dedicated_minimum, dedicated_to, own_capital
+from domain.rules.requirements.feeds import expected_in_feed, feeding
 from domain.rules.requirements.minimum_and_band import DailyMaximum
 from domain.rules.requirements.stress import as_counted, explained_maximum
+
+_NO_EXPOSURES = "no exposures are recorded"
 
 
 class Stress(NamedTuple):
     """A day's resources, against the latest stress losses beyond margin."""
 
     maximum: DailyMaximum
-    groups: list[tuple[str, Money]]  # the two largest
+    groups: list[tuple[str, Money]]  # the largest first
     held: Money
     prefunded: Money  # with every layer of the house's
 
@@ -38,18 +45,56 @@ class Stress(NamedTuple):
         return max(self.groups_loss(count) - self.prefunded, 0)
 
 
+class Result(StrEnum):
+    MET = "met"
+    BREACH = "breach"
+    NO_DATA = "no-data"
+
+
 class Adequacy(NamedTuple):
     test: str
     clause: str
-    needed: Money
-    resources: Money
+    needed: Money | None  # None where nothing says how much
+    resources: Money | None
     subjects: Sequence[tuple[str, Money]] = ()  # the members or groups that set the loss
+    gaps: Sequence[str] = ()  # inputs that the day lacks
 
     @property
-    def headroom(self) -> Money:
-        return self.resources - self.needed
+    def headroom(self) -> Money | None:
+        return None if self.needed is None or self.resources is None else self.resources - self.needed
+
+    @property
+    def result(self) -> Result:
+        """A test can fail on what is known, but passes only on the day's own inputs."""
+        if (self.headroom or 0) < 0:
+            return Result.BREACH
+        return Result.NO_DATA if self.gaps or self.headroom is None else Result.MET
 
 
+def feed_gap(state: State, fund: str) -> str | None:
+    """What is missing of the feed of this day, or of the business day before a closed one (rule 2.2)."""
+    calendar, is_stress = calendar_of(state, fund), Fund(state, fund).method is Method.STRESS
+    day = state.day if calendar.is_open(state.day) else calendar.shift(state.day, -1)
+    if not expected_in_feed(state, fund, day):
+        return None
+    _, absent, lacking = feeding(state, fund, [day])
+    if lacking:
+        return f"the feed of {day} lacks {listed(lacking[day], 12)}"
+    if not absent:
+        return None
+    if not is_stress:
+        return f"no feed is recorded for {day}"
+    return f"the exposures are of {last.day}" if (last := Feeds(state, fund).last) else _NO_EXPOSURES
+
+
+@remembered
+def data_gaps(state: State, fund: str) -> tuple[str, ...]:
+    """Each price, rate, haircut and feed that a test of the fund lacks on the day."""
+    unvalued = (gap for pool in sorted(pools_of(state, present_in(state, fund))) for gap in valuation_gaps(state, pool))
+    return tuple(filter(None, (*dict.fromkeys(unvalued), feed_gap(state, fund))))
+
+
+@remembered
 def stress_on(state: State, fund: str) -> Stress | None:
     feeds = Feeds(state, fund)
     if Fund(state, fund).method is not Method.STRESS or not (last := feeds.last):
@@ -61,21 +106,48 @@ def stress_on(state: State, fund: str) -> Stress | None:
         groups[f"{group} (group)" if group else member] += max(amount, 0)  # one's spare margin covers no other
     held = resources_of(state, fund).for_a_new_default
     house = sum(dedicated_to(state, fund)) + own_capital(state)
-    return Stress(explained_maximum(last.day, exposures), groups.most_common(2), held, held + house)
+    return Stress(explained_maximum(last.day, exposures), groups.most_common(), held, held + house)
 
 
-def fund_adequacy(state: State, fund: str, stress: Stress | None) -> list[Adequacy]:
+def fund_adequacy(state: State, fund: str) -> list[Adequacy]:
     """Cover 1 and cover 2; where there are no stress losses, whether the requirements are paid in."""
-    if not stress:
+    gaps = data_gaps(state, fund)
+    if not (stress := stress_on(state, fund)):
         required, held = sum(required_in(state, fund).values()), resources_of(state, fund).for_a_new_default
-        return [Adequacy("required", state.cite("adjustment"), required, held)]
+        if Fund(state, fund).method is Method.STRESS:
+            gaps = tuple(dict.fromkeys((*gaps, _NO_EXPOSURES)))
+        return [Adequacy("required", state.cite("adjustment"), required, held, (), gaps)]
+    largest = stress.maximum
     return [
-        Adequacy("cover-1", "EMIR art. 42.3", max(stress.maximum.amount, 0), stress.held, stress.maximum.members),
-        Adequacy("cover-2", "EMIR art. 43.2", stress.groups_loss(2), stress.prefunded, stress.groups),
+        Adequacy("cover-1", "EMIR art. 42.3", max(largest.amount, 0), stress.held, largest.members, gaps),
+        Adequacy("cover-2", "EMIR art. 43.2", stress.groups_loss(2), stress.prefunded, stress.groups[:2], gaps),
     ]
 
 
 def house_adequacy(state: State) -> Iterator[Adequacy]:
+    yield from _house_cover(state)
+    yield from _dedicated(state)
+
+
+def _house_cover(state: State) -> Iterator[Adequacy]:
+    """A group defaults in all its funds at once, and own capital is there only once (EMIR art. 43.2)."""
+    among = [fund for fund, terms in funds(state).items() if terms.method is Method.STRESS and present_in(state, fund)]
+    if not among:
+        return
+    gaps = [f"{fund}: {gap}" for fund in among for gap in data_gaps(state, fund)]
+    # A fund whose losses are unknown brings no resources either.
+    if not (tested := {fund: stress for fund in among if (stress := stress_on(state, fund))}):
+        yield Adequacy("cover-2", "EMIR art. 43.2", None, None, (), gaps or [_NO_EXPOSURES])
+        return
+    groups: Counter[str] = Counter()
+    for stress in tested.values():
+        groups.update(dict(stress.groups))
+    largest = groups.most_common(2)
+    prefunded = own_capital(state) + sum(each.held + sum(dedicated_to(state, fund)) for fund, each in tested.items())
+    yield Adequacy("cover-2", "EMIR art. 43.2", sum(loss for _, loss in largest), prefunded, largest, gaps)
+
+
+def _dedicated(state: State) -> Iterator[Adequacy]:
     """What is left of each dedicated amount, against its least (DR I)."""
     capital, first, second = Capital(state), Layer.DEDICATED_FIRST, Layer.DEDICATED_SECOND
     if not (stated := capital.stated):
