@@ -6,8 +6,10 @@ from datetime import date, timedelta
 from fastapi import APIRouter
 from starlette.responses import Response
 
+from domain.aggregates.calendar import calendar_of
 from domain.aggregates.fund import Fund
 from domain.kernel.errors import BadInput, Refused
+from domain.rules.cover.adequacy import data_gaps, feed_gap
 from fundbook.access.errors import NotFound
 from fundbook.web.pages import charts
 from fundbook.web.pages.page import Overseer
@@ -25,12 +27,28 @@ MOST_DAYS_DRAWN = 46  # each is a valuation of the whole fund
 @report(Column("date", "The day, at its end.", Cell.DATE), *funds_report.columns, options=(SINCE,))
 def fund_history(query: Query) -> Iterator[Row]:
     """A fund's figures on evenly spaced days, up to the last."""
-    last: date = query.state.day
-    opened = Fund(query.state, query.fund or "").opened or query.state.day
-    span = (last - max(query.options["from"], opened)).days
-    for back in reversed(range(0, span + 1, span // MOST_DAYS_DRAWN + 1)):
-        day = last - timedelta(back)
+    for day in _days_drawn(query):
         yield from (row | {"date": day} for row in funds_report.rows(query._replace(state=query.state.at(day))))
+
+
+@report(Column("date", "The business day.", Cell.DATE), Column("missing", "What it lacks."), options=(SINCE,))
+def fund_gaps(query: Query) -> Iterator[Row]:
+    """Each business day without a whole feed, and each day drawn whose collateral lacks a value."""
+    fund, drawn = query.fund or "", _days_drawn(query)
+    for then in query.state.each_day(_first_day(query)):
+        if calendar_of(then, fund).is_open(then.day):
+            missing = "; ".join(data_gaps(then, fund)) if then.day in drawn else feed_gap(then, fund)
+            yield from [{"date": then.day, "missing": missing}] if missing else ()
+
+
+def _first_day(query: Query) -> date:
+    since: date = query.options["from"]
+    return max(since, Fund(query.state, query.fund or "").opened or query.state.day)
+
+
+def _days_drawn(query: Query) -> list[date]:
+    span = (query.state.day - _first_day(query)).days
+    return [query.state.day - timedelta(back) for back in reversed(range(0, span + 1, span // MOST_DAYS_DRAWN + 1))]
 
 
 @router.get("")
@@ -47,6 +65,7 @@ def fund(page: Overseer, code: str) -> Response:
     since = min(options_from([SINCE], page.query)["from"] or spans["Quarter"], view.day)
     tables = {
         "history": view.show(fund_history, code, from_=since),
+        "gaps": view.show(fund_gaps, code, from_=since),
         "contributions": view.show("contributions", code),
     }
     largest, why_not = _largest(tables["contributions"]), "No member is in the fund."
