@@ -61,6 +61,7 @@ class Table(NamedTuple):
     columns: tuple[Column, ...]
     rows: list[Row]
     totals_by: str | None = None
+    recorded_from: date | None = None  # where it covers only what was recorded from a day on
 
     def totals(self) -> list[Row]:
         """A row of totals, or one for each value of `totals_by`."""

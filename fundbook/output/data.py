@@ -27,6 +27,7 @@ def as_json(table: Table) -> dict[str, Any]:
     return {
         "report": table.report,
         "as_of": table.as_of.isoformat(),
+        **({"recorded_from": table.recorded_from.isoformat()} if table.recorded_from else {}),
         "known_at": table.known_at,
         "recorded": table.recorded,
         "head": table.head,

@@ -16,7 +16,8 @@ _KEYS = ("defaulter", "fund", "member", "activity", "entry", "layer", "asset", "
 
 def heading(table: Table) -> str:
     known = f"known at entry {table.known_at} ({in_warsaw(table.recorded):%Y-%m-%d %H:%M} Warsaw)"
-    return f"{table.report.replace('-', ' ').capitalize()} as of {table.as_of}, {known}"
+    period = f"recorded from {table.recorded_from} and dated up to" if table.recorded_from else "as of"
+    return f"{table.report.replace('-', ' ').capitalize()} {period} {table.as_of}, {known}"
 
 
 def shown_columns(table: Table) -> list[Column]:

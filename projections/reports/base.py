@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from datetime import date
 from enum import Enum
 from typing import Any, NamedTuple
 
@@ -80,14 +81,19 @@ class Report(NamedTuple):
     audience: Audience
     options: tuple[Field, ...]
     totals_by: str | None  # the column within which amounts can be added up
+    recorded_from: Callable[[Query], date] | None = None  # the start of its period, for the heading
 
 
 def report(
-    *columns: Column, audience: Audience = Audience.HOUSE, options: tuple[Field, ...] = (), totals_by: str | None = None
+    *columns: Column,
+    audience: Audience = Audience.HOUSE,
+    options: tuple[Field, ...] = (),
+    totals_by: str | None = None,
+    recorded_from: Callable[[Query], date] | None = None,
 ) -> Callable[[Callable[[Query], Iterable[Row]]], Report]:
     """Declare a report: the function's name and docstring are its own."""
     return lambda rows: Report(
-        rows.__name__.replace("_", "-"), rows.__doc__ or "", columns, rows, audience, options, totals_by
+        rows.__name__.replace("_", "-"), rows.__doc__ or "", columns, rows, audience, options, totals_by, recorded_from
     )
 
 
@@ -115,4 +121,5 @@ def table(declared: Report, query: Query, rows: Iterable[Row]) -> Table:
         declared.columns,
         finished,
         declared.totals_by,
+        declared.recorded_from(query) if declared.recorded_from else None,
     )

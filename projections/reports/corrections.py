@@ -1,14 +1,18 @@
 """Back-dated entries and reversals, with the notices that they would have changed (rule 1.8)."""
 
 from collections.abc import Iterator, Sequence
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
+from functools import cached_property
+from typing import NamedTuple
 
-from domain.aggregates.contribution import in_fund, pools_of
+from domain.aggregates.contribution import in_fund, memberships, pools_of
 from domain.aggregates.fund import Fund, funds
+from domain.aggregates.ids import ContributionId
 from domain.events.base import EntryReversed, Event, Reversed
 from domain.events.collateral import CashPaid, CashRefunded, SecuritiesEvent
 from domain.events.notices import ContributionsUpdated, NoticeIssued
 from domain.events.plan import Plan
+from domain.kernel.days import BEGINNING
 from domain.kernel.errors import FundbookError
 from domain.kernel.fields import Field
 from domain.kernel.history import Changes
@@ -16,7 +20,16 @@ from domain.kernel.state import State
 from domain.kernel.values import Kind
 from domain.rules.cover.position import position_of, require_valued
 from domain.rules.requirements.updating import updated
-from projections.cache.entries import last_day_changed, possible_corrections, reversals
+from projections.cache.entries import (
+    Heading,
+    Search,
+    heading_of,
+    last_day_changed,
+    possible_corrections,
+    reversals,
+    search_log,
+)
+from projections.cache.view import View
 from projections.reports.base import ACTIVITY, FUND, MEMBER, SINCE, Query, named, report
 from projections.reports.periods import WARSAW
 from projections.tables import RARE, Cell, Column, Row, Shown, money
@@ -27,13 +40,20 @@ _COMPARED = ("required", "pay", "refund")
 _NO_LINE = (0, 0, 0)
 _NO_SIZING = (CashPaid, CashRefunded, SecuritiesEvent, EntryReversed)  # no requirement rests on these
 
+Lines = dict[ContributionId, Row]  # those that differ from the notice; a refusal is under the fund, with no member
+
+
+def _recorded_from(query: Query) -> date:
+    since: date | None = query.options["from"]
+    return since or query.state.day - USUAL_RANGE
+
 
 @report(
     Column("entry", "The correction.", Cell.COUNT),
-    Column("kind", "back-dated or reversal; in the rows after it, notice."),
+    Column("kind", "back-dated, reversal or re-entry; in the rows after it, notice."),
     Column("dated", "The first day that it changes; for a notice, the day of its issue.", Cell.DATE),
     Column("recorded", "The day on which it was recorded, in Warsaw.", Cell.DATE),
-    Column("by", "Who recorded it.", shown=Shown.NEVER),
+    Column("by", "Who entered it."),
     Column("do", "The command.", shown=Shown.NEVER),
     Column("ref", "Its ref.", shown=Shown.NEVER),
     Column("what", "What happened."),
@@ -46,8 +66,11 @@ _NO_SIZING = (CashPaid, CashRefunded, SecuritiesEvent, EntryReversed)  # no requ
             f"{name}{suffix}", f"The notice's {name}, {said}.", Shown.NEVER if name == "required" else RARE, total=False
         )
         for name in _COMPARED
-        for suffix, said in (("", "as issued"), ("_corrected", "had this one correction been known"))
+        for suffix, said in (("", "as issued"), ("_corrected", "had all corrections of its day been known"))
     ),
+    Column("approver", "Who approved it.", shown=RARE),
+    Column("together_with", "The other corrections that the notice is worked out with.", shown=RARE),
+    recorded_from=_recorded_from,
     options=(
         SINCE._replace(help="Only what was recorded from this day; by default, from 90 days before the last."),
         Field("material", Kind.FLAG, "Only corrections that would have changed a notice.", False),
@@ -55,71 +78,202 @@ _NO_SIZING = (CashPaid, CashRefunded, SecuritiesEvent, EntryReversed)  # no requ
 )
 def corrections(query: Query) -> Iterator[Row]:
     """Each reversal and each entry dated before its recording day, with the notices that it would have changed."""
-    view, since = query.view, query.options["from"] or query.state.day - USUAL_RANGE
-    reversing = set(reversals(view).values())
-    start = datetime.combine(since, time.min, WARSAW).astimezone(UTC).strftime("%Y-%m-%dT%H:%M")
-    for heading in possible_corrections(view, start, query.state.day):
-        entry, dated, is_reversal = heading.entry, heading.first_day, heading.entry in reversing
-        recorded = datetime.fromisoformat(heading.recorded).astimezone(WARSAW).date()
-        if not is_reversal and dated >= recorded:
-            continue
-        notices = [row for row in _notices(query, entry, dated) if query.selects(row.get("fund"), row.get("member"))]
-        about = query.member in (None, *heading.members) and (not heading.funds or query.fund in (None, *heading.funds))
+    found = _corrections(query)
+    review, since = _Review(query, found), _recorded_from(query)
+    for correction in (each for each in found if each.recorded >= since):
+        heading, about = correction.heading, _is_about(query, correction.heading)
+        notices = [row for row in review.notices(correction) if _is_selected(query, row, about)]
         if notices or (about and not query.options["material"]):
-            kind = "reversal" if is_reversal else "back-dated"
-            yield heading._asdict() | {"kind": kind, "dated": dated, "recorded": recorded, "what": heading.words}
-            yield from ({"entry": entry, "kind": "notice"} | row for row in notices)
+            dated = {"dated": heading.first_day, "recorded": correction.recorded}
+            yield heading._asdict() | dated | {"kind": correction.kind, "what": heading.words}
+            yield from ({"entry": heading.entry, "kind": "notice"} | row for row in notices)
 
 
-def _decisions(query: Query, entry: int, since: date) -> list[tuple[int, date]]:
-    """The updates and adjustments, from that day on, that were taken without the entry."""
-    last = query.state.at(min(last_day_changed(query.view, entry - 1), query.state.day))
-    rows = (row for fund in funds(query.state) for row in Fund(last, fund).decisions(since))
-    return sorted({(row.entry, row.day) for row in rows if row.entry < entry and row.value.is_daily})
+def _is_about(query: Query, heading: Heading) -> bool:
+    """An entry that names no fund is about its members' funds; with no member either, about every fund."""
+    seats = (seat for member in heading.members for seat in memberships(query.state.ever, member))
+    among = heading.funds or [seat.fund for seat in seats]
+    return query.member in (None, *heading.members) and (not among or query.fund in (None, *among))
 
 
-def _first_change(query: Query, entry: int, events: Sequence[Event]) -> date:
-    """A file of history mostly repeats what the book had."""
-    changes, before = Changes(events), query.view.known_at(entry - 1)
-    days = [*(day for _, _, day, _ in changes.moves), *changes.voided.values()]
-    for series, key, day, value in changes.values:
-        if not (old := before.latest(series, key, day)) or (old.day, old.value) != (day, value):
-            days.append(day)
-    return min(days, default=date.max)
+def _is_selected(query: Query, row: Row, about: bool) -> bool:
+    if not row.get("fund"):
+        return about
+    if row.get("member"):
+        return query.selects(row["fund"], row["member"])
+    return any(seat.fund == row["fund"] for seat in query.seats())
 
 
-def _notices(query: Query, entry: int, dated: date) -> Iterator[Row]:
-    """Work each notice out again on what it knew, with the correction pencilled in."""
-    if not (decisions := _decisions(query, entry, dated)):
-        return
-    pencilled = list(query.view.events(entry))
-    first = _first_change(query, entry, pencilled)
-    undone = max((event.entry for event in pencilled if isinstance(event, EntryReversed)), default=0)
-    decisions = [(number, day) for number, day in decisions if day >= first and number > undone]
-    originals = (event.original if isinstance(event, Reversed) else event for event in pencilled)
-    resizes = not all(isinstance(event, _NO_SIZING) for event in originals)
-    for number, day in decisions[:MOST_DECISIONS]:
-        plan = Plan(State(query.view.known_at(number - 1), query.state.rulebook, day))
-        plan.extend(pencilled)
-        rows = _again(plan, query.view.events(number), resizes)
-        pencilled = plan.events if resizes else pencilled  # the next band, and the next `adjust`, rest on this update
-        yield from ({"notice": number, "dated": day} | row for row in rows)
-    if later := decisions[MOST_DECISIONS:]:
-        said = f"This and {len(later) - 1} later update(s) or adjustment(s) were not taken again."
-        yield {"notice": later[0][0], "dated": later[0][1], "what": said}
+class _Decision(NamedTuple):
+    """An update or an adjustment."""
+
+    entry: int
+    day: date
 
 
-def _again(plan: Plan, recorded: Sequence[Event], resizes: bool) -> list[Row]:
-    updates = [event for event in recorded if isinstance(event, ContributionsUpdated)]
-    notices = [event for event in recorded if isinstance(event, NoticeIssued)]
-    try:
-        plan.extend([updated(plan.state.at(update.day), update.fund) for update in updates] if resizes else updates)
-        return [row for issued in notices for row in _differences(plan.state, issued)]
-    except FundbookError as refusal:
-        return [{"what": f"It would have been refused: {refusal.message}"}]
+class _Correction:
+    def __init__(self, view: View, heading: Heading, kind: str, place: int = 0) -> None:
+        self.view, self.heading, self.kind = view, heading, kind
+        self.entry, self.recorded = heading.entry, _recording_day(heading)
+        self.place = place  # the timely entry that it replaces: no decision before that one missed it
+
+    @cached_property
+    def events(self) -> Sequence[Event]:
+        return self.view.events(self.entry)
+
+    @cached_property
+    def resizes(self) -> bool:
+        originals = (event.original if isinstance(event, Reversed) else event for event in self.events)
+        return not all(isinstance(event, _NO_SIZING) for event in originals)
+
+    @cached_property
+    def _first_change(self) -> date:
+        """A file of history mostly repeats what the book had."""
+        changes, before = Changes(self.events), self.view.known_at(self.entry - 1)
+        days = [*(day for _, _, day, _ in changes.moves), *changes.voided.values()]
+        for series, key, day, value in changes.values:
+            if not (old := before.latest(series, key, day)) or (old.day, old.value) != (day, value):
+                days.append(day)
+        return min(days, default=date.max)
+
+    def bears_on(self, decision: _Decision) -> bool:
+        """An entry and its reversal that both came after the decision are nothing to it."""
+        if not self.place < decision.entry < self.entry:
+            return False
+        if self.heading.first_day > decision.day or self._first_change > decision.day:
+            return False
+        if (reversal := self.heading.reversed_by) and heading_of(self.view, reversal).first_day <= decision.day:
+            return False
+        return all(event.entry < decision.entry for event in self.events if isinstance(event, EntryReversed))
 
 
-def _differences(state: State, issued: NoticeIssued) -> Iterator[Row]:
+def _recording_day(heading: Heading) -> date:
+    return datetime.fromisoformat(heading.recorded).astimezone(WARSAW).date()
+
+
+def _is_back_dated(heading: Heading) -> bool:
+    return heading.first_day < _recording_day(heading)
+
+
+def _corrections(query: Query) -> list[_Correction]:
+    """All of them, whenever recorded: the period chooses rows, and leaves their figures alone."""
+    view, found = query.view, dict[int, _Correction]()
+    undone = {reversal: entry for entry, reversal in reversals(view).items()}
+    for heading in possible_corrections(view, BEGINNING.isoformat(), query.state.day):
+        if heading.entry in undone:
+            found[heading.entry] = _Correction(view, heading, "reversal")
+            wrong = heading_of(view, undone[heading.entry])
+            if again := _re_entry(view, wrong, heading):
+                kind = "back-dated" if _is_back_dated(again) else "re-entry"
+                place = found[wrong.entry].place if wrong.entry in found else wrong.entry
+                found[again.entry] = _Correction(view, again, kind, place)
+        elif _is_back_dated(heading):
+            found.setdefault(heading.entry, _Correction(view, heading, "back-dated"))
+    return [found[entry] for entry in sorted(found)]
+
+
+def _re_entry(view: View, wrong: Heading, reversal: Heading) -> Heading | None:
+    """The next such command of that day about the same members and funds. On the day itself it is not back-dated."""
+    later = search_log(view, Search(reversal.entry + 1, view.head, wrong.on, wrong.on, None, None, None, None))
+    like = (each for each in later if (each.do, each.members, each.funds) == (wrong.do, wrong.members, wrong.funds))
+    return next(like, None)
+
+
+class _Choice(NamedTuple):
+    """Which corrections are pencilled in: by default, all."""
+
+    only: _Correction | None = None
+    without: _Correction | None = None
+
+
+class _Again(NamedTuple):
+    lines: Lines
+    updates: list[ContributionsUpdated]  # the next band, and the next `adjust`, rest on these
+
+
+class _Review:
+    """Notices worked out again on what they knew, with corrections pencilled in."""
+
+    def __init__(self, query: Query, found: list[_Correction]) -> None:
+        self.query, self.found = query, found
+        self._bearing: dict[_Decision, list[_Correction]] = {}
+        self._missed: dict[_Correction, list[_Decision]] = {}
+        self._taken: dict[tuple[_Decision, _Choice], _Again] = {}
+
+    def notices(self, correction: _Correction) -> Iterator[Row]:
+        """Of the lines that all corrections together change, those in which this one has a part."""
+        decisions = self._decisions(correction)
+        for decision in decisions[:MOST_DECISIONS]:
+            others = [str(each.entry) for each in self._on(decision) if each is not correction]
+            about = {"notice": decision.entry, "dated": decision.day, "together_with": " ".join(others) or None}
+            for seat, line in self._again(decision, _Choice()).lines.items():
+                if (
+                    not others
+                    or seat in self._again(decision, _Choice(only=correction)).lines
+                    or line != self._again(decision, _Choice(without=correction)).lines.get(seat)
+                ):
+                    yield about | line
+        if later := decisions[MOST_DECISIONS:]:
+            said = f"This and {len(later) - 1} later update(s) or adjustment(s) were not taken again."
+            yield {"notice": later[0].entry, "dated": later[0].day, "what": said}
+
+    def _decisions(self, correction: _Correction) -> list[_Decision]:
+        """Those that were taken without it."""
+        if correction not in self._missed:
+            state, since = self.query.state, correction.heading.first_day
+            last = state.at(min(last_day_changed(self.query.view, correction.entry - 1), state.day))
+            rows = (row for fund in funds(state) for row in Fund(last, fund).decisions(since) if row.value.is_daily)
+            self._missed[correction] = sorted(
+                filter(correction.bears_on, {_Decision(row.entry, row.day) for row in rows})
+            )
+        return self._missed[correction]
+
+    def _on(self, decision: _Decision, choice: _Choice | None = None) -> list[_Correction]:
+        if decision not in self._bearing:
+            self._bearing[decision] = [each for each in self.found if each.bears_on(decision)]
+        only, without = choice or _Choice()
+        return [each for each in self._bearing[decision] if only in (None, each) and each is not without]
+
+    def _again(self, decision: _Decision, choice: _Choice) -> _Again:
+        if choice.without and choice.without not in self._on(decision):
+            choice = _Choice()
+        if (decision, choice) not in self._taken:
+            resizing = (each for each in self._on(decision, choice) if each.resizes)
+            earlier = {step for each in resizing for step in self._decisions(each) if step < decision}
+            for step in sorted(earlier):  # in order, so that the recursion stays shallow
+                self._again(step, choice)
+            updates = self._again(max(earlier), choice).updates if earlier else []
+            self._taken[decision, choice] = self._take(decision, self._on(decision, choice), list(updates))
+        return self._taken[decision, choice]
+
+    def _take(self, decision: _Decision, known: list[_Correction], updates: list[ContributionsUpdated]) -> _Again:
+        view, lines = self.query.view, Lines()
+        recorded, resizes = view.events(decision.entry), any(each.resizes for each in known)
+        plan = Plan(State(view.known_at(decision.entry - 1), self.query.state.rulebook, decision.day))
+        plan.extend([*(event for each in known for event in each.events), *updates])
+        for event in (event for event in recorded if isinstance(event, ContributionsUpdated | NoticeIssued)):
+            if (whole := ContributionId("", event.fund, "")) in lines:
+                continue
+            try:
+                if isinstance(event, NoticeIssued):
+                    lines |= _differences(plan.state, event)
+                else:
+                    updates.append(updated(plan.state.at(event.day), event.fund) if resizes else event)
+                    plan.add(updates[-1])
+            except FundbookError as refusal:
+                lines[whole] = {"fund": event.fund, "what": f"It would have been refused: {refusal.message}"}
+        return _Again(lines, _latest(updates))
+
+
+def _latest(updates: Sequence[ContributionsUpdated]) -> list[ContributionsUpdated]:
+    """Each fund's last two days: a second run of a day needs the day before for its band (rule 2.12)."""
+    by_fund: dict[str, dict[date, ContributionsUpdated]] = {}
+    for update in updates:
+        by_fund.setdefault(update.fund, {})[update.day] = update
+    return [days[day] for days in by_fund.values() for day in sorted(days)[-2:]]
+
+
+def _differences(state: State, issued: NoticeIssued) -> Iterator[tuple[ContributionId, Row]]:
     lines = {line.seat(issued.fund): (line.required, line.pay, line.refund) for line in issued.notice.lines}
     starts = {seat: membership.starts for seat, membership in in_fund(state, issued.fund).items() if membership.present}
     seats = [seat for seat, day in starts.items() if seat in lines or day <= state.day]
@@ -130,4 +284,4 @@ def _differences(state: State, issued: NoticeIssued) -> Iterator[Row]:
         old, new = lines.get(seat, _NO_LINE), corrected.get(seat, _NO_LINE)
         if old != new:
             figures = zip((*_COMPARED, *(f"{name}_corrected" for name in _COMPARED)), (*old, *new), strict=True)
-            yield named(seat) | dict(figures)
+            yield seat, named(seat) | dict(figures)

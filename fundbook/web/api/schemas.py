@@ -76,7 +76,8 @@ def of_table(*tables: Iterable[Column]) -> Schema:
     """A table with any one of these sets of columns."""
     rows = [shape(**{column.name: _of_column(column) for column in columns}) for columns in tables]
     row = rows[0] if len(rows) == 1 else {"anyOf": rows}
-    return shape(report=TEXT, as_of=DAY, known_at=WHOLE, recorded=MOMENT, head=TEXT, rows=list_of(row))
+    whole = shape(report=TEXT, as_of=DAY, known_at=WHOLE, recorded=MOMENT, head=TEXT, rows=list_of(row))
+    return whole | {"properties": whole["properties"] | {"recorded_from": DAY}}  # only some reports have it
 
 
 def _of_column(column: Column) -> Schema:
