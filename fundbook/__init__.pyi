@@ -62,6 +62,7 @@ class OpenFund(Command):
     fund: Final[str]
     name: Final[str | None]
     method: Final[str | None]
+    resolution: Final[str | None]
     def __init__(
         self, *,
         minimum: _Exact | None = ...,
@@ -83,6 +84,7 @@ class OpenFund(Command):
         fund: str,
         name: str | None = ...,
         method: str | None = ...,
+        resolution: str | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,
@@ -490,12 +492,14 @@ class SetExposures(Command):
     fund: Final[str | None]
     member: Final[str | None]
     absent: Final[str | None]
+    for_: Final[datetime.date | None]
     rows: Final[tuple[Any, ...]]
     def __init__(
         self, *,
         fund: str | None = ...,
         member: str | None = ...,
         absent: str | None = ...,
+        for_: _Day | None = ...,
         rows: Iterable[_Row],
         on: _Day | None = ...,
         by: str | None = ...,
@@ -524,12 +528,14 @@ class SetMargins(Command):
     fund: Final[str | None]
     member: Final[str | None]
     absent: Final[str | None]
+    for_: Final[datetime.date | None]
     rows: Final[tuple[Any, ...]]
     def __init__(
         self, *,
         fund: str | None = ...,
         member: str | None = ...,
         absent: str | None = ...,
+        for_: _Day | None = ...,
         rows: Iterable[_Row],
         on: _Day | None = ...,
         by: str | None = ...,
@@ -980,9 +986,13 @@ class Reverse(Command):
 class DeclareDefault(Command):
     """Declare a member in default, in all its funds. The key and the dedicated resources are frozen."""
     member: Final[str]
+    margin: Final[Decimal | None]
+    fund: Final[str | None]
     def __init__(
         self, *,
         member: str,
+        margin: _Exact | None = ...,
+        fund: str | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,
@@ -1128,9 +1138,11 @@ class WriteOff(Command):
 class RepayDefaulter(Command):
     """Pay a defaulter what was recovered beyond the claim, once its default is closed."""
     member: Final[str]
+    set_off: Final[bool]
     def __init__(
         self, *,
         member: str,
+        set_off: _Flag | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,

@@ -248,9 +248,9 @@ class Book:
         def answer() -> T:
             with self.cache.reading() as head:
                 view = self.cache.view(self._entry(known_at, head))
-                today = in_warsaw(max(stamp(self.clock()), view.recorded)).date()
-                state = State(view, self.journal.rulebook, day or today)
-                return question(Query(state, view, fund, member, options or {}, day is not None))
+                now = in_warsaw(max(stamp(self.clock()), view.recorded))
+                state = State(view, self.journal.rulebook, day or now.date())
+                return question(Query(state, view, fund, member, options or {}, day is not None, now))
 
         return self._mending(answer)
 

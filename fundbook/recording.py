@@ -22,12 +22,14 @@ from domain.kernel.history import Changes
 from domain.kernel.state import State
 from domain.revisions import REVISION
 from fundbook.clock import Clock, in_warsaw, stamp
+from fundbook.remarks import remarks_on
 from ledger.journal.canonical import canonical
 from ledger.journal.codec import encode_events
 from ledger.journal.entry import Body, Entry
 from ledger.stores.store import Conflict
 from projections.cache.cache import Cache
 from projections.cache.projector import Projector
+from projections.reports.base import Query
 
 ATTEMPTS = 50  # how often a writer that lost the race decides again
 MADE_REF = "row-"  # begins a ref made from the content of a table's row, which leaves out its note and an implied fund
@@ -153,7 +155,8 @@ def _one(projector: Projector, command: Command, terms: Terms, with_remarks: boo
     projector.project(entry, events, Changes(events))
     remarks: tuple[str, ...] = ()
     with suppress(FundbookError):  # a remark that cannot be made is no reason to lose the entry
-        remarks = tuple(command.remarks(State(projector, journal.rulebook, on), events)) if with_remarks else ()
+        after = Query(State(projector, journal.rulebook, on), projector, None, None, {}, dated=True)
+        remarks = tuple(remarks_on(command, after, events)) if with_remarks else ()
     return Receipt(
         entry.number,
         command.do,

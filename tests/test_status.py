@@ -49,8 +49,8 @@ def fund(ccp):
     for member, amount in (("ALFA", 3_000_000), ("BETA", 1_000_000)):
         ccp.do("admit", member=member)
         ccp.do("pay", member=member, amount=amount)
-    ccp.do("set-parameters", member="ALFA", fixed_contribution=3_000_000)
-    ccp.do("set-parameters", member="BETA", fixed_contribution=1_000_000)
+    ccp.do("set-parameters", member="ALFA", fixed_contribution=3_000_000, resolution="1/24")
+    ccp.do("set-parameters", member="BETA", fixed_contribution=1_000_000, resolution="1/24")
     update(ccp)
     return ccp
 
@@ -116,8 +116,8 @@ def test_a_gap_in_the_window_and_a_replaced_feed_are_noticed(fund):
 
 
 def test_calls_and_refunds_follow_the_notice(fund):
-    fund.do("set-parameters", member="ALFA", fixed_contribution="3000100.50")
-    fund.do("set-parameters", member="BETA", fixed_contribution=900_000)
+    fund.do("set-parameters", member="ALFA", fixed_contribution="3000100.50", resolution="1/24")
+    fund.do("set-parameters", member="BETA", fixed_contribution=900_000, resolution="1/24")
     update(fund)
     assert [(duty.urgency, duty.command) for duty in listed(fund)] == [
         ("soon", "fundbook pay --member ALFA --fund clearing --amount 100.50"),
@@ -133,7 +133,7 @@ def test_calls_and_refunds_follow_the_notice(fund):
 
 def test_a_payment_that_the_bank_took_back_is_to_raise(fund):
     fund.do("pay", member="BETA", amount=1_500_000, ref="bounced")
-    fund.do("set-parameters", member="BETA", fixed_contribution=500_000)
+    fund.do("set-parameters", member="BETA", fixed_contribution=500_000, resolution="1/24")
     update(fund)
     fund.do("refund", member="BETA", amount=2_000_000)
     fund.do("reverse", of="bounced", reason="Returned", overdraw=True)

@@ -126,6 +126,11 @@ class Collateral(Aggregate[PoolId]):
         """The lots that are among the changes."""
         return {*changes.touched(cls._free), *changes.touched(cls._pending)}
 
+    @classmethod
+    def lowered_in(cls, changes: Changes) -> set[PoolId]:
+        """The pools from which the changes take anything."""
+        return {Lot._make(lot).pool for balance, lot, _, amount in changes.moves if balance is cls._free and amount < 0}
+
 
 @remembered
 def _holdings(state: State, prefix: tuple[str, ...]) -> dict[Lot, Holding]:

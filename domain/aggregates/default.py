@@ -64,10 +64,13 @@ class Default(Aggregate[DefaultId]):
     def first_loss(self) -> Dated[Step] | None:
         return next((step for step in self.steps if step.value.kind is StepKind.LOSS), None)
 
+    def declared_key(self, fund: str) -> dict[ContributionId, Money]:
+        return self._by_heir(self.declaration.funds[fund].key)
+
     def loss_shares(self, fund: str, layer: Layer = Layer.SURVIVORS) -> dict[ContributionId, Money]:
         """The key: the requirements by which others are charged. Recoveries are shared by the survivors' key."""
         stated = (self.state.value(self._keys, KeyId(*self.id, fund, own)) for own in (layer, Layer.SURVIVORS))
-        key = self._by_heir(next(filter(None, stated), self.declaration.funds[fund].key))
+        key = self._by_heir(next(filter(None, stated), ())) or self.declared_key(fund)
         return {seat: amount for seat, amount in sorted(key.items()) if Contribution(self.state, seat).exists}
 
     def losses(self, fund: str) -> Money:

@@ -144,3 +144,14 @@ def spend_dedicated(state: State, amount: Money) -> ResourcesSpent:
 def review_due(state: State, last: date) -> date:
     """They are reviewed at least once a year (DR II.1)."""
     return months_after(last, Parameters(state).whole("review_months"))
+
+
+def needs_restoring(state: State) -> bool:
+    """Only `set-capital` restores what was spent (DR II.1), or meets a share that has been raised."""
+    capital = Capital(state)
+    if not (stated := capital.stated):
+        return False
+    _, minimum, first, second = stated.value
+    too_little = first < dedicated_minimum(state, Layer.DEDICATED_FIRST, minimum)
+    too_little |= 0 < second < dedicated_minimum(state, Layer.DEDICATED_SECOND, minimum)
+    return too_little or any(capital.spent(layer) for layer in Layer if layer.is_houses)

@@ -13,6 +13,7 @@ from domain.kernel.assets import PLN
 from domain.kernel.days import DAY, END
 from domain.kernel.money import format_amount
 from domain.kernel.state import State
+from domain.rules.payments.debts import Purpose
 from domain.rules.payments.transfers import Due, dues, net_amount, reference
 from fundbook.bank.lines import BankLine
 from fundbook.bank.parties import Party, mentioned

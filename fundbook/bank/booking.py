@@ -10,6 +10,7 @@ from domain.commands import command_class
 from domain.commands.bank import LINE
 from domain.commands.base import Command
 from domain.commands.cash import Pay, Refund
+from domain.commands.loans import Repay
 from domain.commands.reversal import Reverse
 from domain.commands.suspense import RecordSuspense, ReturnSuspense
 from domain.decide import decide
@@ -22,6 +23,7 @@ from domain.kernel.history import Changes
 from domain.kernel.money import decimal, format_amount
 from domain.kernel.state import State
 from domain.kernel.values import LONGEST_TEXT
+from domain.rules.payments.debts import Purpose
 from domain.rules.payments.transfers import Due
 from fundbook.bank.allocation import Unsure, allocate, is_awaited
 from fundbook.bank.findings import Finding, Result
@@ -153,6 +155,8 @@ def _moving(line: BankLine, due: Due) -> Command:
     amount, currency = decimal(abs(due.amount)), line.currency
     if due.amount < 0:
         return Refund(member=member, fund=fund, activity=activity, amount=amount, currency=currency)
+    if due.purpose is Purpose.LOAN:  # the interest is worked out again
+        return Repay(member=member, fund=fund, activity=activity, amount=decimal(due.amount - due.interest))
     return Pay(
         member=member,
         fund=fund,
@@ -160,7 +164,7 @@ def _moving(line: BankLine, due: Due) -> Command:
         amount=amount,
         currency=currency,
         at=line.at,
-        purpose=due.purpose.value,
+        purpose=(Purpose.CONTRIBUTION if due.purpose is Purpose.TO_RAISE else due.purpose).value,
     )
 
 

@@ -1,15 +1,17 @@
 """What each document says. Every figure comes from a report, and a member sees only its own rows."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from operator import itemgetter
 from typing import Any
 
 from domain.aggregates.ids import MAIN
-from domain.kernel.assets import Asset
+from domain.kernel.assets import PLN, Asset
 from domain.kernel.days import Deadline
-from domain.rules.payments.transfers import reference
+from domain.kernel.money import Money, decimal
+from domain.rules.payments.debts import debts_of
+from domain.rules.payments.transfers import net_transfers, reference
 from fundbook.documents.language import Language
 from fundbook.documents.page import Column, Content, Section
 from projections.reports import report_named
@@ -25,29 +27,40 @@ def notices(query: Query, language: Language) -> dict[str, Content]:
     for member, rows in _by(_rows(query, "notice"), "member").items():
         days = _by(rows, "issued")
         sections = [_notice(language, days[day], named=len(days) > 1) for day in sorted(days, reverse=True)]
+        due = {max(Deadline(row["deadline"]).day, query.state.day) for row in rows}
+        sections.append(_owed(query, language, member, due))
         found[member] = Content(str(max(days)), language.say("issued-on", day=language.day(max(days))), sections)
     return found
 
 
 def _notice(language: Language, rows: Sequence[Row], named: bool) -> Section:
-    columns = _columns(language, rows, "fund activity? required securities? eur? cash pay refund deadline")
+    columns = _columns(language, rows, "fund activity? required securities? eur? cash pay refund")
     entries = [
         language.say("notice-entry", entry=entry, hash=own[0]["hash"]) for entry, own in _by(rows, "entry").items()
     ]
     heading = language.say("issued-on", day=language.day(rows[0]["issued"])) if named else language.say("contributions")
-    due = _by([row | {"day": Deadline(row["deadline"]).day} for row in rows], "day")
-    return Section(heading, columns, [*(_net(language, own) for own in due.values()), *entries])
+    return Section(heading, columns, entries)
 
 
-def _net(language: Language, rows: Sequence[Row]) -> str:
+def _owed(query: Query, language: Language, member: str, days: Collection[date] = ()) -> Section:
+    """All that it owes, and its transfer on each of those days, as the bank's list has it."""
+    rows = _rows(query._replace(member=member), "owed")
+    said = [language.say("owed-total", amount=language.number(rows[0]["total"] if rows else Decimal(0)))]
+    for day, net in net_transfers(query.state, member, days).items():
+        said.append(_net(language, rows, member=member, day=day, net=net))
+    columns = _columns(language, rows, "fund? activity? kind deadline amount") if rows else []
+    return Section(language.say("owed", day=language.day(query.state.day)), columns, said)
+
+
+def _net(language: Language, owed: Sequence[Row], *, member: str, day: date, net: Money) -> str:
     """Debits and credits that fall due on one day are one transfer (CCP § 9.6), by the earliest of their hours."""
-    net, deadline = rows[0]["net"], Deadline(min(row["deadline"] for row in rows))
+    hours = [row["deadline"] for row in owed if row["deadline"] and Deadline(row["deadline"]).day == day]
     return language.say(
-        "net-pay" if net > 0 else "net-refund" if net else "net-nothing",
-        amount=language.number(abs(net)),
-        deadline=language.moment(deadline),
-        day=language.day(deadline.day),
-        title=reference(rows[0]["member"], deadline.day),
+        ("net-pay" if hours else "net-pay-now") if net > 0 else "net-refund" if net else "net-nothing",
+        amount=language.number(decimal(abs(net))),
+        deadline=language.moment(min(hours)) if hours else "",
+        day=language.day(day),
+        title=reference(member, day),
     )
 
 
@@ -64,7 +77,8 @@ def statements(query: Query, language: Language) -> dict[str, Content]:
 def _accounts(language: Language, rows: Sequence[Row]) -> Iterator[Section]:
     for (account, fund, activity, asset), own in _by(rows, "account", "fund", "activity", "asset").items():
         heading = (language.say(f"account:{account}"), fund, activity != MAIN and activity, asset)
-        yield Section(" · ".join(filter(None, heading)), _columns(language, own, "date entry what ref? amount balance"))
+        figures = "ref? amount balance" if own[0]["gross"] is None else "gross tax net"
+        yield Section(" · ".join(filter(None, heading)), _columns(language, own, f"date entry what {figures}"))
 
 
 def confirmations(query: Query, language: Language) -> dict[str, Content]:
@@ -73,11 +87,17 @@ def confirmations(query: Query, language: Language) -> dict[str, Content]:
     subtitle, found = language.say("as-of", day=language.day(day)), {}
     reply = [f"{language.say(key)} {_DOTS}" for key in ("disagree", "signature")]
     for member, rows in _by(_rows(query, "contributions"), "member").items():
-        if member not in held and not any(row["required"] or row["reserve"] or row["to_raise"] for row in rows):
+        owes = bool(debts_of(query.state, member))
+        if (
+            member not in held
+            and not owes
+            and not any(row["required"] or row["reserve"] or row["to_raise"] for row in rows)
+        ):
             continue
         figures = "fund activity? required securities? eur? cash used? to_raise? due refundable reserve"
         sections = [Section(language.say("contributions"), _columns(language, rows, figures))]
         sections += [_holdings(language, held[member])] if member in held else []
+        sections.append(_owed(query, language, member))
         sections.append(Section("", (), [language.say("confirm"), language.say("agree"), *reply]))
         found[member] = Content(str(day), subtitle, sections)
     return found
@@ -125,12 +145,14 @@ def _columns(language: Language, rows: Sequence[Row], names: str) -> list[Column
 def _cell(language: Language, name: str, row: Row) -> str:
     cell = row[name]
     if isinstance(cell, Decimal):
-        securities = name in ("quantity", "pending", "amount", "balance") and Asset(row["asset"]).is_security
+        securities = name in ("quantity", "pending", "amount", "balance") and Asset(row.get("asset", PLN)).is_security
         return language.number(cell, 0 if securities else 2)
     if isinstance(cell, date):
         return language.day(cell)
     if name == "deadline":
-        return language.moment(cell)
+        return language.moment(cell) if cell else language.say("at-once")
+    if name == "kind":
+        return language.say(f"kind:{cell}")
     if name == "what":
         return language.words.get(f"do:{cell}") or language.say("do:other")
     return "" if cell is None else str(cell)

@@ -20,6 +20,13 @@ _WORDS = {
         "Po skompensowaniu do zapłaty pozostaje {amount} PLN, w terminie do {deadline} czasu warszawskiego. "
         "Tytuł przelewu: {title}.",
     ),
+    "net-pay-now": (
+        "Net over these funds, you pay {amount} PLN on {day}. The transfer's title is {title}.",
+        "Po skompensowaniu do zapłaty pozostaje {amount} PLN, w dniu {day}. Tytuł przelewu: {title}.",
+    ),
+    "owed": ("What you owe at the end of {day}, in PLN", "Zobowiązania na koniec dnia {day}, w PLN"),
+    "owed-total": ("In all, you owe {amount} PLN.", "Łączna kwota zobowiązań: {amount} PLN."),
+    "at-once": ("At once", "Niezwłocznie"),
     "net-refund": (
         "Net over these funds, {amount} PLN is returned to you on {day}.",
         "Po skompensowaniu zwrotowi podlega {amount} PLN, w dniu {day}.",
@@ -69,7 +76,21 @@ _WORDS = {
     "ref": ("Reference", "Referencja"),
     "amount": ("Amount", "Kwota lub ilość"),
     "balance": ("Balance", "Saldo"),
+    "kind": ("What for", "Tytuł"),
+    "gross": ("Gross", "Brutto"),
+    "tax": ("Tax", "Podatek"),
+    "net": ("Net", "Netto"),
+    # Debts
+    "kind:first": ("First contribution", "Pierwsza wpłata"),
+    "kind:supplementary": ("Supplementary contribution", "Wpłata uzupełniająca"),
+    "kind:replacement": ("Replacement contribution", "Wpłata odtworzeniowa"),
+    "kind:additional": ("Additional contribution", "Wpłata dodatkowa"),
+    "kind:to-raise": ("To raise", "Niedobór"),
+    "kind:loan": ("Loan or advance", "Pożyczka lub wykorzystanie funduszu"),
+    "kind:fee": ("Late fee", "Opłata za opóźnienie"),
     # A statement's accounts
+    "account:coupons": ("Coupons", "Odsetki od obligacji"),
+    "account:payouts": ("Payouts", "Wypłaty z zasobu rezerwowego"),
     "account:collateral": ("Contribution", "Wpłata do funduszu"),
     "account:reserve": ("Reserve share", "Udział w zasobie rezerwowym"),
     "account:additional": ("Additional contributions", "Wpłaty dodatkowe"),

@@ -95,8 +95,12 @@ def _in_order(layer: LayerUse, seat: ContributionId, reached: Node) -> list[Node
 
 def _by_key(state: State, loss: Loss, layer: LayerUse, seat: ContributionId, reached: Node) -> list[Node]:
     """Its limit, or else its share of what those at their limits leave over (rule 5.4)."""
-    key = survivors_of(Default(state, loss.case), loss.fund)
-    frozen = weighing("its key: the requirement at the declaration", key, entry=loss.case.entry)
+    default = Default(state, loss.case)
+    key = survivors_of(default, loss.fund, layer.name)
+    if key.items() <= default.declared_key(loss.fund).items():
+        frozen = weighing("its key: the requirement at the declaration", key, entry=loss.case.entry)
+    else:
+        frozen = weighing("its key: the requirement by the last update", key)
     weights = (
         weighing("its weight, by resolution", loss.shares) if layer.name is Layer.ADDITIONAL and loss.shares else frozen
     )

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 _MODULES = {
     "positions": "contributions holdings",
     "funds": "funds members",
-    "notices": "notice calls fees",
+    "notices": "notice calls owed fees",
     "reserve": "reserve loans",
     "defaults": "waterfall defaults",
     "accounts": "balances statement",

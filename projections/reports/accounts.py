@@ -2,15 +2,21 @@
 
 from collections.abc import Iterator
 
+from domain.aggregates.benefits import Benefit, Benefits
 from domain.aggregates.ids import PoolId
 from domain.kernel.days import DAY
 from ledger.accounting.accounts import ADDITIONAL_CALLED, COLLATERAL, LOANS, RESERVE, Account, Accounts
-from projections.cache.entries import heading_of
+from projections.cache.entries import command_of, heading_of
 from projections.reports.base import ACTIVITY, FUND, MEMBER, SINCE, Audience, Query, named, report
 from projections.reports.periods import first_day
 from projections.tables import Cell, Column, Row, Shown, money
 
 ASSET = Column("asset", "PLN, EUR or an ISIN.")
+TAXED = (
+    Column("gross", "Of a coupon or a payout: before tax.", Cell.QUANTITY, Shown.IF_USED),
+    Column("tax", "What was withheld.", Cell.QUANTITY, Shown.IF_USED),
+    Column("net", "After tax.", Cell.QUANTITY, Shown.IF_USED),
+)
 _ON_STATEMENTS = {COLLATERAL: "collateral", RESERVE: "reserve", ADDITIONAL_CALLED: "additional", LOANS: "loan"}
 
 
@@ -40,7 +46,7 @@ def balances(query: Query) -> Iterator[Row]:
     MEMBER,
     FUND,
     ACTIVITY,
-    Column("account", "collateral, reserve, additional or loan."),
+    Column("account", "collateral, reserve, additional or loan; coupons and payouts have no balance."),
     ASSET,
     Column("date", "The value date.", Cell.DATE),
     Column("entry", "The entry.", Cell.COUNT),
@@ -48,11 +54,12 @@ def balances(query: Query) -> Iterator[Row]:
     Column("ref", "The entry's ref, where it is about this member alone.", shown=Shown.NEVER),
     Column("amount", "The movement; above zero in the member's favour.", Cell.QUANTITY),
     Column("balance", "The balance after it.", Cell.QUANTITY),
+    *TAXED,
     audience=Audience.OWN_ROWS,
     options=(SINCE._replace(help="The first day; by default, that of the month."),),
 )
 def statement(query: Query) -> Iterator[Row]:
-    """Each member's movements in a period, between opening and closing balances."""
+    """Each member's movements in a period, between opening and closing balances; then its coupons and payouts."""
     state = query.state
     first = first_day(query, state.day.replace(day=1))
     for account in selected_accounts(query):
@@ -73,3 +80,11 @@ def statement(query: Query) -> Iterator[Row]:
             own = {"what": heading.do, "ref": heading.ref if heading.members == [account.member] else None}
             yield common | own | {"date": day, "entry": entry, "amount": -amount, "balance": balance}
         yield common | {"date": state.day, "what": "closing", "balance": balance}
+    for id in Benefits(state).all(query.member):
+        for day, entry, benefit in Benefits(state).since(id, first) if query.selects(id.fund) else ():
+            common = named(PoolId(id.member, id.fund, id.activity)) | {"account": id.kind, "asset": id.currency}
+            yield common | {"date": day, "entry": entry, "what": command_of(query.view, entry)} | taxed(benefit)
+
+
+def taxed(benefit: Benefit) -> Row:
+    return benefit._asdict() | {"net": benefit.net}

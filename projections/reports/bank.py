@@ -62,15 +62,17 @@ def suspense(query: Query) -> Iterator[Row]:
     Column("date", "The day of the transfer.", Cell.DATE),
     Column("account", "The PLN account that it registered last.", shown=RARE),
     AGENT,
-    money("calls", "Open calls that are due by that day, arrears included.", Shown.NEVER),
-    money("refunds", "Refunds granted for that day, and not yet made.", Shown.NEVER),
+    money("calls", "All that `show owed` has due by that day, arrears included.", Shown.NEVER),
+    money("refunds", "Refunds granted by that day and not yet made, as far as the fund has the cash.", Shown.NEVER),
     money("debit", "What to take from its account, after netting."),
     money("credit", "What to pay into its account, after netting."),
     CURRENCY._replace(shown=Shown.NEVER),
     Column("reference", "The transfer's title."),
     Column("parts", "What was netted.", shown=Shown.NEVER),
     audience=Audience.OWN_ROWS,
-    options=(Field("due", Kind.DATE, "The day of the transfers; by default, the next on which money is due.", None),),
+    options=(
+        Field("due", Kind.DATE, "The day of the transfers; by default, the first with anything still to move.", None),
+    ),
 )
 def transfers(query: Query) -> Iterator[Row]:
     """The day's debits and refunds, netted for each member over all funds, for the bank (CCP § 9.6)."""

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from datetime import date
+from datetime import date, datetime
 from enum import Enum
 from typing import Any, NamedTuple
 
 from domain.aggregates.contribution import memberships, parts_of, pools_of
 from domain.aggregates.ids import ContributionId, PoolId
+from domain.kernel.days import Deadline
 from domain.kernel.fields import Field
 from domain.kernel.money import decimal
 from domain.kernel.state import State
@@ -39,6 +40,12 @@ class Query(NamedTuple):
     member: str | None
     options: Mapping[str, Any]
     dated: bool  # whether the day was asked for, and is not merely today
+    now: datetime | None = None  # in Warsaw
+
+    def is_past(self, deadline: Deadline) -> bool:
+        """A day is seen at its end, and today as it stands now."""
+        today = self.now and self.now.date() == self.state.day
+        return (deadline.day, deadline.hour) < (self.state.day, f"{self.now:%H:%M}" if today else "24:00")
 
     def selects(self, fund: str | None = None, member: str | None = None) -> bool:
         """Whether a row passes the filters, which leave its figures alone. What is not given passes."""

@@ -4,15 +4,17 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import date
 
+from domain.aggregates.benefits import Benefit, Benefits
 from domain.aggregates.fund import Fund
 from domain.aggregates.parameters import Parameters
 from domain.kernel.assets import PLN, Asset
 from domain.kernel.days import DAY, period_start
+from domain.kernel.history import Dated
 from domain.kernel.state import State
 from domain.rules.cover.resources import resources_of
 from ledger.accounting.accounts import ADDITIONAL_CALLED, CLAIMS, COLLATERAL, LOANS, RESERVE, Account, Accounts
 from projections.cache.entries import command_of
-from projections.reports.accounts import ASSET, selected_accounts
+from projections.reports.accounts import ASSET, TAXED, selected_accounts, taxed
 from projections.reports.base import ACTIVITY, FUND, MEMBER, SINCE, Audience, Query, report
 from projections.reports.periods import days_open, first_day
 from projections.reports.positions import contributions
@@ -71,14 +73,15 @@ def _by_fund(rows: Iterable[Row]) -> list[Row]:
 
 @report(
     Column("fund", "The fund; none for collateral in pools that span funds.", shown=Shown.IF_USED),
-    Column("account", "collateral, reserve, loans, additional-called or claims."),
+    Column("account", "collateral, reserve, loans, additional-called or claims; or coupons and payouts."),
     ASSET,
-    Column("what", "opening, the kind of movement (its command), or closing."),
+    Column("what", "opening, the kind of movement (its command), or closing; or the period's total."),
     Column("date", "The period's first or last day.", Cell.DATE),
     Column("entries", "How many entries of that kind moved it.", Cell.COUNT),
     Column("increase", "What they added.", Cell.QUANTITY),
     Column("decrease", "What they took away.", Cell.QUANTITY),
     Column("balance", "The opening or the closing balance.", Cell.QUANTITY),
+    *TAXED,
     audience=Audience.EVERYONE,
     options=(SINCE._replace(help="The first day; by default, that of the half-year (kdpw-2010: of the quarter)."),),
 )
@@ -93,6 +96,18 @@ def periodic(query: Query) -> Iterator[Row]:
             groups.setdefault((account.fund, list(_IN_PERIODIC).index(account.kind), *asset), []).append(account)
     for key in sorted(groups):
         yield from _rolled_forward(query, groups[key], first)
+    yield from (row for row in _benefits(query, first) if row["fund"] in own or not query.member)
+
+
+def _benefits(query: Query, first: date) -> Iterator[Row]:
+    benefits, groups = Benefits(query.state), dict[tuple[str, str, str], list[Dated[Benefit]]]()
+    for id in benefits.all():
+        if query.selects(id.fund) and (rows := benefits.since(id, first)):
+            groups.setdefault((id.fund, id.kind, id.currency), []).extend(rows)
+    for (fund, kind, currency), rows in sorted(groups.items()):
+        total = Benefit(sum(row.value.gross for row in rows), sum(row.value.tax for row in rows))
+        entries = len({row.entry for row in rows})
+        yield {"fund": fund, "account": kind, "asset": currency, "what": "total", "entries": entries} | taxed(total)
 
 
 def _rolled_forward(query: Query, accounts: list[Account], first: date) -> Iterator[Row]:

@@ -2,16 +2,21 @@
 
 from collections.abc import Iterator
 
-from domain.aggregates.calls import CallStanding
-from domain.aggregates.contribution import pools_of
+from domain.aggregates.calls import Calls, CallStanding
+from domain.aggregates.contribution import pool_of, pools_of
 from domain.aggregates.fund import funds
+from domain.aggregates.ids import ContributionId
 from domain.aggregates.notices import Notices
-from domain.kernel.days import BEGINNING
+from domain.kernel.days import BEGINNING, Deadline
 from domain.kernel.fields import Field
+from domain.kernel.money import Money
 from domain.kernel.state import State
 from domain.kernel.values import Kind
 from domain.rules.payments.calling import calls_on
+from domain.rules.payments.debts import debts_of
 from domain.rules.payments.late_fees import late_fee, late_fees_of
+from domain.rules.payments.lateness import when_met
+from domain.rules.payments.transfers import net_transfers
 from projections.cache.entries import heading_of
 from projections.reports.base import ACTIVITY, ENTRY, FUND, MEMBER, SINCE, Audience, Query, named, report
 from projections.tables import RARE, Cell, Column, Row, Shown, money
@@ -31,8 +36,10 @@ DEADLINE = Column("deadline", "When the cash is due, in Warsaw time.")
     money("cash", "PLN held.", Shown.NEVER),
     money("pay", "All that is due, arrears included."),
     money("refund", "What goes back."),
-    money("net", "The member's pay less refund, over that day's notices that fall due on one day.", total=False),
-    DEADLINE,
+    money("net", "The member's transfer on that day, as it stood then: all that it owed, less refunds.", total=False),
+    DEADLINE._replace(help="When what this notice called is due, in Warsaw time."),
+    money("earlier", "The part of pay that was called before, and keeps its own deadline.", RARE),
+    Column("earlier_deadline", "The first of those deadlines.", shown=RARE),
     ENTRY._replace(shown=Shown.NEVER),
     Column("hash", "The hash of that entry, for the member to keep.", shown=Shown.NEVER),
     audience=Audience.OWN_ROWS,
@@ -40,13 +47,33 @@ DEADLINE = Column("deadline", "When the cash is due, in Warsaw time.")
 def notice(query: Query) -> Iterator[Row]:
     """Each fund's last notice, as it was issued."""
     last = {fund: row for fund in funds(query.state) if (row := Notices(query.state, fund).last)}
-    net = net_of_notices(query.state)
+    # Notices that fall due on one day make one transfer, which the last of them completes.
+    completing = {row.value.deadline.day: row for row in sorted(last.values(), key=lambda row: row.place)}
+    then = {
+        due: State(query.view.known_at(row.entry), query.state.rulebook, row.day) for due, row in completing.items()
+    }
     for fund, (day, entry, issued) in last.items():
+        due = issued.deadline.day
         hash = heading_of(query.view, entry).hash
         common = {"fund": fund, "issued": day, "deadline": issued.deadline, "entry": entry, "hash": hash}
         for line in issued.lines:
             if query.selects(fund, line.member):
-                yield line._asdict() | common | {"net": net[fund, line.member]}
+                days = [other for other in then if then[due].day < other < due]
+                net = {"net": net_transfers(then[due], line.member, [*days, due])[due]}
+                yield (
+                    line._asdict()
+                    | common
+                    | net
+                    | _called_before(then[due], line.seat(fund), line.pay, issued.deadline)
+                )
+
+
+def _called_before(state: State, seat: ContributionId, pay: Money, deadline: Deadline) -> Row:
+    standings = Calls(state, pool_of(state, seat)).open if pay else ()
+    if not (others := [standing for standing in standings if standing.call.deadline != deadline]):
+        return {"earlier": 0}
+    first = min(standing.call.deadline for standing in others)
+    return {"earlier": min(pay, sum(standing.open for standing in others)), "earlier_deadline": first}
 
 
 @report(
@@ -60,7 +87,10 @@ def notice(query: Query) -> Iterator[Row]:
     money("paid", "What payments have met."),
     money("lapsed", "What is no longer asked for.", RARE),
     money("open", "What is left."),
-    money("overdue", "What is open past its deadline.", RARE),
+    money("overdue", "What is open past its deadline; today, once its hour has passed.", RARE),
+    Column("met", "The day on which the last of it was paid.", Cell.DATE, RARE),
+    Column("met_at", "The time, where the payment states one.", shown=RARE),
+    Column("late", "Whether it was met after its deadline.", Cell.FLAG, RARE),
     money("late_fee", "Statutory interest so far (kdpw-2010); none while its rate is not set.", RARE),
     Column("note", "Why there is no late fee.", shown=RARE),
     ENTRY._replace(shown=Shown.NEVER),
@@ -78,21 +108,48 @@ def calls(query: Query) -> Iterator[Row]:
             state, pool, only_open=query.options["open"], since=query.options["from"] or BEGINNING
         ):
             if not standing.call.funds or any(map(query.selects, standing.call.funds)):
-                yield named(pool) | _of_call(state, standing)
+                yield named(pool) | _of_call(query, standing)
 
 
-def _of_call(state: State, standing: CallStanding) -> Row:
-    call, fee = standing.call, late_fee(state, standing)
+def _of_call(query: Query, standing: CallStanding) -> Row:
+    call, fee, met = standing.call, late_fee(query.state, standing), when_met(query.state, standing)
     return call._asdict() | {
         "fund": call.funds[0] if len(call.funds) == 1 else None,
         "paid": standing.paid,
         "lapsed": standing.lapsed,
         "open": standing.open,
-        "overdue": standing.due_by(state.day),
+        "overdue": standing.open if query.is_past(call.deadline) else 0,
+        **({"met": met.day, "met_at": met.at, "late": met.late} if met else {}),
         "late_fee": fee,
         "note": "late, and statutory_interest is not set" if fee is None else None,
         "entry": standing.id.entry,
     }
+
+
+@report(
+    MEMBER,
+    Column("fund", "The fund; none for a whole pool.", shown=RARE),
+    ACTIVITY,
+    Column("kind", "first, supplementary, replacement, additional, to-raise, loan or fee."),
+    DEADLINE._replace(help="When it is due, in Warsaw time; none if it is owed at once."),
+    money("amount", "What is owed. A loan's includes its interest, up to its deadline or to that day."),
+    money("overdue", "The same, if its deadline has passed.", RARE),
+    money("total", "All that the member owes.", total=False),
+    audience=Audience.OWN_ROWS,
+)
+def owed(query: Query) -> Iterator[Row]:
+    """All that each member owes, each part with its deadline."""
+    for member in sorted({seat.member for seat in query.seats()}):
+        debts = debts_of(query.state, member)
+        for debt in debts:
+            if query.selects(debt.pool.fund) if debt.pool.fund else query.serves(debt.pool):
+                yield named(debt.pool) | {
+                    "kind": debt.call or debt.purpose,
+                    "deadline": debt.deadline,
+                    "amount": debt.amount,
+                    "overdue": debt.amount if debt.deadline and query.is_past(debt.deadline) else 0,
+                    "total": sum(part.amount for part in debts),
+                }
 
 
 @report(

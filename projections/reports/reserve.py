@@ -6,6 +6,7 @@ from domain.aggregates.contribution import heir
 from domain.aggregates.income import Tax
 from domain.aggregates.loans import Loans
 from domain.aggregates.reserve_share import ReserveShare
+from domain.kernel.assets import format_quantity
 from projections.reports.base import ACTIVITY, ENTRY, FUND, MEMBER, Audience, Query, named, report
 from projections.tables import Cell, Column, Row, Shown, money
 
@@ -18,6 +19,11 @@ from projections.tables import Cell, Column, Row, Shown, money
     money("recoveries", "From defaulters."),
     money("fees", "From other members' late fees.", Shown.IF_USED),
     money("total", "Its reserve share."),
+    Column(
+        "in_currency",
+        "Held coupons that are not in PLN, net of tax. They are no part of the total.",
+        shown=Shown.IF_USED,
+    ),
     money("paid_out", "Paid out to date, net of tax."),
     money("tax", "Withheld in PLN to date.", Shown.IF_USED),
     audience=Audience.OWN_ROWS,
@@ -28,7 +34,8 @@ def reserve(query: Query) -> Iterator[Row]:
     for seat in query.seats():
         share = ReserveShare(state, seat)
         paid = {"paid_out": share.paid_out, "tax": Tax(state).withheld_from(seat)}
-        yield named(seat) | share.parts._asdict() | {"total": share.total} | paid
+        others = ", ".join(format_quantity(amount, currency) for currency, amount in share.in_currency.items())
+        yield named(seat) | share.parts._asdict() | {"total": share.total, "in_currency": others or None} | paid
 
 
 @report(

@@ -5,15 +5,23 @@ from datetime import datetime
 from projections.reports.base import Audience, Query, Report, table
 from projections.status import cash, collateral, cycle, defaults, fees, house, inputs
 from projections.status.duty import Agenda, Duty, Urgency
-from projections.tables import Column, Shown, Table
+from projections.status.waiting import tried
+from projections.tables import Cell, Column, Shown, Table
 
 __all__ = ["STATUS", "Duty", "Urgency", "duties", "status_table"]
 
 # Among equally pressing duties, what others rest on comes first.
 _SOURCES = (
     *(inputs.parameters, inputs.market_data, cycle.feeds_and_updates, cycle.adjustment),
-    *(cash.calls, cash.deficits, cash.refunds, cash.loans, cash.suspense),
-    *(defaults.next_steps, defaults.exits, collateral.withdrawals, collateral.maturing_bonds, fees.late_fees),
+    *(cash.calls, cash.deficits, cash.shortfalls, cash.gaps, cash.refunds, cash.loans, cash.suspense),
+    *(
+        defaults.next_steps,
+        defaults.suspensions,
+        defaults.exits,
+        collateral.withdrawals,
+        collateral.maturing_bonds,
+        fees.late_fees,
+    ),
     *(house.payouts, house.tax, house.dedicated_resources, house.periodic_report),
 )
 
@@ -23,7 +31,9 @@ def duties(query: Query, now: datetime) -> list[Duty]:
     query.check_filters()
     agenda = Agenda(query, now)
     found = {(duty.command, duty.what): duty for source in _SOURCES for duty in source(agenda)}
-    return sorted(filter(agenda.selects, found.values()), key=lambda duty: list(Urgency).index(duty.urgency))
+    return sorted(
+        tried(agenda, filter(agenda.selects, found.values())), key=lambda duty: list(Urgency).index(duty.urgency)
+    )
 
 
 STATUS = Report(
@@ -35,6 +45,7 @@ STATUS = Report(
         Column("fund", "The fund, if it is about one.", shown=Shown.IF_USED),
         Column("member", "The member, if it is about one.", shown=Shown.IF_USED),
         Column("what", "What needs doing, and why."),
+        Column("waits", "Whether its command would be refused until something else is done.", Cell.FLAG, Shown.NEVER),
         Column("do", "The name of the command.", shown=Shown.NEVER),
         Column("command", "The command in full. A word in capitals stands for what only you know."),
     ),

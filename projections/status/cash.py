@@ -7,10 +7,13 @@ from domain.aggregates.calls import Calls, CallStanding
 from domain.aggregates.contribution import Contribution, heir, parts_of
 from domain.aggregates.ids import ContributionId
 from domain.aggregates.loans import Loans
+from domain.aggregates.notices import Notices
 from domain.aggregates.payments import Payments
 from domain.aggregates.suspense import Suspense
 from domain.kernel.assets import format_quantity
 from domain.kernel.money import format_amount
+from domain.rules.cover.cash_in_hand import cash_gaps, gap_in_words
+from domain.rules.cover.shortfalls import uncalled_shortfall
 from domain.rules.payments.calling import uncalled_deficit
 from domain.rules.payments.refunds import refunds_owed
 from projections.status.duty import Agenda, Duty, Urgency, as_typed
@@ -54,11 +57,30 @@ def deficits(agenda: Agenda) -> Iterator[Duty]:
             yield agenda.duty(what, Urgency.TODAY, "pay", pool, amount=as_typed(owed))
 
 
+def shortfalls(agenda: Agenda) -> Iterator[Duty]:
+    state = agenda.state
+    for pool in agenda.pools:
+        if short := uncalled_shortfall(state, pool):
+            what = f"{pool} is short of {format_amount(short)} PLN that is not called yet ({state.cite('adjustment')})."
+            yield agenda.duty(what, Urgency.SOON, "pay", pool, amount=as_typed(short))
+
+
+def gaps(agenda: Agenda) -> Iterator[Duty]:
+    for purse, gap in cash_gaps(agenda.state).items():
+        yield agenda.duty(gap_in_words(purse, gap), Urgency.TODAY, "show owed", purse, as_of=agenda.day, on=None)
+
+
 def refunds(agenda: Agenda) -> Iterator[Duty]:
-    for fund in agenda.funds:
-        for seat, owed, day in refunds_owed(agenda.state, fund):
-            what = f"{seat} is to get back {format_amount(owed)} PLN ({agenda.state.cite('refund')})."
-            yield agenda.duty(what, day, "refund", seat, amount=as_typed(owed))
+    """Today's grants, and else those of the last notice."""
+    state = agenda.state
+    for pool in agenda.pools:
+        notices = filter(None, (Notices(state, seat.fund).last for seat in parts_of(state, pool)))
+        due = max((notice.value.deadline.day for notice in notices), default=state.day)
+        owed = refunds_owed(state, pool, state.day) or (refunds_owed(state, pool, due) if due > state.day else [])
+        for seat, amount, day, lacking in owed:
+            what = f"{seat} is to get back {format_amount(amount)} PLN ({state.cite('refund')})."
+            what += f" The fund does not have {format_amount(lacking)} of it in hand." if lacking else ""
+            yield agenda.duty(what, day, "refund", seat, amount=as_typed(amount - lacking or amount))
 
 
 def loans(agenda: Agenda) -> Iterator[Duty]:
@@ -66,9 +88,9 @@ def loans(agenda: Agenda) -> Iterator[Duty]:
     state = agenda.state
     for loan in Loans(state).all:
         if loan.open and not Contribution(state, seat := heir(state, loan.seat)).membership.defaulted:
-            what = (
-                f"{seat} must repay {format_amount(loan.open)} PLN, paid out on {loan.granted}: {loan.terms.purpose}."
-            )
+            interest = loan.interest(loan.open, state.day)
+            owed = f"{format_amount(loan.open)} PLN{f' with {format_amount(interest)} of interest' if interest else ''}"
+            what = f"{seat} must repay {owed}, paid out on {loan.granted}: {loan.terms.purpose}."
             yield agenda.duty(what, loan.terms.deadline, "repay", seat, amount=as_typed(loan.open))
 
 

@@ -4,12 +4,15 @@ from collections.abc import Iterator
 from datetime import date
 
 from domain.aggregates.collateral import Collateral, Holding
-from domain.aggregates.ids import Lot
+from domain.aggregates.ids import Lot, PoolId
 from domain.aggregates.market import Market
 from domain.kernel.assets import format_quantity
 from domain.kernel.days import DAY
 from domain.kernel.errors import Refused
+from domain.kernel.state import State
+from domain.rules.cover.exempt_surplus import spared_now
 from domain.rules.cover.valuation import stops_counting
+from domain.rules.payments.redemptions import awaiting_redemption
 from domain.rules.payments.securities import require_withdrawable, settles_from
 from projections.status.duty import Agenda, Duty, Urgency, owner_of
 
@@ -18,7 +21,7 @@ WARNING_DAYS = 7  # before a bond stops counting
 
 def withdrawals(agenda: Agenda) -> Iterator[Duty]:
     state = agenda.state
-    for pool in filter(agenda.is_present, agenda.pools):
+    for pool in (pool for pool in agenda.pools if agenda.is_present(pool) or _awaits_only_surplus(state, pool)):
         for lot, holding in Collateral(state, pool).holdings.items():
             requests = Collateral(state, pool).requests(lot) if holding.pending else ()
             if not (ready := [request for request in requests if request.ready <= state.day]):
@@ -35,8 +38,16 @@ def withdrawals(agenda: Agenda) -> Iterator[Duty]:
                 yield agenda.duty(what, Urgency.TODAY, "settle-withdrawal", owner, isin=lot.asset)
 
 
+def _awaits_only_surplus(state: State, pool: PoolId) -> bool:
+    surplus, holdings = spared_now(state, pool), Collateral(state, pool).holdings.items()
+    return bool(surplus and surplus.worth({lot: holding.pending for lot, holding in holdings}) <= surplus.surplus)
+
+
 def maturing_bonds(agenda: Agenda) -> Iterator[Duty]:
     state = agenda.state
+    for isin, record_date in awaiting_redemption(state).items():
+        what = f"{isin} was left in the fund on its record date, {record_date}; its redemption becomes cash."
+        yield agenda.duty(what, Urgency.SOON, "record-redemption", isin=isin)
     for pool in filter(agenda.is_present, agenda.pools):
         for lot, holding in Collateral(state, pool).holdings.items():
             if (bond := Market(state).security(lot.asset)) and bond.record_date:
@@ -46,10 +57,9 @@ def maturing_bonds(agenda: Agenda) -> Iterator[Duty]:
 def _maturing(agenda: Agenda, lot: Lot, holding: Holding, record_date: date) -> Iterator[Duty]:
     state, owner, isin = agenda.state, owner_of(lot), lot.asset
     stops, clause = stops_counting(state, lot.fund, record_date), state.cite("maturing")
-    if state.day >= record_date:
-        what = f"{isin} was left in the fund on its record date, {record_date}; its redemption becomes cash."
-        yield agenda.duty(what, Urgency.SOON, "record-redemption", isin=isin)
-    elif state.day >= stops:
+    if state.day >= record_date and isin in awaiting_redemption(state):
+        return
+    if state.day >= stops:
         what = f"{format_quantity(holding.quantity, isin)} of {owner} no longer count, and must go back ({clause})."
         yield agenda.duty(what, record_date - DAY, "return-security", owner, isin=isin)
     elif holding.free and (stops - state.day).days <= WARNING_DAYS:

@@ -1,19 +1,23 @@
 """The next step of each default (section 5), and exits (section 8)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
+from domain.aggregates.advances import Unfunded
 from domain.aggregates.calendar import calendar_of
 from domain.aggregates.contribution import Contribution, pool_of
-from domain.aggregates.default import Default, all_defaults
+from domain.aggregates.default import Default, all_defaults, open_defaults
 from domain.aggregates.fund import Fund, Suspendable
 from domain.aggregates.ids import ContributionId, Lot
+from domain.aggregates.losses import LossId
 from domain.kernel.assets import format_quantity
 from domain.kernel.money import format_amount
 from domain.rules.default.closing import ClosingObstacles, closing_obstacles
 from domain.rules.default.waterfall import unsold
-from domain.rules.membership.terminating import exit_due, obligations
+from domain.rules.membership.exits import unsold_at_exit
+from domain.rules.membership.terminating import exit_due, has_left_behind, obligations
 from domain.rules.naming import named_default
-from projections.status.duty import Agenda, Duty, Urgency, as_typed, owner_of
+from domain.rules.refund_hold import claimed_from, fund_hold
+from projections.status.duty import YES, Agenda, Duty, Urgency, as_typed, owner_of
 
 
 def next_steps(agenda: Agenda) -> Iterator[Duty]:
@@ -24,9 +28,34 @@ def next_steps(agenda: Agenda) -> Iterator[Duty]:
         if default.is_open:
             obstacles = closing_obstacles(default)
             yield from list(_losses(agenda, default, obstacles)) or _towards_closing(agenda, member, obstacles)
-        elif owed := default.owed_to_defaulter:
-            what = f"{format_amount(owed)} PLN was recovered beyond the claim on {member}, and is its own."
-            yield agenda.duty(what, Urgency.SOON, "repay-defaulter", ContributionId(member, ""))
+        else:
+            yield from _recoveries(agenda, default)
+
+
+def _recoveries(agenda: Agenda, default: Default) -> Iterator[Duty]:
+    state, member = agenda.state, default.id.defaulter
+    for fund in default.declaration.funds:
+        if unfunded := Unfunded(state, LossId(*default.id, fund)).open:
+            what = f"{format_amount(unfunded)} PLN that {fund} paid out for {member} has not come back (rule 5.10)."
+            yield agenda.duty(what, Urgency.SOON, "recover", ContributionId(member, fund), ["amount"])
+        elif (claim := default.claim(fund)) > 0:
+            what = f"{fund} claims {format_amount(claim)} PLN from {member}. Record what comes, or use `write-off`."
+            yield agenda.duty(what, Urgency.SOON, "recover", ContributionId(member, fund), ["amount"])
+    if owed := default.owed_to_defaulter:
+        set_off = claimed_from(state, member) and YES
+        whose = "meets the other claims on it first" if set_off else "is its own"
+        what = f"{format_amount(owed)} PLN was recovered beyond the claim on {member}, and {whose}."
+        yield agenda.duty(what, Urgency.SOON, "repay-defaulter", ContributionId(member, ""), set_off=set_off)
+
+
+def suspensions(agenda: Agenda) -> Iterator[Duty]:
+    """They last only until the default's measures end (CCP § 7.4, 16.3)."""
+    state = agenda.state
+    for fund in agenda.funds:
+        for what in Suspendable:
+            if Fund(state, fund).suspension(what) and not open_defaults(state, fund) and not fund_hold(state, fund):
+                said = f"The {what} of {fund} are still suspended, though it is whole again."
+                yield agenda.duty(said, Urgency.TODAY, f"resume-{what}", fund)
 
 
 def _losses(agenda: Agenda, default: Default, obstacles: ClosingObstacles) -> Iterator[Duty]:
@@ -66,19 +95,34 @@ def _towards_closing(agenda: Agenda, member: str, obstacles: ClosingObstacles) -
 
 def exits(agenda: Agenda) -> Iterator[Duty]:
     """An exit that must wait is not listed: each obligation that it waits for is."""
-    state, defaulted = agenda.state, dict[str, list[ContributionId]]()
+    state, claimed = agenda.state, dict[str, list[ContributionId]]()
     for seat in agenda.query.seats():
         membership = Contribution(state, seat).membership
-        if membership.gone or membership.present or any(obligations(state, seat)):
+        if (
+            membership.present
+            or (membership.gone and not has_left_behind(state, seat))
+            or any(obligations(state, seat))
+        ):
             continue
+        activity = seat.activity if state.rulebook.pooled else None  # left out, it would mean all
         if membership.defaulted:
-            defaulted.setdefault(seat.member, []).append(seat)
+            claimed.setdefault(seat.member, []).append(seat)
+        elif sales := _sales_at_exit(agenda, [seat]):
+            yield from sales
+        elif membership.gone:
+            what = f"Money has reached {seat} since its exit, which is to be settled again ({state.cite('exit')})."
+            yield agenda.duty(what, Urgency.TODAY, "settle-exit", seat, activity=activity)
         else:
             what = f"{seat} has left, and is to get back what it has there ({state.cite('exit-deadline')})."
-            activity = seat.activity if state.rulebook.pooled else None  # left out, it would mean all
             yield agenda.duty(what, exit_due(state, seat), "settle-exit", seat, activity=activity)
-    for member, seats in defaulted.items():
-        default = named_default(state, member)
+    for member, seats in claimed.items():
         what = f"The default of {member} is closed: settle its exit, or `reinstate` it ({state.cite('exit')})."
-        sales = list(_sales(agenda, unsold(default, seats))) if default.is_claimed else []
-        yield from sales or [agenda.duty(what, Urgency.SOON, "settle-exit", ContributionId(member, ""))]
+        exit = agenda.duty(what, Urgency.SOON, "settle-exit", ContributionId(member, ""))
+        yield from _sales_at_exit(agenda, seats) or [exit]
+
+
+def _sales_at_exit(agenda: Agenda, seats: Sequence[ContributionId]) -> list[Duty]:
+    state, member = agenda.state, seats[0].member
+    return (
+        list(_sales(agenda, unsold_at_exit(named_default(state, member), seats))) if claimed_from(state, member) else []
+    )

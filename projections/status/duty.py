@@ -12,10 +12,12 @@ from domain.aggregates.fund import funds
 from domain.aggregates.ids import MAIN, ContributionId, Lot, PoolId
 from domain.kernel.days import Deadline
 from domain.kernel.money import Money, decimal
+from projections.cache.entries import last_day_changed
 from projections.reports.base import Query
 from projections.reports.periods import WARSAW
 
 FILE = "rows"
+YES = "true"  # a flag that is given
 END_OF_DAY = "24:00"
 
 
@@ -34,13 +36,14 @@ class Duty(NamedTuple):
     do: str  # a command's name, or else a verb with its words: "show funds"
     fields: Mapping[str, str]  # as they would be typed into its form
     needs: tuple[str, ...]  # fields that only the operator knows
+    waits: bool = False  # its command would be refused until another duty is done
 
     @property
     def command(self) -> str:
         """A shell line, with a word in capitals for each field that it still needs."""
         words = ["fundbook", *self.do.split()]
         for name, text in self.fields.items():
-            words += [_flag(name), text]
+            words += [_flag(name)] if text == YES else [_flag(name), text]
         for name in self.needs:
             words += ["FILE"] if name == FILE else [_flag(name), name.upper()]
         return shlex.join(words)
@@ -67,6 +70,11 @@ class Agenda:
         warsaw = now.astimezone(WARSAW) if now.tzinfo else now
         self.today = warsaw.date()
         self.hour = f"{warsaw:%H:%M}" if self.day == self.today else END_OF_DAY if self.day < self.today else "00:00"
+
+    @property
+    def is_past(self) -> bool:
+        """Whether the book has entries of later days."""
+        return self.day < last_day_changed(self.query.view, self.query.view.head)
 
     @cached_property
     def funds(self) -> list[str]:

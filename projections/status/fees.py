@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from domain.aggregates.contribution import parts_of
 from domain.kernel.money import format_amount
-from domain.rules.payments.late_fees import fee_sharers, late_fees_of, refund_fee_owed
+from domain.rules.payments.late_fees import fee_owed, fee_payer, refund_fee_owed
 from projections.status.duty import Agenda, Duty, Urgency, as_typed
 
 
@@ -13,12 +13,10 @@ def late_fees(agenda: Agenda) -> Iterator[Duty]:
     if not state.rulebook.late_fees:
         return
     for pool in agenda.query.pools():
-        owes = late_fees_of(state, pool).owes or 0
-        if owes > 0 and (shared := [seat for seat in parts_of(state, pool) if fee_sharers(state, seat)]):
+        if owes := fee_owed(state, pool):
+            payer = fee_payer(state, pool) or next(iter(parts_of(state, pool)))
             what = f"{pool} owes {format_amount(owes)} PLN of interest on late payments so far (2010 § 9.8)."
-            yield agenda.duty(
-                what, Urgency.SOON, "pay", pool, fund=shared[0].fund, amount=as_typed(owes), purpose="fee"
-            )
+            yield agenda.duty(what, Urgency.SOON, "pay", pool, fund=payer.fund, amount=as_typed(owes), purpose="fee")
     for seat in agenda.query.seats():
         if owed := refund_fee_owed(state, seat):
             what = f"The depository owes {seat} {format_amount(owed)} PLN for late refunds (2010 § 9.9)."

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from domain.aggregates.capital import Capital
+from domain.aggregates.default import all_defaults
 from domain.aggregates.fund import funds
 from domain.aggregates.income import Income, Tax
 from domain.aggregates.parameters import Parameters
@@ -11,8 +12,8 @@ from domain.kernel.days import DAY, period_start
 from domain.kernel.money import Money, format_amount
 from domain.kernel.state import State
 from domain.rulebooks.rulebook import Layer
-from domain.rules.dedicated import review_due
-from domain.rules.reserve import payable_in, payout_bar
+from domain.rules.dedicated import needs_restoring, review_due
+from domain.rules.reserve import payable_in, payable_in_currency, payout_bar
 from projections.status.duty import Agenda, Duty, Urgency, as_typed
 
 REVIEW_WARNING = 30 * DAY
@@ -25,6 +26,9 @@ def payouts(agenda: Agenda) -> Iterator[Duty]:
     for fund in agenda.funds:
         income, months = Income(state, fund), Parameters(state, fund).whole("payout_months")
         ended, period = period_start(state.day, months) - DAY, income.last_period
+        if payable_in_currency(state, fund) and not payout_bar(state, fund):
+            what = f"{fund} holds coupons in other currencies that can now go out ({state.cite('coupon')})."
+            yield agenda.duty(what, Urgency.SOON, "pay-out-reserve", fund)
         if income.last_payout and income.last_payout.day >= ended:
             continue
         if period and period.last < ended and state.day <= ended + REMINDER:
@@ -56,6 +60,9 @@ def dedicated_resources(agenda: Agenda) -> Iterator[Duty]:
     if not (stated := Capital(state).stated):
         what = "No dedicated resources are set, so a default would pass straight to the survivors (DR I)."
         yield agenda.duty(what, Urgency.SOON, "set-capital", needs=needs)
+    elif needs_restoring(state) and not any(default.is_open for default in all_defaults(state)):
+        what = "The house's resources are spent in part, or below their least, and must be stated afresh (DR I, II.1)."
+        yield agenda.duty(what, Urgency.TODAY, "set-capital", needs=needs)
     elif state.day >= (due := review_due(state, stated.day)) - REVIEW_WARNING:
         review = "yearly review" if Parameters(state).whole("review_months") == 12 else "review"
         what = f"The dedicated resources were last set on {stated.day}, and need their {review} (DR II.1)."

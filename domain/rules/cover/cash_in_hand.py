@@ -54,7 +54,13 @@ def cash_gaps(state: State) -> dict[str, Money]:
     return {purse: -amount for purse, amount in in_hand(state).items() if amount < 0} if may_lack_cash(state) else {}
 
 
-def purse_name(purse: str) -> str:
+def gap_in_words(purse: str, gap: Money) -> str:
+    return (
+        f"{_name(purse)} has a gap of {format_amount(gap)} PLN in cash, until what is owed to it comes in (rule 4.9)."
+    )
+
+
+def _name(purse: str) -> str:
     return purse or "The fund"
 
 
@@ -76,7 +82,7 @@ def require_in_hand(state: State, changes: Changes) -> None:
     after = state.after(changes)
     for day in sorted({state.day, *Loans(state.ever).days(state.day), END}):
         had, left = state.at(day), after.at(day)
-        levels = [(purse_name(purse), in_hand(had).get(purse, 0), level) for purse, level in in_hand(left).items()]
+        levels = [(_name(purse), in_hand(had).get(purse, 0), level) for purse, level in in_hand(left).items()]
         for name, was, level in (*levels, ("The funds' account", _at_the_bank(had), _at_the_bank(left))):
             if level < min(was, 0) and not state.lacks(NOT_IN_HAND):
                 raise Refused(

@@ -113,17 +113,24 @@ def _meet_claims(plan: Plan, member: str, seats: Collection[ContributionId]) -> 
         return
     standing = sum(default.claim(fund) for default in own for fund in default.declaration.funds)
     claimed = state.fixed(CLAIM_HOLDS, claimed_from(state, member), before=standing)
-    held = unsold(own[-1], [seat for seat in seats if Contribution(state, seat).membership.defaulted])
-    if claim_hold(state, member):  # it may have been reinstated, and have left since
-        leavers = leaving_lots(state, [seat for seat in seats if not Contribution(state, seat).membership.defaulted])
-        held |= {lot: holding.quantity for lot, holding in leavers.items() if lot.asset != PLN and holding.quantity > 0}
-    if claimed > 0 and held:
+    if claimed > 0 and (held := unsold_at_exit(own[-1], seats)):
         raise Refused(
             f"The fund would still claim {format_amount(claimed)} PLN from {member}, which holds {format_lots(held)} "
             f"({state.cite('exit')}). `sell` comes first."
         )
     if owed := own[-1].owed_to_defaulter:
         plan.add(DefaulterRepaid(state.day, own[-1].id, owed))
+
+
+def unsold_at_exit(default: Default, seats: Collection[ContributionId]) -> dict[Lot, int]:
+    """What cannot leave while a claim stands. The defaulter may have been reinstated, and have left since."""
+    state, in_default = (
+        default.state,
+        [seat for seat in seats if Contribution(default.state, seat).membership.defaulted],
+    )
+    leavers = leaving_lots(state, [seat for seat in seats if seat not in in_default]).items()
+    since = {lot: holding.quantity for lot, holding in leavers if lot.asset != PLN and holding.quantity > 0}
+    return unsold(default, in_default) | (since if since and claim_hold(state, default.id.defaulter) else {})
 
 
 def _set_off(plan: Plan, case: DefaultId, fund: str, seats: Collection[ContributionId]) -> None:

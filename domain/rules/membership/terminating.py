@@ -28,6 +28,7 @@ from domain.rules.default.additional_contributions import additional_from_reserv
 from domain.rules.membership.joining import changing
 from domain.rules.payments.calling import lapse_down_to
 from domain.rules.payments.late_fees import fee_owed, fee_payer
+from domain.rules.refund_hold import claimed_from
 
 EXIT_WAITS = Fix(2, "an exit waits for unpaid fees, and for suspended payouts")
 
@@ -84,11 +85,14 @@ def _fees_and_suspensions(state: State, seat: ContributionId) -> Iterator[str]:
 
 
 def has_left_behind(state: State, seat: ContributionId) -> bool:
-    """Whether anything has reached a leaver since its exit, other than what a payout sends."""
+    """Whether anything has reached a leaver since its exit, for which the exit must be settled again."""
     parts = parts_of(state, pool := pool_of(state, seat))
-    if not parts[seat].settled or not all(membership.gone for membership in parts.values()):
+    if not parts[seat].settled:
         return False
-    return any(holding.quantity > 0 for holding in Collateral(state, pool).holdings.values())
+    if ReserveShare(state, seat).total > 0 and (state.rulebook.exit_pays_reserve or claimed_from(state, seat.member)):
+        return True
+    held = Collateral(state, pool).holdings.values()
+    return all(membership.gone for membership in parts.values()) and any(holding.quantity > 0 for holding in held)
 
 
 def exit_due(state: State, seat: ContributionId) -> date:

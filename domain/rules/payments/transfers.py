@@ -48,6 +48,15 @@ def dues(state: State, member: str, day: date) -> list[Due]:
     return [Due(*part, amounts[part], interest[part]) for part in order if amounts[part]]
 
 
+def net_transfers(state: State, member: str, days: Iterable[date]) -> dict[date, Money]:
+    """Its transfer on each of these days, if the earlier ones are made."""
+    found, debited = {}, 0
+    for day in sorted(days):
+        parts = dues(state, member, day)
+        found[day], debited = net_amount(parts) - debited, sum(max(part.amount, 0) for part in parts)
+    return found
+
+
 def _is_debited(state: State, debt: Debt) -> bool:
     """A defaulter's fee is set off at its exit, and one with nobody to share it cannot be booked."""
     return debt.purpose is not Purpose.FEE or bool(debt.pool.fund and not is_in_default(state, debt.pool.member))

@@ -20,7 +20,9 @@ def members(page: Overseer) -> Response:
 def member(page: Anyone, code: str) -> Response:
     view = page.view
     since = options_from([SINCE], page.query)["from"] or view.day.replace(day=1)
-    tables = {name: view.show(name, member=code) for name in ("contributions", "holdings", "notice", "liability")}
+    tables = {
+        name: view.show(name, member=code) for name in ("contributions", "holdings", "notice", "owed", "liability")
+    }
     tables["open_calls"] = view.show("calls", member=code, open=True)
     tables |= {name: view.show(name, member=code, from_=since) for name in ("calls", "statement")}
     seats = view.show("members", member=code).rows
@@ -31,6 +33,7 @@ def member(page: Anyone, code: str) -> Response:
         name=seats[0]["name"] if seats else None,
         total=next(iter(tables["contributions"].totals()), {}),
         held=sum(row["held"] for row in view.show("history", member=code, from_=view.day).rows) or None,
+        owed=sum(row["amount"] for row in tables["owed"].rows) or None,
         tasks=tasks(page, view.duties(member=code)) if view.oversees else [],
         issued=max((row["issued"] for row in tables["notice"].rows), default=None),
         since=since,

@@ -1,0 +1,74 @@
+"""What the operator is told with a receipt, beside the command's own remarks. None of it is stored."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime, time
+
+from domain.aggregates.collateral import Collateral
+from domain.aggregates.contribution import memberships, pools_of
+from domain.commands.base import Command
+from domain.events.base import Event
+from domain.kernel.days import DAY, END
+from domain.kernel.errors import listed
+from domain.kernel.history import Changes
+from domain.kernel.money import format_amount
+from domain.kernel.state import State
+from projections.cache.entries import last_day_changed
+from projections.reports.base import Query
+from projections.status.duty import Urgency
+
+_PRICED_DAYS = 7  # looked at after a back-dated price, beside the book's last day
+
+
+def remarks_on(command: Command, query: Query, events: Sequence[Event]) -> Iterator[str]:
+    """`query` sees the book just after the entry, on its day."""
+    after, changes = query.state, Changes(events)
+    yield from command.remarks(after, events)
+    yield from _left_short(command, query, changes)
+    if any(amount < 0 for _, _, _, amount in changes.moves):
+        yield from _cash_gaps(query)
+    if through := command.closes():
+        yield from _unfinished(query, through)
+
+
+def _before(query: Query) -> State:
+    return query.state.of(query.view.known_at(query.view.head - 1))
+
+
+def _left_short(command: Command, query: Query, changes: Changes) -> Iterator[str]:
+    """Rule 4.8."""
+    lowered = Collateral.lowered_in(changes)
+    if not lowered and not command.revalues:
+        return
+    changed = [day for _, _, day, _ in (*changes.moves, *changes.values)]
+    first, last = (
+        min(changed, default=END),
+        max(last_day_changed(query.view, query.view.head), query.state.day),
+    )
+    if first >= last:
+        return
+    from domain.rules.cover.shortfalls import left_short
+
+    after, span = query.state, (last - first).days
+    days = sorted({first + DAY * n for n in range(1, min(span, _PRICED_DAYS) if command.revalues else span)} | {last})
+    pools = pools_of(after, memberships(after.at(last))) if command.revalues else sorted(lowered)
+    if found := list(left_short(_before(query), after, pools, days=days)):
+        said = [f"{short.pool} short on {short.day}, with {format_amount(short.due)} PLN due" for short in found]
+        yield f"Warning: this leaves {listed(said)}."
+
+
+def _cash_gaps(query: Query) -> Iterator[str]:
+    from domain.rules.cover.cash_in_hand import cash_gaps, gap_in_words
+
+    for purse, gap in cash_gaps(query.state).items():
+        if gap > cash_gaps(_before(query)).get(purse, 0):
+            yield f"Warning: {gap_in_words(purse, gap)}"
+
+
+def _unfinished(query: Query, through: date) -> Iterator[str]:
+    """What `status` had for the period's last day."""
+    from projections.status import duties
+
+    found = duties(query._replace(state=query.state.at(through)), datetime.combine(query.state.day, time.min))
+    if said := [duty.what.partition(" It waits:")[0] for duty in found if duty.urgency is not Urgency.SOON]:
+        more = f" And {len(said) - 5} more: `status --as-of {through}`." if len(said) > 5 else ""
+        yield f"Unfinished on {through}: {' '.join(said[:5])}{more}"
