@@ -70,6 +70,7 @@ class CallStanding(NamedTuple):
     open: Money
     moved: bool = False
     levy: AdditionalCallId | None = None  # where it is an instalment of an additional contribution
+    queued: Money = 0  # what must still be paid to meet it and every older call, by its notice's count
 
     @property
     def paid(self) -> Money:
@@ -97,6 +98,20 @@ class Calls(Aggregate[PoolId]):
     @property
     def open_amount(self) -> Money:
         return sum(standing.open for standing in self.open)
+
+    @property
+    def slack(self) -> list[Lapse]:
+        """Reversed payments that a notice had seen, and that no call has room for.
+
+        Each lapses just ahead of a call, so that only what the calls show is needed to meet them.
+        """
+        found, shown = [], 0
+        for standing in _unmet(self.state, self.id, Payments(self.state, self.id).paid_towards_calls):
+            shown += standing.open
+            if (over := standing.queued - shown) > 0:
+                found.append(Lapse(standing.id._replace(number=-1), over, moved=False))
+                shown += over
+        return found
 
     def issued(self, since: date = BEGINNING) -> Sequence[Dated[Call]]:
         return self.state.rows(self._calls, self.id, since)
@@ -133,12 +148,10 @@ class Calls(Aggregate[PoolId]):
         found = []
         for id, lapsed_since, (_, _, call) in zip(ids, off_its_total, calls, strict=True):
             lapsed = call.lapsed_before + off_itself[id]
-            still_open = max(min(call.met_at - lapsed_since - paid, call.amount - call.paid_before - lapsed), 0)
-            found.append(CallStanding(self.id, id, call, lapsed, still_open, id in moved))
+            queued = call.met_at - lapsed_since - paid
+            still_open = max(min(queued, call.amount - call.paid_before - lapsed), 0)
+            found.append(CallStanding(self.id, id, call, lapsed, still_open, id in moved, queued=queued))
         return found
-
-    def lapse_days(self, since: date) -> list[date]:
-        return [lapse.day for lapse in self.state.rows(self._lapses, self.id, since)]
 
     def next_call(self, kind: CallKind, amount: Money, *, funds: Iterable[str], deadline: Deadline) -> Call:
         """A call at the end of the queue."""

@@ -17,7 +17,7 @@ from domain.rules.membership.exits import unsold_at_exit
 from domain.rules.membership.terminating import exit_due, has_left_behind, obligations
 from domain.rules.naming import named_default
 from domain.rules.refund_hold import claimed_from, fund_hold
-from projections.status.duty import YES, Agenda, Duty, Urgency, as_typed, owner_of
+from projections.status.duty import Agenda, Duty, Urgency, as_typed, owner_of
 
 
 def next_steps(agenda: Agenda) -> Iterator[Duty]:
@@ -42,10 +42,10 @@ def _recoveries(agenda: Agenda, default: Default) -> Iterator[Duty]:
             what = f"{fund} claims {format_amount(claim)} PLN from {member}. Record what comes, or use `write-off`."
             yield agenda.duty(what, Urgency.SOON, "recover", ContributionId(member, fund), ["amount"])
     if owed := default.owed_to_defaulter:
-        set_off = claimed_from(state, member) and YES
+        set_off = ("set_off",) if claimed_from(state, member) else ()
         whose = "meets the other claims on it first" if set_off else "is its own"
         what = f"{format_amount(owed)} PLN was recovered beyond the claim on {member}, and {whose}."
-        yield agenda.duty(what, Urgency.SOON, "repay-defaulter", ContributionId(member, ""), set_off=set_off)
+        yield agenda.duty(what, Urgency.SOON, "repay-defaulter", ContributionId(member, ""))._replace(flags=set_off)
 
 
 def suspensions(agenda: Agenda) -> Iterator[Duty]:

@@ -17,7 +17,6 @@ from projections.reports.base import Query
 from projections.reports.periods import WARSAW
 
 FILE = "rows"
-YES = "true"  # a flag that is given
 END_OF_DAY = "24:00"
 
 
@@ -37,13 +36,18 @@ class Duty(NamedTuple):
     fields: Mapping[str, str]  # as they would be typed into its form
     needs: tuple[str, ...]  # fields that only the operator knows
     waits: bool = False  # its command would be refused until another duty is done
+    flags: tuple[str, ...] = ()  # fields that are simply given
+
+    def as_json(self) -> dict[str, object]:
+        return {"do": self.do, **self.fields, **dict.fromkeys(self.flags, True)}
 
     @property
     def command(self) -> str:
         """A shell line, with a word in capitals for each field that it still needs."""
         words = ["fundbook", *self.do.split()]
         for name, text in self.fields.items():
-            words += [_flag(name)] if text == YES else [_flag(name), text]
+            words += [_flag(name), text]
+        words += map(_flag, self.flags)
         for name in self.needs:
             words += ["FILE"] if name == FILE else [_flag(name), name.upper()]
         return shlex.join(words)

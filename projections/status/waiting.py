@@ -14,7 +14,7 @@ def tried(agenda: Agenda, duties: Iterable[Duty]) -> Iterator[Duty]:
     state = agenda.state.of(Draft(agenda.state.history, until=agenda.day)) if agenda.is_past else agenda.state
     for duty in duties:
         if not duty.needs and duty.do in COMMANDS:
-            command = parse({"do": duty.do, **duty.fields})
+            command = parse(duty.as_json())
             try:
                 decide(command, state.at(command.on or agenda.today), max(agenda.day, agenda.today))
             except (Refused, BadInput) as refusal:

@@ -28,6 +28,8 @@ FLOWS = {
     "money-lent.1": lambda e: [("PLN", -e["terms"][1])],
     "loan-repaid.1": lambda e: [("PLN", e["principal"] + _total(e["interest"]))],
     "loss-covered.1": lambda e: [("PLN", e["waiting"])],
+    "advance-unfunded.1": lambda e: [("PLN", -e["amount"])],
+    "advance-made-good.1": lambda e: [("PLN", e["amount"])],
     "defaulter-charged.1": lambda e: [("PLN", -sum(e["reserve"]) - _total(e["cash"]))],
     "survivor-charged.1": lambda e: [("PLN", -_total(e["cash"]))],
     "collateral-sold.1": lambda e: [("PLN", e["proceeds"]), *((lot[4], -sum(holding)) for lot, holding in e["lots"])],
@@ -71,8 +73,13 @@ def money_held(rows):
         held["PLN"] -= sum(Decimal(row["to_raise"]) for row in rows("contributions"))
     for row in rows("balances"):
         deficit = not pooled and row["account"].startswith("Liabilities:Collateral") and Decimal(row["debit"])
-        if deficit or row["account"].startswith(
-            ("Liabilities:Tax", "Liabilities:Owed-to-defaulter", "Assets:Loss-waiting")
+        in_currency = row["account"].startswith("Liabilities:Reserve") and row["asset"] != "PLN"
+        if (
+            deficit
+            or in_currency
+            or row["account"].startswith(
+                ("Liabilities:Tax", "Liabilities:Owed-to-defaulter", "Assets:Loss-waiting", "Assets:Unfunded")
+            )
         ):
             held[row["asset"]] += Decimal(row["credit"]) - Decimal(row["debit"])
     return {asset: amount for asset, amount in held.items() if amount}

@@ -89,10 +89,19 @@ class World:
     def live(self, days, after_each=lambda: None):
         for _ in range(days):
             self.next_day()
-            for move in self.chance.choices(list(self.moves), list(self.moves.values()), k=self.chance.randint(2, 8)):
-                getattr(self, move)()
-                after_each()
+            self.act(after_each)
             self.evening()
+
+    def act(self, after_each=lambda: None):
+        for move in self.chance.choices(list(self.moves), list(self.moves.values()), k=self.chance.randint(2, 8)):
+            getattr(self, move)()
+            after_each()
+
+    def next_morning(self):
+        """On yesterday's prices."""
+        self.today += timedelta(3 if self.today.weekday() == 4 else 1)
+        self.desk.on(self.today)
+        self.attempt("adjust")
 
     def next_day(self):
         self.today += timedelta(3 if self.today.weekday() == 4 else 1)
@@ -108,6 +117,10 @@ class World:
     def evening(self):
         if not self.rows("rates"):
             self.market()
+        self.feeds(self.today)
+        self.attempt("update")
+
+    def feeds(self, day):
         for fund, method in self.funds.items():
             seats = [
                 {"member": row["member"]} | ({} if self.ccp else {"activity": row["activity"]})
@@ -118,13 +131,14 @@ class World:
                 rows = [
                     seat | {"kind": "own", "stress_loss": self.amount(2_000_000), "margin": 200_000} for seat in seats
                 ]
-                self.do("set-exposures", fund=fund, rows=rows, absent="zero")
+                self.do("set-exposures", fund=fund, rows=rows, absent="zero", on=day)
             elif method == "futures":
                 self.do(
                     "set-margins",
                     fund=fund,
                     rows=[seat | {"margin": self.amount(4_000_000)} for seat in seats],
                     absent="zero",
+                    on=day,
                 )
             else:
                 trade = {"isin": SHARE, "side": "buy", "price": "100"}
@@ -132,8 +146,8 @@ class World:
                     "set-trades",
                     fund=fund,
                     rows=[seat | trade | {"quantity": self.chance.randint(1, 70_000)} for seat in seats],
+                    on=day,
                 )
-        self.attempt("update")
 
     # What it picks from
 
@@ -211,6 +225,11 @@ class World:
                 overdraw=row["do"] == "pay" and self.chance.random() < 0.3,
             )
 
+    def mistype(self):
+        """Yesterday's payment is put right, after the notice."""
+        if row := self.some("log", lambda row: row["do"] == "pay" and not row["reversed_by"], last=25):
+            self.attempt("reverse", entry=row["entry"], reason="mistyped")
+
     def restart(self):
         self.book.close()
         if self.chance.random() < 0.3:
@@ -224,7 +243,8 @@ class World:
 
     def declare(self):
         if len({row["member"] for row in self.seats()}) > 2:
-            self.attempt("declare-default", member=self.seat("active", "terminated")["member"])
+            seat, margin = self.seat("active", "terminated"), self.perhaps(self.amount(200_000))
+            self.attempt("declare-default", member=seat["member"], margin=margin, fund=margin and seat["fund"])
 
     def sell(self):
         troubled = {
@@ -269,6 +289,10 @@ class World:
             self.attempt(
                 "recover", member=row["defaulter"], fund=row["fund"], amount=self.amount(900_000), on=self.lately()
             )
+
+    def write_off(self):
+        if row := self.some("defaults", lambda row: Decimal(row["claim"])):
+            self.attempt("write-off", member=row["defaulter"], fund=row["fund"], resolution="3/2016")
 
     def undo_last(self):
         steps = (
@@ -336,6 +360,11 @@ class World:
         terms = self.seat("active") | {"amount": self.amount(90_000)}
         if self.ccp or not self.perhaps(self.attempt("grant-loan", **terms)):
             self.attempt("use-fund", **terms, purpose="a buy-in")
+
+    def lend_much(self):
+        seat = self.seat("active")
+        cash = sum(Decimal(row["cash"]) for row in self.rows("contributions", fund=seat["fund"]))
+        self.attempt("use-fund", **seat, amount=int(cash * 9 / 10) or 1, purpose="a large buy-in")
 
     def repay(self):
         if row := self.some("loans", lambda row: Decimal(row["open"])):

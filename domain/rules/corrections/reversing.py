@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from domain.aggregates.additional_calls import open_additional
 from domain.aggregates.calls import CallId, Calls, Lapse
-from domain.aggregates.contribution import Contribution, heir
+from domain.aggregates.contribution import Contribution, heir, parts_of
 from domain.aggregates.entries import Entries
 from domain.events.additional import (
     AdditionalContributionCalled,
@@ -12,6 +12,7 @@ from domain.events.additional import (
     AdditionalContributionPaid,
 )
 from domain.events.base import DependentEvent, EntryReversed, Event, Reversed, dependent_events, events_of
+from domain.events.collateral import CashPaid
 from domain.events.membership import ExitSettled
 from domain.events.notices import CallLapsed, ContributionCalled
 from domain.events.plan import Plan
@@ -21,6 +22,7 @@ from domain.kernel.state import State
 from domain.rules.corrections.guards import NEVER_NEGATIVE, Undo
 from domain.rules.corrections.obstacles import reversal_obstacles
 from domain.rules.default.additional_contributions import reassign_excess
+from domain.rules.payments.calling import NO_HIDDEN_CALL, lapse_down_to
 
 
 def reverse(state: State, entry: int, *, undo: Undo, reason: str) -> list[Event]:
@@ -53,6 +55,11 @@ def _aftermath(state: State, *, before: State, entry: int, undone: Event) -> Ite
             since = Contribution(state, heir(state, levy.seat)).changes()[-1]
             if since.value.defaulted and (unpaid := open_additional(state).get(levy)):
                 yield AdditionalContributionLapsed(max(since.day, first_open), levy, unpaid)
+        case CashPaid(pool=pool) if not any(part.present or part.into for part in parts_of(state, pool).values()):
+            # Its calls lapsed when it left or defaulted, and do not come back. What is missing is to raise.
+            left = (Contribution(state, seat).changes()[-1].day for seat in parts_of(state, pool))
+            then = state.at(max(undone.day, first_open, *left))
+            yield from state.fixed(NO_HIDDEN_CALL, lapse_down_to(then, pool, 0), before=[])
         case ContributionCalled(pool=pool, call=call):  # later calls counted this one in their totals
             id = CallId(undone.day, entry, call.number)
             later = [issued for issued in Calls(state, pool).issued(undone.day) if issued.entry > entry]

@@ -41,9 +41,11 @@ def uncalled_shortfall(state: State, pool: PoolId) -> Money:
         if not notice or notice.day < state.day:
             return 0
         positions = noticed_positions(state, pool, notice.entry)
-    called = max(Calls(state, pool).open_amount, 0) + Payments(state, pool).deficit.left
-    overdrawn = max(-Collateral(state, pool).pln, 0)
-    return max(sum(position.due for position in positions.values()) - max(called, overdrawn), 0)
+    asked = max(Calls(state, pool).open_amount + Payments(state, pool).deficit.left, -Collateral(state, pool).pln)
+    if sum(position.due for position in positions.values()) <= asked:
+        return 0
+    # With the small amounts that wait: a payment is shared by all of a pool's parts.
+    return sum(max(position.shortfall, 0) for position in positions.values() if position.membership.present) - asked
 
 
 class LeftShort(NamedTuple):

@@ -22,7 +22,7 @@ from domain.kernel.revision import Fix
 from domain.kernel.state import State
 from domain.rules.cover.position import position_of, valuation_gaps
 from domain.rules.deadlines import due_next
-from domain.rules.payments.calling import lapse_down_to
+from domain.rules.payments.calling import lapse_down_to, without_slack
 from domain.rules.prices import require_no_gaps
 from domain.rules.tax import draw
 
@@ -89,6 +89,7 @@ def call_replacements(default: Default, deadline: str | None) -> Iterator[Event]
     for pool, parts in called.items():
         due = due_next(state, min(parts), deadline)
         call = Calls(state, pool).next_call(CallKind.REPLACEMENT, sum(parts.values()), funds=parts, deadline=due)
+        yield from without_slack(state, pool)
         yield ReplacementCalled(state.day, pool, call)
 
 

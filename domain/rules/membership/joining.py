@@ -21,6 +21,7 @@ from domain.kernel.state import State
 from domain.rules.cover.position import due_from
 from domain.rules.deadlines import due_at, due_next
 from domain.rules.naming import named_default
+from domain.rules.payments.calling import without_slack
 
 
 def admit(state: State, seat: ContributionId, *, starts: date, profile: Profile) -> Iterator[Event]:
@@ -33,6 +34,7 @@ def admit(state: State, seat: ContributionId, *, starts: date, profile: Profile)
     if amount := contribution.minimum:
         day = calendar_of(state, seat.fund).shift(starts, -Parameters(state, seat.fund).whole("first_call_days"))
         pool, due = pool_of(state, seat), due_at(state, seat.fund, max(day, state.day))
+        yield from without_slack(state, pool)
         yield ContributionCalled(
             state.day, pool, Calls(state, pool).next_call(CallKind.FIRST, amount, funds=[seat.fund], deadline=due)
         )
@@ -92,5 +94,5 @@ def _after_default(default: Default, chosen: Collection[ContributionId]) -> list
             call = queue.next_call(
                 CallKind.FIRST, amount, funds=filter(None, [pool.fund]), deadline=due_next(state, fund)
             )
-            plan.add(ContributionCalled(state.day, pool, call))
+            plan.add(*without_slack(state, pool), ContributionCalled(state.day, pool, call))
     return plan.events

@@ -18,12 +18,15 @@ from domain.events.plan import Plan
 from domain.kernel.days import BEGINNING, Deadline
 from domain.kernel.errors import BadInput
 from domain.kernel.money import Money, take_in_order
+from domain.kernel.revision import Fix
 from domain.kernel.state import State
 from domain.rules.cover.position import Position, pool_positions, require_valued
 from domain.rules.deadlines import due_at, due_next
 from domain.rules.dedicated import reallocate
 from domain.rules.requirements.feeds import started
 from domain.rules.requirements.updating import funds_clearing, funds_to_update, update_requirements
+
+NO_HIDDEN_CALL = Fix(2, "a reversed payment is not asked for twice, nor of a member that has left")
 
 
 def daily_update(state: State, among: Sequence[str], *, day: date, deadline: str | None) -> list[Event]:
@@ -71,11 +74,10 @@ def issue_notices(state: State, deadlines: Mapping[str, Deadline]) -> Iterator[E
                 lines[seat.fund].append(_line(state, position))
                 due += position.due
         queue = Calls(state, pool)
+        calls += lapse_down_to(state, pool, due) if queue.open else ()
         if (uncalled := due - queue.open_amount) > 0:
             call = queue.next_call(CallKind.SUPPLEMENTARY, uncalled, funds=filter(None, [pool.fund]), deadline=deadline)
             calls.append(ContributionCalled(state.day, pool, call))
-        elif uncalled < 0:
-            calls += lapse_down_to(state, pool, due)
     for fund, deadline in deadlines.items():
         yield NoticeIssued(state.day, fund, Notice(deadline, tuple(sorted(lines[fund]))))
     yield from calls
@@ -100,7 +102,14 @@ def lapse_down_to(state: State, pool: PoolId, due: Money) -> list[Event]:
     """Bring what is open down to `due`, starting from the latest call."""
     still_open = {standing.id: standing.open for standing in reversed(Calls(state, pool).open)}
     lapsing = take_in_order(sum(still_open.values()) - due, still_open)
-    return [CallLapsed(state.day, pool, Lapse(id, amount, moved=False)) for id, amount in lapsing.items()]
+    lapses = (CallLapsed(state.day, pool, Lapse(id, amount, moved=False)) for id, amount in lapsing.items())
+    return [*without_slack(state, pool), *lapses]
+
+
+def without_slack(state: State, pool: PoolId) -> list[Event]:
+    """Before calls are held against what is due, or one is added: they must ask for no more than they show."""
+    lapses: list[Event] = [CallLapsed(state.day, pool, lapse) for lapse in Calls(state, pool).slack]
+    return state.fixed(NO_HIDDEN_CALL, lapses, before=[])
 
 
 def calls_on(state: State, pool: PoolId, *, only_open: bool = False, since: date = BEGINNING) -> list[CallStanding]:

@@ -23,4 +23,5 @@ def _task(page: Page, duty: Duty) -> Task:
     if verb == "show":
         return Task(duty, report, page.link("reports", report, **duty.fields))
     offered = duty.do in COMMANDS and page.may_act()
-    return Task(duty, duty.do, address("record", duty.do, **duty.fields) if offered else None)
+    fields = {**duty.fields, **dict.fromkeys(duty.flags, "true")}
+    return Task(duty, duty.do, address("record", duty.do, **fields) if offered else None)
