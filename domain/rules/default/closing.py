@@ -7,7 +7,7 @@ from typing import NamedTuple
 from domain.aggregates.calls import CallKind, Calls
 from domain.aggregates.charges import Charges, used_by
 from domain.aggregates.collateral import Collateral
-from domain.aggregates.contribution import Contribution, in_fund, is_in_default, pool_of, pools_of
+from domain.aggregates.contribution import Contribution, in_fund, is_in_default, parts_of, pool_of, pools_of
 from domain.aggregates.default import Default
 from domain.aggregates.fund import Fund, require_in_order
 from domain.aggregates.ids import ContributionId, PoolId
@@ -17,10 +17,10 @@ from domain.events.default import DefaultClosed, ReplacementPrepaid
 from domain.events.notices import ReplacementCalled
 from domain.events.reserve import ReserveApplied
 from domain.kernel.errors import Refused
-from domain.kernel.money import Money, format_amount
+from domain.kernel.money import Money, format_amount, split
 from domain.kernel.revision import Fix
 from domain.kernel.state import State
-from domain.rules.cover.position import position_of, valuation_gaps
+from domain.rules.cover.position import pool_positions, position_of, valuation_gaps
 from domain.rules.deadlines import due_next
 from domain.rules.payments.calling import lapse_down_to, without_slack
 from domain.rules.prices import require_no_gaps
@@ -76,9 +76,8 @@ def call_replacements(default: Default, deadline: str | None) -> Iterator[Event]
             uncalled = state.fixed(OPEN_CALLS_COUNT, short - Calls(state, pool).open_amount, before=short)
             amount = max(min(used, uncalled), 0)
             yield from lapse_down_to(state, pool, short) if uncalled < 0 else ()
-        elif prepaid:  # coupons that were kept for it, unless they have met other calls (2010 § 12.2)
-            uncalled = position_of(state, seat).shortfall + used - Calls(state, pool).open_amount
-            amount = max(used - sum(prepaid.values()), min(used, uncalled), 0)
+        elif prepaid:
+            amount = max(used - _still_prepaid(default, pool)[seat], 0)
             yield from (ReplacementPrepaid(state.day, default.id, own, -part) for own, part in prepaid.items())
         from_reserve, taxed = draw(state, seat, amount)
         if from_reserve.total:
@@ -91,6 +90,15 @@ def call_replacements(default: Default, deadline: str | None) -> Iterator[Event]
         call = Calls(state, pool).next_call(CallKind.REPLACEMENT, sum(parts.values()), funds=parts, deadline=due)
         yield from without_slack(state, pool)
         yield ReplacementCalled(state.day, pool, call)
+
+
+def _still_prepaid(default: Default, pool: PoolId) -> dict[ContributionId, Money]:
+    """The coupons kept for each part's replacement, less what has since met the pool's other needs (2010 § 12.2)."""
+    state = default.state
+    kept = {seat: sum(Charges(state, seat).prepaid(default.id).values()) for seat in parts_of(state, pool)}
+    positions = [position for position in pool_positions(state, pool).values() if position.membership.present]
+    spare = Calls(state, pool).open_amount - sum(position.shortfall for position in positions)
+    return split(max(min(spare, sum(kept.values())), 0), kept)
 
 
 def _replacing(default: Default) -> dict[ContributionId, Money]:
