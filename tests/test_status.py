@@ -137,8 +137,9 @@ def test_a_payment_that_the_bank_took_back_is_to_raise(fund):
     update(fund)
     fund.do("refund", member="BETA", amount=2_000_000)
     fund.do("reverse", of="bounced", reason="Returned", overdraw=True)
-    assert only(fund, "pay").fields["amount"] == "1000000.00"
-    clear(fund, only(fund, "pay"))
+    to_raise, short = listed(fund, "pay")
+    assert (to_raise.fields["amount"], short.fields["amount"]) == ("1000000.00", "500000.00")
+    clear(fund, to_raise)
 
 
 def test_a_withdrawal_is_ready_on_the_next_business_day_unless_something_is_due(fund):
@@ -146,7 +147,7 @@ def test_a_withdrawal_is_ready_on_the_next_business_day_unless_something_is_due(
     fund.do("deposit", member="ALFA", isin=BOND, quantity=100)
     fund.do("refund", member="ALFA")
     fund.do("request-withdrawal", member="ALFA", isin=BOND, quantity=40)
-    assert listed(fund) == []
+    assert [duty.do for duty in listed(fund)] == ["pay"]
     assert "40,000.00 PLN due" in only(fund.on("2024-09-03"), "cancel-withdrawal").what
     fund.do("pay", member="ALFA", amount=40_000)
     clear(fund, only(fund, "settle-withdrawal"))
@@ -245,6 +246,7 @@ def test_each_step_of_a_default_leads_to_the_next(fund):
     clear(fund, only(fund, "pay"))
     fund.do("recover", member="BETA", amount=600_001)
     clear(fund, only(fund, "repay-defaulter"))
+    clear(fund, only(fund, "set-capital"), own_funds=540_000, minimum_capital=400_000, first=100_000)
     assert listed(fund) == []
 
 

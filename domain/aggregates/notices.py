@@ -54,14 +54,16 @@ class Notices(Aggregate[str]):
         """The last of each day, which replaces the earlier ones."""
         return {notice.day: notice for notice in self.state.rows(self._notices, (self.id,), since)}
 
-    @property
-    def due_today(self) -> Dated[Grants] | None:
-        rows = self.state.rows(self._grants, (self.id,), self.state.day)
-        return rows[-1] if rows else None
+    def due_on(self, day: date) -> Dated[Grants] | None:
+        """The last notice so far that falls due on that day, which may be still to come."""
+        rows = self.state.at(day).rows(self._grants, (self.id,), day)
+        return next(
+            (row for row in reversed(rows) if day <= self.state.day or row.value.issued <= self.state.day), None
+        )
 
-    def grant_left(self, seat: ContributionId) -> Money:
-        """What the notice due today granted, less what has been refunded since."""
-        due = self.due_today
+    def grant_left(self, seat: ContributionId, day: date) -> Money:
+        """What the notice due on that day granted, less what has been refunded since."""
+        due = self.due_on(day)
         target = due.value.targets.get(f"{seat.member} {seat.activity}") if due else None
         return 0 if target is None else target - Refunds(self.state, seat).to_date
 

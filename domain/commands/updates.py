@@ -38,7 +38,7 @@ class Update(Command):
 
     def decide(self, state: State) -> Iterable[Event]:
         among = [named_fund(state, self.fund)] if self.fund else list(funds(state))
-        return daily_update(state, among, day=self.for_ or state.day, deadline=self.deadline)
+        return daily_update(state, among, again_for=self.for_, deadline=self.deadline)
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
         updates = {event.fund: event for event in events if isinstance(event, ContributionsUpdated)}

@@ -79,7 +79,7 @@ def _exposure(state: State, seat: ContributionId, value: Money, day: date, feed:
             command = state.history.command(entry)
             if not isinstance(command, SetExposures):
                 return amount(label, value, entry=entry)
-            on = view_of(state).journal.entry(entry).body.on
+            on = command.for_ or view_of(state).journal.entry(entry).body.on
             rows = (row for row in command.rows if (row.member, row.date or on) == (member, day))
             portfolios += [_portfolio(row, entry) for row in rows]
     return amount(label, value, How.SUM, *portfolios, clause="CCP App. 1, I.2")

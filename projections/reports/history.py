@@ -107,7 +107,8 @@ def _benefits(query: Query, first: date) -> Iterator[Row]:
     for (fund, kind, currency), rows in sorted(groups.items()):
         total = Benefit(sum(row.value.gross for row in rows), sum(row.value.tax for row in rows))
         entries = len({row.entry for row in rows})
-        yield {"fund": fund, "account": kind, "asset": currency, "what": "total", "entries": entries} | taxed(total)
+        row = {"fund": fund, "account": kind, "asset": currency, "what": "total", "entries": entries}
+        yield row | {"increase": 0, "decrease": 0} | taxed(total)
 
 
 def _rolled_forward(query: Query, accounts: list[Account], first: date) -> Iterator[Row]:

@@ -192,7 +192,7 @@ def test_the_periodic_report_of_a_demo_rolls_forward(demo):
         account = row["fund"], row["account"], row["asset"]
         if row["what"] == "closing":
             assert running.pop(account) == row["balance"]
-        else:
+        elif row["gross"] is None:
             running[account] += row["balance"] if row["what"] == "opening" else row["increase"] - row["decrease"]
     assert rows and not running
 

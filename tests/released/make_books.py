@@ -1,7 +1,7 @@
 """`python -m tests.released.make_books` stores the books that the current format lacks. It overwrites none.
 
-`events` books hold the kinds of event that the `case` and `random` books miss, `control` holds users and requests,
-and `demo` is `fundbook demo`. Every firm and figure is made up.
+`events` and `revision-2` books hold the kinds of event that the `case` and `random` books miss. `control` holds
+users and requests, and `demo` is `fundbook demo`. Every firm and figure is made up.
 """
 
 import json
@@ -180,6 +180,69 @@ def kdpw_events(path):
     desk.book.close()
 
 
+def ccp_revision_2(path):
+    """A closed day's feed is corrected; then an advance is lost, and comes back in part."""
+    desk = Desk(path, "kdpw-ccp", "2024-09-02")
+    do, exposures = desk.do, {"ALFA": 4_000_000, "BETA": 2_000_000, "GAMMA": 1_000_000, "DELTA": 1_000_000}
+    do("open-fund", fund="clearing", window=2, multiplier=2, withholding_tax="19%")
+    do("register-security", isin=BOND, kind="treasury", currency="EUR", nominal=1000)
+    do("set-prices", rows=[{"isin": BOND, "price": 100}])
+    do("set-rates", rows=[{"currency": "EUR", "rate": "4.2813"}])
+    do("set-haircuts", rows=[{"asset": BOND, "haircut": "5%"}, {"asset": "EUR", "haircut": "4%"}])
+    for member in exposures:
+        do("admit", member=member, resident=member != "DELTA")
+    desk.exposures("clearing", **exposures)
+    do("update")
+    desk.pay_what_is_due()
+    do("pay", member="ALFA", amount=5_000_000)
+    do("deposit", member="BETA", isin=BOND, quantity=10)
+
+    desk.on("2024-09-03").do("close-period", through="2024-09-02")
+    rows = [{"member": "GAMMA", "kind": "own", "stress_loss": 900_000, "margin": 0}]
+    do("set-exposures", fund="clearing", member="GAMMA", rows=rows, for_="2024-09-02")
+    do("record-income", amount=13_000, from_="2024-09-02", to="2024-09-02")
+    do("use-fund", member="DELTA", amount=12_000_000, purpose="a buy-in")
+    desk.exposures("clearing", **exposures | {"BETA": 2_100_000})
+    do("declare-default", member="DELTA", margin=100_000)
+    do("suspend-payouts", resolution="9/2024")
+    do("record-coupon", isin=BOND, per_bond=20)
+
+    desk.on("2024-09-04").do("pay", member="ALFA", amount=2_000_000, purpose="additional")
+    do("merge", member="GAMMA", into="BETA")
+    desk.book.close()
+
+
+def kdpw_revision_2(path):
+    """A loan is lost with its interest, a coupon is kept for the replacement, and a later loss has a newer key."""
+    desk = Desk(path, "kdpw-2010", "2010-06-07")
+    do = desk.do
+
+    def margins(*, for_=None, **values):
+        rows = [{"member": code, "margin": 0, "bought": 2 * value} for code, value in values.items()]
+        do("set-margins", fund="futures", rows=rows, for_=for_)
+
+    do("open-fund", fund="futures", method="futures", securities_cap="90%", lombard_rate="5%", statutory_interest="13%")
+    desk.bonds(kept="90%")
+    for member in ("ALFA", "BETA", "GAMMA", "DELTA"):
+        do("admit", member=member)
+    margins(ALFA=400_000, BETA=200_000, GAMMA=100_000, DELTA=100_000)
+    do("update")
+    desk.pay_what_is_due()
+    do("deposit", member="BETA", isin=BOND, quantity=50)
+
+    desk.on("2010-06-08").do("close-period", through="2010-06-07")
+    margins(for_="2010-06-07", ALFA=400_000, BETA=190_000, GAMMA=100_000, DELTA=100_000)
+    do("grant-loan", member="GAMMA", amount=170_000)
+    margins(ALFA=400_000, BETA=200_000, GAMMA=100_000, DELTA=100_000)
+    do("update")
+    desk.on("2010-06-09").do("declare-default", member="DELTA")
+    margins(for_="2010-06-08", ALFA=300_000, BETA=200_000, GAMMA=100_000, DELTA=100_000)
+    do("update", for_="2010-06-08")
+    do("declare-default", member="GAMMA")
+    do("record-coupon", isin=BOND, per_bond=20)
+    desk.book.close()
+
+
 def control(path):
     """Requests 1 to 5 are recorded, rejected, withdrawn, refused and waiting. It runs on the real clock."""
     desk = Desk(path, "kdpw-ccp", "2024-09-02")
@@ -242,6 +305,8 @@ def demo(rulebook):
 MAKERS = {
     "kdpw-ccp-events.book": ccp_events,
     "kdpw-2010-events.book": kdpw_events,
+    "kdpw-ccp-revision-2.book": ccp_revision_2,
+    "kdpw-2010-revision-2.book": kdpw_revision_2,
     "kdpw-ccp-control.book": control,
     "kdpw-ccp-demo.book.xz": demo("kdpw-ccp"),
     "kdpw-2010-demo.book.xz": demo("kdpw-2010"),

@@ -7,6 +7,7 @@ import httpx
 import pytest
 
 from fundbook import Book
+from ledger.journal.codec import event_classes
 from tests.released.stored import BOOKS, copy, lines, log_in, names, run, served, submit
 
 
@@ -16,7 +17,7 @@ def test_every_kind_of_event_of_format_1_is_in_a_stored_book(tmp_path):
     books = (copy(name, tmp_path) for name in names("format-1-*") if not name.endswith("-demo"))
     found = {event for book in books for line in lines(book)[1:] for event, _ in line["body"]["events"]}
     assert len(wanted) == 87
-    assert found == wanted
+    assert wanted <= found == event_classes().keys()
 
 
 @pytest.mark.parametrize("name", names())

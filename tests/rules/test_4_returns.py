@@ -119,7 +119,7 @@ def test_under_2010_a_coupon_goes_towards_an_open_replacement(kdpw):
     kdpw.do("close-default", member="GAMMA")
     kdpw.do("record-coupon", isin=BOND, per_bond="57.5")
     assert calls(kdpw, "ALFA", "kind amount open")[-1] == ("replacement", 4000, 0)
-    kdpw.has("ALFA", "exchange", reserve=1750)
+    kdpw.has("ALFA", "exchange", reserve=0)  # the other 1,750 goes out
 
 
 def test_the_house_sends_back_a_bond_left_too_near_its_record_date(ccp):

@@ -193,3 +193,9 @@ def test_a_2010_member_owes_its_loan_with_interest_and_its_fee(kdpw):
         ("loan", f"{JUN10}T11:30", 100_100, 100_330),
     ]
     assert transfers(kdpw, due=JUN10, member="BETA") == [("BETA", JUN10, 100_330, 0)]
+
+
+def test_a_past_evenings_list_keeps_the_refund_that_was_paid_the_next_morning(ccp, overpaid):
+    ccp.do("refund", member="GAMMA")
+    assert transfers(ccp.on(MON)) == [("GAMMA", TUE, 0, 300_000)]
+    assert len(said(ccp, "refund")) == 1

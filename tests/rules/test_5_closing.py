@@ -50,8 +50,8 @@ def test_a_replacement_comes_on_top_of_what_the_update_called(ccp):
     ccp.on(WED).do("pay", member="BETA", amount=1_100_000)
     update(ccp, DELTA=None, BETA=3_000_000)
     assert calls(ccp, "BETA", "kind amount open overdue")[1:] == [
-        ("supplementary", 1_000_000, 0, 0),
-        ("replacement", 200_000, 100_000, 100_000),
+        ("supplementary", 1_000_000, 100_000, 100_000),
+        ("replacement", 200_000, 0, 0),  # it fell due first
     ]
 
 
@@ -214,7 +214,9 @@ def test_under_2010_one_call_replaces_what_both_parts_used(kdpw):
     kdpw.do("close-default", member="GAMMA")
     kdpw.on(JUN9).do("adjust")
     kdpw.on(JUN10).do("pay", member="BETA", amount=110_000)
-    assert calls(kdpw, "BETA", "kind amount open late_fee")[1:] == [("replacement", 110_000, 0, 110)]
+    assert calls(kdpw, "BETA", "kind amount open late_fee")[1:] == [
+        ("replacement", 110_000, 0, 0)
+    ]  # § 9.8 has no fee on it
 
 
 def test_a_replacement_that_securities_have_made_good_lapses_and_ends_the_hold(kdpw):

@@ -214,12 +214,12 @@ def test_2010_caps_each_call_only_under_a_liquidity_agreement(kdpw):
     assert borne(kdpw)["uncovered"] == 10_000
 
 
-def test_instalments_are_met_in_order_and_each_is_late_by_itself(kdpw):
+def test_instalments_are_met_in_order_and_bear_no_interest(kdpw):
     instalments = [{"deadline": JUN9}, {"deadline": JUN11, "weight": 2}]
     default(two_parts(kdpw), "GAMMA", 1_700_000, "exchange", instalments=instalments)  # BETA is called for 100,000
     kdpw.on(JUN10).do("pay", member="BETA", amount=40_000, purpose="additional")
     assert calls(kdpw, "BETA", "amount open overdue late_fee")[1:] == [
-        ("33333.33", 0, 0, "33.33"),
+        ("33333.33", 0, 0, 0),
         ("66666.67", 60_000, 0, 0),
     ]
 

@@ -80,13 +80,13 @@ def test_a_non_residents_income_coupons_and_redemptions_are_taxed_until_remitted
     ccp.refused("record-coupon", "withholding_tax", isin=BOND, per_bond=50)
     ccp.do("set-parameters", withholding_tax="19%")
     ccp.do("pay-out-reserve")
-    ccp.has("ALFA", report="reserve", paid_out="324.08", tax="76.02")  # 19% of 400.10 is 76.019
+    ccp.has("ALFA", report="reserve", paid_out="324.10", tax=76)  # 19% of 400, the base in whole złoty
     ccp.has("BETA", report="reserve", paid_out="200.05", tax=0)
     ccp.do("record-coupon", isin=BOND, per_bond=50)  # 950 of tax
     ccp.do("record-redemption", isin=BOND, income=20)  # 380 of tax
     ccp.has("ALFA", cash=3_999_620)
-    ccp.refused("remit-tax", "1406.02", "§ 16.5", amount=1407)
-    ccp.do("remit-tax", amount="406.02")
+    ccp.refused("remit-tax", "1406.00", "§ 16.5", amount=1407)
+    ccp.do("remit-tax", amount=406)
     assert account(ccp, "Liabilities:Tax") == -1000
 
 
@@ -108,8 +108,8 @@ def test_a_loan_that_is_not_repaid_is_a_loss(kdpw):
     assert borne(kdpw) == {
         "defaulter": 400_000,
         "other-parts": 100_000,
-        "survivors ALFA": 60_000,
-        "survivors BETA": 30_000,
+        "survivors ALFA": "60053.88",  # with a day's interest: 590,000 × 5% / 365 = 80.82
+        "survivors BETA": "30026.94",
     }
 
 

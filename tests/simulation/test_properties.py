@@ -141,6 +141,9 @@ def check_caps(house, fund, declaration, after, grown):
         return totals
 
     key, now = required(as_of=declaration["on"], known_at=declaration["entry"]), required()
+    # The additional cap follows one of the updates since the declaration.
+    since = [row for row in house.rows("log", search="update") if row["entry"] > declaration["entry"]]
+    updates = [key, now, *(required(as_of=row["on"], known_at=row["entry"]) for row in since)]
     capped = house.ccp or any(
         row["parameter"] == "liquidity_agreement" and row["value"] == "true" for row in house.rows("parameters")
     )
@@ -150,7 +153,7 @@ def check_caps(house, fund, declaration, after, grown):
             assert Decimal(after[layer, member]["amount"]) <= sum(max(key[seat], now[seat]) for seat in seats)
         if layer == "additional" and amount and capped:
             called, share = (Decimal(after[layer, member]["amount"]), "0.5") if house.ccp else (amount, "1.1")
-            assert called <= sum(key[seat] for seat in seats) * Decimal(share)
+            assert called <= sum(max(update[seat] for update in updates) for seat in seats) * Decimal(share)
 
 
 @histories(5)

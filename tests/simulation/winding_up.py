@@ -1,5 +1,6 @@
 """From any state, the operator can go on: close every default, and see every member out. No step may be refused."""
 
+import shlex
 from decimal import Decimal
 
 
@@ -58,6 +59,14 @@ def see_everybody_out(world):
             world.do("pay", **_seat(row), amount=-Decimal(row["total"]))
     for member in {row["member"]: None for row in world.seats()}:
         world.do("terminate", member=member)
+    for row in world.rows("owed"):
+        if row["kind"] == "fee" and row["fund"]:
+            world.attempt("pay", **_seat(row), amount=row["amount"], purpose="fee")
+    for row in world.book.status(as_of=world.today).rows:
+        if row["do"] == "sell":  # a reinstated defaulter's bonds, while it is claimed from
+            words = shlex.split(row["command"])
+            given = {flag.removeprefix("--"): value for flag, value in zip(words[2::2], words[3::2], strict=True)}
+            world.do("sell", **given | {"proceeds": 50_000})
     for _ in range(2):  # what a defaulter's exit recovers reaches those who left before it
         for member in {row["member"]: None for row in world.rows("members")}:
             unsettled = any(

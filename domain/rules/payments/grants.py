@@ -19,15 +19,15 @@ GRANT_FALLS = Fix(2, "a grant is never more than was really free at the end of i
 Limits: TypeAlias = dict[ContributionId, Money]
 
 
-def grants_left(state: State, pool: PoolId, seats: Sequence[ContributionId]) -> Limits:
-    """What the notice due today granted these parts, and they have not had.
+def grants_left(state: State, pool: PoolId, seats: Sequence[ContributionId], day: date) -> Limits:
+    """What the notice due on that day granted these parts, and they have not had.
 
     Parts share their pool's cash, so what one took beyond its grant comes off the others'.
     """
-    left = {seat: Notices(state, seat.fund).grant_left(seat) for seat in parts_of(state, pool)}
+    left = {seat: Notices(state, seat.fund).grant_left(seat, day) for seat in parts_of(state, pool)}
     own = {seat: max(left[seat], 0) for seat in seats}
     total = max(min(sum(own.values()), sum(left.values())), 0)
-    if total and (due := Notices(state, max(own, key=own.__getitem__).fund).due_today):
+    if total and (due := Notices(state, max(own, key=own.__getitem__).fund).due_on(day)):
         total = as_far_as_free(state, pool, total, issued=due.value.issued, notice=due.entry)
     return split(total, own)
 

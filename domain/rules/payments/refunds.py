@@ -41,7 +41,7 @@ def refund(
     seats = require_staying(state, pool, [seat for seat in parts_of(state, pool) if fund in (None, seat.fund)])
     require_no_hold(state, pool)
     require_no_claim(state, pool.member)
-    limits = grants_left(state, pool, seats) if currency == PLN else {}
+    limits = grants_left(state, pool, seats, state.day) if currency == PLN else {}
     if not amount or amount > sum(limits.values()):  # what a notice granted needs no valuation
         limits = _limits(state, pool, seats, currency)
         most = sum(limits.values())
@@ -60,7 +60,7 @@ def refund(
 def _granted(state: State, pool: PoolId, day: date) -> Iterator[RefundOwed]:
     """For each part: the grant for that day, or else what `refund` would still allow of an earlier one."""
     staying = [seat for seat, membership in parts_of(state, pool).items() if membership.present]
-    if any((granted := grants_left(state.at(day), pool, staying)).values()):
+    if any((granted := grants_left(state, pool, staying, day)).values()):
         if not pool_hold(state, pool):
             yield from (RefundOwed(seat, amount, day) for seat, amount in granted.items() if amount)
         return
@@ -98,7 +98,7 @@ def _limits(state: State, pool: PoolId, seats: Sequence[ContributionId], currenc
     if currency == EUR:
         return {pool.part(): _spare_eur(state, pool)}
     refundable = {seat: position_of(state, seat).refundable for seat in seats}
-    return max(grants_left(state, pool, seats), refundable, key=lambda limits: sum(limits.values()))
+    return max(grants_left(state, pool, seats, state.day), refundable, key=lambda limits: sum(limits.values()))
 
 
 def _on_sound_prices(state: State, pool: PoolId, seats: Sequence[ContributionId], currency: Asset) -> Money:

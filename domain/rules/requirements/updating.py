@@ -38,12 +38,13 @@ def updated(state: State, fund: str) -> ContributionsUpdated:
     return ContributionsUpdated(state.day, fund, size=sized.size, days=_runs(sized.days), required=required)
 
 
-def update_requirements(plan: Plan, among: Sequence[str], day: date) -> None:
-    """Work out the funds' requirements for `day`: today, or the last day updated (rule 1.8)."""
-    state = plan.state
+def update_requirements(plan: Plan, among: Sequence[str], again_for: date | None) -> None:
+    """Work out the funds' requirements: today's, or again those of the last day updated (rule 1.8)."""
+    state, day = plan.state, again_for or plan.state.day
     updates = [updated(state.at(day), fund) for fund in among]
     plan.add(DecisionTaken(state.day, Decision.UPDATE, tuple(among)), *updates)
-    plan.extend(key for update in updates for key in corrected_keys(state, update))
+    if again_for:
+        plan.extend(key for update in updates for key in corrected_keys(state, update))
     if day < state.day:
         plan.extend(event for fund in among for event in _merged_since(plan.state, fund, day))
 
