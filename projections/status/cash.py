@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from domain.aggregates.additional_calls import additional_calls
 from domain.aggregates.calls import Calls, CallStanding
-from domain.aggregates.contribution import Contribution, heir, parts_of
+from domain.aggregates.contribution import Contribution, heir, is_in_default, parts_of
 from domain.aggregates.ids import ContributionId
 from domain.aggregates.loans import Loans
 from domain.aggregates.notices import Notices
@@ -47,10 +47,8 @@ def _payments(
 def deficits(agenda: Agenda) -> Iterator[Duty]:
     """A defaulter's go down the waterfall instead."""
     state = agenda.state
-    for pool in agenda.pools:
-        if (owed := uncalled_deficit(state, pool)) and not any(
-            part.defaulted for part in parts_of(state, pool).values()
-        ):
+    for pool in agenda.query.pools():
+        if (owed := uncalled_deficit(state, pool)) and not is_in_default(state, pool.member):
             charged = Payments(state, pool).deficit.left
             otherwise = f", or `substitute` or `sell` its collateral ({state.cite('sale')})" if charged else ""
             what = f"{pool} has {format_amount(owed)} PLN to raise: it must pay{otherwise}."
