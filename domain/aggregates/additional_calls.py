@@ -121,9 +121,8 @@ def by_deadline(state: State, owed: Mapping[AdditionalCallId, Money], amount: Mo
     if len(owed) < 2 or state.lacks(EARLIEST_DEADLINE):
         return take_in_order(amount, owed)
     met = dict.fromkeys(owed, 0)
-    for _, _, levy, still_open in sorted(
-        (standing.call.deadline, standing.id, levy, standing.open) for levy in owed for standing in calls[levy]
-    ):
+    queue = ((standing.call.deadline, standing.id, levy, standing.open) for levy in owed for standing in calls[levy])
+    for _, _, levy, still_open in sorted(queue):
         met[levy] += max(min(still_open, owed[levy] - met[levy], amount - sum(met.values())), 0)
     return {levy: part for levy, part in met.items() if part}
 

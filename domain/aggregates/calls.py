@@ -184,7 +184,7 @@ def _unmet(state: State, pool: PoolId, paid: Money) -> list[CallStanding]:
 
 @remembered
 def _shifts(state: State, pool: PoolId, paid: Money) -> dict[CallId, CallStanding]:
-    """Money that came after a call meets it before any older one that is due later. These calls then stand otherwise."""
+    """The calls that stand otherwise because money that came after one meets it before older ones due later."""
     unmet, shifted = {standing.id: standing for standing in _unmet(state, pool, paid)}, dict[CallId, CallStanding]()
     for urgent in sorted(unmet.values(), key=lambda standing: standing.call.deadline):
         if urgent.call.total <= urgent.call.amount:  # nothing else was open

@@ -1,7 +1,7 @@
 """A default's three steps: its declaration, its losses and its closing (rules 5.1 to 5.7)."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 
 from domain.aggregates.capital import Capital
@@ -124,10 +124,8 @@ class CoverLoss(Command):
         return weights or None
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
-        bore: Counter[Layer] = Counter()
-        for layer, amount in filter(None, map(_bearer, events)):
-            bore[layer] += amount
-        yield f"Borne by: {'; '.join(f'{layer} {format_amount(amount)}' for layer, amount in bore.items())}."
+        bore = borne_in(events)
+        yield in_layers(bore)
         if Layer.DEDICATED_FIRST in after.rulebook.layers and not Capital(after).stated:
             yield "No capital is set, so the house's layers were empty (`set-capital`)."
         if not any(layer.is_survivors for layer in bore):
@@ -145,6 +143,17 @@ class CoverLoss(Command):
         for pool in dict.fromkeys(event.pool for event in events if isinstance(event, SurvivorCharged)):
             if (pln := Collateral(after, pool).pln) < 0:
                 yield f"{pool} has {format_amount(-pln)} PLN to raise: `substitute`, `sell` or `pay`."
+
+
+def borne_in(events: Sequence[Event]) -> Counter[Layer]:
+    bore: Counter[Layer] = Counter()
+    for layer, amount in filter(None, map(_bearer, events)):
+        bore[layer] += amount
+    return bore
+
+
+def in_layers(bore: Mapping[Layer, Money]) -> str:
+    return f"Borne by: {'; '.join(f'{layer} {format_amount(amount)}' for layer, amount in bore.items())}."
 
 
 def _bearer(event: Event) -> tuple[Layer, Money] | None:

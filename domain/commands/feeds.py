@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
+from domain.aggregates.entries import Entries
 from domain.commands.base import fund_field
 from domain.commands.market import WithRows
 from domain.events.base import Event
@@ -35,6 +36,10 @@ class CompleteFeed(FundFeed):
     def sending(self, state: State, method: Method) -> Sending:
         fund = named_fund(state, self.fund, method)
         return Sending(fund, only=self.member, absent_is_zero=bool(self.absent), of=self.for_)
+
+    def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
+        if self.for_ and self.for_ < Entries(after).first_open_day:
+            yield "Warning: open calls and refunds rest on the old feed until the next update and its notice."
 
 
 @declared

@@ -16,6 +16,7 @@ from domain.commands.base import (
     member_field,
     what_is_due,
 )
+from domain.commands.defaults import borne_in, in_layers
 from domain.events.base import Event
 from domain.kernel.assets import Asset
 from domain.kernel.fields import declared, field
@@ -41,7 +42,9 @@ class OnAsset(ByActivity):
         return Parcel(seat, Asset(self.asset), grosze(self.quantity), earmark=self.fund)
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
-        return what_is_due(after, pool_of(after, self.parcel(after).seat))
+        if bore := borne_in(events):  # a debt that was waiting for the sale
+            yield in_layers(bore)
+        yield from what_is_due(after, pool_of(after, self.parcel(after).seat))
 
 
 @declared

@@ -12,13 +12,13 @@ from domain.events.base import Event
 from domain.events.notices import ContributionsUpdated
 from domain.kernel.days import DAY
 from domain.kernel.fields import declared, field
-from domain.kernel.money import format_amount
+from domain.kernel.money import format_amount, half_up
 from domain.kernel.state import State
 from domain.kernel.values import Kind
 from domain.rulebooks.kdpw_2010 import KDPW_2010
 from domain.rulebooks.rulebook import Method
 from domain.rules.naming import named_fund
-from domain.rules.payments.calling import adjust, daily_update
+from domain.rules.payments.calling import adjust, awaits_adjustment, daily_update
 from domain.rules.payments.transfers import has_unbooked_transfers
 from domain.rules.prices import stale_index
 
@@ -44,7 +44,9 @@ class Update(Command):
         updates = {event.fund: event for event in events if isinstance(event, ContributionsUpdated)}
         if not self.fund and (skipped := [fund for fund in funds(after) if fund not in updates]):
             yield f"Not updated, being closed today or suspended: {', '.join(skipped)}."
-        if has_unbooked_transfers(after):
+        if self.for_ and any(awaits_adjustment(after, fund) for fund in updates):
+            yield "Run `adjust` before any money moves: today's calls and refunds do not follow this update yet."
+        elif has_unbooked_transfers(after):
             yield "Warning: not all of this morning's transfers are booked. `show transfers` lists them."
         for fund, update in updates.items():
             yield from _jumps(after, update)
@@ -57,7 +59,7 @@ def _jumps(after: State, update: ContributionsUpdated) -> Iterator[str]:
     for seat, now in update.by_seat.items():
         was = Contribution(after.at(update.day - DAY), seat).requirement.amount
         if was and abs(now - was) * JUMP.denominator > was * JUMP.numerator:
-            percent = (now - was) * 100 // was
+            percent = half_up(Fraction((now - was) * 100, was))
             yield f"{seat} jumped from {format_amount(was)} to {format_amount(now)} PLN ({percent:+}%)."
 
 

@@ -211,8 +211,11 @@ class CouponReceived(Event):
         return "" if comes_in else self.seat.member
 
     def words(self) -> str:
-        fate = "passed on" if self.passed == self.gross - self.tax else "held"
-        return f"A coupon of {format_amount(self.gross)} {self.currency} on {self.isin} for {self.pool} is {fate}"
+        coupon = f"A coupon of {format_amount(self.gross)} {self.currency} on {self.isin} for {self.pool}"
+        if self.passed in (0, self.gross):
+            return f"{coupon} is {'passed on' if self.passed else 'held'}"
+        taxed = f", after {format_amount(self.tax)} of tax" if self.tax else ""
+        return f"{coupon}: {format_amount(self.passed)} is passed on{taxed}"
 
 
 @event("securities-redeemed.1")

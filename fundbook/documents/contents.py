@@ -10,8 +10,9 @@ from domain.aggregates.ids import MAIN
 from domain.kernel.assets import PLN, Asset
 from domain.kernel.days import Deadline
 from domain.kernel.money import Money, decimal
-from domain.rules.payments.debts import debts_of
-from domain.rules.payments.transfers import net_transfers, reference
+from domain.rules.cover.shortfalls import uncalled_shortfall
+from domain.rules.payments.debts import Purpose, debts_of
+from domain.rules.payments.transfers import dues, net_transfers, reference
 from fundbook.documents.language import Language
 from fundbook.documents.page import Column, Content, Section
 from projections.reports import report_named
@@ -28,7 +29,7 @@ def notices(query: Query, language: Language) -> dict[str, Content]:
         days = _by(rows, "issued")
         sections = [_notice(language, days[day], named=len(days) > 1) for day in sorted(days, reverse=True)]
         due = {max(Deadline(row["deadline"]).day, query.state.day) for row in rows}
-        sections.append(_owed(query, language, member, due))
+        sections.append(_owed(query, language, member, due, granted=sum(row["refund"] for row in rows)))
         found[member] = Content(str(max(days)), language.say("issued-on", day=language.day(max(days))), sections)
     return found
 
@@ -42,10 +43,18 @@ def _notice(language: Language, rows: Sequence[Row], named: bool) -> Section:
     return Section(heading, columns, entries)
 
 
-def _owed(query: Query, language: Language, member: str, days: Collection[date] = ()) -> Section:
+def _owed(
+    query: Query, language: Language, member: str, days: Collection[date] = (), granted: Decimal = Decimal(0)
+) -> Section:
     """All that it owes, and its transfer on each of those days, as the bank's list has it."""
     rows = _rows(query._replace(member=member), "owed")
     said = [language.say("owed-total", amount=language.number(rows[0]["total"] if rows else Decimal(0)))]
+    state, pools = query.state, query._replace(member=member).pools()
+    if short := sum(uncalled_shortfall(state, pool) for pool in pools):
+        said.append(language.say("not-called", amount=language.number(decimal(short))))
+    coming = -sum(due.amount for day in days for due in dues(state, member, day) if due.purpose is Purpose.REFUND)
+    if decimal(coming) < granted:
+        said.append(language.say("refund-differs", amount=language.number(decimal(coming))))
     for day, net in net_transfers(query.state, member, days).items():
         said.append(_net(language, rows, member=member, day=day, net=net))
     columns = _columns(language, rows, "fund? activity? kind deadline amount") if rows else []

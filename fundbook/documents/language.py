@@ -26,6 +26,14 @@ _WORDS = {
     ),
     "owed": ("What you owe at the end of {day}, in PLN", "Zobowiązania na koniec dnia {day}, w PLN"),
     "owed-total": ("In all, you owe {amount} PLN.", "Łączna kwota zobowiązań: {amount} PLN."),
+    "not-called": (
+        "A further {amount} PLN is missing from your contribution, and will be called by the next notice.",
+        "Do pełnej wpłaty brakuje ponadto {amount} PLN; kwota ta zostanie ujęta w następnym zawiadomieniu.",
+    ),
+    "refund-differs": (
+        "Of the refund above, {amount} PLN is still to come. The rest is paid, no longer free, or held for now.",
+        "Z powyższego zwrotu pozostaje {amount} PLN. Resztę wypłacono lub wstrzymano, albo nie jest już wolna.",
+    ),
     "at-once": ("At once", "Niezwłocznie"),
     "net-refund": (
         "Net over these funds, {amount} PLN is returned to you on {day}.",

@@ -48,7 +48,8 @@ def test_a_statement_shows_a_coupon_with_its_tax_in_whole_zloty(ccp, per_bond, g
     ccp.do("set-parameters", withholding_tax="19%")
     ccp.do("amend-member", member="GAMMA", resident=False)
     ccp.do("deposit", member="GAMMA", isin=BOND, quantity=1)
-    ccp.on(TUE).do("record-coupon", isin=BOND, per_bond=per_bond)
+    receipt = ccp.on(TUE).do("record-coupon", isin=BOND, per_bond=per_bond)
+    assert not tax or f"{net} is passed on, after {tax}.00 of tax" in receipt.words
     for report, options in (("statement", {"member": "GAMMA"}), ("periodic", {})):
         rows = cells(ccp, report, "gross tax net", from_=MON, **options)
         assert [row for row in rows if row[0]] == [(gross, tax, net)]

@@ -199,3 +199,17 @@ def test_a_past_evenings_list_keeps_the_refund_that_was_paid_the_next_morning(cc
     ccp.do("refund", member="GAMMA")
     assert transfers(ccp.on(MON)) == [("GAMMA", TUE, 0, 300_000)]
     assert len(said(ccp, "refund")) == 1
+
+
+def test_where_cash_is_short_each_refund_gets_its_part_in_any_order(ccp, overpaid):
+    ccp.do("pay", member="DELTA", amount=100_000, on=MON)
+    update(ccp.on(MON))
+    ccp.on(TUE).do("use-fund", member="BETA", amount=8_200_000, purpose="a buy-in")  # leaves 200,000 for 400,000
+    assert "refunded 150,000.00" in ccp.do("refund", member="GAMMA").words
+    assert transfers(ccp, due=TUE) == [("DELTA", TUE, 0, 50_000)]
+
+
+def test_what_is_to_raise_moves_today(ccp):
+    in_bonds(clearing(ccp), "GAMMA", 900)
+    default(ccp.on(TUE), "DELTA", 8_700_000)
+    assert transfers(ccp) == [("GAMMA", TUE, 900_000, 0)]

@@ -98,7 +98,7 @@ def book_the_banks_list(world):
             world.do("refund" if purpose == "refund" else "repay", **given)
         else:
             world.do("pay", **given, purpose="contribution" if purpose == "to-raise" else purpose)
-    if world.rows("transfers", due=world.today):  # only a reversed payment that its notice had seen (rule 4.3)
+    if total(world.rows("transfers", due=world.today), "calls"):  # a reversed payment that its notice saw (rule 4.3)
         last = {row["do"]: row["entry"] for row in world.rows("log")}
         assert last["reverse"] > last["update" if world.ccp else "adjust"]
     return [pool for pool, due in by_pool(world, "due").items() if due > due_before[pool]]

@@ -16,11 +16,13 @@ from domain.kernel.money import Money, format_amount, split, take_in_order
 from domain.kernel.state import State
 from domain.rules.cover.resources import lendable
 from domain.rules.deadlines import due_next
+from domain.rules.payments.releasing import require_no_claim
 
 
 def grant_loan(state: State, seat: ContributionId, amount: Money) -> MoneyLent:
     """At the lombard rate, until 11:30 on the next business day (2010 § 17)."""
     _require_lendable(state, seat, amount)
+    require_no_claim(state, seat.member)
     parameters = Parameters.of(state, seat)
     day = calendar_of(state, seat.fund).shift(state.day, parameters.whole("loan_days"))
     terms = LoanTerms(

@@ -11,6 +11,7 @@ from domain.aggregates.ids import ContributionId, PoolId
 from domain.aggregates.notices import Notices, Refunds
 from domain.events.collateral import CashRefunded
 from domain.kernel.assets import EUR, PLN, Asset
+from domain.kernel.days import DAY
 from domain.kernel.errors import Refused
 from domain.kernel.money import UNLIMITED, Money, format_amount, split, split_within
 from domain.kernel.state import State, remembered
@@ -48,8 +49,7 @@ def refund(
         if not most or amount > most:
             raise Refused(_too_much(state, pool, fund=fund, wanted=amount, most=most, currency=currency), "amount")
         if not amount and currency == PLN and may_lack_cash(state):  # all that may go is what is in hand, if any is
-            at_hand = max(in_hand(state)[purse_of(state, seats[0].fund)], 0)
-            amount = state.fixed(NOT_IN_HAND, min(most, at_hand) or most, before=most)
+            amount = state.fixed(NOT_IN_HAND, min(most, _its_part_in_hand(state, pool, seats)) or most, before=most)
         amount = amount or most
         if amount > _on_sound_prices(state, pool, seats, currency):
             require_valued(state, [pool])
@@ -89,8 +89,25 @@ def _in_hand_for(state: State, day: date) -> Limits:
     for pool in pools_of(state, memberships(state)):
         for seat, amount, *_ in _granted(state, pool, day):
             purses.setdefault(purse_of(state, seat.fund), {})[seat] = amount
-    shares = (split_within(max(in_hand(state)[purse], 0), owed, owed) for purse, owed in purses.items())
-    return {seat: amount for shared in shares for seat, amount in shared.items()}
+    found: Limits = {}
+    for purse, owed in purses.items():
+        cash = max(in_hand(state)[purse], 0)
+        had = {seat: Refunds(state, seat).to_date - Refunds(state.at(state.day - DAY), seat).to_date for seat in owed}
+        parts = split(cash + sum(had.values()), {seat: owed[seat] + had[seat] for seat in owed})  # as that morning
+        first = split_within(
+            cash, left := {seat: min(max(parts[seat] - had[seat], 0), owed[seat]) for seat in owed}, left
+        )
+        rest = {seat: owed[seat] - first[seat] for seat in owed}
+        more = split_within(cash - sum(first.values()), rest, rest)
+        found |= {seat: first[seat] + more[seat] for seat in owed}
+    return found
+
+
+def _its_part_in_hand(state: State, pool: PoolId, seats: Sequence[ContributionId]) -> Money:
+    """Where its grant is cut for lack of cash, what is left of that; otherwise all that the fund has."""
+    owed = [refund for refund in refunds_owed(state, pool, state.day) if refund.seat in seats]
+    part = sum(refund.amount - refund.lacking for refund in owed) if any(refund.lacking for refund in owed) else 0
+    return part or max(in_hand(state)[purse_of(state, seats[0].fund)], 0)
 
 
 def _limits(state: State, pool: PoolId, seats: Sequence[ContributionId], currency: Asset) -> Limits:

@@ -30,7 +30,7 @@ def require_no_hold(state: State, pool: PoolId) -> None:
     if reason := parts_hold(state, pool):
         raise Refused(
             f"Nothing goes back to {pool} while {reason} ({state.cite('hold')}). "
-            "`close-default` and the payment of those calls come first."
+            "The closing, and the payment of its calls, come first: `status` lists what is left."
         )
 
 

@@ -17,6 +17,7 @@ from domain.aggregates.notices import Notices
 from domain.kernel.days import DAY, END
 from domain.kernel.money import Money
 from domain.kernel.state import State
+from domain.rules.payments.calling import uncalled_deficit
 from domain.rules.payments.debts import Debt, Purpose, debts_of
 from domain.rules.payments.refunds import refunds_owed
 
@@ -65,9 +66,12 @@ def _is_debited(state: State, debt: Debt) -> bool:
 def has_unbooked_transfers(state: State) -> bool:
     """Whether a call due by today, or a refund granted for it, is still open."""
     pools = pools_of(state, memberships(state))
-    return any(standing.due_by(state.day) for pool in pools for standing in Calls(state, pool).open) or any(
-        refunds_owed(state, pool, state.day) for pool in pools
-    )
+    called = any(standing.due_by(state.day) for pool in pools for standing in Calls(state, pool).open)
+    return called or _has_refunds(state, pools, state.day)
+
+
+def _has_refunds(state: State, pools: Iterable[PoolId], day: date) -> bool:
+    return any(owed.amount > owed.lacking for pool in pools for owed in refunds_owed(state, pool, day))
 
 
 def next_settlement(state: State) -> date:
@@ -81,11 +85,11 @@ def next_settlement(state: State) -> date:
         *(loan.terms.deadline for loan in Loans(state).all if loan.open),
     ]
     called = {deadline.day if deadline.day >= state.day else first for deadline in deadlines}
+    if any(uncalled_deficit(state, pool) and not is_in_default(state, pool.member) for pool in pools):
+        called.add(first)
     coming = sorted(day for day in noticed if day >= state.day)
     for day in sorted({first, *coming, *called}):
-        if day in called or any(
-            owed.amount > owed.lacking for pool in pools for owed in refunds_owed(state, pool, day)
-        ):
+        if day in called or _has_refunds(state, pools, day):
             return day
     return coming[-1] if coming else first
 

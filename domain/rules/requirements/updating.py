@@ -5,6 +5,7 @@ from datetime import date
 
 from domain.aggregates.calendar import calendar_of
 from domain.aggregates.contribution import Requirement, heir, required_in
+from domain.aggregates.entries import Entries
 from domain.aggregates.feeds import Feeds
 from domain.aggregates.fund import Decision, Fund, Suspendable, funds, require_in_order
 from domain.aggregates.parameters import Parameters
@@ -54,6 +55,10 @@ def funds_to_update(state: State, among: Sequence[str], day: date) -> list[str]:
     chosen = funds_clearing(state, among, state.day)
     if day > state.day:
         raise BadInput(f"for {day} is after the update's own day, {state.day}.", "for")
+    if day < Entries(state).first_open_day:
+        raise Refused(
+            f"{day} is closed, and keeps its requirements (rule 1.8). Today's update takes in a corrected feed.", "for"
+        )
     chosen = funds_clearing(state, [fund for fund in chosen if fund in funds(state.at(day))], day)
     running = [fund for fund in chosen if not Fund(state, fund).suspension(Suspendable.UPDATES)]
     if not running:
