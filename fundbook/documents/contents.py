@@ -29,7 +29,8 @@ def notices(query: Query, language: Language) -> dict[str, Content]:
         days = _by(rows, "issued")
         sections = [_notice(language, days[day], named=len(days) > 1) for day in sorted(days, reverse=True)]
         due = {max(Deadline(row["deadline"]).day, query.state.day) for row in rows}
-        sections.append(_owed(query, language, member, due, granted=sum(row["refund"] for row in rows)))
+        granted = sum((row["refund"] for row in rows), Decimal(0))
+        sections.append(_owed(query, language, member, due, granted=granted))
         found[member] = Content(str(max(days)), language.say("issued-on", day=language.day(max(days))), sections)
     return found
 
