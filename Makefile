@@ -54,7 +54,10 @@ tools:
 	@sh tests/install-tools.sh
 
 soak: $(VENV)/.dev tools
-	FUNDBOOK_SOAK=1 $(BIN)/pytest -n auto tests/faults tests/simulation
+	FUNDBOOK_SOAK=1 $(BIN)/pytest -n auto tests/faults tests/simulation tests/bank/test_dialects.py \
+		tests/reading/test_fuzz.py
+	$(INSTALL) atheris
+	$(BIN)/python -m tests.reading.fuzz -max_total_time=300
 
 bench: $(VENV)/.dev tools
 	$(BIN)/python -m benchmarks

@@ -30,14 +30,14 @@ def fundbook(book: Path, *arguments: object) -> Command:
     return (program("fundbook"), *arguments, "--book", book)
 
 
-def once(command: Command, output: Path | None = None) -> Cost:
+def once(command: Command, output: Path | None = None, *, status: int = 0, quiet: bool = False) -> Cost:
     with open(output or os.devnull, "wb") as sink:
         start = time.perf_counter()
-        child = subprocess.Popen([str(part) for part in command], stdout=sink)
-        _, status, usage = os.wait4(child.pid, 0)
+        child = subprocess.Popen([str(part) for part in command], stdout=sink, stderr=sink if quiet else None)
+        _, ended, usage = os.wait4(child.pid, 0)
         seconds = time.perf_counter() - start
-    child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode:
+    child.returncode = os.waitstatus_to_exitcode(ended)
+    if child.returncode != status:
         raise SystemExit(f"{' '.join(map(str, command))} exited {child.returncode}")
     return Cost(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
 

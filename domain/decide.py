@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from domain.aggregates.bank import LINE
 from domain.aggregates.entries import Entries
 from domain.aggregates.takeovers import Takeovers
 from domain.commands.base import Command
@@ -24,6 +25,10 @@ def decide(command: Command, state: State, today: date) -> tuple[list[Event], Ch
     if closed := Entries(state).closed_through:
         require_open_period(closed, [state.day])
     events = list(command.decide(state))
+    if (order := command.orders()) and not LINE.match(command.ref or ""):  # what has a line has been paid
+        from domain.rules.payments.ordering import orders_in
+
+        events += orders_in(state, events, order)
     if Takeovers(state).any:
         from domain.rules.membership.following import with_takeovers
 

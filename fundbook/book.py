@@ -196,9 +196,12 @@ class Book:
         from_: Day = None,
         mapping: File | None = None,
         securities: bool = False,
+        due: Day = None,
+        currency: str | None = None,
+        id: str | None = None,
         **others: None,
     ) -> Iterator[bytes]:
-        """The book as jsonl, beancount, hledger, gl or pqd, in pieces of UTF-8."""
+        """The book as jsonl, beancount, hledger, gl, pqd, pain.001 or pain.008, in pieces of UTF-8."""
         from fundbook.verbs.export import export
 
         for name in (name for name, value in others.items() if value):

@@ -3,25 +3,18 @@
 import json
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date
 from decimal import Decimal, InvalidOperation
-from hashlib import sha256
 from typing import Any
 
-from domain.aggregates.contribution import memberships
-from domain.aggregates.fund import funds
 from domain.commands import parse
-from domain.commands.base import Command, Effect
+from domain.commands.base import Command
 from domain.kernel.assets import PLN
 from domain.kernel.errors import BadInput, raise_all
 from domain.kernel.fields import Field, build, fields_of
-from domain.kernel.values import LAST_YEAR, Kind
-from fundbook.book import Book
+from domain.kernel.values import Kind
 from fundbook.reading.source import UNSTATED, Source, Style
 from fundbook.reading.spelling.values import read_typed
-from fundbook.recording import MADE_REF, Placed
-from ledger.journal.canonical import canonical
-from projections.reports.base import Query
+from fundbook.recording import Placed
 
 Typed = str | Sequence[str] | Source | bool | None
 LONGEST_LINE = 256 << 20
@@ -37,7 +30,10 @@ def read_fields(fields: Mapping[str, Field], typed: Mapping[str, Typed], style: 
         if given is None or given == () or isinstance(given, bool):
             values |= {name: given} if isinstance(given, bool) else {}
         elif isinstance(given, Source):
-            values |= _rows(name, field, given, style)
+            values |= (rows := _rows(name, field, given, style))
+            if field.default != () and not (all(rows.values()) or typed.get("absent")):
+                meant = " If there is truly nothing that day, give --absent zero." * ("absent" in fields)
+                raise BadInput(f"{given.name} has a header and no rows.{meant}", name)
         elif field.many:
             items = [
                 item
@@ -67,62 +63,6 @@ def _rows(name: str, field: Field, source: Source, style: Style) -> dict[str, An
 
 def command_from(cls: type[Command], typed: Mapping[str, Typed], style: Style = UNSTATED) -> Command:
     return build(cls, read_fields(fields_of(cls), typed, style))
-
-
-def commands_from(
-    book: Book, cls: type[Command], source: Source, typed: Mapping[str, Typed], style: Style = UNSTATED
-) -> list[Placed]:
-    """One command for each row of a table. What is typed stands for columns that the table lacks.
-
-    A row without a ref gets one from its content and from how many like it came before. So a file can be
-    loaded again, or with rows added anywhere, and two payments that look alike stay two.
-    """
-    from fundbook.reading.tables.table import read_table
-
-    shared = read_fields(fields_of(cls), typed, style)
-    if "ref" in shared:
-        raise BadInput("ref names one entry. With a file, give it as a column, or leave it out.", "ref")
-    columns = {
-        name: field._replace(default=None) if name in shared else field for name, field in fields_of(cls).items()
-    }
-    records = read_table(source, columns, style, currency=shared.get("currency", PLN))
-    if not records:
-        raise BadInput(f"{source.name} has no rows: there is nothing to record.")
-    placed, faults, seen = [], [], Counter[bytes]()
-    implied = book.ask(_implied_funds, as_of=date(LAST_YEAR, 12, 31))
-    for where, values in records:
-        try:
-            placed.append(Placed(_identified(cls, shared | values, implied, seen), where))
-        except BadInput as fault:
-            faults.append(f"{where}: {fault}")
-    raise_all(faults)
-    return placed
-
-
-def _implied_funds(query: Query) -> dict[str | None, str]:
-    """The fund that a row without one means: by member, and under None for the book."""
-    choices: dict[str | None, set[str]] = {None: set(funds(query.state))}
-    for seat in memberships(query.state):
-        choices.setdefault(seat.member, set()).add(seat.fund)
-    return {whose: codes.pop() for whose, codes in choices.items() if len(codes) == 1}
-
-
-def _identified(
-    cls: type[Command], values: dict[str, Any], implied: Mapping[str | None, str], seen: Counter[bytes]
-) -> Command:
-    command = build(cls, values)
-    if command.ref is not None:
-        return command
-    if command.on is None and cls.effect is Effect.MONEY:
-        raise BadInput(
-            "on is missing, and a row without a date or a ref could be yesterday's again. Add a column, or give --on."
-        )
-    said = {name: value for name, value in command.as_json().items() if name not in ("by", "note")}
-    if "fund" in fields_of(cls):  # naming the only fund makes it no other row
-        said.setdefault("fund", implied.get(said.get("member")) or implied.get(None))
-    content = canonical(said)
-    seen[content] += 1
-    return build(cls, values | {"ref": f"{MADE_REF}{sha256(content).hexdigest()[:20]}-{seen[content]}"})
 
 
 def parse_json(text: bytes | str) -> dict[str, Any]:

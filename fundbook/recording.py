@@ -2,6 +2,7 @@
 
 import getpass
 import os
+import re
 import sqlite3
 import time
 from collections.abc import Iterable
@@ -32,7 +33,7 @@ from projections.cache.projector import Projector
 from projections.reports.base import Query
 
 ATTEMPTS = 50  # how often a writer that lost the race decides again
-MADE_REF = "row-"  # begins a ref made from the content of a table's row, which leaves out its note and an implied fund
+MADE_REF = re.compile("row-[0-9a-f]{20}-[0-9]+")  # from a table's row, without its note and an implied fund
 MOST_FAULTS = 50
 REMARKS_UP_TO = 1000  # lines of one batch; nobody reads more, and they double the work
 
@@ -174,7 +175,7 @@ def _repeated(projector: Projector, first: Entry, given: dict[str, Any], on: dat
     stored = msgspec.json.decode(first.body.command)
     if "on" in stored or "on" in given:
         stored, given = stored | {"on": first.body.on}, given | {"on": on}
-    ignored = {"by", "note", "fund"} if (first.body.ref or "").startswith(MADE_REF) else {"by"}
+    ignored = {"by", "note", "fund"} if MADE_REF.fullmatch(first.body.ref or "") else {"by"}
     if different := sorted(
         name for name in (stored.keys() | given.keys()) - ignored if stored.get(name) != given.get(name)
     ):

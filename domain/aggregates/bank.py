@@ -2,11 +2,15 @@
 
 import re
 from datetime import date
+from enum import StrEnum
 from typing import NamedTuple
 
 from domain.kernel.days import END
 from domain.kernel.history import UNKEYED, Changes, Dated, Series
 from domain.kernel.state import State, remembered
+
+# A line's name: its identity, and its file's form. The ref of an entry that was booked from a line begins with it.
+LINE = re.compile(r"bank-([0-9a-f]{32}|[0-9a-f]{16}(?:\.[0-9]+)?)-(mt94[02]|camt05[234])")
 
 
 class BankAccount(NamedTuple):
@@ -16,6 +20,21 @@ class BankAccount(NamedTuple):
     agent: str | None = None  # the payment agent that holds it
     shared: bool = False  # the fund's own, if margins pass through it too (CCP § 9.6)
     closed: date | None = None  # its last day
+
+
+class BankKind(StrEnum):
+    CENTRAL = "central-bank"
+    SECURED = "secured"  # at a commercial bank, against collateral
+    UNSECURED = "unsecured"
+
+
+class Particulars(NamedTuple):
+    """What more is known of an account."""
+
+    kind: BankKind | None = None
+    holder: str | None = None  # its name in a payment file
+    mandate: str | None = None  # a member's consent to be debited
+    further: bool = False  # the fund's own, beside the operating account of its currency
 
 
 class LineMatch(NamedTuple):
@@ -35,6 +54,7 @@ class Bank:
     """The registered accounts, and which of the bank's lines stand for which entries."""
 
     _accounts = Series("bank-account", _AccountId, BankAccount)
+    _particulars = Series("account-particulars", _AccountId, Particulars)
     _matches = Series("line-match", UNKEYED, LineMatch)
 
     def __init__(self, state: State) -> None:
@@ -49,16 +69,35 @@ class Bank:
         """Oldest first. An account registered today is recognised on yesterday's statement too."""
         return [row.value for row in _registered(self.state.ever) if day <= (row.value.closed or END)]
 
+    def particulars(self, account: BankAccount) -> Particulars:
+        """As last stated, on whatever day."""
+        return self.state.ever.value(self._particulars, _id_of(account)) or Particulars()
+
+    def own_on(self, day: date, currency: str) -> list[BankAccount]:
+        return [account for account in self.open_on(day) if not account.member and account.currency == currency]
+
+    def operating(self, day: date, currency: str) -> BankAccount | None:
+        """The one that members pay into, and from which they are paid."""
+        return next((own for own in self.own_on(day, currency) if not self.particulars(own).further), None)
+
     def matches(self, since: date) -> list[LineMatch]:
         return [row.value for row in self.state.rows(self._matches, (), since)]
 
     @classmethod
     def set_account(cls, to: Changes, day: date, account: BankAccount) -> None:
-        to.put(cls._accounts, _AccountId(account.member, account.number, account.currency), day, account)
+        to.put(cls._accounts, _id_of(account), day, account)
+
+    @classmethod
+    def describe(cls, to: Changes, day: date, account: BankAccount, particulars: Particulars) -> None:
+        to.put(cls._particulars, _id_of(account), day, particulars)
 
     @classmethod
     def match(cls, to: Changes, day: date, match: LineMatch) -> None:
         to.put(cls._matches, (), day, match)
+
+
+def _id_of(account: BankAccount) -> _AccountId:
+    return _AccountId(account.member, account.number, account.currency)
 
 
 @remembered

@@ -1,6 +1,6 @@
 """What members have had of coupons and payouts, before and after tax (CCP § 16.5)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from domain.kernel.state import State
 class BenefitKind(StrEnum):
     COUPONS = "coupons"
     PAYOUTS = "payouts"
+    REDEMPTIONS = "redemptions"  # only in the register of tax
 
 
 class BenefitId(NamedTuple):
@@ -34,6 +35,7 @@ class Benefit(NamedTuple):
 
 class Benefits:
     _gross = Balance("benefit", BenefitId)
+    _redeemed = Balance("redeemed-for", BenefitId)
     _tax = Balance("benefit-tax", BenefitId)
 
     def __init__(self, state: State) -> None:
@@ -50,7 +52,17 @@ class Benefits:
             for gross in self.state.movements(self._gross, id, first)
         ]
 
+    def taxed(self, member: str | None, first: date) -> Iterator[tuple[BenefitId, Dated[Benefit]]]:
+        """Those from which anything was withheld. Of a redemption, only the income is taxed."""
+        for id in self.state.history.keys(self._tax, member):
+            if id.kind is BenefitKind.REDEMPTIONS:
+                taxes = self.state.movements(self._tax, id, first)
+                paid = {row.place: row.value for row in self.state.movements(self._redeemed, id, first)}
+                yield from ((id, Dated(*tax.place, Benefit(paid.get(tax.place, 0), tax.value))) for tax in taxes)
+            else:
+                yield from ((id, benefit) for benefit in self.since(id, first) if benefit.value.tax)
+
     @classmethod
     def note(cls, to: Changes, day: date, id: BenefitId, benefit: Benefit) -> None:
-        to.add(cls._gross, id, day, benefit.gross)
+        to.add(cls._redeemed if id.kind is BenefitKind.REDEMPTIONS else cls._gross, id, day, benefit.gross)
         to.add(cls._tax, id, day, benefit.tax)

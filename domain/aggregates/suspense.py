@@ -58,6 +58,9 @@ class Suspense:
     def open_items(self) -> list[Item]:
         return [item for item in self.items if item.open]
 
+    def item(self, number: int) -> Item | None:
+        return next((item for item in self.items if item.item == number), None)
+
     def left_of(self, item: int) -> Money:
         return self.state.total(self._open, str(item))
 

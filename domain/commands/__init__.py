@@ -31,7 +31,9 @@ _MODULES: dict[str, dict[str, str]] = {
         "benefits": "record-coupon record-redemption",
     },
     "The bank": {
-        "bank": "register-account register-fund-account close-account match-line",
+        "bank": "register-account register-fund-account close-account match-line record-statement",
+        "orders": "send-payments confirm-payment reject-payment",
+        "treasury": "move-cash place-cash end-placement record-interest record-debit clear-debit",
         "suspense": "record-suspense assign-suspense return-suspense",
     },
     "Moving in": {"opening": "move-in move-in-holding move-in-call"},

@@ -2,20 +2,28 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from datetime import date
+from decimal import Decimal
 
-from domain.aggregates.bank import BankAccount, LineMatch, account_number
-from domain.commands.base import Command, Effect, currency_field, member_field
-from domain.events.bank import LineMatched
+from domain.aggregates.bank import LINE, Bank, BankAccount, BankKind, LineMatch, Particulars, account_number
+from domain.aggregates.statements import StatementRecord
+from domain.commands.base import Command, Effect, currency_field, grosze, member_field
+from domain.events.bank import LineMatched, StatementRegistered
 from domain.events.base import Event
-from domain.kernel.errors import BadInput
+from domain.kernel.assets import PLN
+from domain.kernel.errors import BadInput, unknown
 from domain.kernel.fields import declared, field
 from domain.kernel.state import State
 from domain.kernel.values import Kind
 from domain.rules.corrections.guards import Undo
 from domain.rules.naming import named_seats
-from domain.rules.payments.bank_accounts import checked_number, close_account, register_account, register_fund_account
-
-LINE = re.compile(r"bank-([0-9a-f]{16}(?:\.[0-9]+)?)-(mt940|camt053|camt054)")  # its identity, and its file's form
+from domain.rules.payments.bank_accounts import (
+    checked_number,
+    close_account,
+    described,
+    register_account,
+    register_fund_account,
+)
 
 
 @declared
@@ -24,6 +32,7 @@ class OnAccount(Command):
     undo = Undo.ALWAYS
 
     account: str = field(Kind.TEXT, "The IBAN or Polish account number, or the name that statements give it.")
+    holder: str | None = field(Kind.TEXT, "The name in which it is held, for payment files.", None)
 
 
 @declared
@@ -33,29 +42,43 @@ class RegisterAccount(OnAccount):
     member: str = member_field()
     currency: str = currency_field()
     agent: str | None = field(Kind.TEXT, "The payment agent's name, if the account is an agent's.", None)
+    mandate: str | None = field(Kind.TEXT, "The id of its consent to direct debits.", None)
 
     def decide(self, state: State) -> Iterator[Event]:
         named_seats(state.ever, self.member)
-        yield register_account(state, BankAccount(checked_number(self.account), self.member, self.currency, self.agent))
+        account = BankAccount(checked_number(self.account), self.member, self.currency, self.agent)
+        yield register_account(state, account)
+        yield from described(state, account, Particulars(holder=self.holder, mandate=self.mandate))
 
 
 @declared
 class RegisterFundAccount(OnAccount):
-    """Register the account in which the funds keep one currency. `reconcile` then checks its balance."""
+    """Register an account of the funds. The first in a currency is its operating account, for members' payments."""
 
     currency: str = currency_field()
     shared: bool = field(Kind.FLAG, "Margins and other money pass through it too (CCP § 9.6).", False)
+    kind: str | None = field(
+        Kind.CHOICE,
+        "At the central bank, or how at another, for the disclosure.",
+        None,
+        choices=tuple(map(str, BankKind)),
+    )
 
-    def decide(self, state: State) -> Iterator[Event]:
-        yield register_fund_account(
-            state, BankAccount(checked_number(self.account), "", self.currency, shared=self.shared)
+    def decide(self, state: State) -> Iterable[Event]:
+        account = BankAccount(checked_number(self.account), "", self.currency, shared=self.shared)
+        return register_fund_account(
+            state, account, Particulars(BankKind(self.kind) if self.kind else None, self.holder)
         )
 
 
 @declared
-class CloseAccount(OnAccount):
+class CloseAccount(Command):
     """Stop using a registered account after this day."""
 
+    effect = Effect.PARAMETERS
+    undo = Undo.ALWAYS
+
+    account: str = field(Kind.TEXT, "The IBAN or Polish account number, or the name that statements give it.")
     member: str | None = field(Kind.CODE, "Only for this member, where an agent serves several.", None)
 
     def decide(self, state: State) -> Iterable[Event]:
@@ -82,3 +105,54 @@ class MatchLine(Command):
             if not re.fullmatch("[1-9][0-9]{0,15}", number) or int(number) > state.history.head:
                 raise BadInput(f"There is no entry {name[:60]}. `show log` lists them.", "entries")
         yield LineMatched(state.day, LineMatch(self.line, self.entries))
+
+
+@declared
+class RecordStatement(Command):
+    """Enter a statement in the register, as `reconcile --record` does. Type one that was checked on paper."""
+
+    effect = Effect.DATA
+    undo = Undo.ALWAYS
+
+    account: str = field(Kind.TEXT, "The fund's account.")
+    currency: str = field(Kind.CURRENCY, "Its currency.", PLN)
+    number: int | None = field(Kind.WHOLE, "Its number in the bank's sequence.", None, least=0)
+    from_: date = field(Kind.DATE, "Its first day.")
+    to: date = field(Kind.DATE, "Its last day.")
+    opening: Decimal | None = field(Kind.MONEY, "The opening balance.", None)
+    closing: Decimal | None = field(Kind.MONEY, "The closing balance.", None)
+    breaks: int = field(Kind.WHOLE, "How many differences from the book are left.", 0, least=0)
+    gap: Decimal | None = field(Kind.MONEY, "Its closing balance, less the book's.", None, hidden=True)
+    form: str = field(Kind.TEXT, "The form of its file.", "paper", hidden=True)
+    id: str | None = field(Kind.TEXT, "The bank's name for it.", None, hidden=True)
+    page: int = field(Kind.WHOLE, "Which page of it this is.", 1, hidden=True)
+    interim: bool = field(Kind.FLAG, "It does not end with the day's close.", False, hidden=True)
+    sha256: str | None = field(Kind.TEXT, "Of its file.", None, hidden=True)
+
+    @property
+    def record(self) -> StatementRecord:
+        return StatementRecord(
+            account=account_number(self.account),
+            currency=self.currency,
+            form=self.form,
+            id=self.id or str(self.number or self.to),
+            number=self.number,
+            page=self.page,
+            first=self.from_,
+            last=self.to,
+            opening=None if self.opening is None else grosze(self.opening),
+            closing=None if self.closing is None else grosze(self.closing),
+            closes_day=not self.interim,
+            breaks=self.breaks,
+            gap=grosze(self.gap),
+            sha256=self.sha256,
+        )
+
+    def decide(self, state: State) -> Iterator[Event]:
+        if self.from_ > self.to:
+            raise BadInput(f"from {self.from_} is after to {self.to}.", "from")
+        if not self.sha256 and self.record.account not in (
+            own := [own.number for own in Bank(state).own_on(self.from_, self.currency)]
+        ):
+            raise unknown(f"{self.currency} account of the fund", self.account, own, "account")
+        yield StatementRegistered(state.day, self.record)

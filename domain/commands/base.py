@@ -8,6 +8,7 @@ from enum import Enum
 from typing import Any, ClassVar, cast
 
 from domain.aggregates.ids import MAIN, PoolId
+from domain.aggregates.orders import OrderId
 from domain.events.base import Event
 from domain.kernel.assets import CURRENCIES, PLN
 from domain.kernel.errors import BadInput, Refused
@@ -75,9 +76,14 @@ class Command:
     def guard(self, state: State, changes: Changes) -> None:
         require_no_overdraft(state, changes, NEVER_NEGATIVE)
         if self.pays_out:
-            from domain.rules.cover.cash_in_hand import require_in_hand
+            from domain.rules.cover.cash_in_hand import require_in_hand, require_in_operating_account
 
             require_in_hand(state, changes)
+            require_in_operating_account(state, changes)
+
+    def orders(self) -> OrderId | None:
+        """Why the bank is to pay what this sends out, and for no member to whom. None, if that is done already."""
+        return None
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
         """What the operator should know now. Remarks are not stored."""

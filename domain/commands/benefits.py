@@ -4,8 +4,10 @@ from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
+from domain.aggregates.orders import OrderId, Reason
 from domain.commands.base import Command
 from domain.events.base import Event
+from domain.kernel.assets import PLN
 from domain.kernel.fields import declared, field
 from domain.kernel.state import State
 from domain.kernel.values import Kind
@@ -29,6 +31,9 @@ class RecordCoupon(Command):
         return record_coupon(
             state, self.isin, per_bond=self.per_bond, record_day=record_day, is_another=bool(self.note)
         )
+
+    def orders(self) -> OrderId | None:
+        return OrderId("", PLN, Reason.COUPON)
 
 
 @declared

@@ -6,6 +6,7 @@ from decimal import Decimal
 from domain.aggregates.additional_calls import open_additional
 from domain.aggregates.collateral import Collateral
 from domain.aggregates.entries import Entries
+from domain.aggregates.orders import OrderId, Reason
 from domain.commands.base import (
     AtBank,
     ByActivity,
@@ -103,11 +104,15 @@ class Refund(ByActivity):
     amount: Decimal | None = amount_field("What goes back; all that may, by default.", None)
     currency: str = currency_field()
     at: str | None = at_field()
+    order: bool = field(Kind.FLAG, "The bank has not paid it yet: put it in the list of transfers.", False)
 
     def decide(self, state: State) -> Iterator[Event]:
         require_currency(state, self.currency)
         pool = named_pool(state, self.member, self.fund, self.activity)
         yield refund(state, pool, fund=self.fund, amount=grosze(self.amount), currency=Asset(self.currency), at=self.at)
+
+    def orders(self) -> OrderId | None:
+        return OrderId("", PLN, Reason.REFUND) if self.order else None
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
         return what_is_due(after, named_pool(after, self.member, self.fund, self.activity))

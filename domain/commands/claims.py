@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
+from domain.aggregates.orders import OrderId, Reason
 from domain.commands.base import Command, amount_field, fund_field, grosze, member_field, resolution_field
 from domain.events.base import Event
+from domain.kernel.assets import PLN
 from domain.kernel.fields import REQUIRED, declared, field
 from domain.kernel.money import format_amount
 from domain.kernel.state import State
@@ -60,3 +62,6 @@ class RepayDefaulter(Command):
 
     def decide(self, state: State) -> Iterable[Event]:
         return repay_defaulter(named_default(state, self.member), set_off=self.set_off)
+
+    def orders(self) -> OrderId | None:
+        return OrderId("", PLN, Reason.RECOVERY)

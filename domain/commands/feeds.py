@@ -82,6 +82,7 @@ class SetTrades(FundFeed):
     positions: tuple[PositionRow, ...] | None = field(
         Kind.ROWS, "The trades, netted.", None, row=PositionRow, hidden=True
     )
+    absent: str | None = field(Kind.CHOICE, "`zero` says that a file with no trades is meant.", None, choices=("zero",))
     sha256: str | None = field(Kind.TEXT, "Of the file that they were netted from.", None, hidden=True)
 
     def as_stored(self) -> "SetTrades":

@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
+from domain.aggregates.orders import OrderId, Reason
 from domain.aggregates.parameters import Parameters
 from domain.commands.base import amount_field, grosze
 from domain.commands.membership import OnSeats
 from domain.events.base import Event
 from domain.events.membership import ParticipationTerminated
+from domain.kernel.assets import PLN
 from domain.kernel.fields import declared, field
 from domain.kernel.state import State
 from domain.kernel.values import Kind
@@ -43,6 +45,9 @@ class SettleExit(OnSeats):
         return settle_exit(
             state, self.seats(state), deduction=grosze(self.deduction), deferred_income=grosze(self.deferred_income)
         )
+
+    def orders(self) -> OrderId | None:
+        return OrderId("", PLN, Reason.EXIT)
 
 
 @declared

@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from domain.aggregates.income import Tax
+from domain.aggregates.orders import OrderId, Reason
 from domain.commands.base import (
     AtBank,
     ByActivity,
@@ -17,7 +18,7 @@ from domain.commands.base import (
     member_field,
 )
 from domain.events.base import Event
-from domain.kernel.assets import format_quantity
+from domain.kernel.assets import PLN, format_quantity
 from domain.kernel.days import Period
 from domain.kernel.fields import declared, field
 from domain.kernel.state import State
@@ -27,7 +28,9 @@ from domain.rulebooks.kdpw_ccp import CCP
 from domain.rules.corrections.guards import Undo
 from domain.rules.default.additional_contributions import apply_reserve
 from domain.rules.naming import named_fund, named_seat
+from domain.rules.payments.bank_accounts import checked_number
 from domain.rules.payments.late_fees import pay_refund_fee
+from domain.rules.payments.treasury import interest_used
 from domain.rules.reserve import pay_out_reserve, record_income, remit_tax
 
 
@@ -53,6 +56,7 @@ class RecordIncome(Command):
             period=Period(self.from_, self.to),
             is_other_income=bool(self.note),
         )
+        yield from interest_used(state, self.currency, grosze(self.amount))
 
 
 @declared
@@ -66,6 +70,9 @@ class PayOutReserve(Command):
 
     def decide(self, state: State) -> Iterable[Event]:
         return pay_out_reserve(state, named_fund(state, self.fund))
+
+    def orders(self) -> OrderId | None:
+        return OrderId("", PLN, Reason.PAYOUT)
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
         return [
@@ -88,7 +95,7 @@ class ApplyReserve(Command):
 
 @declared
 class RemitTax(Command):
-    """Record that withheld tax went to the tax office (CCP § 16.5)."""
+    """Record that withheld tax goes to the tax office (CCP § 16.5)."""
 
     pays_out = True
     undo = Undo.ALWAYS
@@ -96,9 +103,15 @@ class RemitTax(Command):
 
     amount: Decimal | None = amount_field("What was remitted; all that is owed, by default.", None)
     currency: str = currency_field()
+    account: str | None = field(Kind.TEXT, "The tax office's account, for the payment file.", None)
 
     def decide(self, state: State) -> Iterator[Event]:
         yield remit_tax(state, self.currency, grosze(self.amount))
+
+    def orders(self) -> OrderId | None:
+        return OrderId(
+            "", self.currency, Reason.TAX, checked_number(self.account) if self.account else "", "Tax office"
+        )
 
 
 @declared

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
 from domain.aggregates.bank import account_number
+from domain.aggregates.orders import OrderId, Reason
 from domain.aggregates.suspense import Arrival
 from domain.commands.base import (
     AtBank,
@@ -20,14 +21,14 @@ from domain.commands.base import (
 from domain.commands.cash import Pay
 from domain.events.bank import SuspenseCleared, SuspenseReceived, SuspenseReturned
 from domain.events.base import Event
-from domain.kernel.assets import Asset
+from domain.kernel.assets import PLN, Asset
 from domain.kernel.fields import build, declared, field, fields_of
 from domain.kernel.money import decimal
 from domain.kernel.state import State
 from domain.kernel.values import Kind
 from domain.rules.corrections.guards import Undo
 from domain.rules.naming import named_seats
-from domain.rules.payments.bank_accounts import day_of_assignment, take_from_suspense
+from domain.rules.payments.bank_accounts import checked_number, day_of_assignment, take_from_suspense
 
 
 @declared
@@ -89,11 +90,16 @@ class AssignSuspense(OnItem, ByActivity):
 
 @declared
 class ReturnSuspense(OnItem):
-    """Record that money in suspense went back to its payer."""
+    """Record that money in suspense goes back to its payer."""
 
     pays_out = True
+
+    account: str | None = field(Kind.TEXT, "The account to pay; by default, the one that it came from.", None)
 
     def decide(self, state: State) -> Iterator[Event]:
         item, amount = take_from_suspense(state, self.item, grosze(self.amount))
         yield SuspenseCleared(state.day, item.item, item.currency, amount)
-        yield SuspenseReturned(state.day, item.account)
+        yield SuspenseReturned(state.day, checked_number(self.account) if self.account else item.account)
+
+    def orders(self) -> OrderId | None:
+        return OrderId("", PLN, Reason.SUSPENSE, checked_number(self.account) if self.account else "")

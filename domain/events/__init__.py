@@ -5,5 +5,5 @@ The stored name and the fields of a released event are a contract: change one by
 
 MODULES = (
     *("setup", "market", "membership", "collateral", "notices", "reserve"),
-    *("default", "advances", "additional", "claims", "bank", "opening"),
+    *("default", "advances", "additional", "claims", "bank", "treasury", "orders", "opening"),
 )

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 
-from domain.aggregates.bank import Bank, BankAccount, LineMatch
+from domain.aggregates.bank import Bank, BankAccount, LineMatch, Particulars
+from domain.aggregates.statements import StatementRecord, Statements
 from domain.aggregates.suspense import Arrival, ItemId, Suspense
 from domain.events.base import DependentEvent, Event, event
 from domain.kernel.assets import format_quantity
@@ -27,6 +28,34 @@ class BankAccountSet(Event):
 
     def subjects(self) -> Iterable[tuple[str, str]]:
         return [(self.account.member, "")]
+
+
+@event("account-described.1")
+class AccountDescribed(Event):
+    account: BankAccount
+    particulars: Particulars
+
+    def apply(self, to: Changes) -> None:
+        Bank.describe(to, self.day, self.account, self.particulars)
+
+    def words(self) -> str:
+        kind, holder, mandate, further = self.particulars
+        said = (kind, holder and f"held by {holder}", mandate and f"mandate {mandate}", further and "a further account")
+        return ", ".join(part for part in said if part)
+
+
+@event("statement-registered.1")
+class StatementRegistered(Event):
+    record: StatementRecord
+
+    def apply(self, to: Changes) -> None:
+        Statements.register(to, self.day, self.record)
+
+    def words(self) -> str:
+        record = self.record
+        breaks = record.breaks + bool(record.gap)
+        result = f"has {breaks} break{'s' * (breaks != 1)}" if breaks else "agrees with the book"
+        return f"The statement {record.id} of {record.account}, to {record.last}, {result}"
 
 
 @event("line-matched.1")

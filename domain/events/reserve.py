@@ -235,6 +235,9 @@ class SecuritiesRedeemed(Event):
         if self.currency == PLN:
             Payments.add_proceeds(to, self.day, pool, net)
         Tax.withhold(to, self.day, self.seat, self.tax, currency=self.currency)
+        if self.tax:
+            redemption = BenefitId(*self.seat, BenefitKind.REDEMPTIONS, self.currency)
+            Benefits.note(to, self.day, redemption, Benefit(self.gross, self.tax))
 
     def words(self) -> str:
         redeemed = format_quantity(self.holding.quantity, self.lot.asset) if self.holding.quantity else self.lot.asset

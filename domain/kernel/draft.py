@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from domain.kernel.days import BEGINNING, END
-from domain.kernel.history import Applicable, Balance, Changes, Dated, History, K, Register, Series, V
+from domain.kernel.history import Applicable, Balance, Changes, Dated, History, K, Key, Register, Series, V
 
 
 class Draft:
@@ -14,11 +14,15 @@ class Draft:
         self.base, self.until = base, until
         self.head = base.head
         self._rows: dict[Register[Any], dict[Any, list[Dated[Any]]]] = {}
+        self._sums: dict[tuple[Register[Any], Key], dict[date, int]] = {}  # of the movements, by day
         self._voided: dict[int, date] = {}
 
     def add(self, changes: Changes) -> None:
         for register, key, day, value in (*changes.moves, *changes.values):
             self._rows.setdefault(register, {}).setdefault(key, []).append(Dated(day, self.head + 1, value))
+        for balance, key, day, amount in changes.moves:
+            sums = self._sums.setdefault((balance, key), {})
+            sums[day] = sums.get(day, 0) + amount
         self._voided |= changes.voided
 
     def _own(self, register: Register[K], key: K, first: date, last: date) -> list[Dated[Any]]:
@@ -57,7 +61,8 @@ class Draft:
 
     def balance(self, balance: Balance[K], key: K, day: date) -> int:
         old = self.base.balance(balance, key, day if day < self.until else self.until)
-        return old + sum(row.value for row in self._own(balance, key, BEGINNING, day)) if balance in self._rows else old
+        sums = self._sums.get((balance, key))
+        return old + sum(amount for moved, amount in sums.items() if moved <= day) if sums else old
 
     def movements(self, balance: Balance[K], key: K, first: date, last: date) -> Sequence[Dated[int]]:
         old = self.base.movements(balance, key, first, min(last, self.until))

@@ -48,6 +48,10 @@ class Stock(Enum):
     RESERVE_IN_CURRENCY = auto()
     UNFUNDED = auto()
     PASSED_ON = auto()  # a debt that an acquirer's account shows
+    KEPT = auto()  # cash in a further account
+    PLACED = auto()
+    INTEREST = auto()  # received, and not yet shared
+    DEBITED = auto()  # by the bank, and not yet cleared
 
     __hash__ = object.__hash__  # Enum's own is written in Python, and every movement pays for it
 

@@ -6,16 +6,20 @@ from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
+from domain.aggregates.bank import BankKind
 from domain.aggregates.calendar import calendar_of
 from domain.aggregates.capital import Capital
 from domain.aggregates.contribution import in_fund, memberships, required_in
 from domain.aggregates.fund import Fund, funds
 from domain.aggregates.reserve_share import ReserveShare
+from domain.kernel.assets import PLN
 from domain.kernel.days import BEGINNING, DAY, months_after
-from domain.kernel.money import Money, half_up
+from domain.kernel.money import Money, half_up, split, take_in_order
 from domain.kernel.state import State
 from domain.rulebooks.rulebook import Method
 from domain.rules.cover.adequacy import data_gaps, stress_on
+from domain.rules.cover.cash_in_hand import in_hand
+from domain.rules.cover.liquidity import Holder, holders_of
 from domain.rules.cover.resources import assets_held, resources_of
 from domain.rules.dedicated import dedicated_to, own_capital
 from domain.rules.default.liability import liability_of
@@ -65,6 +69,42 @@ def prefunded(state: State) -> Prefunded:
     whole = Capital(state).first_left + (house_after_survivors(state) or 0) + of_funds
     haircuts = sum(lot.market_value - lot.value for lot in assets_held(state, memberships(state)))
     return Prefunded(whole + haircuts, whole)
+
+
+class CashByBank(NamedTuple):
+    central_bank_of_issue: Money  # 4.3.1
+    other_central_banks: Money  # 4.3.2
+    secured: Money  # 4.3.3
+    unsecured: Money  # 4.3.4
+
+
+def cash_by_bank(state: State, *, after_haircuts: bool) -> CashByBank | None:
+    """The members' cash and reserve. Money that is no fund's, such as tax, is taken to be in the operating account."""
+    sums, lots = [0] * len(CashByBank._fields), assets_held(state, memberships(state))
+    for currency in state.rulebook.currencies:
+        if currency == PLN:
+            quantity = value = sum(in_hand(state).values())
+        else:
+            own = [lot for lot in lots if lot.quote.asset == currency]
+            quantity, value = (
+                sum(lot.holding.quantity for lot in own),
+                sum(lot.value if after_haircuts else lot.market_value for lot in own),
+            )
+        holders = holders_of(state, currency)
+        room = {place: quantity if holder.is_operating else holder.amount for place, holder in enumerate(holders)}
+        for place, amount in split(value, take_in_order(quantity, room)).items() if quantity > 0 else ():
+            if not holders[place].kind:
+                return None
+            sums[_field_of(holders[place])] += amount
+    return CashByBank(*sums)
+
+
+def _field_of(holder: Holder) -> int:
+    """An account at the National Bank of Poland is at the bank of issue only for złoty."""
+    if holder.kind is BankKind.CENTRAL:
+        is_polish = (holder.account or "PL").startswith("PL") or not (holder.account or "")[:2].isalpha()
+        return 0 if is_polish == (holder.currency == PLN) else 1
+    return 2 if holder.kind is BankKind.SECURED else 3
 
 
 def concentration(state: State, fund: str) -> dict[str, Fraction]:

@@ -11,6 +11,7 @@ from domain.aggregates.parameters import Parameters
 from domain.kernel.assets import PLN, Asset
 from domain.kernel.errors import Refused
 from domain.kernel.history import Dated
+from domain.kernel.money import Money, times
 from domain.kernel.state import State, remembered
 
 
@@ -107,3 +108,9 @@ def require_no_gaps(state: State, gaps: Iterable[Gap | str], clause: str | None 
             f"For {state.day}: {'; '.join(found[:20])}{more}. "
             f"Record what is missing or stale, and try again ({clause or state.cite('valuation')})."
         )
+
+
+def in_pln(state: State, amount: Money, currency: str) -> Money | None:
+    """At the last NBP rate that the state has. None, if it has none."""
+    quoted = quote(state, currency)
+    return None if quoted.missing else times(amount, quoted.exchange)

@@ -146,6 +146,10 @@ class RequestSubmitted(Act, frozen=True, tag="request-submitted.1"):
         return f"Request {self.number} is submitted: {self.effect}"
 
 
+class RequestShown(RequestSubmitted, frozen=True, tag="request-submitted.2"):
+    known_at: int  # the book's last entry then
+
+
 class RequestMoved(Act, frozen=True, tag="request-moved.1"):
     number: int
     status: Status
@@ -176,5 +180,6 @@ AnyAct = (
     | SessionClosed
     | FourEyesSet
     | RequestSubmitted
+    | RequestShown
     | RequestMoved
 )

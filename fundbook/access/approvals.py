@@ -18,15 +18,15 @@ from domain.kernel.errors import BadInput, Refused
 from domain.kernel.fields import Field, replaced
 from domain.kernel.values import Kind
 from fundbook.access import four_eyes
-from fundbook.access.acts import AnyAct, RequestMoved, RequestSubmitted
+from fundbook.access.acts import AnyAct, RequestMoved, RequestShown, RequestSubmitted
 from fundbook.access.errors import Forbidden, NotFound
 from fundbook.access.state import Controls, Mark, Request, Status
 from fundbook.access.stream import Control
+from fundbook.access.twins import OWN_REF, may_be_one, origin_of, require_not_recorded_meanwhile
 from fundbook.book import Book
 from fundbook.recording import Placed, Receipt
 from ledger.journal.canonical import canonical
 
-OWN_REF = "web-"  # begins a ref that was made here, for a command that came without one
 ABANDONED_AFTER = timedelta(minutes=5)  # then another approver may finish what one began
 REASON = Field("reason", Kind.TEXT, "Why it is rejected.")
 
@@ -60,7 +60,7 @@ def submit(control: Control, book: Book, by: str, placed: Sequence[Placed]) -> O
             do = ", ".join(dict.fromkeys(command.do for command in commands))
             words = fresh[0][1].words + (f"; and {len(fresh) - 1:,} more commands" if len(fresh) > 1 else "")
             stored = msgspec.Raw(canonical([command.as_json() for command in commands]))
-            yield RequestSubmitted(number, do, words, marks, stored)
+            yield RequestShown(number, do, words, marks, stored, known_at=fresh[0][1].entry - 1)
 
     control.record(by, decide)
     return Outcome(receipts, request(control, number))
@@ -80,17 +80,31 @@ def _likenesses(marks: Iterable[Mark]) -> set[str]:
     return {digest for mark in marks for digest in (mark.content, mark.effect)}
 
 
+def _by_origin(marks: Iterable[Mark]) -> dict[str, list[Mark]]:
+    found: dict[str, list[Mark]] = {}
+    for mark in marks:
+        found.setdefault(origin_of(mark.ref), []).append(mark)
+    return found
+
+
+def waiting_refs(control: Control) -> set[str]:
+    with control.current() as state:
+        return {mark.ref for number in state.open_requests for mark in state.requests[number].marks}
+
+
 def _waiting_as(state: Controls, by: str, marks: tuple[Mark, ...]) -> int | None:
     """The open request of which this is a retry. Any other likeness is refused, unless refs tell the two apart."""
     given = {mark.ref: mark.content for mark in marks}
-    everything, unnamed = _likenesses(marks), _likenesses(mark for mark in marks if mark.ref.startswith(OWN_REF))
+    origins = {origin: _likenesses(alike) for origin, alike in _by_origin(marks).items()}
     for other in map(state.requests.__getitem__, sorted(state.open_requests)):
         if other.by == by and given == {mark.ref: mark.content for mark in other.marks}:
             return other.number
         for content, effect, ref in other.marks:
             if ref in given:
                 raise Refused(f"The ref {ref} is waiting already, in request {other.number}.", "ref")
-            if {content, effect} & (everything if ref.startswith(OWN_REF) else unnamed):
+            if any(
+                {content, effect} & alike for origin, alike in origins.items() if may_be_one(origin, origin_of(ref))
+            ):
                 raise Refused(
                     f"The same is waiting already, as request {other.number} of {other.by}. "
                     "If this is a second one, give each a ref of its own, or submit it once that is decided."
@@ -109,10 +123,14 @@ def _numbered(state: Controls, number: int) -> Request:
     return state.requests[number]
 
 
-def commands_of(control: Control, request: Request) -> list[Command]:
+def _submission(control: Control, request: Request) -> RequestSubmitted:
     ((_, line),) = control.lines(request.line, request.line)
     assert isinstance(line.act, RequestSubmitted)
-    return [parse(stored) for stored in msgspec.json.decode(line.act.commands)]
+    return line.act
+
+
+def commands_of(control: Control, request: Request) -> list[Command]:
+    return [parse(stored) for stored in msgspec.json.decode(_submission(control, request).commands)]
 
 
 def approve(control: Control, book: Book, by: str, number: int) -> Outcome:
@@ -129,7 +147,11 @@ def approve(control: Control, book: Book, by: str, number: int) -> Outcome:
 
     control.record(by, accept)
     try:
-        receipts = book.apply(commands_of(control, request(control, number)), approver=by)
+        asked = request(control, number)
+        commands, submission = commands_of(control, asked), _submission(control, asked)
+        since = submission.known_at if isinstance(submission, RequestShown) else asked.submitted
+        require_not_recorded_meanwhile(book, commands, since)
+        receipts = book.apply(commands, approver=by)
     except (Refused, BadInput) as fault:
         _finish(control, by, RequestMoved(number, Status.REFUSED, fault.message))
         raise Refused(f"Request {number} was decided again, and refused: {fault.message}") from None

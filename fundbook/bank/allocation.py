@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from domain.aggregates.additional_calls import open_additional
-from domain.aggregates.bank import Bank
 from domain.aggregates.contribution import memberships, pool_of
 from domain.aggregates.ids import PoolId
 from domain.aggregates.loans import Loans
@@ -32,6 +31,10 @@ class Unsure(Exception):
 
 def allocate(state: State, line: BankLine, party: Party, shared: bool) -> Sequence[Due]:
     """`state` is that of the line's day, with the lines before it booked."""
+    if line.told.doubt:
+        raise Unsure(line.told.doubt)
+    if not (line.account or line.told.titled or party.possible):
+        raise Unsure("It has no account, and no title that can be told from a name.")
     if party.sure:
         return _as_called(state, line, party.sure) or _otherwise(state, line, party.sure, shared)
     if party.owners:
@@ -39,18 +42,22 @@ def allocate(state: State, line: BankLine, party: Party, shared: bool) -> Sequen
     if len(party.named) != 1:
         raise Unsure("Its account is not registered, and its title names no one member.")
     (member,) = party.named
-    if line.account and any(account.member == member for account in Bank(state).open_on(line.day)):
+    if member in party.barred:
         raise Unsure(f"Its title names {member}, but {line.account} is not one of its accounts (CCP § 5.2).")
-    if not (called := _as_called(state, line, member)):
+    if not (line.told.titled and (called := _as_called(state, line, member))):
         raise Unsure(f"Its title names {member}, but its account is not registered, nor is its amount what is due.")
     return called
 
 
 def _owed(state: State, member: str) -> Iterator[list[Due]]:
     """What is due that day; what was due that morning, before the evening's notice; and all that is called."""
-    yield dues(state, member, state.day)
+    yield (today := dues(state, member, state.day))
     morning = dues(state.at(state.day - DAY), member, state.day)
-    yield [due for due in morning if not Payments(state, due.pool).any_today]
+    orders = [due for due in today if due.order]
+    morning = [due for due in morning if not (due.order or Payments(state, due.pool).any_today)]
+    yield morning + orders
+    yield [due for due in today if not due.order]  # an order may be newer than the transfer
+    yield morning
     yield dues(state, member, END)
 
 
@@ -58,7 +65,7 @@ def _as_called(state: State, line: BankLine, member: str) -> Sequence[Due]:
     """All that is due, netted, or the only part of it that has this amount."""
     for owed in _owed(state, member) if line.currency == PLN else ():
         choices = [owed] if owed and net_amount(owed) == line.own else list(making(line.own, owed))
-        fitting = [parts for parts in choices if any(_fits(state, line, due.pool) for due in parts)]
+        fitting = [parts for parts in choices if any(due.order or _fits(state, line, due.pool) for due in parts)]
         if len(fitting) == 1:
             return fitting[0]
         if choices and not fitting:
@@ -89,7 +96,7 @@ def _otherwise(state: State, line: BankLine, member: str, shared: bool) -> Seque
         raise Unsure(f"It is {member}'s, which is not admitted, has left or is in default.")
     if any(open_additional(state, seat) or Loans(state).owed_by(seat) for seat in seats):
         raise Unsure(f"It is {member}'s, and may pay its additional call or its loan.")
-    if line.others is None and mentions(line.text, _OTHER_MONEY):
+    if line.others is None and mentions(line.told.text if line.told.titled else "", _OTHER_MONEY):
         raise Unsure(f"It is {member}'s, but its title speaks of money that is no contribution.")
     pools = sorted({pool for seat in seats if _fits(state, line, pool := pool_of(state, seat))})
     if len(pools) != 1:

@@ -1,109 +1,168 @@
 """The commands for the lines that the book lacks. Each is tried on a draft, so that the batch will be accepted."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date
+from functools import cached_property
+from typing import Self
 
-from domain.aggregates.suspense import Suspense
-from domain.commands import command_class
-from domain.commands.bank import LINE
+from domain.aggregates.orders import Instruction
+from domain.aggregates.suspense import Item, Suspense
 from domain.commands.base import Command
 from domain.commands.cash import Pay, Refund
 from domain.commands.loans import Repay
+from domain.commands.orders import ConfirmPayment
 from domain.commands.reversal import Reverse
 from domain.commands.suspense import RecordSuspense, ReturnSuspense
+from domain.commands.treasury import MoveCash
 from domain.decide import decide
 from domain.kernel.assets import CURRENCIES
-from domain.kernel.days import END
 from domain.kernel.draft import Draft
 from domain.kernel.errors import BadInput, Refused
 from domain.kernel.fields import fields_of, replaced
-from domain.kernel.history import Changes
-from domain.kernel.money import decimal, format_amount
+from domain.kernel.history import Changes, History
+from domain.kernel.money import Money, decimal, format_amount
 from domain.kernel.state import State
-from domain.kernel.values import LONGEST_TEXT
 from domain.rules.payments.debts import Purpose
 from domain.rules.payments.transfers import Due
 from fundbook.bank.allocation import Unsure, allocate, is_awaited
 from fundbook.bank.findings import Finding, Result
-from fundbook.bank.legs import Leg
 from fundbook.bank.lines import BankLine
 from fundbook.bank.matching import Matching
+from fundbook.bank.own_money import as_ordered, of_the_bank, own_transfer, storable
 from fundbook.bank.parties import Party
-from fundbook.bank.sums import total
+from fundbook.bank.sums import grouped, total
+from fundbook.bank.taking_back import TAKEN_BACK, cancelling_pairs, rejection, reversible, undoing_commands
+from fundbook.reading.statements.accounts import plain_account
 
-TAKEN_BACK = "The bank took it back"
+
+class Pencilled:
+    """What a file's lines would record, as far as they have been gone through."""
+
+    def __init__(self, earlier: "Pencilled | History") -> None:
+        self.draft: Draft = Draft(earlier.draft if isinstance(earlier, Pencilled) else earlier)
+        # Transfers between own accounts, whose other side may be in the same file.
+        self.moves: Counter[tuple[str, MoveCash]] = Counter(earlier.moves if isinstance(earlier, Pencilled) else ())
 
 
 class Booking:
-    def __init__(self, matching: Matching) -> None:
+    def __init__(self, matching: Matching, earlier: Pencilled, held: Mapping[str, str]) -> None:
+        """`held`: by line, why it is left for a person."""
         self.matching, self.scope, self.ever = matching, matching.scope, matching.book.ever
-        self._draft = Draft(self.ever.history)
+        self.pencilled, self._held = Pencilled(earlier), held
+        self.findings: dict[str, Finding] = {}
+        self._reversed: set[int] = set()
 
-    def run(self) -> None:
-        """In the order of their days, so that each line meets the calls that those before it left."""
-        self._cancel_pairs()
-        for line in sorted(self.matching.open.values(), key=lambda line: line.day):
+    def run(self) -> Self:
+        """By day, and money in first, so that each line meets what those before it left."""
+        for line, undoing in cancelling_pairs(self.matching):
+            self._cancel(line, undoing)
+        left = (line for line in self.matching.open.values() if line.name not in self.findings)
+        for line in sorted(left, key=lambda line: (line.day, line.amount < 0)):
             try:
-                finding = self._finding(line, self.matching.parties[line])
+                self.findings[line.name] = self._finding(line, self.matching.parties[line.name])
             except (Unsure, Refused, BadInput) as doubt:
-                finding = Finding(Result.ONLY_BANK, line, f"{doubt} If you type it, give --ref {line.name}.")
-            self.matching.settle(finding)
-
-    def _cancel_pairs(self) -> None:
-        """A line and its reversal, with neither in the book, are never a member's."""
-        lines = self.matching.open
-        for undoing in [line for line in lines.values() if line.reversal]:
-            opposite = [line for line in lines.values() if line.amount == -undoing.amount and not line.reversal]
-            opposite = [line for line in opposite if line.day <= undoing.booked_on and _same_party(line, undoing)]
-            if len({line.account for line in opposite}) == 1 and opposite[-1] not in self.matching.spoiled:
-                self._cancel(opposite[-1], undoing)
+                advice = f"{doubt} If you type it, give --ref {line.name}."
+                self.findings[line.name] = Finding(Result.ONLY_BANK, line, advice)
+        return self
 
     def _cancel(self, line: BankLine, undoing: BankLine) -> None:
         """A credit passes through suspense, so that a statement without its reversal will not book it later."""
         came, went = Finding(Result.CANCELLED, line, "The bank reversed it."), Finding(Result.CANCELLED, undoing)
-        day, known = max(self.scope.dated(undoing), undoing.booked_on), self.matching.parties[line].possible
+        day, known = max(self.scope.dated(undoing.day), undoing.booked_on), self.matching.parties[line.name].possible
         if self.scope.moved_in < line.day and day <= self.matching.book.today and (known or not self.scope.shared):
-            with suppress(Unsure, Refused, BadInput):  # a debit is no money for suspense
-                came = self._tried(Result.CANCELLED, line, came.why, [_unidentified(line)])
-                went = went._replace(commands=[Reverse(on=day, of=line.name, reason=TAKEN_BACK, ref=undoing.name)])
-        self.matching.settle(came)
-        self.matching.settle(went)
+            with suppress(Unsure, Refused, BadInput):
+                went = self._tried(
+                    Result.CANCELLED, undoing, "", rejection(line if line.sent else undoing), suffix="/rejected"
+                )
+                if line.amount > 0 and not self.scope.further:  # a debit is no money for suspense
+                    came = self._tried(Result.CANCELLED, line, came.why, [_unidentified(line)])
+                    reversal = Reverse(on=day, of=line.name, reason=TAKEN_BACK, ref=undoing.name)
+                    went = went._replace(commands=[reversal, *went.commands])
+        self.findings |= {line.name: came._replace(to_book=0), undoing.name: went._replace(to_book=0)}
 
     def _finding(self, line: BankLine, party: Party) -> Finding:
         if line.day <= self.scope.moved_in:
             return Finding(Result.EARLIER, line, "It is in the balances that were moved in.")
         if line.currency not in CURRENCIES:
             return Finding(Result.ONLY_BANK, line, f"The funds hold no {line.currency}.")
-        if entry := self.matching.spoiled.get(line):
+        if entry := self.matching.spoiled.get(line.name):
             return Finding(Result.ONLY_BANK, line, f"Its entry {entry} was reversed. Type the right one.")
+        if hold := line.hold or self._held.get(line.name):
+            raise Unsure(hold)
+        if line.awaited:
+            return self._as_sent(line, line.awaited.instruction)
         if not line.own:
             return Finding(Result.OTHER, line, "All of it is margins.")
-        if line.own < 0 and (returned := self._returned(line)):
-            return self._tried(Result.NEW, line, "It went back from suspense.", returned)
+        state = State(self.pencilled.draft, self.ever.rulebook, self.scope.dated(line.day))
+        if move := own_transfer(state, self.scope, line):
+            return self._own_transfer(line, move)
+        if proposal := of_the_bank(state, self.scope, line, party):
+            return self._tried(Result.NEW, line, *proposal)
         if line.reversal:
             return self._reversal(line, party)
-        state = self._state(self.scope.dated(line))
+        if line.own < 0 and (orders := as_ordered(state, line, party)):
+            return self._routed(Result.MATCHED, line, _in_words(line, orders), _moving(line, orders))
+        if line.own < 0 and (returned := self._returned(state, line)):
+            return self._routed(Result.NEW, line, "It went back from suspense.", returned)
+        return self._of_a_member(state, line, party)
+
+    def _of_a_member(self, state: State, line: BankLine, party: Party) -> Finding:
+        if self.scope.further and (typed := self._typed_elsewhere.get((line.own, line.day))):
+            raise Unsure(f"Entry {typed} has this amount, in the operating account. If it is this money, `reverse` it.")
         try:
             parts = allocate(state, line, party, self.scope.shared)
-            return self._tried(Result.NEW, line, _in_words(line, parts), [_moving(line, due) for due in parts])
+            return self._routed(Result.NEW, line, _in_words(line, parts), _moving(line, parts))
         except (Unsure, Refused, BadInput) as doubt:
             if self.scope.shared and line.others is None and not is_awaited(state, party, line.day):
                 return Finding(Result.OTHER, line, "Nothing says that it is the fund's.")
+            if line.own < 0 and not party.possible:
+                raise Unsure("Nothing in the book explains this debit: see `place-cash` and `record-debit`.") from None
             if line.own < 0 or (self.scope.shared and line.others is None):
                 raise
-            return self._tried(Result.UNIDENTIFIED, line, str(doubt), [_unidentified(line)])
+            return self._routed(Result.UNIDENTIFIED, line, str(doubt), [_unidentified(line)])
 
-    def _state(self, day: date) -> State:
-        return State(self._draft, self.ever.rulebook, day)
+    @cached_property
+    def _typed_elsewhere(self) -> dict[tuple[Money, date], int]:
+        tied = {tie.entry for tie in self.matching.book.ties}
+        legs = (leg for leg in self.matching.all_legs if leg.member and not leg.void and leg.entry not in tied)
+        return {(leg.amount, leg.day): leg.entry for leg in legs}
 
-    def _tried(self, result: Result, line: BankLine, why: str, commands: Sequence[Command]) -> Finding:
+    def _as_sent(self, line: BankLine, instruction: Instruction) -> Finding:
+        parts = [Due(part.pool, Purpose(part.purpose), part.amount, part.interest) for part in instruction.parts]
+        commands = [*_moving(line, parts), ConfirmPayment(id=instruction.id)]
+        why = _in_words(line, [*parts, *(Due.of_order(*order) for order in instruction.orders)])
+        return self._tried(Result.NEW if parts else Result.MATCHED, line, f"Transfer {instruction.id}. {why}", commands)
+
+    def _own_transfer(self, line: BankLine, move: MoveCash) -> Finding:
+        moves = self.pencilled.moves
+        if moves[line.account, move]:
+            moves[line.account, move] -= 1
+            return Finding(Result.NEW, line, "It is booked with the other account's line.", to_book=line.amount)
+        finding = self._tried(Result.NEW, line, "Between the fund's own accounts.", [move])
+        moves[self.scope.number, move] += 1
+        return finding
+
+    def _routed(self, result: Result, line: BankLine, why: str, commands: Sequence[Command]) -> Finding:
+        """Members' money is booked in the operating account, and so is moved from or to any other."""
+        if further := self.scope.further:
+            amount, currency = decimal(abs(line.own)), line.currency
+            commands = (
+                [*commands, MoveCash(amount=amount, currency=currency, to=further)]
+                if line.own > 0
+                else [MoveCash(amount=amount, currency=currency, from_=further), *commands]
+            )
+        return self._tried(result, line, why, commands)
+
+    def _tried(
+        self, result: Result, line: BankLine, why: str, commands: Sequence[Command], suffix: str = ""
+    ) -> Finding:
         """The commands get the line's day and refs, and are kept only if the rules accept them all."""
-        day, trial, accepted = self.scope.dated(line), Draft(self._draft), list[Changes]()
+        day, trial, accepted = self.scope.dated(line.day), Draft(self.pencilled.draft), list[Changes]()
         late = f"The bank's value date, {line.day}, is in a closed period. " if day != line.day else ""
-        note = _storable(f"{late}{line.text}")
-        refs = [line.name] if len(commands) == 1 else [f"{line.name}/{n}" for n in range(1, len(commands) + 1)]
+        note = storable(f"{late}{line.told.text}")
+        refs = [line.name + suffix] if len(commands) == 1 else [f"{line.name}/{n}" for n in range(1, len(commands) + 1)]
         timeless = {"at": None} if late else {}
         dated = [
             replaced(command, on=day, ref=ref, note=note, **(timeless if "at" in fields_of(type(command)) else {}))
@@ -115,44 +174,51 @@ class Booking:
             accepted.append(decide(command, State(trial, self.ever.rulebook, day), self.matching.book.today)[1])
             trial.add(accepted[-1])
         for changes in accepted:
-            self._draft.add(changes)
-        return Finding(result, line, f"{late}{why}", commands=dated)
+            self.pencilled.draft.add(changes)
+        return Finding(result, line, f"{late}{why}", commands=dated, to_book=line.amount - (line.others or 0))
 
-    def _returned(self, line: BankLine) -> list[Command]:
+    def _returned(self, state: State, line: BankLine) -> list[Command]:
         """What is left of an item in suspense, going back to the account that it came from."""
-        for item in Suspense(self._state(END)).open_items:
-            same = (item.open, item.currency, item.account) == (-line.own, line.currency, line.account)
-            if same and item.item <= self.ever.history.head and item.day <= self.scope.dated(line):
+        for item in self._in_suspense.get((line.account, -line.own), ()):
+            is_open = Suspense(state.ever).left_of(item.item) == item.open
+            if is_open and item.currency == line.currency and item.day <= state.day:
                 return [ReturnSuspense(item=item.item)]
         return []
 
+    @cached_property
+    def _in_suspense(self) -> dict[tuple[str | None, Money], list[Item]]:
+        return grouped(
+            Suspense(self.ever).open_items, lambda item: (item.account and plain_account(item.account), item.open)
+        )
+
     def _reversal(self, line: BankLine, party: Party) -> Finding:
-        found = list(self._reversible(line, party))
+        found = [legs for legs in reversible(self.matching, line, party) if legs[0].entry not in self._reversed]
         if not found and self.scope.shared:
             return Finding(Result.OTHER, line, "It reverses nothing that is in the book.")
-        if len(found) != 1 or line.own > 0:
+        if len(found) != 1:
             raise Unsure("The bank reversed a transfer, and it is not sure which entry that is. Use `reverse`.")
-        commands = [Reverse(entry=entry, reason=TAKEN_BACK, overdraw=True) for entry in found[0]]
-        return self._tried(Result.NEW, line, f"It reverses entry {', '.join(map(str, found[0]))}.", commands)
-
-    def _reversible(self, line: BankLine, party: Party) -> Iterator[list[int]]:
-        """The payments of the line's own member that have its amount: alone, or as booked from one line."""
-        by_line: dict[object, list[Leg]] = {}
-        for leg in self.matching.legs:
-            standing = not (leg.void or leg.taken_back) and leg.day <= self.scope.dated(line)
-            if standing and command_class(leg.do).recallable and leg.member in party.owners & party.possible:
-                source = LINE.match(leg.ref or "")
-                by_line.setdefault(source[0] if source else leg.entry, []).append(leg)
-        return ([leg.entry for leg in legs] for legs in by_line.values() if total(legs) == -line.own)
+        entries = ", ".join(dict.fromkeys(str(leg.entry) for leg in found[0]))
+        finding = self._tried(Result.NEW, line, f"It reverses entry {entries}.", undoing_commands(found[0], line))
+        self._reversed.add(found[0][0].entry)
+        return finding
 
 
-def _same_party(line: BankLine, other: BankLine) -> bool:
-    return line.account == other.account or not other.account
+def _moving(line: BankLine, parts: Sequence[Due]) -> list[Command]:
+    """What comes in is booked first, since it may be the cash for what goes out."""
+    return [_command(line, due) for due in sorted(parts, key=lambda due: due.amount < 0)]
 
 
-def _moving(line: BankLine, due: Due) -> Command:
+def _command(line: BankLine, due: Due) -> Command:
     member, fund, activity = due.pool.member, due.pool.fund or None, due.pool.activity
     amount, currency = decimal(abs(due.amount)), line.currency
+    if order := due.order:
+        return ConfirmPayment(
+            member=member or None,
+            reason=order.reason.value,
+            account=order.account or None,
+            amount=amount,
+            currency=currency,
+        )
     if due.amount < 0:
         return Refund(member=member, fund=fund, activity=activity, amount=amount, currency=currency)
     if due.purpose is Purpose.LOAN:  # the interest is worked out again
@@ -169,17 +235,12 @@ def _moving(line: BankLine, due: Due) -> Command:
 
 
 def _unidentified(line: BankLine) -> Command:
-    account, payer, text = map(_storable, (line.account, line.party, line.text))
-    return RecordSuspense(
-        amount=decimal(line.own), currency=line.currency, at=line.at, account=account, payer=payer, text=text
-    )
+    account, payer, text = map(storable, (line.account, line.told.counterparty_name, line.told.text))
+    amount = decimal(line.amount - (line.others or 0))
+    return RecordSuspense(amount=amount, currency=line.currency, at=line.at, account=account, payer=payer, text=text)
 
 
 def _in_words(line: BankLine, parts: Sequence[Due]) -> str:
-    said = "; ".join(f"{due.pool}: {due.purpose} {format_amount(abs(due.amount))}" for due in parts)
+    said = "; ".join(f"{due.pool}: {due.what} {format_amount(abs(due.amount))}".lstrip(": ") for due in parts)
     rest = line.amount - total(parts)
     return f"{said}." + (f" The other {format_amount(rest)} is not the fund's." if rest else "")
-
-
-def _storable(text: str) -> str | None:
-    return " ".join(re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", text).split())[:LONGEST_TEXT] or None

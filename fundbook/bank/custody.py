@@ -13,6 +13,9 @@ from domain.kernel.state import State
 from domain.kernel.values import Kind
 from fundbook.bank.findings import Reconciliation, Result
 from fundbook.reading.source import Source, Style
+from fundbook.reading.spelling import vocabulary
+from fundbook.reading.statements.forms import unreadable
+from fundbook.reading.tables.header import grids_of, spellings
 from fundbook.reading.tables.table import Record, read_table
 from projections.reports.base import Query, report, table
 from projections.tables import RARE, Cell, Column, Row
@@ -28,7 +31,13 @@ _COLUMNS = (
 
 
 def read_holdings(source: Source, style: Style) -> list[Record]:
-    return read_table(source, {column.name: column for column in _COLUMNS}, style)
+    columns = {column.name: column for column in _COLUMNS}
+    known = spellings([columns["isin"]])
+    if not any(
+        vocabulary.key(cell) in known for grid in grids_of(source, style) for _, cells in grid.head for cell in cells
+    ):
+        raise unreadable(source, "a table with no column isin, and a table is read only as a custodian's holdings")
+    return read_table(source, columns, style)
 
 
 def day_of(source: Source, records: Sequence[Record], as_of: date | None) -> date | None:

@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from domain.commands.base import Command
+from domain.kernel.money import Money
 from fundbook.bank.legs import Leg
 from fundbook.bank.lines import BankLine
 from projections.tables import RARE, Cell, Column, Row, Shown, Table, money
@@ -62,21 +63,29 @@ class Finding(NamedTuple):
     why: str = ""
     legs: Sequence[Leg] = ()
     commands: Sequence[Command] = ()
+    to_book: Money = 0  # what those add to the balance that the book expects at the bank
 
     def row(self) -> Row:
         first = self.line or self.legs[0]
         members = [leg.member for leg in self.legs] + [command.as_json().get("member", "") for command in self.commands]
+        members += [self.line.sent.instruction.member] if self.line and self.line.sent else []
+        ordered = self.to_book if self.result is Result.MATCHED else 0
         row: Row = {
             "result": self.result.value,
             "date": first.day,
             "currency": first.currency,
-            "book": sum(leg.amount for leg in self.legs) if self.legs else None,
+            "book": sum(leg.amount for leg in self.legs) + ordered if self.legs or ordered else None,
             "member": " ".join(sorted(set(members) - {""})) or None,
             "entries": " ".join(dict.fromkeys(str(leg.entry) for leg in self.legs)) or None,
             "why": self.why or None,
         }
         if line := self.line:
-            told = {"party": line.party, "account": line.account, "text": line.text, "where": line.where}
+            told = {
+                "party": line.told.counterparty_name,
+                "account": line.account,
+                "text": line.told.text,
+                "where": line.told.where,
+            }
             row |= {"bank": line.amount, "margins": line.others, "line": line.name}
             row |= {name: text or None for name, text in told.items()}
         return row

@@ -5,17 +5,19 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from domain.aggregates.bank import Bank
+from domain.aggregates.bank import LINE, Bank
 from domain.aggregates.entries import Entries
 from domain.aggregates.suspense import Arrival
+from domain.aggregates.treasury import OPERATING
 from domain.commands import command_class
-from domain.commands.bank import LINE, MatchLine
 from domain.commands.base import AtBank, Effect
 from domain.commands.reversal import Reverse
 from domain.events.bank import SuspenseReceived
 from domain.events.base import EntryReversed, Event
+from domain.events.orders import OfOrder, PaymentOrdered
+from domain.events.treasury import InterestUsed
 from domain.kernel.money import Money
-from ledger.accounting.accounts import BANK, LOSS_WAITING, UNFUNDED
+from ledger.accounting.accounts import LOSS_WAITING, UNFUNDED, bank_number
 from ledger.accounting.postings import postings
 from projections.cache.entries import dated_from
 from projections.reports.base import Query
@@ -31,6 +33,7 @@ class Leg(NamedTuple):
     day: date
     currency: str
     amount: Money  # above zero where it came in
+    account: str  # the fund's own, unless it is the operating one
     void: bool = False  # a mistake, reversed: the bank should show nothing of it
     taken_back: int | None = None  # the entry in which the bank reversed it
     arrival: Arrival | None = None  # what the bank said of money that went to suspense
@@ -52,6 +55,10 @@ class Tie(NamedTuple):
     name: str
 
     @property
+    def line(self) -> str:
+        return f"bank-{self.identity}-{self.form}"
+
+    @property
     def entry(self) -> int:
         return int(self.name.partition(":")[0])
 
@@ -68,7 +75,7 @@ class BookSide:
 
     def _booked(self) -> Iterator[Tie]:
         for heading in self._headings:
-            if heading.ref and heading.do != MatchLine.do and (line := LINE.match(heading.ref)):
+            if heading.ref and _moves_money(heading.do) and (line := LINE.match(heading.ref)):
                 yield Tie(line[1], line[2], str(heading.entry))
 
     def _matched(self, first: date) -> Iterator[Tie]:
@@ -96,15 +103,18 @@ class BookSide:
         if events and isinstance(undoing := events[0], EntryReversed):
             # The book undoes a payment on its own day; a bank takes it back on a later one.
             return [
-                Leg(number, do, ref, leg.member, entry.body.on, leg.currency, -leg.amount, void=leg.void)
+                Leg(number, do, ref, leg.member, entry.body.on, leg.currency, -leg.amount, leg.account, leg.void)
                 for leg in self.of(undoing.entry)
             ]
         reversal = Entries(self.ever).reversal_of(number)
         taken_back = reversal.entry if reversal and self._is_the_banks(reversal.entry) else None
         arrival = next((event.arrival for event in events if isinstance(event, SuspenseReceived)), None)
         return [
-            Leg(number, do, ref, member, day, currency, amount, bool(reversal and not taken_back), taken_back, arrival)
-            for (member, day, currency), amount in _through_the_bank(do, events)
+            Leg(
+                number, do, ref, *flow[:3], amount, flow.account, bool(reversal and not taken_back), taken_back, arrival
+            )
+            for flow, amount in _through_the_bank(do, events).items()
+            if amount
         ]
 
     def _is_the_banks(self, reversal: int) -> bool:
@@ -117,16 +127,28 @@ def _moves_money(do: str) -> bool:
     return command_class(do).effect is Effect.MONEY and command_class(do).at_bank is not AtBank.NOTHING
 
 
-def _through_the_bank(do: str, events: Sequence[Event]) -> list[tuple[tuple[str, date, str], Money]]:
-    """The postings to the bank, netted for each member. Money of no member is kept apart as in and out."""
-    sums = Counter[tuple[str, date, str, bool]]()
+class _Flow(NamedTuple):
+    member: str
+    day: date
+    currency: str
+    account: str = OPERATING
+    apart: bool = False  # money of no member is kept apart as in and out
+
+
+def _through_the_bank(do: str, events: Sequence[Event]) -> Counter[_Flow]:
+    """The postings to the bank, netted for each member. An order goes through when it is carried out."""
+    sums = Counter[_Flow]()
     inside = command_class(do).at_bank is AtBank.ALREADY_THERE
     for event in events if _moves_money(do) else ():
+        if isinstance(event, OfOrder):
+            waits = isinstance(event, PaymentOrdered)
+            sums[_Flow(event.order.member, event.day, event.order.currency)] += event.amount if waits else -event.amount
         for day, debit, credit, amount in postings(event):
-            if BANK in (debit.kind, credit.kind):
-                comes_in = debit.kind == BANK
-                member = "" if inside else event.counterparty(comes_in)
-                # A defaulter's debt is no payment to anybody: what bears it merely does not go out.
-                apart = comes_in and not (member or inside or credit.kind in (LOSS_WAITING, UNFUNDED))
-                sums[member, day, debit.asset, apart] += amount if comes_in else -amount
-    return [(key[:3], amount) for key, amount in sums.items() if amount]
+            for posted, other, comes_in in ((debit, credit, True), (credit, debit, False)):
+                if (account := bank_number(posted)) is not None:
+                    member = "" if inside else event.counterparty(comes_in)
+                    # A defaulter's debt is no payment to anybody: what bears it merely does not go out.
+                    apart = comes_in and not (member or inside or other.kind in (LOSS_WAITING, UNFUNDED))
+                    flow = _Flow(member, day, posted.asset, account, apart or isinstance(event, InterestUsed))
+                    sums[flow] += amount if comes_in else -amount
+    return sums

@@ -41,8 +41,10 @@ def margins_of(state: State, records: Sequence[Record]) -> Margins:
 def with_margins(state: State, lines: Sequence[BankLine], margins: Margins) -> list[BankLine]:
     """A member's margins are in the line that has just their amount, or else in its first line of the day."""
     left, found = dict(margins), {}
-    owners = {line: party.possible for line in lines if (party := party_of(state.at(line.day), line)).owners}
-    plain = [line for line in owners if line.currency == PLN and not line.reversal]
-    for line in sorted(plain, key=lambda line: sum(margins.get((m, line.day), 0) for m in owners[line]) != line.amount):
-        found[line] = sum(left.pop((member, line.day), 0) for member in owners[line])
-    return [line._replace(others=found.get(line)) for line in lines]
+    parties = (
+        (line, party_of(state.at(line.day), line)) for line in lines if line.currency == PLN and not line.reversal
+    )
+    owned = [(line, [(member, line.day) for member in party.possible]) for line, party in parties if party.owners]
+    for line, keys in sorted(owned, key=lambda pair: sum(margins.get(key, 0) for key in pair[1]) != pair[0].amount):
+        found[line.name] = sum(left.pop(key, 0) for key in keys)
+    return [line._replace(others=found.get(line.name)) for line in lines]

@@ -1,261 +1,299 @@
 """Finding the lines that are in the book already. Each step takes what the surer ones before it left."""
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from datetime import timedelta
-from typing import TypeVar
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date, timedelta
+from functools import cached_property, lru_cache
 
 from domain.aggregates.suspense import Suspense
 from domain.commands.bank import MatchLine
-from domain.commands.base import AtBank
+from domain.commands.base import AtBank, Command
+from domain.commands.orders import ConfirmPayment
+from domain.kernel.days import DAY
 from domain.kernel.money import format_amount
 from fundbook.bank.findings import Finding, Result
-from fundbook.bank.legs import BookSide, Leg, Tie
+from fundbook.bank.free_legs import ANYBODY, Days, FreeLegs
+from fundbook.bank.identity import Verdict
+from fundbook.bank.legs import BookSide, Leg
 from fundbook.bank.lines import BankLine
 from fundbook.bank.parties import Party, party_of
-from fundbook.bank.scope import Scope
-from fundbook.bank.sums import making, total
+from fundbook.bank.recognising import Sightings, is_from_elsewhere
+from fundbook.bank.scope import FAR, NEAR, Scope
+from fundbook.bank.sent_lines import SentTransfers
+from fundbook.bank.sums import grouped, making, total
 
-T = TypeVar("T")
-
-NEAR = timedelta(5)  # a weekend with holidays on both sides
-FAR = timedelta(35)  # for an entry with the line's very amount, and for the payment that a reversal takes back
 SHORTEST_REF = 5  # a shorter one turns up in a title by chance
 
 
 class Matching:
-    def __init__(self, book: BookSide, scope: Scope, lines: Sequence[BankLine]) -> None:
-        self.book, self.scope = book, scope
-        self.open = {line.identity: line for line in lines}
-        self.parties = {line: party_of(book.ever.at(scope.dated(line)), line) for line in lines}
+    def __init__(self, book: BookSide, scope: Scope, lines: Sequence[BankLine], sent: SentTransfers) -> None:
+        self.book, self.scope, self._sent = book, scope, sent
+        self.open = {line.name: line for line in lines}
+        self.parties = {line.name: self._party(line) for line in lines}
         self.findings: dict[str, Finding] = {}
-        self.spoiled: dict[BankLine, int] = {}  # booked once, in an entry that was then reversed
-        self.legs = [leg for leg in book.up_to(scope.reach + FAR) if leg.currency == scope.currency]
-        # A form of statement has one name for a line. Another form may name the same money otherwise.
-        taken = {tie.name for tie in book.ties if tie.form == scope.form}
-        near = [leg for leg in self.legs if scope.earliest <= leg.day and not _is_taken(leg, taken, book)]
-        self.free = dict.fromkeys(leg for leg in near if not leg.void)
-        self._by_day = _grouped(self.free, lambda leg: leg.day)
+        self.spoiled: dict[str, int] = {}  # by line: booked once, in an entry that was then reversed
+        self.sightings = Sightings(book, scope)
+        self.all_legs = [leg for leg in book.up_to(scope.reach + FAR) if leg.currency == scope.currency]
+        self.legs = [
+            leg for leg in self.all_legs if leg.account == scope.further and leg not in self.sightings.elsewhere
+        ]
+        near = [leg for leg in self.legs if scope.earliest <= leg.day]
+        self.free = FreeLegs(leg for leg in near if not leg.void)
+        self._undone = FreeLegs(leg for leg in near if leg.void and leg.at_bank is AtBank.TAKEN_BACK)
         self._doubted: set[Leg] = set()
-        self._undone = dict.fromkeys(leg for leg in near if leg.void and leg.at_bank is AtBank.TAKEN_BACK)
+        self._of_members = Counter[tuple[date, str | None]]()  # the open lines
+
+    def _party(self, line: BankLine) -> Party:
+        return party_of(self.book.ever.at(self.scope.dated(line.day)), line)
 
     def run(self) -> None:
-        self._by_ties()
-        exact = (self._by_ref, self._one_to_one, self._by_member, self._by_amount, self._in_parts, self._as_reversed)
-        for step in (*exact, self._with_margins, self._on_another_day, self._for_another_member, self._as_a_likeness):
+        self._as_seen_before()
+        for line in self.open.values():
+            if (sent := self._sent.like(line)) is not line:
+                self.open[line.name], self.parties[line.name] = sent, self._party(sent)
+        self._of_members = Counter((line.day, self.parties[line.name].sure) for line in self.open.values())
+        for step in (self._by_ref, self._one_to_one, self._by_member, self._by_amount):
+            self._each(step)
+        self._in_parts()
+        for step in (
+            self._as_reversed,
+            self._with_margins,
+            self._on_another_day,
+            self._for_another_member,
+            self._as_a_likeness,
+        ):
             self._each(step)
 
     def unmatched(self) -> list[Leg]:
-        return [leg for leg in self.free if leg not in self._doubted]
+        """What the bank has shown in another file is not missing."""
+        return [leg for leg in self.free if leg not in self._doubted and not self.sightings.has_seen(leg)]
 
     def _each(self, step: Callable[[BankLine, Party], None]) -> None:
         # A line that names its member chooses before one that could be several members'.
-        for line in sorted(self.open.values(), key=lambda line: len(self.parties[line].possible) != 1):
-            if line.identity in self.open:
-                step(line, self.parties[line])
+        for line in sorted(self.open.values(), key=lambda line: len(self.parties[line.name].possible) != 1):
+            if line.own and not (line.sent and line.reversal and step != self._as_reversed):  # its id says what it is
+                step(line, self.parties[line.name])
 
-    def settle(self, finding: Finding) -> None:
-        assert finding.line
-        self.findings[finding.line.identity] = finding
-        del self.open[finding.line.identity]
-        for leg in finding.legs:
-            self.free.pop(leg, None)
-            self._undone.pop(leg, None)
+    def _settle(self, finding: Finding, *, takes_legs: bool = True) -> None:
+        line = finding.line
+        assert line
+        self.findings[line.name] = finding._replace(commands=()) if line.hold else finding
+        del self.open[line.name]
+        self._of_members[line.day, self.parties[line.name].sure] -= 1
+        for leg in finding.legs if takes_legs else ():
+            self.free.take(leg)
+            self._undone.take(leg)
+
+    def _agree(self, finding: Finding, *, tie: bool) -> None:
+        """The match is recorded too, so that no line of a later statement can take the same entries."""
+        line, legs, commands = finding.line, finding.legs, list[Command]()
+        assert line
+        day, ref = min(self.scope.dated(line.day), self.book.today), f"{line.name}/match-{legs[0].entry}"
+        if tie and not self.book.view.entry_of(ref):  # a match that was reversed is not made again
+            commands.append(MatchLine(on=day, line=line.name, entries=tuple(leg.name for leg in legs), ref=ref))
+        if (sent := line.awaited) and not self.book.view.entry_of(ref := f"{line.name}/made"):
+            commands.append(ConfirmPayment(on=max(day, sent.file.day), id=sent.instruction.id, ref=ref))
+        self._settle(finding._replace(commands=commands, to_book=-sent.instruction.ordered if sent else 0))
 
     def _match(self, line: BankLine, legs: Sequence[Leg], why: str, result: Result = Result.MATCHED) -> None:
-        """The match is recorded too, so that no line of a later statement can take the same entries."""
-        proven = self.parties[line].possible or line.reversal or any(_quotes(line, leg.ref) for leg in legs)
-        entries = tuple(leg.name for leg in legs)
-        ref = f"{line.name}/match-{legs[0].entry}"
-        tie = MatchLine(on=min(self.scope.dated(line), self.book.today), line=line.name, entries=entries, ref=ref)
-        # An amount alone is no proof of whose money it is, and a match that was reversed is not made again.
-        lasting = (proven or not any(leg.member for leg in legs)) and not self.book.view.entry_of(ref)
-        self.settle(Finding(result, line, why, legs, [tie] if lasting else []))
+        """An amount alone is no proof of whose money it is, so such a match does not last."""
+        proven = self.parties[line.name].possible or line.reversal or any(_quotes(line, leg.ref) for leg in legs)
+        self._agree(Finding(result, line, why, legs), tie=bool(proven) or not any(leg.member for leg in legs))
 
-    def _differs(self, line: BankLine, legs: Sequence[Leg], how: str) -> None:
+    def _differs(self, line: BankLine, legs: Sequence[Leg], how: str, *, is_sure: bool = True) -> None:
+        """Unless it is sure, the legs stay free, to hold back every other line that they may be."""
         advice = f"Correct it; or, if this is other money, type that with --ref {line.name}."
         shown = [leg for leg in legs if leg not in self._doubted]
-        self.settle(Finding(Result.DIFFERS, line, f"Entry {legs[0].entry} {how}. {advice}", shown))
-
-    def _doubt(self, line: BankLine, legs: Sequence[Leg], how: str) -> None:
-        """The legs stay free, to hold back every other line that they may be."""
-        self._differs(line, legs, how)
+        self._settle(Finding(Result.DIFFERS, line, f"Entry {legs[0].entry} {how}. {advice}", shown), takes_legs=is_sure)
         self._doubted.update(legs)
-        self.free.update(dict.fromkeys(legs))
 
-    def _on_its_day(self, line: BankLine) -> list[Leg]:
-        return self._around(line, timedelta(0))
+    def _days(self, line: BankLine, reach: timedelta = timedelta(0)) -> Days:
+        return _days_around((line.day, line.booked_on, self.scope.dated(line.day)), reach.days)
 
-    def _around(self, line: BankLine, reach: timedelta = NEAR) -> list[Leg]:
-        """The free legs, nearest first."""
-        own = (line.day, line.booked_on, self.scope.dated(line))
-        steps = (timedelta(sign * days) for days in range(reach.days + 1) for sign in (-1, 1))
-        days = dict.fromkeys(day + step for step in steps for day in own)
-        near = (leg for day in days for leg in self._by_day.get(day, ()))
-        return [leg for leg in near if leg in self.free and _may_be(leg, line, self.parties[line])]
+    def _may_be(self, leg: Leg, line: BankLine) -> bool:
+        """Money of no member still has a source: an item in suspense has its account, and income is no member's."""
+        is_of_a_member = self.parties[line.name].owners and leg.at_bank is AtBank.FROM_NO_MEMBER
+        return not (is_of_a_member or is_from_elsewhere(leg, line) or self.sightings.rules_out(leg, line))
 
-    def _by_ties(self) -> None:
-        ties = _grouped(self.book.ties, lambda tie: tie.identity)
-        batches = _grouped(self.book.ties, lambda tie: tie.identity.partition(".")[0])
-        tied = {line: self._tied_legs(ties.get(key) or batches.get(key, ())) for key, line in self.open.items()}
-        sharing = _grouped(tied, lambda line: frozenset(tied[line]))  # several lines may stand for one entry
-        for line, legs in tied.items():
-            if standing := [leg for leg in legs if not leg.void]:
-                self._tied(line, standing, sum(sharer.own for sharer in sharing[frozenset(legs)]))
-            elif legs:
-                self.spoiled[line] = legs[0].entry
+    def _adding_up(
+        self, line: BankLine, days: Days, party: Party | None, among: FreeLegs | None = None
+    ) -> Iterator[list[Leg]]:
+        """Without a party, whoever's they are."""
+        members = [*party.payers, ""] if party and party.possible else [ANYBODY]
+        for legs in (among or self.free).adding_up(line.own, members, days):
+            if all(self._may_be(leg, line) and (not party or party.admits(leg.member)) for leg in legs):
+                yield legs
 
-    def _tied_legs(self, ties: Iterable[Tie]) -> list[Leg]:
-        return list(dict.fromkeys(leg for tie in ties for leg in self.book.named(tie)))
+    def _as_seen_before(self) -> None:
+        found = self.sightings.recognise(list(self.open.values()), self.parties)
+        sure = [name for name, known in found.items() if known.verdict is not Verdict.DOUBTFUL]
+        sharing = grouped(
+            (self.open[name] for name in sure), lambda line: found[line.name].legs
+        )  # as parts of one entry
+        for name, (legs, how, is_tied) in found.items():
+            line, standing = self.open[name], [leg for leg in legs if not leg.void]
+            if not standing:
+                self.spoiled[name] = legs[0].entry
+            elif how is Verdict.DOUBTFUL:
+                said = (
+                    "is of a line just like it, and the files do not show whether they are two (if not, `match-line`)"
+                )
+                self._differs(line, standing, said, is_sure=False)
+            else:
+                lacks_parts = self.sightings.lines_of(legs) > len(sharing[legs])
+                self._tied(
+                    line, standing, total(standing) if lacks_parts else sum(part.own for part in sharing[legs]), is_tied
+                )
 
-    def _tied(self, line: BankLine, legs: Sequence[Leg], together: int) -> None:
+    def _tied(self, line: BankLine, legs: Sequence[Leg], together: int, is_tied: bool) -> None:
         if total(legs) != together:  # money that passes through has a leg each way, and the line is one of them
             passing = {leg.entry for leg in legs if not leg.member}
-            legs = [leg for leg in legs if leg.entry not in passing or _same_way(leg, line)] or legs
+            legs = [leg for leg in legs if leg.entry not in passing or (leg.amount > 0) == (line.own > 0)] or legs
         if not (gap := together - total(legs)):
-            self.settle(Finding(Result.MATCHED, line, self._in_suspense(legs), legs))
+            self._agree(Finding(Result.MATCHED, line, self._in_suspense(legs), legs), tie=not is_tied)
         elif self.scope.shared and line.others is None:
-            self.settle(Finding(Result.NETTED, line, _not_the_funds(gap), legs))
+            self._agree(Finding(Result.NETTED, line, _not_the_funds(gap), legs), tie=not is_tied)
         else:
-            self.settle(Finding(Result.DIFFERS, line, f"Its entries leave a gap of {format_amount(gap)}.", legs))
+            self._settle(Finding(Result.DIFFERS, line, f"Its entries leave a gap of {format_amount(gap)}.", legs))
 
     def _in_suspense(self, legs: Sequence[Leg]) -> str:
-        left = Suspense(self.book.ever).left_of(legs[0].entry)
+        left = legs[0].arrival and Suspense(self.book.ever).left_of(legs[0].entry)
         return f"{format_amount(left)} is in suspense, as item {legs[0].entry}." if left else ""
 
+    def _quoted(self, line: BankLine, party: Party, days: Days) -> list[Leg]:
+        words = {*re.split(r"[\s;,]+", line.wording.casefold()), *map(str.casefold, line.references)}
+        legs = (leg for leg in self.free.with_ref(sorted(words)) if leg.day in days and _quotes(line, leg.ref))
+        return [leg for leg in legs if party.admits(leg.member) and self._may_be(leg, line)]
+
     def _by_ref(self, line: BankLine, party: Party) -> None:
-        quoted = [leg for leg in self._on_its_day(line) if party.admits(leg.member) and _quotes(line, leg.ref)]
-        if legs := next(making(line.own, quoted), None):
+        if legs := next(making(line.own, self._quoted(line, party, self._days(line))), None):
             self._match(line, legs, "By reference.")
 
     def _one_to_one(self, line: BankLine, party: Party) -> None:
         """Before any sums, which could take a leg that has a line of its own."""
-        equal = [leg for leg in self._on_its_day(line) if leg.amount == line.own]
-        own = [leg for leg in equal if leg.member in party.possible or (leg.arrival and leg.arrival.text == line.text)]
-        if own:
-            self._match(line, own[:1], _how(party))
+        equal = self.free.adding_up(line.own, party.payers, self._days(line), singly=True)
+        if legs := next((legs for legs in equal if self._may_be(legs[0], line)), None):
+            self._match(line, legs, _how(party))
 
     def _by_member(self, line: BankLine, party: Party) -> None:
-        own = [leg for leg in self._on_its_day(line) if leg.member in party.possible]
-        groups = (own, *_grouped(own, lambda leg: leg.member).values())
-        if legs := next((legs for group in groups for legs in making(line.own, group)), None):
-            self._match(line, legs, _how(party))
+        days = self._days(line)
+        for members in dict.fromkeys((tuple(party.payers), *((member,) for member in party.payers))):
+            own = self.free.few_of(members, days) or self.free.all_of(members, days, line.own)
+            if legs := next(making(line.own, [leg for leg in own if self._may_be(leg, line)]), None):
+                self._match(line, legs, _how(party))
+                return
 
     def _by_amount(self, line: BankLine, party: Party) -> None:
         """Whoever the operator has given a line to, after reversing its first entry, is taken as right."""
-        legs = [leg for leg in self._on_its_day(line) if party.admits(leg.member) or line in self.spoiled]
-        if not (found := _adding_up(line, legs)):
+        if not (
+            legs := next(self._adding_up(line, self._days(line), None if line.name in self.spoiled else party), None)
+        ):
             return
-        others = (self.parties[other] for other in self.open.values() if other != line and other.day == line.day)
-        claimed = {leg.member for leg in found} & {rival.sure for rival in others}
-        if claimed and not party.possible:
-            self._doubt(line, found, f"has this amount, but {min(claimed)} has another line that it may be")
+        claimed = [leg.member for leg in legs if not party.possible and self._of_members[line.day, leg.member] > 0]
+        if claimed:
+            self._differs(
+                line, legs, f"has this amount, but {min(claimed)} has another line that it may be", is_sure=False
+            )
         else:
-            self._match(line, found, "By amount and date.")
+            self._match(line, legs, "By amount and date.")
 
-    def _in_parts(self, line: BankLine, party: Party) -> None:
-        """Several transfers that were typed as one payment."""
-        for leg in [leg for leg in self._on_its_day(line) if leg.member in party.possible]:
-            alike = [other for other in self.open.values() if (other.day, self.parties[other]) == (line.day, party)]
-            if lines := next((lines for lines in making(leg.amount, alike) if line in lines), None):
-                for part in lines:
-                    self._match(part, [leg], f"One of {len(lines)} transfers.")
-                return
+    def _in_parts(self) -> None:
+        """Several transfers that were typed as one payment; or a batch that came without its details before."""
+        for alike in grouped(self.open.values(), lambda line: (line.day, self.parties[line.name])).values():
+            party, days = self.parties[alike[0].name], self._days(alike[0])
+            members = party.payers if party.possible else [""]
+            whole = self.free.adding_up(total(alike), members, days, singly=True)
+            for leg in self.free.few_of(members, days) or [leg for (leg,) in whole]:
+                fitting = [line for line in alike if line.name in self.open and self._may_be(leg, line)]
+                if (leg.member or leg.at_bank is AtBank.FROM_NO_MEMBER) and (
+                    parts := next(making(leg.amount, fitting), None)
+                ):
+                    self._share(parts, leg)
+        for batch, parts in grouped(self.open.values(), lambda line: line.told.batch).items():
+            whole = self.free.adding_up(total(parts), [""], self._days(parts[0]), singly=True) if batch else iter(())
+            if nameless := [leg for (leg,) in whole if leg.arrival and not leg.arrival.account]:
+                self._share(parts, nameless[0])
+
+    def _share(self, parts: Sequence[BankLine], leg: Leg) -> None:
+        for part in parts:
+            self._match(part, [leg], f"One of {len(parts)} transfers. {self._in_suspense([leg])}".strip())
 
     def _as_reversed(self, line: BankLine, party: Party) -> None:
         """The bank took money back, and the operator has reversed its entries already."""
-        undone = [leg for leg in self._undone if party.admits(leg.member)]
-        if line.reversal and (legs := _adding_up(line, undone)):
+        if line.reversal and (legs := next(self._adding_up(line, self._days(line, FAR), party, self._undone), None)):
             self._match(line, legs, "Reversed in the book already.")
 
     def _with_margins(self, line: BankLine, party: Party) -> None:
         """On an account that margins pass through, a member's one line nets them with the funds (CCP § 9.6)."""
         if not (self.scope.shared and party.owners) or line.others is not None or line.reversal:
             return
-        if legs := [leg for leg in self._on_its_day(line) if leg.member in party.possible]:
+        if legs := [leg for leg in self.free.of(party.payers, self._days(line)) if self._may_be(leg, line)]:
             self._match(line, legs, _not_the_funds(line.own - total(legs)), Result.NETTED)
 
+    def _are_unseen(self, legs: Sequence[Leg]) -> bool:
+        return not any(map(self.sightings.has_seen, legs))
+
     def _on_another_day(self, line: BankLine, party: Party) -> None:
-        """A payout may reach the bank after the day of its decision. A payment's day decides whether it was late."""
-        if not (legs := _adding_up(line, [leg for leg in self._around(line, FAR) if party.admits(leg.member)])):
+        """Income may reach the bank after the day of its entry. A payment's day decides whether it was late."""
+        if not (legs := next(filter(self._are_unseen, self._adding_up(line, self._days(line, FAR), party)), None)):
             return
         if any(leg.at_bank is AtBank.ON_ITS_DAY for leg in legs):
             self._differs(line, legs, f"has this amount, but is dated {legs[0].day} (`match-line` accepts that)")
         else:
             self._match(line, legs, f"By amount; the book has it on {legs[0].day}.")
 
-    def _unseen(self, line: BankLine) -> list[Leg]:
-        """Entries near the line that the bank should have shown, and has not."""
-        same_day = set(self._on_its_day(line))
-        return [leg for leg in self._around(line) if leg in same_day or self.scope.covers(leg.day)]
+    def _shown_days(self, line: BankLine) -> Days:
+        """Those near the line of which the bank should have shown every entry."""
+        return [day for day in self._days(line, NEAR) if day in self._days(line) or self.scope.covers(day)]
 
     def _for_another_member(self, line: BankLine, party: Party) -> None:
-        if legs := _adding_up(line, self._unseen(line)):
-            self._differs(
-                line, legs, f"has this amount, but for {legs[0].member}, not {' or '.join(sorted(party.possible))}"
-            )
+        if legs := next(filter(self._are_unseen, self._adding_up(line, self._shown_days(line), None)), None):
+            whose = f"not {' or '.join(party.payers)}" if party.payers else f"whose account is not {line.account}"
+            is_sure = self._of_members[line.day, legs[0].member] <= 0
+            self._differs(line, legs, f"has this amount, but for {legs[0].member}, {whose}", is_sure=is_sure)
 
     def _as_a_likeness(self, line: BankLine, party: Party) -> None:
-        """An unseen entry may be this line, mistyped."""
-        quoted = [leg for leg in self._around(line) if party.admits(leg.member) and _quotes(line, leg.ref)]
-        if legs := quoted or _of_the_party(self._unseen(line), line, party):
-            self._doubt(line, legs, f"may be this money, but leaves a gap of {format_amount(line.own - total(legs))}")
+        """An unseen entry may be this line, mistyped: one of its member, or else one within a hundredth of it."""
+        days = self._shown_days(line)
+
+        def unseen(legs: Iterable[Leg]) -> list[Leg]:
+            return [
+                leg for leg in legs if self._are_unseen([leg]) and party.admits(leg.member) and self._may_be(leg, line)
+            ]
+
+        own = (
+            unseen(self._unseen.few_of(party.payers, days)),
+            unseen(self._unseen.nearest(line.own, party.payers, days))[:1],
+        )
+        near = unseen(self._unseen.nearest(line.own, [""] if party.possible else [ANYBODY], days))
+        close = [leg for leg in near if 100 * abs(leg.amount - line.own) <= abs(line.own)]
+        nearest = min(filter(None, own), key=lambda legs: abs(total(legs) - line.own), default=close[:1])
+        if legs := unseen(self._quoted(line, party, self._days(line, NEAR))) or nearest:
+            gap = format_amount(line.own - total(legs))
+            self._differs(line, legs, f"may be this money, but leaves a gap of {gap}", is_sure=False)
+
+    @cached_property
+    def _unseen(self) -> FreeLegs:
+        """What is left for the last step."""
+        return FreeLegs(leg for leg in self.free if not self.sightings.has_seen(leg))
 
 
-def _is_taken(leg: Leg, names: set[str], book: BookSide) -> bool:
-    """A ref names a whole entry, but where money passes through, the way out is still to be seen."""
-    if leg.name in names:
-        return True
-    return str(leg.entry) in names and (leg.amount > 0 or all(sibling.amount < 0 for sibling in book.of(leg.entry)))
-
-
-def _may_be(leg: Leg, line: BankLine, party: Party) -> bool:
-    """Money of no member still has a source: an item in suspense has its account, and income is no member's."""
-    if leg.arrival and leg.arrival.account and line.account:
-        return leg.arrival.account == line.account
-    return not (party.owners and leg.at_bank is AtBank.FROM_NO_MEMBER)
+@lru_cache(maxsize=1024)
+def _days_around(days: tuple[date, ...], reach: int) -> Days:
+    """The nearest first."""
+    return list(dict.fromkeys(day + DAY * sign * step for step in range(reach + 1) for sign in (-1, 1) for day in days))
 
 
 def _how(party: Party) -> str:
     return f"By {'account' if party.owners else 'title'}, amount and date."
 
 
-def _same_way(leg: Leg, line: BankLine) -> bool:
-    return (leg.amount > 0) == (line.own > 0)
-
-
-def _adding_up(line: BankLine, legs: Sequence[Leg]) -> Sequence[Leg]:
-    """One leg, or all those of an entry, of a member's day, or of a day, if they make up the line."""
-    one_way = [leg for leg in legs if _same_way(leg, line)]
-    groups = (
-        *([leg] for leg in one_way),
-        *_grouped(one_way, lambda leg: leg.entry).values(),
-        *_grouped(legs, lambda leg: (leg.member, leg.day)).values(),
-        *_grouped(one_way, lambda leg: leg.day).values(),
-        *_grouped(legs, lambda leg: leg.day).values(),
-    )
-    return next((group for group in groups if total(group) == line.own), ())
-
-
-def _of_the_party(legs: Sequence[Leg], line: BankLine, party: Party) -> list[Leg]:
-    """The member's own legs, or else one that is within a hundredth of the line and could be its."""
-    close = [leg for leg in legs if party.admits(leg.member) and 100 * abs(leg.amount - line.own) <= abs(line.own)]
-    return [leg for leg in legs if leg.member in party.possible] or close[:1]
-
-
 def _quotes(line: BankLine, ref: str | None) -> bool:
     if not ref or ref in line.references:
         return bool(ref)
-    words = f" {line.wording.casefold().replace(';', ' ').replace(',', ' ')} "
-    return len(ref) >= SHORTEST_REF and f" {ref.casefold()} " in words
+    return len(ref) >= SHORTEST_REF and ref.casefold() in re.split(r"[\s;,]+", line.wording.casefold())
 
 
 def _not_the_funds(amount: int) -> str:
     return f"The other {format_amount(amount)} is taken to be margins; --margins checks that."
-
-
-def _grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> dict[Hashable, list[T]]:
-    groups: dict[Hashable, list[T]] = defaultdict(list)
-    for item in items:
-        groups[key(item)].append(item)
-    return groups

@@ -2,19 +2,24 @@
 
 import re
 from collections.abc import Iterable
+from datetime import date
 from typing import NamedTuple
 
 from domain.aggregates.bank import Bank
 from domain.aggregates.contribution import heir, memberships
 from domain.aggregates.ids import ContributionId
-from domain.kernel.state import State
+from domain.kernel.state import State, remembered
 from domain.rules.payments.transfers import TITLE
 from fundbook.bank.lines import BankLine
+from fundbook.reading.statements.accounts import plain_account
+
+_NOBODY = frozenset[str]()
 
 
 class Party(NamedTuple):
     owners: frozenset[str]  # the members that have registered its account
     named: frozenset[str]  # the members whose codes its title has
+    barred: frozenset[str]  # the members that have accounts, none of which is this one
 
     @property
     def possible(self) -> frozenset[str]:
@@ -22,32 +27,70 @@ class Party(NamedTuple):
         return (self.owners & self.named) or (self.owners | self.named)
 
     @property
+    def payers(self) -> list[str]:
+        """Those of them whose money it can be."""
+        return sorted(member for member in self.possible if member not in self.barred)
+
+    @property
     def sure(self) -> str | None:
         """The account's only member, or the one whom a shared agent names; and the title names no other instead."""
         return next(iter(self.possible)) if self.owners and len(self.possible) == 1 else None
 
     def admits(self, member: str) -> bool:
-        return not member or not self.possible or member in self.possible
+        return not member or (member not in self.barred and (not self.possible or member in self.possible))
+
+
+def _words(wording: str) -> set[str]:
+    return {word.strip(".-") for word in re.findall(r"[\w.&+-]+", wording.casefold())}
 
 
 def mentioned(codes: Iterable[str], wording: str) -> frozenset[str]:
     """As whole words, in any case: ALFA is not in ALFA-BIS, nor 12 in 12.03.2024."""
-    words = {word.strip(".-") for word in re.findall(r"[\w.&+-]+", wording.casefold())}
+    words = _words(wording)
     return frozenset(code for code in codes if code.casefold().strip(".-") in words)
 
 
 def party_of(state: State, line: BankLine) -> Party:
     """`state` is that of the line's day. A member that was taken over pays for its acquirer (rule 8.3)."""
-    owners = (
-        account.member for account in Bank(state).open_on(line.day) if account.member and account.number == line.account
-    )
-    members = {seat.member for seat in memberships(state)}
+    owners, barred = _owners(state, line.day, line.account) if line.account else (_NOBODY, _NOBODY)
+    if line.sent and (member := line.sent.instruction.member) and member not in barred:
+        return Party(_heirs(state, [member]), _NOBODY, barred)
+    codes = _codes(state)
+    titled = [code for word in _words(" ".join(TITLE.findall(line.wording))) for code in codes.get(word, ())]
     # Any title may have a 12 or a 911 in it. Such a code counts only in the title that fundbook gives a transfer.
-    titled = mentioned(members, " ".join(TITLE.findall(line.wording)))
-    named = titled or mentioned((code for code in members if not re.fullmatch("[0-9]{1,3}|.", code)), line.wording)
-    return Party(_heirs(state, owners), _heirs(state, named))
+    loose = (
+        code for word in _words(line.wording) for code in codes.get(word, ()) if not re.fullmatch("[0-9]{1,3}|.", code)
+    )
+    return Party(owners, _heirs(state, titled or loose), barred)
+
+
+@remembered
+def _codes(state: State) -> dict[str, set[str]]:
+    codes: dict[str, set[str]] = {}
+    for seat in memberships(state):
+        codes.setdefault(seat.member.casefold().strip(".-"), set()).add(seat.member)
+    return codes
+
+
+@remembered
+def _members_by_account(state: State, day: date) -> dict[str, frozenset[str]]:
+    found: dict[str, frozenset[str]] = {}
+    for account in (account for account in Bank(state).open_on(day) if account.member):
+        for number in (plain_account(account.number), ""):  # under no number: all that have one
+            found[number] = found.get(number, _NOBODY) | _heirs(state, [account.member])
+    return found
+
+
+@remembered
+def _owners(state: State, day: date, number: str) -> tuple[frozenset[str], frozenset[str]]:
+    members = _members_by_account(state, day)
+    return members.get(number, _NOBODY), members.get("", _NOBODY) - members.get(number, _NOBODY)
 
 
 def _heirs(state: State, members: Iterable[str]) -> frozenset[str]:
-    seats = (seat for member in members for seat in memberships(state, member) or [ContributionId(member, "")])
-    return frozenset(heir(state, seat).member for seat in seats)
+    return frozenset(heir for member in members for heir in _heirs_of(state, member))
+
+
+@remembered
+def _heirs_of(state: State, member: str) -> set[str]:
+    return {heir(state, seat).member for seat in memberships(state, member) or [ContributionId(member, "")]}

@@ -1,72 +1,97 @@
 """`reconcile`: a bank statement, or a custodian's table, against the book. It records nothing itself."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 from domain.aggregates.bank import Bank
-from domain.kernel.assets import format_quantity
+from domain.commands.base import Command
+from domain.kernel.assets import CURRENCIES, format_quantity
 from domain.kernel.state import State
 from fundbook.asking import AS_OF, Askable, Day
 from fundbook.bank import custody
-from fundbook.bank.account import check_account
+from fundbook.bank.account import Check, check_account
+from fundbook.bank.booking import Pencilled
 from fundbook.bank.findings import BREAKS, COLUMNS, Reconciliation
 from fundbook.bank.margins import Margins, margins_of, read_margins
-from fundbook.bank.scope import days_of
+from fundbook.bank.register import register_commands
+from fundbook.bank.scope import days_of, own_account
+from fundbook.bank.sums import grouped
 from fundbook.reading.source import UNSTATED, Source, Style
-from fundbook.reading.statements.bank import Statement, is_statement, read_statements
+from fundbook.reading.statements.accounts import plain_account
+from fundbook.reading.statements.bank import StatementFile, is_statement, read_statements
+from fundbook.reading.statements.statement import Statement
 from projections.reports.base import Audience, Query, Report, table
 from projections.tables import Row
 
-__all__ = ["Reconciliation", "reconcile"]
+__all__ = ["Reconciliation", "examiner", "reconcile"]
 
 _REPORT = Report("reconciliation", "", COLUMNS, lambda _: (), Audience.HOUSE, (), "currency")
+
+
+class Examined(NamedTuple):
+    found: Reconciliation
+    register: list[Command]  # to be recorded after what is sure
 
 
 def reconcile(
     book: Askable, source: Source, style: Style = UNSTATED, *, margins: Source | None = None, as_of: Day = None
 ) -> Reconciliation:
     """`margins` is a table of what the lines net with the funds; `as_of`, the day of holdings that state none."""
+    return examiner(book, source, style, margins=margins, as_of=as_of)().found
+
+
+def examiner(
+    book: Askable, source: Source, style: Style, *, margins: Source | None, as_of: Day
+) -> Callable[[], Examined]:
+    """Reads the files once. Each call holds them against the book as it is then."""
     if not is_statement(source):
         records = custody.read_holdings(source, style)
         day = custody.day_of(source, records, AS_OF.read(as_of))
-        return book.ask(lambda query: custody.reconcile_holdings(query, records), as_of=day)
-    statements, others = read_statements(source, style), read_margins(margins, style) if margins else None
-    return book.ask(
-        lambda query: _reconciled(query, statements, None if others is None else margins_of(query.state, others))
+        return lambda: Examined(book.ask(lambda query: custody.reconcile_holdings(query, records), as_of=day), [])
+    file, others = read_statements(source, style), read_margins(margins, style) if margins else None
+    return lambda: book.ask(
+        lambda query: _examined(
+            query, file, source.sha256(), None if others is None else margins_of(query.state, others)
+        )
     )
 
 
-def _reconciled(query: Query, statements: Sequence[Statement], margins: Margins | None) -> Reconciliation:
-    accounts: dict[tuple[str, str], list[Statement]] = {}
-    strangers: dict[str, None] = {}
-    for statement in (statement for statement in statements if days_of([statement])):
-        if _may_be_the_funds(query.state, statement):
-            accounts.setdefault((statement.account, statement.currency), []).append(statement)
-        else:
-            strangers[f"{statement.account} ({statement.currency}) is not the fund's account, and is left out."] = None
-    unsound = [fault for statement in statements for fault in statement.faults()]
+def _examined(query: Query, file: StatementFile, sha256: str, margins: Margins | None) -> Examined:
+    state, dated = query.state, [statement for statement in file.statements if days_of([statement])]
+    sides = grouped(dated, lambda statement: _may_be_the_funds(state, statement))
+    accounts = grouped(sides.get(True, ()), lambda statement: (statement.account, statement.currency))
+    strangers = {
+        f"{each.account} ({each.currency}) is not the fund's account, and is left out.": None
+        for each in sides.get(False, ())
+    }
+    unsound = [fault for each in file.statements for fault in (*each.faults(), *each.unread)] + file.unread
     if strangers and not accounts:
         unsound.append("The file has no statement of the fund's account. `show bank-accounts` lists those.")
-    if len(accounts) > len({currency for _, currency in accounts}):
+    unregistered = [currency for (_, currency), own in accounts.items() if not own_account(state, own[0])]
+    if is_unclear := len(unregistered) > len(set(unregistered)):
         unsound.append("The file has several accounts in one currency. `register-fund-account` says which is meant.")
-
-    checks = [check_account(query, own, margins) for own in accounts.values()]
+    checks, register, pencilled = list[Check](), list[Command](), Pencilled(query.view)
+    for own in accounts.values():
+        checks.append(check := check_account(query, own, margins, pencilled))
+        pencilled = pencilled if is_unclear else check.pencilled
+        register += register_commands(query, own, check, sha256) if own[0].currency in CURRENCIES else []
     rows = [finding.row() for check in checks for finding in check.findings]
-    last_day = query.state.at(max(days_of(statements), default=query.state.day))
-    return Reconciliation(
-        table(_REPORT, query._replace(state=last_day), rows),
+    found = Reconciliation(
+        table(_REPORT, query._replace(state=state.at(max(days_of(dated), default=state.day))), rows),
         faults=[*unsound, *_breaks(rows), *(fault for check in checks for fault in check.closing.faults)],
-        commands=[] if unsound else [command for check in checks for command in check.commands],
+        commands=[] if is_unclear else [command for check in checks for command in check.commands],
         notes=[*strangers, *(note for check in checks for note in check.closing.notes)],
     )
+    return Examined(found, [] if is_unclear else register)
 
 
 def _may_be_the_funds(state: State, statement: Statement) -> bool:
     """Until the fund has registered an account, any may be that is no member's."""
     registered = Bank(state).open_on(min(days_of([statement])))
-    if own := [(account.number, account.currency) for account in registered if not account.member]:
-        return (statement.account, statement.currency) in own
-    return all(account.number != statement.account for account in registered)
+    if any(not account.member for account in registered):
+        return own_account(state, statement) is not None
+    return all(plain_account(account.number) != statement.account for account in registered)
 
 
 def _breaks(rows: Sequence[Row]) -> Iterator[str]:

@@ -1,23 +1,31 @@
 """What the statements of one account cover, and whether its balance is the book's."""
 
-from collections.abc import Sequence
-from datetime import date
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from domain.aggregates.bank import Bank, BankAccount
 from domain.aggregates.contribution import last_moved_in
 from domain.aggregates.entries import Entries
-from domain.kernel.days import BEGINNING, DAY
+from domain.aggregates.orders import Orders
+from domain.aggregates.treasury import OPERATING
+from domain.kernel.days import BEGINNING, DAY, END
+from domain.kernel.money import Money
 from domain.kernel.state import State
-from fundbook.bank.lines import BankLine
+from fundbook.reading.statements.accounts import plain_account
 from fundbook.reading.statements.statement import Statement
+from ledger.accounting.accounts import Accounts, at_bank
+
+NEAR = timedelta(5)  # a weekend with holidays on both sides
+FAR = timedelta(35)  # for an entry with the line's very amount, and for the payment that a reversal takes back
 
 
 class Scope(NamedTuple):
+    number: str  # as the statements have it
     currency: str
-    form: str
     account: BankAccount | None  # None while the fund's account is not registered
-    periods: tuple[tuple[date, date], ...]  # the days of which the statements show every line
+    further: str  # its number, unless it is the operating account
+    days: frozenset[date]  # of which the statements show every line
     earliest: date  # no entry before this day can be one of their lines
     last: date
     first_open: date
@@ -32,11 +40,22 @@ class Scope(NamedTuple):
         return max(self.last, self.first_open)
 
     def covers(self, day: date) -> bool:
-        return any(first <= day <= last for first, last in self.periods)
+        return day in self.days
 
-    def dated(self, line: BankLine) -> date:
+    def dated(self, day: date) -> date:
         """A line of a closed period is booked on the first open day (rule 1.8)."""
-        return max(line.day, self.first_open)
+        return max(day, self.first_open)
+
+    def in_the_book(self, state: State, day: date) -> Money:
+        return Accounts(state.at(day)).balance(at_bank(self.further, self.currency))
+
+    def ordered(self, state: State, day: date) -> Money:
+        """What the book has paid out by then, and the bank has not."""
+        orders = {} if self.further else Orders(state.at(day)).open()
+        return sum(amount for order, amount in orders.items() if order.currency == self.currency)
+
+    def expected(self, state: State, day: date) -> Money:
+        return self.in_the_book(state, day) + self.ordered(state, day)
 
 
 def days_of(statements: Sequence[Statement]) -> list[date]:
@@ -54,20 +73,40 @@ def period_of(statement: Statement) -> tuple[date, date] | None:
     return min(statement.opening.date + DAY, statement.closing.date, *booked), statement.closing.date
 
 
-def scope_of(state: State, statements: Sequence[Statement], earliest: date) -> Scope:
-    first, days, closed = statements[0], days_of(statements), Entries(state).closed_through
-    own = [
-        account
-        for account in Bank(state).open_on(min(days))
-        if not account.member and account.currency == first.currency
-    ]
-    return Scope(
-        currency=first.currency,
-        form=first.form,
-        account=next((account for account in own if account.number == first.account), None),
-        periods=tuple(filter(None, map(period_of, statements))),
-        earliest=earliest,
+def closes_day(statement: Statement) -> bool:
+    return bool(statement.form.is_statement and statement.closing and not statement.closing.interim)
+
+
+def _whole_days(statements: Sequence[Statement]) -> Iterator[date]:
+    """A day that a page ends in, or begins in, is whole only with the page at its other end."""
+    periods = [(each, period) for each in statements if each.form.is_statement and (period := period_of(each))]
+    begun = {first for each, (first, _) in periods if each.opening and not each.opening.interim}
+    closed = {last for each, (_, last) in periods if closes_day(each)}
+    for _, (first, last) in periods:
+        days = (first + DAY * count for count in range((last - first).days + 1))
+        yield from (day for day in days if (day > first or day in begun) and (day < last or day in closed))
+
+
+def own_account(state: State, statement: Statement) -> BankAccount | None:
+    own = Bank(state).own_on(min(days_of([statement])), statement.currency)
+    return next((account for account in own if plain_account(account.number) == statement.account), None)
+
+
+def scope_of(state: State, statements: Sequence[Statement]) -> Scope:
+    days, opening = days_of(statements), min(statements, key=lambda each: (period_of(each) or (END,), each.page))
+    account, first = own_account(state, opening), min(days)
+    scope = Scope(
+        number=opening.account,
+        currency=opening.currency,
+        account=account,
+        further=account.number if account and Bank(state).particulars(account).further else OPERATING,
+        days=frozenset(_whole_days(statements)),
+        earliest=first - FAR,
         last=max(days),
-        first_open=closed + DAY if closed else BEGINNING,
+        first_open=Entries(state).first_open_day,
         moved_in=last_moved_in(state) or BEGINNING,
     )
+    # If it opens as the book does, every earlier entry has been through the bank, and cannot be one of these lines.
+    period = period_of(opening)
+    is_level = period and opening.opening and opening.opening.amount == scope.expected(state, period[0] - DAY)
+    return scope._replace(earliest=first) if is_level else scope

@@ -7,9 +7,10 @@ import click
 from domain.commands import command_class
 from domain.kernel.errors import BadInput
 from domain.kernel.fields import fields_of
+from fundbook.bulk import commands_from
 from fundbook.cli.options import answer_option, book_option, dry_run_option, open_book, options, style_of, typed
 from fundbook.cli.printing import print_receipts
-from fundbook.intake import command_from, commands_from
+from fundbook.intake import command_from
 from fundbook.reading.source import STYLE_FIELDS, Source
 
 

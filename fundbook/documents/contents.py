@@ -56,6 +56,8 @@ def _owed(
     coming = -sum(due.amount for day in days for due in dues(state, member, day) if due.purpose is Purpose.REFUND)
     if decimal(coming) < granted:
         said.append(language.say("refund-differs", amount=language.number(decimal(coming))))
+    if days and (ordered := -sum(due.amount for due in dues(state, member, state.day) if due.order)):
+        said.append(language.say("ordered", amount=language.number(decimal(ordered))))
     for day, net in net_transfers(query.state, member, days).items():
         said.append(_net(language, rows, member=member, day=day, net=net))
     columns = _columns(language, rows, "fund? activity? kind deadline amount") if rows else []

@@ -34,6 +34,10 @@ _WORDS = {
         "Of the refund above, {amount} PLN is still to come. The rest is paid, no longer free, or held for now.",
         "Z powyższego zwrotu pozostaje {amount} PLN. Resztę wypłacono lub wstrzymano, albo nie jest już wolna.",
     ),
+    "ordered": (
+        "The transfer below includes {amount} PLN of coupons or payouts that are due to you.",
+        "Poniższy przelew uwzględnia {amount} PLN należnych pożytków lub wypłat.",
+    ),
     "at-once": ("At once", "Niezwłocznie"),
     "net-refund": (
         "Net over these funds, {amount} PLN is returned to you on {day}.",

@@ -1,6 +1,6 @@
 """The book in other programs' formats. Each export is a stream, so a long book needs little memory."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from domain.kernel.errors import BadInput, unknown
@@ -21,23 +21,38 @@ FORMATS = {
     "hledger": Format("postings.journal", "text/plain"),
     "gl": Format("gl.csv", "text/csv", (*_WHEN, "from_", "mapping", "securities")),
     "pqd": Format("pqd.csv", "text/csv"),
+    "pain.001": Format("credits.xml", "application/xml", (*_WHEN, "due", "id", "currency")),
+    "pain.008": Format("debits.xml", "application/xml", (*_WHEN, "due", "id", "currency")),
 }
 
 
-def export(book: Askable, form: str, **options: Any) -> Iterator[bytes]:
-    """Pieces of UTF-8, in order. Bad options are refused before the first. `mapping` is a `Source`."""
+class Export(NamedTuple):
+    file_name: str
+    media_type: str
+    pieces: Iterator[bytes]  # read from the book as they are taken
+    notes: Sequence[str] = ()  # for the person who asked
+
+
+def export(book: Askable, form: str, **options: Any) -> Export:
+    """Bad options are refused before the first piece. `mapping` is a `Source`."""
     if form not in FORMATS:
         raise unknown("format", form, FORMATS)
     options = {name: value for name, value in options.items() if value is not None and value is not False}
     for name in options.keys() - set(FORMATS[form].options):
         field = name.rstrip("_")
         raise BadInput(f"--{field.replace('_', '-')} is not used with --format {form}.", field)
+    name, media_type, _ = FORMATS[form]
     if form == "jsonl":
-        return _log(book, **options)
+        return Export(name, media_type, _log(book, **options))
+    if form.startswith("pain."):
+        from fundbook.exports.pain import written
+
+        name, text, notes = written(book, debits=form == "pain.008", **options)
+        return Export(name, media_type, iter([text.encode()]), notes)
     from importlib import import_module
 
     pieces: Iterator[str] = import_module(f"fundbook.exports.{form}").pieces(book, **options)
-    return map(str.encode, pieces)
+    return Export(name, media_type, map(str.encode, pieces))
 
 
 def _log(book: Askable, known_at: Any = None) -> Iterator[bytes]:

@@ -1,14 +1,18 @@
 """Journal lines for a general ledger, as CSV, under the user's own accounts."""
 
 import csv
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
-from functools import partial
+from fractions import Fraction
+from functools import cache, partial
 from tempfile import TemporaryFile
 
+from domain.aggregates.market import Market, Rate
+from domain.kernel.assets import PLN, Asset
 from domain.kernel.days import BEGINNING
 from domain.kernel.errors import BadInput, raise_all
 from domain.kernel.fields import Field
+from domain.kernel.money import EXACT, times
 from domain.kernel.values import Kind
 from fundbook.asking import Askable, Day, KnownAt
 from fundbook.exports.transactions import Transaction, extent, number, transactions
@@ -18,9 +22,10 @@ from fundbook.reading.tables.table import read_table
 from ledger.accounting.accounts import Account
 from projections.reports.base import SINCE
 
+_TEXTS = ("by", "approver", "ref", "note")
 HEADER = (
     *("entry", "date", "gl", "asset", "debit", "credit", "account", "member", "fund", "activity"),
-    *("do", "what", "by", "approver", "ref", "note"),
+    *("do", "what", *_TEXTS, "rate", "debit_pln", "credit_pln"),
 )
 MAPPING_FIELDS = (
     Field("account", Kind.TEXT, "An account of `show balances`, or the start of its name."),
@@ -28,6 +33,8 @@ MAPPING_FIELDS = (
     Field("gl", Kind.TEXT, "The general ledger's account. It may hold {member}, {fund}, {activity} and {asset}."),
 )
 _PIECE = 1 << 16
+
+Rates = Callable[[str, date], Rate | None]
 
 
 class AccountMapping:
@@ -65,28 +72,56 @@ def pieces(
     within, since = extent(book, as_of, known_at), SINCE.read(from_) or BEGINNING
     if since > within.day:
         raise BadInput(f"from {since} is after the last day, {within.day}.", "from")
-    return _spooled(transactions(book, within, since), AccountMapping(mapping) if mapping else None, securities)
+
+    @cache
+    def rate(currency: str, day: date) -> Rate | None:
+        found = book.ask(lambda query: Market(query.state).rate(Asset(currency)), as_of=day, known_at=within.head)
+        return found.value if found else None
+
+    return _spooled(transactions(book, within, since), AccountMapping(mapping) if mapping else None, securities, rate)
 
 
-def _spooled(found: Iterable[Transaction], mapping: AccountMapping | None, securities: bool) -> Iterator[str]:
+def _spooled(
+    found: Iterable[Transaction], mapping: AccountMapping | None, securities: bool, rate: Rates
+) -> Iterator[str]:
     """Nothing is given out until every account is known to be mapped: half a journal must not be posted."""
     with TemporaryFile("w+", encoding="utf-8", newline="") as spool:
         writer = csv.writer(spool)
         writer.writerow(HEADER)
         for transaction in found:
-            writer.writerows(_lines(transaction, mapping, securities))
+            writer.writerows(_lines(transaction, mapping, securities, rate))
         raise_all(sorted(mapping.lacking) if mapping else [])
         spool.seek(0)
         yield from iter(partial(spool.read, _PIECE), "")
 
 
 def _lines(
-    transaction: Transaction, mapping: AccountMapping | None, securities: bool
+    transaction: Transaction, mapping: AccountMapping | None, securities: bool, rate: Rates
 ) -> Iterator[list[str | int | date]]:
     entry, day, texts = transaction.entry.number, transaction.day, transaction.texts()
-    said = [inert(text) for text in (transaction.do, transaction.words, *(texts.get(name, "") for name in HEADER[-4:]))]
+    said = [inert(text) for text in (transaction.do, transaction.words, *(texts.get(name, "") for name in _TEXTS))]
     for account, amount in transaction.legs():
         if securities or len(account.asset) == 3:
             gl = inert(mapping.gl(account)) if mapping else account.name
             sides = number(max(amount, 0)), number(max(-amount, 0))
-            yield [entry, day, gl, account.asset, *sides, account.name, *account[:3], *said]
+            yield [
+                entry,
+                day,
+                gl,
+                account.asset,
+                *sides,
+                account.name,
+                *account[:3],
+                *said,
+                *_in_pln(amount, account.asset, day, rate),
+            ]
+
+
+def _in_pln(amount: int, asset: str, day: date, rates: Rates) -> tuple[str, str, str]:
+    """At the last NBP rate by that day. Each side of a posting is rounded alike, so an entry balances in PLN too."""
+    rate = rates(asset, day) if asset != PLN and Asset(asset).is_cash else None
+    if asset != PLN and not rate:
+        return "", "", ""
+    value = times(abs(amount), Fraction(rate.rate) / rate.units) if rate else abs(amount)
+    shown = f"{EXACT.divide(rate.rate, rate.units):f}" if rate else ""
+    return shown, number(value if amount > 0 else 0), number(value if amount < 0 else 0)

@@ -14,6 +14,7 @@ from domain.kernel.state import State
 from domain.rulebooks.rulebook import SecurityKind
 from domain.rules.cover.resources import assets_held
 from domain.rules.disclosure import (
+    cash_by_bank,
     concentration,
     days_without_data,
     fund_disclosure,
@@ -55,7 +56,7 @@ def disclosure(state: State) -> Iterator[Line]:
 
 
 def _house(state: State) -> Iterator[Line]:
-    """4.1.3 and 4.3. The book does not know at what kind of bank the cash is, so that is only in the total."""
+    """4.1.3 and 4.3. Cash in an account of no stated kind leaves 4.3.1 to 4.3.4 empty, and is only in the total."""
     if (after_survivors := house_after_survivors(state)) is not None:
         yield {"4.1.3": decimal(after_survivors)}
     lots, whole = assets_held(state, memberships(state)), prefunded(state)
@@ -67,6 +68,8 @@ def _house(state: State) -> Iterator[Line]:
         line = {"Description": description, "4.3.15": decimal(total)}
         for name, wanted in _BONDS.items():
             line[name] = decimal(sum(value for kind, value in zip(kinds, values, strict=True) if kind is wanted))
+        cash = cash_by_bank(state, after_haircuts=description == "PostHaircut") or ()
+        line |= {f"4.3.{place}": decimal(amount) for place, amount in enumerate(cash, 1)}
         yield line | dict.fromkeys(_INELIGIBLE, decimal(0))
 
 

@@ -1,18 +1,12 @@
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
 from fundbook import exports
 from fundbook.asking import WHEN, Askable
+from fundbook.exports import Export
 from fundbook.verbs.base import Gives, verb
 from projections.reports.base import SINCE, Audience
-
-
-class Export(NamedTuple):
-    file_name: str
-    media_type: str
-    pieces: Iterator[bytes]  # read from the book as they are taken
 
 
 @verb(
@@ -21,14 +15,17 @@ class Export(NamedTuple):
     SINCE._replace(help="gl: only postings dated from this day."),
     Field("mapping", Kind.ROWS, "gl: a table of your accounts, with columns account, gl and asset.", None),
     Field("securities", Kind.FLAG, "gl: also the lines of securities, which are quantities.", False),
+    Field("due", Kind.DATE, "pain: the day of the transfers; by default, that of `show transfers`.", None),
+    Field("currency", Kind.CURRENCY, "pain: only the transfers in this currency.", None),
+    Field("id", Kind.TEXT, "pain: a file that is recorded as sent, again.", None),
     gives=Gives.FILE,
     audience=Audience.HOUSE,
 )
 def export(book: Askable, *, format: str, **options: Any) -> Export:
-    """Write the log, the postings or the CPMI-IOSCO disclosure, for other programs to read.
+    """Write the log, the postings, the CPMI-IOSCO disclosure or a payment file, for other programs to read.
 
     jsonl is the whole log, which `restore` turns into the same book. beancount and hledger are the postings, with the
     trial balance as assertions; ledger reads hledger too. gl is journal lines as CSV. pqd is the disclosure as CSV.
+    pain.001 has the credits of `show transfers`, and pain.008 its debits.
     """
-    declared = exports.FORMATS[format]
-    return Export(declared.file_name, declared.media_type, exports.export(book, format, **options))
+    return exports.export(book, format, **options)

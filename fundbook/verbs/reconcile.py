@@ -63,18 +63,16 @@ def reconcile(
 ) -> Reconciled:
     """Hold a bank statement or a custodian's table of holdings against the book.
 
-    The file is MT940, camt.053 or camt.054, or a table of isin, quantity, member?, fund?, activity? and date?.
+    The file is MT940, MT942, camt.052, camt.053, camt.054 or a zip of them; or a table of isin, quantity, member?,
+    fund?, activity? and date?.
     """
-
-    def compared() -> findings.Reconciliation:
-        return bank.reconcile(book, file, Style(**style), margins=margins, as_of=as_of)
-
-    found = compared()
+    examine = bank.examiner(book, file, Style(**style), margins=margins, as_of=as_of)
+    found, register = examine()
     receipts: list[Receipt] = []
-    while record and found.commands:
-        latest = recorder([replaced(command, by=by) for command in found.commands], dry_run=dry_run)
-        receipts += latest
-        if all(receipt.repeated or receipt.dry_run for receipt in latest):
+    while record and (found.commands or register):
+        latest = recorder([replaced(command, by=by) for command in (*found.commands, *register)], dry_run=dry_run)
+        receipts += latest[: len(found.commands)]
+        if not found.commands or all(receipt.repeated or receipt.dry_run for receipt in latest):
             break
-        found = compared()  # money put in suspense may go back on a later line
+        found, register = examine()  # money put in suspense may go back on a later line
     return Reconciled(found.table, faults=found.faults, notes=found.notes, commands=found.commands, receipts=receipts)

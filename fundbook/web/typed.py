@@ -15,7 +15,8 @@ from domain.kernel.values import Kind
 from domain.rulebooks.rulebook import Rulebook
 from fundbook.access.errors import NotFound
 from fundbook.book import Book
-from fundbook.intake import Typed, commands_from, read_fields
+from fundbook.bulk import commands_from
+from fundbook.intake import Typed, read_fields
 from fundbook.reading.source import STYLE_FIELDS, UNSTATED, Source, Style
 from fundbook.recording import Placed
 from fundbook.web.books import Books
@@ -103,11 +104,13 @@ def style_from(form: Posted) -> Style:
     return Style(**{field.name: field.read(form.texts.get(field.name)) for field in STYLE_FIELDS})
 
 
-def commands_of_form(books: Books, cls: type[Command], fields: Mapping[str, Field], form: Posted) -> list[Placed]:
+def commands_of_form(
+    books: Books, cls: type[Command], fields: Mapping[str, Field], form: Posted, waiting: Collection[str] | None = None
+) -> list[Placed]:
     typed, style = {name: _typed(field, form) for name, field in fields.items()}, style_from(form)
     if BULK in form.files and "rows" not in fields:
         with books.lent() as book:
-            return _in_bulk(book, cls, form.files[BULK], typed, style)
+            return _in_bulk(book, cls, form.files[BULK], typed, style=style, waiting=waiting)
     return [Placed(build(cls, _checked(fields, typed, style)))]
 
 
@@ -127,11 +130,12 @@ def _checked(fields: Mapping[str, Field], typed: Mapping[str, Typed], style: Sty
     # An amount may be marked with its currency, so that is read first.
     for name in sorted(fields, key=lambda name: name not in ("currency", "asset")):
         units: dict[str, Typed] = {unit: values[unit] for unit in ("currency", "asset") if unit in values}
+        meant = {"absent": typed["absent"]} if fields[name].row and "absent" in fields else {}
         try:
             if typed[name] is None:
                 fields[name].read(None)
             else:
-                values |= read_fields(fields, {**units, name: typed[name]}, style)
+                values |= read_fields(fields, {**units, **meant, name: typed[name]}, style)
         except BadInput as fault:
             faults[name] = fault.message
     if faults:
@@ -139,9 +143,17 @@ def _checked(fields: Mapping[str, Field], typed: Mapping[str, Typed], style: Sty
     return values
 
 
-def _in_bulk(book: Book, cls: type[Command], source: Source, typed: Mapping[str, Typed], style: Style) -> list[Placed]:
+def _in_bulk(
+    book: Book,
+    cls: type[Command],
+    source: Source,
+    typed: Mapping[str, Typed],
+    *,
+    style: Style,
+    waiting: Collection[str] | None,
+) -> list[Placed]:
     try:
-        placed = commands_from(book, cls, source, typed, style)
+        placed = commands_from(book, cls, source, typed, style, waiting=waiting)
         raise_all([f"{where}: by is always the user who is logged in." for command, where in placed if command.by])
     except BadInput as fault:
         raise Faults({fault.field if fault.field and typed.get(fault.field) else BULK: fault.message}) from None

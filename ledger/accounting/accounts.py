@@ -11,6 +11,9 @@ from domain.kernel.history import Balance, Changes, Dated
 from domain.kernel.state import State
 
 BANK = "Assets:Bank"
+DEPOSITS = "Assets:Deposits"  # the further accounts, each under its number
+PLACEMENTS = "Assets:Placements"
+DEBITS = "Assets:Debits"  # the bank's charges, and what nobody can explain, until they are made good
 CUSTODY = "Assets:Custody"
 LOANS = "Assets:Loans"
 ADDITIONAL_CALLED = "Assets:Additional-called"
@@ -21,6 +24,7 @@ COLLATERAL = "Liabilities:Collateral"
 RESERVE = "Liabilities:Reserve"
 TAX = "Liabilities:Tax"
 SUSPENSE = "Liabilities:Suspense"  # money that is nobody's yet
+INTEREST = "Liabilities:Interest"  # received, and not yet shared
 HOUSE = "Liabilities:House"  # the house's own income, on its way through
 LOSS_PAYABLE = "Liabilities:Loss-payable"  # the part of a loss that additional contributions have yet to pay
 DEFAULTER = "Liabilities:Owed-to-defaulter"
@@ -49,6 +53,16 @@ def account(kind: str, asset: str = "PLN", member: str = "", fund: str = "", act
 def outside(asset: str = "PLN") -> Account:
     """Where the fund keeps an asset: the bank for money, the custodian for securities."""
     return Account("", "", "", BANK if Asset(asset).is_cash else CUSTODY, asset)
+
+
+def at_bank(number: str, currency: str) -> Account:
+    """One of the fund's own accounts: the operating one, or a further one by its number."""
+    return account(f"{DEPOSITS}:{number}" if number else BANK, currency)
+
+
+def bank_number(posted: Account) -> str | None:
+    """The reverse of `at_bank`; None for any other account."""
+    return "" if posted.kind == BANK else posted.kind.partition(f"{DEPOSITS}:")[2] or None
 
 
 def debt_accounts(debt: PassedDebt) -> tuple[Account, Account]:

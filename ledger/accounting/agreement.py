@@ -13,7 +13,7 @@ from domain.kernel.history import Changes, Stock
 from domain.kernel.money import format_amount
 from domain.rulebooks.rulebook import Layer
 from ledger.accounting import accounts
-from ledger.accounting.accounts import Account, account, debt_accounts
+from ledger.accounting.accounts import Account, account, at_bank, debt_accounts
 from ledger.accounting.postings import postings
 
 # For the key of an aggregate's balance: the accounts that mirror it, each with the sign of a debit.
@@ -53,6 +53,10 @@ MIRRORS: dict[Stock | None, Mirror] = {
     Stock.LOSS_WAITING: lambda loss: [(account(accounts.LOSS_WAITING, PLN, loss.defaulter, loss.fund), 1)],
     Stock.OWED_TO_DEFAULTER: lambda defaulter: [(account(accounts.DEFAULTER, PLN, *defaulter), -1)],
     Stock.SUSPENSE: lambda item: [(account(accounts.SUSPENSE, item.currency), -1)],
+    Stock.KEPT: lambda kept: [(at_bank(*kept), 1)],
+    Stock.PLACED: lambda item: [(account(accounts.PLACEMENTS, item.currency), 1)],
+    Stock.DEBITED: lambda item: [(account(accounts.DEBITS, item.currency), 1)],
+    Stock.INTEREST: lambda currency: [(account(accounts.INTEREST, *currency), -1)],
     Stock.TAX_OWED: lambda currency: [(account(accounts.TAX, *currency), -1)],
 }
 # The other side of those: no aggregate keeps these.

@@ -2,15 +2,27 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from domain.aggregates.ids import AdditionalCallId, ContributionId, DefaultId, Lot, PoolId
-from domain.events import additional, advances, bank, claims, collateral, default, membership, opening, reserve
+from domain.events import (
+    additional,
+    advances,
+    bank,
+    claims,
+    collateral,
+    default,
+    membership,
+    opening,
+    reserve,
+    treasury,
+)
 from domain.events.base import Event, Reversed
 from domain.kernel.assets import PLN
 from domain.kernel.history import Changes
 from ledger.accounting import accounts
-from ledger.accounting.accounts import Account, Accounts, account, debt_accounts, outside
+from ledger.accounting.accounts import Account, Accounts, account, at_bank, debt_accounts, outside
 
 E = TypeVar("E", bound=Event)
 Transfer = tuple[Account, Account, int]  # debit, credit, amount
@@ -107,6 +119,28 @@ posts(opening.ReserveMovedIn)(lambda e: [(BANK, _share(e.seat), e.share.total), 
 
 posts(bank.SuspenseReceived)(lambda e: [(outside(e.arrival.currency), _suspense(e.arrival.currency), e.arrival.amount)])
 posts(bank.SuspenseCleared)(lambda e: [(_suspense(e.currency), outside(e.currency), e.amount)])
+
+# The fund's own accounts
+
+_placed, _debited, _interest = (
+    partial(account, kind) for kind in (accounts.PLACEMENTS, accounts.DEBITS, accounts.INTEREST)
+)
+posts(treasury.CashMoved)(lambda e: [(at_bank(e.target, e.currency), at_bank(e.source, e.currency), e.amount)])
+posts(treasury.PlacementEnded)(lambda e: [(at_bank(e.account, e.currency), _placed(e.currency), e.amount)])
+posts(treasury.InterestReceived)(lambda e: [(at_bank(e.account, e.currency), _interest(e.currency), e.amount)])
+posts(treasury.InterestUsed)(lambda e: [(_interest(e.currency), outside(e.currency), e.amount)])
+posts(treasury.DebitCleared)(lambda e: [(at_bank(e.account, e.currency), _debited(e.currency), e.amount)])
+
+
+@posts(treasury.CashPlaced)
+def _placement(e: treasury.CashPlaced) -> Iterator[Transfer]:
+    yield _placed(e.placement.currency), at_bank(e.placement.account, e.placement.currency), e.placement.amount
+
+
+@posts(treasury.AccountDebited)
+def _debit(e: treasury.AccountDebited) -> Iterator[Transfer]:
+    yield _debited(e.debit.currency), at_bank(e.debit.account, e.debit.currency), e.debit.amount
+
 
 # The reserve resource
 

@@ -2,7 +2,7 @@
 
 import sqlite3
 
-VERSION = 6  # raise it with any change to the tables or to what is projected: older caches are then rebuilt
+VERSION = 7  # raise it with any change to the tables or to what is projected: older caches are then rebuilt
 
 
 def create_tables(connection: sqlite3.Connection) -> None:

@@ -1,17 +1,13 @@
-"""Bank accounts, money in suspense, and the day's transfers for the bank."""
+"""Bank accounts, money in suspense, and the register of statements."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from domain.aggregates.bank import Bank
-from domain.aggregates.member import Member
 from domain.aggregates.suspense import Suspense
-from domain.kernel.assets import PLN
-from domain.kernel.errors import BadInput
 from domain.kernel.fields import Field
-from domain.kernel.money import format_amount
 from domain.kernel.values import Kind
-from domain.rules.payments.transfers import Due, dues, net_amount, next_settlement, reference
-from projections.reports.base import ENTRY, MEMBER, Audience, Query, report
+from domain.rules.payments.statements import LOOKED_BACK, registers
+from projections.reports.base import ENTRY, SINCE, Audience, Query, report
 from projections.tables import RARE, Cell, Column, Row, Shown, money
 
 CURRENCY = Column("currency", "The currency.")
@@ -24,6 +20,10 @@ AGENT = Column("agent", "The payment agent that holds the account.", shown=RARE)
     CURRENCY,
     AGENT,
     Column("shared", "Whether margins pass through the fund's account too.", Cell.FLAG, RARE),
+    Column("kind", "Of the fund's own: central-bank, secured or unsecured.", shown=RARE),
+    Column("further", "Whether it is beside the operating account of its currency.", Cell.FLAG, RARE),
+    Column("holder", "The name in which it is held.", shown=RARE),
+    Column("mandate", "The id of the member's consent to direct debits.", shown=RARE),
     Column("closed", "Its last day.", Cell.DATE, RARE),
     ENTRY,
     audience=Audience.OWN_ROWS,
@@ -33,7 +33,8 @@ def bank_accounts(query: Query) -> Iterator[Row]:
     members = {seat.member for seat in query.seats()}
     for _, entry, account in Bank(query.state).accounts:
         if account.member in members or not (query.member or (query.fund and account.member)):
-            yield account._asdict() | {"member": account.member or None, "account": account.number, "entry": entry}
+            named = {"member": account.member or None, "account": account.number, "entry": entry}
+            yield account._asdict() | Bank(query.state).particulars(account)._asdict() | named
 
 
 @report(
@@ -57,49 +58,39 @@ def suspense(query: Query) -> Iterator[Row]:
 
 
 @report(
-    MEMBER,
-    Column("name", "Its full name.", shown=Shown.NEVER),
-    Column("date", "The day of the transfer.", Cell.DATE),
-    Column("account", "The PLN account that it registered last.", shown=RARE),
-    AGENT,
-    money("calls", "All that `show owed` has due by that day, arrears included.", Shown.NEVER),
-    money("refunds", "Refunds granted by that day and not yet made, as far as the fund has the cash.", Shown.NEVER),
-    money("debit", "What to take from its account, after netting."),
-    money("credit", "What to pay into its account, after netting."),
-    CURRENCY._replace(shown=Shown.NEVER),
-    Column("reference", "The transfer's title."),
-    Column("parts", "What was netted.", shown=Shown.NEVER),
-    audience=Audience.OWN_ROWS,
-    options=(
-        Field("due", Kind.DATE, "The day of the transfers; by default, the first with anything still to move.", None),
-    ),
+    Column("account", "The fund's account."),
+    CURRENCY,
+    Column("form", "The form of its file.", shown=RARE),
+    Column("number", "Its number in the bank's sequence.", Cell.COUNT),
+    Column("page", "Its page.", Cell.COUNT, Shown.NEVER),
+    Column("id", "The bank's name for it.", shown=Shown.NEVER),
+    Column("from", "Its first day.", Cell.DATE),
+    Column("to", "Its last day.", Cell.DATE),
+    money("opening", "The opening balance.", total=False),
+    money("closing", "The closing balance.", total=False),
+    Column("result", "agrees, breaks, mended since, or interim; missing or not-reconciled where there is none."),
+    Column("breaks", "How many of its lines differed when it was last reconciled.", Cell.COUNT, RARE),
+    money("gap", "Its closing balance less the book's, then.", RARE, total=False),
+    Column("sha256", "Of its file.", shown=Shown.NEVER),
+    ENTRY,
+    options=(SINCE._replace(help="The first day; by default, a year back."),),
 )
-def transfers(query: Query) -> Iterator[Row]:
-    """The day's debits and refunds, netted for each member over all funds, for the bank (CCP § 9.6)."""
-    state, day = query.state, query.options["due"] or next_settlement(query.state)
-    if day < state.day:
-        raise BadInput(f"due {day} is before {state.day}. For an earlier day's table, give --as-of.", "due")
-    accounts = {account.member: account for account in Bank(state).open_on(day) if account.currency == PLN}
-    for member in sorted({seat.member for seat in query.seats()}):
-        if not (parts := dues(state, member, day)):
-            continue
-        net, calls = net_amount(parts), sum(max(part.amount, 0) for part in parts)
-        account = accounts.get(member)
-        yield {
-            "member": member,
-            "name": Member(state, member).profile.name,
-            "date": day,
-            "account": account and account.number,
-            "agent": account and account.agent,
-            "calls": calls,
-            "refunds": calls - net,
-            "debit": max(net, 0),
-            "credit": max(-net, 0),
-            "currency": PLN,
-            "reference": reference(member, day),
-            "parts": "; ".join(map(_in_words, parts)),
-        }
-
-
-def _in_words(due: Due) -> str:
-    return " ".join(filter(None, (due.pool.fund, due.purpose, format_amount(abs(due.amount)))))
+def statements(query: Query) -> Iterator[Row]:
+    """The register of the bank's statements, with the numbers that are missing and the days that none covers."""
+    since = query.options["from"] or query.state.day - LOOKED_BACK
+    for register in () if query.member or query.fund else registers(query.state, since):
+        account = {"account": register.account, "currency": register.currency}
+        rows = [
+            row.value._asdict()
+            | {"from": row.value.first, "to": row.value.last, "result": register.result_of(row), "entry": row.entry}
+            | {"breaks": row.value.breaks or None, "gap": row.value.gap or None}
+            for row in register.rows
+        ]
+        for hole in register.holes:
+            result = "missing" if hole.numbers else "not-reconciled"
+            numbers: Sequence[int | None] = hole.numbers[:50] or [None]
+            rows += [
+                account | {"number": number, "from": hole.first, "to": hole.last, "result": result}
+                for number in numbers
+            ]
+        yield from sorted(rows, key=lambda row: (row["to"], row["number"] or 0))

@@ -2,12 +2,20 @@
 
 from collections.abc import Iterator
 
+from domain.aggregates.benefits import Benefits
 from domain.aggregates.contribution import heir
 from domain.aggregates.income import Tax
 from domain.aggregates.loans import Loans
+from domain.aggregates.member import Member
 from domain.aggregates.reserve_share import ReserveShare
 from domain.kernel.assets import format_quantity
-from projections.reports.base import ACTIVITY, ENTRY, FUND, MEMBER, Audience, Query, named, report
+from domain.kernel.days import DAY
+from domain.kernel.fields import Field
+from domain.kernel.money import Money
+from domain.kernel.values import Kind
+from domain.rules.prices import in_pln
+from projections.reports.base import ACTIVITY, ENTRY, FUND, MEMBER, SINCE, Audience, Query, named, report
+from projections.reports.periods import first_day
 from projections.tables import Cell, Column, Row, Shown, money
 
 
@@ -63,3 +71,43 @@ def loans(query: Query) -> Iterator[Row]:
                 | loan._asdict()
                 | {"interest": loan.interest(loan.open, query.state.day)}
             )
+
+
+@report(
+    MEMBER,
+    Column("name", "Its full name.", shown=Shown.NEVER),
+    Column("period", "The month, quarter or year in which it was withheld."),
+    Column("currency", "The currency."),
+    Column("kind", "coupons, payouts or redemptions."),
+    money("gross", "Before tax. Of a redemption it is all that was paid, and not only the income."),
+    money("tax", "What was withheld."),
+    money("net", "What was left."),
+    money("tax_pln", "The tax in PLN, at the NBP rate of the day before.", Shown.IF_USED),
+    audience=Audience.OWN_ROWS,
+    options=(
+        SINCE._replace(help="The first day; by default, that of the year."),
+        Field("period", Kind.CHOICE, "How to group the days.", "month", choices=("month", "quarter", "year")),
+    ),
+    totals_by="currency",
+)
+def tax(query: Query) -> Iterator[Row]:
+    """The tax withheld from each member, by period and currency (CCP § 16.5)."""
+    state, sums = query.state, dict[tuple[str, str, str, str], list[Money | None]]()
+    first = first_day(query, state.day.replace(month=1, day=1))
+    for id, (day, _, benefit) in Benefits(state).taxed(query.member, first):
+        if query.selects(id.fund):
+            period = {"month": f"{day:%Y-%m}", "quarter": f"{day.year}-Q{(day.month + 2) // 3}", "year": str(day.year)}
+            amounts = (*benefit, in_pln(state.at(day - DAY), benefit.tax, id.currency))
+            key = (id.member, period[query.options["period"]], id.currency, id.kind)
+            earlier = zip(sums.get(key, (0, 0, 0)), amounts, strict=True)
+            sums[key] = [None if was is None or more is None else was + more for was, more in earlier]
+    for (member, when, currency, kind), (gross, withheld, pln) in sorted(sums.items()):
+        if withheld:
+            whose = {"member": member, "name": Member(state, member).profile.name, "period": when, "kind": kind}
+            yield whose | {
+                "currency": currency,
+                "gross": gross,
+                "tax": withheld,
+                "net": (gross or 0) - withheld,
+                "tax_pln": pln,
+            }

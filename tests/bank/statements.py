@@ -26,6 +26,8 @@ class Line(NamedTuple):
     at: str = "08:10"
     parts: tuple = ()
     status: str = "BOOK"
+    reference: str = ""  # end to end
+    code: str = "TRF"
 
 
 def _closing(opening, lines):
@@ -39,19 +41,19 @@ def _dated(lines, day):
     ]
 
 
-def mt940(day, *lines, opening="0", closing=None, since=None, account=FUND):
+def mt940(day, *lines, opening="0", closing=None, since=None, account=FUND, number=1):
     def short(day):
         return day[2:].replace("-", "")
 
     def digits(amount):
         return f"{abs(Decimal(amount)):.2f}".replace(".", ",")
 
-    text = f":20:ST{short(day)}\n:25:/{account}\n:28C:1/1\n:60F:C{short(since or day)}PLN{digits(opening)}\n"
+    text = f":20:ST{short(day)}\n:25:/{account}\n:28C:{number}/1\n:60F:C{short(since or day)}PLN{digits(opening)}\n"
     for line in _dated(lines, day):
         comes_in = Decimal(line.amount) > 0
         mark = ("RD" if comes_in else "RC") if line.reversal else "C" if comes_in else "D"
-        text += f":61:{short(line.day)}{mark}{digits(line.amount)}NTRFNONREF//{line.id}\n"
-        text += f":86:020~00TRF~20{line.text}~32Some payer~38{line.account}\n"
+        text += f":61:{short(line.day)}{mark}{digits(line.amount)}N{line.code}{line.reference or 'NONREF'}//{line.id}\n"
+        text += f":86:020~00TRF~20{line.text}" + (f"~32Some payer~38{line.account}\n" if line.account else "\n")
     return f"{text}:62F:C{short(day)}PLN{digits(closing or _closing(opening, lines))}\n-\n"
 
 
@@ -65,7 +67,8 @@ def camt(day, *lines, opening=None, currency="PLN"):
     def transfer(line):
         side = "Dbtr" if (Decimal(line.amount) > 0) != line.reversal else "Cdtr"
         party = f"<RltdPties><{side}Acct><Id><IBAN>{line.account}</IBAN></Id></{side}Acct></RltdPties>"
-        return f"<TxDtls>{amount(line.amount)}{party}<RmtInf><Ustrd>{line.text}</Ustrd></RmtInf></TxDtls>"
+        refs = f"<Refs><EndToEndId>{line.reference}</EndToEndId></Refs>" * bool(line.reference)
+        return f"<TxDtls>{refs}{amount(line.amount)}{party}<RmtInf><Ustrd>{line.text}</Ustrd></RmtInf></TxDtls>"
 
     def balance(code, figure):
         return f"<Bal><Tp><CdOrPrtry><Cd>{code}</Cd></CdOrPrtry></Tp>{amount(figure)}<Dt><Dt>{day}</Dt></Dt></Bal>"
@@ -94,6 +97,11 @@ def record(desk, text, **options):
     """As `--record` does; gives what is found afterwards."""
     desk.book.apply(check(desk, text, **options).commands)
     return check(desk, text, **options)
+
+
+def reconciled(desk, text, **options):
+    """The whole verb, with its register."""
+    return desk.book.reconcile(source(text), record=True, **options)
 
 
 def results(found):

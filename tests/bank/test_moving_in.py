@@ -8,7 +8,7 @@ from decimal import Decimal
 import pytest
 
 from domain.commands import command_class
-from fundbook.intake import commands_from
+from fundbook.bulk import commands_from
 from tests.bank.statements import ALFA, Line, check, mt940, results, source
 from tests.desk import BOND, Desk
 

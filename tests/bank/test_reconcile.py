@@ -47,7 +47,7 @@ def test_a_typed_payment_stands_for_one_line_only_across_notifications(desk):
     ("typed", "lines"),
     [
         ([("ALFA", "clearing", "500000")], [FIRST_CALL]),
-        ([("ALFA", "clearing", "500000")], [Line("500000", STRANGER)]),
+        ([("ALFA", "clearing", "500000")], [Line("500000")]),
         ([("ALFA", "clearing", "500000")], [Line("300000", ALFA), Line("200000", ALFA)]),
         ([("BETA", "clearing", "450000"), ("BETA", "otc", "70000")], [Line("520000", BETA)]),
         ([("GAMMA", "clearing", "10"), ("DELTA", "clearing", "20")], [Line("30", AGENT)]),
@@ -62,6 +62,15 @@ def test_what_was_typed_by_hand_is_matched_and_never_booked_again(desk, typed, l
     after = record(desk, statement)
     assert (results(after), after.faults, cash(desk)) == (["matched"] * len(lines), [], before)
     assert desk.rows("suspense") == []
+
+
+@pytest.mark.parametrize(
+    "line", [Line("500000", STRANGER), Line("500000", STRANGER, "ALFA"), Line("500000", BETA, "ALFA")]
+)
+def test_a_typed_payment_is_not_matched_with_another_payers_line(desk, line):
+    desk.do("pay", member="ALFA", amount="500000")
+    found = check(desk, mt940(MON, line))
+    assert (results(found), found.commands) == (["differs"], [])
 
 
 def test_a_reference_tells_two_equal_payments_apart(desk):

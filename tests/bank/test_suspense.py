@@ -70,7 +70,7 @@ def test_an_assignment_falls_after_a_closed_period_and_an_admission(desk):
 def test_an_account_has_one_owner_unless_it_is_an_agents(desk):
     desk.refused("register-account", "account of ALFA", "--agent", member="BETA", account=ALFA)
     desk.refused("register-account", "fund's own", member="BETA", account=FUND)
-    desk.refused("register-fund-account", "close-account", account=STRANGER)
+    desk.refused("register-fund-account", "cannot be the fund's too", account=ALFA)
     desk.do("close-account", account=AGENT, member="DELTA")
     assert [row["closed"] for row in desk.rows("bank-accounts") if row["account"] == AGENT] == [MON, None]
 

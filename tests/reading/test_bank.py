@@ -1,3 +1,5 @@
+import io
+import zipfile
 from contextlib import suppress
 from datetime import date
 
@@ -6,12 +8,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from domain.kernel.errors import BadInput
-from fundbook.reading.statements.bank import Balance, read_statements
+from fundbook.reading import limits
+from fundbook.reading.source import Source
+from fundbook.reading.statements.bank import read_statements
 from fundbook.reading.statements.narrative import read_narrative
+from fundbook.reading.statements.statement import Balance
 from tests.reading.files import SEEDED, refusal, text
 
 OURS, THEIRS = "PL61109010140000071219812874", "PL27114020040000300201355387"
-CREDIT = f":61:2403040304CN500,NTRFPAY-1//BANK-1\n:86:Z RACH.: \n{THEIRS[2:]}; OD: ALFA SA; TYT.: Wpła\nta\n"
+CREDIT = f":61:2403040304CN500,NTRFPAY-1//BANK-1\n:86:Z RACH.: \n{THEIRS[2:]}; OD: ALFA SA; TYT.: Wpłata\n"
 ALIKE = ":61:240304C100,00NTRFNONREF\n:86:ALFA\n"
 
 
@@ -54,12 +59,8 @@ def camt(entries, closing=None):
 
 
 def statement(content, encoding="utf-8"):
-    [only] = read_statements(text(content, encoding, "bank"))
+    [only] = read_statements(text(content, encoding, "bank")).statements
     return only
-
-
-def identities(content):
-    return [line.identity for each in read_statements(text(content)) for line in each.lines]
 
 
 SAME = {"mt940": mt940(CREDIT, "510,00"), "camt": camt(entry(more=transfers("500")), "510")}
@@ -74,7 +75,7 @@ def test_a_statement(form, encoding):
     assert (line.value_date, line.amount, line.currency) == (date(2024, 3, 4), 50000, "PLN")
     assert (line.bank_reference, line.reference) == ("BANK-1", "PAY-1")
     assert (line.counterparty_account, line.counterparty_name) == (THEIRS, "ALFA SA")
-    assert line.text.endswith("Wpłata")
+    assert line.text == "Wpłata"
 
 
 def test_the_time_is_warsaws():
@@ -87,12 +88,12 @@ def test_a_name_has_plain_spaces():
 
 def test_a_swift_envelope():
     wrapped = SAME["mt940"].replace("\x01", "{1:F01BANKPLPW}{2:O940}{4:").replace("-\x03", "-}{5:}")
-    assert len(identities(wrapped + wrapped)) == 2
+    assert [len(each.lines) for each in read_statements(text(wrapped + wrapped)).statements] == [1, 1]
 
 
 def test_a_text_may_repeat_its_tag_or_wrap_at_a_colon():
     [line] = statement(mt940(":61:240304C1,NTRF\n:86:ALFA \n:86:at 08\n:30:00\n", "11,")).lines
-    assert line.text == "ALFA at 08:30:00"
+    assert line.text == "ALFA at 08 :30:00"
 
 
 def test_debits_reversals_and_the_turn_of_the_year():
@@ -118,38 +119,118 @@ def test_mixed_currencies():
     assert fault.endswith("entry 1: the amount is 500.00 EUR, but the account is in PLN.")
 
 
-def test_a_batch_must_add_up():
-    sound = statement(camt(entry(mark="DBIT", more=transfers("200", "300"))))
-    assert ([detail.amount for detail in sound.lines[0].details], sound.faults()) == ([-20000, -30000], [])
-    assert "a gap of 1.00" in statement(camt(entry(more=transfers("200", "299")))).faults()[0]
-    assert "transfers in PLN" in statement(camt(entry(currency="EUR", more=transfers("200", "300")))).faults()[0]
+CHARGES = '<Chrgs><Rcrd><Amt Ccy="PLN">25</Amt></Rcrd></Chrgs>'
 
 
-def test_a_line_is_the_same_in_every_format():
-    assert identities(SAME["mt940"]) == identities(SAME["camt"]) == identities(camt(entry()))
+@pytest.mark.parametrize(
+    ("more", "parts"),
+    [
+        (transfers("200", "300"), [(200, THEIRS), (300, THEIRS)]),
+        (transfers("200", "299"), [(200, THEIRS), (299, THEIRS), (1, "")]),
+        (transfers("200"), [(200, THEIRS), (300, "")]),
+        (transfers("200", "301"), [(500, "")]),
+        (CHARGES + transfers("200", "325"), [(200, THEIRS), (325, THEIRS), (-25, "")]),
+        (CHARGES + transfers("525"), [(525, THEIRS), (-25, "")]),
+        (transfers("200", "?").replace('<Amt Ccy="PLN">?</Amt>', ""), [(200, THEIRS), (300, THEIRS)]),
+        (transfers("?", "?").replace('<Amt Ccy="PLN">?</Amt>', ""), [(500, "")]),
+        (
+            transfers("?")
+            .replace('<Amt Ccy="PLN">?</Amt>', "")
+            .replace("<TxDtls>", "<Btch><NbOfTxs>2</NbOfTxs></Btch><TxDtls>"),
+            [(500, "")],
+        ),
+        (transfers("116").replace("PLN", "EUR"), [(500, THEIRS)]),
+    ],
+)
+def test_a_batch_gives_no_payer_more_than_its_own_transfer(more, parts):
+    read = statement(camt(entry(more=more), "510"))
+    assert ([(line.amount // 100, line.counterparty_account) for line in read.lines], read.faults()) == (parts, [])
 
 
-def test_lines_that_look_alike_stay_apart_and_overlaps_agree():
-    morning, evening = identities(mt940(ALIKE, "110,")), identities(mt940(CREDIT + ALIKE + ALIKE, "710,", number=2))
-    assert len(set(evening)) == 3
-    assert morning == [evening[1]]
+def test_an_impossible_value_date_gives_way_to_the_booking_date():
+    for content in (
+        SAME["mt940"].replace("2403040304", "2402300304"),
+        SAME["camt"].replace("<ValDt><Dt>2024-03-04", "<ValDt><Dt>2024-02-30"),
+    ):
+        assert statement(content).lines[0].value_date == date(2024, 3, 4)
 
 
-def test_look_alikes_on_two_pages_are_two_and_a_repeated_page_is_one():
-    first, second = mt940(ALIKE, "110,"), mt940(ALIKE, "210,", opening="110,", number=2)
-    assert len(set(identities(first + second))) == 2
-    assert len(set(identities(first + first))) == 1
+def test_an_unreadable_line_leaves_the_others():
+    read = statement(mt940(f"{CREDIT}:61:240304C1,234NTRF\n", "511,23"))
+    assert ([line.amount for line in read.lines], len(read.unread), read.faults()) == ([50000], 1, [])
+
+
+@pytest.mark.parametrize("wrapped", [":20:15 godz", ":61:faktura", ":25:1", ":62F:x", ":28C:7", "-"])
+def test_a_wrapped_line_that_looks_like_a_tag_is_text(wrapped):
+    read = statement(mt940(f":61:240304C1,NTRF\n:86:at\n{wrapped}\n{ALIKE}", "111,"))
+    assert ([line.text for line in read.lines], read.faults()) == ([f"at {wrapped}", "ALFA"], [])
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        OURS,
+        f"/{OURS[2:]}",
+        "PL61 1090 1014 0000 0712 1981 2874",
+        f"WBKPPLPP/{OURS}",
+        f"{OURS}PLN",
+        f"{OURS}/PLN",
+        "10901014/0000071219812874",
+        "61-1090-1014-0000-0712-1981-2874",
+    ],
+)
+def test_the_funds_own_account_in_any_spelling(spelling):
+    assert statement(SAME["mt940"].replace(f"/{OURS[2:]}", spelling)).account == OURS
 
 
 @pytest.mark.parametrize(
     "written",
     [
         f"020~00TRF~20Wpłata ~21marzec~32ALFA~33 SA~38{THEIRS}",
-        f"/EREF/PAY-1/ORDP//NAME/ALFA SA/IBAN/{THEIRS}/REMI/Wpłata marzec",
+        f"020\n020~00TRF\n~20Wpłata\n~21marzec\n~22˙\n~29{THEIRS[2:]}\n~32ALFA SA",
+        f"0510<00Przelew<20Wpłata marzec<27ALFA<28SA<30{THEIRS[4:12]}<31{THEIRS[12:]}",
+        f"051^00TRF^20Wpłata marzec^31{THEIRS[2:]}^32ALFA SA",
+        f"051+00TRF+20Wpłata marzec+32ALFA SA+38{THEIRS[:20]}+39{THEIRS[20:]}",
+        f"/EREF/PAY-1/ORDP//NAME/ALFA SA/IBAN/{THEIRS}/BENM//NAME/Fund/REMI/Wpłata marzec",
+        f"Przelew; z rach.: {THEIRS[2:]}; Od: ALFA SA; tyt.: Wpłata marzec; TNR: 17",
+        f"Tytuł: Wpłata marzec; Rachunek nadawcy: {THEIRS}; Nadawca: ALFA SA",
     ],
 )
 def test_other_banks_narratives(written):
-    assert read_narrative(written)[:3] == ("Wpłata marzec", THEIRS, "ALFA SA")
+    assert read_narrative(written.split("\n"))[:3] == ("Wpłata marzec", THEIRS, "ALFA SA")
+
+
+def test_a_word_is_joined_only_where_the_bank_cut_it():
+    assert (
+        read_narrative(["020~20Wplata do funduszu, kod GAM~21MA~22za marzec"]).text
+        == "Wplata do funduszu, kod GAMMA za marzec"
+    )
+
+
+@pytest.mark.parametrize("written", ["DM GRUPY ALFA wplata", "FV/20/2024 ALFA", f"020~20x~38{OURS}~32ALFA~38{THEIRS}"])
+def test_a_layout_that_is_not_understood_gives_no_title_and_no_account(written):
+    told = read_narrative([written])
+    assert (told.understood, told.account) == (False, "")
+
+
+def zipped(**files):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        for name, content in files.items():
+            archive.writestr(name.replace("_", "."), content)
+    return Source.from_bytes("day.zip", data.getvalue())
+
+
+def test_a_zip_gives_its_statements_and_names_what_else_it_has():
+    found = read_statements(zipped(a_sta=SAME["mt940"], b_xml=SAME["camt"], copy_pdf="%PDF", c_csv="a,b"))
+    assert [each.form for each in found.statements] == ["mt940", "camt053"]
+    assert [fault.partition(" is ")[0] for fault in found.unread] == ["day.zip: c.csv"]
+
+
+def test_a_zip_is_limited_by_what_it_unpacks_to(monkeypatch):
+    source = zipped(a_sta=SAME["mt940"])
+    monkeypatch.setattr(limits, "DOCUMENT_BYTES", 100)
+    assert "unpacks to more" in refusal(read_statements, source)
 
 
 @pytest.mark.parametrize(
@@ -159,9 +240,13 @@ def test_other_banks_narratives(written):
         (SAME["mt940"].partition(":62F:")[0], "one closing balance"),
         (SAME["mt940"].replace("500,", "500.25"), "line 6: cannot read :61:"),
         (SAME["mt940"].replace("500,", "500,005"), "more than two decimals"),
-        (SAME["mt940"].replace("2403040304", "2402300304"), "line 6"),
         (SAME["mt940"].replace("510,00", "510.25"), "cannot read :62:"),
-        ("<Document/>", "holds no camt"),
+        ("<Document/>", "XML of another kind"),
+        ('<Document xmlns="urn:iso:std:iso:20022:tech:xsd:pain.002.001.10"/>', "pain.002"),
+        ("%PDF-1.7", "is a PDF"),
+        ("OFXHEADER:100", "is OFX"),
+        ("110,20240305,50000000,11401081,0", "is Elixir-0"),
+        (":20:A\n:21:B\n:25:C\n:32A:240305PLN5,\n", "MT910"),
         (camt(entry(amount="-5")), "entry 1: the amount '-5' is not a number"),
         (camt(entry(mark="IN")), "CRDT or DBIT"),
         (SAME["camt"].replace("CLBD", "CLAV"), "balance is missing"),
@@ -178,5 +263,5 @@ def test_refusals(content, cause):
 def test_damage_never_changes_an_amount_unnoticed(form, place, junk, lost):
     at = int(place * len(SAME[form]))
     with suppress(BadInput):
-        for read in read_statements(text(SAME[form][:at] + junk + SAME[form][at + lost :])):
-            assert read.faults() or [line.amount for line in read.lines] == [50000]
+        for read in read_statements(text(SAME[form][:at] + junk + SAME[form][at + lost :])).statements:
+            assert read.faults() or read.unread or [line.amount for line in read.lines] == [50000]

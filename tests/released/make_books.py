@@ -1,6 +1,6 @@
 """`python -m tests.released.make_books` stores the books that the current format lacks. It overwrites none.
 
-`events` and `revision-2` books hold the kinds of event that the `case` and `random` books miss. `control` holds
+`events`, `revision-2` and `bank` books hold the kinds of event that the `case` and `random` books miss. `control` holds
 users and requests, and `demo` is `fundbook demo`. Every firm and figure is made up.
 """
 
@@ -212,6 +212,34 @@ def ccp_revision_2(path):
     desk.book.close()
 
 
+def ccp_bank(path):
+    """Payment files go out, one is rejected; cash is moved and placed; the bank pays interest and takes a charge."""
+    desk = Desk(path, "kdpw-ccp", "2024-09-02")
+    do = desk.do
+    do("open-fund", fund="clearing", window=1, multiplier=1)
+    do("register-fund-account", account="FUND-PLN", kind="unsecured", holder="The fund")
+    do("register-fund-account", account="NBP-PLN", kind="central-bank")
+    for member in ("ALFA", "BETA"):
+        do("admit", member=member)
+        do("register-account", member=member, account=f"{member}-PLN", mandate=f"M-{member}")
+    do("send-payments")
+    made, rejected = (row["id"] for row in desk.book.show("payments", as_of=desk.day).rows)
+    do("pay", member="ALFA", amount=500_000)
+    do("confirm-payment", id=made)
+    do("reject-payment", id=rejected, reason="AM04")
+    do("move-cash", amount=100_000, to="NBP-PLN")
+    placed = do("place-cash", amount=300_000, until="2024-09-04", rate="3.65%")
+    debit = do("record-debit", amount=15)
+    do("record-statement", account="FUND-PLN", number=1, from_=desk.day, to=desk.day, opening=0, closing=99_985)
+
+    desk.on("2024-09-04").do("end-placement", placement=placed)
+    do("clear-debit", debit=debit, met_by="interest")
+    do("record-income", amount=45, from_="2024-09-02", to="2024-09-03")
+    do("pay-out-reserve")
+    do("confirm-payment", member="ALFA")
+    desk.book.close()
+
+
 def kdpw_revision_2(path):
     """A loan is lost with its interest, a coupon is kept for the replacement, and a later loss has a newer key."""
     desk = Desk(path, "kdpw-2010", "2010-06-07")
@@ -306,6 +334,7 @@ MAKERS = {
     "kdpw-ccp-events.book": ccp_events,
     "kdpw-2010-events.book": kdpw_events,
     "kdpw-ccp-revision-2.book": ccp_revision_2,
+    "kdpw-ccp-bank.book": ccp_bank,
     "kdpw-2010-revision-2.book": kdpw_revision_2,
     "kdpw-ccp-control.book": control,
     "kdpw-ccp-demo.book.xz": demo("kdpw-ccp"),

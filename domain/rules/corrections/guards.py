@@ -16,7 +16,8 @@ from domain.kernel.history import Balance, Changes, History, Key, Stock
 from domain.kernel.money import Money, format_amount
 from domain.kernel.state import State
 
-NEVER_NEGATIVE = frozenset({Stock.FREE, Stock.PENDING, Stock.TAX_OWED, Stock.LENT, Stock.OWED_TO_DEFAULTER})
+_AT_THE_BANK = frozenset({Stock.KEPT, Stock.PLACED, Stock.INTEREST})
+NEVER_NEGATIVE = _AT_THE_BANK | {Stock.FREE, Stock.PENDING, Stock.TAX_OWED, Stock.LENT, Stock.OWED_TO_DEFAULTER}
 
 
 class Undo(Enum):

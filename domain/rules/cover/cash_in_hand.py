@@ -10,8 +10,9 @@ from domain.aggregates.income import Tax
 from domain.aggregates.loans import Loans
 from domain.aggregates.reserve_share import ReserveShare
 from domain.aggregates.suspense import Suspense
-from domain.kernel.assets import PLN
-from domain.kernel.days import END
+from domain.aggregates.treasury import Treasury
+from domain.kernel.assets import PLN, Asset, format_quantity
+from domain.kernel.days import BEGINNING, END
 from domain.kernel.errors import Refused
 from domain.kernel.history import Changes
 from domain.kernel.money import Money, format_amount
@@ -73,6 +74,33 @@ def _at_the_bank(state: State) -> Money:
         + sum(item.open for item in Suspense(state).open_items if item.currency == PLN)
         + sum(default.owed_to_defaulter for default in last_defaults.values())
     )
+
+
+def in_operating_account(state: State, currency: str) -> Money:
+    if currency == PLN:
+        return _at_the_bank(state) - Treasury(state).away(PLN)
+    return (
+        sum(holding.quantity for lot, holding in all_holdings(state).items() if lot.asset == currency)
+        + sum(ReserveShare(state, seat).in_currency.get(Asset(currency), 0) for seat in memberships(state))
+        + Tax(state).owed.get(currency, 0)
+        + sum(item.open for item in Suspense(state).open_items if item.currency == currency)
+        - Treasury(state).away(currency)
+    )
+
+
+def require_in_operating_account(state: State, changes: Changes) -> None:
+    """What is placed, or kept in a further account, cannot be paid until it is back (rule 4.11)."""
+    after = state.after(changes)
+    for currency in state.rulebook.currencies if Treasury(after).is_used else ():
+        days = Treasury(after.ever).days_of_change(currency, BEGINNING)
+        for day in sorted({state.day, END, *(day for day in days if day > state.day)}) if days else ():
+            was, level = (in_operating_account(each.at(day), currency) for each in (state, after))
+            if level < min(was, 0):
+                raise Refused(
+                    f"The operating account has only {format_quantity(max(was, 0), currency)} "
+                    f"{'now' if day == END else f'on {day}'}, and this takes {format_amount(was - level)} (rule 4.11). "
+                    "`show liquidity` says where the rest is."
+                )
 
 
 def require_in_hand(state: State, changes: Changes) -> None:

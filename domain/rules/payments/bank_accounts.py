@@ -1,16 +1,18 @@
 """The accounts through which cash moves (CCP § 5.2, 2010 § 5a), and money in suspense."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 
-from domain.aggregates.bank import Bank, BankAccount, account_number
+from domain.aggregates.bank import Bank, BankAccount, Particulars, account_number
 from domain.aggregates.contribution import Contribution
 from domain.aggregates.entries import Entries
 from domain.aggregates.ids import ContributionId
 from domain.aggregates.suspense import Item, Suspense
-from domain.events.bank import BankAccountSet
+from domain.aggregates.treasury import OPERATING, Treasury
+from domain.events.bank import AccountDescribed, BankAccountSet
 from domain.events.base import Event
+from domain.events.treasury import CashMoved
 from domain.kernel.assets import format_quantity
 from domain.kernel.days import END
 from domain.kernel.errors import BadInput, Refused, unknown
@@ -46,14 +48,29 @@ def register_account(state: State, account: BankAccount) -> BankAccountSet:
     return BankAccountSet(state.day, account)
 
 
-def register_fund_account(state: State, account: BankAccount) -> BankAccountSet:
-    """The funds keep each currency in one account."""
-    for other in Bank(state).open_on(END):
-        if other.member and other.number == account.number:
-            raise Refused(f"{other.number} is the account of {other.member}, and cannot be the fund's too.", "account")
-        if not other.member and other.currency == account.currency and other.number != account.number:
-            raise Refused(f"The fund keeps its {other.currency} in {other.number}. `close-account` comes first.")
-    return BankAccountSet(state.day, account)
+def register_fund_account(state: State, account: BankAccount, stated: Particulars) -> Iterator[Event]:
+    """It is the operating account if its currency has no other in use. It then brings its balance with it."""
+    bank = Bank(state)
+    if owners := [other.member for other in bank.open_on(END) if other.member and other.number == account.number]:
+        raise Refused(f"{account.number} is the account of {owners[0]}, and cannot be the fund's too.", "account")
+    operating = bank.operating(END, account.currency)
+    further = bool(operating and operating.number != account.number)
+    if further and account.shared:
+        raise Refused(f"Only the operating account in {account.currency} can be shared with margins.", "shared")
+    yield BankAccountSet(state.day, account)
+    yield from described(state, account, stated._replace(further=further))
+    if not further and (kept := Treasury(state.ever).kept_in(account.number, account.currency)):
+        yield CashMoved(state.day, account.currency, kept, account.number, OPERATING)
+
+
+def described(state: State, account: BankAccount, stated: Particulars) -> Iterator[AccountDescribed]:
+    """What is not stated again stays as it was."""
+    known = Bank(state).particulars(account)
+    now = Particulars(
+        stated.kind or known.kind, stated.holder or known.holder, stated.mandate or known.mandate, stated.further
+    )
+    if now != known:
+        yield AccountDescribed(state.day, account, now)
 
 
 def close_account(state: State, number: str, member: str | None) -> list[Event]:
@@ -63,13 +80,16 @@ def close_account(state: State, number: str, member: str | None) -> list[Event]:
     for registered, _, account in Bank(state.ever).accounts:
         if account in closing and registered > state.day:
             raise Refused(f"{number} was registered on {registered}, after {state.day}.", "on")
+    for account in closing:
+        if kept := Treasury(state.ever).kept_in(number, account.currency):
+            raise Refused(f"{number} still has {format_quantity(kept, account.currency)}. `move-cash` comes first.")
     return [BankAccountSet(state.day, account._replace(closed=state.day)) for account in closing]
 
 
 def take_from_suspense(state: State, number: int, amount: Money) -> tuple[Item, Money]:
     """All that is left, where `amount` is zero. Whatever has left the item, on any day, cannot leave it again."""
     suspense = Suspense(state.ever)
-    if not (item := next((item for item in suspense.items if item.item == number), None)):
+    if not (item := suspense.item(number)):
         waiting = ", ".join(str(item.item) for item in suspense.open_items) or "none"
         raise BadInput(f"There is no item {number} in suspense. Open items: {waiting}.", "item")
     if item.day > state.day:

@@ -23,6 +23,7 @@ class Purpose(StrEnum):
     LOAN = "loan"
     FEE = "fee"
     REFUND = "refund"
+    ORDERED = "ordered"  # in the book already, such as a coupon
 
 
 class Debt(NamedTuple):

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import NamedTuple
 
@@ -11,14 +11,17 @@ from domain.aggregates.calendar import calendar_of
 from domain.aggregates.calls import Calls
 from domain.aggregates.contribution import is_in_default, memberships, pools_of
 from domain.aggregates.fund import funds
-from domain.aggregates.ids import PoolId
+from domain.aggregates.ids import MAIN, PoolId
 from domain.aggregates.loans import Loans
 from domain.aggregates.notices import Notices
+from domain.aggregates.orders import OrderId
+from domain.kernel.assets import PLN
 from domain.kernel.days import DAY, END
 from domain.kernel.money import Money
 from domain.kernel.state import State
 from domain.rules.payments.calling import uncalled_deficit
 from domain.rules.payments.debts import Debt, Purpose, debts_of
+from domain.rules.payments.ordering import unsent_orders
 from domain.rules.payments.refunds import refunds_owed
 
 TITLE = re.compile(r"\bFB/[0-9]{8}/(\S+)", re.IGNORECASE)  # finds the member in what `reference` makes
@@ -29,6 +32,15 @@ class Due(NamedTuple):
     purpose: Purpose
     amount: Money  # above zero where the member pays
     interest: Money = 0  # of a loan
+    order: OrderId | None = None
+
+    @classmethod
+    def of_order(cls, order: OrderId, amount: Money) -> "Due":
+        return cls(PoolId(order.member, "", MAIN), Purpose.ORDERED, -amount, order=order)
+
+    @property
+    def what(self) -> str:
+        return self.order.reason if self.order else self.purpose
 
 
 def net_amount(parts: Iterable[Due]) -> Money:
@@ -37,7 +49,7 @@ def net_amount(parts: Iterable[Due]) -> Money:
 
 
 def dues(state: State, member: str, day: date) -> list[Due]:
-    """What it owes by `day`, and the refunds that it was granted by then, as far as the fund has the cash."""
+    """In PLN: what it owes by `day`, the refunds granted by then that the fund has the cash for, and its orders."""
     amounts, interest = Counter[tuple[PoolId, Purpose]](), Counter[tuple[PoolId, Purpose]]()
     for debt in debts_of(state, member, state.day if day == END else day):
         if _is_debited(state, debt) and (not debt.deadline or debt.deadline.day <= day):
@@ -46,7 +58,8 @@ def dues(state: State, member: str, day: date) -> list[Due]:
     for pool in pools_of(state, memberships(state, member)) if day < END else ():
         amounts[pool, Purpose.REFUND] -= sum(owed.amount - owed.lacking for owed in refunds_owed(state, pool, day))
     order = sorted(amounts, key=lambda part: (part[1] is not Purpose.TO_RAISE, part[1] is Purpose.ADDITIONAL, part[0]))
-    return [Due(*part, amounts[part], interest[part]) for part in order if amounts[part]]
+    ordered = [Due.of_order(*unsent) for unsent in unsent_orders(state, member).items() if unsent[0].currency == PLN]
+    return [Due(*part, amounts[part], interest[part]) for part in order if amounts[part]] + ordered
 
 
 def net_transfers(state: State, member: str, days: Iterable[date]) -> dict[date, Money]:
@@ -54,7 +67,8 @@ def net_transfers(state: State, member: str, days: Iterable[date]) -> dict[date,
     found, debited = {}, 0
     for day in sorted(days):
         parts = dues(state, member, day)
-        found[day], debited = net_amount(parts) - debited, sum(max(part.amount, 0) for part in parts)
+        found[day] = net_amount(parts) - debited
+        debited = net_amount(part for part in parts if part.purpose is not Purpose.REFUND)  # each day has its own
     return found
 
 
@@ -74,8 +88,8 @@ def _has_refunds(state: State, pools: Iterable[PoolId], day: date) -> bool:
     return any(owed.amount > owed.lacking for pool in pools for owed in refunds_owed(state, pool, day))
 
 
-def next_settlement(state: State) -> date:
-    """The earliest day on which anything is still to move; with nothing, that of the funds' last notices."""
+def settlement_days(state: State) -> Iterator[date]:
+    """The days on which a call or a refund is to move, in order; and at last the day for whatever else there is."""
     first = min((calendar_of(state, fund).shift(state.day - DAY, 1) for fund in funds(state)), default=state.day)
     pools = pools_of(state, memberships(state))
     noticed = {last.value.deadline.day for fund in funds(state) if (last := Notices(state, fund).last)}
@@ -88,12 +102,17 @@ def next_settlement(state: State) -> date:
     if any(uncalled_deficit(state, pool) and not is_in_default(state, pool.member) for pool in pools):
         called.add(first)
     coming = sorted(day for day in noticed if day >= state.day)
-    for day in sorted({first, *coming, *called}):
-        if day in called or _has_refunds(state, pools, day):
-            return day
-    return coming[-1] if coming else first
+    yield from (day for day in sorted({first, *coming, *called}) if day in called or _has_refunds(state, pools, day))
+    yield coming[-1] if coming and not unsent_orders(state) else first
 
 
 def reference(member: str, day: date) -> str:
     """The title of a member's transfer, by which the bank's line is known again."""
     return f"FB/{day:%Y%m%d}/{member}"
+
+
+def refunds_to_fund(state: State) -> tuple[date, Money]:
+    """The day of the next transfers, and the refunds that are to go out then, after netting."""
+    day, members = next(settlement_days(state)), {seat.member for seat in memberships(state)}
+    nets = (net_amount(part for part in dues(state, member, day) if not part.order) for member in members)
+    return day, -sum(min(net, 0) for net in nets)

@@ -5,6 +5,8 @@ from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
+import click
+
 from fundbook.cli.declared import command_for, values_of
 from fundbook.cli.options import open_book
 from fundbook.cli.printing import output_option, output_path
@@ -15,12 +17,14 @@ from fundbook.verbs.export import export
 @output_option
 def command(output: str | None, book: str | None, **typed: Any) -> None:
     values = values_of(export, typed)
-    pieces = export.run_locally(open_book(book), values).pieces
+    made = export.run_locally(open_book(book), values)
     if output is None:
-        sys.stdout.buffer.writelines(pieces)
-        return
-    with output_path(output) as target, _writing(target) as stream:
-        stream.writelines(pieces)
+        sys.stdout.buffer.writelines(made.pieces)
+    else:
+        with output_path(output) as target, _writing(target) as stream:
+            stream.writelines(made.pieces)
+    for note in made.notes:
+        click.echo(note, err=True)
 
 
 def _writing(target: Path) -> AbstractContextManager[BinaryIO]:

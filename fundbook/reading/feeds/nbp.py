@@ -1,7 +1,8 @@
 """The National Bank of Poland's mid rates: the yearly archive, a table in XML, and its web API's XML and JSON."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -13,34 +14,74 @@ from fundbook.reading.markup import read_json, read_xml, text_at
 from fundbook.reading.source import Source, Style
 from fundbook.reading.spelling import vocabulary
 from fundbook.reading.spelling.values import read_typed, tidy
-from fundbook.reading.tables.grid import Grid, Line
+from fundbook.reading.tables.grid import Block, Grid, Line
 from fundbook.reading.tables.table import Table
 
 _QUOTED = re.compile(r"(10{0,6}) ?([A-Z]{3})")  # 1EUR, 100HUF
+_CODE = re.compile(r"(?:10{0,6} ?)?[A-Z]{3}")
 _LEGEND = "kod ISO, nazwa waluty, liczba jednostek"
 
 Quote = dict[str, Any]  # a RateRow's fields as the document has them
 
 
-def archive_columns(grids: list[Grid]) -> dict[str, Field]:
-    """The archive has a column for each currency. Empty if this is not the archive."""
-    for _, cells in (line for grid in grids for line in grid.head):
-        headings = [tidy(cell).upper() for cell in cells]
-        quoted = [heading for heading in headings if _QUOTED.fullmatch(heading)]
-        if quoted and {"DATA", "DATE"} & set(headings):
-            rates = {heading: Field(heading, Kind.NUMBER, "", None, positive=True) for heading in quoted}
-            return {"date": Field("date", Kind.DATE, "")} | rates
-    return {}
-
-
-def read_archive(source: Source, grids: list[Grid], columns: dict[str, Field], style: Style) -> list[RateRow]:
-    table = Table(source, grids, columns, style)
+def read_archive(source: Source, grids: list[Grid], style: Style) -> list[RateRow] | None:
+    """The archive has a column for each currency. None, if this is not the archive."""
+    found = [plain for grid in grids if (plain := _with_one_header(grid))]
+    if not found:
+        return None
+    quoted = (heading for grid in found for heading in grid.head[0][1] if _QUOTED.fullmatch(heading))
+    columns = {"date": Field("date", Kind.DATE, "")}
+    columns |= {heading: Field(heading, Kind.NUMBER, "", None, positive=True) for heading in quoted}
+    table = Table(source, found, columns, style)
     return [
         RateRow(date=values["date"], currency=heading[-3:], units=int(heading[:-3]), rate=rate, where=where)
-        for where, values in table.records(filter(_has_rates, table.lines()))
+        for where, values in table.records(table.lines())
         for heading, rate in values.items()
         if heading != "date"
     ]
+
+
+def _with_one_header(grid: Grid) -> Grid | None:
+    """Over the years, `data` has stood beside the codes or under them, and the units with them or in a row below."""
+    head = [(number, [tidy(cell).upper() for cell in cells]) for number, cells in grid.head]
+    for place, (number, headings) in enumerate(head):
+        codes = {column: heading for column, heading in enumerate(headings) if _CODE.fullmatch(heading)}
+        beside = (cells for _, cells in (head[place], *head[place + 1 : place + 3], *head[place - 1 : place]))
+        dated = next(
+            (column for cells in beside for column, cell in enumerate(cells) if cell in ("DATA", "DATE")), None
+        )
+        if not codes or dated is None:
+            continue
+        lines = [line for block in grid.blocks(number) for line in block.lines()]
+        units = next((line for line in lines if _has_units(line[1], codes, dated)), None)
+        if not (quoted := {c: h for c, h in _with_units(codes, units).items() if _QUOTED.fullmatch(h)}):
+            continue
+        # A sheet's other columns number the tables. In text, a cell beyond the header is a number cut in two.
+        names = {dated: "date", **quoted}
+        width = max(len(cells) for _, cells in (head[place], *lines)) if grid.sheet else len(headings)
+        header = [names.get(column, "#") for column in range(width)]
+        rates = [line for line in lines if line is not units and _has_rates(line) and not _is_header(line, codes)]
+        return grid._replace(head=[(number, header)], blocks=partial(_blocks, rates))
+    return None
+
+
+def _blocks(lines: list[Line], _: int) -> Iterator[Block]:
+    yield Block.of(lines)
+
+
+def _has_units(cells: Sequence[str], codes: Mapping[int, str], dated: int) -> bool:
+    units = [tidy(cells[column]) for column in codes if column < len(cells) and tidy(cells[column])]
+    is_dated = any(map(str.isdigit, "".join(cells[dated : dated + 1])))
+    return bool(units) and not is_dated and all(re.fullmatch("10{0,6}", unit) for unit in units)
+
+
+def _with_units(codes: Mapping[int, str], units: Line | None) -> dict[int, str]:
+    stated = dict(enumerate(map(tidy, units[1]))) if units else {}
+    return {column: code if code[0].isdigit() else f"{stated.get(column, '')}{code}" for column, code in codes.items()}
+
+
+def _is_header(line: Line, codes: Mapping[int, str]) -> bool:
+    return all(column < len(line[1]) and tidy(line[1][column]).upper() == code for column, code in codes.items())
 
 
 def _has_rates(line: Line) -> bool:

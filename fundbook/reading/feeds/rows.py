@@ -4,22 +4,35 @@ Stooq's index history, the GPW's quotation archive and a list of holidays are ta
 headings in the vocabulary. Only the central bank's files have shapes of their own.
 """
 
+import re
 from typing import TypeVar, cast
 
+from domain.kernel.errors import BadInput
 from domain.kernel.fields import Row, build, fields_of
-from domain.rules.rows import RateRow
+from domain.rules.rows import IndexRow, RateRow
 from fundbook.reading import limits
 from fundbook.reading.decoding import first_character
 from fundbook.reading.source import UNSTATED, Source, Style
+from fundbook.reading.spelling import vocabulary
+from fundbook.reading.spelling.values import shown, tidy
 from fundbook.reading.tables.header import grids_of
 from fundbook.reading.tables.table import read_table
 
 R = TypeVar("R", bound=Row)
 
+_TICKERS = "ticker, symbol, nazwa, name, indeks, index, instrument, walor"
+_WIG = r"(?i)(?:indeks |index )?\^?wig(?:\.\w+| index)?"
+_OTHER_INDEX = re.compile(
+    r"(?i)(?<![a-z])(?:[ms]wig ?[0-9]{2}|wig[-_ ]?(?:20|30|140)(?![0-9]|[-_.][01][0-9])"
+    r"|wig[-_ ]?(?:banki|div|tech|esg|poland))"
+)
+
 
 def read_rows(source: Source, row_class: type[R], style: Style = UNSTATED) -> list[R]:
     if row_class is RateRow and (rates := _central_bank_rates(source, style)) is not None:
         return cast(list[R], rates)
+    if row_class is IndexRow:
+        _require_wig(source.within(limits.DOCUMENT_BYTES), style)
     records = read_table(source, fields_of(cast(type, row_class)), style)
     return [build(row_class, values, where=where) for where, values in records]
 
@@ -32,6 +45,26 @@ def _central_bank_rates(source: Source, style: Style) -> list[RateRow] | None:
         return nbp.read_xml_tables(source, style)
     if opening in ("[", "{"):
         return nbp.read_json_tables(source, style)
-    grids = grids_of(source, style)
-    columns = nbp.archive_columns(grids)
-    return nbp.read_archive(source, grids, columns, style) if columns else None
+    return nbp.read_archive(source, grids_of(source, style), style)
+
+
+def _require_wig(source: Source, style: Style) -> None:
+    """The cash-market algorithm takes WIG itself (2010 App. 1). A file may name its index anywhere."""
+    said = [source.name]
+    for grid in (grid for grid in grids_of(source, style) if grid.head):
+        said += (cell for _, cells in grid.head for cell in cells)
+        for number, headings in grid.head:
+            places = [
+                place for place, heading in enumerate(headings) if vocabulary.key(heading) in vocabulary.keys(_TICKERS)
+            ]
+            tickers = (
+                cell
+                for block in (grid.blocks(number) if places else ())
+                for place in places
+                for cell in block.column(place)
+            )
+            for ticker in tickers:
+                if re.search("[A-Za-z]", ticker) and ticker not in headings and not re.fullmatch(_WIG, tidy(ticker)):
+                    raise BadInput(f"{source.name} has closes of {shown(ticker)}, and not only of WIG.")
+    if other := next(filter(None, map(_OTHER_INDEX.search, said)), None):
+        raise BadInput(f"{source.name} is of {other[0].upper()}, by its name or its text, and not of WIG.")

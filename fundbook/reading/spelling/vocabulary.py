@@ -122,6 +122,29 @@ CHOICES = {
     "false": "nie, n, fałsz, no, f, 0",
 }
 
+# A column that is no field may still say that a row must not be taken as it stands.
+MARK_HEADINGS = (
+    "status, stan, state, result, wynik, strona, side, kierunek, direction, znak, sign, wn ma, ma wn, d c, c d, dr cr, "
+    "cr dr, debit credit, credit debit, cdtdbtind, typ operacji, rodzaj operacji"
+)
+DEBITS = (
+    "wn, winien, obciążenie, obciążenia, kwota wn, kwota obciążenia, wypłata, wypłaty, wychodzący, wychodząca, "
+    "przelew wychodzący, rozchód, debit, debits, debit amount, dr, dt, d, db, dbit, out, outgoing, withdrawal"
+)
+NOT_DONE = (
+    "odrzucony, odrzucona, odrzucone, odrzucono, anulowany, anulowana, anulowane, anulowano, wycofany, wycofana, "
+    "wycofane, zwrócony, zwrócona, zwrócone, niezrealizowany, niezrealizowana, niezrealizowane, oczekujący, "
+    "oczekująca, oczekujące, oczekuje, wstrzymany, wstrzymana, storno, błąd, błędny, rejected, cancelled, canceled, "
+    "declined, failed, returned, reversed, pending, void, rjct, canc, pdng"
+)
+DONE = (
+    "ma, uznanie, wpłata, wpływ, przychodzący, przychodząca, przelew, przelew przychodzący, credit, cr, ct, c, crdt, "
+    "in, incoming, transfer, zrealizowany, zrealizowana, zrealizowane, zrealizowano, zaksięgowany, zaksięgowana, "
+    "zaksięgowane, zaksięgowano, wykonany, wykonana, wykonane, rozliczony, rozliczona, rozliczone, przyjęty, przyjęta, "
+    "zatwierdzony, zatwierdzona, opłacony, zapłacone, aktywny, ok, tak, yes, booked, book, settled, completed, "
+    "complete, done, executed, processed, paid, posted, received, accepted, confirmed, success, active, acsc"
+)
+
 CURRENCY_SIGNS = {"zł": "PLN", "zl": "PLN", "€": "EUR", "euro": "EUR", "$": "USD", "£": "GBP"}
 
 MONTHS = (

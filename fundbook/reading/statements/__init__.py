@@ -1,1 +1,1 @@
-"""Banks' statements: MT940, camt.053 and camt.054."""
+"""Banks' statements: MT940 and MT942; camt.052, camt.053 and camt.054."""

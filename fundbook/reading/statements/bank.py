@@ -1,61 +1,83 @@
-"""Bank statements, with an identity for each line so that overlapping statements book it once."""
+"""A file of bank statements, in whichever form it is."""
 
-import hashlib
 import re
-from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+from zipfile import ZipFile
 
-from attrs import evolve
-
+from domain.kernel.errors import BadInput, raise_all
+from fundbook.reading import limits
 from fundbook.reading.decoding import first_character, read_text
 from fundbook.reading.source import UNSTATED, Source, Style
-from fundbook.reading.statements.statement import Balance, Detail, Line, Statement
+from fundbook.reading.statements.forms import other_form, unreadable
+from fundbook.reading.statements.old_names import with_old_names
+from fundbook.reading.statements.statement import Statement
 
-__all__ = ["Balance", "Detail", "Line", "Statement", "is_statement", "read_statements"]
+_BESIDE = re.compile(r"(?i)(?:^|/)(?:__MACOSX/|\.)|(?:/|\.pdf|\.sig|\.xades|\.p7s)$")  # what travels with statements
+
+
+class StatementFile(NamedTuple):
+    statements: list[Statement]  # ask each for its `faults` before trusting it
+    unread: list[str]  # a fault for each file of a zip that holds none
 
 
 def is_statement(source: Source) -> bool:
-    """XML, or text in which a line begins with an MT940 tag: anything but a table."""
+    """Anything but a table: XML, a zip that is no workbook, text with a SWIFT tag, or another bank's form."""
     head = source.head().replace(b"\0", b"")  # UTF-16 too
-    return first_character(source) == "<" or bool(re.search(rb"(?m)^\W*(?:.*\{4:)?:(?:20|25|60[FM]|61):", head))
+    if _is_zip(source):
+        return b"xl/workbook." not in source.read()
+    tagged = re.search(rb"(?m)^\W*(?:.*\{4:)?:(?:20|25|60[FM]|61):", head)
+    return first_character(source) == "<" or bool(tagged or other_form(source))
 
 
-def read_statements(source: Source, style: Style = UNSTATED) -> list[Statement]:
-    """Those of an MT940, camt.053 or camt.054 file. Ask each for its `faults` before trusting it."""
+def read_statements(source: Source, style: Style = UNSTATED) -> StatementFile:
+    """Refused only if nothing in it can be read."""
+    found = StatementFile([], [])
+    for part in _unpacked(source) if _is_zip(source) else [source]:
+        try:
+            found.statements.extend(with_old_names(_statements_in(part, style)))
+        except BadInput as fault:
+            if part is source:
+                raise
+            found.unread.append(fault.message)
+    if not any(map(_is_legible, found.statements)):
+        raise_all([*found.unread, *(fault for each in found.statements for fault in (*each.unsound, *each.unread))])
+        raise unreadable(source, "a zip with no statement in it")
+    return found
+
+
+def _is_legible(statement: Statement) -> bool:
+    return not statement.unsound and bool(statement.lines or not statement.unread)
+
+
+def _statements_in(source: Source, style: Style) -> list[Statement]:
+    if name := other_form(source) or (_is_zip(source) and "a workbook or another zip"):
+        raise unreadable(source, name)
     if first_character(source) == "<":
         from fundbook.reading.markup import read_xml
         from fundbook.reading.statements.camt import read_camt
 
-        return _identified(read_camt(source, read_xml(source, style.encoding)))
-    from fundbook.reading.statements.swift import read_mt940
+        return read_camt(source, read_xml(source, style.encoding))
+    from fundbook.reading.statements.swift import read_swift
 
-    return _identified(read_mt940(source, read_text(source, style.encoding)))
-
-
-def _identified(statements: list[Statement]) -> list[Statement]:
-    """Lines that look alike are numbered, through a statement and on into those that continue it."""
-    seen: dict[str, Counter[str]] = defaultdict(Counter)
-    previous: dict[str, Statement] = {}
-    identified = []
-    for statement in statements:
-        account = statement.account
-        if not _continues(previous.get(account), statement):
-            seen[account].clear()
-        previous[account] = statement
-        lines = tuple(evolve(line, identity=_identity(account, line, seen[account])) for line in statement.lines)
-        identified.append(evolve(statement, lines=lines))
-    return identified
+    return read_swift(source, read_text(source, style.encoding))
 
 
-def _continues(earlier: Statement | None, later: Statement) -> bool:
-    if not (earlier and earlier.closing and later.opening):
-        return False
-    repeated = (earlier.id, earlier.opening, earlier.closing) == (later.id, later.opening, later.closing)
-    return earlier.closing.amount == later.opening.amount and not repeated
+def _is_zip(source: Source) -> bool:
+    return source.head(4) in (b"PK\x03\x04", b"PK\x05\x06")
 
 
-def _identity(account: str, line: Line, seen: Counter[str]) -> str:
-    """The bank's reference is enough where there is one, so formats that word the text differently still agree."""
-    told = line.bank_reference or f"{line.booking_date}|{line.reference}|{line.counterparty_account}|{line.text}"
-    likeness = f"{account}|{line.value_date}|{line.amount}|{line.currency}|{line.booked}|{''.join(told.split())}"
-    seen[likeness] += 1
-    return hashlib.sha256(f"{likeness}|{seen[likeness]}".encode(errors="replace")).hexdigest()[:24]
+def _unpacked(source: Source) -> Iterator[Source]:
+    room = limits.DOCUMENT_BYTES
+    try:
+        with source.open() as stream, ZipFile(stream) as archive:
+            for name in sorted(name for name in archive.namelist() if not _BESIDE.search(name)):
+                with archive.open(name) as packed:
+                    content = packed.read(room + 1)
+                if (room := room - len(content)) < 0:
+                    raise BadInput(f"{source.name} unpacks to more than {limits.DOCUMENT_BYTES // limits.MB} MB.")
+                yield Source.from_bytes(f"{source.name}: {name}", content)
+    except BadInput:
+        raise
+    except Exception as fault:  # a damaged archive can fail in any way
+        raise BadInput(f"{source.name} is a damaged zip, or has a password ({str(fault)[:100]}). Unpack it.") from None

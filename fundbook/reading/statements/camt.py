@@ -1,160 +1,92 @@
-"""ISO 20022 statements (camt.053) and notifications (camt.054), in any version."""
+"""ISO 20022 reports (camt.052), statements (camt.053) and notifications (camt.054), in any version."""
 
-from collections.abc import Callable
-from datetime import date, datetime
-from typing import TypeVar
+from contextlib import suppress
+from datetime import date
 from xml.etree.ElementTree import Element
 
-from domain.aggregates.bank import account_number
-from domain.kernel.errors import BadInput, raise_all
-from domain.kernel.money import Money
+from attrs import evolve
+
 from fundbook.reading.markup import text_at
 from fundbook.reading.source import Source
-from fundbook.reading.spelling.dates import in_warsaw
-from fundbook.reading.statements.statement import Balance, Detail, Line, Statement, amount_of, reference_of
+from fundbook.reading.statements.accounts import plain_account
+from fundbook.reading.statements.camt_entries import is_debit, lines_of, money_in, when
+from fundbook.reading.statements.forms import unreadable, xml_form
+from fundbook.reading.statements.statement import Balance, Form, Line, Statement, number_in
 
-T = TypeVar("T")
-
-_REMITTANCE = ("RmtInf/Ustrd", "RmtInf/Strd/CdtrRefInf/Ref", "RmtInf/Strd/AddtlRmtInf", "AddtlTxInf")
+_FORMS = {"Stmt": Form.CAMT053, "Rpt": Form.CAMT052, "Ntfctn": Form.CAMT054}
+_MESSAGES = ("BkToCstmrStmt", "BkToCstmrAcctRpt", "BkToCstmrDbtCdtNtfctn")
 
 
 def read_camt(source: Source, root: Element) -> list[Statement]:
-    reports = [*root.iterfind(".//BkToCstmrStmt/Stmt"), *root.iterfind(".//BkToCstmrDbtCdtNtfctn/Ntfctn")]
+    messages = [message for tag in _MESSAGES for message in root.iter(tag)]
+    reports = [(message, report) for message in messages for report in message if report.tag in _FORMS]
     if not reports:
-        raise BadInput(f"{source.name} is XML, but holds no camt.053 statement or camt.054 notification.")
-    faults: list[str] = []
-    statements = [_statement(report, f"{source.name}, statement {n}", faults) for n, report in enumerate(reports, 1)]
-    raise_all(faults)
-    return statements
+        raise unreadable(source, xml_form(source, root.tag))
+    return [_statement(*pair, f"{source.name}, statement {number}") for number, pair in enumerate(reports, 1)]
 
 
-def _statement(report: Element, where: str, faults: list[str]) -> Statement:
-    def tried(read: Callable[[Element, str], T], element: Element, place: str) -> T | None:
+def _statement(message: Element, report: Element, where: str) -> Statement:
+    form, account = _FORMS[report.tag], text_at(report, "Acct/Id/IBAN", "Acct/Id/Othr/Id")
+    unsound = [] if account else [f"{where}: the account is missing."]
+    paging = next((found for found in (*report.iterfind("*[PgNb]"), *message.iterfind("GrpHdr/MsgPgntn"))), report)
+    page, goes_on = number_in(text_at(paging, "PgNb")) or 1, text_at(paging, "LastPgInd") in ("false", "0")
+    opening = closing = None
+    try:
+        opening, closing = _balances(report, follows=page > 1, goes_on=goes_on or not form.is_statement)
+    except ValueError as fault:
+        if form.is_statement and page == 1 and not goes_on:
+            unsound.append(f"{where}: {fault}.")
+    lines: list[Line] = []
+    unread = []
+    today = closing.date if closing else _created(message, report)
+    for number, entry in enumerate(report.iterfind("Ntry"), 1):
         try:
-            return read(element, place)
+            lines += lines_of(entry, f"{where}, entry {number}", account=account, today=today)
         except ValueError as fault:
-            faults.append(f"{place}: {fault}.")
-            return None
-
-    entries = enumerate(report.iterfind("Ntry"), 1)
-    lines = [line for number, entry in entries if (line := tried(_line, entry, f"{where}, entry {number}"))]
-    opening, closing = tried(_balances, report, where) or (None, None)
-    account = account_number(text_at(report, "Acct/Id/IBAN", "Acct/Id/Othr/Id"))
-    if not account:
-        faults.append(f"{where}: the account is missing.")
-    currency = text_at(report, "Acct/Ccy") or (opening.currency if opening else lines[0].currency if lines else "")
-    return Statement(
+            unread.append(f"{where}, entry {number}: {fault}.")
+    statement = Statement(
         where=where,
-        form="camt053" if report.tag == "Stmt" else "camt054",
-        account=account,
+        form=form,
+        account=plain_account(account),
         id=text_at(report, "Id"),
-        currency=currency,
+        number=number_in(text_at(report, "LglSeqNb", "ElctrncSeqNb")),
+        page=page,
+        currency=text_at(report, "Acct/Ccy") or (opening.currency if opening else lines[0].currency if lines else ""),
         opening=opening,
         closing=closing,
         lines=tuple(lines),
+        unread=tuple(unread),
+        unsound=tuple(unsound),
     )
+    # A page may repeat the whole statement's balances, and a report may hold only what is new since the last.
+    is_a_part = page > 1 or goes_on or not form.is_statement
+    return evolve(statement, opening=None, closing=None) if is_a_part and statement.faults() else statement
 
 
-def _balances(report: Element, _: str) -> tuple[Balance, Balance] | None:
-    """The booked ones. A page of a long statement opens or closes on an interim balance."""
-
-    def coded(*codes: str) -> list[Element]:
-        return [
-            balance
-            for code in codes
-            for balance in report.iterfind("Bal")
-            if text_at(balance, "Tp/CdOrPrtry/Cd") == code
-        ]
-
-    opening, closing = coded("OPBD", "PRCD", "ITBD")[:1], coded("ITBD", "CLBD")[-1:]
-    if opening and closing and opening != closing:
-        return _balance(*opening), _balance(*closing)
-    if report.tag == "Stmt":
-        raise ValueError("the opening or the closing booked balance is missing")
+def _created(message: Element, report: Element) -> date | None:
+    with suppress(ValueError):
+        return date.fromisoformat((text_at(report, "CreDtTm") or text_at(message, "GrpHdr/CreDtTm"))[:10])
     return None
 
 
-def _balance(balance: Element) -> Balance:
-    day = _when(balance, "Dt")[0]
-    if not day:
+def _balances(report: Element, *, follows: bool, goes_on: bool) -> tuple[Balance, Balance]:
+    """The booked ones. A page of a long statement opens or closes on an interim balance."""
+
+    def coded(*codes: str) -> list[Element]:
+        return [balance for code in codes for balance in report.iterfind("Bal") if _code(balance) == code]
+
+    opening, closing = coded("OPBD", "PRCD", "ITBD")[:1], coded("ITBD", "CLBD")[-1:]
+    if not (opening and closing) or opening == closing:
+        raise ValueError("the opening or the closing booked balance is missing")
+    return _balance(*opening, interim=follows), _balance(*closing, interim=goes_on)
+
+
+def _code(balance: Element) -> str:
+    return text_at(balance, "Tp/CdOrPrtry/Cd")
+
+
+def _balance(balance: Element, *, interim: bool) -> Balance:
+    if not (day := when(balance, "Dt")[0]):
         raise ValueError("a balance has no date")
-    return Balance(day, *_amount(balance.find("Amt"), _is_debit(balance)))
-
-
-def _line(entry: Element, where: str) -> Line:
-    debit, reversal = _is_debit(entry), text_at(entry, "RvslInd") in ("true", "1")
-    amount, currency = _amount(entry.find("Amt"), debit)
-    (booking_date, time), (value_date, _) = _when(entry, "BookgDt"), _when(entry, "ValDt")
-    if not (day := value_date or booking_date):
-        raise ValueError("it has neither a booking date nor a value date")
-    details = [_detail(transfer, debit, reversal, currency) for transfer in entry.iterfind("NtryDtls/TxDtls")]
-    only = details[0] if len(details) == 1 else Detail(amount=None, currency=currency)
-    return Line(
-        where=where,
-        value_date=day,
-        booking_date=booking_date or day,
-        time=time,
-        amount=amount,
-        currency=currency,
-        bank_reference=reference_of(text_at(entry, "AcctSvcrRef")) or only.bank_reference,
-        reference=only.reference,
-        counterparty_account=only.counterparty_account,
-        counterparty_name=only.counterparty_name,
-        text=only.text or text_at(entry, "AddtlNtryInf"),
-        details=tuple(details) if len(details) > 1 else (),
-        booked=_is_booked(entry),
-        reversal=reversal,
-    )
-
-
-def _detail(transfer: Element, debit: bool, reversal: bool, currency: str) -> Detail:
-    if transfer.find("CdtDbtInd") is not None:
-        debit = _is_debit(transfer)
-    stated = [*transfer.iterfind("Amt"), *transfer.iterfind("AmtDtls/TxAmt/Amt")]
-    amount, currency = _amount(stated[0], debit) if stated else (None, currency)
-    # A reversal keeps the parties of the transfer that it undoes.
-    party = "RltdPties/Cdtr" if debit != reversal else "RltdPties/Dbtr"
-    words = (
-        word for path in _REMITTANCE for element in transfer.iterfind(path) for word in (element.text or "").split()
-    )
-    return Detail(
-        amount=amount,
-        currency=currency,
-        bank_reference=reference_of(text_at(transfer, "Refs/AcctSvcrRef")),
-        reference=reference_of(text_at(transfer, "Refs/EndToEndId")),
-        counterparty_account=account_number(text_at(transfer, f"{party}Acct/Id/IBAN", f"{party}Acct/Id/Othr/Id")),
-        counterparty_name=text_at(transfer, f"{party}/Nm", f"{party}/Pty/Nm"),
-        text=" ".join(words),
-    )
-
-
-def _is_debit(element: Element) -> bool:
-    mark = text_at(element, "CdtDbtInd")
-    if mark not in ("CRDT", "DBIT"):
-        raise ValueError(f"CdtDbtInd must be CRDT or DBIT, not {mark[:20]!r}")
-    return mark == "DBIT"
-
-
-def _is_booked(entry: Element) -> bool:
-    status = text_at(entry, "Sts/Cd", "Sts/Prtry", "Sts")
-    if not status:
-        raise ValueError("its status (Sts) is missing")
-    return status == "BOOK"
-
-
-def _amount(element: Element | None, debit: bool) -> tuple[Money, str]:
-    if element is None or not element.get("Ccy"):
-        raise ValueError("an amount or its currency is missing")
-    return amount_of((element.text or "").strip(), debit), element.attrib["Ccy"]
-
-
-def _when(element: Element, tag: str) -> tuple[date | None, str | None]:
-    """The day, and the time if there is one, in Warsaw."""
-    day, instant = text_at(element, f"{tag}/Dt"), text_at(element, f"{tag}/DtTm")
-    try:
-        if instant:
-            local = in_warsaw(datetime.fromisoformat(instant))
-            return local.date(), f"{local:%H:%M}" if "T" in instant else None
-        return date.fromisoformat(day[:10]) if day else None, None
-    except ValueError:
-        raise ValueError(f"{tag} {(instant or day)[:40]!r} is not a date") from None
+    interim = interim or _code(balance) == "ITBD" or text_at(balance, "Tp/SubTp/Cd") == "INTM"
+    return Balance(day, *money_in(balance.find("Amt"), is_debit(balance)), interim)

@@ -3,6 +3,7 @@
 import re
 from datetime import date
 from decimal import Decimal
+from enum import Enum, StrEnum, auto
 
 from attrs import frozen
 
@@ -10,60 +11,78 @@ from domain.kernel import values
 from domain.kernel.money import Money, format_amount, hundredths
 
 
+class Form(StrEnum):
+    MT940 = "mt940"
+    MT942 = "mt942"
+    CAMT052 = "camt052"
+    CAMT053 = "camt053"
+    CAMT054 = "camt054"
+
+    @property
+    def is_statement(self) -> bool:
+        """As against a report during the day, or a notification."""
+        return self in (Form.MT940, Form.CAMT053)
+
+
+class Nature(Enum):
+    """What the bank's own code says of a line."""
+
+    TRANSFER = auto()
+    CHARGE = auto()
+    INTEREST = auto()
+
+
 @frozen
 class Balance:
     date: date
     amount: Money
     currency: str
-
-
-@frozen(kw_only=True)
-class Detail:
-    """One of the transfers that the bank booked as a single line."""
-
-    amount: Money | None
-    currency: str
-    bank_reference: str = ""
-    reference: str = ""
-    counterparty_account: str = ""
-    counterparty_name: str = ""
-    text: str = ""
+    interim: bool = False  # of a page, or of a moment in the day
 
 
 @frozen(kw_only=True)
 class Line:
+    """One transfer. What the bank booked as a batch is a line for each of its transfers."""
+
     where: str
     value_date: date
     booking_date: date
     time: str | None = None  # 08:30 in Warsaw, on the booking date
     amount: Money
     currency: str
+    nature: Nature = Nature.TRANSFER
     bank_reference: str = ""
     reference: str = ""  # the payer's own: end-to-end, or the customer reference
+    other_ids: tuple[str, ...] = ()
     counterparty_account: str = ""
     counterparty_name: str = ""
     text: str = ""
-    details: tuple[Detail, ...] = ()  # only of a batch
+    titled: bool = True  # `text` is known to be the title, and to hold nobody's name
+    batch: str = ""  # where the bank's one line for several is
+    doubt: str = ""  # why it cannot be told whose it is
     booked: bool = True
     reversal: bool = False  # it undoes an earlier line; `amount` has the sign of the undoing
-    identity: str = ""  # the same in every statement that shows this line, and in no other line
+    old_names: tuple[str, ...] = ()  # see old_names.py
 
 
 @frozen(kw_only=True)
 class Statement:
     where: str
-    form: str  # mt940, camt053 or camt054
+    form: Form
     account: str
     id: str
+    number: int | None = None  # in the bank's own sequence
+    page: int = 1
     currency: str
-    opening: Balance | None  # a notification (camt.054) has no balances
+    opening: Balance | None  # a notification has no balances, and a report during the day need not
     closing: Balance | None
     lines: tuple[Line, ...]
+    unread: tuple[str, ...] = ()  # a fault for each line that could not be read
+    unsound: tuple[str, ...] = ()  # the faults of its heading and its totals
 
     def faults(self) -> list[str]:
-        """Where the statement disagrees with itself."""
-        batches = [fault for line in self.lines for fault in _batch_faults(line)]
-        return (self._currency_faults() or self._balance_faults()) + batches
+        """Where the statement disagrees with itself, so that none of its lines can be trusted."""
+        return [*self.unsound, *(self._currency_faults() or self._balance_faults())]
 
     def _currency_faults(self) -> list[str]:
         parts = [
@@ -77,7 +96,7 @@ class Statement:
         ]
 
     def _balance_faults(self) -> list[str]:
-        if not (self.opening and self.closing):
+        if self.unread or not (self.opening and self.closing):
             return []
         moved = sum(line.amount for line in self.lines if line.booked)
         expected, actual = self.opening.amount + moved, self.closing.amount
@@ -89,18 +108,6 @@ class Statement:
             f"make {format_amount(expected)} {self.currency}, but the closing balance is {format_amount(actual)}, "
             f"a gap of {format_amount(actual - expected)}."
         ]
-
-
-def _batch_faults(line: Line) -> list[str]:
-    amounts = [detail.amount for detail in line.details if detail.amount is not None]
-    if not amounts or len(amounts) < len(line.details):
-        return []
-    booked = f"{line.where}: the line is {format_amount(line.amount)} {line.currency}"
-    if others := sorted({detail.currency for detail in line.details} - {line.currency}):
-        return [f"{booked}, but its batch has transfers in {', '.join(others)}."]
-    if gap := line.amount - sum(amounts):
-        return [f"{booked}, but its batch adds up to {format_amount(sum(amounts))}, a gap of {format_amount(gap)}."]
-    return []
 
 
 def amount_of(text: str, debit: bool) -> Money:
@@ -117,3 +124,16 @@ def amount_of(text: str, debit: bool) -> Money:
 def reference_of(text: str) -> str:
     """Nothing, for the words with which banks say that there is none."""
     return "" if text.strip().upper() in ("NONREF", "NOTPROVIDED", "NOREF") else text.strip()
+
+
+def number_in(text: str) -> int | None:
+    digits = re.match(r"\s*([0-9]{1,15})(?![0-9])", text)
+    return int(digits[1]) if digits else None
+
+
+def day_within_reach(day: date) -> date:
+    """A day that the book could hold, so that none of its sums on dates can overflow."""
+    try:
+        return values.day(day)
+    except ValueError as fault:
+        raise ValueError(f"the date {day} {fault}") from None

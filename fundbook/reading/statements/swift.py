@@ -1,96 +1,115 @@
-"""MT940 statements. The library reads each field; they are walked here, so that every fault has its line."""
+"""MT940 statements and MT942 reports. The library knows each field's form; every fault gets its line here."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any
 
-from mt940 import models, tags
+from attrs import evolve
+from mt940 import tags
 
-from domain.aggregates.bank import account_number
-from domain.kernel.errors import BadInput, raise_all
+from domain.kernel.money import format_amount
 from fundbook.reading.source import Source
+from fundbook.reading.statements import old_names
+from fundbook.reading.statements.accounts import plain_account
+from fundbook.reading.statements.forms import unreadable
 from fundbook.reading.statements.narrative import read_narrative
-from fundbook.reading.statements.statement import Balance, Line, Statement, amount_of, reference_of
+from fundbook.reading.statements.statement import (
+    Balance,
+    Form,
+    Line,
+    Nature,
+    Statement,
+    amount_of,
+    day_within_reach,
+    number_in,
+    reference_of,
+)
+from fundbook.reading.statements.swift_fields import Field, messages_of
 
-_TAG = re.compile(r":(13|2[0158]|34|6[01245]|86|90|NS)[A-Z]?:")
-_ENVELOPE = re.compile(r"-\s*$|-\}|\{[1-5S]:")
-_FRAMING = dict.fromkeys(map(ord, "\x01\x03\x1a\ufeff"))
 _MOVEMENT = tags.StatementGLS()  # the variant that does not cut a long reference short
 _BALANCE = tags.OpeningBalance()
+_EXPECTED = re.compile(r"^([0-9]{6}(?:[0-9]{4})?)E([CD])")  # in MT942, a line that is not booked yet
+_NATURES = {"CHG": Nature.CHARGE, "COM": Nature.CHARGE, "INT": Nature.INTEREST}
+_NEEDED = {
+    Form.MT940: {"20": "reference", "25": "account", "60": "opening balance", "62": "closing balance"},
+    Form.MT942: {"20": "reference", "25": "account", "34": "floor limit"},
+}
 
 
-class _Field(NamedTuple):
-    where: str
-    tag: str
-    lines: list[str]
-
-    @property
-    def text(self) -> str:
-        return "\n".join(self.lines).strip()
-
-
-def read_mt940(source: Source, text: str) -> list[Statement]:
-    messages: list[list[_Field]] = []
-    for field in _fields(source, text):
-        if field.tag == "20" or not messages:
-            messages.append([])
-        messages[-1].append(field)
+def read_swift(source: Source, text: str) -> list[Statement]:
+    messages = messages_of(source, text)
+    found = {field.tag for fields in messages for field in fields}
+    if "32" in found and "61" not in found:
+        raise unreadable(source, "a SWIFT confirmation or order (MT900, MT910 or MT1xx)")
     if not messages:
-        raise BadInput(f"{source.name} is not a bank statement in MT940, camt.053 or camt.054.")
-    faults: list[str] = []
-    statements = [_statement(fields, faults) for fields in messages]
-    raise_all(faults)
-    return [statement for statement in statements if statement]
+        raise unreadable(source, "not a bank statement")
+    return [_statement(fields) for fields in messages]
 
 
-def _fields(source: Source, text: str) -> Iterator[_Field]:
-    """Each is handed over as it opens, and gains its later lines as the walk goes on."""
-    tag = ""
-    lines: list[str] = []
-    for number, line in enumerate(text.translate(_FRAMING).split("\n"), 1):
-        if _ENVELOPE.match(line):
-            lines, line = [], line.partition("{4:")[2]
-        match = _TAG.match(line.lstrip())
-        if match and lines and match[1] == tag == "86":  # some banks repeat the tag on each line of the text
-            lines.append(match.string[match.end() :])
-        elif match:
-            tag, lines = match[1], [match.string[match.end() :]]
-            yield _Field(source.line(number), tag, lines)
-        elif line.strip():
-            lines.append(line)
-
-
-def _statement(fields: list[_Field], faults: list[str]) -> Statement | None:
+def _statement(fields: Sequence[Field]) -> Statement:
     where, found = fields[0].where, [field.tag for field in fields]
-    for tag, name in (("20", "reference"), ("25", "account"), ("60", "opening balance"), ("62", "closing balance")):
-        if found.count(tag) != 1:
-            faults.append(f"{where}: the statement must have one {name} (:{tag}:), and has {found.count(tag)}.")
-            return None
+    first = {field.tag: field for field in reversed(fields)}
+    form = Form.MT942 if first.keys() & {"34", "13", "90"} and not first.keys() & {"60", "62"} else Form.MT940
+    unsound = [
+        f"{where}: the statement must have one {name} (:{tag}:), and has {found.count(tag)}."
+        for tag, name in _NEEDED[form].items()
+        if found.count(tag) != 1 and not (tag == "34" and found.count(tag) == 2)
+    ]
     balances: dict[str, Balance] = {}
-    lines = []
-    for field, following in zip(fields, [*fields[1:], None], strict=True):
+    for field in (first[tag] for tag in ("60", "62") if tag in first):
         try:
-            if field.tag in ("60", "62"):
-                balances[field.tag] = _balance(field)
-            elif field.tag == "61":
-                narrative = "".join(following.lines) if following and following.tag == "86" else ""
-                lines.append(_line(field, narrative, balances["60"].currency if "60" in balances else ""))
+            balances[field.tag] = _balance(field)
         except ValueError as fault:
-            faults.append(f"{field.where}: cannot read :{field.tag}: {field.lines[0][:60]!r}: {fault}.")
-    if len(balances) < 2:
-        return None
-    texts = {field.tag: field.text for field in fields}
+            unsound.append(_fault(field, fault))
+    texts = {tag: field.lines[0].strip() for tag, field in first.items()}
+    currency = balances["60"].currency if "60" in balances else texts.get("34", "")[:3].upper()
+    lines, unread = [], []
+    for field, narrative in _movements(fields):
+        try:
+            lines.append(_line(field, narrative, account=texts.get("25", ""), currency=currency, to=balances.get("62")))
+        except ValueError as fault:
+            unread.append(_fault(field, fault))
+    number, _, page = texts.get("28", "").partition("/")
     return Statement(
         where=where,
-        form="mt940",
-        account=account_number(texts["25"]),
-        id=f"{texts['20']} {texts.get('28', '')}".strip(),
-        currency=balances["60"].currency,
-        opening=balances["60"],
-        closing=balances["62"],
+        form=form,
+        account=plain_account(texts.get("25", "")),
+        id=f"{texts.get('20', '')} {texts.get('28', '')}".strip(),
+        number=number_in(number),
+        page=page_number if (page_number := number_in(page) or 1) < 1900 else 1,  # or it is the year
+        currency=currency,
+        opening=balances.get("60"),
+        closing=balances.get("62"),
         lines=tuple(lines),
+        unread=tuple(unread),
+        unsound=(*unsound, *(() if unread else _total_faults(fields, lines))),
     )
+
+
+def _movements(fields: Sequence[Field]) -> Iterator[tuple[Field, list[str]]]:
+    plain = [field for field in fields if field.tag != "NS"]
+    for field, following in zip(plain, [*plain[1:], None], strict=False):
+        if field.tag == "61":
+            yield field, following.lines if following and following.tag == "86" else []
+
+
+def _total_faults(fields: Sequence[Field], lines: Sequence[Line]) -> Iterator[str]:
+    """An MT942 has no balances, but may sum its debits and its credits. Lines under its floor limit are only there."""
+    for field in (field for field in fields if field.tag == "90"):
+        shown = sum(abs(line.amount) for line in lines if line.booked and (line.amount < 0) == (field.option == "D"))
+        try:
+            stated = amount_of(re.sub("^[0-9]+[A-Z]{3}", "", field.lines[0].strip()), debit=False)
+        except ValueError as fault:
+            yield _fault(field, fault)
+        else:
+            if shown > stated and not any(line.reversal for line in lines):
+                yield f"{field.where}: the total is {format_amount(stated)}, but the lines make {format_amount(shown)}."
+
+
+def _fault(field: Field, fault: ValueError) -> str:
+    return f"{field.where}: cannot read :{field.tag}: {field.lines[0][:60]!r}: {fault}."
 
 
 def _parts(tag: tags.Tag, text: str) -> dict[str, Any]:
@@ -99,34 +118,55 @@ def _parts(tag: tags.Tag, text: str) -> dict[str, Any]:
     return match.groupdict("")
 
 
-def _day(day: date) -> date:
-    return date(day.year, day.month, day.day)
+def _year(parts: dict[str, Any]) -> int:
+    return 2000 + int(parts["year"])
 
 
-def _balance(field: _Field) -> Balance:
+def _balance(field: Field) -> Balance:
     parts = _parts(_BALANCE, field.lines[0].strip().upper())
-    amount = amount_of(parts["amount"], debit=parts["status"] == "D")
-    return Balance(_day(models.Date(**parts)), amount, parts["currency"])
+    day = day_within_reach(date(_year(parts), int(parts["month"]), int(parts["day"])))
+    return Balance(day, amount_of(parts["amount"], parts["status"] == "D"), parts["currency"], field.option == "M")
 
 
-def _line(field: _Field, narrative: str, currency: str) -> Line:
-    parts = _parts(_MOVEMENT, field.lines[0].strip())
+def _dates(parts: dict[str, Any], closing: Balance | None) -> tuple[date, date]:
+    """The value date and the booking date. Banks that count 30 days to a month write 30 February."""
+    value = booked = None
+    year, month = _year(parts), int(parts["month"])
+    with suppress(ValueError):
+        value = date(year, month, int(parts["day"]))
+    with suppress(ValueError):
+        booked_month = int(parts["entry_month"])
+        booked = date(
+            year + (month - booked_month > 6) - (booked_month - month > 6), booked_month, int(parts["entry_day"])
+        )
+    if not (day := value or booked or (closing and closing.date)):
+        raise ValueError("its date is no day of the calendar")
+    return day_within_reach(day), day_within_reach(booked or day)
+
+
+def _line(field: Field, narrative: list[str], *, account: str, currency: str, to: Balance | None) -> Line:
+    written, is_expected = _EXPECTED.subn(r"\1\2", field.lines[0].strip())
+    parts = _parts(_MOVEMENT, written)
     if not parts["id"]:  # or "12.50NTRF" would pass as 12, with a reference of ".50NTRF"
         raise ValueError("the amount must have a decimal comma, and be followed by a transaction type")
-    mark = parts["status"].upper()
-    amount = amount_of(parts["amount"], debit=mark in ("D", "RC"))
-    dated: dict[str, Any] = _MOVEMENT(models.Transactions(), dict(parts))
-    told = read_narrative(narrative)
-    return Line(
+    mark, extra = parts["status"].upper(), " ".join(" ".join(field.lines[1:]).split())
+    told, (value_date, booking_date) = read_narrative(narrative, from_payer=mark.endswith("C")), _dates(parts, to)
+    line = Line(
         where=field.where,
-        value_date=_day(dated["date"]),
-        booking_date=_day(dated.get("entry_date") or dated["date"]),
-        amount=amount,
+        value_date=value_date,
+        booking_date=booking_date,
+        amount=amount_of(parts["amount"], debit=mark in ("D", "RC")),
         currency=currency,
+        nature=_NATURES.get(parts["id"][1:].upper(), Nature.TRANSFER),
         bank_reference=reference_of(parts["bank_reference"] + parts["extra_details"]),
         reference=reference_of(told.reference) or reference_of(parts["customer_reference"]),
-        counterparty_account=account_number(told.account),
+        other_ids=(told.id,) if told.id else (),
+        counterparty_account=told.account,
         counterparty_name=told.name,
-        text=told.text or " ".join(" ".join(field.lines[1:]).split()),
+        text=told.text or " ".join(told.kind.split()) or extra,
+        titled=told.understood and bool(told.text),
+        booked=not is_expected,
         reversal=mark.startswith("R"),
     )
+    formerly = old_names.told_in_swift("".join(narrative), reference=parts["customer_reference"], extra=extra)
+    return evolve(line, old_names=(old_names.likeness(line, account, formerly),))

@@ -1,6 +1,6 @@
 """A file as numbered lines of cells, before any of them has a meaning."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -32,3 +32,11 @@ class Grid(NamedTuple):
     blocks: Callable[[int], Iterator[Block]]  # all that follows the line of this number
     separator: str = ""
     sheet: str = ""
+
+
+class Sheet(NamedTuple):
+    rows: list[list[str]]
+    merged: Sequence[tuple[int, int, int]]  # the top row, the bottom row and the left column of each range
+
+
+Choose = Callable[[Mapping[str, bool]], list[str]]  # from each sheet's name, and whether it is in view

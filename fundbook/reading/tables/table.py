@@ -16,9 +16,11 @@ from fundbook.reading.spelling import dates, vocabulary
 from fundbook.reading.spelling.values import COUNTED, DATED, NUMERIC, Spelling, shown, tidy
 from fundbook.reading.tables.grid import Block, Grid, Line
 from fundbook.reading.tables.header import Column, expected, faults_of, find_header, grids_of, resembled, spellings
+from fundbook.reading.tables.marks import objection
 from fundbook.reading.tables.totals import Totals
 
 _EXCEL_ERROR = re.compile(r"#(N/A|N/D!?|NAME\?|NAZWA\?|[A-Z/0]+!|#+)")
+_MOST_MARKS = 20
 _FUND = Field("fund", Kind.TEXT, "", None)
 _CURRENCY = Field("currency", Kind.CURRENCY, "", None)
 
@@ -76,6 +78,7 @@ class Table:
         """Learn how the file writes numbers and dates, and make sure that no unknown column is a field."""
         for column in self.columns:
             self.spelling.learn(column.field, zip(block.numbers, block.column(column.place), strict=True))
+        self._check_marks(block)
         for place, heading in list(self.strangers.items()):
             if sample := list(islice(filter(None, map(tidy, block.column(place))), 20)):
                 del self.strangers[place]
@@ -150,6 +153,20 @@ class Table:
         known = spellings([_FUND, _CURRENCY] if has_money else [_FUND])
         named = ((place, heading, known.get(vocabulary.key(heading))) for place, heading in self.strangers.items())
         return [Column(place, heading, field) for place, heading, field in named if field]
+
+    def _check_marks(self, block: Block) -> None:
+        taken, of_money = {column.place for column in self.columns}, "amount" in self.fields
+        for place, heading in enumerate(self.header.headings):
+            if heading and place not in taken and not heading.startswith("#"):
+                cells = block.column(place)
+                kinds = set(cells) - {heading}
+                # A column of ids or names is no column of marks, and too long to go through for a day's trades.
+                looked_at = kinds if of_money or len(kinds) <= _MOST_MARKS else ()
+                said = {cell: why for cell in looked_at if (why := objection(heading, cell, of_money=of_money))}
+                for number, cell in zip(block.numbers, cells, strict=True) if said else ():
+                    if cell in said:
+                        advice = "Take the row out; or, to record it all the same, put # before the column's name."
+                        self._fault(number, f"{shown(cell)} in column {shown(heading)} {said[cell]}. {advice}")
 
     def _check_stranger(self, heading: str, sample: list[str]) -> None:
         absent = [field for name, field in self.fields.items() if name not in self.header.names]

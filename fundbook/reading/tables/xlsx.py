@@ -1,10 +1,13 @@
-"""What the workbook library does not tell of an xlsx file: its unpacked size, cell formats and error cells."""
+"""An xlsx workbook. Its unpacked size, cell formats and error cells are surveyed here, since the library hides them."""
 
 import re
+from datetime import timedelta
 from functools import lru_cache
 from xml.etree.ElementTree import Element
 from xml.parsers import expat
 from zipfile import ZipFile
+
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from domain.kernel.errors import BadInput
 from fundbook.reading import limits
@@ -12,9 +15,37 @@ from fundbook.reading.markup import read_xml
 from fundbook.reading.source import Source
 from fundbook.reading.tables import formats
 from fundbook.reading.tables.formats import Formats
+from fundbook.reading.tables.grid import Choose, Sheet
 
 
-def survey(source: Source) -> dict[str, Formats]:
+def sheets_of(source: Source, choose: Choose) -> dict[str, Sheet]:
+    surveyed = _survey(source)
+    with source.open() as stream:
+        book = CalamineWorkbook.from_filelike(stream)
+        sheets = (sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet)
+        chosen = choose({sheet.name: sheet.visible == SheetVisibleEnum.Visible for sheet in sheets})
+        return {name: _read(book.get_sheet_by_name(name), surveyed[name]) for name in chosen}
+
+
+def _read(sheet: CalamineSheet, dressed: Formats) -> Sheet:
+    rows = [
+        [_cell(value, dressed.get((row, column), "")) for column, value in enumerate(values)]
+        for row, values in enumerate(sheet.to_python(skip_empty_area=False))
+    ]
+    return Sheet(rows, [(top, bottom, left) for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()])
+
+
+def _cell(value: object, code: str) -> str:
+    if code == formats.BROKEN:
+        return code
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return formats.stored(value, code)
+    if isinstance(value, timedelta):
+        return str(timedelta(seconds=round(value.total_seconds())))
+    return str(value)
+
+
+def _survey(source: Source) -> dict[str, Formats]:
     """The formats of each sheet, by its name. Refuses a workbook past the limits."""
     with source.open() as stream, ZipFile(stream) as archive:
         if sum(part.file_size for part in archive.infolist()) > limits.UNPACKED_BYTES:
@@ -25,7 +56,7 @@ def survey(source: Source) -> dict[str, Formats]:
             with archive.open(part) as content:
                 content.seek(part.file_size)  # fails its checksum if the part is longer than it says
         codes = _codes(_part(source, archive, "xl/styles.xml"))
-        return {name: _Sheet(source, codes).scan(archive, path) for name, path in _sheets(source, archive).items()}
+        return {name: _Scan(source, codes).scan(archive, path) for name, path in _sheets(source, archive).items()}
 
 
 def _part(source: Source, archive: ZipFile, path: str) -> Element:
@@ -59,7 +90,7 @@ def _column(letters: str) -> int:
     return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(reversed(letters))) - 1
 
 
-class _Sheet:
+class _Scan:
     """One pass over a sheet's XML, which may be too long to hold as a tree."""
 
     def __init__(self, source: Source, codes: dict[str, str]) -> None:

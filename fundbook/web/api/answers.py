@@ -13,10 +13,10 @@ from domain.kernel.values import Kind
 from fundbook import exports
 from fundbook.access.state import Request
 from fundbook.documents import Document
+from fundbook.exports import Export
 from fundbook.output.data import as_json
 from fundbook.verbs.base import Gives, Verb
 from fundbook.verbs.explain import Trace
-from fundbook.verbs.export import Export
 from fundbook.verbs.reconcile import Reconciled
 from fundbook.web.api.requests import location_of, request_json
 from fundbook.web.api.schemas import DAY, FILE, FLAG, TEXT, WHOLE, Schema, list_of, named, of_table, shape

@@ -11,7 +11,7 @@ from domain.commands.setup import PARAMETERS
 from domain.kernel.errors import BadInput, Refused
 from domain.kernel.fields import Field
 from fundbook.access import four_eyes
-from fundbook.access.approvals import submit
+from fundbook.access.approvals import submit, waiting_refs
 from fundbook.reading.source import STYLE_FIELDS
 from fundbook.web.pages.boxes import boxes
 from fundbook.web.pages.page import Operator, Page, address, go_to
@@ -46,7 +46,7 @@ def filled(page: Operator, name: str) -> Response:
     cls = known_command(rulebook, name)
     fields = offered_fields(cls, rulebook)
     try:
-        found = review(page, commands_of_form(page.site.books, cls, fields, page.form))
+        found = review(page, commands_of_form(page.site.books, cls, fields, page.form, waiting_refs(page.site.control)))
     except (BadInput, Refused) as fault:
         return _form(page, cls, page.form.texts, fault)
     kept = {field.name: page.form.texts.get(field.name) for field in (*fields.values(), *STYLE_FIELDS) if not field.row}

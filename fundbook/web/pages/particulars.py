@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from domain.commands.base import Command
 from domain.kernel.fields import Field, fields_of
-from fundbook.access.approvals import OWN_REF
+from fundbook.access.twins import OWN_REF
 from fundbook.reading.spelling.values import NUMERIC
 
 MOST_ROWS_SHOWN = 1000

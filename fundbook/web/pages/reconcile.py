@@ -6,7 +6,7 @@ from starlette.responses import Response
 from domain.kernel.errors import BadInput, Refused
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
-from fundbook.bank.reconcile import reconcile
+from fundbook.bank.reconcile import examiner
 from fundbook.reading.source import STYLE_FIELDS
 from fundbook.recording import Placed
 from fundbook.web.pages.boxes import boxes
@@ -18,7 +18,7 @@ from projections.tables import Shown, Table
 
 router = APIRouter(prefix="/reconcile")
 _FIELDS = (
-    Field("statement", Kind.ROWS, "MT940, camt.053, or a custodian's table of holdings."),
+    Field("statement", Kind.ROWS, "MT940, MT942, camt, a zip of them, or a custodian's table of holdings."),
     Field("margins", Kind.ROWS, "Where the bank's lines net the funds with margins: a table of the rest.", None),
     Field("day", Kind.DATE, "The day of a table of holdings that states none; today by default.", None),
 )
@@ -37,12 +37,13 @@ def reconciled(page: Operator) -> Response:
         if "statement" not in files:
             raise BadInput("Choose a file.", "statement")
         with page.site.books.lent() as book:
-            found = reconcile(book, files["statement"], style_from(page.form), margins=files.get("margins"), as_of=day)
+            examine = examiner(book, files["statement"], style_from(page.form), margins=files.get("margins"), as_of=day)
+            found, register = examine()
     except (BadInput, Refused) as fault:
         return _form(page, fault)
     matches, refusal = None, None
     try:
-        matches = review(page, [Placed(command) for command in found.commands]) if found.commands else None
+        matches = review(page, placed) if (placed := list(map(Placed, (*found.commands, *register)))) else None
     except (BadInput, Refused) as fault:
         refusal = fault.message
     name = files["statement"].name

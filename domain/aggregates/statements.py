@@ -1,0 +1,48 @@
+"""The register of the bank's statements that were held against the book."""
+
+from datetime import date
+from typing import NamedTuple
+
+from domain.kernel.days import BEGINNING
+from domain.kernel.history import UNKEYED, Changes, Dated, Series
+from domain.kernel.money import Money
+from domain.kernel.state import State
+
+
+class StatementRecord(NamedTuple):
+    account: str
+    currency: str
+    form: str
+    id: str  # the bank's own
+    number: int | None
+    page: int
+    first: date
+    last: date
+    opening: Money | None
+    closing: Money | None
+    closes_day: bool  # it is no page, and no report during the day
+    breaks: int  # among its lines
+    gap: Money  # its closing balance, less the book's
+    sha256: str | None  # of its file
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """One that the bank issues again, corrected, takes the first one's place."""
+        return self.account, self.currency, self.form, self.id, self.page, self.first, self.last
+
+
+class Statements:
+    _records = Series("statement", UNKEYED, StatementRecord)
+
+    def __init__(self, state: State) -> None:
+        self.state = state
+
+    def all(self, since: date = BEGINNING) -> list[Dated[StatementRecord]]:
+        """Each with its latest result, in the order of their days."""
+        rows = sorted(self.state.rows(self._records, (), since), key=lambda row: row.entry)
+        latest = {row.value.identity: row for row in rows}.values()
+        return sorted(latest, key=lambda row: (row.value.last, row.value.number or 0, row.value.page))
+
+    @classmethod
+    def register(cls, to: Changes, day: date, record: StatementRecord) -> None:
+        to.put(cls._records, (), day, record)

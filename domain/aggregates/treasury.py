@@ -1,0 +1,150 @@
+"""Where the funds' cash is when it is not in an operating account, and what the banks add to it or take."""
+
+from collections.abc import Sequence
+from datetime import date
+from enum import StrEnum
+from fractions import Fraction
+from itertools import accumulate
+from typing import NamedTuple
+
+from domain.aggregates.bank import BankKind
+from domain.aggregates.suspense import ItemId
+from domain.kernel.assets import PLN
+from domain.kernel.days import DAY
+from domain.kernel.history import BY_CODE, UNKEYED, Balance, Changes, Dated, Series, Stock
+from domain.kernel.money import Money, ratio, times
+from domain.kernel.state import State
+
+OPERATING = ""  # in place of an account's number
+
+
+class KeptIn(NamedTuple):
+    account: str
+    currency: str
+
+
+class Placement(NamedTuple):
+    """A deposit for a term (CCP § 14.1, 2010 § 12)."""
+
+    currency: str
+    amount: Money
+    until: date
+    rate: str | None  # a year
+    bank: str | None
+    kind: BankKind
+    account: str  # that it came from
+
+    def interest(self, since: date) -> Money:
+        """For the whole term. Złoty count 365 days to the year, and euro 360."""
+        year = 365 if self.currency == PLN else 360
+        return times(self.amount, ratio(self.rate) * Fraction((self.until - since).days, year)) if self.rate else 0
+
+
+class DebitKind(StrEnum):
+    CHARGE = "charge"
+    UNEXPLAINED = "unexplained"
+
+
+class Debit(NamedTuple):
+    """Money that the bank took, and that no member bears."""
+
+    currency: str
+    amount: Money
+    kind: DebitKind
+    account: str
+    text: str | None
+
+
+class Treasury:
+    """Invariants: no more leaves a placement, a debit or the interest than came into it."""
+
+    _kept = Balance("kept", KeptIn, Stock.KEPT)
+    _placements = Series("placement", UNKEYED, Placement)
+    _placed = Balance("placed", ItemId, Stock.PLACED)
+    _debits = Series("debit", UNKEYED, Debit)
+    _debited = Balance("debited", ItemId, Stock.DEBITED)
+    _interest = Balance("interest", BY_CODE, Stock.INTEREST)  # by currency
+    _away = Balance("away", BY_CODE)  # by currency: all of the above, in one figure
+
+    def __init__(self, state: State) -> None:
+        self.state = state
+
+    @property
+    def is_used(self) -> bool:
+        return bool(self.state.history.keys(self._away))
+
+    def away(self, currency: str) -> Money:
+        """By how much the operating account has less than the funds and others are owed."""
+        return self.state.balance(self._away, (currency,))
+
+    def days_of_change(self, currency: str, since: date) -> list[date]:
+        return [moved.day for moved in self.state.movements(self._away, (currency,), since)]
+
+    def kept_in(self, account: str, currency: str) -> Money:
+        return self.state.balance(self._kept, KeptIn(account, currency))
+
+    @property
+    def kept(self) -> dict[KeptIn, Money]:
+        return self.state.balances(self._kept)
+
+    @property
+    def placements(self) -> Sequence[Dated[Placement]]:
+        return self.state.rows(self._placements, ())
+
+    def placed(self, placement: Dated[Placement]) -> Money:
+        return self.state.balance(self._placed, ItemId(str(placement.entry), placement.value.currency))
+
+    @property
+    def open_placements(self) -> list[Dated[Placement]]:
+        return [placement for placement in self.placements if self.placed(placement)]
+
+    @property
+    def debits(self) -> Sequence[Dated[Debit]]:
+        return self.state.rows(self._debits, ())
+
+    def left_of(self, debit: Dated[Debit]) -> Money:
+        return self.state.balance(self._debited, ItemId(str(debit.entry), debit.value.currency))
+
+    @property
+    def open_debits(self) -> list[Dated[Debit]]:
+        return [debit for debit in self.debits if self.left_of(debit)]
+
+    def interest(self, currency: str) -> Money:
+        """Received, and not yet recorded as a fund's income."""
+        return self.state.balance(self._interest, (currency,))
+
+    def spare_interest(self, currency: str) -> Money:
+        """As much of it as no later day has used."""
+        later = self.state.ever.movements(self._interest, (currency,), self.state.day + DAY)
+        return min(accumulate((moved.value for moved in later), initial=self.interest(currency)))
+
+    @classmethod
+    def add_to_account(cls, to: Changes, day: date, account: KeptIn, amount: Money) -> None:
+        if account.account != OPERATING:
+            to.add(cls._kept, account, day, amount)
+            to.add(cls._away, (account.currency,), day, amount)
+
+    @classmethod
+    def place(cls, to: Changes, day: date, entry: int, placement: Placement) -> None:
+        to.put(cls._placements, (), day, placement)
+        cls.add_to_placement(to, day, ItemId(str(entry), placement.currency), placement.amount)
+
+    @classmethod
+    def add_to_placement(cls, to: Changes, day: date, placement: ItemId, amount: Money) -> None:
+        to.add(cls._placed, placement, day, amount)
+        to.add(cls._away, (placement.currency,), day, amount)
+
+    @classmethod
+    def debit(cls, to: Changes, day: date, entry: int, debit: Debit) -> None:
+        to.put(cls._debits, (), day, debit)
+        cls.add_to_debit(to, day, ItemId(str(entry), debit.currency), debit.amount)
+
+    @classmethod
+    def add_to_debit(cls, to: Changes, day: date, debit: ItemId, amount: Money) -> None:
+        to.add(cls._debited, debit, day, amount)
+        to.add(cls._away, (debit.currency,), day, amount)
+
+    @classmethod
+    def add_to_interest(cls, to: Changes, day: date, currency: str, amount: Money) -> None:
+        to.add(cls._interest, (currency,), day, amount)
+        to.add(cls._away, (currency,), day, -amount)

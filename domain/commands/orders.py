@@ -1,0 +1,77 @@
+"""Payment files, and what the bank made of them (rule 4.12)."""
+
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+
+from domain.aggregates.bank import LINE, account_number
+from domain.aggregates.orders import Reason
+from domain.commands.base import AtBank, Command, amount_field, currency_field, grosze
+from domain.events.base import Event
+from domain.kernel.errors import BadInput
+from domain.kernel.fields import declared, field
+from domain.kernel.state import State
+from domain.kernel.values import Kind
+from domain.rules.corrections.guards import Undo
+from domain.rules.naming import named_seats
+from domain.rules.payments.ordering import carry_out
+from domain.rules.payments.payment_files import confirm, reject, send_payments
+
+
+@declared
+class SendPayments(Command):
+    """Record that the payment files went to the bank. Their transfers are not offered again."""
+
+    undo = Undo.ALWAYS
+    at_bank = AtBank.NOTHING
+
+    id: str | None = field(Kind.TEXT, "Only the exported file with this id; both files by default.", None)
+    due: date | None = field(Kind.DATE, "The day of the transfers; by default, that of `show transfers`.", None)
+    currency: str | None = field(Kind.CURRENCY, "Only the transfers in this currency.", None)
+
+    def decide(self, state: State) -> Iterable[Event]:
+        return send_payments(state, self.due, only=self.id, currency=self.currency)
+
+
+@declared
+class ConfirmPayment(Command):
+    """Record that the bank made a transfer, as `reconcile --record` does when it sees the line."""
+
+    undo = Undo.ALWAYS
+
+    id: str | None = field(Kind.TEXT, "A transfer that was sent, or its whole file.", None)
+    member: str | None = field(Kind.CODE, "Or, for what was in no file: the payee.", None)
+    reason: str | None = field(Kind.CHOICE, "Or what it was.", None, choices=tuple(map(str, Reason)))
+    account: str | None = field(Kind.TEXT, "The account of a payee that is no member.", None)
+    amount: Decimal | None = amount_field("What was paid; all that waits, by default.", None)
+    currency: str = currency_field()
+
+    def decide(self, state: State) -> Iterable[Event]:
+        if bool(self.id) == bool(self.member or self.reason) or (self.id and (self.amount or self.account)):
+            raise BadInput("Give the id of a transfer that was sent; or else its member or its reason.", "id")
+        if self.id:
+            return confirm(state, self.id, is_on_statement=bool(LINE.match(self.ref or "")))
+        if self.member:
+            named_seats(state.ever, self.member)
+        return carry_out(
+            state,
+            member=self.member,
+            reason=self.reason,
+            currency=self.currency,
+            account=self.account and account_number(self.account),
+            amount=grosze(self.amount),
+        )
+
+
+@declared
+class RejectPayment(Command):
+    """Record that the bank did not make a transfer that was sent. What was in it is offered again."""
+
+    undo = Undo.ALWAYS
+    at_bank = AtBank.NOTHING
+
+    id: str = field(Kind.TEXT, "The transfer, or its whole file, as `show payments` lists them.")
+    reason: str = field(Kind.TEXT, "The bank's reason.")
+
+    def decide(self, state: State) -> Iterable[Event]:
+        return reject(state, self.id, self.reason)

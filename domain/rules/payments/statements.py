@@ -1,0 +1,116 @@
+"""What the register of statements lacks, and which of its breaks are still open (rule 4.13)."""
+
+from collections.abc import Collection, Iterator, Sequence
+from datetime import date
+from enum import StrEnum
+from itertools import pairwise
+from typing import NamedTuple
+
+from domain.aggregates.bank import Bank
+from domain.aggregates.calendar import calendar_of
+from domain.aggregates.fund import funds
+from domain.aggregates.statements import StatementRecord, Statements
+from domain.kernel.days import DAY, END
+from domain.kernel.history import Dated
+from domain.kernel.state import State
+
+LOOKED_BACK = 366 * DAY
+
+
+class Standing(StrEnum):
+    AGREES = "agrees"
+    BREAKS = "breaks"
+    MENDED = "mended since"
+    INTERIM = "interim"
+
+
+class Hole(NamedTuple):
+    first: date
+    last: date
+    numbers: Sequence[int] = ()  # the statements that are missing, where their numbers are known
+
+
+class AccountRegister:
+    """One account's statements."""
+
+    def __init__(self, state: State, rows: Sequence[Dated[StatementRecord]]) -> None:
+        self.state, self.rows = state, rows
+        self.account, self.currency = rows[0].value.account, rows[0].value.currency
+        self._closing = [row for row in rows if row.value.closes_day]
+
+    def result_of(self, row: Dated[StatementRecord]) -> Standing:
+        """A later balance that agrees ends a gap. A line's break needs its own day to be reconciled again."""
+        record = row.value
+        if not (record.breaks or record.gap):
+            return Standing.AGREES if record.closes_day else Standing.INTERIM
+        later = [other.value for other in self._closing if other.entry > row.entry and other.value.last >= record.last]
+        is_looked_at = any(other.first <= record.first for other in later)
+        is_level = any(not other.gap for other in later)
+        return Standing.MENDED if is_looked_at or (is_level and not record.breaks) else Standing.BREAKS
+
+    @property
+    def holes(self) -> list[Hole]:
+        """A bank sends nothing for a day with no lines, so days between two statements that chain are whole."""
+        missing = list(self._missing_numbers())
+        days = (
+            Hole(*days) for days in self._uncovered() if not any(hole.first <= days[0] <= hole.last for hole in missing)
+        )
+        return sorted([*missing, *days], key=lambda hole: hole.first)
+
+    def _missing_numbers(self) -> Iterator[Hole]:
+        for form in sorted({row.value.form for row in self._closing}):
+            records = [row.value for row in self._closing if row.value.form == form and row.value.number]
+            for before, after in pairwise(records):
+                low, high = before.number or 0, after.number or 0
+                between = before.last + DAY, after.first - DAY
+                first, last = between if between[0] <= between[1] else (after.first, after.first)
+                start = 1 if high < low and after.last.year > before.last.year else low + 1  # each year counts anew
+                if (
+                    start < high
+                    and after.first >= before.last
+                    and not self._is_covered(first, last, but=(before, after))
+                ):
+                    yield Hole(first, last, range(start, high))
+
+    def _is_covered(self, first: date, last: date, *, but: Collection[StatementRecord]) -> bool:
+        others = [
+            row.value
+            for row in self._closing
+            if row.value not in but and row.value.first <= last and first <= row.value.last
+        ]
+        first, last = next(self._business_days(first, last), (first, last))
+        return any(other.first <= first for other in others) and any(other.last >= last for other in others)
+
+    def _uncovered(self) -> Iterator[tuple[date, date]]:
+        if not self._closing:
+            yield from self._business_days(self.rows[0].value.first, self._last_day)
+            return
+        reached, *rest = sorted((row.value for row in self._closing), key=lambda record: (record.first, record.last))
+        for record in rest:
+            if reached.closing is None or reached.closing != record.opening:
+                yield from self._business_days(reached.last + DAY, record.first - DAY)
+            reached = record if record.last >= reached.last else reached
+        yield from self._business_days(reached.last + DAY, self._last_day)
+
+    @property
+    def _last_day(self) -> date:
+        """A day's statement comes on the next."""
+        own = (row.value for row in Bank(self.state).accounts if not row.value.member)
+        closed = next(
+            (account.closed for account in own if (account.number, account.currency) == (self.account, self.currency)),
+            None,
+        )
+        return min(closed or END, self.state.day - DAY)
+
+    def _business_days(self, first: date, last: date) -> Iterator[tuple[date, date]]:
+        calendars = [calendar_of(self.state, fund) for fund in funds(self.state)]
+        days = (first + DAY * count for count in range((last - first).days + 1))
+        if found := [day for day in days if any(calendar.is_open(day) for calendar in calendars)]:
+            yield found[0], found[-1]
+
+
+def registers(state: State, since: date) -> list[AccountRegister]:
+    rows: dict[tuple[str, str], list[Dated[StatementRecord]]] = {}
+    for row in Statements(state).all(since):
+        rows.setdefault((row.value.account, row.value.currency), []).append(row)
+    return [AccountRegister(state, rows[account]) for account in sorted(rows)]

@@ -1,0 +1,81 @@
+"""Keeping and investing the cash (rule 4.11; CCP § 14.1, 2010 § 12)."""
+
+from collections.abc import Iterable, Iterator
+
+from domain.aggregates.bank import Bank, account_number
+from domain.aggregates.treasury import OPERATING, Placement, Treasury
+from domain.events.base import Event
+from domain.events.treasury import CashMoved, CashPlaced, DebitCleared, InterestReceived, InterestUsed, PlacementEnded
+from domain.kernel.assets import format_quantity
+from domain.kernel.errors import BadInput, Refused, unknown
+from domain.kernel.money import Money
+from domain.kernel.state import State
+
+
+def own_account(state: State, number: str | None, currency: str, field: str) -> str:
+    """As events name it. Without a number it is the operating account, which need not be registered."""
+    if number is None:
+        return OPERATING
+    own = {account.number: account for account in Bank(state).own_on(state.day, currency)}
+    if not (account := own.get(account_number(number))):
+        raise unknown(f"{currency} account of the fund", number, own, field)
+    return account.number if Bank(state).particulars(account).further else OPERATING
+
+
+def move_cash(state: State, *, amount: Money, currency: str, source: str | None, target: str | None) -> CashMoved:
+    ends = own_account(state, source, currency, "from"), own_account(state, target, currency, "to")
+    if ends[0] == ends[1]:
+        raise BadInput("from and to are the same account. Each is the operating account unless it is given.", "to")
+    return CashMoved(state.day, currency, amount, *ends)
+
+
+def place_cash(state: State, placement: Placement) -> CashPlaced:
+    if placement.until <= state.day:
+        raise BadInput(f"until {placement.until} must be after the day of the placement, {state.day}.", "until")
+    return CashPlaced(state.day, state.next_entry, placement)
+
+
+def end_placement(state: State, number: int, *, interest: Money | None, account: str | None) -> Iterator[Event]:
+    """Without `interest`, that of its rate, if it has run its term."""
+    waiting = {placed.entry: placed for placed in Treasury(state.ever).open_placements}
+    if not (placed := waiting.get(number)):
+        raise BadInput(f"There is no open placement {number}. Open ones: {_listed(waiting)}.", "placement")
+    placement = placed.value
+    if state.day < placed.day:
+        raise Refused(f"Placement {number} was made on {placed.day}, after {state.day}.", "on")
+    if interest is None and placement.rate and state.day < placement.until:
+        raise Refused(f"Placement {number} runs until {placement.until}. To end it early, give --interest.", "interest")
+    into = own_account(state, account or placement.account or None, placement.currency, "account")
+    yield PlacementEnded(state.day, number, placement.currency, placement.amount, into)
+    if earned := placement.interest(placed.day) if interest is None else interest:
+        yield InterestReceived(state.day, placement.currency, earned, into)
+
+
+def interest_used(state: State, currency: str, income: Money) -> Iterator[InterestUsed]:
+    """A fund's income is first the interest that has come, so that it is not counted twice."""
+    if used := min(income, Treasury(state).spare_interest(currency)):
+        yield InterestUsed(state.day, currency, used)
+
+
+def clear_debit(state: State, number: int, *, amount: Money, met_by: str) -> Iterator[Event]:
+    """All that is left, where `amount` is zero. Neither rulebook lets a contribution bear it (CCP § 3, 2010 § 3)."""
+    treasury = Treasury(state.ever)
+    waiting = {debit.entry: debit for debit in treasury.open_debits}
+    if not (debit := waiting.get(number)):
+        raise BadInput(f"There is no open debit {number}. Open ones: {_listed(waiting)}.", "debit")
+    currency, left = debit.value.currency, treasury.left_of(debit)
+    if state.day < debit.day:
+        raise Refused(f"Debit {number} is of {debit.day}, after {state.day}.", "on")
+    if (amount := amount or left) > left:
+        raise Refused(f"{format_quantity(left, currency)} is left of debit {number}.", "amount")
+    yield DebitCleared(
+        state.day, number, currency, amount, debit.value.account if met_by == "bank" else OPERATING, met_by
+    )
+    if met_by == "interest":
+        if (spare := Treasury(state).spare_interest(currency)) < amount:
+            raise Refused(f"Only {format_quantity(spare, currency)} of interest is not shared yet.", "amount")
+        yield InterestUsed(state.day, currency, amount)
+
+
+def _listed(numbers: Iterable[int]) -> str:
+    return ", ".join(map(str, numbers)) or "none"

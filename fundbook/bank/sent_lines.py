@@ -1,0 +1,86 @@
+"""The lines that are transfers of a payment file, known by their end-to-end ids."""
+
+import re
+
+from attrs import evolve
+
+from domain.aggregates.orders import Instruction, Orders, Sent
+from domain.kernel.state import State
+from domain.rules.payments.transfers import TITLE
+from fundbook.bank.lines import BankLine
+from fundbook.bank.scope import FAR, NEAR, Scope
+from fundbook.bank.sums import grouped
+from fundbook.reading.statements.accounts import plain_account
+from fundbook.reading.statements.statement import Line, Statement
+
+_ID = re.compile(r"FB[0-9]{6}[A-Z2-7]{8}")
+
+
+class SentTransfers:
+    def __init__(self, ever: State, scope: Scope) -> None:
+        orders = Orders(ever)
+        recent = [] if scope.further else [*orders.sent(scope.last - 2 * FAR), *orders.awaited]
+        self._by_id = {sent.instruction.id: sent for sent in recent if sent.instruction.currency == scope.currency}
+        self._files = grouped(self._by_id.values(), lambda sent: sent.file.value.id)
+        awaited = (sent for sent in self._by_id.values() if not sent.outcome)
+        self._by_amount = grouped(awaited, lambda sent: sent.instruction.amount)
+        self._taken: set[str] = set()
+
+    def split(self, statement: Statement) -> Statement:
+        """A bank may book a whole file as one line, with no details."""
+        return (
+            evolve(statement, lines=tuple(part for line in statement.lines for part in self._parts(line)))
+            if self._files
+            else statement
+        )
+
+    def _parts(self, line: Line) -> list[Line]:
+        for file in () if line.counterparty_account or line.reversal else self._files.values():
+            made = [sent for sent in file if not (sent.outcome and sent.outcome.value.rejection)]
+            for chosen in (file, made) if abs(file[0].file.value.due - line.value_date) <= NEAR else ():
+                if len(chosen) > 1 and sum(sent.instruction.amount for sent in chosen) == line.amount:
+                    return [_as_line(sent.instruction, line) for sent in chosen]
+        return [line]
+
+    def quoted_by(self, line: BankLine) -> BankLine:
+        """With the opposite amount, it is that transfer coming back."""
+        said = "".join((*line.references, *line.told.other_ids, line.told.text)) if self._by_id else ""
+        sent = next((self._by_id[id] for id in _ID.findall(said.upper()) if id in self._by_id), None)
+        if sent and sent.instruction.amount == -line.amount:
+            return line._replace(sent=sent, reversal=True)
+        return self._take(line, sent) if sent and sent.instruction.amount == line.amount else line
+
+    def like(self, line: BankLine) -> BankLine:
+        """Some banks drop the id, and keep the account or the title."""
+        for sent in () if line.sent or line.reversal else self._by_amount.get(line.amount, ()):
+            instruction, titled = sent.instruction, TITLE.search(line.wording)
+            same_title = bool(titled and titled[0].upper() == instruction.title.upper())
+            agrees = same_title if titled or not line.account else plain_account(instruction.account) == line.account
+            if (
+                agrees
+                and line.account in ("", plain_account(instruction.account))
+                and instruction.id not in self._taken
+                and sent.file.value.due <= line.day <= sent.file.value.due + NEAR
+            ):
+                return self._take(line, sent)
+        return line
+
+    def _take(self, line: BankLine, sent: Sent) -> BankLine:
+        if sent.instruction.id in self._taken:
+            return line._replace(hold=f"Another line is the transfer {sent.instruction.id} too.")
+        self._taken.add(sent.instruction.id)
+        return line._replace(sent=sent)
+
+
+def _as_line(instruction: Instruction, whole: Line) -> Line:
+    return evolve(
+        whole,
+        where=f"{whole.where}, {instruction.id}",
+        amount=instruction.amount,
+        reference=instruction.id,
+        counterparty_account=plain_account(instruction.account),
+        text=instruction.title,
+        titled=True,
+        batch=whole.where,
+        doubt="",
+    )

@@ -1,0 +1,67 @@
+"""Lines with which the bank undoes a transfer."""
+
+from collections.abc import Iterator, Sequence
+
+from domain.commands import command_class
+from domain.commands.base import Command
+from domain.commands.orders import RejectPayment
+from domain.commands.reversal import Reverse
+from fundbook.bank.legs import Leg
+from fundbook.bank.lines import BankLine
+from fundbook.bank.matching import Matching
+from fundbook.bank.own_money import storable
+from fundbook.bank.parties import Party
+from fundbook.bank.sums import grouped, total
+
+TAKEN_BACK = "The bank took it back"
+
+
+def cancelling_pairs(matching: Matching) -> Iterator[tuple[BankLine, BankLine]]:
+    """A line and its reversal, with neither in the book, are never a member's."""
+    lines = [line for line in matching.open.values() if not line.hold]
+    by_amount = grouped((line for line in lines if not line.reversal), lambda line: -line.amount)
+    for undoing in (line for line in lines if line.reversal):
+        alike = by_amount.get(undoing.amount, [])
+        opposite = [line for line in alike if line.day <= undoing.booked_on and _same_party(line, undoing)]
+        if len({line.account for line in opposite}) == 1 and opposite[-1].name not in matching.spoiled:
+            alike.remove(opposite[-1])
+            yield opposite[-1], undoing
+
+
+def _same_party(line: BankLine, undoing: BankLine) -> bool:
+    if line.sent and undoing.sent:
+        return line.sent == undoing.sent
+    return line.account == undoing.account or not undoing.account
+
+
+def reversible(matching: Matching, line: BankLine, party: Party) -> list[list[Leg]]:
+    """The payments of the line's own member that have its amount: alone, or as booked from one line.
+
+    What went out is reversed only if it is a transfer of a payment file, known by its id.
+    """
+    lines = {tie.entry: tie.line for tie in reversed(matching.book.ties)}
+    standing = (
+        leg for leg in matching.legs if not (leg.void or leg.taken_back) and leg.day <= matching.scope.dated(line.day)
+    )
+    own = [leg for leg in standing if leg.member in party.owners & party.possible or (line.sent and not leg.member)]
+    groups = grouped(own, lambda leg: lines.get(leg.entry) or str(leg.entry))
+    if line.sent and line.sent.outcome and (made := lines.get(line.sent.outcome.entry)):
+        return [legs for legs in [groups.get(made, [])] if total(legs) == -line.own]
+    equal = (legs for legs in groups.values() if total(legs) == -line.own)
+    return [legs for legs in equal if line.sent or all(command_class(leg.do).recallable for leg in legs)]
+
+
+def undoing_commands(legs: Sequence[Leg], line: BankLine) -> list[Command]:
+    """The transfer of a payment file is then rejected, and so offered again."""
+    entries = {leg.entry: command_class(leg.do).recallable for leg in legs}
+    made = line.sent.outcome if line.sent else None
+    if made and not made.value.rejection:
+        entries.setdefault(made.entry, False)
+    reversals = [Reverse(entry=entry, reason=TAKEN_BACK, overdraw=recallable) for entry, recallable in entries.items()]
+    return [*reversals, *rejection(line)]
+
+
+def rejection(line: BankLine) -> list[Command]:
+    if not line.sent or (line.sent.outcome and line.sent.outcome.value.rejection):
+        return []
+    return [RejectPayment(id=line.sent.instruction.id, reason=storable(line.told.text) or TAKEN_BACK)]

@@ -1,0 +1,117 @@
+"""One command for each row of a table, under refs that make it safe to load the table again."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+from datetime import date
+from hashlib import sha256
+from typing import Any
+
+from domain.aggregates.contribution import memberships
+from domain.aggregates.fund import funds
+from domain.commands.base import Command, Effect
+from domain.kernel.assets import PLN
+from domain.kernel.days import DAY
+from domain.kernel.errors import BadInput, raise_all
+from domain.kernel.fields import build, fields_of, replaced
+from domain.kernel.values import LAST_YEAR
+from fundbook.book import Book
+from fundbook.intake import Typed, read_fields
+from fundbook.reading.source import UNSTATED, Source, Style
+from fundbook.recording import Placed
+from ledger.journal.canonical import canonical
+from projections.reports.base import Query
+
+_DAYS_BACK = 400  # in which a table without dates is looked for
+_ROWS_TRIED = 20
+
+
+def commands_from(
+    book: Book,
+    cls: type[Command],
+    source: Source,
+    typed: Mapping[str, Typed],
+    style: Style = UNSTATED,
+    *,
+    waiting: Collection[str] | None = None,
+) -> list[Placed]:
+    """What is typed stands for columns that the table lacks.
+
+    A row without a ref gets one from its content and from how many like it came before. So a file can be
+    loaded again, or with rows added anywhere, and two payments that look alike stay two.
+
+    `waiting` is given by a form, whose date is filled in beforehand: the refs that wait for approval.
+    """
+    from fundbook.reading.tables.table import read_table
+
+    shared = read_fields(fields_of(cls), typed, style)
+    if "ref" in shared:
+        raise BadInput("ref names one entry. With a file, give it as a column, or leave it out.", "ref")
+    columns = {
+        name: field._replace(default=None) if name in shared else field for name, field in fields_of(cls).items()
+    }
+    records = read_table(source, columns, style, currency=shared.get("currency", PLN))
+    if not records:
+        raise BadInput(f"{source.name} has no rows: there is nothing to record.")
+
+    def placed(query: Query) -> list[Placed]:
+        refs, found, faults = _Refs(query, waiting or ()), list[Placed](), []
+        for where, values in records:
+            try:
+                command = build(cls, shared | values)
+                if waiting is not None and not values.keys() & {"on", "ref"} and len(found) < _ROWS_TRIED:
+                    refs.require_new_on_other_days(command)
+                found.append(Placed(command if command.ref else replaced(command, ref=refs.made_for(command)), where))
+            except BadInput as fault:
+                faults.append(f"{where}: {fault}")
+        raise_all(faults)
+        return found
+
+    return book.ask(placed, as_of=date(LAST_YEAR, 12, 31))
+
+
+class _Refs:
+    def __init__(self, query: Query, waiting: Collection[str]) -> None:
+        self._view, self._waiting, self._seen = query.view, waiting, Counter[bytes]()
+        self._funds: dict[str | None, set[str]] = {None: set(funds(query.state))}  # by member, and for the book
+        for seat in memberships(query.state):
+            self._funds.setdefault(seat.member, set()).add(seat.fund)
+
+    def _is_known(self, ref: str) -> bool:
+        return ref in self._waiting or bool(self._view.entry_of(ref))
+
+    def _contents(self, command: Command) -> list[dict[str, Any]]:
+        """Naming the only fund makes it no other row. Which was the only one may have changed since the last load."""
+        said = {name: value for name, value in command.as_json().items() if name not in ("by", "note")}
+        if "fund" in said or "fund" not in fields_of(type(command)):
+            return [said]
+        own, every = self._funds.get(said.get("member"), set()), self._funds[None]
+        implied = next((min(codes) for codes in (own, every) if len(codes) == 1), None)
+        return [said | {"fund": fund} for fund in dict.fromkeys((implied, *sorted(own or every), None))]
+
+    def made_for(self, command: Command) -> str:
+        if command.on is None and command.effect is Effect.MONEY:
+            raise BadInput(
+                "on is missing, and a row without a date or a ref could be yesterday's again. "
+                "Add a column, or give --on."
+            )
+        contents = list(map(canonical, self._contents(command)))
+        counts = {content: self._seen[content] + 1 for content in contents}
+        content = next((content for content in contents if self._is_known(_ref(content, counts[content]))), contents[0])
+        self._seen[content] += 1
+        return _ref(content, self._seen[content])
+
+    def require_new_on_other_days(self, command: Command) -> None:
+        if not command.on or command.effect is not Effect.MONEY:
+            return
+        for day in (command.on - DAY * back for back in range(1, _DAYS_BACK)):
+            if any(
+                self._is_known(_ref(canonical(said | {"on": day.isoformat()}), 1)) for said in self._contents(command)
+            ):
+                raise BadInput(
+                    f"this row has no date, and was loaded for {day}. "
+                    "If it is another payment, give it a date or a ref in the file."
+                )
+
+
+def _ref(content: bytes, count: int) -> str:
+    return f"row-{sha256(content).hexdigest()[:20]}-{count}"

@@ -1,0 +1,151 @@
+"""An entry of a camt file, as the transfers that it is made of."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date, datetime
+from xml.etree.ElementTree import Element
+
+from attrs import evolve
+
+from domain.kernel.money import Money, format_amount
+from fundbook.reading.markup import text_at
+from fundbook.reading.spelling.dates import in_warsaw
+from fundbook.reading.statements import old_names
+from fundbook.reading.statements.accounts import plain_account
+from fundbook.reading.statements.statement import Line, Nature, amount_of, day_within_reach, number_in, reference_of
+
+_REMITTANCE = ("RmtInf/Ustrd", "RmtInf/Strd/CdtrRefInf/Ref", "RmtInf/Strd/AddtlRmtInf")
+_IDS = ("Refs/TxId", "Refs/UETR", "Refs/InstrId", "Refs/ClrSysRef", "Refs/PmtInfId", "Refs/MsgId")
+_NATURES = {**dict.fromkeys(("CHRG", "FEES", "COMM", "COMT"), Nature.CHARGE), "INTR": Nature.INTEREST}
+
+
+def lines_of(entry: Element, where: str, *, account: str, today: date | None) -> list[Line]:
+    """They add up to the entry. `today` dates one that is pending and has no date yet."""
+    whole, details = _whole(entry, where, today), entry.findall("NtryDtls/TxDtls")
+    transfers = [_transfer(detail, whole, account) for detail in details]
+    only = transfers[0] if len(details) == 1 else whole
+    named = evolve(whole, bank_reference=whole.bank_reference or only.bank_reference)
+    alike = old_names.likeness(named, account, (only.reference, only.counterparty_account, only.text))
+    count = max(
+        len(details), sum(number_in(batch.text or "") or 0 for batch in entry.iterfind("NtryDtls/Btch/NbOfTxs"))
+    )
+    if count == 1 and details and only.amount in (0, whole.amount):
+        return [evolve(only, amount=whole.amount, old_names=(alike,))]
+    numbered = [
+        evolve(transfer, where=f"{where}, transfer {place}", batch=where, old_names=(alike, str(place)))
+        for place, transfer in enumerate(transfers, 1)
+    ]
+    return _split(evolve(whole, old_names=(alike,)), numbered, count=count, charges=_charges(entry, details, whole))
+
+
+def _split(whole: Line, transfers: Sequence[Line], *, count: int, charges: Money) -> list[Line]:
+    """What no transfer accounts for is the bank's charge, or nobody's that can be told."""
+    known, lacking = [part for part in transfers if part.amount], [part for part in transfers if not part.amount]
+    rest = whole.amount - sum(part.amount for part in known)
+    left = evolve(whole, amount=rest, batch=whole.where)
+    if not known:
+        return [evolve(whole, doubt=f"It is a batch of {count}, with no amount for each.") if count > 1 else whole]
+    if not rest:
+        return known
+    if rest == -charges:
+        return [*known, evolve(left, where=f"{whole.where}, charges", nature=Nature.CHARGE, text="Charges")]
+    if (rest > 0) != (whole.amount > 0):
+        return [evolve(whole, doubt=f"Its transfers add up to {format_amount(whole.amount - rest)}.")]
+    if len(lacking) == 1 and count == len(transfers) and not charges:
+        return [part if part.amount else evolve(part, amount=rest) for part in transfers]
+    return [
+        *known,
+        evolve(left, where=f"{whole.where}, the rest", doubt="It is a part of a batch that has no details."),
+    ]
+
+
+def _charges(entry: Element, details: Sequence[Element], whole: Line) -> Money:
+    def stated_in(element: Element) -> Money:
+        paths = ("Chrgs/TtlChrgsAndTaxAmt", "Chrgs/Rcrd/Amt", "Chrgs/Amt")
+        amounts = next((found for path in paths if (found := element.findall(path))), [])
+        return sum(money_in(amount, debit=False)[0] for amount in amounts if amount.get("Ccy") == whole.currency)
+
+    return stated_in(entry) or sum(map(stated_in, details))
+
+
+def _whole(entry: Element, where: str, today: date | None) -> Line:
+    amount, currency = money_in(entry.find("Amt"), is_debit(entry))
+    if not (status := text_at(entry, "Sts/Cd", "Sts/Prtry", "Sts")):
+        raise ValueError("its status (Sts) is missing")
+    (booking_date, time), value_date = when(entry, "BookgDt"), None
+    with suppress(ValueError):  # such as 30 February
+        value_date, _ = when(entry, "ValDt")
+    if not (day := value_date or booking_date or (today if status != "BOOK" else None)):
+        raise ValueError("it has neither a booking date nor a value date")
+    ids = (text_at(entry, path) for path in ("NtryRef", "NtryDtls/Btch/PmtInfId", "NtryDtls/Btch/MsgId"))
+    return Line(
+        where=where,
+        value_date=day_within_reach(day),
+        booking_date=booking_date or day,
+        time=time,
+        amount=amount,
+        currency=currency,
+        nature=_NATURES.get(text_at(entry, "BkTxCd/Domn/Fmly/SubFmlyCd"), Nature.TRANSFER),
+        bank_reference=reference_of(text_at(entry, "AcctSvcrRef")),
+        other_ids=tuple(filter(None, map(reference_of, ids))),
+        text=text_at(entry, "AddtlNtryInf"),
+        titled=False,
+        booked=status == "BOOK",
+        reversal=text_at(entry, "RvslInd") in ("true", "1"),
+    )
+
+
+def _transfer(detail: Element, whole: Line, own_account: str) -> Line:
+    """Its amount is zero where the bank gives none in the account's currency."""
+    debit = is_debit(detail) if detail.find("CdtDbtInd") is not None else whole.amount < 0
+    paths = ("Amt", "AmtDtls/TxAmt/Amt", "AmtDtls/CntrValAmt/Amt", "AmtDtls/InstdAmt/Amt")
+    stated = [amount for path in paths for amount in detail.iterfind(path) if amount.get("Ccy") == whole.currency]
+    reversal = whole.reversal or detail.find("RtrInf") is not None
+    # A reversal keeps the parties of the transfer that it undoes, at most banks.
+    sides = ["Cdtr", "Dbtr"] if debit != reversal else ["Dbtr", "Cdtr"]
+    accounts = [
+        plain_account(text_at(detail, f"RltdPties/{s}Acct/Id/IBAN", f"RltdPties/{s}Acct/Id/Othr/Id")) for s in sides
+    ]
+    other = int(reversal and accounts[0] in ("", plain_account(own_account)) and bool(accounts[1]))
+    title = " ".join(
+        word for path in _REMITTANCE for part in detail.iterfind(path) for word in (part.text or "").split()
+    )
+    ids = [reference_of(text_at(detail, path)) for path in ("Refs/AcctSvcrRef", *_IDS)]
+    return evolve(
+        whole,
+        amount=money_in(stated[0], debit)[0] if stated else 0,
+        nature=_NATURES.get(text_at(detail, "BkTxCd/Domn/Fmly/SubFmlyCd"), whole.nature),
+        bank_reference=whole.bank_reference or ids[0],
+        reference=reference_of(text_at(detail, "Refs/EndToEndId")),
+        other_ids=(*whole.other_ids, *filter(None, ids)),
+        counterparty_account=accounts[other],
+        counterparty_name=text_at(detail, f"RltdPties/{sides[other]}/Nm", f"RltdPties/{sides[other]}/Pty/Nm"),
+        text=title or text_at(detail, "AddtlTxInf") or whole.text,
+        titled=bool(title),
+        reversal=reversal,
+    )
+
+
+def is_debit(element: Element) -> bool:
+    mark = text_at(element, "CdtDbtInd")
+    if mark not in ("CRDT", "DBIT"):
+        raise ValueError(f"CdtDbtInd must be CRDT or DBIT, not {mark[:20]!r}")
+    return mark == "DBIT"
+
+
+def money_in(element: Element | None, debit: bool) -> tuple[Money, str]:
+    if element is None or not element.get("Ccy"):
+        raise ValueError("an amount or its currency is missing")
+    return amount_of((element.text or "").strip(), debit), element.attrib["Ccy"]
+
+
+def when(element: Element, tag: str) -> tuple[date | None, str | None]:
+    """The day, and the time if there is one, in Warsaw."""
+    day, instant = text_at(element, f"{tag}/Dt"), text_at(element, f"{tag}/DtTm")
+    try:
+        if instant:
+            local = in_warsaw(datetime.fromisoformat(instant))
+            return day_within_reach(local.date()), f"{local:%H:%M}" if "T" in instant else None
+        return day_within_reach(date.fromisoformat(day[:10])) if day else None, None
+    except (ValueError, OverflowError):
+        raise ValueError(f"{tag} {(instant or day)[:40]!r} is not a date") from None

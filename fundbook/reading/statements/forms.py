@@ -1,0 +1,34 @@
+"""What else banks send, so that a file that cannot be read is refused by its name."""
+
+import re
+
+from domain.kernel.errors import BadInput
+from fundbook.reading.source import Source
+
+READ = "Give MT940, MT942, camt.052, camt.053 or camt.054, or a zip of them."
+_OTHERS = {
+    rb"\W*%PDF": "a PDF",
+    rb"(?is)\W*(?:OFXHEADER|.{0,200}<\??OFX)": "OFX",
+    rb"(?i)\W*!(?:Type|Account)": "QIF",
+    rb"(?i)\W*<(?:!doctype html|html|table)": "a web page",
+    rb"\W*01,[^\n]*/\s+02,": "BAI2",
+    rb"\W*[12][0-9]{2},[0-9]{8},[0-9]+,": "Elixir-0",
+    rb"\x1f\x8b|7z\xbc\xaf|Rar!": "an archive other than zip",
+}
+
+
+def unreadable(source: Source, what: str) -> BadInput:
+    return BadInput(f"{source.name} is {what}. {READ}")
+
+
+def other_form(source: Source) -> str | None:
+    head = source.head()
+    return next((name for opening, name in _OTHERS.items() if re.match(opening, head)), None)
+
+
+def xml_form(source: Source, root: str) -> str:
+    """An ISO 20022 message names itself in its namespace."""
+    if message := re.search(rb"xsd:([a-z]{4}\.[0-9]{3})", source.head().replace(b"\0", b"")):
+        name = message[1].decode()
+        return f"{name}, a report on orders: use `reject-payment` for each that failed" if name == "pain.002" else name
+    return f"XML of another kind ({root[:40]})"

@@ -1,0 +1,101 @@
+"""What the bank is to move, and what it was told to."""
+
+from collections.abc import Iterator
+
+from domain.aggregates.orders import Orders
+from domain.kernel.days import DAY
+from domain.kernel.fields import Field
+from domain.kernel.money import format_amount
+from domain.kernel.values import Kind
+from domain.rules.payments.payment_files import day_of_transfers, transfers_on
+from domain.rules.payments.transfers import Due
+from projections.reports.bank import AGENT, CURRENCY
+from projections.reports.base import ENTRY, SINCE, Audience, Query, report
+from projections.tables import RARE, Cell, Column, Row, Shown, money
+
+DUE = Field("due", Kind.DATE, "The day of the transfers; by default, the first with anything still to move.", None)
+
+
+@report(
+    Column("member", "The member; none for the tax office, or a payer whose money goes back from suspense."),
+    Column("name", "The party's full name.", shown=Shown.NEVER),
+    Column("date", "The day of the transfer.", Cell.DATE),
+    Column("account", "The account in that currency that it registered last.", shown=RARE),
+    AGENT,
+    money("calls", "All that `show owed` has due by that day, arrears included.", Shown.NEVER),
+    money("refunds", "Refunds granted by that day and not yet made, as far as the fund has the cash.", Shown.NEVER),
+    money("ordered", "Coupons, payouts, exits, returns and tax that are recorded, and not yet paid.", RARE),
+    money("debit", "What to take from its account, after netting."),
+    money("credit", "What to pay into its account, after netting."),
+    CURRENCY,
+    Column("reference", "The transfer's title."),
+    Column("parts", "What was netted.", shown=Shown.NEVER),
+    audience=Audience.OWN_ROWS,
+    options=(DUE,),
+    totals_by="currency",
+)
+def transfers(query: Query) -> Iterator[Row]:
+    """All that the bank is to move on a day, netted for each member over all funds (CCP § 9.6)."""
+    day = day_of_transfers(query.state, query.options["due"])
+    members = {seat.member for seat in query.seats()} if query.member or query.fund else None
+    for transfer in transfers_on(query.state, day, members):
+        own = [part.amount for part in transfer.parts if not part.order]
+        yield {
+            "member": transfer.member or None,
+            "name": transfer.name,
+            "date": day,
+            "account": transfer.account and transfer.account.number,
+            "agent": transfer.account and transfer.account.agent,
+            "calls": sum(max(amount, 0) for amount in own),
+            "refunds": sum(max(-amount, 0) for amount in own),
+            "ordered": sum(own) - transfer.amount,
+            "debit": max(transfer.amount, 0),
+            "credit": max(-transfer.amount, 0),
+            "currency": transfer.currency,
+            "reference": transfer.title,
+            "parts": "; ".join(map(_in_words, transfer.parts)),
+        }
+
+
+def _in_words(due: Due) -> str:
+    overpaid = "overpaid" if due.order and due.amount > 0 else ""
+    return " ".join(filter(None, (due.pool.fund, overpaid, due.what, format_amount(abs(due.amount)))))
+
+
+@report(
+    Column("id", "The transfer's end-to-end id."),
+    Column("file", "The id of its file.", shown=Shown.NEVER),
+    Column("date", "The day that it is for.", Cell.DATE),
+    Column("member", "The member, if it is one's."),
+    Column("name", "The account's holder.", shown=Shown.NEVER),
+    Column("account", "The other party's account.", shown=Shown.NEVER),
+    money("debit", "What is taken from that account."),
+    money("credit", "What is paid into it."),
+    CURRENCY,
+    Column("status", "sent, made or rejected."),
+    Column("why", "The reason for a rejection.", shown=RARE),
+    ENTRY._replace(help="The entry that sent it."),
+    audience=Audience.OWN_ROWS,
+    options=(SINCE._replace(help="Also those sent from this day on that have ended; a week back by default."),),
+    totals_by="currency",
+)
+def payments(query: Query) -> Iterator[Row]:
+    """The transfers that went to the bank in payment files, and what became of each."""
+    orders, members = Orders(query.state), {seat.member for seat in query.seats()}
+    since = query.options["from"] or query.state.day - 7 * DAY
+    for file, instruction, outcome in (
+        *(sent for sent in orders.awaited if sent.file.day < since),
+        *orders.sent(since),
+    ):
+        if instruction.member in members or not (query.member or query.fund):
+            rejection = outcome and outcome.value.rejection
+            yield instruction._asdict() | {
+                "file": file.value.id,
+                "date": file.value.due,
+                "member": instruction.member or None,
+                "debit": max(instruction.amount, 0),
+                "credit": max(-instruction.amount, 0),
+                "status": "rejected" if rejection else "made" if outcome else "sent",
+                "why": rejection,
+                "entry": file.entry,
+            }

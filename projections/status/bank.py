@@ -1,0 +1,100 @@
+"""The bank: what it is still to be told, what it has not answered, and where the cash is."""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date
+
+from domain.aggregates.orders import Orders
+from domain.aggregates.treasury import DebitKind, Treasury
+from domain.kernel.assets import PLN, format_quantity
+from domain.kernel.money import format_amount
+from domain.rules.cover.liquidity import holders_of
+from domain.rules.payments.ordering import unsent_orders
+from domain.rules.payments.statements import LOOKED_BACK, Standing, registers
+from domain.rules.payments.transfers import refunds_to_fund
+from projections.status.duty import Agenda, Duty, Urgency
+
+
+def orders(agenda: Agenda) -> Iterator[Duty]:
+    """Rule 4.12."""
+    waiting = Counter[tuple[str, str, bool]]()
+    for order, amount in unsent_orders(agenda.state).items():
+        money, payee = format_quantity(abs(amount), order.currency), order.member or order.name or "its payer"
+        if order.member or (order.account and amount > 0):
+            waiting[order.reason, order.currency, amount > 0] += abs(amount)
+        else:
+            what = f"{money} ({order.reason}) can be in no file, and must " + (
+                f"be paid to {payee}" if amount > 0 else "come back"
+            )
+            yield _show(
+                agenda, f"{what} by hand. `reconcile` or `confirm-payment` then ends it.", Urgency.TODAY, "transfers"
+            )
+    for (reason, currency, goes_out), amount in waiting.items():
+        how = "is recorded as paid, and the bank has not been told" if goes_out else "was paid and then reversed"
+        what = f"{format_quantity(amount, currency)} ({reason}) {how}: `export`, then `send-payments`."
+        yield _show(agenda, what, Urgency.TODAY, "transfers")
+
+
+def awaited(agenda: Agenda) -> Iterator[Duty]:
+    files = Counter((sent.file.value.id, sent.file.value.due) for sent in Orders(agenda.state).awaited)
+    for (id, due), count in files.items():
+        what = f"{count} of the transfers in the file {id} {'is' if count == 1 else 'are'} not seen at the bank yet"
+        yield _show(agenda, f"{what}: `reconcile` its statement, or use `reject-payment`.", due, "payments")
+
+
+def statements(agenda: Agenda) -> Iterator[Duty]:
+    """Rule 4.13."""
+    for register in registers(agenda.state, agenda.day - LOOKED_BACK):
+        for row in (row for row in register.rows if register.result_of(row) is Standing.BREAKS):
+            record = row.value
+            found = [f"{record.breaks} open break{'s' * (record.breaks != 1)}"] if record.breaks else []
+            found += [f"a gap of {format_quantity(record.gap, record.currency)}"] if record.gap else []
+            what = f"The statement {record.id} of {record.account}, to {record.last}, has {' and '.join(found)}."
+            yield _show(
+                agenda, f"{what} Put that right, and `reconcile --record` it again.", Urgency.TODAY, "statements"
+            )
+        for first, last, numbers in register.holes:
+            days = f"{first}" if first == last else f"{first} to {last}"
+            which = f"{numbers[0]} is" if len(numbers) == 1 else f"{numbers[0]} to {numbers[-1]} are" if numbers else ""
+            what = f"{register.account} is not reconciled for {days}" + (
+                f": statement {which} missing." if which else "."
+            )
+            yield _show(agenda, what, Urgency.TODAY, "statements")
+
+
+def treasury(agenda: Agenda) -> Iterator[Duty]:
+    """Rule 4.11."""
+    state, own = agenda.state, Treasury(agenda.state)
+    if not own.is_used:
+        return
+    for placed in own.open_placements:
+        what = (
+            f"Placement {placed.entry}, of {format_quantity(placed.value.amount, placed.value.currency)}, comes back."
+        )
+        if placed.value.until <= agenda.day:
+            yield agenda.duty(what, placed.value.until, "end-placement", placement=placed.entry)
+    for debit in own.open_debits:
+        is_charge = debit.value.kind is DebitKind.CHARGE
+        what = f"The bank took {format_quantity(own.left_of(debit), debit.value.currency)} on {debit.day}"
+        what += ", as a charge that is not made good." if is_charge else ", and nobody has explained it."
+        yield agenda.duty(
+            what, Urgency.SOON if is_charge else Urgency.TODAY, "clear-debit", needs=["met_by"], debit=debit.entry
+        )
+    for currency in (currency for currency in state.rulebook.currencies if own.interest(currency)):
+        money = format_quantity(own.interest(currency), currency)
+        what = f"{money} of interest is no fund's income yet ({state.cite('income')})."
+        needs = ["amount", "from", "to"]
+        yield agenda.duty(what, Urgency.SOON, "record-income", needs=needs, currency=currency != PLN and currency)
+    day, going = refunds_to_fund(state)
+    back = sum(
+        held.amount
+        for held in holders_of(state, PLN)
+        if held.is_operating or (held.placement and held.is_available(day))
+    )
+    if going > max(back, 0):
+        what = f"The operating account lacks {format_amount(going - back)} PLN for the refunds of {day}."
+        yield _show(agenda, what, day, "liquidity")
+
+
+def _show(agenda: Agenda, what: str, when: date | Urgency, report: str) -> Duty:
+    return agenda.duty(what, when, f"show {report}", as_of=agenda.day != agenda.today and agenda.day, on=None)
