@@ -512,11 +512,13 @@ class SetTrades(Command):
     fund: Final[str | None]
     member: Final[str | None]
     rows: Final[tuple[Any, ...] | None]
+    absent: Final[str | None]
     def __init__(
         self, *,
         fund: str | None = ...,
         member: str | None = ...,
         rows: Iterable[_Row] | None = ...,
+        absent: str | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,
@@ -603,6 +605,7 @@ class Refund(Command):
     amount: Final[Decimal | None]
     currency: Final[str]
     at: Final[str | None]
+    order: Final[bool]
     def __init__(
         self, *,
         member: str,
@@ -611,6 +614,7 @@ class Refund(Command):
         amount: _Exact | None = ...,
         currency: str | None = ...,
         at: str | datetime.time | None = ...,
+        order: _Flag | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,
@@ -752,15 +756,19 @@ class RecordRedemption(Command):
 class RegisterAccount(Command):
     """Register an account from which a member or its payment agent pays (CCP § 5.2). An agent may serve several."""
     account: Final[str]
+    holder: Final[str | None]
     member: Final[str]
     currency: Final[str]
     agent: Final[str | None]
+    mandate: Final[str | None]
     def __init__(
         self, *,
         account: str,
+        holder: str | None = ...,
         member: str,
         currency: str | None = ...,
         agent: str | None = ...,
+        mandate: str | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,
@@ -768,15 +776,19 @@ class RegisterAccount(Command):
     ) -> None: ...
 
 class RegisterFundAccount(Command):
-    """Register the account in which the funds keep one currency. `reconcile` then checks its balance."""
+    """Register an account of the funds. The first in a currency is its operating account, for members' payments."""
     account: Final[str]
+    holder: Final[str | None]
     currency: Final[str]
     shared: Final[bool]
+    kind: Final[str | None]
     def __init__(
         self, *,
         account: str,
+        holder: str | None = ...,
         currency: str | None = ...,
         shared: _Flag | None = ...,
+        kind: str | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,
@@ -805,6 +817,194 @@ class MatchLine(Command):
         self, *,
         line: str,
         entries: Iterable[str],
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class RecordStatement(Command):
+    """Enter a statement in the register, as `reconcile --record` does. Type one that was checked on paper."""
+    account: Final[str]
+    currency: Final[str]
+    number: Final[int | None]
+    from_: Final[datetime.date]
+    to: Final[datetime.date]
+    opening: Final[Decimal | None]
+    closing: Final[Decimal | None]
+    breaks: Final[int]
+    def __init__(
+        self, *,
+        account: str,
+        currency: str | None = ...,
+        number: _Exact | None = ...,
+        from_: _Day,
+        to: _Day,
+        opening: _Exact | None = ...,
+        closing: _Exact | None = ...,
+        breaks: _Exact | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class SendPayments(Command):
+    """Record that the payment files went to the bank. Their transfers are not offered again."""
+    id: Final[str | None]
+    due: Final[datetime.date | None]
+    currency: Final[str | None]
+    def __init__(
+        self, *,
+        id: str | None = ...,
+        due: _Day | None = ...,
+        currency: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class ConfirmPayment(Command):
+    """Record that the bank made a transfer, as `reconcile --record` does when it sees the line."""
+    id: Final[str | None]
+    member: Final[str | None]
+    reason: Final[str | None]
+    account: Final[str | None]
+    amount: Final[Decimal | None]
+    currency: Final[str]
+    def __init__(
+        self, *,
+        id: str | None = ...,
+        member: str | None = ...,
+        reason: str | None = ...,
+        account: str | None = ...,
+        amount: _Exact | None = ...,
+        currency: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class RejectPayment(Command):
+    """Record that the bank did not make a transfer that was sent. What was in it is offered again."""
+    id: Final[str]
+    reason: Final[str]
+    def __init__(
+        self, *,
+        id: str,
+        reason: str,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class MoveCash(Command):
+    """Record a transfer between two of the fund's own accounts."""
+    amount: Final[Decimal]
+    currency: Final[str]
+    from_: Final[str | None]
+    to: Final[str | None]
+    def __init__(
+        self, *,
+        amount: _Exact,
+        currency: str | None = ...,
+        from_: str | None = ...,
+        to: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class PlaceCash(Command):
+    """Record cash placed with a bank for a term. It cannot be paid out until it is back."""
+    amount: Final[Decimal]
+    currency: Final[str]
+    until: Final[datetime.date]
+    rate: Final[str | None]
+    bank: Final[str | None]
+    kind: Final[str]
+    account: Final[str | None]
+    def __init__(
+        self, *,
+        amount: _Exact,
+        currency: str | None = ...,
+        until: _Day,
+        rate: str | None = ...,
+        bank: str | None = ...,
+        kind: str | None = ...,
+        account: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class EndPlacement(Command):
+    """Record that a placement came back, with its interest."""
+    placement: Final[int]
+    interest: Final[Decimal | None]
+    account: Final[str | None]
+    def __init__(
+        self, *,
+        placement: _Exact,
+        interest: _Exact | None = ...,
+        account: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class RecordInterest(Command):
+    """Record interest that the bank paid. It waits until `record-income` shares it out."""
+    amount: Final[Decimal]
+    currency: Final[str]
+    account: Final[str | None]
+    def __init__(
+        self, *,
+        amount: _Exact,
+        currency: str | None = ...,
+        account: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class RecordDebit(Command):
+    """Record a bank's charge, or a debit that nobody can explain. It stays open until `clear-debit`."""
+    amount: Final[Decimal]
+    currency: Final[str]
+    kind: Final[str]
+    account: Final[str | None]
+    text: Final[str | None]
+    def __init__(
+        self, *,
+        amount: _Exact,
+        currency: str | None = ...,
+        kind: str | None = ...,
+        account: str | None = ...,
+        text: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class ClearDebit(Command):
+    """Record that a charge or an unexplained debit is made good."""
+    debit: Final[int]
+    met_by: Final[str]
+    amount: Final[Decimal | None]
+    def __init__(
+        self, *,
+        debit: _Exact,
+        met_by: str,
+        amount: _Exact | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,
@@ -856,13 +1056,15 @@ class AssignSuspense(Command):
     ) -> None: ...
 
 class ReturnSuspense(Command):
-    """Record that money in suspense went back to its payer."""
+    """Record that money in suspense goes back to its payer."""
     item: Final[int]
     amount: Final[Decimal | None]
+    account: Final[str | None]
     def __init__(
         self, *,
         item: _Exact,
         amount: _Exact | None = ...,
+        account: str | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,
@@ -1276,13 +1478,15 @@ class ApplyReserve(Command):
     ) -> None: ...
 
 class RemitTax(Command):
-    """Record that withheld tax went to the tax office (CCP § 16.5)."""
+    """Record that withheld tax goes to the tax office (CCP § 16.5)."""
     amount: Final[Decimal | None]
     currency: Final[str]
+    account: Final[str | None]
     def __init__(
         self, *,
         amount: _Exact | None = ...,
         currency: str | None = ...,
+        account: str | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,
@@ -1375,17 +1579,21 @@ __all__ = [
     "Book",
     "BookError",
     "CancelWithdrawal",
+    "ClearDebit",
     "CloseAccount",
     "CloseDefault",
     "ClosePeriod",
     "Command",
+    "ConfirmPayment",
     "CoverLoss",
     "DeclareDefault",
     "Deposit",
+    "EndPlacement",
     "FundbookError",
     "GrantLoan",
     "MatchLine",
     "Merge",
+    "MoveCash",
     "MoveIn",
     "MoveInCall",
     "MoveInHolding",
@@ -1394,10 +1602,14 @@ __all__ = [
     "Pay",
     "PayLateFee",
     "PayOutReserve",
+    "PlaceCash",
     "Receipt",
     "RecordCoupon",
+    "RecordDebit",
     "RecordIncome",
+    "RecordInterest",
     "RecordRedemption",
+    "RecordStatement",
     "RecordSuspense",
     "Recover",
     "Refund",
@@ -1406,6 +1618,7 @@ __all__ = [
     "RegisterFundAccount",
     "RegisterSecurity",
     "Reinstate",
+    "RejectPayment",
     "RemitTax",
     "Repay",
     "RepayDefaulter",
@@ -1416,6 +1629,7 @@ __all__ = [
     "ReturnSuspense",
     "Reverse",
     "Sell",
+    "SendPayments",
     "SetAdjustmentBase",
     "SetCalendar",
     "SetCapital",

@@ -14,7 +14,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 T = TypeVar("T")
 
 _MOST_TRIED = 200  # of one payer's equal amounts on one day, for each line
-_WIDTHS = {"account": 3, "money": 9, "payer": 5, "ids": 6, "place": 5, "page": 4}
+_WIDTHS = {"account": 3, "money": 8, "payer": 5, "ids": 7, "place": 5, "page": 4}
 
 
 def digest(part: str, *said: object) -> str:
@@ -35,7 +35,7 @@ class Sighting(NamedTuple):
     account: str
     money: str  # its value date, amount and currency
     payer: str  # the other party's account
-    ids: str  # every reference, its time, its title, and how many like it came before
+    ids: str  # every reference, its time, its title and its turn among its like; the last digit marks a batch
     place: str  # the account's balance just before it
     page: str  # the statement's number, and in the last digit its page
     form: str
@@ -49,6 +49,14 @@ class Sighting(NamedTuple):
         """None for a name of the older, shorter kind."""
         ends = list(accumulate(_WIDTHS.values(), initial=0))
         return cls._make((*(identity[a:b] for a, b in pairwise(ends)), form)) if len(identity) == ends[-1] else None
+
+    @property
+    def is_of_a_batch(self) -> bool:
+        return self.ids.endswith("1")
+
+    def is_like_by_amount_alone(self, other: "Sighting") -> bool:
+        """One of the two has no payer, and nothing else ties them."""
+        return self.payer != other.payer and not (_both(self.place, other.place) and self.place == other.place)
 
     def has_other_payer(self, other: "Sighting") -> bool:
         return _both(self.payer, other.payer) and self.payer != other.payer
@@ -68,6 +76,7 @@ class Setting(NamedTuple):
     extent: Extent
     beside: tuple[str, ...]  # the places of a like line just before its statement, and just after
     is_marked: bool  # by a reference or a time, which a second payment would hardly share
+    may_repeat: bool  # a report may repeat the last one's lines; a notification, only with the same time
 
 
 class Verdict(IntEnum):
@@ -95,9 +104,9 @@ def verdict(line: Sighting, setting: Setting, seen: Sighting) -> Verdict:
         return Verdict.LIKELY if setting.extent is Extent.ALL else Verdict.DOUBTFUL
     if not same_form:
         return Verdict.LIKELY
-    if line.ids != seen.ids:
+    if setting.is_marked and line.ids != seen.ids:
         return Verdict.DISTINCT
-    return Verdict.SAME if setting.is_marked else Verdict.DOUBTFUL
+    return Verdict.SAME if setting.is_marked and setting.may_repeat else Verdict.DOUBTFUL
 
 
 def verdict_of_all(line: Sighting, setting: Setting, seen: Iterable[Sighting], *, room: int = 1) -> Verdict:

@@ -92,7 +92,8 @@ def bank_lines(
             if how is Verdict.DOUBTFUL:
                 name, line = line.name, line._replace(hold=f"It may be the line at {kept[name].told.where} again.")
             kept.setdefault(name, line)
-            known.add(name, line.sighting)
+            if not line.sighting.is_like_by_amount_alone(kept[name].sighting):
+                known.add(name, line.sighting)
     return [*sorted(kept.values(), key=lambda line: line.booked_on), *pending.values()]
 
 
@@ -158,18 +159,19 @@ def _lines_of(run: Sequence[Statement], in_the_book: BookBalance) -> Iterator[Ba
             account=digest("account", statement.account),
             money=digest("money", *money),
             payer=digest("payer", line.counterparty_account),
-            ids=digest("ids", *said, alike[money, line.counterparty_account, said]),
+            ids=digest("ids", *said, alike[money, line.counterparty_account, said])[:-1] + str(int(bool(line.batch))),
             place=digest("place", before),
             page=_page_of(statement),
             form=statement.form.value,
         )
         outside = {opening.amount - line.amount, closing.amount} - passed if opening and closing else ()
-        # A report may repeat the last one's lines. A notification does not, so only a time shows a second copy.
-        is_marked = bool(line.time or (marks and statement.form is not Form.CAMT054))
+        may_repeat = bool(line.time) or statement.form is not Form.CAMT054
         yield BankLine(
             name=sighting.name,
             sighting=sighting,
-            setting=Setting(extent, tuple(digest("place", place) for place in outside), is_marked),
+            setting=Setting(
+                extent, tuple(digest("place", place) for place in outside), bool(line.time or marks), may_repeat
+            ),
             told=line,
             day=line.value_date,
             amount=line.amount,

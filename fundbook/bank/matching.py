@@ -131,7 +131,7 @@ class Matching:
         sharing = grouped(
             (self.open[name] for name in sure), lambda line: found[line.name].legs
         )  # as parts of one entry
-        for name, (legs, how, is_tied) in found.items():
+        for name, (legs, how, needs_tie) in found.items():
             line, standing = self.open[name], [leg for leg in legs if not leg.void]
             if not standing:
                 self.spoiled[name] = legs[0].entry
@@ -143,17 +143,20 @@ class Matching:
             else:
                 lacks_parts = self.sightings.lines_of(legs) > len(sharing[legs])
                 self._tied(
-                    line, standing, total(standing) if lacks_parts else sum(part.own for part in sharing[legs]), is_tied
+                    line,
+                    standing,
+                    total(standing) if lacks_parts else sum(part.own for part in sharing[legs]),
+                    needs_tie,
                 )
 
-    def _tied(self, line: BankLine, legs: Sequence[Leg], together: int, is_tied: bool) -> None:
+    def _tied(self, line: BankLine, legs: Sequence[Leg], together: int, needs_tie: bool) -> None:
         if total(legs) != together:  # money that passes through has a leg each way, and the line is one of them
             passing = {leg.entry for leg in legs if not leg.member}
             legs = [leg for leg in legs if leg.entry not in passing or (leg.amount > 0) == (line.own > 0)] or legs
         if not (gap := together - total(legs)):
-            self._agree(Finding(Result.MATCHED, line, self._in_suspense(legs), legs), tie=not is_tied)
+            self._agree(Finding(Result.MATCHED, line, self._in_suspense(legs), legs), tie=needs_tie)
         elif self.scope.shared and line.others is None:
-            self._agree(Finding(Result.NETTED, line, _not_the_funds(gap), legs), tie=not is_tied)
+            self._agree(Finding(Result.NETTED, line, _not_the_funds(gap), legs), tie=needs_tie)
         else:
             self._settle(Finding(Result.DIFFERS, line, f"Its entries leave a gap of {format_amount(gap)}.", legs))
 

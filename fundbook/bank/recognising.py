@@ -19,7 +19,7 @@ Legs = tuple[Leg, ...]
 class Recognised(NamedTuple):
     legs: Legs
     verdict: Verdict
-    is_tied: bool  # under its own name, or one from which that is known for sure
+    needs_tie: bool  # the book lacks its name, and the match is sure enough to keep
 
 
 class Sightings:
@@ -53,12 +53,14 @@ class Sightings:
         return leg in self.names or leg in self.old_forms
 
     def rules_out(self, leg: Leg, line: BankLine) -> bool:
-        """For a line that `recognise` has left. Another form may still show the same money, split otherwise."""
+        """For a line that `recognise` has left. Another file may still show a batch whole, or in its parts."""
         own = line.sighting
         if own.form in self.old_forms.get(leg, ()) and line.told.bank_reference and own.form == Form.CAMT054:
             return True
         return any(
-            (seen.form == own.form and not line.told.batch) or seen.money == own.money or own.has_other_payer(seen)
+            seen.money == own.money
+            or own.has_other_payer(seen)
+            or not (own.is_of_a_batch or (seen.is_of_a_batch and not line.account))
             for seen in self.names.get(leg, ())
         )
 
@@ -76,17 +78,16 @@ class Sightings:
         found = {}
         by_name = {line.name: line for line in lines}
         for name, (money, how) in self._known.find(lines, judge, room).items():
-            is_tied = how is Verdict.SAME and by_name[name].sighting.form in {
-                seen.form for seen in self._known.names[money]
-            }
-            found[name] = Recognised(money[0], how, is_tied)
+            own, seen = by_name[name].sighting, self._known.names[money]
+            is_tied = how is Verdict.SAME and own.form in {each.form for each in seen}
+            found[name] = Recognised(money[0], how, not (is_tied or all(map(own.is_like_by_amount_alone, seen))))
         for line in (line for line in lines if self._old and line.name not in found):
             whole, *own = line.told.old_names
             legs = next(
                 (self._old[name] for name in (*own, whole, *([] if own else [f"{whole}.*"])) if name in self._old), ()
             )
             if legs and (all(leg.void for leg in legs) or _may_have_paid(line, parties[line.name], legs)):
-                found[line.name] = Recognised(legs, Verdict.SAME, is_tied=True)
+                found[line.name] = Recognised(legs, Verdict.SAME, needs_tie=False)
         return found
 
     def lines_of(self, legs: Legs) -> int:
