@@ -247,6 +247,7 @@ def test_each_step_of_a_default_leads_to_the_next(fund):
     fund.do("recover", member="BETA", amount=600_001)
     clear(fund, only(fund, "repay-defaulter"))
     clear(fund, only(fund, "set-capital"), own_funds=540_000, minimum_capital=400_000, first=100_000)
+    clear(fund, only(fund, "confirm-payment"))
     assert listed(fund) == []
 
 

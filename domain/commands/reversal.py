@@ -1,13 +1,15 @@
 """Putting a mistake right, without editing anything (rule 1.8)."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from domain.aggregates.contribution import parts_of
+from domain.aggregates.orders import Orders
 from domain.commands.base import AtBank, Command, command_at, what_is_due
 from domain.events.base import Event, Reversed, events_of
 from domain.events.collateral import CashPaid, CashRefunded
 from domain.events.default import CollateralSold, DebtBecameLoss
 from domain.events.notices import ContributionCalled
+from domain.events.orders import PaymentOrdered
 from domain.events.reserve import CouponReceived
 from domain.kernel.errors import BadInput, Refused
 from domain.kernel.fields import declared, field
@@ -66,7 +68,18 @@ class Reverse(Command):
         )
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
+        yield from _gone_already(after.ever, events)
         undone = next((event.original for event in events if isinstance(event, Reversed)), None)
         if isinstance(undone, _OF_A_POOL) and parts_of(after, undone.pool):
-            return what_is_due(after, undone.pool)
-        return ()
+            yield from what_is_due(after, undone.pool)
+
+
+def _gone_already(ever: State, events: Sequence[Event]) -> Iterator[str]:
+    undone = (event.original for event in events if isinstance(event, Reversed))
+    if orders := {event.order for event in undone if isinstance(event, PaymentOrdered)}:
+        left = Orders(ever).open()
+        for sent in Orders(ever).awaited:
+            if any(order in orders and amount > left.get(order, 0) for order, amount in sent.instruction.orders):
+                yield f"Warning: the bank has been told to pay it, in the transfer {sent.instruction.id}. Recall that."
+        if any(left.get(order, 0) < 0 for order in orders):
+            yield "Warning: the bank has paid it. `show transfers` has what is to come back."

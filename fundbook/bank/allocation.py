@@ -20,7 +20,8 @@ from fundbook.bank.sums import making
 from fundbook.reading.spelling.vocabulary import mentions
 
 _OTHER_MONEY = (
-    "margin, margins, fee, fees, interest, loan, recovery, invoice, depozyt, depozytu, depozyty, depozytów, "
+    "margin, margins, fee, fees, interest, loan, recovery, invoice, return, returned, zwrot, "
+    "depozyt, depozytu, depozyty, depozytów, "
     "odsetki, opłata, pożyczka, pożyczki, spłata, faktura"
 )
 

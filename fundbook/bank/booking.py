@@ -15,7 +15,7 @@ from domain.commands.loans import Repay
 from domain.commands.orders import ConfirmPayment
 from domain.commands.reversal import Reverse
 from domain.commands.suspense import RecordSuspense, ReturnSuspense
-from domain.commands.treasury import MoveCash
+from domain.commands.treasury import MoveCash, RecordDebit
 from domain.decide import decide
 from domain.kernel.assets import CURRENCIES
 from domain.kernel.draft import Draft
@@ -68,7 +68,7 @@ class Booking:
         return self
 
     def _cancel(self, line: BankLine, undoing: BankLine) -> None:
-        """A credit passes through suspense, so that a statement without its reversal will not book it later."""
+        """It passes through suspense or the debits, so that a file with only one of the two books nothing later."""
         came, went = Finding(Result.CANCELLED, line, "The bank reversed it."), Finding(Result.CANCELLED, undoing)
         day, known = max(self.scope.dated(undoing.day), undoing.booked_on), self.matching.parties[line.name].possible
         if self.scope.moved_in < line.day and day <= self.matching.book.today and (known or not self.scope.shared):
@@ -76,10 +76,15 @@ class Booking:
                 went = self._tried(
                     Result.CANCELLED, undoing, "", rejection(line if line.sent else undoing), suffix="/rejected"
                 )
-                if line.amount > 0 and not self.scope.further:  # a debit is no money for suspense
-                    came = self._tried(Result.CANCELLED, line, came.why, [_unidentified(line)])
-                    reversal = Reverse(on=day, of=line.name, reason=TAKEN_BACK, ref=undoing.name)
-                    went = went._replace(commands=[reversal, *went.commands])
+                came = self._routed(
+                    Result.CANCELLED, line, came.why, [_unidentified(line) if line.amount > 0 else _unexplained(line)]
+                )
+                refs = [f"{undoing.name}/{number}" for number in (1, 2)] if came.commands[1:] else [undoing.name]
+                reversals = (
+                    Reverse(on=day, of=command.ref, reason=TAKEN_BACK, ref=ref)
+                    for command, ref in zip(reversed(came.commands), refs, strict=True)
+                )
+                went = went._replace(commands=[*reversals, *went.commands])
         self.findings |= {line.name: came._replace(to_book=0), undoing.name: went._replace(to_book=0)}
 
     def _finding(self, line: BankLine, party: Party) -> Finding:
@@ -88,7 +93,8 @@ class Booking:
         if line.currency not in CURRENCIES:
             return Finding(Result.ONLY_BANK, line, f"The funds hold no {line.currency}.")
         if entry := self.matching.spoiled.get(line.name):
-            return Finding(Result.ONLY_BANK, line, f"Its entry {entry} was reversed. Type the right one.")
+            advice = "Type the right one; or, if the bank undid it too, `match-line` that line with the reversal."
+            return Finding(Result.ONLY_BANK, line, f"Its entry {entry} was reversed. {advice}")
         if hold := line.hold or self._held.get(line.name):
             raise Unsure(hold)
         if line.awaited:
@@ -238,6 +244,12 @@ def _unidentified(line: BankLine) -> Command:
     account, payer, text = map(storable, (line.account, line.told.counterparty_name, line.told.text))
     amount = decimal(line.amount - (line.others or 0))
     return RecordSuspense(amount=amount, currency=line.currency, at=line.at, account=account, payer=payer, text=text)
+
+
+def _unexplained(line: BankLine) -> Command:
+    return RecordDebit(
+        amount=decimal(-line.amount), currency=line.currency, kind="unexplained", text=storable(line.told.text)
+    )
 
 
 def _in_words(line: BankLine, parts: Sequence[Due]) -> str:

@@ -50,7 +50,7 @@ def closing_of(matching: Matching, statements: Sequence[Statement], findings: Co
     said += "".join(f", with {format_amount(amount)} {what}" for what, amount in parts.items() if amount)
     if gap := closing.amount - ours - sum(parts.values()):
         return Closing(last, gap, faults=[f"{said}: a gap of {format_amount(gap)}."])
-    return Closing(last, notes=[f"{said}."])
+    return Closing(last, notes=[f"{said}: they agree."])
 
 
 def _is_unfollowed(statement: Statement, statements: Sequence[Statement]) -> bool:

@@ -82,9 +82,9 @@ class Sightings:
             is_tied = how is Verdict.SAME and own.form in {each.form for each in seen}
             found[name] = Recognised(money[0], how, not (is_tied or all(map(own.is_like_by_amount_alone, seen))))
         for line in (line for line in lines if self._old and line.name not in found):
-            whole, *own = line.told.old_names
+            whole, *part = line.told.old_names
             legs = next(
-                (self._old[name] for name in (*own, whole, *([] if own else [f"{whole}.*"])) if name in self._old), ()
+                (self._old[name] for name in (*part, whole, *([] if part else [f"{whole}.*"])) if name in self._old), ()
             )
             if legs and (all(leg.void for leg in legs) or _may_have_paid(line, parties[line.name], legs)):
                 found[line.name] = Recognised(legs, Verdict.SAME, needs_tie=False)

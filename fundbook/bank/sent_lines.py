@@ -24,6 +24,9 @@ class SentTransfers:
         self._files = grouped(self._by_id.values(), lambda sent: sent.file.value.id)
         awaited = (sent for sent in self._by_id.values() if not sent.outcome)
         self._by_amount = grouped(awaited, lambda sent: sent.instruction.amount)
+        self._by_title = {
+            (sent.instruction.title.upper(), sent.instruction.amount): sent for sent in self._by_id.values()
+        }
         self._taken: set[str] = set()
 
     def split(self, statement: Statement) -> Statement:
@@ -46,6 +49,8 @@ class SentTransfers:
         """With the opposite amount, it is that transfer coming back."""
         said = "".join((*line.references, *line.told.other_ids, line.told.text)) if self._by_id else ""
         sent = next((self._by_id[id] for id in _ID.findall(said.upper()) if id in self._by_id), None)
+        if not sent and (titled := TITLE.search(line.wording)):  # a return may have only the title
+            sent = self._by_title.get((titled[0].upper(), -line.amount))
         if sent and sent.instruction.amount == -line.amount:
             return line._replace(sent=sent, reversal=True)
         return self._take(line, sent) if sent and sent.instruction.amount == line.amount else line
@@ -53,14 +58,11 @@ class SentTransfers:
     def like(self, line: BankLine) -> BankLine:
         """Some banks drop the id, and keep the account or the title."""
         for sent in () if line.sent or line.reversal else self._by_amount.get(line.amount, ()):
-            instruction, titled = sent.instruction, TITLE.search(line.wording)
-            same_title = bool(titled and titled[0].upper() == instruction.title.upper())
-            agrees = same_title if titled or not line.account else plain_account(instruction.account) == line.account
+            due = sent.file.value.due
             if (
-                agrees
-                and line.account in ("", plain_account(instruction.account))
-                and instruction.id not in self._taken
-                and sent.file.value.due <= line.day <= sent.file.value.due + NEAR
+                sent.instruction.id not in self._taken
+                and due <= line.day <= due + NEAR
+                and _fits(sent.instruction, line)
             ):
                 return self._take(line, sent)
         return line
@@ -70,6 +72,15 @@ class SentTransfers:
             return line._replace(hold=f"Another line is the transfer {sent.instruction.id} too.")
         self._taken.add(sent.instruction.id)
         return line._replace(sent=sent)
+
+
+def _fits(instruction: Instruction, line: BankLine) -> bool:
+    """A credit with another title is the member's own transfer, and not the direct debit."""
+    if line.account not in ("", plain_account(instruction.account)):
+        return False
+    if titled := TITLE.search(line.wording):
+        return titled[0].upper() == instruction.title.upper()
+    return bool(line.account) and (line.amount < 0 or not line.told.titled)
 
 
 def _as_line(instruction: Instruction, whole: Line) -> Line:

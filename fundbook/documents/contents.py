@@ -7,6 +7,7 @@ from operator import itemgetter
 from typing import Any
 
 from domain.aggregates.ids import MAIN
+from domain.aggregates.orders import Orders
 from domain.kernel.assets import PLN, Asset
 from domain.kernel.days import Deadline
 from domain.kernel.money import Money, decimal
@@ -57,9 +58,14 @@ def _owed(
     if decimal(coming) < granted:
         said.append(language.say("refund-differs", amount=language.number(decimal(coming))))
     if days and (ordered := -sum(due.amount for due in dues(state, member, state.day) if due.order)):
-        said.append(language.say("ordered", amount=language.number(decimal(ordered))))
+        said.append(
+            language.say("ordered" if ordered > 0 else "overpaid", amount=language.number(decimal(abs(ordered))))
+        )
     for day, net in net_transfers(query.state, member, days).items():
         said.append(_net(language, rows, member=member, day=day, net=net))
+    awaited = (sent.instruction for sent in Orders(state).awaited if sent.instruction.member == member)
+    if debited := sum(max(instruction.amount, 0) for instruction in awaited if instruction.currency == PLN):
+        said.append(language.say("debited", amount=language.number(decimal(debited))))
     columns = _columns(language, rows, "fund? activity? kind deadline amount") if rows else []
     return Section(language.say("owed", day=language.day(query.state.day)), columns, said)
 

@@ -38,6 +38,14 @@ _WORDS = {
         "The transfer below includes {amount} PLN of coupons or payouts that are due to you.",
         "Poniższy przelew uwzględnia {amount} PLN należnych pożytków lub wypłat.",
     ),
+    "overpaid": (
+        "The transfer below takes back {amount} PLN that you were paid in error.",
+        "Poniższy przelew uwzględnia zwrot {amount} PLN wypłaconych Państwu omyłkowo.",
+    ),
+    "debited": (
+        "{amount} PLN is being taken from your account by direct debit. Do not pay that part yourself.",
+        "Kwota {amount} PLN jest pobierana z Państwa rachunku poleceniem zapłaty. Prosimy jej nie wpłacać.",
+    ),
     "at-once": ("At once", "Niezwłocznie"),
     "net-refund": (
         "Net over these funds, {amount} PLN is returned to you on {day}.",

@@ -33,7 +33,12 @@ class Export(NamedTuple):
     notes: Sequence[str] = ()  # for the person who asked
 
 
-def export(book: Askable, form: str, **options: Any) -> Export:
+def export(book: Askable, form: str, **options: Any) -> Iterator[bytes]:
+    """Pieces of UTF-8, in order."""
+    return prepared(book, form, **options).pieces
+
+
+def prepared(book: Askable, form: str, **options: Any) -> Export:
     """Bad options are refused before the first piece. `mapping` is a `Source`."""
     if form not in FORMATS:
         raise unknown("format", form, FORMATS)

@@ -28,4 +28,4 @@ def export(book: Askable, *, format: str, **options: Any) -> Export:
     trial balance as assertions; ledger reads hledger too. gl is journal lines as CSV. pqd is the disclosure as CSV.
     pain.001 has the credits of `show transfers`, and pain.008 its debits.
     """
-    return exports.export(book, format, **options)
+    return exports.prepared(book, format, **options)

@@ -60,7 +60,7 @@ def suspense(query: Query) -> Iterator[Row]:
 @report(
     Column("account", "The fund's account."),
     CURRENCY,
-    Column("form", "The form of its file.", shown=RARE),
+    Column("form", "The form of its file.", shown=Shown.NEVER),
     Column("number", "Its number in the bank's sequence.", Cell.COUNT),
     Column("page", "Its page.", Cell.COUNT, Shown.NEVER),
     Column("id", "The bank's name for it.", shown=Shown.NEVER),
@@ -72,7 +72,7 @@ def suspense(query: Query) -> Iterator[Row]:
     Column("breaks", "How many of its lines differed when it was last reconciled.", Cell.COUNT, RARE),
     money("gap", "Its closing balance less the book's, then.", RARE, total=False),
     Column("sha256", "Of its file.", shown=Shown.NEVER),
-    ENTRY,
+    ENTRY._replace(shown=Shown.NEVER),
     options=(SINCE._replace(help="The first day; by default, a year back."),),
 )
 def statements(query: Query) -> Iterator[Row]:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 
+from domain.aggregates.ids import ContributionId
 from domain.aggregates.orders import Orders
 from domain.aggregates.treasury import DebitKind, Treasury
 from domain.kernel.assets import PLN, format_quantity
@@ -12,27 +13,28 @@ from domain.rules.cover.liquidity import holders_of
 from domain.rules.payments.ordering import unsent_orders
 from domain.rules.payments.statements import LOOKED_BACK, Standing, registers
 from domain.rules.payments.transfers import refunds_to_fund
-from projections.status.duty import Agenda, Duty, Urgency
+from projections.status.duty import Agenda, Duty, Urgency, as_typed
 
 
 def orders(agenda: Agenda) -> Iterator[Duty]:
     """Rule 4.12."""
-    waiting = Counter[tuple[str, str, bool]]()
     for order, amount in unsent_orders(agenda.state).items():
-        money, payee = format_quantity(abs(amount), order.currency), order.member or order.name or "its payer"
-        if order.member or (order.account and amount > 0):
-            waiting[order.reason, order.currency, amount > 0] += abs(amount)
-        else:
-            what = f"{money} ({order.reason}) can be in no file, and must " + (
-                f"be paid to {payee}" if amount > 0 else "come back"
-            )
-            yield _show(
-                agenda, f"{what} by hand. `reconcile` or `confirm-payment` then ends it.", Urgency.TODAY, "transfers"
-            )
-    for (reason, currency, goes_out), amount in waiting.items():
-        how = "is recorded as paid, and the bank has not been told" if goes_out else "was paid and then reversed"
-        what = f"{format_quantity(amount, currency)} ({reason}) {how}: `export`, then `send-payments`."
-        yield _show(agenda, what, Urgency.TODAY, "transfers")
+        money, payee = format_quantity(abs(amount), order.currency), order.member or order.name or "Its payer"
+        what = f"{payee} is to be paid {money}" if amount > 0 else f"{payee} was paid {money} too much"
+        is_for_file = order.member or (order.account and amount > 0)
+        how = (
+            "Send it in a payment file; or, once it has moved by hand," if is_for_file else "Once it has moved by hand,"
+        )
+        yield agenda.duty(
+            f"{what} ({order.reason}). {how} confirm it.",
+            Urgency.TODAY,
+            "confirm-payment",
+            ContributionId(order.member, ""),
+            reason=order.reason,
+            account=order.account,
+            amount=as_typed(abs(amount)),
+            currency=order.currency != PLN and order.currency,
+        )
 
 
 def awaited(agenda: Agenda) -> Iterator[Duty]:

@@ -156,9 +156,26 @@ def test_a_transfer_that_the_bank_returns_is_offered_again_under_a_new_id(evenin
         else [mt940(TUE, line, opening=OPENING), mt940(TUE, back, opening=between, number=2)]
     )
     assert [reconciled(evening, file).faults for file in files] == [[]] * len(files)
+    for alone in (line, back):
+        assert results(reconciled(evening, camt(TUE, alone))) == ["matched"]
     assert (cash(evening), listed(evening.on(TUE))) == (before, owed)
     assert evening.row("payments", id=line.reference)["status"] == "rejected"
     assert lines_in(exported(evening, form))[0].reference != line.reference
+
+
+def test_a_return_is_known_by_its_title_and_a_members_own_transfer_is_not_the_direct_debit(evening):
+    (refund,) = lines_in(exported(evening, "pain.001"))
+    evening.do("send-payments")
+    assert (
+        "280,000.00 PLN is being taken from your account"
+        in evening.book.documents("notice", member="BETA", as_of=MON)[0].html
+    )
+    reconciled(evening, mt940(TUE, refund, Line("280000", BETA, "Doplata"), opening=OPENING))
+    assert (
+        reconciled(evening, mt940(WED, Line("40000", ALFA, f"ZWROT {refund.text}"), opening="2400000", number=2)).faults
+        == []
+    )
+    assert [row["status"] for row in evening.on(WED).rows("payments")] == ["rejected", "sent"]
 
 
 def test_coupons_payouts_returns_and_tax_are_listed_until_the_bank_has_paid_them(desk):
@@ -198,9 +215,10 @@ def test_a_coupon_that_is_corrected_after_it_was_paid_leaves_only_the_difference
     desk.do("deposit", member="ALFA", isin=BOND, quantity=2)
     wrong = desk.do("record-coupon", isin=BOND, per_bond="250")
     desk.do("confirm-payment", member="ALFA")
-    desk.do("reverse", entry=wrong.entry, reason="A slip")
+    assert "the bank has paid it" in desk.do("reverse", entry=wrong.entry, reason="A slip").message
     desk.do("record-coupon", isin=BOND, per_bond="25")
     assert listed(desk) == {("ALFA", "PLN"): 450}
+    assert desk.row("liquidity", what="operating")["today"] == "2099550.00"
 
 
 def test_an_exit_is_listed_in_each_currency_and_the_ledger_gives_euro_in_zloty(desk):

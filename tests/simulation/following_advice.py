@@ -69,10 +69,13 @@ def check_answers_agree(world):
         for papers in (confirmations, notices):
             assert member not in papers or f"you owe {total(own, 'amount'):,.2f} PLN" in papers[member]
         assert member in confirmations or not own
-        for line in (row for row in transfers if row["member"] == member):
+        for line in (row for row in transfers if (row["member"], row["currency"]) == (member, "PLN")):
             assert Decimal(line["calls"]) <= total(own, "amount") * Decimal("1.01")
             if line["reference"] in notices.get(member, "") and notices[member].count("title is") == 1:
-                assert f"you pay {Decimal(line['debit']):,.2f} PLN" in notices[member]
+                assert (
+                    f" {Decimal(line['debit']) + Decimal(line['credit']):,.2f} PLN"
+                    in notices[member].split("In all")[1]
+                )
     held = {row["fund"]: row["held"] for row in world.rows("history", from_=world.today)}
     assert held == {row["fund"]: row["held"] for row in world.rows("funds")}
 
@@ -86,15 +89,18 @@ def by_pool(world, name):
 
 def book_the_banks_list(world):
     """Every part of it is accepted, and nobody is over-called. Gives those whom a refund has left short."""
-    members = [row["member"] for row in world.rows("transfers", due=world.today)]
+    members = {row["member"] for row in world.rows("transfers", due=world.today)} - {None}
     parts = world.book.ask(
-        lambda query: [due for member in members for due in dues(query.state, member, world.today)], as_of=world.today
+        lambda query: [due for member in sorted(members) for due in dues(query.state, member, world.today)],
+        as_of=world.today,
     )
     due_before = by_pool(world, "due")
-    for (member, fund, activity), purpose, amount, interest in parts:
+    for (member, fund, activity), purpose, amount, interest, order in parts:
         given = {"member": member, "fund": fund or None, "activity": activity}
         given["amount"] = Decimal(abs(amount) - interest).scaleb(-2)
-        if purpose in ("refund", "loan"):
+        if order:
+            world.do("confirm-payment", member=member, reason=order.reason.value, amount=given["amount"])
+        elif purpose in ("refund", "loan"):
             world.do("refund" if purpose == "refund" else "repay", **given)
         else:
             world.do("pay", **given, purpose="contribution" if purpose == "to-raise" else purpose)

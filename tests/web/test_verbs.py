@@ -13,7 +13,6 @@ from fundbook import BadInput, Book
 from fundbook.access import four_eyes
 from fundbook.access.roles import Role
 from fundbook.cli import fundbook, main
-from fundbook.exports import FORMATS
 from fundbook.output.data import as_json
 from fundbook.verbs import VERBS, every_verb
 from fundbook.verbs.base import Gives
@@ -128,7 +127,7 @@ def test_diff_against_a_spreadsheet(office, api, typed, tmp_path):
     assert json.loads(typed(f"diff --against old.csv --as-of {TODAY} --format json", status=1)) == table
 
 
-@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("format", ["jsonl", "beancount", "hledger", "gl", "pqd"])
 def test_export(office, api, typed, format):
     when = {} if format == "jsonl" else {"as_of": TODAY}
     content = b"".join(office.book.export(format, known_at=7, **when))
@@ -180,7 +179,7 @@ def test_reconcile_records_once(office, api, typed, way_in):
             assert (answer.status_code, results(answer.json())) == (201 if is_first else 200, ["matched"])
         else:
             assert (b"Entry 10" in typed("reconcile --record statement.sta --by operator")) == is_first
-    assert (office.cash(), office.book.head[0], office.last_entry()["by"]) == ("1500000.00", 10, "operator")
+    assert (office.cash(), office.book.head[0], office.last_entry()["by"]) == ("1500000.00", 11, "operator")
 
 
 def test_reconcile_waits_for_an_approver_and_a_retry_is_the_same_request(office, api):
@@ -202,7 +201,7 @@ def test_reconcile_waits_for_an_approver_and_a_retry_is_the_same_request(office,
 def test_what_rests_on_an_approved_line_is_a_request_of_its_own(office, api):
     there_and_back = mt940(TODAY, Line("77", STRANGER), Line("-77", STRANGER), opening="1500000")
     for number, command in ((1, "record-suspense"), (2, "return-suspense")):
-        assert reconcile(api, there_and_back, record="true").json()["request"]["do"] == command
+        assert reconcile(api, there_and_back, record="true").json()["request"]["do"] == f"{command}, record-statement"
         assert office.api("approver").post(f"/requests/{number}/approve").status_code == 200
     assert reconcile(api, there_and_back, record="true").json()["ok"]
 

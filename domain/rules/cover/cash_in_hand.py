@@ -8,6 +8,7 @@ from domain.aggregates.entries import Entries
 from domain.aggregates.fund import funds
 from domain.aggregates.income import Tax
 from domain.aggregates.loans import Loans
+from domain.aggregates.orders import Orders
 from domain.aggregates.reserve_share import ReserveShare
 from domain.aggregates.suspense import Suspense
 from domain.aggregates.treasury import Treasury
@@ -77,14 +78,17 @@ def _at_the_bank(state: State) -> Money:
 
 
 def in_operating_account(state: State, currency: str) -> Money:
+    """Without what is ordered to go out, and without what was overpaid and has not come back."""
+    overpaid = (amount for order, amount in Orders(state).open().items() if order.currency == currency and amount < 0)
+    away = Treasury(state).away(currency) - sum(overpaid)
     if currency == PLN:
-        return _at_the_bank(state) - Treasury(state).away(PLN)
+        return _at_the_bank(state) - away
     return (
         sum(holding.quantity for lot, holding in all_holdings(state).items() if lot.asset == currency)
         + sum(ReserveShare(state, seat).in_currency.get(Asset(currency), 0) for seat in memberships(state))
         + Tax(state).owed.get(currency, 0)
         + sum(item.open for item in Suspense(state).open_items if item.currency == currency)
-        - Treasury(state).away(currency)
+        - away
     )
 
 
