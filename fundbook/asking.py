@@ -1,15 +1,20 @@
 """What every question to a book takes, and as much of a book as one needs to ask it."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
-from typing import Any, Protocol, SupportsIndex, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol, SupportsIndex, TypeVar
 
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
 from fundbook.clock import Clock
 from ledger.journal.journal import Journal
 from projections.reports.base import Query
+
+if TYPE_CHECKING:
+    from domain.commands.base import Command
+    from fundbook.origins import Placed
+    from fundbook.recording import Receipt, Terms
 
 T = TypeVar("T")
 Location = str | os.PathLike[str]
@@ -51,3 +56,9 @@ class Askable(Protocol):
         member: str | None = None,
         options: Mapping[str, Any] | None = None,
     ) -> T: ...
+
+
+class Recordable(Askable, Protocol):
+    """A `Book`, for the modules that it calls and that record."""
+
+    def write(self, commands: "Iterable[Command | Placed]", terms: "Terms") -> "list[Receipt]": ...

@@ -8,16 +8,17 @@ from decimal import Decimal
 from threading import RLock
 from typing import TYPE_CHECKING, Any, Self, SupportsIndex, TypeVar
 
-from domain.kernel.errors import BadInput, unknown
+from domain.kernel.errors import BadInput, Damage, Refused, unknown
 from domain.kernel.state import State
 from domain.kernel.values import native
 from domain.rulebooks import RULEBOOKS
 from fundbook.asking import AS_OF, FILTERS, Day, KnownAt, Location
 from fundbook.clock import Clock, in_warsaw, known_by, stamp, system_clock
 from fundbook.reading.source import Source
-from ledger.journal.entry import FORMAT, Genesis, seal
+from ledger.journal.entry import FORMAT, Channel, Genesis, seal
 from ledger.journal.journal import Journal
 from ledger.stores.location import create_store, open_store
+from ledger.stores.sqlite import DiskFull
 from projections.cache.cache import Cache
 from projections.cache.mending import mending
 from projections.reports import report_named
@@ -26,8 +27,10 @@ from projections.tables import Table
 
 if TYPE_CHECKING:
     from domain.commands.base import Command
+    from fundbook.access.approvals import Outcome
     from fundbook.documents import Document
-    from fundbook.recording import Placed, Receipt
+    from fundbook.origins import Placed
+    from fundbook.recording import Receipt, Terms
     from fundbook.verbs.reconcile import Reconciled
     from fundbook.verification import Verification
 
@@ -41,6 +44,7 @@ class Book:
     def __init__(self, journal: Journal, clock: Clock = system_clock) -> None:
         self.journal, self.clock = journal, clock
         self.cache = Cache(journal)
+        self.channel = Channel.API  # of what is recorded through it, unless a command has its own
         self._turn = RLock()
 
     @classmethod
@@ -96,10 +100,52 @@ class Book:
         today_by_default: bool = False,
     ) -> list[Receipt]:
         """Record all of the commands, or none. Each is decided on the state that those before it leave."""
-        from fundbook.recording import Terms, record
+        from fundbook.recording import Terms
+
+        return self.write(commands, Terms(self.clock, dry_run, approver, today_by_default, self.channel))
+
+    def write(self, commands: Iterable[Command | Placed], terms: Terms) -> list[Receipt]:
+        """For fundbook's own use."""
+        from fundbook.recording import record
 
         again = list(commands) if isinstance(commands, Iterator) else commands
-        return self._mending(lambda: record(self.cache, again, Terms(self.clock, dry_run, approver, today_by_default)))
+        return self._mending(lambda: record(self.cache, again, terms))
+
+    def submit(self, commands: Command | Iterable[Command | Placed], *, by: str | None = None) -> Outcome:
+        """Make one request of the commands, for an approver in the web app. Nothing is recorded until then.
+
+        It gives `.request`, with its `.number`; that is None if their refs are all recorded already.
+        """
+        from fundbook.access.approvals import submit_as_given
+
+        with self._turn:
+            return submit_as_given(self, commands, by=by, channel=self.channel)
+
+    def source(self, entry: int) -> tuple[str, Iterator[bytes]]:
+        """The file that an entry was made from: its name, and its bytes in pieces."""
+        from fundbook.origins import source_of
+
+        with self._turn:
+            return source_of(self.journal, entry)
+
+    def seal(self, key: Location | None = None) -> tuple[bytes, bytes]:
+        """A seal of the book as it is now, and its signature by the key in that file, or in $FUNDBOOK_KEY."""
+        from fundbook.seals import private_key, seal_of
+
+        if not (signer := private_key(key)):
+            raise BadInput("A seal needs the house's key: give --key, or set FUNDBOOK_KEY.", "key")
+        with self._turn:
+            text = seal_of(self).text
+        if evidence := self.evidence:
+            raise Refused(f"{evidence[0]} Nothing is sealed until then.")
+        return text, signer.sign(text)
+
+    @property
+    def evidence(self) -> list[str]:
+        """What a cache had seen that the log lacks, until somebody acknowledges it."""
+        from projections.cache.evidence import open_evidence
+
+        return open_evidence(self.cache.path)
 
     def show(
         self,
@@ -199,6 +245,7 @@ class Book:
         due: Day = None,
         currency: str | None = None,
         id: str | None = None,
+        seed: str | None = None,
         **others: None,
     ) -> Iterator[bytes]:
         """The book as jsonl, beancount, hledger, gl, pqd, pain.001 or pain.008, in pieces of UTF-8."""
@@ -251,18 +298,37 @@ class Book:
         def answer() -> T:
             with self.cache.reading() as head:
                 view = self.cache.view(self._entry(known_at, head))
-                now = in_warsaw(max(stamp(self.clock()), view.recorded))
+                now = in_warsaw(stamp(self.clock()))
                 state = State(view, self.journal.rulebook, day or now.date())
                 return question(Query(state, view, fund, member, options or {}, day is not None, now))
 
-        return self._mending(answer)
+        try:
+            return self._mending(answer)
+        except DiskFull:  # reading needs no disk, only longer
+            with self._turn:
+                self.cache.move_to_memory()
+            return self._mending(answer)
 
-    def verify(self, head: str | None = None, progress: Callable[[int, int], None] | None = None) -> Verification:
+    def verify(
+        self,
+        head: str | None = None,
+        progress: Callable[[int, int], None] | None = None,
+        *,
+        seal: Location | Sequence[Location] = (),
+        public_key: Location | None = None,
+    ) -> Verification:
         """Check the hash chain, re-perform every decision, and hold the postings and the cache against the log."""
-        from fundbook.verification import verify
+        from fundbook.seals import signed_seal
+        from fundbook.verification import Verification, verify
 
+        try:
+            seals = [
+                signed_seal(path, public_key) for path in ([seal] if isinstance(seal, str | os.PathLike) else seal)
+            ]
+        except Damage as forged:
+            return Verification(0, "", (forged.message,))
         with self._turn:
-            return verify(self.cache, head, progress)
+            return verify(self.cache, head, progress, seals)
 
     def rebuild(self) -> int:
         """Make the cache afresh from the log; gives the number of entries."""

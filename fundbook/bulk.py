@@ -16,8 +16,8 @@ from domain.kernel.fields import build, fields_of, replaced
 from domain.kernel.values import LAST_YEAR
 from fundbook.book import Book
 from fundbook.intake import Typed, read_fields
+from fundbook.origins import Placed, from_file
 from fundbook.reading.source import UNSTATED, Source, Style
-from fundbook.recording import Placed
 from ledger.journal.canonical import canonical
 from projections.reports.base import Query
 
@@ -49,6 +49,7 @@ def commands_from(
     columns = {
         name: field._replace(default=None) if name in shared else field for name, field in fields_of(cls).items()
     }
+    hash = source.sha256()
     records = read_table(source, columns, style, currency=shared.get("currency", PLN))
     if not records:
         raise BadInput(f"{source.name} has no rows: there is nothing to record.")
@@ -60,7 +61,8 @@ def commands_from(
                 command = build(cls, shared | values)
                 if waiting is not None and not values.keys() & {"on", "ref"} and len(found) < _ROWS_TRIED:
                     refs.require_new_on_other_days(command)
-                found.append(Placed(command if command.ref else replaced(command, ref=refs.made_for(command)), where))
+                command = command if command.ref else replaced(command, ref=refs.made_for(command))
+                found.append(from_file(command, source, hash, where))
             except BadInput as fault:
                 faults.append(f"{where}: {fault}")
         raise_all(faults)

@@ -1,18 +1,35 @@
 """The only clock. Recording times are UTC; days and cut-offs are Warsaw's (rule 1.4)."""
 
+import os
 from collections.abc import Callable
-from datetime import UTC, date, datetime, time
+from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from domain.kernel.errors import BadInput
+from domain.kernel.errors import BadInput, Refused
 from domain.kernel.values import timestamp_text
 
 Clock = Callable[[], datetime]
 WARSAW = ZoneInfo("Europe/Warsaw")
+LONGEST_LEAP = timedelta(366)
 
 
 def system_clock() -> datetime:
     return datetime.now(UTC)
+
+
+class ClockDoubted(Refused):
+    """Nothing is wrong with the command."""
+
+
+def require_plausible(now: datetime, last_recorded: str) -> None:
+    """A recording time cannot be taken back. The last entry and this program's own file show how late it is."""
+    installed = datetime.fromtimestamp(os.path.getmtime(__file__), UTC)
+    known, today = max(datetime.fromisoformat(last_recorded), installed), in_warsaw(stamp(now))
+    if today - known > LONGEST_LEAP and os.environ.get("FUNDBOOK_TODAY_IS") != str(today.date()):
+        raise ClockDoubted(
+            f"The clock says {today.date()}, and the book's last entry is of {in_warsaw(last_recorded).date()}. "
+            f"Nothing was recorded. If the clock is right, say so once: FUNDBOOK_TODAY_IS={today.date()}."
+        )
 
 
 def stamp(moment: datetime) -> str:

@@ -3,14 +3,19 @@
 import os
 import sys
 from codecs import BOM_UTF8
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, nullcontext
+from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from domain.kernel.errors import BadInput, Damage, Refused
+from fundbook.access.repairs import alive_in
+from fundbook.access.stream import STREAM, Control, state_of
 from fundbook.asking import Askable, Location
+from fundbook.clock import system_clock
 from ledger.journal.entry import OPENING, read_hash, stated_hash
 from ledger.journal.journal import Chain, Journal
+from ledger.stores.files import KeptFiles
 from ledger.stores.location import create_from, is_address, open_store
 from ledger.stores.sqlite import SIGNATURE
 from ledger.stores.store import JOURNAL, Row
@@ -23,13 +28,14 @@ class Copy(NamedTuple):
     name: str  # of the new book, without any password
     entries: int
     head: str
+    revived: Sequence[str] = ()  # the tokens that work in it, and the requests that wait
 
     @property
     def message(self) -> str:
         return f"{self.name} is a copy with {self.entries:,} entries. Head {self.head}"
 
     def as_json(self) -> dict[str, object]:
-        return {"entry": self.entries, "hash": self.head, "book": self.name}
+        return {"entry": self.entries, "hash": self.head, "book": self.name, "revived": list(self.revived)}
 
 
 def log_lines(book: Askable) -> Iterator[bytes]:
@@ -41,8 +47,9 @@ def log_lines(book: Askable) -> Iterator[bytes]:
 
 
 def backup(book: Askable, location: Location, head: str | None = None) -> Copy:
-    """A new book with every stream of this one, as they stood at one moment. Writers go on meanwhile."""
-    return _made(location, book.journal.store.snapshot(), head)
+    """A new book with every stream and kept file of this one, as they stood at one moment. Writers go on meanwhile."""
+    store = book.journal.store
+    return _made(location, KeptFiles(store).with_store(), head, like=store.path)._replace(revived=())
 
 
 def restore(file: Location, location: Location, head: str | None = None) -> Copy:
@@ -55,10 +62,12 @@ def restore(file: Location, location: Location, head: str | None = None) -> Copy
         with _opened(file) as stream:
             start = stream.readline(len(SIGNATURE))
             if start != SIGNATURE or not os.path.isfile(file):
-                return _made(location, _exported(name, start, stream), head)
+                return _made(
+                    location, _exported(name, start, stream), head, like=Path(file) if os.path.isfile(file) else None
+                )
         with closing(open_store(file)) as store:
             Journal(store)  # refuses what is no book, or one of a later format
-            return _made(location, store.snapshot(), head)
+            return _made(location, KeptFiles(store).with_store(), head, like=store.path)
     except Damage as damage:
         raise Refused(f"{name}: {damage.message} No book was made.") from None
 
@@ -83,19 +92,25 @@ def _exported(name: str, start: bytes, stream: BinaryIO) -> Iterator[Row]:
         line = stream.readline(LONGEST_LINE)
 
 
-def _made(location: Location, rows: Iterable[Row], head: str | None) -> Copy:
+def _made(location: Location, rows: Iterable[Row], head: str | None, *, like: Path | None) -> Copy:
     chain = Chain()
-    create_from(os.fspath(location), _checked(rows, chain, None if head is None else read_hash(head)))
+    create_from(os.fspath(location), _checked(rows, chain, None if head is None else read_hash(head)), [like])
     with closing(open_store(os.fspath(location))) as store, closing(Cache(Journal(store))) as cache:
+        cache.keep_if_witness()
         cache.discard()  # one left by an earlier book of that name
-        return Copy(store.name, chain.number, chain.hash)
+        with Control(store).current() as state:
+            return Copy(store.name, chain.number, chain.hash, list(alive_in(state, system_clock())))
 
 
 def _checked(rows: Iterable[Row], chain: Chain, witness: str | None) -> Iterator[Row]:
+    access = []
     for stream, number, line in rows:
-        if stream == JOURNAL:
+        if stream == STREAM:
+            access.append((number, line))
+        elif stream == JOURNAL:
             chain.add(number, line)
             witness = None if stated_hash(line) == witness else witness
         yield stream, number, line
+    state_of("the original", access)
     if witness:
         raise Damage(f"No entry has the hash {witness}: the log is cut after entry {chain.number}, or rewritten.")

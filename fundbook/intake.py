@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
@@ -12,9 +12,9 @@ from domain.kernel.assets import PLN
 from domain.kernel.errors import BadInput, raise_all
 from domain.kernel.fields import Field, build, fields_of
 from domain.kernel.values import Kind
+from fundbook.origins import Placed, from_file
 from fundbook.reading.source import UNSTATED, Source, Style
 from fundbook.reading.spelling.values import read_typed
-from fundbook.recording import Placed
 
 Typed = str | Sequence[str] | Source | bool | None
 LONGEST_LINE = 256 << 20
@@ -65,6 +65,13 @@ def command_from(cls: type[Command], typed: Mapping[str, Typed], style: Style = 
     return build(cls, read_fields(fields_of(cls), typed, style))
 
 
+def placed_from(typed: Mapping[str, Typed], read: Callable[[], Command]) -> Placed:
+    """With the file among what was typed, if there is one. It is hashed first, so that a change is noticed."""
+    source = next((given for given in typed.values() if isinstance(given, Source)), None)
+    sha256 = source.sha256() if source else ""
+    return from_file(read(), source, sha256) if source else Placed(read())
+
+
 def parse_json(text: bytes | str) -> dict[str, Any]:
     """One JSON object, with its numbers read exactly."""
     try:
@@ -93,8 +100,9 @@ def _unrepeated(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 class JsonLines:
     """The commands of a JSON Lines file, read one at a time and as often as needed."""
 
-    def __init__(self, source: Source, by: str | None = None) -> None:
+    def __init__(self, source: Source, by: str | None = None, *, is_file: bool = True) -> None:
         self.source, self.defaults = source, {"by": by} if by else {}
+        self.sha256 = source.sha256() if is_file else None
 
     def _lines(self) -> Iterator[bytes | str]:
         if self.source.head(2) in (b"\xff\xfe", b"\xfe\xff"):  # as Windows PowerShell writes
@@ -110,7 +118,11 @@ class JsonLines:
                 if not line.strip():
                     continue
                 try:
-                    placed = Placed(parse(self.defaults | parse_json(line)), self.source.line(number))
+                    command = parse(self.defaults | parse_json(line))
+                    where = self.source.line(number)
+                    placed = (
+                        from_file(command, self.source, self.sha256, where) if self.sha256 else Placed(command, where)
+                    )
                 except BadInput as fault:
                     faults.append(f"{self.source.line(number)}: {fault}")
                 else:

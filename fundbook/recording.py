@@ -5,28 +5,29 @@ import os
 import re
 import sqlite3
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import date
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import msgspec
 
 from domain.aggregates.entries import Entries
 from domain.commands.base import Command
 from domain.decide import decide
-from domain.events.base import in_words
+from domain.events.base import Event, in_words
 from domain.kernel.days import END
 from domain.kernel.errors import BadInput, BookError, FundbookError, Refused, raise_all
 from domain.kernel.history import Changes
 from domain.kernel.state import State
 from domain.revisions import REVISION
-from fundbook.clock import Clock, in_warsaw, stamp
+from fundbook.clock import Clock, in_warsaw, require_plausible, stamp
+from fundbook.origins import Placed, keep_sources, placed_as
 from fundbook.remarks import remarks_on
 from ledger.journal.canonical import canonical
 from ledger.journal.codec import encode_events
-from ledger.journal.entry import Body, Entry
+from ledger.journal.entry import Body, Channel, Entry
 from ledger.stores.store import Conflict
 from projections.cache.cache import Cache
 from projections.cache.projector import Projector
@@ -36,13 +37,6 @@ ATTEMPTS = 50  # how often a writer that lost the race decides again
 MADE_REF = re.compile("row-[0-9a-f]{20}-[0-9]+")  # from a table's row, without its note and an implied fund
 MOST_FAULTS = 50
 REMARKS_UP_TO = 1000  # lines of one batch; nobody reads more, and they double the work
-
-
-class Placed(NamedTuple):
-    """A command, and where it came from, for messages: "day.jsonl, line 7"."""
-
-    command: Command
-    where: str = ""
 
 
 class Receipt(NamedTuple):
@@ -69,6 +63,19 @@ class Terms(NamedTuple):
     dry_run: bool
     approver: str | None
     today_by_default: bool
+    channel: Channel = Channel.API
+    request: int | None = None
+    watcher: "Watcher | None" = None
+
+
+class Watcher(Protocol):
+    """It sees a batch's new entries before they are committed, and may refuse them."""
+
+    def begin(self) -> None: ...
+
+    def add(self, entry: Entry, events: Sequence[Event]) -> None: ...
+
+    def end(self) -> None: ...
 
 
 @cache
@@ -85,8 +92,11 @@ def record(cache: Cache, commands: Iterable[Command | Placed], terms: Terms) -> 
     for attempt in range(ATTEMPTS):
         with suppress(Conflict), cache.writing() as projector, journal.staging():
             _require_current_rules(projector)
-            receipts = _all(projector, commands, terms)
             if not terms.dry_run:
+                require_plausible(terms.clock(), projector.recorded)
+            receipts, sources = _all(projector, commands, terms)
+            if not terms.dry_run:
+                keep_sources(journal.store, sources)
                 journal.commit()
                 with suppress(sqlite3.Error):  # the book has it, and the cache will catch up
                     cache.commit()
@@ -97,14 +107,21 @@ def record(cache: Cache, commands: Iterable[Command | Placed], terms: Terms) -> 
     )
 
 
-def _all(projector: Projector, commands: Iterable[Command | Placed], terms: Terms) -> list[Receipt]:
+def _all(
+    projector: Projector, commands: Iterable[Command | Placed], terms: Terms
+) -> tuple[list[Receipt], list[Placed]]:
     """Bad input is named in every line. A refusal after it may only follow from it, and ends the search."""
     receipts: list[Receipt] = []
     faults: list[FundbookError] = []
+    sources: dict[str | None, Placed] = {}
+    if terms.watcher:
+        terms.watcher.begin()
     for given in commands:
-        command, where = given if isinstance(given, Placed) else (given, "")
+        placed = placed_as(given, terms.channel)
+        where = placed.where
         try:
-            receipts.append(_one(projector, command, terms, len(receipts) < REMARKS_UP_TO))
+            receipts.append(_one(projector, placed, terms, len(receipts) < REMARKS_UP_TO))
+            sources.setdefault(placed.origin.file if placed.origin else None, placed)
         except BadInput as fault:
             faults.append(fault.at(where))
         except Refused as refusal:
@@ -115,7 +132,9 @@ def _all(projector: Projector, commands: Iterable[Command | Placed], terms: Term
     if len(faults) == 1:
         raise faults[0]
     raise_all([fault.message for fault in faults], most=MOST_FAULTS)
-    return receipts
+    if terms.watcher:
+        terms.watcher.end()
+    return receipts, list(sources.values())
 
 
 def _require_current_rules(projector: Projector) -> None:
@@ -126,12 +145,13 @@ def _require_current_rules(projector: Projector) -> None:
         )
 
 
-def _one(projector: Projector, command: Command, terms: Terms, with_remarks: bool) -> Receipt:
+def _one(projector: Projector, placed: Placed, terms: Terms, with_remarks: bool) -> Receipt:
+    command, _, origin, _ = placed
     if not isinstance(command, Command):
         raise BadInput(f"{type(command).__name__} is not a command.")
     journal, command = projector.journal, command.as_stored()
-    recorded = max(stamp(terms.clock()), projector.recorded)  # a clock set back moves nothing back
-    today = in_warsaw(recorded).date()
+    now = stamp(terms.clock())
+    recorded, today = max(now, projector.recorded), in_warsaw(now).date()  # `known_at` needs times that never go back
     if command.on is None and not terms.today_by_default:
         raise BadInput("on is missing: give the value date, such as 2024-03-04.", "on")
     on, given = command.on or today, command.as_json()
@@ -150,10 +170,13 @@ def _one(projector: Projector, command: Command, terms: Terms, with_remarks: boo
         recorded=recorded,
         ref=command.ref,
         rules=REVISION,
+        origin=origin and msgspec.structs.replace(origin, request=terms.request, clock=now if now < recorded else None),
     )
     entry = journal.stage(body)
     events = entry.events()  # read back, so that the cache gets just what a replay would give it
     projector.project(entry, events, Changes(events))
+    if terms.watcher:
+        terms.watcher.add(entry, events)
     remarks: tuple[str, ...] = ()
     with suppress(FundbookError):  # a remark that cannot be made is no reason to lose the entry
         after = Query(State(projector, journal.rulebook, on), projector, None, None, {}, dated=True)

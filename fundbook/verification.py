@@ -1,70 +1,169 @@
 """`verify`: trust nothing but the log, and confirm every figure."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from domain.kernel.errors import Damage
-from ledger.journal.entry import read_hash
+from domain.kernel.errors import BookError, Damage
+from fundbook.access.audit import ApprovalAudit
+from fundbook.access.stream import STREAM
+from fundbook.seals import Seal, breaches
+from ledger.journal.entry import read_hash, stated_hash
 from ledger.journal.journal import Journal
 from ledger.reperform import reperform
+from ledger.stores.files import KeptFiles
 from projections.cache.cache import Cache
 from projections.cache.cachefile import beside
+from projections.cache.evidence import open_evidence
 from projections.cache.inspection import inspecting
 
 Progress = Callable[[int, int], None]  # entries done, and in all
 _STEP = 500
 
 
-class Verification(NamedTuple):
-    entries: int  # how many hold
+class _Verified(NamedTuple):
+    entries: int  # how many hold, before the first that does not
     head: str  # the hash of the last of them
     faults: tuple[str, ...]
-    errata: tuple[
-        str, ...
-    ] = ()  # entries that are right under their own revision, and that today's rules would decide otherwise
+    errata: tuple[str, ...] = ()  # entries that are right under their own revision, and not under today's
     witnessed: int | None = None  # the entry that has the hash asked about
+
+
+class Verification(_Verified):
+    """It unpacks as those five. What is listed apart, and fails nothing, comes beside them."""
+
+    unrequested: tuple[int, ...] = ()  # entries whose approver no request bears out
+    mended: tuple[str, ...] = ()  # faults that have been put right, or owned up to
+    missing_files: tuple[str, ...] = ()  # named by entries, and not kept with this copy
+    sealed: int | None = None  # the last entry that a seal vouches for
 
     @property
     def ok(self) -> bool:
         return not self.faults
 
     def as_json(self) -> dict[str, Any]:
-        return {"ok": self.ok} | self._asdict() | {"faults": list(self.faults), "errata": list(self.errata)}
+        found = {"ok": self.ok} | self._asdict() | {name: getattr(self, name) for name in _APART}
+        return {name: list(value) if isinstance(value, tuple) else value for name, value in found.items()}
 
 
-def verify(cache: Cache, head: str | None = None, progress: Progress | None = None) -> Verification:
-    journal, witness = cache.journal, None if head is None else read_hash(head)
+_APART = ("unrequested", "mended", "missing_files", "sealed")
+
+
+def verify(
+    cache: Cache, head: str | None = None, progress: Progress | None = None, seals: Sequence[Seal] = ()
+) -> Verification:
+    journal, witness, store = cache.journal, None if head is None else read_hash(head), cache.journal.store
+    # A request is accepted before its entry, and marked recorded after it.
+    before = store.last(STREAM)
     last = journal.head()[0]
+    walk = _Walk(journal, last, witness)
     with inspecting(journal, _caches(cache), last) as other_faults:
-        found = _reperformed(journal, last, witness, progress)
-        if not found.ok:  # a cache cannot be judged by a broken log
-            return found
-        faults = other_faults()
-    if witness and found.witnessed is None:
-        faults.insert(0, f"No entry has the hash {witness}: the book is cut after entry {last}, or rewritten.")
-    return found._replace(faults=tuple(faults))
+        walk.read_approvals(settled=before[0] if before else 0)
+        is_whole = walk.run(progress)
+        others = other_faults() if is_whole else []  # a cache cannot be judged by a broken log
+    faults, mended = walk.sorted_out()
+    if witness and is_whole and walk.witnessed is None:
+        faults.append(f"No entry has the hash {witness}: the book is cut after entry {last}, or rewritten.")
+    missing, changed = _check_files(KeptFiles(store), walk.files)
+    for seal in seals:
+        faults += breaches(seal, journal, walk.audit.hashes if walk.audit else None)
+        sealed = {hash: entry for hash, entry in walk.files.items() if entry <= seal.entry}
+        if len(sealed.keys() - set(missing)) < seal.files <= len(sealed):
+            faults += (
+                f"The source file of entry {sealed[hash]}, {hash}, is gone since the seal."
+                for hash in missing
+                if hash in sealed
+            )
+    evidence = [said for path in _paths(cache) for said in open_evidence(path)]
+    holding = min(walk.failing, default=walk.reached + 1) - 1
+    all_faults = tuple(dict.fromkeys((*faults, *changed, *others, *evidence)))
+    found = Verification(
+        holding, stated_hash(journal.line(holding) or b""), all_faults, tuple(walk.errata), walk.witnessed
+    )
+    found.unrequested = tuple(walk.audit.unrequested) if walk.audit else ()
+    found.mended, found.missing_files = tuple(mended), tuple(missing)
+    found.sealed = max((seal.entry for seal in seals), default=None) if found.ok else None
+    return found
+
+
+def _paths(cache: Cache) -> list[str]:
+    """The cache in use, and the one that came with a read-only copy, which an auditor may query."""
+    book = cache.journal.store.path
+    return sorted({cache.path, beside(book)} if book else {cache.path})
 
 
 def _caches(cache: Cache) -> list[str]:
-    """The one in use, and the one that came with a read-only copy, which an auditor may query."""
-    book = cache.journal.store.path
-    paths = {cache.path, beside(book)} if book else {cache.path}
-    return sorted(path for path in paths if os.path.isfile(path) and os.access(path, os.R_OK))
+    return [path for path in _paths(cache) if os.path.isfile(path) and os.access(path, os.R_OK)]
 
 
-def _reperformed(journal: Journal, last: int, witness: str | None, progress: Progress | None) -> Verification:
-    number, hash = 0, journal.genesis_hash
-    faults, errata, witnessed = [], [], 0 if witness == hash else None
-    try:
-        for entry, _, _, erratum in reperform(journal, last):
-            number, hash = entry.number, entry.hash
-            if hash == witness:
-                witnessed = number
-            if erratum:
-                errata.append(erratum)
-            if progress and (number % _STEP == 0 or number == last):
-                progress(number, last)
-    except Damage as damage:
-        faults.append(damage.message)
-    return Verification(number, hash, tuple(faults), tuple(errata), witnessed)
+def _check_files(kept: KeptFiles, files: Mapping[str, int]) -> tuple[list[str], list[str]]:
+    missing, changed = [], []
+    for hash, entry in files.items():
+        try:
+            kept.check(hash)
+        except Damage:
+            changed.append(f"The source file of entry {entry} is changed: it no longer has the hash {hash}.")
+        except (BookError, OSError):
+            missing.append(hash)
+    return missing, changed
+
+
+class _Walk:
+    """One pass over the log."""
+
+    def __init__(self, journal: Journal, last: int, witness: str | None) -> None:
+        self.journal, self.last, self.witness = journal, last, witness
+        self.reached, self.witnessed = 0, 0 if witness == journal.genesis_hash else None
+        self.errata: list[str] = []
+        self.files: dict[str, int] = {}  # the first entry that names each
+        self.audit: ApprovalAudit | None = None
+        self.failing: list[int] = []
+        self._faults: list[tuple[int, str]] = []  # by entry, or 0
+        self._reversals: dict[int, int] = {}
+
+    def read_approvals(self, settled: int) -> None:
+        """`settled`: the last line that was written before the log's end was taken."""
+        store = self.journal.store
+        try:
+            self.audit = ApprovalAudit(store.name, list(store.read(1, stream=STREAM)), settled)
+        except Damage as damage:
+            self._faults.append((0, damage.message))
+
+    def run(self, progress: Progress | None) -> bool:
+        """Whether the chain is whole."""
+        try:
+            for entry, _, changes, erratum, faults in reperform(self.journal, self.last):
+                self.reached = number = entry.number
+                if entry.hash == self.witness:
+                    self.witnessed = number
+                if erratum:
+                    self.errata.append(erratum)
+                if faults:
+                    self._faults += ((number, fault) for fault in faults)
+                elif changes.voided:
+                    self._reversals |= dict.fromkeys(changes.voided, number)
+                if self.audit and (fault := self.audit.fault_of(entry)):
+                    self._faults.append((number, fault))
+                if (origin := entry.body.origin) and origin.file:
+                    self.files.setdefault(origin.file, number)
+                if progress and (number % _STEP == 0 or number == self.last):
+                    progress(number, self.last)
+        except Damage as damage:
+            self._faults.append((0, damage.message))
+            return False
+        self._faults += self.audit.faults_at_the_end(self.last) if self.audit else ()
+        return True
+
+    def sorted_out(self) -> tuple[list[str], list[str]]:
+        """The faults that stand, and those that are mended."""
+        standing, mended = [], list(self.audit.repairs if self.audit else ())
+        acknowledged = self.audit.state.acknowledged if self.audit else {}
+        for entry, fault in self._faults:
+            if entry in self._reversals:
+                mended.append(f"{fault} Entry {self._reversals[entry]} has reversed it.")
+            elif entry in acknowledged:
+                mended.append(f"{fault} It stands, and {acknowledged[entry]}")
+            else:
+                standing.append(fault)
+                self.failing += [entry] if entry else []
+        return standing, mended

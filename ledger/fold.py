@@ -93,7 +93,7 @@ class Fold:
     def add(self, entry: Entry, changes: Changes) -> None:
         self.head = number = entry.number
         if entry.body.ref is not None:
-            self._refs[entry.body.ref] = number
+            self._refs.setdefault(entry.body.ref, number)
         self._voided |= changes.voided
         for (balance, key, day), amount in changes.netted().items():
             if (balance, key) not in self.moves:

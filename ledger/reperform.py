@@ -1,6 +1,6 @@
 """Replaying a journal, and taking every decision again: from the inputs recorded before it, under its own revision."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -28,6 +28,7 @@ class Reperformed(NamedTuple):
     events: list[Event]
     changes: Changes
     erratum: str | None  # how today's rules would decide it otherwise
+    faults: Sequence[str] = ()
 
 
 @lru_cache(maxsize=16)
@@ -36,46 +37,55 @@ def _warsaw_day(hour: str) -> date:
 
 
 def reperform(journal: Journal, last: int | None = None) -> Iterator[Reperformed]:
-    """Raises `Damage` at the first entry that is changed, missing, out of place or wrongly decided."""
-    fold, recorded, rules = Fold(journal), journal.genesis.recorded, 1
+    """An entry that is wrongly decided has its faults, and is taken as it stands.
+
+    Raises `Damage` at the first that is changed, missing or out of place, since nothing after it is this book's.
+    """
+    fold, before = Fold(journal), (journal.genesis.recorded, 1)
     for entry in journal.entries(last=last):
-        body = entry.body
-        if body.recorded < recorded:
-            raise Damage(
-                f"Entry {entry.number} is recorded too early: expected {recorded} or later, actual {body.recorded}."
-            )
-        if body.rules < rules:  # or an entry could choose the rules that suit it
-            raise Damage(f"Entry {entry.number} names old rules: expected revision {rules}, actual {body.rules}.")
-        if body.ref is not None and (first := fold.entry_of(body.ref)):
-            raise Damage(f"Entry {entry.number} repeats the ref {body.ref!r} of entry {first}.")
-        done = _decided_again(entry, fold)
+        faults = list(_out_of_order(entry, fold, *before))
+        try:
+            done = _decided_again(entry, fold)
+        except _Departure as fault:
+            faults.append(str(fault))
+            done = Reperformed(entry, events := entry.events(), Changes(events), None)
         if gap := disagreement(done.events, done.changes):
-            raise Damage(f"In entry {entry.number}, {gap}.")
+            faults.append(f"In entry {entry.number}, {gap}.")
         fold.add(entry, done.changes)
-        recorded, rules = body.recorded, body.rules
-        yield done
+        before = entry.body.recorded, entry.body.rules
+        yield done._replace(faults=faults) if faults else done
 
 
-def _decided_again(entry: Entry, fold: Fold) -> Reperformed:
-    body, command = entry.body, entry.command()
+def _out_of_order(entry: Entry, fold: Fold, recorded: str, rules: int) -> Iterator[str]:
+    body = entry.body
     if body.rules > REVISION:
         raise Damage(
             f"Entry {entry.number} was decided under revision {body.rules} of the rules. Upgrade fundbook to verify it."
         )
+    if body.recorded < recorded:
+        yield f"Entry {entry.number} is recorded too early: expected {recorded} or later, actual {body.recorded}."
+    if body.rules < rules:  # or an entry could choose the rules that suit it
+        yield f"Entry {entry.number} names old rules: expected revision {rules}, actual {body.rules}."
+    if body.ref is not None and (first := fold.entry_of(body.ref)):
+        yield f"Entry {entry.number} repeats the ref {body.ref!r} of entry {first}."
+
+
+def _decided_again(entry: Entry, fold: Fold) -> Reperformed:
+    body, command = entry.body, entry.command()
     for name, given, actual in (
         ("date", command.on or body.on, body.on),
         ("ref", command.ref, body.ref),
         ("author", command.by or body.by, body.by),
     ):
         if given != actual:
-            raise Damage(
+            raise _Departure(
                 f"Entry {entry.number} differs from its command: expected the {name} {given}, actual {actual}."
             )
     revision, erratum = Revision(body.rules), None
     try:
         events, changes = _as_recorded(entry, command, State(fold, fold.journal.rulebook, body.on, revision))
     except _Departure as fault:
-        raise Damage(f"{_named(entry, command)} is wrongly decided: {fault}.") from None
+        raise _Departure(f"{_named(entry, command)} is wrongly decided: {fault}.") from None
     try:
         if revision.missed:  # today's rules can decide otherwise only where the decision came upon a later fix
             _as_recorded(entry, command, State(fold, fold.journal.rulebook, body.on))
@@ -105,6 +115,8 @@ def _as_recorded(entry: Entry, command: Command, state: State) -> tuple[list[Eve
         events, changes = decide(command, state, today)
     except (Refused, BadInput) as refusal:
         raise _Departure(f"expected a refusal ({refusal}), actual {len(entry.events())} event(s)") from None
+    except (ArithmeticError, AssertionError, LookupError, TypeError, ValueError) as failure:  # on a state that is wrong
+        raise _Departure(f"it cannot be decided again ({failure!r})") from None
     if (expected := encode_events(events)) != bytes(entry.body.events):
         raise _Departure(_difference(msgspec.json.decode(expected), msgspec.json.decode(entry.body.events), "events"))
     if expected.count(b"{") > len(events):  # some hold a map, which later decisions saw as it is stored: sorted

@@ -1,6 +1,7 @@
 """Bank accounts: the fund's own, and those from which members or their payment agents pay (CCP § 5.2)."""
 
 import re
+from collections.abc import Sequence
 from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
@@ -80,8 +81,8 @@ class Bank:
         """The one that members pay into, and from which they are paid."""
         return next((own for own in self.own_on(day, currency) if not self.particulars(own).further), None)
 
-    def matches(self, since: date) -> list[LineMatch]:
-        return [row.value for row in self.state.rows(self._matches, (), since)]
+    def matches(self, since: date) -> Sequence[Dated[LineMatch]]:
+        return self.state.rows(self._matches, (), since)
 
     @classmethod
     def set_account(cls, to: Changes, day: date, account: BankAccount) -> None:

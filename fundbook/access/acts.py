@@ -7,6 +7,7 @@ import msgspec
 
 from fundbook.access.roles import Role, User
 from fundbook.access.state import LOGIN_WINDOW, Attempt, Controls, Mark, Request, Session, Status, Token
+from ledger.journal.entry import Origin
 
 
 class Stamp(NamedTuple):
@@ -141,6 +142,7 @@ class RequestSubmitted(Act, frozen=True, tag="request-submitted.1"):
             self.number, stamp.line, stamp.by, stamp.at, self.do, self.effect, self.marks
         )
         to.open_requests.add(self.number)
+        to.last_request = self.number
 
     def words(self) -> str:
         return f"Request {self.number} is submitted: {self.effect}"
@@ -148,6 +150,76 @@ class RequestSubmitted(Act, frozen=True, tag="request-submitted.1"):
 
 class RequestShown(RequestSubmitted, frozen=True, tag="request-submitted.2"):
     known_at: int  # the book's last entry then
+    origins: tuple[Origin | None, ...]
+    fingerprint: str
+    said: tuple[str, ...]
+
+    def apply(self, to: Controls, stamp: Stamp) -> None:
+        RequestSubmitted.apply(self, to, stamp)
+        to.requests[self.number] = to.requests[self.number]._replace(fingerprint=self.fingerprint)
+
+
+class RequestChanged(Act, frozen=True, tag="request-changed.1"):
+    """The book has moved on, and the request would now do something else. It waits again."""
+
+    number: int
+    effect: str
+    fingerprint: str
+    said: tuple[str, ...]
+
+    def apply(self, to: Controls, stamp: Stamp) -> None:
+        request = to.requests[self.number]
+        to.requests[self.number] = request._replace(
+            words=self.effect,
+            fingerprint=self.fingerprint,
+            changes=(*request.changes, stamp.line),
+            status=Status.WAITING,
+            decided_by=None,
+            decided=None,
+        )
+
+    def words(self) -> str:
+        return f"The effect of request {self.number} has changed: {self.effect}"
+
+
+class KeyUsed(Act, frozen=True, tag="key-used.1"):
+    key: str
+    content: str | None  # none: what it came with failed, and it is free again
+
+    def apply(self, to: Controls, stamp: Stamp) -> None:
+        if self.content:
+            to.keys[self.key] = self.content
+        else:
+            to.keys.pop(self.key, None)
+
+
+class Acknowledged(Act, frozen=True, tag="acknowledged.1"):
+    what: str
+    reason: str
+    entry: int | None = None
+
+    def apply(self, to: Controls, stamp: Stamp) -> None:
+        if self.entry:
+            to.acknowledged[self.entry] = f"{stamp.by} acknowledged it on {stamp.at:%Y-%m-%d}: {self.reason}"
+
+    def words(self) -> str:
+        return f"Acknowledged ({self.reason}): {self.what}"
+
+
+class Repaired(Act, frozen=True, tag="repaired.1"):
+    """The lines after `sound` count for nothing. They may have ended a session or revoked a token, so all end."""
+
+    sound: int
+    reason: str
+    last_entry: int
+    last_request: int
+
+    def apply(self, to: Controls, stamp: Stamp) -> None:
+        to.sessions, to.tokens, to.lost_through = {}, {}, self.last_entry
+        to.last_request = max(to.last_request, self.last_request)
+
+    def words(self) -> str:
+        return f"The lines after line {self.sound} are set aside as damaged ({self.reason})"
 
 
 class RequestMoved(Act, frozen=True, tag="request-moved.1"):
@@ -181,5 +253,9 @@ AnyAct = (
     | FourEyesSet
     | RequestSubmitted
     | RequestShown
+    | RequestChanged
+    | KeyUsed
+    | Acknowledged
+    | Repaired
     | RequestMoved
 )

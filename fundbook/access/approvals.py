@@ -6,6 +6,7 @@ approver wins; then recorded, under refs that make a second try harmless; and th
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import timedelta
 from hashlib import sha256
 from typing import NamedTuple
@@ -18,14 +19,18 @@ from domain.kernel.errors import BadInput, Refused
 from domain.kernel.fields import Field, replaced
 from domain.kernel.values import Kind
 from fundbook.access import four_eyes
-from fundbook.access.acts import AnyAct, RequestMoved, RequestShown, RequestSubmitted
+from fundbook.access.acts import AnyAct, RequestChanged, RequestMoved, RequestShown, RequestSubmitted
+from fundbook.access.effects import MOST_SAID, EffectChanged, Fingerprint, Preview, preview
 from fundbook.access.errors import Forbidden, NotFound
 from fundbook.access.state import Controls, Mark, Request, Status
 from fundbook.access.stream import Control
 from fundbook.access.twins import OWN_REF, may_be_one, origin_of, require_not_recorded_meanwhile
-from fundbook.book import Book
-from fundbook.recording import Placed, Receipt
+from fundbook.asking import Askable, Recordable
+from fundbook.clock import ClockDoubted
+from fundbook.origins import Placed, keep_sources, placed_as
+from fundbook.recording import Receipt, Terms, login_name
 from ledger.journal.canonical import canonical
+from ledger.journal.entry import Channel
 
 ABANDONED_AFTER = timedelta(minutes=5)  # then another approver may finish what one began
 REASON = Field("reason", Kind.TEXT, "Why it is rejected.")
@@ -40,30 +45,64 @@ def with_ref(command: Command) -> Command:
     return command if command.ref else replaced(command, ref=OWN_REF + os.urandom(8).hex())
 
 
-def submit(control: Control, book: Book, by: str, placed: Sequence[Placed]) -> Outcome:
-    """Record the commands in the user's name or, if any needs four eyes, make one request of them all."""
-    placed = [Placed(replaced(command.as_stored(), by=by), where) for command, where in placed]
-    if not four_eyes.is_needed(control, (line.command for line in placed)):
-        return Outcome(book.apply(placed))
-    placed = [Placed(with_ref(command), where) for command, where in placed]
-    receipts = book.apply(placed, dry_run=True)
-    fresh = [(line.command, receipt) for line, receipt in zip(placed, receipts, strict=True) if not receipt.repeated]
+def submit(
+    control: Control,
+    book: Recordable,
+    by: str,
+    placed: Sequence[Placed],
+    *,
+    channel: Channel = Channel.API,
+    shown: str | None = None,
+    always: bool = False,
+) -> Outcome:
+    """Record the commands in the user's name or, if any needs four eyes or `always` says so, make one request of them.
+
+    `shown` is the fingerprint of the effect that the user has seen.
+    """
+    placed = [placed_as(line, channel)._replace(command=replaced(line.command.as_stored(), by=by)) for line in placed]
+    if not (always or four_eyes.is_needed(control, (line.command for line in placed))):
+        watcher = Fingerprint(shown) if shown else None
+        return Outcome(book.write(placed, Terms(book.clock, False, None, today_by_default=False, watcher=watcher)))
+    placed = [line._replace(command=with_ref(line.command)) for line in placed]
+    effect = preview(book, placed)
+    fresh = [(line, receipt) for line, receipt in zip(placed, effect.receipts, strict=True) if not receipt.repeated]
     if not fresh:
-        return Outcome([receipt._replace(dry_run=False) for receipt in receipts])
-    commands, number = [command for command, _ in fresh], 0
-    marks = tuple(_mark(*pair) for pair in fresh)
+        return Outcome([receipt._replace(dry_run=False) for receipt in effect.receipts])
+    commands, number = [line.command for line, _ in fresh], 0
+    marks = tuple(_mark(line.command, receipt) for line, receipt in fresh)
 
     def decide(state: Controls) -> Iterator[AnyAct]:
         nonlocal number
-        number = _waiting_as(state, by, marks) or len(state.requests) + 1
+        number = _waiting_as(state, by, marks) or state.last_request + 1
         if number not in state.requests:
-            do = ", ".join(dict.fromkeys(command.do for command in commands))
-            words = fresh[0][1].words + (f"; and {len(fresh) - 1:,} more commands" if len(fresh) > 1 else "")
-            stored = msgspec.Raw(canonical([command.as_json() for command in commands]))
-            yield RequestShown(number, do, words, marks, stored, known_at=fresh[0][1].entry - 1)
+            if shown not in (None, effect.fingerprint):
+                raise EffectChanged
+            yield RequestShown(
+                number=number,
+                do=", ".join(dict.fromkeys(command.do for command in commands)),
+                effect=effect.words,
+                marks=marks,
+                commands=msgspec.Raw(canonical([command.as_json() for command in commands])),
+                known_at=fresh[0][1].entry - 1,
+                origins=tuple(line.origin for line, _ in fresh),
+                fingerprint=effect.fingerprint,
+                said=effect.said,
+            )
 
+    keep_sources(book.journal.store, placed)
     control.record(by, decide)
-    return Outcome(receipts, request(control, number))
+    return Outcome(effect.receipts, request(control, number))
+
+
+def submit_as_given(
+    book: Recordable, commands: Command | Iterable[Command | Placed], *, by: str | None, channel: Channel
+) -> Outcome:
+    """For whoever has the book's file, and so gives its own name. A request has one author."""
+    placed = [placed_as(given, channel) for given in ([commands] if isinstance(commands, Command) else commands)]
+    authors = {line.command.by or by or login_name() for line in placed}
+    if len(authors) != 1:
+        raise BadInput("A request needs at least one command, and has one author.", "by")
+    return submit(Control(book.journal.store, book.clock), book, authors.pop(), placed, always=True)
 
 
 def _mark(command: Command, receipt: Receipt) -> Mark:
@@ -124,44 +163,98 @@ def _numbered(state: Controls, number: int) -> Request:
 
 
 def _submission(control: Control, request: Request) -> RequestSubmitted:
-    ((_, line),) = control.lines(request.line, request.line)
-    assert isinstance(line.act, RequestSubmitted)
-    return line.act
+    act = control.act_at(request.line)
+    assert isinstance(act, RequestSubmitted)
+    return act
 
 
-def commands_of(control: Control, request: Request) -> list[Command]:
-    return [parse(stored) for stored in msgspec.json.decode(_submission(control, request).commands)]
+def placed_in(control: Control, request: Request) -> list[Placed]:
+    submission = _submission(control, request)
+    commands = [parse(stored) for stored in msgspec.json.decode(submission.commands)]
+    origins = submission.origins if isinstance(submission, RequestShown) else [None] * len(commands)
+    return [Placed(command, "", origin) for command, origin in zip(commands, origins, strict=True)]
 
 
-def approve(control: Control, book: Book, by: str, number: int) -> Outcome:
-    """Decide the request again, on the book as it is now, and record it in both names."""
+def effects_shown(control: Control, request: Request) -> list[Sequence[str]]:
+    """When it was submitted, and after each change."""
+    acts = map(control.act_at, (request.line, *request.changes))
+    return [
+        act.said if isinstance(act, RequestShown | RequestChanged) else [act.effect]
+        for act in acts
+        if isinstance(act, RequestSubmitted | RequestChanged)
+    ]
 
-    def accept(state: Controls) -> Iterator[AnyAct]:
+
+def recorded_for(book: Askable, request: Request) -> list[str]:
+    """In the words of its entries."""
+    entries = map(book.journal.entry, request.entries[:MOST_SAID])
+    return [words for entry in entries for event in entry.events() if (words := event.words())][:MOST_SAID]
+
+
+def has_changed(request: Request, now: Preview) -> bool:
+    """Of an older request only the first command's words are known."""
+    if all(receipt.repeated for receipt in now.receipts):
+        return False
+    if request.fingerprint:
+        return request.fingerprint != now.fingerprint
+    return request.words != now.words or len(now.receipts) > 1
+
+
+def approve(control: Control, book: Recordable, by: str, number: int, shown: str | None = None) -> Outcome:
+    """Record just the effect that was shown, in both names. Without `shown`, that is the request's own."""
+
+    def require_mine_to_accept(state: Controls) -> Request:
         found = _numbered(state, number)
-        if found.by == by:
+        if found.by.casefold() == by.casefold():
             raise Forbidden(f"Request {number} is your own. Another approver must accept it.")
-        abandoned = found.decided is not None and control.now() - found.decided > ABANDONED_AFTER
+        abandoned = found.decided is not None and abs(control.now() - found.decided) > ABANDONED_AFTER
         if not (found.status is Status.ACCEPTED and (found.decided_by == by or abandoned)):
             _require_waiting(found)
-        yield RequestMoved(number, Status.ACCEPTED)
+        return found
 
-    control.record(by, accept)
-    try:
-        asked = request(control, number)
-        commands, submission = commands_of(control, asked), _submission(control, asked)
+    def accept(state: Controls) -> Iterator[AnyAct]:
+        found = require_mine_to_accept(state)
+        if has_changed(found, now) or (is_seen and not found.fingerprint):
+            yield RequestChanged(number, now.words, now.fingerprint, now.said)
+        if is_seen:
+            yield RequestMoved(number, Status.ACCEPTED)
+
+    with control.current() as state:
+        asked = require_mine_to_accept(state)
+    placed, submission = placed_in(control, asked), _submission(control, asked)
+    with _refusing(control, by, number):
         since = submission.known_at if isinstance(submission, RequestShown) else asked.submitted
-        require_not_recorded_meanwhile(book, commands, since)
-        receipts = book.apply(commands, approver=by)
-    except (Refused, BadInput) as fault:
-        _finish(control, by, RequestMoved(number, Status.REFUSED, fault.message))
-        raise Refused(f"Request {number} was decided again, and refused: {fault.message}") from None
+        require_not_recorded_meanwhile(book, [line.command for line in placed], since)
+        now = preview(book, placed)
+    is_seen = shown == now.fingerprint or (not has_changed(asked, now) and shown in (None, asked.fingerprint))
+    control.record(by, accept)
+    if not is_seen:
+        raise Refused(
+            f"Request {number} would no longer do what was shown, so nothing was recorded. "
+            f"It was: {submission.effect}. It is now: {now.words}. That needs an approval of its own."
+        )
+    terms = Terms(book.clock, False, by, today_by_default=False, request=number, watcher=Fingerprint(now.fingerprint))
+    with _refusing(control, by, number):
+        receipts = book.write(placed, terms)
     _finish(control, by, RequestMoved(number, Status.RECORDED, None, tuple(receipt.entry for receipt in receipts)))
     return Outcome(receipts, request(control, number))
 
 
+@contextmanager
+def _refusing(control: Control, by: str, number: int) -> Iterator[None]:
+    try:
+        yield
+    except (EffectChanged, ClockDoubted):
+        _finish(control, by, RequestMoved(number, Status.WAITING))
+        raise
+    except (Refused, BadInput) as fault:
+        _finish(control, by, RequestMoved(number, Status.REFUSED, fault.message))
+        raise Refused(f"Request {number} was decided again, and refused: {fault.message}") from None
+
+
 def _finish(control: Control, by: str, end: RequestMoved) -> None:
     def decide(state: Controls) -> Iterator[AnyAct]:
-        if state.requests[end.number].status is Status.RECORDED:  # by the first of two clicks
+        if not state.requests[end.number].is_open:  # as by the first of two clicks
             _require_waiting(state.requests[end.number])
         yield end
 

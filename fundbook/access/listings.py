@@ -5,9 +5,9 @@ from datetime import datetime
 
 from fundbook.access.state import Request
 from fundbook.access.stream import Control
-from fundbook.book import Book
+from fundbook.asking import Askable
 from fundbook.clock import WARSAW
-from projections.reports.base import Report, report
+from projections.reports.base import Report, report, run
 from projections.tables import RARE, Cell, Column, Row, Shown, Table
 
 
@@ -15,13 +15,13 @@ def local_time(moment: datetime | None) -> str | None:
     return f"{moment.astimezone(WARSAW):%Y-%m-%d %H:%M}" if moment else None
 
 
-def listing(book: Book, name: str, rows: Iterable[Row], *columns: Column) -> Table:
+def listing(book: Askable, name: str, rows: Iterable[Row], *columns: Column) -> Table:
     """Rows from outside the journal, under the book's present head like any other table."""
     declared: Report = report(*columns)(lambda _: rows)
-    return book.show(declared._replace(name=name))
+    return book.ask(lambda query: run(declared._replace(name=name), query))
 
 
-def users(control: Control, book: Book) -> Table:
+def users(control: Control, book: Askable) -> Table:
     with control.current() as state:
         rows = [user._asdict() | {"role": user.role.value} for _, user in sorted(state.users.items())]
     return listing(
@@ -33,7 +33,7 @@ def users(control: Control, book: Book) -> Table:
     )
 
 
-def tokens(control: Control, book: Book) -> Table:
+def tokens(control: Control, book: Askable) -> Table:
     with control.current() as state:
         rows = [token._asdict() | {"expires": local_time(token.expires)} for token in state.tokens.values()]
     return listing(
@@ -45,7 +45,7 @@ def tokens(control: Control, book: Book) -> Table:
     )
 
 
-def record(control: Control, book: Book) -> Table:
+def record(control: Control, book: Askable) -> Table:
     rows = [
         {"line": number, "at": local_time(line.at), "by": line.by, "what": words}
         for number, line in reversed(control.lines())
@@ -60,7 +60,7 @@ def record(control: Control, book: Book) -> Table:
     )
 
 
-def requests(control: Control, book: Book, is_open: bool) -> Table:
+def requests(control: Control, book: Askable, is_open: bool) -> Table:
     """Open ones from the oldest, or decided ones from the newest."""
     with control.current() as state:
         numbers = sorted(state.open_requests if is_open else state.requests.keys() - state.open_requests)
@@ -71,7 +71,7 @@ def requests(control: Control, book: Book, is_open: bool) -> Table:
         Column("submitted", "In Warsaw time."),
         Column("by", "Who submitted it."),
         Column("do", "The command."),
-        Column("what", "Its effect, when it was submitted."),
+        Column("what", "Its effect, as it was last shown."),
         Column("status", "What became of it."),
         Column("decided_by", "Who accepted, rejected or withdrew it.", shown=RARE),
         Column("decided", "In Warsaw time.", shown=Shown.NEVER),

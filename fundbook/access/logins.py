@@ -42,7 +42,7 @@ def check_password(control: Control, name: str, password: str, address: str) -> 
 
 
 def _attempt(control: Control, state: Controls, name: str, address: str) -> Iterator[AnyAct]:
-    recent = [attempt for attempt in state.attempts if control.now() - attempt.at < LOGIN_WINDOW]
+    recent = [attempt for attempt in state.attempts if abs(control.now() - attempt.at) < LOGIN_WINDOW]
     if (
         sum(attempt.name == name for attempt in recent) >= MOST_FOR_A_NAME
         or sum(attempt.address == address for attempt in recent) >= MOST_FROM_AN_ADDRESS

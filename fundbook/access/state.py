@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 
@@ -27,7 +27,8 @@ class Session(NamedTuple):
     used: datetime
 
     def lives(self, now: datetime) -> bool:
-        return now - self.opened < SESSION_LIFE and now - self.used < SESSION_IDLE
+        """One from a clock that was set ahead has ended too."""
+        return now - self.opened < SESSION_LIFE and abs(now - self.used) < SESSION_IDLE
 
 
 class Attempt(NamedTuple):
@@ -59,13 +60,34 @@ class Request(NamedTuple):
     by: str
     submitted: datetime
     do: str
-    words: str  # its effect, when it was submitted
+    words: str  # its effect, as it was last shown
     marks: tuple[Mark, ...]
     status: Status = Status.WAITING
     decided_by: str | None = None
     decided: datetime | None = None
     reason: str | None = None
     entries: tuple[int, ...] = ()
+    fingerprint: str | None = None  # of that effect; an older request has none
+    changes: tuple[int, ...] = ()  # the lines of the stream on which its effect changed
+
+    @property
+    def message(self) -> str:
+        return f"Request {self.number} waits for an approver: {self.words.rstrip('.')}. Nothing is recorded yet."
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "request": self.number,
+            "status": self.status.value,
+            "do": self.do,
+            "words": self.words,
+            "by": self.by,
+            "submitted": self.submitted.isoformat(),
+            "decided_by": self.decided_by,
+            "decided": self.decided and self.decided.isoformat(),
+            "reason": self.reason,
+            "entries": list(self.entries),
+            "effect": self.fingerprint,
+        }
 
     @property
     def is_open(self) -> bool:
@@ -82,6 +104,10 @@ class Controls:
     four_eyes: tuple[str, ...] = ("money", "parameters")  # effects and commands
     requests: dict[int, Request] = attrs.Factory(dict)
     open_requests: set[int] = attrs.Factory(set)
+    last_request: int = 0
+    keys: dict[str, str] = attrs.Factory(dict)  # digests: of an `Idempotency-Key`, and of what it came with
+    acknowledged: dict[int, str] = attrs.Factory(dict)  # by the number of a wrong entry: who, and why
+    lost_through: int = 0  # the last entry whose request may have been lost with damaged lines
 
     def end_sessions(self, user: str) -> None:
         self.sessions = {digest: session for digest, session in self.sessions.items() if session.user != user}

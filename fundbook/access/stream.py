@@ -1,15 +1,16 @@
 """The control stream: acts in order, each chained to the one before, beside the journal in the same store."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from hashlib import sha256
 from threading import RLock
+from typing import NamedTuple
 
 import msgspec
 
 from domain.kernel.errors import BookError, Damage
-from fundbook.access.acts import AnyAct, Stamp
+from fundbook.access.acts import AnyAct, Repaired, Stamp
 from fundbook.access.state import Controls
 from fundbook.clock import Clock, system_clock
 from fundbook.recording import ATTEMPTS
@@ -19,14 +20,64 @@ from ledger.stores.store import Conflict, Store
 STREAM = "control"
 
 
-class Line(msgspec.Struct, frozen=True):
+_REPAIR = b'"act":"repaired.1"'
+
+
+class Line(msgspec.Struct, frozen=True, omit_defaults=True):
     previous: str  # the SHA-256 of the line before
     at: datetime
     by: str
     act: AnyAct
+    check: str | None = None  # of the rest, since the last line has none after it; older lines lack it
+
+    def checksum(self) -> str:
+        return sha256(canonical(msgspec.structs.replace(self, check=None))).hexdigest()[:16]
 
 
 _LINE = msgspec.json.Decoder(Line)
+
+
+class Broken(Damage):
+    def __init__(self, name: str, number: int, why: str, sound: int) -> None:
+        super().__init__(
+            f"Line {number} of the users and approvals in {name} is damaged: {why}. See `fundbook repair`."
+        )
+        self.sound = sound  # the last line that can be trusted
+
+
+class Link(NamedTuple):
+    number: int = 0
+    hash: str = ""
+    is_checked: bool = False
+
+
+_START = Link()
+
+
+def sound_lines(name: str, stored: Sequence[tuple[int, bytes]], after: Link = _START) -> Iterator[tuple[Link, Line]]:
+    """In order, without those that a repair has set aside. Raises `Broken`."""
+    skips: dict[int, int] = {}  # from a sound line to the last repair that follows on from it
+    for number, raw in ((number, raw) for number, raw in stored if _REPAIR in raw):
+        with suppress(msgspec.DecodeError, UnicodeError):
+            if isinstance(act := _LINE.decode(raw).act, Repaired):
+                skips[act.sound] = number
+    for number, raw in stored:
+        if number < (expected := skips.get(after.number, after.number + 1)):
+            continue
+        try:
+            line = _LINE.decode(raw)
+        except (msgspec.DecodeError, UnicodeError):
+            raise Broken(name, number, "it cannot be read", after.number) from None
+        if (line.check or after.is_checked) and line.check != line.checksum():
+            raise Broken(name, number, "it is changed", after.number)
+        if number != expected:
+            raise Broken(name, number, "it does not follow the line before, for lines are missing", after.number)
+        if line.previous != after.hash:
+            raise Broken(
+                name, number, "it does not follow the line before, so one of them is changed", max(after.number - 1, 0)
+            )
+        after = Link(number, sha256(raw).hexdigest(), bool(line.check))
+        yield after, line
 
 
 class Control:
@@ -34,7 +85,7 @@ class Control:
 
     def __init__(self, store: Store, clock: Clock = system_clock) -> None:
         self.store, self.clock = store, clock
-        self._state, self._last, self._hash = Controls(), 0, ""
+        self._state, self.head = Controls(), Link()
         self._turn = RLock()
 
     def now(self) -> datetime:
@@ -43,12 +94,15 @@ class Control:
     @contextmanager
     def current(self) -> Iterator[Controls]:
         with self._turn:
-            for number, stored in list(self.store.read(self._last + 1, stream=STREAM)):
-                line = self._decoded(number, stored)
-                if (number, line.previous) != (self._last + 1, self._hash):
-                    raise self._damage(number, "it does not follow the line before")
-                line.act.apply(self._state, Stamp(number, line.at, line.by))
-                self._last, self._hash = number, sha256(stored).hexdigest()
+            new = list(self.store.read(self.head.number or 1, stream=STREAM))
+            if self.head.number:
+                number, raw = new.pop(0) if new else (0, b"")
+                if (number, sha256(raw).hexdigest()) != self.head[:2] or any(_REPAIR in raw for _, raw in new):
+                    # As after a failover to an older copy: what was read before no longer holds.
+                    self._state, self.head, new = Controls(), Link(), list(self.store.read(1, stream=STREAM))
+            for link, line in sound_lines(self.store.name, new, self.head):
+                apply_line(self.store.name, self._state, link, line)
+                self.head = link
             yield self._state
 
     def record(self, by: str, decide: Callable[[Controls], Iterable[AnyAct]]) -> list[AnyAct]:
@@ -56,27 +110,39 @@ class Control:
         for _ in range(ATTEMPTS):
             with self.current() as state, suppress(Conflict):
                 if acts := list(decide(state)):
-                    self.store.append(list(self._chained(by, acts)), stream=STREAM)
+                    self.store.append(list(self.chained(by, acts, self.head)), stream=STREAM)
                 return acts
         raise BookError(f"{self.store.name} is busy: other writers came first {ATTEMPTS} times. Try again.")
 
-    def lines(self, first: int = 1, last: int | None = None) -> list[tuple[int, Line]]:
-        with self.current():
-            found = self.store.read(first, last or self._last, stream=STREAM)
-            return [(number, self._decoded(number, stored)) for number, stored in found]
+    def lines(self) -> list[tuple[int, Line]]:
+        stored = list(self.store.read(1, stream=STREAM))
+        return [(link.number, line) for link, line in sound_lines(self.store.name, stored)]
 
-    def _chained(self, by: str, acts: Iterable[AnyAct]) -> Iterator[tuple[int, bytes]]:
-        previous = self._hash
-        for number, act in enumerate(acts, self._last + 1):
-            stored = canonical(Line(previous, self.now(), by, act))
+    def act_at(self, number: int) -> AnyAct:
+        """Of a line that `current` has taken."""
+        ((_, raw),) = self.store.read(number, number, stream=STREAM)
+        if (line := _LINE.decode(raw)).check not in (None, line.checksum()):
+            raise Broken(self.store.name, number, "it is changed", number - 1)
+        return line.act
+
+    def chained(self, by: str, acts: Iterable[AnyAct], after: Link) -> Iterator[tuple[int, bytes]]:
+        previous = after.hash
+        for number, act in enumerate(acts, after.number + 1):
+            line = _LINE.decode(canonical(Line(previous, self.now(), by, act)))  # as it will be read
+            stored = canonical(msgspec.structs.replace(line, check=line.checksum()))
             previous = sha256(stored).hexdigest()
             yield number, stored
 
-    def _decoded(self, number: int, stored: bytes) -> Line:
-        try:
-            return _LINE.decode(stored)
-        except (msgspec.DecodeError, UnicodeError):
-            raise self._damage(number, "it cannot be read") from None
 
-    def _damage(self, number: int, why: str) -> Damage:
-        return Damage(f"Line {number} of the users and approvals in {self.store.name} is damaged: {why}.")
+def apply_line(name: str, state: Controls, link: Link, line: Line) -> None:
+    try:
+        line.act.apply(state, Stamp(link.number, line.at, line.by))
+    except KeyError:
+        raise Broken(name, link.number, "it is about a user or a request that there is not", link.number - 1) from None
+
+
+def state_of(name: str, stored: Sequence[tuple[int, bytes]]) -> Controls:
+    state = Controls()
+    for link, line in sound_lines(name, stored):
+        apply_line(name, state, link, line)
+    return state

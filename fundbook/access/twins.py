@@ -8,7 +8,7 @@ from domain.aggregates.bank import LINE
 from domain.commands.base import Command, Effect
 from domain.kernel.errors import Refused
 from domain.kernel.fields import replaced
-from fundbook.book import Book
+from fundbook.asking import Askable
 from fundbook.recording import MADE_REF
 from projections.cache.entries import Search, search_log
 from projections.reports.base import Query
@@ -29,7 +29,7 @@ def may_be_one(origin: str, other: str) -> bool:
     return origin != other or origin == _UNNAMED
 
 
-def require_not_recorded_meanwhile(book: Book, commands: Sequence[Command], since: int | datetime) -> None:
+def require_not_recorded_meanwhile(book: Askable, commands: Sequence[Command], since: int | datetime) -> None:
     """`since`: the book's last entry when the commands were submitted, or that time."""
     payments = {payment: origin_of(command.ref) for command in commands if (payment := _payment(command))}
     refs, kinds = {command.ref for command in commands}, {command.do for command in commands}

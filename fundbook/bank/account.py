@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from domain.aggregates.statements import Statements
-from domain.commands.base import Command
 from domain.kernel.days import END
 from domain.kernel.state import State
 from fundbook.bank.booking import Booking, Pencilled
@@ -24,8 +23,8 @@ from projections.reports.base import Query
 
 
 class Check(NamedTuple):
-    findings: list[Finding]
-    commands: list[Command]
+    findings: list[Finding]  # in the file's order
+    to_record: list[Finding]  # in the order in which their commands were tried
     closing: Closing
     pencilled: Pencilled
 
@@ -52,8 +51,12 @@ def check_account(query: Query, statements: Sequence[Statement], margins: Margin
     if held := opening_a_gap(matching, closing, findings.values()):
         booking, findings, closing = booking_without(late | held)
     pending = {line.name: Finding(Result.PENDING, line, "The bank has not booked it yet.") for line in lines}
-    commands = [command for finding in findings.values() for command in finding.commands]
-    return Check([*(pending | findings).values(), *_only_in_the_book(matching)], commands, closing, booking.pencilled)
+    return Check(
+        [*(pending | findings).values(), *_only_in_the_book(matching)],
+        list(findings.values()),
+        closing,
+        booking.pencilled,
+    )
 
 
 def _after_the_close(ever: State, scope: Scope, lines: Collection[BankLine]) -> dict[str, str]:

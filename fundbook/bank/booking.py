@@ -30,10 +30,11 @@ from fundbook.bank.allocation import Unsure, allocate, is_awaited
 from fundbook.bank.findings import Finding, Result
 from fundbook.bank.lines import BankLine
 from fundbook.bank.matching import Matching
-from fundbook.bank.own_money import as_ordered, of_the_bank, own_transfer, storable
+from fundbook.bank.own_money import as_ordered, of_the_bank, own_transfer
 from fundbook.bank.parties import Party
 from fundbook.bank.sums import grouped, total
 from fundbook.bank.taking_back import TAKEN_BACK, cancelling_pairs, rejection, reversible, undoing_commands
+from fundbook.origins import printable
 from fundbook.reading.statements.accounts import plain_account
 
 
@@ -167,7 +168,7 @@ class Booking:
         """The commands get the line's day and refs, and are kept only if the rules accept them all."""
         day, trial, accepted = self.scope.dated(line.day), Draft(self.pencilled.draft), list[Changes]()
         late = f"The bank's value date, {line.day}, is in a closed period. " if day != line.day else ""
-        note = storable(f"{late}{line.told.text}")
+        note = printable(f"{late}{line.told.text}")
         refs = [line.name + suffix] if len(commands) == 1 else [f"{line.name}/{n}" for n in range(1, len(commands) + 1)]
         timeless = {"at": None} if late else {}
         dated = [
@@ -241,14 +242,14 @@ def _command(line: BankLine, due: Due) -> Command:
 
 
 def _unidentified(line: BankLine) -> Command:
-    account, payer, text = map(storable, (line.account, line.told.counterparty_name, line.told.text))
+    account, payer, text = map(printable, (line.account, line.told.counterparty_name, line.told.text))
     amount = decimal(line.amount - (line.others or 0))
     return RecordSuspense(amount=amount, currency=line.currency, at=line.at, account=account, payer=payer, text=text)
 
 
 def _unexplained(line: BankLine) -> Command:
     return RecordDebit(
-        amount=decimal(-line.amount), currency=line.currency, kind="unexplained", text=storable(line.told.text)
+        amount=decimal(-line.amount), currency=line.currency, kind="unexplained", text=printable(line.told.text)
     )
 
 

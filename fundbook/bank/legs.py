@@ -79,7 +79,7 @@ class BookSide:
                 yield Tie(line[1], line[2], str(heading.entry))
 
     def _matched(self, first: date) -> Iterator[Tie]:
-        for match in Bank(self.ever).matches(first):
+        for _, _, match in Bank(self.ever).matches(first):
             if line := LINE.match(match.line):
                 yield from (Tie(line[1], line[2], name) for name in match.entries)
 

@@ -22,6 +22,7 @@ class BankLine(NamedTuple):
     sighting: Sighting
     setting: Setting
     told: Line
+    statement: str  # its id
     day: date  # the value date
     amount: Money
     reversal: bool
@@ -173,6 +174,7 @@ def _lines_of(run: Sequence[Statement], in_the_book: BookBalance) -> Iterator[Ba
                 extent, tuple(digest("place", place) for place in outside), bool(line.time or marks), may_repeat
             ),
             told=line,
+            statement=statement.id,
             day=line.value_date,
             amount=line.amount,
             reversal=line.reversal,

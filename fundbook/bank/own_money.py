@@ -1,6 +1,5 @@
 """The lines that are no member's: the fund's own transfers, placements, interest, charges, and orders."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,13 +10,13 @@ from domain.commands.base import Command
 from domain.commands.treasury import ClearDebit, EndPlacement, MoveCash, RecordDebit, RecordInterest
 from domain.kernel.money import decimal
 from domain.kernel.state import State
-from domain.kernel.values import LONGEST_TEXT
 from domain.rules.payments.ordering import unsent_orders
 from domain.rules.payments.transfers import Due
 from fundbook.bank.lines import BankLine
 from fundbook.bank.parties import Party
 from fundbook.bank.scope import FAR, Scope
 from fundbook.bank.sums import grouped, making, total
+from fundbook.origins import printable
 from fundbook.reading.spelling.vocabulary import mentions
 from fundbook.reading.statements.accounts import plain_account
 from fundbook.reading.statements.statement import Nature
@@ -49,7 +48,7 @@ def of_the_bank(state: State, scope: Scope, line: BankLine, party: Party) -> Pro
         return None
     if line.amount > 0 and (ended := _placement_ended(state, scope, line)):
         return Proposal(f"Placement {ended.placement} came back.", [ended])
-    amount, account, text = decimal(abs(line.amount)), scope.further or None, storable(line.told.text)
+    amount, account, text = decimal(abs(line.amount)), scope.further or None, printable(line.told.text)
     if scope.shared:
         return None
     if line.amount > 0 and (line.reversal or _is(line, party, Nature.CHARGE, _CHARGES)):
@@ -114,7 +113,3 @@ def _may_be_paid_by(order: OrderId, line: BankLine, party: Party) -> bool:
     if order.member:
         return party.admits(order.member)
     return plain_account(order.account) == line.account if order.account and line.account else not party.owners
-
-
-def storable(text: str) -> str | None:
-    return " ".join(re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", text).split())[:LONGEST_TEXT] or None

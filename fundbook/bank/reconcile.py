@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from domain.aggregates.bank import Bank
-from domain.commands.base import Command
 from domain.kernel.assets import CURRENCIES, format_quantity
 from domain.kernel.state import State
 from fundbook.asking import AS_OF, Askable, Day
@@ -13,14 +12,17 @@ from fundbook.bank import custody
 from fundbook.bank.account import Check, check_account
 from fundbook.bank.booking import Pencilled
 from fundbook.bank.findings import BREAKS, COLUMNS, Reconciliation
+from fundbook.bank.lines import BankLine
 from fundbook.bank.margins import Margins, margins_of, read_margins
 from fundbook.bank.register import register_commands
 from fundbook.bank.scope import days_of, own_account
 from fundbook.bank.sums import grouped
+from fundbook.origins import Placed, printable
 from fundbook.reading.source import UNSTATED, Source, Style
 from fundbook.reading.statements.accounts import plain_account
 from fundbook.reading.statements.bank import StatementFile, is_statement, read_statements
 from fundbook.reading.statements.statement import Statement
+from ledger.journal.entry import Channel, Origin
 from projections.reports.base import Audience, Query, Report, table
 from projections.tables import Row
 
@@ -31,7 +33,7 @@ _REPORT = Report("reconciliation", "", COLUMNS, lambda _: (), Audience.HOUSE, ()
 
 class Examined(NamedTuple):
     found: Reconciliation
-    register: list[Command]  # to be recorded after what is sure
+    placed: list[Placed]  # its commands with their sources, and then those for the register
 
 
 def reconcile(
@@ -49,15 +51,16 @@ def examiner(
         records = custody.read_holdings(source, style)
         day = custody.day_of(source, records, AS_OF.read(as_of))
         return lambda: Examined(book.ask(lambda query: custody.reconcile_holdings(query, records), as_of=day), [])
+    sha256 = source.sha256()
     file, others = read_statements(source, style), read_margins(margins, style) if margins else None
     return lambda: book.ask(
         lambda query: _examined(
-            query, file, source.sha256(), None if others is None else margins_of(query.state, others)
+            query, file, source, sha256, None if others is None else margins_of(query.state, others)
         )
     )
 
 
-def _examined(query: Query, file: StatementFile, sha256: str, margins: Margins | None) -> Examined:
+def _examined(query: Query, file: StatementFile, source: Source, sha256: str, margins: Margins | None) -> Examined:
     state, dated = query.state, [statement for statement in file.statements if days_of([statement])]
     sides = grouped(dated, lambda statement: _may_be_the_funds(state, statement))
     accounts = grouped(sides.get(True, ()), lambda statement: (statement.account, statement.currency))
@@ -71,19 +74,41 @@ def _examined(query: Query, file: StatementFile, sha256: str, margins: Margins |
     unregistered = [currency for (_, currency), own in accounts.items() if not own_account(state, own[0])]
     if is_unclear := len(unregistered) > len(set(unregistered)):
         unsound.append("The file has several accounts in one currency. `register-fund-account` says which is meant.")
-    checks, register, pencilled = list[Check](), list[Command](), Pencilled(query.view)
+    checks, register, pencilled = list[Check](), list[Placed](), Pencilled(query.view)
     for own in accounts.values():
         checks.append(check := check_account(query, own, margins, pencilled))
         pencilled = pencilled if is_unclear else check.pencilled
-        register += register_commands(query, own, check, sha256) if own[0].currency in CURRENCIES else []
+        for command in register_commands(query, own, check, sha256) if own[0].currency in CURRENCIES else ():
+            register.append(
+                Placed(command, "", Origin(Channel.STATEMENT, file=sha256, line=printable(source.name)), source)
+            )
     rows = [finding.row() for check in checks for finding in check.findings]
+    booked = [
+        Placed(command, "", _origin(finding.line, sha256), source)
+        for check in checks
+        for finding in check.to_record
+        if finding.line
+        for command in finding.commands
+    ]
     found = Reconciliation(
         table(_REPORT, query._replace(state=state.at(max(days_of(dated), default=state.day))), rows),
         faults=[*unsound, *_breaks(rows), *(fault for check in checks for fault in check.closing.faults)],
-        commands=[] if is_unclear else [command for check in checks for command in check.commands],
+        commands=[] if is_unclear else [line.command for line in booked],
         notes=[*strangers, *(note for check in checks for note in check.closing.notes)],
     )
-    return Examined(found, [] if is_unclear else register)
+    return Examined(found, [] if is_unclear else booked + register)
+
+
+def _origin(line: BankLine, sha256: str) -> Origin:
+    told = line.told
+    return Origin(
+        Channel.STATEMENT,
+        file=sha256,
+        line=printable(told.where),
+        bank_reference=printable(told.bank_reference),
+        statement=printable(line.statement),
+        account=printable(line.account),
+    )
 
 
 def _may_be_the_funds(state: State, statement: Statement) -> bool:

@@ -12,8 +12,8 @@ from domain.kernel.fields import replaced
 from domain.kernel.money import decimal
 from fundbook.bank.account import Check
 from fundbook.bank.findings import BREAKS
-from fundbook.bank.own_money import storable
 from fundbook.bank.scope import closes_day, days_of, own_account, period_of
+from fundbook.origins import printable
 from fundbook.reading.statements.statement import Statement
 from projections.reports.base import Query
 
@@ -30,7 +30,7 @@ def register_commands(query: Query, statements: Sequence[Statement], check: Chec
         own = own_account(query.state, statement)
         command = RecordStatement(
             on=min(max(last, Entries(query.state).first_open_day), query.state.day),
-            account=own.number if own else storable(statement.account) or "?",
+            account=own.number if own else printable(statement.account) or "?",
             currency=statement.currency,
             number=statement.number,
             from_=first,
@@ -42,7 +42,7 @@ def register_commands(query: Query, statements: Sequence[Statement], check: Chec
             + len(statement.unread),
             gap=decimal(check.closing.gap) if check.closing.gap and check.closing.statement is statement else None,
             form=statement.form.value,
-            id=storable(statement.id),
+            id=printable(statement.id),
             page=statement.page,
             interim=not closes_day(statement),
             sha256=sha256,

@@ -9,9 +9,9 @@ from domain.commands.reversal import Reverse
 from fundbook.bank.legs import Leg
 from fundbook.bank.lines import BankLine
 from fundbook.bank.matching import Matching
-from fundbook.bank.own_money import storable
 from fundbook.bank.parties import Party
 from fundbook.bank.sums import grouped, total
+from fundbook.origins import printable
 
 TAKEN_BACK = "The bank took it back"
 
@@ -64,4 +64,4 @@ def undoing_commands(legs: Sequence[Leg], line: BankLine) -> list[Command]:
 def rejection(line: BankLine) -> list[Command]:
     if not line.sent or (line.sent.outcome and line.sent.outcome.value.rejection):
         return []
-    return [RejectPayment(id=line.sent.instruction.id, reason=storable(line.told.text) or TAKEN_BACK)]
+    return [RejectPayment(id=line.sent.instruction.id, reason=printable(line.told.text) or TAKEN_BACK)]

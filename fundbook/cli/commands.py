@@ -8,9 +8,18 @@ from domain.commands import command_class
 from domain.kernel.errors import BadInput
 from domain.kernel.fields import fields_of
 from fundbook.bulk import commands_from
-from fundbook.cli.options import answer_option, book_option, dry_run_option, open_book, options, style_of, typed
-from fundbook.cli.printing import print_receipts
-from fundbook.intake import command_from
+from fundbook.cli.options import (
+    answer_option,
+    book_option,
+    dry_run_option,
+    open_book,
+    options,
+    style_of,
+    submit_option,
+    typed,
+)
+from fundbook.cli.submitting import record_or_submit
+from fundbook.intake import command_from, placed_from
 from fundbook.reading.source import STYLE_FIELDS, Source
 
 
@@ -21,8 +30,9 @@ def recording_verb(name: str) -> click.Command:
 
     @book_option
     @dry_run_option
+    @submit_option
     @answer_option
-    def run(book: str | None, dry_run: bool, form: str, file: str | None = None, **given: Any) -> None:
+    def run(book: str | None, dry_run: bool, submit: bool, form: str, file: str | None = None, **given: Any) -> None:
         opened, style, texts = open_book(book), style_of(given), typed(fields, given)
         if rows and file:
             if texts["rows"]:
@@ -34,9 +44,9 @@ def recording_verb(name: str) -> click.Command:
         commands = (
             commands_from(opened, cls, Source.of(file), texts, style)
             if file and not rows
-            else [command_from(cls, texts, style)]
+            else [placed_from(texts, lambda: command_from(cls, texts, style))]
         )
-        print_receipts(opened.apply(commands, dry_run=dry_run, today_by_default=True), form)
+        record_or_submit(opened, commands, form, dry_run=dry_run, submit=submit, today_by_default=True)
 
     parameters = options(field for field in fields if field is not rows)
     epilog = None

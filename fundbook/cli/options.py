@@ -11,12 +11,14 @@ from domain.kernel.fields import Field
 from domain.kernel.values import Kind
 from fundbook.book import Book
 from fundbook.reading.source import STYLE_FIELDS, UNSTATED, Style
+from ledger.journal.entry import Channel
 
 DEFAULT_BOOK = "fund.book"
 _METAVARS = {Kind.WHOLE: "N", Kind.PERCENT: "N%", Kind.TIME: "HH:MM", Kind.MOMENT: "DATE[THH:MM]", Kind.ROWS: "FILE"}
 
 book_option = click.option("--book", metavar="PATH", help=f"The book; else $FUNDBOOK_BOOK, else {DEFAULT_BOOK}.")
 dry_run_option = click.option("--dry-run", is_flag=True, help="Show what would happen, and record nothing.")
+submit_option = click.option("--submit", is_flag=True, help="Make a request for an approver, and record nothing yet.")
 answer_option = click.option(
     "--format", "form", type=click.Choice(["text", "table", "json"]), default="text", help="json: one line each."
 )
@@ -33,7 +35,17 @@ def book_location(given: str | None, default: str = DEFAULT_BOOK) -> str:
 
 def open_book(given: str | None) -> Book:
     """Closed again when the verb ends."""
-    return click.get_current_context().with_resource(Book.open(book_location(given)))
+    context = click.get_current_context()
+    book = context.with_resource(Book.open(book_location(given)))
+    book.channel = Channel.TYPED
+    if context.command.name not in ("verify", "acknowledge", "seal"):
+        context.call_on_close(lambda: _warn_of_evidence(book))
+    return book
+
+
+def _warn_of_evidence(book: Book) -> None:
+    for said in book.evidence:
+        click.echo(f"Warning: {said}", err=True)
 
 
 def _once(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> str | None:

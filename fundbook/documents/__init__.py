@@ -8,10 +8,11 @@ from domain.aggregates.member import Member
 from domain.kernel.errors import BadInput
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
-from fundbook.asking import Askable, Day, KnownAt
+from fundbook.asking import Askable, Day, KnownAt, Location
 from fundbook.documents.contents import CONTENTS
 from fundbook.documents.language import LANGUAGES, Language
 from fundbook.documents.page import page
+from fundbook.seals import private_key
 from projections.reports.base import SINCE, Query
 
 KIND = Field("kind", Kind.CHOICE, "The document.", choices=tuple(CONTENTS))
@@ -23,6 +24,11 @@ class Document(NamedTuple):
     member: str
     name: str  # of its file
     html: str
+
+    def signature(self, key: Location | None = None) -> bytes | None:
+        """Of its UTF-8, by the key in that file or in $FUNDBOOK_KEY; none without a key."""
+        signer = private_key(key)
+        return signer.sign(self.html.encode()) if signer else None
 
 
 def documents(

@@ -21,6 +21,7 @@ FORMATS = {
     "hledger": Format("postings.journal", "text/plain"),
     "gl": Format("gl.csv", "text/csv", (*_WHEN, "from_", "mapping", "securities")),
     "pqd": Format("pqd.csv", "text/csv"),
+    "pack": Format("pack.zip", "application/zip", ("as_of", "from_", "seed", "key")),
     "pain.001": Format("credits.xml", "application/xml", (*_WHEN, "due", "id", "currency")),
     "pain.008": Format("debits.xml", "application/xml", (*_WHEN, "due", "id", "currency")),
 }
@@ -49,6 +50,10 @@ def prepared(book: Askable, form: str, **options: Any) -> Export:
     name, media_type, _ = FORMATS[form]
     if form == "jsonl":
         return Export(name, media_type, _log(book, **options))
+    if form == "pack":
+        from fundbook.exports import pack
+
+        return Export(name, media_type, pack.pieces(book, **options))
     if form.startswith("pain."):
         from fundbook.exports.pain import written
 

@@ -12,9 +12,10 @@ from projections.reports.base import SINCE, Audience
 @verb(
     Field("format", Kind.CHOICE, "What to write.", choices=tuple(exports.FORMATS)),
     *WHEN,
-    SINCE._replace(help="gl: only postings dated from this day."),
+    SINCE._replace(help="gl: only postings dated from this day. pack: the period's first day."),
     Field("mapping", Kind.ROWS, "gl: a table of your accounts, with columns account, gl and asset.", None),
     Field("securities", Kind.FLAG, "gl: also the lines of securities, which are quantities.", False),
+    Field("seed", Kind.TEXT, "pack: any text of the auditor's, which chooses the sample.", None),
     Field("due", Kind.DATE, "pain: the day of the transfers; by default, that of `show transfers`.", None),
     Field("currency", Kind.CURRENCY, "pain: only the transfers in this currency.", None),
     Field("id", Kind.TEXT, "pain: a file that is recorded as sent, again.", None),
@@ -26,6 +27,6 @@ def export(book: Askable, *, format: str, **options: Any) -> Export:
 
     jsonl is the whole log, which `restore` turns into the same book. beancount and hledger are the postings, with the
     trial balance as assertions; ledger reads hledger too. gl is journal lines as CSV. pqd is the disclosure as CSV.
-    pain.001 has the credits of `show transfers`, and pain.008 its debits.
+    pain.001 has the credits of `show transfers`, and pain.008 its debits. pack is a zip for an auditor.
     """
     return exports.prepared(book, format, **options)

@@ -8,6 +8,7 @@ from domain.kernel.values import Kind
 from fundbook.asking import AS_OF, Askable
 from fundbook.bank import custody, findings
 from fundbook.bank import reconcile as bank
+from fundbook.origins import Placed
 from fundbook.reading.source import STYLE_FIELDS, Source, Style
 from fundbook.verbs.base import BY, DRY_RUN, RECORD, Gives, verb
 from projections.reports.base import Audience
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 class Recorder(Protocol):
     """`Book.apply`, or what stands in front of it. What waits for an approver has the receipts of a dry run."""
 
-    def __call__(self, commands: Sequence[Command], /, *, dry_run: bool) -> "list[Receipt]": ...
+    def __call__(self, commands: Sequence[Placed], /, *, dry_run: bool) -> "list[Receipt]": ...
 
 
 class Reconciled(NamedTuple):
@@ -67,12 +68,12 @@ def reconcile(
     fund?, activity? and date?.
     """
     examine = bank.examiner(book, file, Style(**style), margins=margins, as_of=as_of)
-    found, register = examine()
+    found, placed = examine()
     receipts: list[Receipt] = []
-    while record and (found.commands or register):
-        latest = recorder([replaced(command, by=by) for command in (*found.commands, *register)], dry_run=dry_run)
+    while record and placed:
+        latest = recorder([line._replace(command=replaced(line.command, by=by)) for line in placed], dry_run=dry_run)
         receipts += latest[: len(found.commands)]
         if not found.commands or all(receipt.repeated or receipt.dry_run for receipt in latest):
             break
-        found, register = examine()  # money put in suspense may go back on a later line
+        found, placed = examine()  # money put in suspense may go back on a later line
     return Reconciled(found.table, faults=found.faults, notes=found.notes, commands=found.commands, receipts=receipts)

@@ -5,6 +5,7 @@ import codecs
 from starlette.responses import Response
 
 from domain.kernel.errors import unknown
+from fundbook.book import Book
 from fundbook.output.data import as_csv
 from fundbook.output.xlsx import as_xlsx
 from projections.tables import Table
@@ -23,3 +24,8 @@ def download(table: Table, form: str, for_excel: bool = False) -> Response:
     content = as_xlsx(table) if form == "xlsx" else (codecs.BOM_UTF8 if for_excel else b"") + as_csv(table).encode()
     name = f"{table.report}-{table.as_of}-entry-{table.known_at}.{form}"
     return Response(content, 200, attachment(name), MEDIA_TYPES[form])
+
+
+def source_file(book: Book, entry: int) -> Response:
+    name, pieces = book.source(entry)
+    return Response(b"".join(pieces), headers=attachment(name), media_type="application/octet-stream")

@@ -16,9 +16,9 @@ from domain.rulebooks.rulebook import Rulebook
 from fundbook.access.errors import NotFound
 from fundbook.book import Book
 from fundbook.bulk import commands_from
-from fundbook.intake import Typed, read_fields
+from fundbook.intake import Typed, placed_from, read_fields
+from fundbook.origins import Placed
 from fundbook.reading.source import STYLE_FIELDS, UNSTATED, Source, Style
-from fundbook.recording import Placed
 from fundbook.web.books import Books
 
 BULK = "file"  # a table with one command in each row
@@ -111,7 +111,7 @@ def commands_of_form(
     if BULK in form.files and "rows" not in fields:
         with books.lent() as book:
             return _in_bulk(book, cls, form.files[BULK], typed, style=style, waiting=waiting)
-    return [Placed(build(cls, _checked(fields, typed, style)))]
+    return [placed_from(typed, lambda: build(cls, _checked(fields, typed, style)))]
 
 
 def _typed(field: Field, form: Posted) -> Typed:
@@ -154,7 +154,7 @@ def _in_bulk(
 ) -> list[Placed]:
     try:
         placed = commands_from(book, cls, source, typed, style, waiting=waiting)
-        raise_all([f"{where}: by is always the user who is logged in." for command, where in placed if command.by])
+        raise_all([f"{line.where}: by is always the user who is logged in." for line in placed if line.command.by])
     except BadInput as fault:
         raise Faults({fault.field if fault.field and typed.get(fault.field) else BULK: fault.message}) from None
     return placed

@@ -7,6 +7,7 @@ names the hash of the entry before. Entry 0 names the book, its format and its r
 from __future__ import annotations
 
 from datetime import date
+from enum import StrEnum
 from hashlib import sha256
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from domain.commands.base import Command
     from domain.events.base import Event
 
-FORMAT = 1
+FORMAT = 2  # 2 adds `origin`. A book keeps the number that it began with, and takes today's entries
 OPENING, _BETWEEN, _AFTER = b'{"hash":"', b'","body":', b"}"
 _HASH = slice(len(OPENING), len(OPENING) + 64)
 _BODY = slice(_HASH.stop + len(_BETWEEN), -len(_AFTER))
@@ -34,7 +35,28 @@ class Genesis(msgspec.Struct, frozen=True):
     rulebook: str
 
 
-class Body(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+class Channel(StrEnum):
+    TYPED = "typed"
+    FILE = "file"
+    STATEMENT = "statement"
+    API = "api"  # over HTTP, or from Python
+    SCHEDULED = "scheduled"
+
+
+class Origin(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+    """How a command reached the book."""
+
+    channel: Channel
+    request: int | None = None
+    file: str | None = None  # its SHA-256
+    line: str | None = None  # the file's name, and the place in it
+    bank_reference: str | None = None
+    statement: str | None = None
+    account: str | None = None  # the other party's
+    clock: str | None = None  # what the clock said, if that was before `recorded`
+
+
+class Body(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
     approver: str | None
     by: str
     command: msgspec.Raw  # as it was given, before defaults
@@ -45,6 +67,7 @@ class Body(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     recorded: str  # UTC, and never earlier than the entry before
     ref: str | None
     rules: int
+    origin: Origin | None = None  # none in the entries of format 1
 
 
 class _Heading(msgspec.Struct):

@@ -1,7 +1,7 @@
 """From a book's location, a path or a URL, to its store."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -31,7 +31,7 @@ def create_store(location: str, lines: Iterable[Line]) -> None:
     create_from(location, ((JOURNAL, number, line) for number, line in lines))
 
 
-def create_from(location: str, rows: Iterable[Row]) -> None:
+def create_from(location: str, rows: Iterable[Row], like: Sequence[Path | None] = ()) -> None:
     """Make a new book, whole or not at all. It never overwrites one."""
     if _on_postgres(location):
         from ledger.stores import postgres
@@ -40,7 +40,7 @@ def create_from(location: str, rows: Iterable[Row]) -> None:
     else:
         from ledger.stores import sqlite
 
-        sqlite.create(Path(location), rows)
+        sqlite.create(Path(location), rows, like)
 
 
 def _on_postgres(location: str) -> bool:

@@ -44,6 +44,10 @@ if TYPE_CHECKING:
 _LINE = "originator_version, coalesce(state, '') FROM stored_events"
 _RANGE = f"SELECT {_LINE} WHERE originator_id = %s AND originator_version BETWEEN %s AND %s ORDER BY 1"
 _DURABLE = "SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'"
+# Where reads find the table, which need not be the first schema of the search path.
+_SCHEMA = """SELECT coalesce(
+    (SELECT nspname FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
+     WHERE pg_class.oid = to_regclass('stored_events')), current_schema(), '')"""
 _DEFAULTS = {"connect_timeout": "10", "application_name": "fundbook", "keepalives_idle": "30"}
 _ABANDONED = "5min"  # a writer whose machine died in mid-write then loses its lock
 
@@ -150,7 +154,7 @@ class PostgresStore:
             return
         with self._turn, self._server.explaining(" Nothing was recorded."):
             latest = self.last(stream)
-            if stream == JOURNAL and (latest is None or latest[0] != first[0] - 1):
+            if (latest[0] if latest else 0) != first[0] - 1:
                 raise Conflict  # also when a standby that lags took over: the recorder would accept the gap
             self._recorder = recorder = self._recorder or _recorder_on(self._connection)
             with _writing(self._server, self._connection):
@@ -180,7 +184,7 @@ def _recorder_on(connection: Connection) -> PostgresApplicationRecorder:
             finally:
                 connection.row_factory = tuple_row
 
-    ((schema,),) = connection.execute("SELECT coalesce(current_schema(), '')").fetchall()
+    ((schema,),) = connection.execute(_SCHEMA).fetchall()
     datastore = OneConnection("", "", "", "", "", lock_timeout=PATIENCE, schema=schema, originator_id_type="text")
     return PostgresApplicationRecorder(datastore)
 

@@ -8,12 +8,13 @@ from __future__ import annotations
 import os
 import re
 import sqlite3
-from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager, suppress
-from pathlib import Path
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
 from domain.kernel.errors import BookError, Damage
+from ledger.stores.privacy import create_like, flush_folder
 from ledger.stores.store import (
     ENDLESS,
     JOURNAL,
@@ -44,6 +45,15 @@ _UNINDEXED = """
 _NO_LOG = r"no such table: stored_events|no such column: (originator_|state)|unsupported file format"
 
 
+class DiskFull(BookError):
+    """Or failing."""
+
+
+def uri_of(file: PurePath, options: str) -> str:
+    """SQLite takes no host, so that of a Windows share goes into the path."""
+    return f"{re.sub('^file://(?!/)', 'file:////', file.as_uri())}?{options}"
+
+
 def explained(name: str, fault: BaseException) -> BookError:
     """What SQLite's complaint means for the operator. Its codes are fixed, while its words change between versions."""
     said, code = str(fault), getattr(fault, "sqlite_errorcode", 0) & 0xFF  # the low byte is the primary code
@@ -54,7 +64,7 @@ def explained(name: str, fault: BaseException) -> BookError:
     if code == sqlite3.SQLITE_CORRUPT:
         return _malformed(name, said)
     if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
-        return BookError(f"{name} cannot be written: the disk is full or failing ({said}). Nothing was recorded.")
+        return DiskFull(f"{name} cannot be written: the disk is full or failing ({said}). Nothing was recorded.")
     return BookError(f"{name} cannot be used: {said}.")
 
 
@@ -87,16 +97,35 @@ def identity(file: Path | str) -> tuple[int, int] | None:
 
 def connect(file: Path) -> sqlite3.Connection:
     """To a file that exists, however little may be written there."""
-    if is_writable(file):
-        mode = "mode=rw"
-    elif not os.path.exists(f"{file}-wal"):
-        mode = "immutable=1"  # it needs no lock file, but would ignore a write-ahead log
-    elif os.path.exists(f"{file}-shm"):
-        mode = "mode=ro"
-    else:
-        mode = "mode=ro&vfs=unix-none"  # a copy with its log alone, which is then indexed in memory
+    return _connected(file)[0]
+
+
+def _connected(file: Path) -> tuple[sqlite3.Connection, bool]:
+    """And whether it takes part in the writers' locking. That needs a file, for which a disk may lack room."""
+    if not is_writable(file):
+        return _opened(file, _read_only_mode(file)), False
+    connection = _opened(file, "mode=rw")
+    try:
+        connection.execute("PRAGMA schema_version")
+    except sqlite3.Error as fault:
+        connection.close()
+        if not isinstance(explained("", fault), DiskFull) and fault.sqlite_errorcode & 0xFF != sqlite3.SQLITE_CANTOPEN:
+            raise
+        return _opened(file, "mode=ro&vfs=unix-none" if os.path.exists(f"{file}-wal") else "immutable=1"), False
+    return connection, True
+
+
+def _read_only_mode(file: Path) -> str:
+    if not os.path.exists(f"{file}-wal"):
+        return "immutable=1"  # it needs no lock file, but would ignore a write-ahead log
+    if os.path.exists(f"{file}-shm"):
+        return "mode=ro"
+    return "mode=ro&vfs=unix-none"  # a copy with its log alone, which is then indexed in memory
+
+
+def _opened(file: Path, mode: str) -> sqlite3.Connection:
     connection = sqlite3.connect(
-        f"{file.as_uri()}?{mode}", uri=True, timeout=PATIENCE, isolation_level=None, check_same_thread=False
+        uri_of(file, mode), uri=True, timeout=PATIENCE, isolation_level=None, check_same_thread=False
     )
     if "vfs" in mode:
         connection.execute("PRAGMA locking_mode = EXCLUSIVE")
@@ -132,13 +161,14 @@ class SQLiteStore:
         self._file = path.resolve()
         self.name, self.location, self.writable = str(path), str(self._file), is_writable(self._file)
         self.path: Path | None = self._file
-        self._identity, self._seen = identity(self._file), self._state()
-        with _explaining(self.name):
-            self.connection = connect(self._file)
+        self._identity, self._locks = identity(self._file), False
         try:
-            self._require_newest()
+            with ExitStack() as undo, _explaining(self.name):
+                self._connect()
+                undo.callback(self.close)
+                self._require_newest()
+                undo.pop_all()
         except BookError as fault:
-            self.close()
             raise (isinstance(fault, Damage) and _cut_short(self.name, self._file)) or fault from None
 
     def _require_newest(self) -> None:
@@ -148,15 +178,27 @@ class SQLiteStore:
                 f"{self.name} is damaged: its index lacks line {number} of {stream}. Restore it from a backup."
             )
 
-    def _state(self) -> object:
-        """A reader that may not write takes no locks, so it must notice for itself that the owner wrote."""
-        return None if self.writable else (self._file.stat().st_mtime_ns, identity(f"{self._file}-wal"))
+    def _connect(self) -> None:
+        before = self._state()
+        self.connection, self._locks = _connected(self._file)
+        self._seen = before[0], None if self._locks else before[1] or self._state()[1]
+
+    def _state(self) -> tuple[int, object]:
+        """A file may be written over in its place. And a reader without locks must notice that the owner wrote."""
+        try:
+            status = os.stat(self.location)
+        except OSError:
+            status = None
+        if not status or (status.st_dev, status.st_ino) != self._identity:
+            raise BookError(f"{self.name} was moved or replaced while it was open. Nothing was recorded; start again.")
+        return status.st_mtime_ns, None if self._locks else identity(f"{self._file}-wal")
 
     def _rows(self, query: str, *arguments: object) -> list[Any]:
         with _explaining(self.name):
-            if (state := self._state()) != self._seen:
-                self.connection.close()
-                self.connection, self._seen = connect(self._file), state
+            if self._state() != self._seen:
+                old = self.connection
+                self._connect()
+                old.close()
             return self.connection.execute(query, arguments).fetchall()
 
     def last(self, stream: str = JOURNAL) -> Line | None:
@@ -187,9 +229,8 @@ class SQLiteStore:
     def append(self, lines: Iterable[Line], stream: str = JOURNAL) -> None:
         if not self.writable:
             raise BookError(f"{self.name} is read-only: nothing can be recorded in it.")
-        if identity(self._file) != self._identity:
-            raise BookError(f"{self.name} was moved or replaced while it was open. Nothing was recorded.")
-        with _datastore(self.name, f"{self._file.as_uri()}?mode=rw") as datastore, _recording(datastore) as recorder:
+        self._state()
+        with _datastore(self.name, uri_of(self._file, "mode=rw")) as datastore, _recording(datastore) as recorder:
             insert(recorder, ((stream, number, line) for number, line in lines))
 
     def check(self) -> None:
@@ -210,6 +251,8 @@ def _datastore(name: str, uri: str) -> Iterator[SQLiteDatastore]:
     try:
         with _explaining(name):
             _pragma(datastore, "synchronous = FULL")  # some builds of SQLite default to less
+            for pragma in ("fullfsync", "checkpoint_fullfsync"):  # or macOS leaves a commit in the drive's cache
+                _pragma(datastore, f"{pragma} = ON")
             yield datastore
     except IntegrityError:
         raise Conflict from None
@@ -240,8 +283,11 @@ def _recording(datastore: SQLiteDatastore) -> Iterator[SQLiteApplicationRecorder
         yield SQLiteApplicationRecorder(OneTransaction("", originator_id_type="text"))
 
 
-def create(path: Path, rows: Iterable[Row]) -> None:
-    """Written beside its place and linked in, so that a book is there whole or not at all."""
+def create(path: Path, rows: Iterable[Row], like: Sequence[Path | None] = ()) -> None:
+    """Written beside its place and linked in, so that a book is there whole or not at all.
+
+    `like` has the original of a copy, whose permissions it gets.
+    """
     if os.path.lexists(path):
         raise taken(str(path))
     if os.path.lexists(f"{path}-wal"):
@@ -252,7 +298,9 @@ def create(path: Path, rows: Iterable[Row]) -> None:
         raise BookError(f"The folder {path.parent} is read-only.")
     draft = folder / f".{path.name}.{os.urandom(6).hex()}"
     try:
-        with _datastore(str(path), f"{draft.as_uri()}?mode=rwc") as datastore:
+        for original in like:
+            create_like(draft, original)
+        with _datastore(str(path), uri_of(draft, "mode=rwc")) as datastore:
             with _recording(datastore) as recorder:
                 recorder.create_table()
                 insert(recorder, rows)
@@ -270,9 +318,4 @@ def _publish(draft: Path, path: Path) -> None:
         if os.path.lexists(path):
             raise taken(str(path)) from None
         draft.rename(path)
-    with suppress(OSError):  # not every system can sync a folder
-        folder = os.open(draft.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
+    flush_folder(draft.parent)

@@ -9,6 +9,7 @@ from typing import Any
 from ledger.journal.journal import Journal
 from ledger.stores.sqlite import connect, explained, unsound
 from projections.cache.cache import is_corrupt, projected_head
+from projections.cache.evidence import testimony
 from projections.cache.projector import Projector
 
 Row = dict[str, Any]
@@ -33,7 +34,7 @@ def cache_faults(journal: Journal, file: Path) -> list[str]:
 def _faults(journal: Journal, cached: sqlite3.Connection) -> list[str]:
     try:
         if (head := projected_head(cached, journal)) is None:
-            return _witnessed(journal, cached)
+            return [said] if (said := testimony(journal, cached)) else []  # or it is of another version
     except (sqlite3.DatabaseError, UnicodeError):
         return []  # the next command throws it away
     if flaw := unsound(cached):
@@ -49,19 +50,6 @@ def _faults(journal: Journal, cached: sqlite3.Connection) -> list[str]:
             return faults
         tables = sorted(name for kind, name in wanted if kind == "table")
         return [fault for table in tables if (fault := _Table(table, fresh, cached).fault())]
-
-
-def _witnessed(journal: Journal, cached: sqlite3.Connection) -> list[str]:
-    """A cache takes an entry only after the book has. So this book's cache is a witness to the log's end."""
-    if cached.execute("SELECT hash FROM entries WHERE entry = 0").fetchall() != [(journal.genesis_hash,)]:
-        return []
-    number, hash = cached.execute("SELECT entry, hash FROM entries ORDER BY entry DESC LIMIT 1").fetchone()
-    last = journal.head()[0]
-    if number > last:
-        return [f"has seen entry {number}, but the log ends at entry {last}: the book is cut, or is an older copy"]
-    if number and (expected := journal.entry(number).hash) != hash:
-        return [f"disagrees with the log at entry {number}: expected the hash {expected}, actual {hash}"]
-    return []  # of another version of fundbook
 
 
 class _Table:

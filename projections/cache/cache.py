@@ -12,6 +12,7 @@ from ledger.journal.journal import Journal
 from ledger.stores.sqlite import explained, unsound
 from projections.cache import schema
 from projections.cache.cachefile import CacheFile, cache_path
+from projections.cache.rows import Sorted
 from projections.cache.view import View
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ def projected_head(connection: sqlite3.Connection, journal: Journal) -> int | No
 
 class Cache(CacheFile):
     def __init__(self, journal: Journal) -> None:
-        super().__init__(cache_path(journal))
+        super().__init__(cache_path(journal), journal.store.path)
         self.journal = journal
 
     def head(self) -> int | None:
@@ -67,12 +68,19 @@ class Cache(CacheFile):
 
         if afresh and (flaw := unsound(self.connection)):  # new tables would inherit it
             raise sqlite3.DatabaseError(flaw)
-        if afresh or (head := self.head()) is None:
+        if (head := self.head()) is None:
+            self.keep_if_witness()
+        if afresh or head is None:
             projector = Projector.afresh(self.connection, self.journal)
         else:
             projector = Projector(self.connection, self.journal, head)
         projector.catch_up(self.journal.head()[0])
         return projector
+
+    def keep_if_witness(self) -> None:
+        from projections.cache.evidence import keep_if_witness
+
+        keep_if_witness(self.journal, self.path)
 
     def commit(self) -> None:
         self.connection.commit()
@@ -96,8 +104,7 @@ class Cache(CacheFile):
 
     def entry_at(self, recorded: str, head: int) -> int:
         """The last entry recorded by that UTC time."""
-        query = "SELECT entry FROM entries WHERE recorded <= ? ORDER BY recorded DESC, entry DESC LIMIT 1"
-        row = self.connection.execute(query, (recorded,)).fetchone()
+        row, _ = Sorted("entries", "recorded", "idx_entries_recorded").around(self.connection, recorded)
         return min(row[0], head) if row else 0
 
 

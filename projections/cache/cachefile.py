@@ -9,10 +9,13 @@ from hashlib import sha256
 from pathlib import Path
 
 from ledger.journal.journal import Journal
+from ledger.stores.privacy import create_like, guard_like
 from ledger.stores.sqlite import identity
 from ledger.stores.store import PATIENCE
+from projections.cache.rows import Changed
 
 IN_MEMORY = ":memory:"
+_QUICKLY_CHECKED = 1000  # pages
 
 
 def beside(book: Path) -> str:
@@ -35,9 +38,16 @@ def cache_path(journal: Journal) -> str:
     return str(folder / f"{name}.cache") if os.access(folder, os.W_OK) else IN_MEMORY
 
 
+def _check_pages(connection: sqlite3.Connection) -> None:
+    """A changed count of a page's rows hides some, which no row shows. A long book leaves this to `verify`."""
+    ((pages,),) = connection.execute("PRAGMA page_count")
+    if pages <= _QUICKLY_CHECKED and connection.execute("PRAGMA quick_check").fetchall() != [("ok",)]:
+        raise Changed
+
+
 class CacheFile:
-    def __init__(self, path: str) -> None:
-        self.path = path
+    def __init__(self, path: str, book: Path | None) -> None:
+        self.path, self._book = path, book
         self._connection: sqlite3.Connection | None = None
         self._opened: tuple[int, int] | None = None
 
@@ -49,6 +59,11 @@ class CacheFile:
         with self._alone():
             if not os.path.exists(self.path):
                 self._remove("-wal", "-shm")  # a process that has the deleted file open may still use these
+            if self.path != IN_MEMORY:
+                with suppress(OSError):
+                    create_like(self.path, self._book)
+                for suffix in ("", "-wal", "-shm"):
+                    guard_like(self.path + suffix, self._book)
             connection = sqlite3.connect(self.path, timeout=PATIENCE, isolation_level=None, check_same_thread=False)
             self._opened = identity(self.path)
             try:
@@ -56,6 +71,7 @@ class CacheFile:
                 connection.execute("PRAGMA synchronous = NORMAL")  # what a crash loses is projected again
                 connection.execute("PRAGMA cache_size = -32000")
                 connection.execute("PRAGMA journal_size_limit = 33554432")
+                _check_pages(connection)
             except BaseException:
                 connection.close()
                 raise
@@ -66,6 +82,10 @@ class CacheFile:
         """Let go of a file that was deleted or replaced."""
         if self._connection and not self._connection.in_transaction and identity(self.path) != self._opened:
             self.close()
+
+    def move_to_memory(self) -> None:
+        self.close()
+        self.path = IN_MEMORY
 
     def roll_back(self) -> None:
         if self._connection and self._connection.in_transaction:

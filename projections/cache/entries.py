@@ -4,7 +4,8 @@ from datetime import date
 from typing import NamedTuple
 
 from domain.kernel.days import BEGINNING, END
-from projections.cache.view import View
+from projections.cache.rows import Row, checked
+from projections.cache.view import View, entry_row
 
 
 class Heading(NamedTuple):
@@ -21,6 +22,10 @@ class Heading(NamedTuple):
     members: list[str]  # whom it is about
     funds: list[str]
     words: str
+    channel: str | None
+    request: int | None
+    file: str | None
+    line: str | None
     reversed_by: int | None
 
 
@@ -38,8 +43,7 @@ class Search(NamedTuple):
 
 
 _SELECT = """
-    SELECT e.entry, e."on", recorded, "by", approver, "do", ref, note, hash,
-           first_day, members, funds, words, reversed_by
+    SELECT e.*, reversed_by
     FROM entries AS e {index} LEFT JOIN reversals AS r ON r.entry = e.entry AND reversed_by <= :head
     WHERE e.entry BETWEEN :first AND :last AND {where}"""
 _SEARCH = """e."on" BETWEEN :since AND :until
@@ -55,21 +59,13 @@ _CORRECTIONS = """recorded BETWEEN :since AND :recorded AND first_day <= :day
 def _headings(view: View, where: str, index: str = "", **arguments: object) -> list[Heading]:
     bounds = {"head": view.head, "first": 1, "last": view.head}
     rows = view.connection.execute(_SELECT.format(index=index, where=where), bounds | arguments)
-    return [
-        Heading._make(
-            (
-                entry,
-                date.fromisoformat(on),
-                *stated,
-                date.fromisoformat(first_day),
-                members.split(),
-                among.split(),
-                words,
-                reversal,
-            )
-        )
-        for entry, on, *stated, first_day, members, among, words, reversal in rows
-    ]
+    return [_heading(checked(row[:-1]), row[-1]) for row in rows]
+
+
+def _heading(row: Row, reversal: int | None) -> Heading:
+    entry, on, *stated, first_day, _, members, among = row[:13]
+    days = date.fromisoformat(on), date.fromisoformat(first_day)
+    return Heading._make((entry, days[0], *stated, days[1], members.split(), among.split(), *row[13:-1], reversal))
 
 
 def heading_of(view: View, entry: int) -> Heading:
@@ -77,8 +73,17 @@ def heading_of(view: View, entry: int) -> Heading:
 
 
 def command_of(view: View, entry: int) -> str:
-    do: str = view.connection.execute('SELECT "do" FROM entries WHERE entry = ?', (entry,)).fetchone()[0]
+    do: str = entry_row(view.connection, entry)[5]
     return do
+
+
+def made_from(view: View, file: str) -> list[Heading]:
+    return _headings(view, "file = :file ORDER BY e.entry", "INDEXED BY entries_file", file=file)
+
+
+def files_named(view: View) -> list[str]:
+    query = "SELECT DISTINCT file FROM entries INDEXED BY entries_file WHERE file IS NOT NULL AND entry <= ?"
+    return [file for (file,) in view.connection.execute(query, (view.head,))]
 
 
 def dated_from(view: View, day: date) -> list[Heading]:
@@ -108,7 +113,7 @@ def first_day_changed(view: View, after: int) -> date:
 
 def last_day_changed(view: View, entry: int) -> date:
     """The latest day changed up to this entry."""
-    (horizon,) = view.connection.execute("SELECT horizon FROM entries WHERE entry = ?", (entry,)).fetchone()
+    horizon = entry_row(view.connection, entry)[10]
     return date.fromisoformat(horizon) if horizon else BEGINNING
 
 

@@ -8,6 +8,7 @@ from typing import TypeVar
 from domain.kernel.errors import BookError
 from projections.cache.cache import Cache, is_corrupt
 from projections.cache.cachefile import IN_MEMORY
+from projections.cache.rows import Changed
 
 T = TypeVar("T")
 # What may come of reading overwritten rows, and of any mistake in a program too.
@@ -22,9 +23,16 @@ def mending(cache: Cache, work: Callable[[], T]) -> T:
         except sqlite3.DatabaseError as fault:
             if not is_corrupt(fault):
                 raise
+            if isinstance(fault, Changed):
+                import logging
+
+                logging.getLogger("fundbook").warning(
+                    "Warning: in the cache %s %s. It is made afresh.", cache.path, fault
+                )
         except _SUSPICIOUS:
             if _is_sound(cache):
                 raise
+        cache.keep_if_witness()
         cache.discard()
         return work()
     except sqlite3.Error as fault:

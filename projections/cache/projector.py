@@ -7,19 +7,22 @@ from functools import lru_cache
 from typing import Any, NamedTuple, Self
 
 from domain.events.base import Event, in_words
+from domain.kernel.days import END
+from domain.kernel.errors import Refused
 from domain.kernel.history import Changes, Key, Register
 from ledger.accounting.postings import post
 from ledger.journal.canonical import canonical
 from ledger.journal.entry import Entry
 from ledger.journal.journal import Journal
 from projections.cache import schema
-from projections.cache.view import View
+from projections.cache.rows import LAST_TURN, Row, Sorted, place, ranked, sealed
+from projections.cache.view import FACTS, MOVES, RUNNING, View
 
 _AT_ONCE = 2000  # rows
 _INSERTS = (
-    f"INSERT INTO entries VALUES ({', '.join('?' * 14)})",
-    "INSERT INTO facts VALUES (NULL, ?, ?, ?, ?, ?)",
-    "INSERT INTO moves VALUES (?, ?, ?, ?, ?, ?)",
+    f"INSERT INTO entries VALUES ({', '.join('?' * 19)})",
+    "INSERT INTO facts VALUES (?, ?, ?, ?, ?, ?, ?)",
+    "INSERT INTO moves VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
 )
 
 
@@ -42,25 +45,25 @@ def summary(
     days = [move[2] for move in changes.moves] + [day for series, _, day, _ in changes.values if not series.ahead]
     first_day = min([body.on, *(event.day for event in events), *days])
     members, funds = (" ".join(sorted({subject[side] for subject in subjects} - {""})) for side in (0, 1))
-    return (
+    origin = body.origin
+    return sealed(
         *(body.entry, _iso(body.on), body.recorded, body.by, body.approver, do, body.ref, note, entry.hash),
         *(_iso(first_day), max(horizon, _iso(max(days)) if days else ""), members, funds, in_words(events)),
+        *((origin.channel.value, origin.request, origin.file, origin.line) if origin else (None,) * 4),
     )
 
 
 class Projector(View):
     def __init__(self, connection: sqlite3.Connection, journal: Journal, head: int) -> None:
         super().__init__(connection, journal, head)
-        self._ends: dict[int, tuple[str, int]] = {}  # by key id: frontier and running total
+        self._ends: dict[int, tuple[int, int]] = {}  # by key id: its last row's id, and running total
 
     @classmethod
     def afresh(cls, connection: sqlite3.Connection, journal: Journal) -> Self:
         """On empty tables, inside the caller's transaction."""
         schema.create_tables(connection)
-        connection.execute(
-            "INSERT INTO entries (entry, recorded, hash, horizon) VALUES (0, ?, ?, '')",
-            (journal.genesis.recorded, journal.genesis_hash),
-        )
+        first = (0, None, journal.genesis.recorded, *(None,) * 5, journal.genesis_hash, None, "", *(None,) * 7)
+        connection.execute(_INSERTS[0], sealed(*first))
         return cls(connection, journal, 0)
 
     def catch_up(self, last: int) -> None:
@@ -82,12 +85,17 @@ class Projector(View):
         rows.entries.append(row := summary(entry, *entry.heading(), events, changes, self.horizon))
         self.head, self.hash, self.recorded, self.horizon = entry.number, entry.hash, entry.body.recorded, row[10]
         for series, key, day, value in changes.values:
-            rank = series.rank and series.rank(value)
-            rows.facts.append((self._id(series, key), _iso(day), self.head, rank, canonical(value).decode()))
+            id = self._id(series, key)
+            rank = ranked(id, series.rank(value)) if series.rank else None
+            rows.facts.append(
+                sealed(self._place_of_fact(rows, id, day), id, _iso(day), self.head, rank, canonical(value).decode())
+            )
         for (balance, key, day), amount in sorted(changes.netted().items(), key=lambda move: move[0][2]):
-            rows.moves.append(self._move(self._id(balance, key), _iso(day), amount))
+            rows.moves.append(self._move(self._id(balance, key), day, amount))
         for reversed_entry, day in changes.voided.items():
-            self.connection.execute("INSERT INTO reversals VALUES (?, ?, ?)", (reversed_entry, self.head, _iso(day)))
+            self.connection.execute(
+                "INSERT OR IGNORE INTO reversals VALUES (?, ?, ?, ?)", sealed(reversed_entry, self.head, _iso(day))
+            )
             self._voided[reversed_entry] = day
             self._answers.clear()
 
@@ -101,19 +109,36 @@ class Projector(View):
         """The id of a key that is about to change."""
         keys = self._keys_of(register)
         if key not in keys.ids:
-            added = self.connection.execute(
-                "INSERT INTO keys VALUES (NULL, ?, ?)", (register.name, canonical(key).decode())
+            ((id,),) = self.connection.execute("SELECT ifnull(max(id), 0) + 1 FROM keys")
+            self.connection.execute(
+                "INSERT INTO keys VALUES (?, ?, ?, ?)", sealed(id, register.name, canonical(key).decode())
             )
-            keys.add(key, added.lastrowid or 0)
+            keys.add(key, id)
         self._answers.pop(keys.ids[key], None)
         return keys.ids[key]
 
-    def _move(self, id: int, day: str, amount: int) -> tuple[int, str, int, str, int, int]:
+    def _end(self, table: Sorted, id: int) -> tuple[int, int]:
         if id not in self._ends:
-            query = (
-                "SELECT frontier, running FROM moves WHERE key = ? ORDER BY frontier DESC, entry DESC, day DESC LIMIT 1"
-            )
-            self._ends[id] = self.connection.execute(query, (id,)).fetchone() or (day, 0)
-        frontier, running = self._ends[id]
-        self._ends[id] = frontier, running = max(frontier, day), running + amount
-        return id, frontier, self.head, day, amount, running
+            last, _ = table.around(self.connection, place(id, END, LAST_TURN))
+            self._ends[id] = (last[0], last[RUNNING] if table is MOVES else 0) if last and last[1] == id else (0, 0)
+        return self._ends[id]
+
+    def _place_of_fact(self, rows: _Rows, id: int, day: date) -> int:
+        last, first = self._end(FACTS, id)[0], place(id, day)
+        if last <= first + LAST_TURN:
+            self._ends[id] = _after(last, first), 0
+            return self._ends[id][0]
+        waiting = (row[0] for row in rows.facts if first <= row[0] <= first + LAST_TURN)
+        written, _ = FACTS.around(self.connection, first + LAST_TURN)
+        return _after(max(waiting, default=written[0] if written else 0), first)
+
+    def _move(self, id: int, day: date, amount: int) -> Row:
+        (last, running), first = self._end(MOVES, id), place(id, day)
+        self._ends[id] = own, running = _after(last, first), running + amount
+        return sealed(own, id, _iso(day), self.head, amount, running, own if own > first + LAST_TURN else None)
+
+
+def _after(last: int, first: int) -> int:
+    if last >= first and last & LAST_TURN == LAST_TURN:
+        raise Refused(f"One account or value cannot change more than {LAST_TURN:,} times in a day.")
+    return max(last + 1, first)

@@ -24,7 +24,7 @@ _MODULES = {
     "adequacy": "adequacy",
     "inputs": "parameters calendar securities prices rates haircuts capital allocation",
     "feeds": "exposures margins positions risk",
-    "log": "log",
+    "log": "log unapproved",
     "corrections": "corrections",
 }
 REPORTS = {name: module for module, names in _MODULES.items() for name in names.split()}

@@ -2,11 +2,20 @@
 
 from collections.abc import Iterator
 
+from domain.commands import command_class
+from domain.commands.base import Effect
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
 from projections.cache.entries import Search, search_log
 from projections.reports.base import SINCE, Query, report
 from projections.tables import Cell, Column, Row, Shown
+
+ORIGIN = (
+    Column("channel", "typed, file, statement, api or scheduled; none in older entries.", shown=Shown.NEVER),
+    Column("request", "The request that it was approved in.", Cell.COUNT, Shown.NEVER),
+    Column("file", "The SHA-256 of the file that it was made from.", shown=Shown.NEVER),
+    Column("line", "That file's name, and its place there.", shown=Shown.NEVER),
+)
 
 
 @report(
@@ -21,6 +30,7 @@ from projections.tables import Cell, Column, Row, Shown
     Column("note", "Its note.", shown=Shown.IF_USED),
     Column("reversed_by", "The entry that reversed it.", Cell.COUNT, Shown.IF_USED),
     Column("hash", "Its hash.", shown=Shown.NEVER),
+    *ORIGIN,
     options=(
         SINCE._replace(help="Only entries dated from this day."),
         Field("search", Kind.TEXT, "Only entries with this text.", None),
@@ -43,3 +53,25 @@ def log(query: Query) -> Iterator[Row]:
         most=options["last"],
     )
     return (heading._asdict() | {"what": heading.words} for heading in search_log(query.view, search))
+
+
+@report(
+    Column("entry", "Its number.", Cell.COUNT),
+    Column("on", "Its value date.", Cell.DATE),
+    Column("recorded", "When it was recorded, in UTC.", shown=Shown.NEVER),
+    Column("by", "Who recorded it."),
+    Column("approver", "Whom it names as its approver, with no request to bear that out.", shown=Shown.IF_USED),
+    Column("do", "The command."),
+    Column("what", "What happened."),
+    Column("reversed_by", "The entry that reversed it.", Cell.COUNT, Shown.IF_USED),
+    *(column._replace(shown=Shown.IF_USED) if column.name == "channel" else column for column in ORIGIN),
+    options=(SINCE._replace(help="Only entries dated from this day."),),
+)
+def unapproved(query: Query) -> Iterator[Row]:
+    """The entries that moved money, or called for it, without a second person's approval."""
+    until = query.state.day if query.dated else None
+    search = Search(1, query.view.head, query.options["from"], until, query.member, query.fund, None, None)
+    for heading in search_log(query.view, search):
+        is_approved = heading.request or (heading.approver and not heading.channel)  # `verify` checks the older ones
+        if command_class(heading.do).effect is Effect.MONEY and not is_approved:
+            yield heading._asdict() | {"what": heading.words}

@@ -1,7 +1,7 @@
 import click
 
-from fundbook.cli.options import answer_option, book_option, dry_run_option, open_book
-from fundbook.cli.printing import print_receipts
+from fundbook.cli.options import answer_option, book_option, dry_run_option, open_book, submit_option
+from fundbook.cli.submitting import record_or_submit
 from fundbook.intake import JsonLines
 from fundbook.reading.source import Source
 
@@ -11,7 +11,8 @@ from fundbook.reading.source import Source
 @click.option("--by", metavar="TEXT", help="Who records the lines that name nobody; the login name by default.")
 @book_option
 @dry_run_option
+@submit_option
 @answer_option
-def command(file: str, by: str | None, book: str | None, dry_run: bool, form: str) -> None:
+def command(file: str, by: str | None, book: str | None, dry_run: bool, submit: bool, form: str) -> None:
     """Record all the commands of a JSON Lines file, or none. `-` is standard input."""
-    print_receipts(open_book(book).apply(JsonLines(Source.of(file), by), dry_run=dry_run), form)
+    record_or_submit(open_book(book), JsonLines(Source.of(file), by), form, dry_run=dry_run, submit=submit)

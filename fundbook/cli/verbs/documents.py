@@ -7,13 +7,17 @@ from domain.kernel.errors import BadInput, Refused
 from fundbook.cli.declared import command_for, values_of
 from fundbook.cli.options import open_book
 from fundbook.cli.printing import write
+from fundbook.seals import private_key
 from fundbook.verbs.documents import documents
 
 
 @command_for(documents)
 @click.option("--output", "-o", "folder", metavar="FOLDER", default=".", help="Where to write them; here by default.")
-def command(folder: str, book: str | None, **typed: Any) -> None:
-    values = values_of(documents, typed)
+@click.option(
+    "--key", metavar="FILE", help="Sign each with this Ed25519 key, as NAME.sig; else with $FUNDBOOK_KEY, if set."
+)
+def command(key: str | None, folder: str, book: str | None, **typed: Any) -> None:
+    values, signer = values_of(documents, typed), private_key(key)
     if not (found := documents.run_locally(open_book(book), values)):
         member, day = values["member"] or "any member", values["as_of"] or "today"
         raise Refused(f"There is no {values['kind']} for {member} as of {day}.")
@@ -23,4 +27,6 @@ def command(folder: str, book: str | None, **typed: Any) -> None:
         raise BadInput(f"Cannot make the folder {folder}: {fault.strerror}.", "output") from None
     for document in found:
         write(document.html, path := str(Path(folder, document.name)))
+        if signer:
+            write(signer.sign(document.html.encode()), f"{path}.sig")
         click.echo(path)

@@ -15,9 +15,10 @@ from fundbook.verbs.export import export
 
 @command_for(export)
 @output_option
-def command(output: str | None, book: str | None, **typed: Any) -> None:
+@click.option("--key", metavar="FILE", help="pack: the key that signs its seal; else $FUNDBOOK_KEY.")
+def command(key: str | None, output: str | None, book: str | None, **typed: Any) -> None:
     values = values_of(export, typed)
-    made = export.run_locally(open_book(book), values)
+    made = export.run_locally(open_book(book), values, key=key)
     if output is None:
         sys.stdout.buffer.writelines(made.pieces)
     else:

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from domain.commands.base import Command
 from fundbook.cli.declared import command_for, values_of
-from fundbook.cli.options import open_book
+from fundbook.cli.options import open_book, submit_option
 from fundbook.cli.printing import format_option, output_option, print_table
+from fundbook.origins import Placed
 from fundbook.verbs.reconcile import reconcile
 
 if TYPE_CHECKING:
@@ -16,17 +16,21 @@ if TYPE_CHECKING:
 
 
 @command_for(reconcile)
+@submit_option
 @format_option
 @output_option
-def command(form: str, output: str | None, book: str | None, **typed: Any) -> None:
+def command(submit: bool, form: str, output: str | None, book: str | None, **typed: Any) -> None:
     """The exit status is 1 while anything differs, by as little as a grosz."""
     opened, values = open_book(book), values_of(reconcile, typed)
+    values["record"] = values["record"] or submit
 
-    def recorder(commands: Sequence[Command], *, dry_run: bool) -> list[Receipt]:
+    def recorder(commands: Sequence[Placed], *, dry_run: bool) -> list[Receipt]:
         """Each batch is told at once, since a later one may fail."""
-        receipts = opened.apply(commands, dry_run=dry_run)
-        for receipt in receipts:
-            click.echo(receipt.message, err=form != "table")
+        receipts, request = (
+            opened.submit(commands) if submit and not dry_run else (opened.apply(commands, dry_run=dry_run), None)
+        )
+        for told in [request] if request else receipts:
+            click.echo(told.message, err=form != "table")
         return receipts
 
     found = reconcile.run_locally(opened, values, recorder=recorder)

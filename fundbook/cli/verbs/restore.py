@@ -15,4 +15,4 @@ def command(file: str, head: str | None, book: str | None, form: str) -> None:
     from fundbook.copying import restore
 
     copy = restore(file, book_location(book), head)
-    click.echo(json.dumps(copy.as_json()) if form == "json" else copy.message)
+    click.echo(json.dumps(copy.as_json()) if form == "json" else "\n".join((copy.message, *copy.revived)))

@@ -71,7 +71,7 @@ def _logins(site: "Site", demo: bool) -> list[str]:
     if not demo:
         with site.control.current() as state:
             return [] if state.users else ["Nobody can log in yet. Use `fundbook users add NAME --role ROLE`."]
-    from fundbook.access.demo import demo_logins
+    from fundbook.demo.logins import demo_logins
     from fundbook.recording import login_name
 
     with site.books.lent() as book:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from domain.kernel.errors import Damage
+from domain.kernel.errors import Damage, listed
 from fundbook.cli.options import answer_option, book_option, open_book
 
 if TYPE_CHECKING:
@@ -18,16 +18,20 @@ if TYPE_CHECKING:
 
 @click.command("verify")
 @click.option("--head", metavar="HASH", help="A hash from a notice or a statement, which the book must still hold.")
+@click.option(
+    "--seal", metavar="FILE", multiple=True, help="A seal, with FILE.sig beside it, which the book must bear out."
+)
+@click.option("--public-key", metavar="FILE", help="The house's public key, as PEM.")
 @book_option
 @answer_option
-def command(head: str | None, book: str | None, form: str) -> None:
-    """Check the hash chain and the cache, and re-perform every decision."""
+def command(head: str | None, seal: tuple[str, ...], public_key: str | None, book: str | None, form: str) -> None:
+    """Check the hash chains, the approvals, the kept files and the cache, and re-perform every decision."""
     from fundbook.verification import Verification
 
     gc.set_threshold(50_000)  # the fold keeps what it makes, and the collector would go through it again and again
     try:
         with _progress() as progress:
-            found = open_book(book).verify(head, progress)
+            found = open_book(book).verify(head, progress, seal=seal, public_key=public_key)
     except Damage as damage:  # so bad that the book does not even open
         found = Verification(0, "", (damage.message,))
     for fault in found.faults:
@@ -40,6 +44,13 @@ def command(head: str | None, book: str | None, form: str) -> None:
 
 def _lines(found: Verification) -> Iterator[str]:
     yield from found.errata
+    yield from (f"Mended: {said}" for said in found.mended)
+    if found.unrequested:
+        yield f"No request bears out the approver of entries {listed(list(map(str, found.unrequested)))}."
+    if found.missing_files:
+        yield f"{len(found.missing_files):,} of the files that entries name are not kept with this copy."
+    if found.sealed is not None:
+        yield f"The seal holds: nothing up to entry {found.sealed} has changed."
     if found.witnessed is not None:
         yield f"The hash is that of entry {found.witnessed}: nothing up to it has changed."
     if found.ok:

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from base64 import b64encode
 from collections.abc import Callable, Iterator
 from tempfile import TemporaryFile
 from typing import IO, Any, NamedTuple
@@ -18,7 +19,7 @@ from fundbook.output.data import as_json
 from fundbook.verbs.base import Gives, Verb
 from fundbook.verbs.explain import Trace
 from fundbook.verbs.reconcile import Reconciled
-from fundbook.web.api.requests import location_of, request_json
+from fundbook.web.api.requests import location_of
 from fundbook.web.api.schemas import DAY, FILE, FLAG, TEXT, WHOLE, Schema, list_of, named, of_table, shape
 from fundbook.web.downloads import MEDIA_TYPES, attachment, download
 from projections.tables import Table
@@ -49,11 +50,16 @@ def _trace(trace: Trace) -> Response:
 
 def _documents(documents: list[Document], format: str) -> Response:
     if format == "json":
-        return JSONResponse({"documents": [document._asdict() for document in documents]})
+        signed = ({"signature": b64encode(made).decode()} if (made := each.signature()) else {} for each in documents)
+        return JSONResponse(
+            {"documents": [each._asdict() | more for each, more in zip(documents, signed, strict=True)]}
+        )
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         for document in documents:
             archive.writestr(document.name, document.html)
+            if signature := document.signature():
+                archive.writestr(f"{document.name}.sig", signature)
     return Response(packed.getvalue(), headers=attachment("documents.zip"), media_type=ZIP)
 
 
@@ -82,7 +88,7 @@ def _reconciliation(found: Reconciled, waiting: Request | None) -> Response:
         "faults": found.faults,
         "notes": found.notes,
         "receipts": [receipt.as_json() for receipt in found.receipts],
-        "request": waiting and request_json(waiting),
+        "request": waiting and waiting.as_json(),
     }
     if waiting:
         return JSONResponse(body, 202, location_of(waiting))

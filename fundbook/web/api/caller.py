@@ -1,12 +1,16 @@
 """Who is calling. A route names the right that it needs by the type of its `caller`."""
 
 from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, nullcontext
 from typing import Annotated, NamedTuple
 
 from fastapi import Depends, Request
 
+from domain.commands.base import Command
 from domain.kernel.errors import unknown
+from domain.kernel.fields import fields_of
 from fundbook.access.errors import require
+from fundbook.access.keys import claimed
 from fundbook.access.logins import by_token
 from fundbook.access.roles import Right, User
 from fundbook.web.site import Site, site_of
@@ -47,3 +51,13 @@ Anyone = Annotated[Caller, Depends(_with(Right.ENTER))]
 Overseer = Annotated[Caller, Depends(_with(Right.OVERSEE))]
 Operator = Annotated[Caller, Depends(_with(Right.SUBMIT))]
 Approver = Annotated[Caller, Depends(_with(Right.APPROVE))]
+
+
+def key_of(caller: Caller) -> str | None:
+    key = caller.request.headers.get("idempotency-key")
+    return None if key is None else str(fields_of(Command)["ref"].read(key.removeprefix('"').removesuffix('"')))
+
+
+def keyed(caller: Caller, content: object) -> AbstractContextManager[None]:
+    key = key_of(caller)
+    return claimed(caller.site.control, caller.user.name, key, content) if key else nullcontext()

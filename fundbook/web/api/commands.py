@@ -9,14 +9,14 @@ from starlette.responses import JSONResponse, Response
 
 from domain.commands.base import Command
 from domain.kernel.errors import BadInput, unknown
-from domain.kernel.fields import build, fields_of, replaced
+from domain.kernel.fields import build, replaced
 from fundbook.access.approvals import Outcome, submit
 from fundbook.intake import JsonLines, parse_json
+from fundbook.origins import Placed
 from fundbook.reading.source import STYLE_FIELDS, Source
-from fundbook.recording import Placed
 from fundbook.verbs.base import DRY_RUN
-from fundbook.web.api.caller import PREFIX, Caller, Operator
-from fundbook.web.api.requests import location_of, request_json
+from fundbook.web.api.caller import PREFIX, Caller, Operator, key_of, keyed
+from fundbook.web.api.requests import location_of
 from fundbook.web.typed import (
     BULK,
     Posted,
@@ -43,7 +43,7 @@ async def command(caller: Operator, name: str) -> Response:
 
 @router.post("/batch")
 async def batch(caller: Operator) -> Response:
-    lines = JsonLines(Source.from_bytes("The batch", await caller.request.body()))
+    lines = JsonLines(Source.from_bytes("The batch", await caller.request.body()), is_file=False)
     return await run_in_threadpool(lambda: _answer(caller, list(lines), many=True))
 
 
@@ -73,9 +73,10 @@ def _answer(caller: Caller, placed: Sequence[Placed], many: bool) -> Response:
         if options_from([DRY_RUN], caller.request.query_params)[DRY_RUN.name]:
             outcome = Outcome(book.apply(placed, dry_run=True))
         else:
-            outcome = submit(caller.site.control, book, caller.user.name, placed)
+            with keyed(caller, [many, *(replaced(line.command.as_stored(), by=None).as_json() for line in placed)]):
+                outcome = submit(caller.site.control, book, caller.user.name, placed)
     if outcome.request:
-        return JSONResponse(request_json(outcome.request), 202, location_of(outcome.request))
+        return JSONResponse(outcome.request.as_json(), 202, location_of(outcome.request))
     receipts: list[Any] = [receipt.as_json() for receipt in outcome.receipts]
     is_new = any(not (receipt.repeated or receipt.dry_run) for receipt in outcome.receipts)
     return JSONResponse({"receipts": receipts} if many else receipts[0], 201 if is_new else 200)
@@ -83,20 +84,18 @@ def _answer(caller: Caller, placed: Sequence[Placed], many: bool) -> Response:
 
 def _vetted(caller: Caller, placed: Placed) -> Placed:
     """Nobody records in another's name."""
-    command, where = placed
-    if command.by not in (None, caller.user.name):
-        raise BadInput(f"by is always the token's user, {caller.user.name}. Leave it out.", "by").at(where)
+    if placed.command.by not in (None, caller.user.name):
+        raise BadInput(f"by is always the token's user, {caller.user.name}. Leave it out.", "by").at(placed.where)
     return placed
 
 
 def _keyed(caller: Caller, placed: list[Placed], many: bool) -> list[Placed]:
     """`Idempotency-Key` is the ref. In a batch it is numbered, for each line that has none."""
-    if (key := caller.request.headers.get("idempotency-key")) is None:
+    if (key := key_of(caller)) is None:
         return placed
-    key = fields_of(Command)["ref"].read(key.removeprefix('"').removesuffix('"'))
     if not many and placed[0].command.ref not in (None, key):
         raise BadInput("ref and Idempotency-Key differ. Give one of them.", "ref")
     return [
-        Placed(replaced(command, ref=command.ref or (f"{key}/{number}" if many else key)), where)
-        for number, (command, where) in enumerate(placed, 1)
+        line._replace(command=replaced(line.command, ref=line.command.ref or (f"{key}/{number}" if many else key)))
+        for number, line in enumerate(placed, 1)
     ]

@@ -1,6 +1,7 @@
 """A route for each declared verb. Files come as uploads and go as downloads: no field is ever a path."""
 
 from collections.abc import Awaitable, Callable, Sequence
+from contextlib import nullcontext
 from typing import Any
 
 from fastapi import APIRouter
@@ -8,7 +9,6 @@ from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import QueryParams
 from starlette.responses import Response
 
-from domain.commands.base import Command
 from domain.kernel.errors import BadInput, unknown
 from domain.kernel.fields import Field
 from fundbook.access.approvals import submit
@@ -17,12 +17,13 @@ from fundbook.access.roles import Right
 from fundbook.access.state import Request
 from fundbook.asking import MEMBER
 from fundbook.book import Book
-from fundbook.reading.source import STYLE_FIELDS, Style
-from fundbook.recording import Placed, Receipt
+from fundbook.origins import Placed
+from fundbook.reading.source import STYLE_FIELDS, Source, Style
+from fundbook.recording import Receipt
 from fundbook.verbs import every_verb
 from fundbook.verbs.base import BY, RECORD, Verb, is_file
 from fundbook.web.api.answers import WRITERS
-from fundbook.web.api.caller import PREFIX, Anyone, Caller
+from fundbook.web.api.caller import PREFIX, Anyone, Caller, keyed
 from fundbook.web.typed import Posted, is_multipart, options_from, posted
 from fundbook.web.user_view import UserView, right_to_ask
 
@@ -43,11 +44,10 @@ class _Submitting:
         self.caller, self.book = caller, book
         self.waiting: Request | None = None
 
-    def __call__(self, commands: Sequence[Command], *, dry_run: bool) -> list[Receipt]:
+    def __call__(self, commands: Sequence[Placed], *, dry_run: bool) -> list[Receipt]:
         if dry_run:
             return self.book.apply(commands, dry_run=True)
-        placed = [Placed(command) for command in commands]
-        receipts, self.waiting = submit(self.caller.site.control, self.book, self.caller.user.name, placed)
+        receipts, self.waiting = submit(self.caller.site.control, self.book, self.caller.user.name, commands)
         return receipts
 
 
@@ -94,7 +94,11 @@ def _answer(caller: Caller, verb: Verb[Any], given: dict[str, Any]) -> Response:
         if not verb.records:
             return writer.write(verb.run(book, given), **options)
         submitting = _Submitting(caller, book)
-        answer = verb.run(book, given, recorder=submitting)
+        hashes = {name: file.sha256() for name, file in given.items() if isinstance(file, Source)}
+        with (
+            keyed(caller, [verb.name, hashes]) if given.get(RECORD.name) and not given.get("dry_run") else nullcontext()
+        ):
+            answer = verb.run(book, given, recorder=submitting)
         return writer.write(answer, waiting=submitting.waiting, **options)
 
 

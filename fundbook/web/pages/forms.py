@@ -19,6 +19,7 @@ from fundbook.web.pages.particulars import particulars
 from fundbook.web.pages.review import review, unsealed
 from fundbook.web.problems import classified
 from fundbook.web.typed import BULK, commands_of_form, faults_of, known_command, offered_fields
+from ledger.journal.entry import Channel
 
 router = APIRouter()
 
@@ -62,9 +63,9 @@ def filled(page: Operator, name: str) -> Response:
 
 @router.post("/confirm")
 def confirm(page: Operator) -> Response:
-    placed = unsealed(page, page.form.texts.get("commands", ""))
+    placed, shown = unsealed(page, page.form.texts.get("commands", ""))
     with page.site.books.lent() as book:
-        receipts, request = submit(page.site.control, book, page.user.name, placed)
+        receipts, request = submit(page.site.control, book, page.user.name, placed, channel=Channel.TYPED, shown=shown)
     if request:
         return go_to("requests", request.number)
     return go_to("log", receipts[-1].entry, recorded=len(receipts))

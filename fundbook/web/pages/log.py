@@ -8,6 +8,7 @@ from domain.kernel.values import Kind
 from domain.rules.corrections.guards import Undo
 from fundbook.access.errors import NotFound
 from fundbook.asking import FILTERS
+from fundbook.web.downloads import source_file
 from fundbook.web.pages.boxes import boxes
 from fundbook.web.pages.page import Overseer, go_to
 from fundbook.web.pages.particulars import particulars
@@ -42,6 +43,12 @@ def log(page: Overseer) -> Response:
 def verify(page: Overseer) -> Response:
     page.site.verifier.start(page.form.texts.get("head", "").strip().lower() or None)
     return go_to("log")
+
+
+@router.get("/{number}/source")
+def source(page: Overseer, number: int) -> Response:
+    with page.site.books.lent() as book:
+        return source_file(book, number)
 
 
 @router.get("/{number}")

@@ -8,7 +8,6 @@ from domain.kernel.fields import Field
 from domain.kernel.values import Kind
 from fundbook.bank.reconcile import examiner
 from fundbook.reading.source import STYLE_FIELDS
-from fundbook.recording import Placed
 from fundbook.web.pages.boxes import boxes
 from fundbook.web.pages.page import Operator, Page
 from fundbook.web.pages.review import review
@@ -38,12 +37,12 @@ def reconciled(page: Operator) -> Response:
             raise BadInput("Choose a file.", "statement")
         with page.site.books.lent() as book:
             examine = examiner(book, files["statement"], style_from(page.form), margins=files.get("margins"), as_of=day)
-            found, register = examine()
+            found, placed = examine()
     except (BadInput, Refused) as fault:
         return _form(page, fault)
     matches, refusal = None, None
     try:
-        matches = review(page, placed) if (placed := list(map(Placed, (*found.commands, *register)))) else None
+        matches = review(page, placed) if placed else None
     except (BadInput, Refused) as fault:
         refusal = fault.message
     name = files["statement"].name

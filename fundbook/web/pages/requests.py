@@ -5,11 +5,10 @@ from starlette.responses import Response
 
 from domain.kernel.errors import BadInput, Refused
 from fundbook.access import approvals, listings
+from fundbook.access.effects import preview
 from fundbook.access.state import Status
-from fundbook.recording import Placed
 from fundbook.web.pages.page import Approver, Operator, Overseer, Page, go_to
 from fundbook.web.pages.particulars import particulars
-from fundbook.web.preview import preview
 
 router = APIRouter(prefix="/requests")
 
@@ -32,7 +31,7 @@ def request(page: Overseer, number: int) -> Response:
 def approve(page: Approver, number: int) -> Response:
     try:
         with page.site.books.lent() as book:
-            approvals.approve(page.site.control, book, page.user.name, number)
+            approvals.approve(page.site.control, book, page.user.name, number, page.form.texts.get("effect"))
     except Refused as fault:
         found = approvals.request(page.site.control, number)
         if (found.status, found.decided_by) != (Status.RECORDED, page.user.name):  # else it was a double click
@@ -58,11 +57,13 @@ def withdraw(page: Operator, number: int) -> Response:
 def _shown(page: Page, number: int, status: int = 200, fault: str = "") -> Response:
     """While it waits, with the effect that it would have now, which may not be the one that was submitted."""
     found = approvals.request(page.site.control, number)
-    commands, effect, refusal = approvals.commands_of(page.site.control, found), None, None
+    placed, effect, refusal = approvals.placed_in(page.site.control, found), None, None
+    with page.site.books.lent() as book:
+        recorded = approvals.recorded_for(book, found)
     if found.is_open:
         try:
             with page.site.books.lent() as book:
-                effect = preview(book, [Placed(command) for command in commands])
+                effect = preview(book, placed)
         except (BadInput, Refused) as would_be:
             refusal = would_be.message
     return page.render(
@@ -70,7 +71,10 @@ def _shown(page: Page, number: int, status: int = 200, fault: str = "") -> Respo
         {"changes": effect.changes} if effect and effect.changes else {},
         status,
         request=found,
-        commands=list(map(particulars, commands)),
+        commands=[particulars(line.command) for line in placed],
+        first_shown=approvals.effects_shown(page.site.control, found)[0],
+        has_changed=bool(found.changes or (effect and approvals.has_changed(found, effect))),
+        recorded=recorded,
         effect=effect,
         refusal=refusal,
         fault=fault,

@@ -6,7 +6,7 @@ So what is recorded is what was seen, and a second click records nothing more.
 import zlib
 from base64 import urlsafe_b64decode, urlsafe_b64encode
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import msgspec
 
@@ -14,12 +14,13 @@ from domain.commands import parse
 from domain.commands.base import Command
 from fundbook.access import four_eyes
 from fundbook.access.approvals import with_ref
+from fundbook.access.effects import Preview, preview
 from fundbook.access.errors import Forbidden
 from fundbook.access.secrets import same, signature
-from fundbook.recording import Placed
+from fundbook.origins import Placed, keep_sources
 from fundbook.web.pages.page import Page
-from fundbook.web.preview import Preview, preview
 from ledger.journal.canonical import canonical
+from ledger.journal.entry import Origin
 
 
 class Review(NamedTuple):
@@ -34,17 +35,24 @@ class Review(NamedTuple):
 
 
 def review(page: Page, placed: Sequence[Placed]) -> Review:
-    placed = [Placed(with_ref(command.as_stored()), where) for command, where in placed]
+    placed = [line._replace(command=with_ref(line.command.as_stored())) for line in placed]
     with page.site.books.lent() as book:
         effect = preview(book, placed)
+        keep_sources(book.journal.store, placed)  # the next step has only their hashes
     commands = [line.command for line in placed]
-    packed = urlsafe_b64encode(zlib.compress(canonical([command.as_json() for command in commands]))).decode()
+    packed = urlsafe_b64encode(
+        zlib.compress(canonical([effect.fingerprint, [(line.command.as_json(), line.origin) for line in placed]]))
+    ).decode()
     sealed = f"{packed}.{signature(page.session.key, packed)}"
     return Review(commands, effect, four_eyes.is_needed(page.site.control, commands), sealed)
 
 
-def unsealed(page: Page, sealed: str) -> list[Placed]:
+def unsealed(page: Page, sealed: str) -> tuple[list[Placed], str]:
+    """And the fingerprint of the effect that was shown."""
     packed, _, signed = sealed.rpartition(".")
     if not same(signed, signature(page.session.key, packed)):
         raise Forbidden("This review is out of date, or was changed. Fill the form in again.")
-    return [Placed(parse(stored)) for stored in msgspec.json.decode(zlib.decompress(urlsafe_b64decode(packed)))]
+    shown, lines = msgspec.json.decode(
+        zlib.decompress(urlsafe_b64decode(packed)), type=tuple[str, list[tuple[Any, Origin | None]]]
+    )
+    return [Placed(parse(stored), "", origin) for stored, origin in lines], shown

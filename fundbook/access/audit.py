@@ -1,0 +1,88 @@
+"""Each entry's approver, held against the record of requests."""
+
+from collections.abc import Iterator, Sequence
+from hashlib import sha256
+
+import attrs
+import msgspec
+
+from fundbook.access.acts import Repaired, RequestMoved, RequestSubmitted
+from fundbook.access.effects import Fingerprint
+from fundbook.access.roles import Right
+from fundbook.access.state import Controls, Status
+from fundbook.access.stream import Line, apply_line, sound_lines
+from ledger.journal.entry import Entry
+
+
+@attrs.define
+class _Asked:
+    by: str
+    commands: set[bytes]  # their digests
+    approvers: set[str] = attrs.Factory(set)  # who accepted it, and had the right to
+    fingerprint: str | None = None  # as it was accepted
+    entries: tuple[int, ...] = ()
+
+
+class ApprovalAudit:
+    """Give it each entry in turn. Raises `Damage` if the record itself is unsound."""
+
+    def __init__(self, name: str, stored: Sequence[tuple[int, bytes]], settled: int) -> None:
+        """The lines after `settled` may speak of entries that are newer than those to be given."""
+        self.state, self.unrequested, self.hashes = Controls(), list[int](), {0: ""}
+        self.repairs: list[str] = []
+        self._asked: dict[int, _Asked] = {}
+        self._recorded: dict[int, int] = {}  # by request: its last entry
+        self._effects: dict[int, tuple[int, Fingerprint]] = {}
+        for link, line in sound_lines(name, stored):
+            apply_line(name, self.state, link, line)
+            self.hashes[link.number] = link.hash
+            self._note(line)
+            if isinstance(line.act, RequestMoved) and line.act.entries and link.number <= settled:
+                self._recorded[line.act.number] = max(line.act.entries)
+        self._by_entry = {entry: number for number, asked in self._asked.items() for entry in asked.entries}
+
+    def _note(self, line: Line) -> None:
+        act = line.act
+        if isinstance(act, RequestSubmitted):
+            commands = msgspec.json.decode(act.commands, type=list[msgspec.Raw])
+            self._asked[act.number] = _Asked(line.by, {sha256(command).digest() for command in commands})
+        elif isinstance(act, RequestMoved):
+            asked, user = self._asked[act.number], self.state.users.get(line.by)
+            asked.entries = act.entries
+            if act.status is Status.ACCEPTED and user and user.may(Right.APPROVE) and line.by != asked.by:
+                asked.approvers.add(line.by)
+                asked.fingerprint = self.state.requests[act.number].fingerprint
+        elif isinstance(act, Repaired):
+            self.repairs.append(f"Users and approvals, {line.at:%Y-%m-%d}, {line.by}: {act.words()}.")
+
+    def fault_of(self, entry: Entry) -> str | None:
+        body, named = entry.body, entry.body.origin.request if entry.body.origin else None
+        if not (body.approver or named):
+            return None
+        number = named or (0 if body.origin else self._by_entry.get(entry.number, 0))
+        asked = self._asked.get(number)
+        may_be_lost = len(self.hashes) == 1 or entry.number <= self.state.lost_through  # as in a book made from its log
+        if not number or (may_be_lost and not (asked and asked.approvers)):
+            self.unrequested.append(entry.number)
+            return None
+        if not asked or body.approver not in asked.approvers:
+            accepted = asked and (", ".join(sorted(asked.approvers)) or "no approver")
+            actual = f"it was accepted by {accepted}" if asked else "there is no such request"
+            return f"Entry {entry.number} names {body.approver} as the approver of request {number}, but {actual}."
+        if body.by != asked.by or sha256(body.command).digest() not in asked.commands:
+            return f"Entry {entry.number} is not what {asked.by} submitted in request {number}."
+        if named:
+            self._effects.setdefault(number, (entry.number, Fingerprint()))[1].add(entry)
+        return None
+
+    def faults_at_the_end(self, last: int) -> Iterator[tuple[int, str]]:
+        """By entry."""
+        for number, asked in self._asked.items():
+            if self._recorded.get(number, 0) > last:
+                yield (
+                    0,
+                    f"Request {number} was recorded as entry {self._recorded[number]}, but the log ends at entry {last}.",
+                )
+            first, effect = self._effects.get(number, (0, None))
+            if effect and asked.fingerprint not in (None, effect.digest):
+                yield first, f"Entry {first} does not have the effect that was approved in request {number}."

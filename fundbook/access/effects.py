@@ -1,0 +1,126 @@
+"""What commands would do, with nothing recorded. An approval records that, or nothing."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from hashlib import sha256
+from typing import Any, NamedTuple
+
+import msgspec
+
+from domain.commands.base import Command
+from domain.decide import decide
+from domain.events.base import Event
+from domain.kernel.draft import Draft
+from domain.kernel.errors import FundbookError, Refused
+from domain.kernel.state import State
+from fundbook.asking import Recordable
+from fundbook.origins import Placed
+from fundbook.recording import Receipt, Terms
+from ledger.journal.canonical import canonical
+from ledger.journal.entry import Entry
+from projections.reports.base import ACTIVITY, FUND, MEMBER, Query, named, report, run
+from projections.reports.diff import FIGURES, positions
+from projections.tables import Column, Row, Table, money
+
+MOST_COMPARED = 200  # commands
+
+
+MOST_SAID = 500  # lines of an effect that a request keeps
+
+
+class EffectChanged(Refused):
+    def __init__(self) -> None:
+        super().__init__("The book has changed, and this would no longer do what was shown. Nothing was recorded.")
+
+
+class Fingerprint:
+    """Of all that some entries' events say, but for their own numbers, which any other entry shifts."""
+
+    def __init__(self, expected: str | None = None) -> None:
+        self.expected = expected
+        self.begin()
+
+    def begin(self) -> None:
+        self._hash, self._first, self.said = sha256(), 0, list[str]()
+
+    def add(self, entry: Entry, events: Sequence[Event] = ()) -> None:
+        self._first = self._first or entry.number
+        self._hash.update(
+            canonical([entry.body.on, self._unnumbered(msgspec.json.decode(entry.body.events), entry.number)])
+        )
+        if len(self.said) < MOST_SAID:
+            self.said += filter(None, (event.words() for event in events))
+
+    def _unnumbered(self, value: Any, own: int, name: str = "") -> Any:
+        if isinstance(value, dict):
+            return {name: self._unnumbered(part, own, name) for name, part in value.items()}
+        if isinstance(value, list):
+            return [self._unnumbered(part, own) for part in value]
+        if name in ("entry", "item", "rests_on") and isinstance(value, int) and value >= self._first:
+            return f"#{value - self._first}"
+        return "#" if value == str(own) else value
+
+    def end(self) -> None:
+        if self._first and self.expected not in (None, self.digest):
+            raise EffectChanged
+
+    @property
+    def digest(self) -> str:
+        return self._hash.hexdigest()[:32]
+
+
+class Preview(NamedTuple):
+    receipts: list[Receipt]
+    changes: Table | None
+    fingerprint: str
+    said: tuple[str, ...]  # each event, and each figure that would change
+
+    @property
+    def words(self) -> str:
+        first, *rest = [receipt for receipt in self.receipts if not receipt.repeated] or self.receipts[:1]
+        return first.words + (f"; and {len(rest):,} more commands" if rest else "")
+
+
+def preview(book: Recordable, placed: Sequence[Placed]) -> Preview:
+    """Raises what recording them now would raise."""
+    effect = Fingerprint()
+    receipts = book.write(
+        placed, Terms(book.clock, dry_run=True, approver=None, today_by_default=False, watcher=effect)
+    )
+    fresh = [line.command for line, receipt in zip(placed, receipts, strict=True) if not receipt.repeated]
+
+    @report(
+        *(FUND, MEMBER, ACTIVITY),
+        Column("figure", "The figure of the contribution, at the end of today."),
+        money("before", "As it is.", total=False),
+        money("change", "After, less before.", total=False),
+        money("after", "As it would be.", total=False),
+    )
+    def changes(query: Query) -> Iterator[Row]:
+        return _differences(query, query._replace(state=_after(query, fresh)))
+
+    table = None
+    with suppress(FundbookError):  # the receipts are the answer; the figures only illustrate it
+        table = book.ask(lambda query: run(changes, query)) if len(fresh) <= MOST_COMPARED else None
+    figures = (
+        f"{row['member']} in {row['fund']}: {row['figure']} goes from {row['before']:,} to {row['after']:,}"
+        for row in (table.rows if table else ())
+    )
+    return Preview(receipts, table, effect.digest, (*effect.said, *figures)[:MOST_SAID])
+
+
+def _after(query: Query, commands: Sequence[Command]) -> State:
+    today, rulebook, draft = query.state.day, query.state.rulebook, Draft(query.view)
+    for command in commands:
+        draft.add(decide(command.as_stored(), State(draft, rulebook, command.on or today), today)[1])
+        draft.head += 1
+    return State(draft, rulebook, today)
+
+
+def _differences(before: Query, after: Query) -> Iterator[Row]:
+    old = positions(before)
+    for seat, new in positions(after).items():
+        for figure in FIGURES:
+            if (was := old.get(seat, {}).get(figure, 0)) != (now := new[figure]):
+                amounts = {"before": was, "change": now - was, "after": now}
+                yield named(seat) | {"figure": figure.replace("_", " ")} | amounts

@@ -1,0 +1,54 @@
+"""Putting right a damaged record of users and approvals, and owning up to what cannot be put right."""
+
+import re
+from collections.abc import Iterator
+from datetime import datetime
+
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
+from fundbook.access.acts import Acknowledged, Repaired
+from fundbook.access.state import Controls
+from fundbook.access.stream import STREAM, Broken, Control, Link, apply_line, sound_lines
+from fundbook.asking import Askable
+
+REASON = Field("reason", Kind.TEXT, "What happened, for the auditors.")
+
+
+def repair(control: Control, book: Askable, by: str, reason: str) -> list[str]:
+    """Nothing is deleted: one more line says which to pass over. Gives what the operator must know."""
+    name, stored = control.store.name, list(control.store.read(1, stream=STREAM))
+    state, links = Controls(), [Link()]
+    try:
+        for link, line in sound_lines(name, stored):
+            apply_line(name, state, link, line)
+            links.append(link)
+    except Broken as broken:
+        sound = [link for link in links if link.number <= broken.sound][-1]
+    else:
+        raise Refused("The record of users and approvals is sound, and needs no repair.")
+    numbers = (int(number) for _, raw in stored for number in re.findall(rb'"number":([0-9]{1,9})[,}]', raw))
+    act = Repaired(sound.number, REASON.read(reason), book.head[0], max(numbers, default=0))
+    control.store.append(list(control.chained(by, [act], sound._replace(number=stored[-1][0]))), stream=STREAM)
+    with control.current() as mended:
+        users = ", ".join(f"{user.name} ({user.role})" for user in mended.users.values() if user.active) or "nobody"
+        return [
+            f"Lines {sound.number + 1} to {stored[-1][0]} are set aside. All sessions and tokens have ended.",
+            f"These can log in, with the passwords that they had then: {users}. Check them.",
+            *alive_in(mended, control.now()),
+        ]
+
+
+def alive_in(state: Controls, now: datetime) -> Iterator[str]:
+    """What may have been revoked, or decided, in lines that a copy lacks."""
+    for token in (token for token in state.tokens.values() if token.expires > now):
+        yield f"The token {token.id} of {token.user} works. If it was revoked since, `fundbook users revoke` it again."
+    for request in map(state.requests.__getitem__, sorted(state.open_requests)):
+        yield f"Request {request.number} of {request.by} waits: {request.words}. It may have been decided since."
+
+
+def acknowledge_entry(control: Control, book: Askable, by: str, *, entry: int, reason: str) -> None:
+    if not 0 < entry <= book.head[0]:
+        raise BadInput(f"There is no entry {entry}.", "entry")
+    act = Acknowledged(f"entry {entry} is wrong, and stands", REASON.read(reason), entry)
+    control.record(by, lambda _: [act])

@@ -1,0 +1,18 @@
+"""`fundbook repair`."""
+
+import click
+
+from fundbook.cli.options import book_option, open_book
+
+
+@click.command("repair")
+@click.option("--reason", required=True, help="What happened, for the auditors.")
+@book_option
+def command(reason: str, book: str | None) -> None:
+    """Set aside the damaged end of the record of users and approvals, so that the server starts again."""
+    from fundbook.access.repairs import repair
+    from fundbook.access.stream import Control
+    from fundbook.recording import login_name
+
+    opened = open_book(book)
+    click.echo("\n".join(repair(Control(opened.journal.store), opened, login_name(), reason)))

@@ -1,0 +1,20 @@
+"""`fundbook seal`."""
+
+import click
+
+from fundbook.cli.options import book_option, open_book
+from fundbook.cli.printing import write
+from fundbook.seals import Seal
+
+
+@click.command("seal")
+@click.option("--key", metavar="FILE", help="The house's Ed25519 key, as PEM; else $FUNDBOOK_KEY.")
+@click.option("--output", "-o", metavar="FILE", required=True, help="The seal. Its signature is FILE.sig.")
+@book_option
+def command(key: str | None, output: str, book: str | None) -> None:
+    """Sign a short text that says what the book is now. Give it to somebody outside the house."""
+    text, signature = open_book(book).seal(key)
+    write(signature, f"{output}.sig")
+    write(text, output)
+    seal = Seal.read(output, text)
+    click.echo(f"{output} seals the book through entry {seal.entry}. Head {seal.hash}")

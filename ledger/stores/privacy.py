@@ -1,0 +1,50 @@
+"""What is made from a book is no more readable than the book."""
+
+import os
+import stat
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+OWNER_ONLY = 0o600
+
+
+def guard_like(path: Path | str, model: Path | None) -> None:
+    """Give it the model's group and permissions; with no model, only the owner's. One that is not ours stays."""
+    with suppress(OSError):
+        own, wanted = os.stat(path), model.stat() if model else None
+        mode = stat.S_IMODE(wanted.st_mode) & 0o666 | OWNER_ONLY if wanted else OWNER_ONLY
+        if wanted and wanted.st_gid != own.st_gid and mode & 0o060:
+            try:
+                os.chown(path, -1, wanted.st_gid)
+            except (OSError, AttributeError):  # another group must not get the book's rights
+                mode &= ~0o060
+        if stat.S_ISDIR(own.st_mode):
+            mode |= (mode & 0o444) >> 2
+        if stat.S_IMODE(own.st_mode) != mode:
+            os.chmod(path, mode)
+
+
+def create_like(path: Path | str, model: Path | None) -> None:
+    """An empty file, which nobody else can open before it is guarded."""
+    os.close(os.open(path, os.O_CREAT | os.O_EXCL | os.O_WRONLY, OWNER_ONLY))
+    guard_like(path, model)
+
+
+def flush(descriptor: int) -> None:
+    """On macOS, `fsync` leaves the data in the drive's own cache."""
+    if sys.platform == "darwin":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+    os.fsync(descriptor)
+
+
+def flush_folder(folder: Path) -> None:
+    with suppress(OSError):  # not every system can sync a folder
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            flush(descriptor)
+        finally:
+            os.close(descriptor)
