@@ -43,7 +43,7 @@ class Source(NamedTuple):
         path = os.fspath(path)
         if path == "-":
             return cls.from_bytes("standard input", sys.stdin.buffer.read(limits.FILE_BYTES + 1))
-        name = os.path.basename(path).encode(errors="replace").decode()
+        name = os.path.basename(path).encode(errors="replace").decode().replace("\n", " ")
         with _opened(path) as stream:
             if not os.path.isfile(path):  # a pipe can be read only once
                 return cls.from_bytes(name, stream.read(limits.FILE_BYTES + 1))

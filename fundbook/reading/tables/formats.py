@@ -5,7 +5,6 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from domain.kernel.errors import BadInput
 from domain.kernel.money import EXACT
 from fundbook.reading import limits
 from fundbook.reading.spelling import vocabulary
@@ -13,6 +12,7 @@ from fundbook.reading.spelling.numerals import Stored
 
 BUILT_IN = {9: "0%", 10: "0.00%"}  # the others add nothing, or are dates, which arrive as such
 BROKEN = "#VALUE!"  # stands for the format of a cell that holds an error, or a formula never worked out
+_LONGEST = 255  # of a format, in Excel
 
 Formats = dict[tuple[int, int], str]  # by row and column, from zero; only of the cells to which it matters
 
@@ -25,9 +25,9 @@ class Dress(NamedTuple):
 
 @lru_cache(maxsize=256)
 def dress_of(code: str) -> Dress:
-    positive = code.split(";")[0]
+    positive = code[:_LONGEST].split(";")[0]
     if re.fullmatch("00+", positive):
-        return Dress(width=len(positive))
+        return Dress(width=min(len(positive), limits.VALUE_LENGTH + 1))
     if "%" in positive:  # in quotes it is only a label, and the number is already in per cent
         return Dress(scale=2 * ("%" in re.sub(r'"[^"]*"|[\\_*].', "", positive)), unit="%")
     shown = re.sub(r'_.|\[\$|\[[^\]]*\]|[\\"]', "", positive)
@@ -43,12 +43,3 @@ def stored(number: float, code: str) -> Stored:
     """By its shortest spelling, which is what was typed."""
     scale, width, unit = dress_of(code)
     return Stored(f"{Decimal(repr(number)).scaleb(scale, EXACT).normalize(EXACT):f}".zfill(width) + unit)
-
-
-def check_extent(name: str, rows: int, columns: int) -> None:
-    """A sheet is loaded as a full rectangle, so one far-off cell could take all memory."""
-    if columns > limits.COLUMNS or rows * columns > limits.SHEET_CELLS:
-        raise BadInput(
-            f"{name} has a sheet of {rows:,} rows by {columns:,} columns, past the limit of "
-            f"{limits.COLUMNS} columns or {limits.SHEET_CELLS:,} cells. Save the table as CSV."
-        )

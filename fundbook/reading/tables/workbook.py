@@ -9,6 +9,7 @@ from fundbook.reading import limits
 from fundbook.reading.source import Source, Style
 from fundbook.reading.spelling.numerals import Stored
 from fundbook.reading.tables.grid import Block, Grid, Line, Sheet
+from fundbook.reading.tables.tally import Tally
 
 
 def grids(source: Source, style: Style) -> list[Grid]:
@@ -19,7 +20,8 @@ def grids(source: Source, style: Style) -> list[Grid]:
             from fundbook.reading.tables.xlsx import sheets_of
         else:
             from fundbook.reading.tables.xls import sheets_of
-        sheets = {name: _lines(sheet) for name, sheet in sheets_of(source, partial(_chosen, style.sheet)).items()}
+        read = sheets_of(source, partial(_chosen, style.sheet), tally := Tally(source.name))
+        sheets = {name: _lines(sheet, tally) for name, sheet in read.items()}
     return [
         Grid(lines[: limits.TITLE_LINES + 1], partial(_blocks, lines), sheet=name) for name, lines in sheets.items()
     ]
@@ -48,12 +50,14 @@ def _chosen(wanted: str | None, in_view: Mapping[str, bool]) -> list[str]:
     return [known[wanted.casefold()]]
 
 
-def _lines(sheet: Sheet) -> list[Line]:
+def _lines(sheet: Sheet, tally: Tally) -> list[Line]:
     rows = sheet.rows
     for top, bottom, left in sheet.merged:
         # A label merged down a column stands for each of its rows. An amount would be counted twice.
-        for cells in rows[top + 1 : bottom + 1]:
+        tally.merged(len(below := rows[top + 1 : bottom + 1]))
+        for cells in below:
             if left < len(cells) and not isinstance(rows[top][left], Stored):
+                tally.text(len(rows[top][left]))
                 cells[left] = rows[top][left]
     return list(enumerate(rows, 1))
 
