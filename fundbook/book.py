@@ -252,7 +252,7 @@ class Book:
             with self.cache.reading() as head:
                 view = self.cache.view(self._entry(known_at, head))
                 now = in_warsaw(max(stamp(self.clock()), view.recorded))
-                state = State(view, self.journal.rulebook, day or now.date())
+                state = State(view, self.journal.rulebook, day or now.date(), asked=now.date())
                 return question(Query(state, view, fund, member, options or {}, day is not None, now))
 
         return self._mending(answer)

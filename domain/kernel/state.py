@@ -5,8 +5,10 @@ from datetime import date
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
+from domain.kernel.caller import stop_if_gone
 from domain.kernel.days import BEGINNING, END
 from domain.kernel.draft import Draft
+from domain.kernel.errors import BadInput
 from domain.kernel.history import Balance, Changes, Dated, History, K, Register, Series, V
 from domain.kernel.revision import Fix, Revision
 from domain.rulebooks.rulebook import Rulebook
@@ -14,13 +16,23 @@ from domain.rulebooks.rulebook import Rulebook
 P = ParamSpec("P")
 R = TypeVar("R")
 _UNKNOWN = object()
+YEARS_AHEAD = 10  # whole years after the present one, through which a question may go day by day
 
 
 class State:
-    __slots__ = ("day", "history", "memo", "revision", "rulebook")
+    __slots__ = ("asked", "day", "history", "memo", "revision", "rulebook")
 
-    def __init__(self, history: History, rulebook: Rulebook, day: date, revision: Revision | None = None) -> None:
-        """Without a revision, today's rules apply."""
+    def __init__(
+        self,
+        history: History,
+        rulebook: Rulebook,
+        day: date,
+        revision: Revision | None = None,
+        asked: date | None = None,
+    ) -> None:
+        """Without a revision, today's rules apply. Only a question has `asked`, the day on which it is put."""
+        stop_if_gone()
+        self.asked = asked
         self.history, self.rulebook, self.day, self.revision = history, rulebook, day, revision
         self.memo: dict[Hashable, Any] = {}
 
@@ -34,12 +46,28 @@ class State:
 
     def each_day(self, first: date) -> Iterator["State"]:
         """The end of each day up to this one. None is kept, so memory stays flat."""
+        self.require_in_reach()
         for ordinal in range(first.toordinal(), self.day.toordinal() + 1):
-            yield State(self.history, self.rulebook, date.fromordinal(ordinal), self.revision)
+            yield State(self.history, self.rulebook, date.fromordinal(ordinal), self.revision, self.asked)
+
+    def step_to(self, day: date) -> "State":
+        """`at`, in a walk that may end early."""
+        (then := self.at(day)).require_in_reach()
+        return then
+
+    def require_in_reach(self) -> None:
+        """For whatever goes day by day up to this one. No decision is refused by it, so old entries still verify."""
+        stop_if_gone()
+        if self.asked and self.day.year > (last := self.asked.year + YEARS_AHEAD):
+            raise BadInput(
+                f"This is worked out day by day, up to a limit of {last}-12-31: {YEARS_AHEAD} years after this one. "
+                "Give an earlier day.",
+                "as_of",
+            )
 
     def of(self, history: History) -> "State":
         """The same day and rules, on another history."""
-        return State(history, self.rulebook, self.day, self.revision)
+        return State(history, self.rulebook, self.day, self.revision, self.asked)
 
     def after(self, changes: Changes) -> "State":
         """As it would be with these changes."""
@@ -120,4 +148,4 @@ def remembered(function: Callable[Concatenate[State, P], R]) -> Callable[Concate
 
 @remembered
 def _on_day(state: State, day: date) -> State:
-    return State(state.history, state.rulebook, day, state.revision)
+    return State(state.history, state.rulebook, day, state.revision, state.asked)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from domain.aggregates.contribution import memberships, parts_of, pools_of
 from domain.aggregates.ids import ContributionId, PoolId
+from domain.kernel.caller import while_wanted
 from domain.kernel.days import Deadline
 from domain.kernel.fields import Field
 from domain.kernel.money import decimal
@@ -114,7 +115,7 @@ def table(declared: Report, query: Query, rows: Iterable[Row]) -> Table:
     scaled = [column.name for column in declared.columns if column.cell in (Cell.MONEY, Cell.QUANTITY)]
     texts = [column.name for column in declared.columns if column.cell is Cell.TEXT]
     finished = []
-    for row in rows:
+    for row in while_wanted(rows):
         cells = {name: row.get(name) for name in names}
         cells |= {name: str(text) for name in texts if isinstance(text := cells[name], str)}  # not the domain's types
         finished.append(cells | {name: decimal(amount) for name in scaled if (amount := cells[name]) is not None})

@@ -129,8 +129,10 @@ def _days_late(state: State, standing: CallStanding) -> Iterator[tuple[date, Mon
     for earlier in _before_takeover(state, *call.origin) if call.origin else ():
         yield from _days_late(state.at(id.day), earlier)
     day = max(call.deadline.day, id.day)
+    if standing.open:
+        state.require_in_reach()
     while day <= state.day:
-        then = state.at(day)
+        then = state.step_to(day)
         at_close, at_cutoff = open_at(then, standing), open_at(then, standing, _cutoff(then, standing))
         yield day, at_cutoff if day < state.day else at_cutoff - at_close
         if not at_close and not standing.open:
@@ -178,7 +180,7 @@ def late_refund_fee(state: State, seat: ContributionId, since: date) -> Money | 
     for line, (issued, entry, notice), replaced in _grants(state, seat.fund, since).get(seat, ()):
         day = notice.deadline.day
         while day < replaced:
-            then = state.at(day)
+            then = state.step_to(day)
             late = Refunds(then, seat).left_of(line)
             # A delay for the safety of settlement costs nothing.
             if late <= 0 or pool_hold(then, pool) or not Contribution(then, seat).present:

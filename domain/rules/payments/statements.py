@@ -104,9 +104,14 @@ class AccountRegister:
 
     def _business_days(self, first: date, last: date) -> Iterator[tuple[date, date]]:
         calendars = [calendar_of(self.state, fund) for fund in funds(self.state)]
-        days = (first + DAY * count for count in range((last - first).days + 1))
-        if found := [day for day in days if any(calendar.is_open(day) for calendar in calendars)]:
-            yield found[0], found[-1]
+        counts = range((last - first).days + 1)
+
+        def open_days(counts: range) -> Iterator[date]:
+            days = (first + DAY * count for count in counts)
+            return (day for day in days if any(calendar.is_open(day) for calendar in calendars))
+
+        if earliest := next(open_days(counts), None):  # from both ends, so that a long gap costs no more
+            yield earliest, next(open_days(counts[::-1]))
 
 
 def registers(state: State, since: date) -> list[AccountRegister]:

@@ -1,0 +1,34 @@
+"""Work that nobody waits for any longer. Whoever serves a question says how to tell; the domain only asks."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TypeVar
+
+T = TypeVar("T")
+_HAS_GONE: ContextVar[Callable[[], bool] | None] = ContextVar("has_gone", default=None)
+
+
+class Abandoned(BaseException):
+    """Like an interrupt, it is no Exception: nothing may take it for a refusal, or for a fault of the book."""
+
+
+@contextmanager
+def stopping_when(has_gone: Callable[[], bool]) -> Iterator[None]:
+    """For questions only. What records is always carried through."""
+    token = _HAS_GONE.set(has_gone)
+    try:
+        yield
+    finally:
+        _HAS_GONE.reset(token)
+
+
+def stop_if_gone() -> None:
+    if (has_gone := _HAS_GONE.get()) and has_gone():
+        raise Abandoned
+
+
+def while_wanted(items: Iterable[T]) -> Iterator[T]:
+    for item in items:
+        stop_if_gone()
+        yield item
