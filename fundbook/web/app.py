@@ -14,8 +14,10 @@ from domain.kernel.errors import FundbookError
 from fundbook.asking import Location
 from fundbook.clock import Clock, system_clock
 from fundbook.web import pages
+from fundbook.web.admission import Admission
 from fundbook.web.api import commands, openapi, reports, requests, verbs
 from fundbook.web.guard import Guard
+from fundbook.web.places import Places
 from fundbook.web.problems import answer
 from fundbook.web.settings import Settings
 from fundbook.web.site import Site
@@ -37,6 +39,8 @@ def create_app(location: Location, settings: Settings | None = None, clock: Cloc
     for router in ROUTERS:
         app.include_router(router)
     app.mount("/static", StaticFiles(packages=[("fundbook.web", "static")]))
+    app.state.places = Places()
+    app.add_middleware(Admission, site=site, places=app.state.places)
     app.add_middleware(Guard, settings=site.settings)
     for kind in (FundbookError, HTTPException, ClientDisconnect, Exception):
         app.add_exception_handler(kind, answer)

@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from threading import BoundedSemaphore
 
+from domain.kernel.caller import stop_if_gone
 from fundbook.book import Book
 
-MOST_AT_ONCE = 12
+MOST_AT_ONCE = 12  # readers are let in for only some of them: see admission.py
 
 
 class Books:
@@ -20,6 +21,7 @@ class Books:
     @contextmanager
     def lent(self) -> Iterator[Book]:
         with self._places:
+            stop_if_gone()
             try:
                 book = self._idle.pop()
             except IndexError:

@@ -19,6 +19,14 @@ class TooLarge(FundbookError):
     label = "Too large"
 
 
+class TooMany(FundbookError):
+    label = "Too many requests"
+
+
+class Busy(FundbookError):
+    label = "Busy"
+
+
 STATUSES: dict[type[FundbookError], tuple[int, str]] = {
     BadInput: (400, "bad-input"),
     NotLoggedIn: (401, "not-logged-in"),
@@ -27,9 +35,12 @@ STATUSES: dict[type[FundbookError], tuple[int, str]] = {
     Refused: (409, "refused"),
     TooLarge: (413, "too-large"),
     LockedOut: (429, "locked-out"),
+    TooMany: (429, "too-many-requests"),
+    Busy: (503, "busy"),
     BookError: (503, "book-unavailable"),
 }
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": str(LOGIN_WINDOW.seconds)}}
+RETRY_AFTER = 5  # seconds
 _LOG = logging.getLogger("fundbook.web")
 
 
@@ -48,7 +59,10 @@ def answer(request: Request, fault: Exception) -> Response:
     if not isinstance(fault, FundbookError):
         return _problem(request, 500, "about:blank", "Server error", "The server failed, and has logged why.")
     code, name = classified(fault)
-    return _problem(request, code, f"urn:fundbook:{name}", fault.label, _detail(request, fault), fault.field)
+    response = _problem(request, code, f"urn:fundbook:{name}", fault.label, _detail(request, fault), fault.field)
+    if isinstance(fault, TooMany | Busy | BookError):
+        response.headers["Retry-After"] = str(RETRY_AFTER)
+    return response
 
 
 def _detail(request: Request, fault: FundbookError) -> str:

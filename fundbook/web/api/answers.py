@@ -8,6 +8,7 @@ from typing import IO, Any, NamedTuple
 
 from starlette.responses import JSONResponse, Response, StreamingResponse
 
+from domain.kernel.caller import while_wanted
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
 from fundbook import exports
@@ -61,7 +62,7 @@ def _file(export: Export) -> Response:
     """It is written out first: a failure is then a problem and not half a file, and a slow reader holds no book."""
     spool = TemporaryFile()  # noqa: SIM115 (the response closes it)
     try:
-        spool.writelines(export.pieces)
+        spool.writelines(while_wanted(export.pieces))
     except BaseException:
         spool.close()
         raise
