@@ -23,6 +23,7 @@ from domain.kernel.history import Changes
 from domain.kernel.state import State
 from domain.revisions import REVISION
 from fundbook.clock import Clock, in_warsaw, stamp
+from fundbook.oversize import require_storable
 from fundbook.remarks import remarks_on
 from ledger.journal.canonical import canonical
 from ledger.journal.codec import encode_events
@@ -151,6 +152,7 @@ def _one(projector: Projector, command: Command, terms: Terms, with_remarks: boo
         ref=command.ref,
         rules=REVISION,
     )
+    require_storable(State(projector, journal.rulebook, on), decided, body.events)
     entry = journal.stage(body)
     events = entry.events()  # read back, so that the cache gets just what a replay would give it
     projector.project(entry, events, Changes(events))
