@@ -13,6 +13,7 @@ import click
 from domain.commands import COMMANDS, TOPICS
 from domain.kernel.errors import BadInput, FundbookError, unknown
 from fundbook.cli.redacting import redacted
+from fundbook.cli.terminal import screened
 
 _VERBS = Path(__file__).with_name("verbs")
 
@@ -93,6 +94,11 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a file gets UTF-8, and no character stops a message
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
+    with screened():
+        _answer(arguments)
+
+
+def _answer(arguments: list[str] | None) -> None:
     typed = sys.argv[1:] if arguments is None else arguments
     try:
         sys.exit(fundbook.main(arguments, prog_name="fundbook", standalone_mode=False) or 0)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 import click
 
 from domain.kernel.errors import BadInput
+from fundbook.output.controls import one_line
 from ledger.stores.sqlite import SIGNATURE
 from projections.tables import Table
 
@@ -25,7 +26,7 @@ output_option = click.option("--output", "-o", metavar="FILE", help="Write it to
 
 def print_receipts(receipts: Iterable[Receipt], form: str) -> None:
     for receipt in receipts:
-        sys.stdout.write((json.dumps(receipt.as_json()) if form == "json" else receipt.message) + "\n")
+        sys.stdout.write((json.dumps(receipt.as_json()) if form == "json" else one_line(receipt.message)) + "\n")
 
 
 def rendered(table: Table, form: str) -> bytes | str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from textwrap import wrap
 
+from fundbook.output.controls import one_line, visible
 from fundbook.output.text import WIDTH, heading
 from projections.tables import Row, Table
 
@@ -17,8 +18,10 @@ def as_agenda(table: Table) -> str:
 
 def _item(row: Row) -> Iterator[str]:
     by = f" By {row['deadline'].replace('T', ' ')}." if row["deadline"] else ""
-    yield from wrap(row["what"] + by, WIDTH, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False)
-    yield from continued(row["command"], "      ")
+    yield from wrap(
+        one_line(row["what"]) + by, WIDTH, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False
+    )
+    yield from continued(visible(row["command"]), "      ")
 
 
 def continued(command: str, indent: str) -> Iterator[str]:

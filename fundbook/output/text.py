@@ -4,6 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 from fundbook.clock import in_warsaw
+from fundbook.output.controls import visible
 from fundbook.output.layout import WIDTH as WIDTH
 from fundbook.output.layout import Strip, fitted
 from projections.tables import Cell, Column, Row, Shown, Table
@@ -48,7 +49,7 @@ def _aligned(figures: list[str]) -> list[str]:
 
 
 def _strip(column: Column, rows: list[Row], totals: list[Row]) -> Strip:
-    cells = [cell_text(column, row) for row in rows]
+    cells = [visible(cell_text(column, row)) for row in rows]  # before they are measured
     return Strip(
         column.name,
         _aligned(cells) if column.cell is Cell.NUMBER else cells,

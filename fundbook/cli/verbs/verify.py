@@ -58,6 +58,6 @@ def _progress() -> Iterator[Progress | None]:
     from rich.console import Console
 
     columns = (*progress.Progress.get_default_columns(), progress.MofNCompleteColumn())
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as bar:
+    with progress.Progress(*columns, console=Console(file=sys.__stderr__), transient=True, refresh_per_second=4) as bar:
         task = bar.add_task("Verifying", total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
