@@ -299,7 +299,7 @@ class Book:
             with self.cache.reading() as head:
                 view = self.cache.view(self._entry(known_at, head))
                 now = in_warsaw(stamp(self.clock()))
-                state = State(view, self.journal.rulebook, day or now.date())
+                state = State(view, self.journal.rulebook, day or now.date(), asked=now.date())
                 return question(Query(state, view, fund, member, options or {}, day is not None, now))
 
         try:

@@ -24,6 +24,7 @@ from domain.kernel.state import State
 from domain.revisions import REVISION
 from fundbook.clock import Clock, in_warsaw, require_plausible, stamp
 from fundbook.origins import Placed, keep_sources, placed_as
+from fundbook.oversize import require_storable
 from fundbook.remarks import remarks_on
 from ledger.journal.canonical import canonical
 from ledger.journal.codec import encode_events
@@ -172,6 +173,7 @@ def _one(projector: Projector, placed: Placed, terms: Terms, with_remarks: bool)
         rules=REVISION,
         origin=origin and msgspec.structs.replace(origin, request=terms.request, clock=now if now < recorded else None),
     )
+    require_storable(State(projector, journal.rulebook, on), decided, body.events)
     entry = journal.stage(body)
     events = entry.events()  # read back, so that the cache gets just what a replay would give it
     projector.project(entry, events, Changes(events))

@@ -79,10 +79,7 @@ class ApprovalAudit:
         """By entry."""
         for number, asked in self._asked.items():
             if self._recorded.get(number, 0) > last:
-                yield (
-                    0,
-                    f"Request {number} was recorded as entry {self._recorded[number]}, but the log ends at entry {last}.",
-                )
+                yield 0, f"Request {number} became entry {self._recorded[number]}, but the log ends at entry {last}."
             first, effect = self._effects.get(number, (0, None))
             if effect and asked.fingerprint not in (None, effect.digest):
                 yield first, f"Entry {first} does not have the effect that was approved in request {number}."

@@ -318,6 +318,8 @@ def control(path):
         run(path, "refund", "--member", "BETA", "--amount", 60, "--on", desk.day)
         submit(browser, "/requests/4", "/requests/4/approve", status=409)
         ask("pay", "BETA", "1250.50")
+        (rates := path.with_name("prices.csv")).write_text(f"isin,price\n{SHARE},100\n", encoding="utf-8")
+        run(path, "set-prices", rates, "--on", desk.day)
         submit(browser, "/account", "/logout")
         submit(browser, "/login", "/login", status=401, name="auditor", password="not the password")
     return {"token": f"{token}\n"}
@@ -331,14 +333,14 @@ def demo(rulebook):
 
 
 MAKERS = {
-    "kdpw-ccp-events.book": ccp_events,
-    "kdpw-2010-events.book": kdpw_events,
-    "kdpw-ccp-revision-2.book": ccp_revision_2,
-    "kdpw-ccp-bank.book": ccp_bank,
-    "kdpw-2010-revision-2.book": kdpw_revision_2,
-    "kdpw-ccp-control.book": control,
-    "kdpw-ccp-demo.book.xz": demo("kdpw-ccp"),
-    "kdpw-2010-demo.book.xz": demo("kdpw-2010"),
+    "format-1-kdpw-ccp-events.book": ccp_events,
+    "format-1-kdpw-2010-events.book": kdpw_events,
+    "format-1-kdpw-ccp-revision-2.book": ccp_revision_2,
+    "format-1-kdpw-2010-revision-2.book": kdpw_revision_2,
+    "format-1-kdpw-ccp-demo.book.xz": demo("kdpw-ccp"),
+    "format-1-kdpw-2010-demo.book.xz": demo("kdpw-2010"),
+    "format-2-kdpw-ccp-bank.book": ccp_bank,
+    "format-2-kdpw-ccp-control.book": control,
 }
 
 
@@ -348,7 +350,7 @@ def main():
         Book.create(empty := Path(folder, "empty"), "kdpw-ccp").close()
         current = lines(empty)[0]["body"]["format"]
         for name, make in MAKERS.items():
-            if (target := BOOKS / f"format-{current}-{name}").exists():
+            if (target := BOOKS / name).exists() or not name.startswith(f"format-{current}-"):
                 continue
             beside = make(made := Path(folder, name)) or {}
             run(made, "verify")
