@@ -7,10 +7,10 @@ from domain.aggregates.ids import ContributionId
 from domain.kernel.assets import PLN
 from domain.kernel.state import State
 from domain.rules.cover.pooled_cash import PoolSplit
-from domain.rules.cover.position import Position
+from domain.rules.cover.position import Position, pool_positions
 from domain.rules.cover.valuation import valuations
-from projections.explain.inputs import balance, share, weighing
-from projections.explain.node import How, Node, amount, subtotal
+from projections.explain.inputs import balance, keyed, share, weighing
+from projections.explain.node import How, Node, amount, magnitude, repeated, subtotal
 
 CLAUSE = "2010 § 5.2"
 
@@ -32,8 +32,10 @@ def really_there(state: State, position: Position) -> Node:
     terms = [*_set_aside(state, seat), *([_left(state, seat, pool)] if seat in pool.shares else [])]
     if not position.pln.to_raise:
         return amount(label, value, How.SUM, *terms)
-    deficit = amount("the pool's deficit", -pool.balance)
+    deficit = magnitude(amount("the pool's deficit", -pool.balance), _account(state, seat))
+    deficit = deficit.keyed("deficit", at=pool_of(state, seat))
     weights = weighing("what was charged to it", pool.deficit_weights)
+    weights = keyed("charged", weights) if any(pool.charged.values()) else _by_need(state, seat, weights)
     to_raise = share("to raise", position.pln.to_raise, deficit, seat, weights, clause=state.cite("sale"))
     return amount(label, value, How.DIFFERENCE, amount("PLN", position.pln.cash, How.SUM, *terms), to_raise)
 
@@ -41,8 +43,16 @@ def really_there(state: State, position: Position) -> Node:
 def _alone(state: State, seat: ContributionId) -> list[Node]:
     pool = pool_of(state, seat)
     overdrawn = (valued for valued in valuations(state, pool) if valued.holding.free < 0)
-    deficits = [amount(f"{valued.lot.asset} that the bank took back", valued.market_value) for valued in overdrawn]
-    return [balance(state, "its PLN account", Collateral(state, pool).movements(pool.lot())), *deficits]
+    deficits = [
+        amount(f"{valued.lot.asset} that the bank took back", valued.market_value).keyed("overdrawn", at=valued.lot)
+        for valued in overdrawn
+    ]
+    return [_account(state, seat, "its PLN account"), *deficits]
+
+
+def _account(state: State, seat: ContributionId, label: str = "the pool's PLN account") -> Node:
+    pool = pool_of(state, seat)
+    return balance(state, label, Collateral(state, pool).movements(pool.lot())).keyed("account", at=pool)
 
 
 def _used(state: State, seat: ContributionId) -> list[Node]:
@@ -56,16 +66,33 @@ def _used(state: State, seat: ContributionId) -> list[Node]:
 def _set_aside(state: State, seat: ContributionId) -> list[Node]:
     collateral = Collateral(state, pool_of(state, seat))
     aside = collateral.movements(collateral.id.lot(PLN, seat.fund))
-    return [balance(state, "set aside for this part", aside)] if collateral.free(PLN, seat.fund) else []
+    return (
+        [balance(state, "set aside for this part", aside).keyed("aside", seat)]
+        if collateral.free(PLN, seat.fund)
+        else []
+    )
 
 
 def _share(state: State, seat: ContributionId, pool: PoolSplit) -> Node:
-    shared = pool_of(state, seat)
-    whole = balance(state, "the pool's PLN account", Collateral(state, shared).movements(shared.lot()))
-    if spent := [amount(f"used by defaults in {part.fund}", used) for part, used in pool.charged.items() if used]:
+    whole, charged = _account(state, seat), {part: used for part, used in pool.charged.items() if used}
+    if spent := [
+        amount(f"used by defaults in {part.fund}", used).keyed("charged", part) for part, used in charged.items()
+    ]:
         whole = subtotal("the pool's PLN, with what defaults have used", (whole, *spent))
-    weights = weighing("what it needs in PLN, or else its requirement", pool.weights)
-    return share("its part of the pool's PLN", pool.shares[seat], whole, seat, weights, clause=CLAUSE)
+        whole = whole.keyed("with used", at=pool_of(state, seat))
+    weights = _by_need(state, seat, weighing("what it needs in PLN, or else its requirement", pool.weights))
+    return share("its part of the pool's PLN", pool.shares[seat], whole, seat, weights, clause=CLAUSE).keyed(
+        "pln", seat
+    )
+
+
+def _by_need(state: State, seat: ContributionId, weights: dict[ContributionId, Node]) -> dict[ContributionId, Node]:
+    """The weights, known as the figures that they are. A defaulter's were frozen, and are neither."""
+    parts = pool_positions(state, pool_of(state, seat))
+    for name in ("needed", "required"):
+        if all(weight.number * 100 == getattr(parts[part], name) for part, weight in weights.items()):
+            return keyed(name, weights)
+    return keyed("frozen", weights)
 
 
 def _left(state: State, seat: ContributionId, pool: PoolSplit) -> Node:
@@ -73,9 +100,20 @@ def _left(state: State, seat: ContributionId, pool: PoolSplit) -> Node:
     own, left = _share(state, seat, pool), pool.left[seat]
     if pool.spent[seat] or pool.shares[seat] < 0:
         spent = amount("used by defaults in this part", pool.spent[seat])
-        own = amount("after what it spent", left, How.DIFFERENCE, own, spent, floored=True, clause=CLAUSE)
+        spent = spent.keyed("charged" if pool.spent[seat] == pool.charged[seat] else "spent", seat)
+        own = amount("after what it spent", left, How.DIFFERENCE, own, spent, floored=True, clause=CLAUSE).keyed(
+            "left", seat
+        )
     if not (lacking := sum(pool.given.values())):
         return own
     whole, weights = amount("what parts spent beyond their shares", lacking), weighing("what it has left", pool.left)
+    weights = {
+        part: weight.keyed("left" if pool.spent[part] or pool.shares[part] < 0 else "pln", part)
+        for part, weight in weights.items()
+    }
+    there = amount("PLN in the account", max(pool.balance, 0), How.SAME, _account(state, seat), floored=True)
+    terms = subtotal("what the parts have left", map(repeated, weights.values())), there
+    whole = whole._replace(general=whole._replace(how=How.DIFFERENCE, children=terms))
+    whole = whole.keyed("lacking", at=pool_of(state, seat))
     given = share("given to other parts", pool.given[seat], whole, seat, weights)
     return amount("its part of what is left", left - pool.given[seat], How.DIFFERENCE, own, given, clause=CLAUSE)

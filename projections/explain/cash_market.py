@@ -9,8 +9,8 @@ from domain.kernel.state import State
 from domain.rules.requirements.cash_market import Line, MarketValue
 from domain.rules.requirements.feeds import whole_feeds
 from domain.rules.requirements.risk import index_risk
-from projections.explain.inputs import price, rate
-from projections.explain.node import How, Node, Rounding, amount, count, repeated, unrounded
+from projections.explain.inputs import market, price, rate
+from projections.explain.node import How, Node, Rounding, amount, count, magnitude, repeated, unrounded
 
 CLAUSE = "2010 App. 1"
 MOST_UNFOLDED = 3  # securities
@@ -19,8 +19,10 @@ MOST_UNFOLDED = 3  # securities
 def trace(state: State, seat: ContributionId, working: MarketValue) -> Node:
     (feed,) = whole_feeds(state, seat.fund, [state.day])
     entry, folded = feed.entry(seat.member), len(working.lines) > MOST_UNFOLDED
-    at_risk = [_in_pln(line, _at_risk(state, line, entry)) for line in working.lines if line.quantity]
-    losses = [_in_pln(line, _loss(line, entry)) for line in working.lines]
+    at_risk = [
+        _in_pln(line, _at_risk(state, line, _net(state, seat, line, entry))) for line in working.lines if line.quantity
+    ]
+    losses = [_in_pln(line, _loss(line, _net(state, seat, line, entry))) for line in working.lines]
     loss = max(working.loss, Fraction(0))
     return amount(
         "the value of its unsettled trades",
@@ -40,22 +42,31 @@ def _in_pln(line: Line, listed: Node) -> Node:
     return unrounded(f"{line.quote.asset}, in PLN", value, How.PRODUCT, listed, rate(line.quote))
 
 
-def _at_risk(state: State, line: Line, entry: int | None) -> Node:
-    quantity = count(f"net {'bought' if line.quantity > 0 else 'sold'}", abs(line.quantity), entry=entry)
-    terms = quantity, price(line.quote, CLAUSE), _risk(state, line)
+def _net(state: State, seat: ContributionId, line: Line, entry: int | None) -> Node:
+    return count("bought less sold", line.quantity, entry=entry).keyed(
+        "net", line.quote.asset, (seat, state.next_entry)
+    )
+
+
+def _at_risk(state: State, line: Line, net: Node) -> Node:
+    quantity = count(f"net {'bought' if line.quantity > 0 else 'sold'}", abs(line.quantity), entry=net.entry)
+    terms = magnitude(quantity, net), price(line.quote, CLAUSE), _risk(state, line)
     return unrounded(line.quote.asset, Fraction(line.at_risk), How.PRODUCT, *terms, clause=f"{CLAUSE}, step 1")
 
 
 def _risk(state: State, line: Line) -> Node:
     if row := Market(state).risk_override(line.quote.asset):
-        return Node(f"risk parameter, set from {row.day}", line.risk, CLAUSE, row.entry)
+        key = market("risk", line.quote, row.entry, row.day)
+        return Node(f"risk parameter, set from {row.day}", line.risk, CLAUSE, row.entry, key=key)
     earlier, later, _ = index_risk(state)
     closes = tuple(Node(f"WIG close of {close.day}", close.value, entry=close.entry) for close in (earlier, later))
-    return Node("risk parameter: the largest change of the WIG", line.risk, CLAUSE, None, closes, How.CHANGE)
+    largest = Node("risk parameter: the largest change of the WIG", line.risk, CLAUSE, None, closes, How.CHANGE)
+    return largest.keyed("index risk", at=state.next_entry)
 
 
-def _loss(line: Line, entry: int | None) -> Node:
-    terms = count("bought less sold", line.quantity, entry=entry), repeated(price(line.quote, CLAUSE))
+def _loss(line: Line, net: Node) -> Node:
+    settlement = price(line.quote, CLAUSE)
+    terms = net, repeated(settlement)._replace(general=settlement)
     settled = unrounded("at the settlement price", line.quantity * line.quote.settlement, How.PRODUCT, *terms)
-    traded = unrounded("net traded value", Fraction(line.loss) + settled.number, entry=entry)
+    traded = unrounded("net traded value", Fraction(line.loss) + settled.number, entry=net.entry)
     return unrounded(line.quote.asset, Fraction(line.loss), How.DIFFERENCE, traded, settled, clause=f"{CLAUSE}, step 2")

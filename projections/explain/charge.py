@@ -1,6 +1,7 @@
 """What a contribution has borne of defaults' losses (rules 5.2 to 5.5)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from domain.aggregates.contribution import Contribution, heir
 from domain.aggregates.default import Default, all_defaults
@@ -17,9 +18,10 @@ from domain.kernel.state import State
 from domain.rulebooks.rulebook import Layer
 from domain.rules.default.additional_contributions import additional_limit
 from domain.rules.default.waterfall import LayerUse, Loss, most_chargeable, survivors_of, there_to_charge, waterfall
-from projections.explain.inputs import as_recorded, before, movement, parameter, share, weighing
+from projections.explain.inputs import as_recorded, before, keyed, movement, parameter, share, weighing
 from projections.explain.node import How, Node, Rounding, amount, remark, subtotal
 
+Figures = dict[ContributionId, Node]
 _NAMES = {Layer.SURVIVORS: "as a survivor", Layer.ADDITIONAL: "as an additional contribution"}
 
 
@@ -47,7 +49,7 @@ def _borne(state: State, seat: ContributionId, burden: Burden) -> Node:
 
 def _loss(state: State, row: Dated[Money], burden: Burden) -> Node:
     case, name, seat = burden.case, burden.layer, burden.seat
-    recorded, decided = movement(state, row), _as_decided(state, row, case, burden.fund)
+    recorded, decided = movement(state, row), next(as_decided(state, row, case, burden.fund), None)
     if not decided or row.value < 0:  # a reversal, or a call that lapsed
         return recorded
     then, loss = decided
@@ -60,17 +62,16 @@ def _loss(state: State, row: Dated[Money], burden: Burden) -> Node:
     return as_recorded(amount(label, layer.taken.get(seat, 0), how, *terms, clause=clause, entry=row.entry), recorded)
 
 
-def _as_decided(state: State, row: Dated[Money], case: DefaultId, fund: str) -> tuple[State, Loss] | None:
-    """The loss of an entry, and the state that it met: a declaration or a sale may come first in that entry."""
+def as_decided(state: State, row: Dated[Any], case: DefaultId, fund: str) -> Iterator[tuple[State, Loss]]:
+    """Each loss of an entry, and the state that it met: a declaration or a sale may come first in that entry."""
     plan, command = Plan(before(state, row)), state.history.command(row.entry)
     for event in events_of(state, row.entry):
         if isinstance(event, LossCovered) and (event.case, event.fund) == (case, fund):
             loss = Loss(case, fund, event.amount + event.waiting, margin=event.margin, credits=event.credits)
             if isinstance(command, CoverLoss):
                 loss = loss._replace(from_funds=command.from_funds, shares=command.weights(fund))
-            return plan.state, loss
+            yield plan.state, loss
         plan.add(event)
-    return None
 
 
 def _reaching(loss: Loss, above: Sequence[LayerUse]) -> Node:
@@ -93,19 +94,25 @@ def _in_order(layer: LayerUse, seat: ContributionId, reached: Node) -> list[Node
     return [_less("left for this contribution", reached, earlier, others=False), has]
 
 
-def _by_key(state: State, loss: Loss, layer: LayerUse, seat: ContributionId, reached: Node) -> list[Node]:
-    """Its limit, or else its share of what those at their limits leave over (rule 5.4)."""
+def keys_and_weights(state: State, loss: Loss, layer: LayerUse) -> tuple[Figures, Figures]:
+    """The survivors' keys, and what they share by: the same, unless the Board has given weights."""
     default = Default(state, loss.case)
     key = survivors_of(default, loss.fund, layer.name)
     if key.items() <= default.declared_key(loss.fund).items():
         frozen = weighing("its key: the requirement at the declaration", key, entry=loss.case.entry)
     else:
         frozen = weighing("its key: the requirement by the last update", key)
-    weights = (
-        weighing("its weight, by resolution", loss.shares) if layer.name is Layer.ADDITIONAL and loss.shares else frozen
-    )
+    frozen = {seat: node.keyed("key", seat, (loss.case, node.value)) for seat, node in frozen.items()}
+    if layer.name is Layer.ADDITIONAL and loss.shares:
+        return frozen, keyed("weight", weighing("its weight, by resolution", loss.shares), state.next_entry)
+    return frozen, frozen
+
+
+def _by_key(state: State, loss: Loss, layer: LayerUse, seat: ContributionId, reached: Node) -> list[Node]:
+    """Its limit, or else its share of what those at their limits leave over (rule 5.4)."""
+    frozen, weights = keys_and_weights(state, loss, layer)
     full = {other: most for other in weights if (most := layer.available[other]) == layer.taken.get(other, 0)}
-    limit = [] if layer.available[seat] >= UNLIMITED else [_limit(state, layer, seat, frozen[seat], key[seat])]
+    limit = [] if layer.available[seat] >= UNLIMITED else [limit_of(state, layer, seat, frozen[seat])]
     if seat in full:
         return [limit[0]._replace(label="its limit, which its share reaches"), reached]
     rest = _less("after those who paid their limit", reached, full, others=True)
@@ -113,17 +120,20 @@ def _by_key(state: State, loss: Loss, layer: LayerUse, seat: ContributionId, rea
     return [share("its share", layer.taken.get(seat, 0), rest, seat, sharing), *limit]
 
 
-def _limit(state: State, layer: LayerUse, seat: ContributionId, frozen: Node, key: Money) -> Node:
-    borne = layer.before.get(seat, 0)
-    earlier = amount("borne before in this default", borne)
+def limit_of(state: State, layer: LayerUse, seat: ContributionId, frozen: Node) -> Node:
+    borne, key = layer.before.get(seat, 0), int(frozen.number * 100)
+    earlier = amount("borne before in this default", borne).keyed("borne before", seat, (layer.name, state.next_entry))
     if layer.name is Layer.ADDITIONAL:
         terms = frozen, parameter(Parameters.of(state, seat), "additional_cap", state.cite("additional"))
         most = amount("the cap", additional_limit(state, seat, key=key), How.PRODUCT, *terms, rounding=Rounding.DOWN)
-        if state.rulebook.cap_per_call or not borne:
+        if state.rulebook.cap_per_call:
             return most
-        return amount("its limit", layer.available[seat], How.DIFFERENCE, most, earlier, floored=True)
+        limit = amount("its limit", layer.available[seat], How.DIFFERENCE, most, earlier, floored=True)
+        return limit if borne else most._replace(general=limit)
     now, chargeable = Contribution(state, seat).required, most_chargeable(state, seat, key)
     most = amount("the most for one default", chargeable, How.LARGEST, frozen, amount("its requirement that day", now))
-    left = amount("left of that", chargeable - borne, How.DIFFERENCE, most, earlier) if borne else most
+    left = amount("left of that", chargeable - borne, How.DIFFERENCE, most, earlier)
+    left = left if borne else most._replace(general=left)
     has = amount("its collateral that day, as counted", there_to_charge(state, seat, key))
+    has = has.keyed("there", seat, state.next_entry)
     return amount("its limit", layer.available[seat], How.SMALLEST, left, has, floored=True)

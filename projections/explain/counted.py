@@ -9,8 +9,8 @@ from domain.kernel.money import Money, cap, decimal, exact_decimal
 from domain.kernel.state import State
 from domain.rules.cover.position import Position, pool_positions
 from domain.rules.cover.valuation import Valuation, part_kept, valuations
-from projections.explain.inputs import parameter, price, rate, share, weighing
-from projections.explain.node import How, Node, Rounding, amount, count, remark, subtotal, unrounded
+from projections.explain.inputs import keyed, market, parameter, price, rate, share, weighing
+from projections.explain.node import CONSTANT, How, Node, Rounding, amount, count, remark, subtotal, unrounded
 
 SECURITIES = "securities, as counted"
 
@@ -23,7 +23,12 @@ def counted(state: State, position: Position) -> list[Node]:
         [holding for holding in valued if holding.lot.asset == EUR],
     )
     steps = [(_pooled if state.rulebook.pooled else _alone)(state, position, securities)] if securities else []
-    return steps + [_eur(state, position, holding) for holding in eur]
+    steps = [step.keyed("securities", position.seat) for step in steps]
+    return steps + [_eur(state, position, holding).keyed("eur", position.seat) for holding in eur]
+
+
+def requirement(position: Position) -> Node:
+    return amount("required", position.required).keyed("required", position.seat)
 
 
 def _holding(state: State, holding: Valuation) -> Node:
@@ -34,17 +39,19 @@ def _holding(state: State, holding: Valuation) -> Node:
     terms += [price(quote, clause)] if holding.is_security else []
     terms += [rate(quote)] if quote.currency != PLN else []
     terms += [_kept(state, holding), *(remark(str(gap)) for gap in holding.stale)]
-    return amount(holding.lot.asset, holding.value, How.PRODUCT, *terms, rounding=Rounding.HALF_UP, clause=clause)
+    value = amount(holding.lot.asset, holding.value, How.PRODUCT, *terms, rounding=Rounding.HALF_UP, clause=clause)
+    return value.keyed("holding", at=holding.lot)
 
 
 def _kept(state: State, holding: Valuation) -> Node:
     label, clause = "the part that counts", state.cite("haircut")
     if not holding.haircut:
-        return Node(f"{label}, with no haircut set", "0%", clause)
+        return Node(f"{label}, with no haircut set", "0%", clause, key=market("haircut", holding.quote))
     day, entry, stated = holding.haircut
+    key = market("haircut", holding.quote, entry, day)
     if state.rulebook.haircut_field == "kept":
-        return Node(f"{label}, set from {day}", stated, clause, entry)
-    terms = Node("the whole", "100%"), Node(f"haircut, set from {day}", stated, clause, entry)
+        return Node(f"{label}, set from {day}", stated, clause, entry, key=key)
+    terms = Node("the whole", "100%", key=CONSTANT), Node(f"haircut, set from {day}", stated, clause, entry, key=key)
     return Node(label, f"{exact_decimal(part_kept(state, stated) * 100):f}%", None, None, terms, How.DIFFERENCE)
 
 
@@ -55,7 +62,8 @@ def _worth(state: State, label: str, valued: Iterable[Valuation]) -> Node:
 def _limit(state: State, position: Position, name: str, value: Money | None = None) -> Node:
     percent = parameter(Parameters.of(state, position.seat), name, state.cite("caps"))
     value = cap(position.required, str(percent.value)) if value is None else value
-    return amount("the cap", value, How.PRODUCT, amount("required", position.required), percent, rounding=Rounding.DOWN)
+    limit = amount("the cap", value, How.PRODUCT, requirement(position), percent, rounding=Rounding.DOWN)
+    return limit.keyed(name, position.seat)
 
 
 def _alone(state: State, position: Position, valued: list[Valuation]) -> Node:
@@ -67,7 +75,7 @@ def _alone(state: State, position: Position, valued: list[Valuation]) -> Node:
 
 
 def _eur(state: State, position: Position, valued: Valuation) -> Node:
-    terms = amount("required", position.required), amount(SECURITIES, position.counted.securities)
+    terms = requirement(position), amount(SECURITIES, position.counted.securities).keyed("securities", position.seat)
     uncovered = amount("still uncovered", position.required - position.counted.securities, How.DIFFERENCE, *terms)
     limit = amount(
         "the most that counts", position.counted.eur_limit, How.SMALLEST, _limit(state, position, "eur_cap"), uncovered
@@ -79,22 +87,30 @@ def _eur(state: State, position: Position, valued: Valuation) -> Node:
 
 def _pooled(state: State, position: Position, valued: list[Valuation]) -> Node:
     """Earmarked securities first; the others by the room left under each cap (2010 § 5.2–4)."""
+    if any(holding.counting for holding in valued):
+        return _within_caps(state, position, valued)
+    holdings = (_holding(state, holding) for holding in valued)
+    return amount(SECURITIES, position.counted.securities, How.SUM, *holdings, clause=state.cite("caps"))
+
+
+def _within_caps(state: State, position: Position, valued: list[Valuation]) -> Node:
     seat, own, clause = position.seat, position.counted, state.cite("caps")
-    if not any(holding.counting for holding in valued):
-        return amount(
-            SECURITIES, own.securities, How.SUM, *(_holding(state, holding) for holding in valued), clause=clause
-        )
     limit = _limit(state, position, "securities_cap", own.securities_limit)
     tied = _worth(state, "deposited for this part", (holding for holding in valued if holding.lot.earmark == seat.fund))
-    earmarked = amount("earmarked", own.earmarked, How.SMALLEST, tied, limit, clause="2010 § 5.3")
-    parts = pool_positions(state, pool_of(state, seat))
+    earmarked = amount("earmarked", own.earmarked, How.SMALLEST, tied, limit, clause="2010 § 5.3").keyed(
+        "earmarked", seat
+    )
+    parts = pool_positions(state, pool := pool_of(state, seat))
     rooms = {part: other.counted.securities_limit - other.counted.earmarked for part, other in parts.items()}
-    terms = limit, amount("earmarked", own.earmarked)
+    terms = limit, amount("earmarked", own.earmarked, general=earmarked).keyed("earmarked", seat)
     weights = weighing("room", rooms) | {seat: amount("room under its cap", rooms[seat], How.DIFFERENCE, *terms)}
+    weights = keyed("room", weights)
     free = _worth(state, "in the pool, after haircuts", (holding for holding in valued if not holding.lot.earmark))
-    room = subtotal("room under the caps", (amount(part.fund, left) for part, left in rooms.items()))
+    room = subtotal(
+        "room under the caps", (amount(part.fund, left).keyed("room", part) for part, left in rooms.items())
+    )
     room = room if len(rooms) > 1 else weights[seat]
-    fitting = unrounded("what fits", min(free.number, room.number), How.SMALLEST, free, room)
+    fitting = unrounded("what fits", min(free.number, room.number), How.SMALLEST, free, room).keyed("fitting", at=pool)
     shared = share(
         "its part of the pool's", own.securities - own.earmarked, fitting, seat, weights, clause="2010 § 5.2"
     )

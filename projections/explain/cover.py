@@ -6,7 +6,7 @@ from domain.aggregates.parameters import Parameters
 from domain.kernel.state import State
 from domain.rules.cover.position import Position, position_of
 from projections.explain import cash
-from projections.explain.counted import counted
+from projections.explain.counted import counted, requirement
 from projections.explain.inputs import parameter
 from projections.explain.node import How, Node, amount, remark
 from projections.explain.required import explain_required, status
@@ -25,17 +25,28 @@ def explain_due(state: State, seat: ContributionId) -> Node:
     if not position.membership.present:
         return amount("due", position.due).noting(status(state, seat))
     covered = counted(state, position)
-    needed = amount(
-        "PLN needed", position.needed, How.DIFFERENCE if covered else How.SAME, explain_required(state, seat), *covered
-    )
+    required, how = explain_required(state, seat).keyed("required", seat), How.DIFFERENCE if covered else How.SAME
+    needed = amount("PLN needed", position.needed, how, required, *covered).keyed("needed", seat)
     terms = needed, cash.held(state, position), *_base(state, position)
+    general = _waivable(state, position, terms) if "de_minimis" in state.rulebook.defaults else None
     if 0 < position.shortfall != position.due:
         shortfall = amount("short", position.shortfall, How.DIFFERENCE, *terms, clause=clause)
         least = parameter(Parameters.of(state, seat), "de_minimis", DE_MINIMIS)
-        return amount("due", position.due, How.WAIVED, shortfall, least, clause=DE_MINIMIS)
-    due = amount("due", position.due, How.DIFFERENCE, *terms, floored=True, clause=clause)
+        return amount("due", position.due, How.WAIVED, shortfall, least, clause=DE_MINIMIS, general=general)
+    due = amount("due", position.due, How.DIFFERENCE, *terms, floored=True, clause=clause, general=general)
     stands = remark("even a small amount is due while the contribution is below the minimum", DE_MINIMIS)
     return due.noting(stands) if position.below_minimum else due
+
+
+def _waivable(state: State, position: Position, terms: tuple[Node, ...]) -> Node:
+    """With two more operands than a trace shows: nothing is waived that would leave less than the minimum."""
+    parameters, clause = Parameters.of(state, position.seat), state.cite("adjustment")
+    short = amount("short", max(position.shortfall, 0), How.DIFFERENCE, *terms, floored=True, clause=clause)
+    least, minimum = (
+        parameter(parameters, "de_minimis", DE_MINIMIS),
+        parameter(parameters, "minimum", state.cite("minimum")),
+    )
+    return amount("due", position.due, How.WAIVED, short, least, requirement(position), minimum, clause=DE_MINIMIS)
 
 
 def _base(state: State, position: Position) -> list[Node]:

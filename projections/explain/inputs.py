@@ -1,6 +1,7 @@
 """The steps that many traces share: parameters, prices, movements and shares."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, cast
@@ -14,7 +15,7 @@ from domain.kernel.state import State
 from domain.rules.prices import Quote
 from projections.cache.entries import command_of
 from projections.cache.view import View
-from projections.explain.node import How, Node, amount, count, remark, subtotal, unrounded
+from projections.explain.node import How, Key, Node, Sharing, amount, count, remark, subtotal, unrounded
 
 LATEST_MOVEMENTS = 12  # earlier ones are brought forward; `show statement` lists them
 
@@ -34,35 +35,51 @@ def before(state: State, row: Dated[Any]) -> State:
 def parameter(parameters: Parameters, name: str, clause: str) -> Node:
     """Its value, with the resolution behind it."""
     if not (row := parameters.setting(name)):
-        return Node(f"{name}, which is not set", "0%", clause)
+        return Node(f"{name}, which is not set", "0%", clause, key=Key(name, at=parameters.fund, common=True))
     value, resolution = row.value.value, row.value.resolution
     source = f"set from {row.day}" if row.entry else "as the rulebook prints it"
     label = f"{name}, {source}" + (f" by resolution {resolution}" if resolution else "")
-    return Node(label, value if value.endswith("%") else Decimal(value), clause, row.entry or None)
+    key = Key(name, row.value.member, row, common=True)
+    return Node(label, value if value.endswith("%") else Decimal(value), clause, row.entry or None, key=key)
+
+
+def market(name: str, quote: Quote, entry: int | None = None, day: date | None = None) -> Key:
+    """One recorded figure of an asset, whoever holds or trades it."""
+    return Key(name, quote.asset, (entry, day), common=True)
 
 
 def price(quote: Quote, clause: str) -> Node:
     """One security's settlement price (rule 2.8)."""
     if not quote.price:
-        return count("settlement price, of which there is none", 0)
+        return count("settlement price, of which there is none", 0, key=market("price", quote))
     day, entry, stated = quote.price
     label = f"settlement price, in {quote.currency}"
-    factor = [Node("factor for a corporate action", stated.factor, entry=entry)] if stated.factor else []
+    priced, adjusted, earned = (market(name, quote, entry, day) for name in ("price", "factor", "accrued"))
+    factor = [Node("factor for a corporate action", stated.factor, entry=entry, key=adjusted)] if stated.factor else []
     if not quote.security:
-        close = Node(f"price of {day}", stated.price, entry=entry)
-        return unrounded(label, quote.settlement, How.PRODUCT, close, *factor, clause=clause) if factor else close
-    terms = Node(f"price of {day}", f"{stated.price:f}%", entry=entry), Node("nominal", quote.security.nominal)
+        close = Node(f"price of {day}", stated.price, entry=entry, key=priced)
+        settled = unrounded(label, quote.settlement, How.PRODUCT, close, *factor, clause=clause)
+        return settled.keyed("settlement", quote.asset, priced) if factor else close
+    terms = (
+        Node(f"price of {day}", f"{stated.price:f}%", entry=entry, key=priced),
+        Node("nominal", quote.security.nominal, key=market("nominal", quote)),
+    )
     clean = unrounded("without interest", quote.settlement - Fraction(stated.accrued), How.PRODUCT, *terms, *factor)
-    accrued = Node("accrued interest", stated.accrued, entry=entry)
-    return unrounded(label, quote.settlement, How.SUM, clean, accrued, clause=clause)
+    accrued = Node("accrued interest", stated.accrued, entry=entry, key=earned)
+    settled = unrounded(label, quote.settlement, How.SUM, clean, accrued, clause=clause)
+    return settled.keyed("settlement", quote.asset, priced)
 
 
 def rate(quote: Quote) -> Node:
     if not quote.rate:
-        return count(f"NBP rate of {quote.currency}, of which there is none", 0)
+        return count(
+            f"NBP rate of {quote.currency}, of which there is none", 0, key=Key("rate", at=quote.currency, common=True)
+        )
     day, entry, (stated, units) = quote.rate
-    given = Node(f"NBP rate of {quote.currency} of {day}", stated, entry=entry)
-    return given if units == 1 else unrounded("for one", quote.exchange, How.QUOTIENT, given, count("units", units))
+    key = Key("rate", at=(quote.currency, entry, day), common=True)
+    given = Node(f"NBP rate of {quote.currency} of {day}", stated, entry=entry, key=key)
+    per = count("units", units, key=key._replace(name="units", of=quote.currency))
+    return given if units == 1 else unrounded("for one", quote.exchange, How.QUOTIENT, given, per)
 
 
 def movement(state: State, row: Dated[Money]) -> Node:
@@ -88,6 +105,7 @@ def share(
     others = any(other.member != seat.member for other in weights)
     if len(weights) == 1:
         return amount(label, value, How.SAME, whole, remark("nobody else shares it"), **more)
+    more["sharing"] = Sharing(seat, weights)
     if not any(weight.number > 0 for weight in weights.values()):
         equal = count("an equal part", 1), count("parts", len(weights), others=others)
         return amount(label, value, How.SHARE, whole, *equal, **more)
@@ -100,8 +118,12 @@ def weighing(label: str, weights: Mapping[ContributionId, Money], **more: Any) -
     return {seat: amount(label, max(weight, 0), **more) for seat, weight in weights.items()}
 
 
+def keyed(name: str, figures: Mapping[ContributionId, Node], at: Hashable = None) -> dict[ContributionId, Node]:
+    return {seat: node.keyed(name, seat, at) for seat, node in figures.items()}
+
+
 def as_recorded(traced: Node, recorded: Node) -> Node:
     """The trace, unless the entry is not what its rules decide."""
     if traced.value == recorded.value:
         return traced
-    return recorded.noting(remark(f"worked out again it is {traced.shown}: `verify` says why"))
+    return recorded.noting(remark(f"worked out again it is {traced.shown}: `verify` says why"))._replace(general=traced)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from decimal import Decimal
 from enum import Enum
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from domain.aggregates.ids import ContributionId
 from domain.kernel.money import Money, decimal, exact_decimal, half_up, ratio
 
 
@@ -37,6 +38,25 @@ class Rounding(Enum):
     DOWN = "down"
 
 
+class Key(NamedTuple):
+    """Which figure a step is. Steps with one key are one figure, in whichever traces they stand."""
+
+    name: str
+    of: Hashable = ""  # whose it is, in words fit for a label
+    at: Hashable = None  # what else tells it from its namesakes
+    common: bool = False  # a parameter or market data, which belongs to no contribution
+
+
+CONSTANT = Key("a number in the formula itself")
+
+
+class Sharing(NamedTuple):
+    """Everyone in a split, and the one whose share is meant."""
+
+    seat: ContributionId
+    weights: Mapping[ContributionId, Node]
+
+
 class Node(NamedTuple):
     label: str
     value: Decimal | str | None  # an amount or a number; a percentage with its sign; or none, for a remark
@@ -49,6 +69,11 @@ class Node(NamedTuple):
     exact: Fraction | None = None  # where `value` has more decimals than can be shown
     folded: bool = False  # its children are many, and are shown only on request
     others: bool = False  # it tells of other members
+    # A trace shows none of the rest. They let a workpaper join traces, and keep them true when an input changes.
+    key: Key | None = None
+    general: Node | None = None  # the working for any inputs, where the trace has only the branch that was taken
+    sharing: Sharing | None = None
+    unsigned: bool = False  # the result loses its sign
 
     @property
     def operands(self) -> tuple[Node, ...]:
@@ -84,10 +109,14 @@ class Node(NamedTuple):
     def noting(self, *remarks: Node) -> Node:
         return self._replace(children=(*remarks, *self.children))
 
+    def keyed(self, name: str, of: Hashable = "", at: Hashable = None) -> Node:
+        return self._replace(key=Key(name, of, at))
+
     def private(self) -> Node:
         """For a member's own eyes."""
         how = How.WITHHELD if any(operand.others for operand in self.operands) else self.how
-        return self._replace(how=how, children=tuple(child.private() for child in self.children if not child.others))
+        children = tuple(child.private() for child in self.children if not child.others)
+        return self._replace(how=how, children=children, general=None, sharing=None)
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -131,4 +160,9 @@ def remark(label: str, clause: str | None = None, entry: int | None = None, othe
 
 def repeated(node: Node) -> Node:
     """A figure that is traced elsewhere in the tree."""
-    return Node(node.label, node.value, node.clause, node.entry, exact=node.exact)
+    return Node(node.label, node.value, node.clause, node.entry, exact=node.exact, key=node.key)
+
+
+def magnitude(node: Node, signed: Node) -> Node:
+    """A figure that is another without its sign."""
+    return node._replace(general=node._replace(how=How.SAME, children=(signed,), unsigned=True))

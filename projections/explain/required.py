@@ -69,6 +69,9 @@ def _updated(state: State, seat: ContributionId, sized: Sizing) -> Node:
         if result.band:  # rule 2.12
             lifted = amount("the new value, lifted to the minimum", result.lifted, How.LARGEST, *terms)
             old = _standing(state.at(state.day - DAY), seat, "the requirement of the day before", result.band.previous)
+            yesterday = Contribution(state.at(state.day - DAY), seat)
+            if not (yesterday.exists and yesterday.present) or yesterday.requirement.amount is None:
+                old = old._replace(general=old._replace(how=How.SAME, children=(terms[1],)))
             threshold = parameter(Parameters.of(state, seat), "threshold", "2010 App. 1–2")
             how, terms = How.BAND, [lifted, old, threshold, repeated(terms[1])]
     return amount(label, result.required, how, *terms, clause=clause, entry=state.next_entry)

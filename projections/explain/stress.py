@@ -20,30 +20,36 @@ from projections.explain.node import How, Node, Rounding, amount, count, remark,
 Days = Sequence[tuple[date, FeedDay[Money], Mapping[str, Money]]]  # each with its feed, and its exposures as counted
 
 
+def days_of(state: State, fund: str, sized: Sizing) -> Days:
+    feeds = whole_feeds(state, fund, sized.days)
+    counted = as_counted(state, fund, {day: feed.figures for day, feed in zip(sized.days, feeds, strict=True)})
+    return list(zip(sized.days, feeds, counted, strict=True))
+
+
 def trace(state: State, seat: ContributionId, sized: Sizing) -> Node:
-    feeds = whole_feeds(state, seat.fund, sized.days)
-    counted = as_counted(state, seat.fund, {day: feed.figures for day, feed in zip(sized.days, feeds, strict=True)})
-    days = list(zip(sized.days, feeds, counted, strict=True))
-    starts = started(state, seat.fund)
+    days, starts = days_of(state, seat.fund, sized), started(state, seat.fund)
     weights = {}
     for other, result in sized.results.items():
         own = [(day, feed, exposures) for day, feed, exposures in days if day >= starts[other]]
         # A member with a fixed contribution keeps its weight, though its result has no working.
         total = sum(exposures.get(other.member, 0) for _, _, exposures in own)
         average = result.working if isinstance(result.working, Average) else Average(total, len(own))
-        weights[other] = _average(seat.member, average, own if other == seat else ())
-    size, value = _size(state, seat.fund, sized, days), sized.results[seat].value
+        weights[other] = _average(state, other, average, own if other == seat else ())
+    size, value = fund_size(state, seat.fund, sized, days), sized.results[seat].value
     return share("its share of the fund", value, size, seat, weights, clause="CCP App. 1, II")
 
 
-def _average(member: str, average: Average, days: Days) -> Node:
+def _average(state: State, seat: ContributionId, average: Average, days: Days) -> Node:
+    member, update = seat.member, state.next_entry
     daily = (amount(f"on {day}", counted.get(member, 0), entry=feed.entry(member)) for day, feed, counted in days)
     total = amount("its exposures", average.total, How.SUM, *daily, folded=True, clause="CCP App. 1, I.2")
-    terms = total, count("business days in the window, from its start", average.days)
-    return unrounded("its average exposure", average.floored / 100, How.QUOTIENT, *terms, floored=True)
+    length = count("business days in the window, from its start", average.days)
+    terms = total.keyed("exposures", seat, update), length.keyed("days", seat, update)
+    mean = unrounded("its average exposure", average.floored / 100, How.QUOTIENT, *terms, floored=True)
+    return mean.keyed("average", seat, update)
 
 
-def _size(state: State, fund: str, sized: Sizing, days: Days) -> Node:
+def fund_size(state: State, fund: str, sized: Sizing, days: Days) -> Node:
     assert sized.peak and sized.size is not None
     peak, clause = sized.peak, "CCP App. 1, I.4"
     terms = [_peak(state, fund, peak, days[sized.days.index(peak.day)][1])]
@@ -56,12 +62,12 @@ def _size(state: State, fund: str, sized: Sizing, days: Days) -> Node:
     terms.append(remark(f"{window.value} business days: {window.label}", clause, window.entry))
     label = f"the highest daily maximum from {sized.days[0]} to {sized.days[-1]}"
     factors = (
-        amount(label, peak.amount, How.LARGEST, *terms, others=True),
+        amount(label, peak.amount, How.LARGEST, *terms, others=True).keyed("peak", fund, state.next_entry),
         parameter(Parameters(state, fund), "multiplier", clause),
     )
     return amount(
         "the fund's size", sized.size, How.PRODUCT, *factors, rounding=Rounding.HALF_UP, floored=True, clause=clause
-    )
+    ).keyed("size", fund, state.next_entry)
 
 
 def _peak(state: State, fund: str, peak: DailyMaximum, feed: FeedDay[Money]) -> Node:
@@ -76,16 +82,25 @@ def _exposure(state: State, seat: ContributionId, value: Money, day: date, feed:
     for member in feed.figures:
         fed, entry = seat._replace(member=member), feed.entry(member)
         if entry and heir(state, fed) == seat and takes_part(state, fed, day):
-            command = state.history.command(entry)
-            if not isinstance(command, SetExposures):
+            if (rows := portfolios_fed(state, entry)) is None:
                 return amount(label, value, entry=entry)
-            on = command.for_ or view_of(state).journal.entry(entry).body.on
-            rows = (row for row in command.rows if (row.member, row.date or on) == (member, day))
-            portfolios += [_portfolio(row, entry) for row in rows]
+            portfolios += [portfolio(row, entry) for row in rows.get((member, day), ())]
     return amount(label, value, How.SUM, *portfolios, clause="CCP App. 1, I.2")
 
 
-def _portfolio(row: ExposureRow, entry: int) -> Node:
+def portfolios_fed(state: State, entry: int) -> dict[tuple[str, date], list[ExposureRow]] | None:
+    """An entry's rows by member and day, if it kept any."""
+    command = state.history.command(entry)
+    if not isinstance(command, SetExposures):
+        return None
+    on = command.for_ or view_of(state).journal.entry(entry).body.on
+    rows: dict[tuple[str, date], list[ExposureRow]] = {}
+    for row in command.rows:
+        rows.setdefault((row.member, row.date or on), []).append(row)
+    return rows
+
+
+def portfolio(row: ExposureRow, entry: int) -> Node:
     loss, margin = hundredths(row.stress_loss), hundredths(row.margin)
     return amount(
         f"{row.kind} portfolio {row.portfolio or ''}".rstrip() + f" of {row.member}",
