@@ -199,9 +199,11 @@ class Book:
         due: Day = None,
         currency: str | None = None,
         id: str | None = None,
+        fund: str | None = None,
+        default: str | None = None,
         **others: None,
     ) -> Iterator[bytes]:
-        """The book as jsonl, beancount, hledger, gl, pqd, pain.001 or pain.008, in pieces of UTF-8."""
+        """The book as jsonl, beancount, hledger, gl, pqd, pain.001 or pain.008, in pieces of UTF-8; or a workpaper."""
         from fundbook.verbs.export import export
 
         for name in (name for name, value in others.items() if value):

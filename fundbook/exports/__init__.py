@@ -7,6 +7,7 @@ from domain.kernel.errors import BadInput, unknown
 from fundbook.asking import Askable
 
 _WHEN = ("as_of", "known_at")
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 class Format(NamedTuple):
@@ -23,6 +24,7 @@ FORMATS = {
     "pqd": Format("pqd.csv", "text/csv"),
     "pain.001": Format("credits.xml", "application/xml", (*_WHEN, "due", "id", "currency")),
     "pain.008": Format("debits.xml", "application/xml", (*_WHEN, "due", "id", "currency")),
+    "workpaper": Format("workpaper.xlsx", _XLSX, (*_WHEN, "fund", "default")),
 }
 
 
@@ -54,6 +56,10 @@ def prepared(book: Askable, form: str, **options: Any) -> Export:
 
         name, text, notes = written(book, debits=form == "pain.008", **options)
         return Export(name, media_type, iter([text.encode()]), notes)
+    if form == "workpaper":
+        from fundbook.exports.workpaper import workbook
+
+        return Export(name, media_type, iter([workbook(book, **options)]))
     from importlib import import_module
 
     pieces: Iterator[str] = import_module(f"fundbook.exports.{form}").pieces(book, **options)

@@ -18,6 +18,8 @@ from projections.reports.base import SINCE, Audience
     Field("due", Kind.DATE, "pain: the day of the transfers; by default, that of `show transfers`.", None),
     Field("currency", Kind.CURRENCY, "pain: only the transfers in this currency.", None),
     Field("id", Kind.TEXT, "pain: a file that is recorded as sent, again.", None),
+    Field("fund", Kind.CODE, "workpaper: only this fund.", None),
+    Field("default", Kind.CODE, "workpaper: only the waterfall of this member's default.", None),
     gives=Gives.FILE,
     audience=Audience.HOUSE,
 )
@@ -26,6 +28,7 @@ def export(book: Askable, *, format: str, **options: Any) -> Export:
 
     jsonl is the whole log, which `restore` turns into the same book. beancount and hledger are the postings, with the
     trial balance as assertions; ledger reads hledger too. gl is journal lines as CSV. pqd is the disclosure as CSV.
-    pain.001 has the credits of `show transfers`, and pain.008 its debits.
+    pain.001 has the credits of `show transfers`, and pain.008 its debits. workpaper is a workbook that works out the
+    day's requirements, collateral, amounts due and waterfalls again, in live formulas.
     """
     return exports.prepared(book, format, **options)

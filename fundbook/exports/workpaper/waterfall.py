@@ -1,0 +1,190 @@
+"""A default's losses, each taken down every layer (rules 5.2 to 5.5).
+
+Layers that the loss never reached are there too, since a larger loss would reach them.
+"""
+
+from collections import defaultdict
+from fractions import Fraction
+
+from domain.aggregates.default import Default
+from domain.aggregates.ids import NOBODY, ContributionId
+from domain.aggregates.losses import StepKind
+from domain.kernel.money import UNLIMITED, Money
+from domain.kernel.state import State
+from domain.rulebooks.rulebook import Layer
+from domain.rules.default.waterfall import LayerUse, Loss, there_to_charge, waterfall
+from fundbook.exports.workpaper.paper import Figure, Paper
+from fundbook.exports.workpaper.sheet import Sheet
+from fundbook.exports.workpaper.splits import shares_within
+from fundbook.exports.workpaper.terms import ZERO, Term, floored, less, span, total
+from projections.explain.charge import as_decided, keys_and_weights, limit_of
+from projections.explain.inputs import movement
+from projections.explain.node import Key, amount
+
+Bearer = tuple[Layer, ContributionId]
+
+
+def funds_with_losses(default: Default) -> list[str]:
+    return list(dict.fromkeys(step.fund for _, _, step in default.steps if step.kind is StepKind.LOSS))
+
+
+def add_waterfall(paper: Paper, default: Default, funds: list[str]) -> None:
+    defaulter = default.id.defaulter
+    sheet = paper.sheet(f"Default {defaulter}", f"The default of {defaulter}, declared on {default.declared}")
+    for fund in funds:
+        paper.subject, paper.fund = None, fund
+        _Losses(paper, sheet, default, fund).write()
+
+
+def _pln(grosze: Money) -> Fraction:
+    return Fraction(grosze, 100)
+
+
+def _clause(state: State, layer: Layer) -> str:
+    if layer.is_survivors:
+        return state.cite(layer)
+    return state.cite("additional" if layer in (Layer.DEDICATED_SECOND, Layer.OWN_CAPITAL) else "default")
+
+
+def _name(layer: Layer, seat: ContributionId) -> str:
+    return str(layer) if seat == NOBODY else f"{layer}: {seat}"
+
+
+class _Losses:
+    """One default's losses in one fund. Each goes on from where those before it stopped."""
+
+    def __init__(self, paper: Paper, sheet: Sheet, default: Default, fund: str) -> None:
+        self.paper, self.sheet, self.default, self.fund = paper, sheet, default, fund
+        self.borne: dict[Bearer, list[Term]] = defaultdict(list)
+        self.booked: dict[Bearer, Money] = defaultdict(int)  # the same, as the book has it
+        self.stated: dict[Layer, list[Term]] = defaultdict(list)  # margin and credits
+
+    def write(self) -> None:
+        state, steps = self.default.state, self.default.steps
+        losses = {row.entry: row for row in steps if row.value.kind is StepKind.LOSS and row.value.fund == self.fund}
+        for row in losses.values():
+            for then, loss in as_decided(state, row, self.default.id, self.fund):
+                self._loss(then, loss, row.entry)
+        self._totals(set(losses))
+
+    def _loss(self, state: State, loss: Loss, entry: int) -> None:
+        sheet, to_bear = self.sheet, loss.amount
+        sheet.heading(f"The loss of {state.day} in {self.fund}")
+        left = sheet.step("the loss", _pln(loss.amount), clause=state.cite("default"), entry=entry, result=True)
+        for layer in waterfall(state, loss):
+            if not layer.available:
+                continue
+            sheet.heading(f"Layer: {layer.name}")
+            taken = (self._by_key if layer.name.is_survivors else self._in_order)(state, loss, layer, left)
+            for seat, term in taken.items():
+                self.borne[layer.name, seat].append(term)
+                self.booked[layer.name, seat] += layer.taken.get(seat, 0)
+            if layer.name is not Layer.UNCOVERED:
+                terms, to_bear = list(taken.values()), to_bear - layer.amount
+                if layer.name.is_survivors:  # they may be many, and stand in a row
+                    terms = [total(terms, f"SUM({span(terms)})")]
+                rest = less(left, *terms)
+                rest = Term(f"ROUND({rest},2)", rest.value)
+                left = sheet.step(
+                    "left for the layers below",
+                    rest,
+                    _pln(to_bear),
+                    how="what reached it, less what it bore",
+                    result=True,
+                )
+
+    def _in_order(self, state: State, loss: Loss, layer: LayerUse, left: Term) -> dict[ContributionId, Term]:
+        taken: dict[ContributionId, Term] = {}
+        for seat in layer.available:
+            term, how = less(left, *taken.values()), "all that is left"
+            if layer.name is not Layer.UNCOVERED:
+                has, how = self._available(state, loss, layer, seat), "what is left, up to what it has"
+                term = Term(f"MIN({term},{has})", min(term.value, has.value))
+            label, book = f"borne by {_name(layer.name, seat)}", _pln(layer.taken.get(seat, 0))
+            taken[seat] = self.sheet.step(label, term, book, clause=_clause(state, layer.name), how=how, indent=1)
+        return taken
+
+    def _available(self, state: State, loss: Loss, layer: LayerUse, seat: ContributionId) -> Term:
+        bearer, available = (layer.name, seat), layer.available[seat]
+        if layer.name not in (Layer.MARGIN, Layer.CREDITS):
+            label = "available to this fund" if seat == NOBODY else f"{seat}: its reserve share and its PLN"
+            return self._as_it_would_stand(label, bearer, available)
+        stated = loss.margin if layer.name is Layer.MARGIN else loss.credits
+        offsets = self.stated[layer.name]
+        if earlier := Default(state, loss.case).offset(self.fund, layer.name) - round(total(offsets).value * 100):
+            offsets.append(self.sheet.step(f"{layer.name} stated before", _pln(earlier), indent=2))
+        offsets.append(self.sheet.step(f"{layer.name} stated with the loss", _pln(stated), indent=2))
+        if len(offsets) == 1:
+            return offsets[0]
+        term, how = floored(less(total(offsets), *self.borne[bearer])), "all that was stated, less what it has borne"
+        return self.sheet.step("available", term, _pln(available), how=how, indent=2)
+
+    def _as_it_would_stand(self, label: str, bearer: Bearer, recorded: Money) -> Term:
+        """A balance that earlier losses drew on. Had they been smaller, more of it would be left."""
+        whole, earlier = recorded + self.booked[bearer], self.borne[bearer]
+        node = amount(f"{label}, with what earlier losses took" if earlier else label, whole)
+        node = node.keyed("available", at=(self.default.id, self.fund, bearer, whole))
+        has = self.paper.operand(self.sheet, node, 2)
+        if not earlier:
+            return has
+        how = "less what it bore of earlier losses"
+        return self.sheet.step(label, floored(less(has, *earlier)), _pln(max(recorded, 0)), how=how, indent=2)
+
+    def _by_key(self, state: State, loss: Loss, layer: LayerUse, left: Term) -> dict[ContributionId, Term]:
+        paper, sheet, (keys, weighed) = self.paper, self.sheet, keys_and_weights(state, loss, layer)
+        limits = {}
+        for seat in weighed:
+            if layer.available[seat] >= UNLIMITED:
+                limits[seat] = sheet.step(f"{seat}: no limit", left, how="all that reached the layer", indent=1)
+                continue
+            self._carry_forward(state, layer, seat, int(keys[seat].number * 100))
+            limit = limit_of(state, layer, seat, keys[seat])
+            limit = (limit.general or limit)._replace(label=f"{seat}: its limit", clause=_clause(state, layer.name))
+            limits[seat] = paper.cell(sheet, limit, 1)
+        weights = {seat: paper.cell(sheet, weight, 1) for seat, weight in weighed.items()}
+        return {
+            seat: sheet.step(
+                f"borne by {_name(layer.name, seat)}",
+                total(parts),
+                _pln(layer.taken.get(seat, 0)),
+                clause=_clause(state, layer.name),
+                how="its limit, or its line of the split",
+                indent=1,
+            )
+            for seat, parts in shares_within(sheet, left, weights, limits).items()
+        }
+
+    def _carry_forward(self, state: State, layer: LayerUse, seat: ContributionId, key: Money) -> None:
+        """Tie a survivor's limit to what it bore of the losses above."""
+        bearer, entry = (layer.name, seat), state.next_entry
+        earlier = list(self.borne[bearer])
+        if other := layer.before.get(seat, 0) - self.booked[bearer]:
+            earlier.append(self.sheet.step(f"{seat}: borne by takeover, less what lapsed", _pln(other), indent=2))
+        self.paper.cells[Key("borne before", seat, (layer.name, entry))] = total(earlier) if earlier else ZERO
+        if layer.name is Layer.SURVIVORS:
+            label, there = f"{seat}: its collateral that day, as counted", there_to_charge(state, seat, key)
+            self.paper.cells[Key("there", seat, entry)] = self._as_it_would_stand(label, bearer, there)
+
+    def _totals(self, losses: set[int]) -> None:
+        """Held against what was recorded, and not against the rules run again."""
+        state, sheet = self.default.state, self.sheet
+        sheet.heading(f"Borne of all the losses in {self.fund}")
+        recorded: dict[Bearer, Money] = {}
+        for burden, value in self.default.burdens(self.fund).items():
+            recorded[burden.layer, burden.seat] = value
+            for row in (row for row in self.default.history_of(burden) if row.entry not in losses):
+                moved = movement(state, row)  # a call that lapsed, say
+                moved = moved._replace(label=f"{_name(burden.layer, burden.seat)}: {moved.label}")
+                self.borne[burden.layer, burden.seat].append(self.paper.cell(sheet, moved, 1))
+        bearers = {bearer for bearer, terms in self.borne.items() if terms} | recorded.keys()
+        for layer, seat in sorted(bearers, key=lambda bearer: (state.rulebook.layers.index(bearer[0]), bearer[1])):
+            book, clause = recorded.get((layer, seat), 0), _clause(state, layer)
+            cell = sheet.step(
+                _name(layer, seat),
+                total(self.borne[layer, seat]),
+                _pln(book),
+                clause=clause,
+                how="the sum over the losses",
+            )
+            whose = "" if seat == NOBODY else seat.name if seat.fund == self.fund else str(seat)
+            self.paper.figures.append(Figure(self.fund, whose, f"{sheet.name}: {layer}", cell, book, clause))
