@@ -4,6 +4,7 @@ missing=""
 for program in hledger ledger chromium; do
     command -v "$program" > /dev/null || missing="$missing $program"
 done
+command -v ssconvert > /dev/null || missing="$missing gnumeric"
 command -v initdb > /dev/null || ls /usr/lib/postgresql/*/bin/initdb > /dev/null 2>&1 || missing="$missing postgresql"
 [ -z "$missing" ] && exit 0
 
