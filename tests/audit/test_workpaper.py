@@ -221,3 +221,12 @@ def test_what_cannot_be_worked_out_is_refused(sized):
     sized.do("declare-default", member="ALFA")
     with pytest.raises(Refused, match="has no loss"):
         workpaper(sized.book, as_of=sized.day, default="ALFA")
+
+
+def test_an_additional_call_that_lapsed_whole_is_taken_off(defaulted, recalculated):
+    """700,000 is called by 4:3. GAMMA defaults without paying, and its 300,000 turns uncovered (rule 5.1)."""
+    defaulted.do("cover-loss", member="ALFA", amount=5_775_000)
+    defaulted.do("declare-default", member="GAMMA")
+    values = agrees(defaulted.book, defaulted.day, recalculated)
+    assert of(values, "Default ALFA: additional") == {"BETA": 400_000, "GAMMA": 0}
+    assert of(values, "Default ALFA: uncovered") == {"": 300_000}

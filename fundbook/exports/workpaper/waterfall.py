@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from domain.aggregates.default import Default
 from domain.aggregates.ids import NOBODY, ContributionId
-from domain.aggregates.losses import StepKind
+from domain.aggregates.losses import Burden, StepKind
 from domain.kernel.money import UNLIMITED, Money
 from domain.kernel.state import State
 from domain.rulebooks.rulebook import Layer
@@ -169,15 +169,13 @@ class _Losses:
         """Held against what was recorded, and not against the rules run again."""
         state, sheet = self.default.state, self.sheet
         sheet.heading(f"Borne of all the losses in {self.fund}")
-        recorded: dict[Bearer, Money] = {}
-        for burden, value in self.default.burdens(self.fund).items():
-            recorded[burden.layer, burden.seat] = value
-            for row in (row for row in self.default.history_of(burden) if row.entry not in losses):
-                moved = movement(state, row)  # a call that lapsed, say
-                moved = moved._replace(label=f"{_name(burden.layer, burden.seat)}: {moved.label}")
-                self.borne[burden.layer, burden.seat].append(self.paper.cell(sheet, moved, 1))
+        # A burden that has come back to zero is not among the book's, so those of the losses above are added.
+        recorded = {(burden.layer, burden.seat): value for burden, value in self.default.burdens(self.fund).items()}
         bearers = {bearer for bearer, terms in self.borne.items() if terms} | recorded.keys()
         for layer, seat in sorted(bearers, key=lambda bearer: (state.rulebook.layers.index(bearer[0]), bearer[1])):
+            for row in self.default.history_of(Burden(*self.default.id, self.fund, layer, *seat)):
+                if row.entry not in losses:  # a call that lapsed, say
+                    self.borne[layer, seat].append(self.paper.cell(sheet, movement(state, row), 1))
             book, clause = recorded.get((layer, seat), 0), _clause(state, layer)
             cell = sheet.step(
                 _name(layer, seat),
