@@ -246,9 +246,11 @@ class Book:
         currency: str | None = None,
         id: str | None = None,
         seed: str | None = None,
+        fund: str | None = None,
+        default: str | None = None,
         **others: None,
     ) -> Iterator[bytes]:
-        """The book as jsonl, beancount, hledger, gl, pqd, pain.001 or pain.008, in pieces of UTF-8."""
+        """The book in one of the formats of `fundbook export`, in pieces of bytes."""
         from fundbook.verbs.export import export
 
         for name in (name for name, value in others.items() if value):

@@ -21,6 +21,7 @@ from fundbook.web.api import schemas
 from fundbook.web.api.answers import TABLE_FORMAT, WRITERS, table_content
 from fundbook.web.api.caller import PREFIX
 from fundbook.web.api.reports import HEAD
+from fundbook.web.api.requests import EFFECT
 from fundbook.web.api.requests import STATUS as WITH_STATUS
 from fundbook.web.api.schemas import FILE, FLAG, TEXT, WHOLE, Schema, list_of, named, of_field, of_fields, shape
 from fundbook.web.api.verbs import text_fields
@@ -126,7 +127,16 @@ def _verb(verb: Verb[Any]) -> Schema:
 def _others() -> Iterator[tuple[str, Schema]]:
     receipts, lines = shape(receipts=list_of(named("Receipt"))), {"application/jsonl": TEXT}
     yield "/batch", _recording("batch", "Record all the commands of a JSON Lines body, or none.", receipts, lines)
-    result = shape(ok=FLAG, entries=WHOLE, head=TEXT, faults=list_of(TEXT), errata=list_of(TEXT))
+    result = shape(
+        ok=FLAG,
+        entries=WHOLE,
+        head=TEXT,
+        faults=list_of(TEXT),
+        errata=list_of(TEXT),
+        unrequested=list_of(WHOLE),
+        mended=list_of(TEXT),
+        missing_files=list_of(TEXT),
+    )
     help = "Check the hash chain, and re-perform every decision."
     yield "/verify", {"get": _operation("verify", "reports", help, {200: _json("The result.", result)}, [HEAD])}
 
@@ -137,8 +147,11 @@ def _requests() -> Iterator[tuple[str, Schema]]:
     one = {200: _json("The request.", named("Request"))}
     yield "/requests/{number}", {"get": _operation("request", "requests", "One, with its commands.", one, (), _NUMBER)}
     for step, help, body in (
-        ("approve", "Decide it again, and record it in both names.", {}),
+        ("approve", "Record just the effect that was shown, in both names; or answer 409 with its new one.", {}),
         ("reject", "Reject it, for a reason.", {"application/json": of_fields([REASON])}),
         ("withdraw", "Take back a request of your own.", {}),
     ):
-        yield f"/requests/{{number}}/{step}", {"post": _operation(step, "requests", help, one, (), _NUMBER, **body)}
+        yield (
+            f"/requests/{{number}}/{step}",
+            {"post": _operation(step, "requests", help, one, [EFFECT] * (step == "approve"), _NUMBER, **body)},
+        )

@@ -100,6 +100,7 @@ SHARED = {
     ),
     "Request": shape(
         request=WHOLE,
+        effect={"type": ["string", "null"]},
         status=TEXT | {"enum": [status.value for status in Status]},
         do=TEXT,
         words=TEXT,
