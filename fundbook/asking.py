@@ -46,6 +46,9 @@ class Askable(Protocol):
     @property
     def head(self) -> tuple[int, str]: ...
 
+    @property
+    def evidence(self) -> list[str]: ...
+
     def ask(
         self,
         question: Callable[[Query], T],

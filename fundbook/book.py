@@ -8,12 +8,12 @@ from decimal import Decimal
 from threading import RLock
 from typing import TYPE_CHECKING, Any, Self, SupportsIndex, TypeVar
 
-from domain.kernel.errors import BadInput, Damage, Refused, unknown
+from domain.kernel.errors import BadInput, Damage, unknown
 from domain.kernel.state import State
 from domain.kernel.values import native
 from domain.rulebooks import RULEBOOKS
 from fundbook.asking import AS_OF, FILTERS, Day, KnownAt, Location
-from fundbook.clock import Clock, in_warsaw, known_by, stamp, system_clock
+from fundbook.clock import Clock, known_by, present, stamp, system_clock
 from fundbook.reading.source import Source
 from ledger.journal.entry import FORMAT, Channel, Genesis, seal
 from ledger.journal.journal import Journal
@@ -136,8 +136,6 @@ class Book:
             raise BadInput("A seal needs the house's key: give --key, or set FUNDBOOK_KEY.", "key")
         with self._turn:
             text = seal_of(self).text
-        if evidence := self.evidence:
-            raise Refused(f"{evidence[0]} Nothing is sealed until then.")
         return text, signer.sign(text)
 
     @property
@@ -300,7 +298,7 @@ class Book:
         def answer() -> T:
             with self.cache.reading() as head:
                 view = self.cache.view(self._entry(known_at, head))
-                now = in_warsaw(stamp(self.clock()))
+                now = present(stamp(self.clock()), last=view.recorded, first=self.journal.genesis.recorded)
                 state = State(view, self.journal.rulebook, day or now.date(), asked=now.date())
                 return question(Query(state, view, fund, member, options or {}, day is not None, now))
 

@@ -21,15 +21,22 @@ class ClockDoubted(Refused):
     """Nothing is wrong with the command."""
 
 
-def require_plausible(now: datetime, last_recorded: str) -> None:
+def require_plausible(now: str, last_recorded: str) -> None:
     """A recording time cannot be taken back. The last entry and this program's own file show how late it is."""
     installed = datetime.fromtimestamp(os.path.getmtime(__file__), UTC)
-    known, today = max(datetime.fromisoformat(last_recorded), installed), in_warsaw(stamp(now))
+    known, today = max(datetime.fromisoformat(last_recorded), installed), in_warsaw(now)
     if today - known > LONGEST_LEAP and os.environ.get("FUNDBOOK_TODAY_IS") != str(today.date()):
         raise ClockDoubted(
             f"The clock says {today.date()}, and the book's last entry is of {in_warsaw(last_recorded).date()}. "
             f"Nothing was recorded. If the clock is right, say so once: FUNDBOOK_TODAY_IS={today.date()}."
         )
+
+
+def present(now: str, *, last: str, first: str) -> datetime:
+    """The clock's time, unless it is just behind the last entry's, or before the book was made."""
+    if now < last and (now < first or in_warsaw(last) - in_warsaw(now) < timedelta(hours=1)):
+        return in_warsaw(last)
+    return in_warsaw(now)
 
 
 def stamp(moment: datetime) -> str:

@@ -20,6 +20,7 @@ from ledger.stores.location import create_from, is_address, open_store
 from ledger.stores.sqlite import SIGNATURE
 from ledger.stores.store import JOURNAL, Row
 from projections.cache.cache import Cache
+from projections.cache.evidence import ADVICE, acknowledge, open_evidence
 
 LONGEST_LINE = 1 << 30  # what either store takes
 
@@ -28,7 +29,7 @@ class Copy(NamedTuple):
     name: str  # of the new book, without any password
     entries: int
     head: str
-    revived: Sequence[str] = ()  # the tokens that work in it, and the requests that wait
+    revived: Sequence[str] = ()  # the tokens that work in it, the requests that wait, and entries that it lacks
 
     @property
     def message(self) -> str:
@@ -97,9 +98,11 @@ def _made(location: Location, rows: Iterable[Row], head: str | None, *, like: Pa
     create_from(os.fspath(location), _checked(rows, chain, None if head is None else read_hash(head)), [like])
     with closing(open_store(os.fspath(location))) as store, closing(Cache(Journal(store))) as cache:
         cache.keep_if_witness()
+        lost = [said.removesuffix(f" {ADVICE}") for said in open_evidence(cache.path)]
+        acknowledge(cache.path)  # going back is what was asked for
         cache.discard()  # one left by an earlier book of that name
         with Control(store).current() as state:
-            return Copy(store.name, chain.number, chain.hash, list(alive_in(state, system_clock())))
+            return Copy(store.name, chain.number, chain.hash, [*lost, *alive_in(state, system_clock())])
 
 
 def _checked(rows: Iterable[Row], chain: Chain, witness: str | None) -> Iterator[Row]:

@@ -22,7 +22,7 @@ from domain.kernel.errors import BadInput, BookError, FundbookError, Refused, ra
 from domain.kernel.history import Changes
 from domain.kernel.state import State
 from domain.revisions import REVISION
-from fundbook.clock import Clock, in_warsaw, require_plausible, stamp
+from fundbook.clock import Clock, present, require_plausible, stamp
 from fundbook.origins import Placed, keep_sources, placed_as
 from fundbook.oversize import require_storable
 from fundbook.remarks import remarks_on
@@ -93,8 +93,6 @@ def record(cache: Cache, commands: Iterable[Command | Placed], terms: Terms) -> 
     for attempt in range(ATTEMPTS):
         with suppress(Conflict), cache.writing() as projector, journal.staging():
             _require_current_rules(projector)
-            if not terms.dry_run:
-                require_plausible(terms.clock(), projector.recorded)
             receipts, sources = _all(projector, commands, terms)
             if not terms.dry_run:
                 keep_sources(journal.store, sources)
@@ -152,7 +150,10 @@ def _one(projector: Projector, placed: Placed, terms: Terms, with_remarks: bool)
         raise BadInput(f"{type(command).__name__} is not a command.")
     journal, command = projector.journal, command.as_stored()
     now = stamp(terms.clock())
-    recorded, today = max(now, projector.recorded), in_warsaw(now).date()  # `known_at` needs times that never go back
+    recorded = max(now, projector.recorded)  # `known_at` needs times that never go back
+    today = present(now, last=projector.recorded, first=journal.genesis.recorded).date()
+    if not terms.dry_run and now[:7] > projector.recorded[:7]:
+        require_plausible(now, projector.recorded)
     if command.on is None and not terms.today_by_default:
         raise BadInput("on is missing: give the value date, such as 2024-03-04.", "on")
     on, given = command.on or today, command.as_json()

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import msgspec
 
-from domain.kernel.errors import BadInput, Damage
+from domain.kernel.errors import BadInput, Damage, Refused
 from fundbook.access.stream import Control
 from fundbook.asking import Askable, Location
 from fundbook.clock import stamp
@@ -77,7 +77,10 @@ def seal_of(book: Askable) -> Seal:
             time=stamp(book.clock()),
         )
 
-    return book.ask(sealed)
+    seal = book.ask(sealed)
+    if book.evidence:
+        raise Refused(f"{book.evidence[0]} Nothing is sealed until then.")
+    return seal
 
 
 def _read(path: Location, field: str) -> bytes:

@@ -35,6 +35,7 @@ class Verification(_Verified):
     unrequested: tuple[int, ...] = ()  # entries whose approver no request bears out
     mended: tuple[str, ...] = ()  # faults that have been put right, or owned up to
     missing_files: tuple[str, ...] = ()  # named by entries, and not kept with this copy
+    failing: tuple[int, ...] = ()  # the entries that `faults` has
     sealed: int | None = None  # the last entry that a seal vouches for
 
     @property
@@ -81,6 +82,7 @@ def verify(
         holding, stated_hash(journal.line(holding) or b""), all_faults, tuple(walk.errata), walk.witnessed
     )
     found.unrequested = tuple(walk.audit.unrequested) if walk.audit else ()
+    found.failing = tuple(dict.fromkeys(walk.failing))
     found.mended, found.missing_files = tuple(mended), tuple(missing)
     found.sealed = max((seal.entry for seal in seals), default=None) if found.ok else None
     return found
@@ -151,14 +153,16 @@ class _Walk:
         except Damage as damage:
             self._faults.append((0, damage.message))
             return False
-        self._faults += self.audit.faults_at_the_end(self.last) if self.audit else ()
+        self._faults += self.audit.faults_at_the_end() if self.audit else ()
         return True
 
     def sorted_out(self) -> tuple[list[str], list[str]]:
         """The faults that stand, and those that are mended."""
         standing, mended = [], list(self.audit.repairs if self.audit else ())
         acknowledged = self.audit.state.acknowledged if self.audit else {}
-        for entry, fault in self._faults:
+        losses = self.audit.losses if self.audit else {}
+        mended += (f"{what} {why}" for what, why in losses.items())
+        for entry, fault in (pair for pair in self._faults if pair[1] not in losses):
             if entry in self._reversals:
                 mended.append(f"{fault} Entry {self._reversals[entry]} has reversed it.")
             elif entry in acknowledged:

@@ -181,12 +181,15 @@ def test_a_figure_in_the_cache_is_named_and_not_mended(path):
     [
         ("UPDATE entries SET [by] = 'x' WHERE entry = 40", "at entry 40, in the table entries: .* actual by x"),
         ("UPDATE entries SET hash = 'x' WHERE entry = 0", "at entry 0, in the table entries: .* actual hash x"),
-        ("UPDATE entries SET hash = 'x' WHERE entry > 40", r"at entry \d+: expected the hash \w{64}, actual x"),
+        ("UPDATE entries SET hash = 'x' WHERE entry > 40", "has a changed last row"),
         ("DELETE FROM entries WHERE entry = 40", "at entry 40, in the table entries: .* actual no such row"),
-        ("UPDATE facts SET value = '7' WHERE id = 1", "at entry 1, in the table facts .* actual value 7"),
-        ("INSERT INTO facts VALUES (NULL, 1, '2024-01-01', 7, NULL, '1')", "at entry 7, .* expected no such row"),
+        ("UPDATE facts SET value = '7' WHERE entry = 1", "at entry 1, in the table facts .* actual value 7"),
+        ("INSERT INTO facts VALUES (NULL, 1, '2024-01-01', 7, NULL, '1', 0)", "at entry 7, .* expected no such row"),
         ("UPDATE keys SET key = '[\"x\"]' WHERE id = 1", r'at entry 1, in the table keys .* actual key \["x"\]'),
-        ("INSERT INTO reversals VALUES (4, 5, '2024-01-01')", "at entry 4, in the table reversals: expected no such"),
+        (
+            "INSERT INTO reversals VALUES (4, 5, '2024-01-01', 0)",
+            "at entry 4, in the table reversals: expected no such",
+        ),
         ("DELETE FROM moves", "in the table moves .* actual no such row"),
         ("DROP INDEX entries_ref", "lacks the index entries_ref"),
         ("CREATE TRIGGER skim AFTER INSERT ON moves BEGIN DELETE FROM moves; END", "has a trigger, skim"),
@@ -216,7 +219,18 @@ def test_a_long_book_s_cache_is_checked_with_a_second_process_or_without(tmp_pat
 def test_json(tmp_path):
     last, hash = head(path := opened(tmp_path / "fund.book"))
     found = json.loads(fundbook("verify", "--book", path, "--head", hash, "--format", "json").stdout)
-    assert found == {"ok": True, "entries": last, "head": hash, "witnessed": last, "faults": [], "errata": []}
+    assert found == {
+        "ok": True,
+        "entries": last,
+        "head": hash,
+        "witnessed": last,
+        "faults": [],
+        "errata": [],
+        "unrequested": [],
+        "mended": [],
+        "missing_files": [],
+        "sealed": None,
+    }
     put(path, {5: b""})
     found = json.loads(fundbook("verify", "--book", path, "--format", "json", status=1).stdout)
     assert (found["ok"], found["entries"], found["faults"][0][:18]) == (False, 4, "Entry 5 is changed")

@@ -21,7 +21,8 @@ from domain.kernel.values import Kind
 from fundbook.access import four_eyes
 from fundbook.access.acts import AnyAct, RequestChanged, RequestMoved, RequestShown, RequestSubmitted
 from fundbook.access.effects import MOST_SAID, EffectChanged, Fingerprint, Preview, preview
-from fundbook.access.errors import Forbidden, NotFound
+from fundbook.access.errors import Forbidden, NotFound, require
+from fundbook.access.roles import Right
 from fundbook.access.state import Controls, Mark, Request, Status
 from fundbook.access.stream import Control
 from fundbook.access.twins import OWN_REF, may_be_one, origin_of, require_not_recorded_meanwhile
@@ -102,7 +103,11 @@ def submit_as_given(
     authors = {line.command.by or by or login_name() for line in placed}
     if len(authors) != 1:
         raise BadInput("A request needs at least one command, and has one author.", "by")
-    return submit(Control(book.journal.store, book.clock), book, authors.pop(), placed, always=True)
+    control, author = Control(book.journal.store, book.clock), authors.pop()
+    with control.current() as state:
+        if user := state.users.get(author.casefold()):
+            require(user, Right.SUBMIT)
+    return submit(control, book, user.name if user else author, placed, always=True)
 
 
 def _mark(command: Command, receipt: Receipt) -> Mark:

@@ -6,18 +6,21 @@ from hashlib import sha256
 import attrs
 import msgspec
 
-from fundbook.access.acts import Repaired, RequestMoved, RequestSubmitted
+from fundbook.access.acts import Acknowledged, Repaired, RequestMoved, RequestSubmitted
 from fundbook.access.effects import Fingerprint
 from fundbook.access.roles import Right
 from fundbook.access.state import Controls, Status
 from fundbook.access.stream import Line, apply_line, sound_lines
 from ledger.journal.entry import Entry
 
+LOST = "Request"  # how the fault of a lost entry begins
+
 
 @attrs.define
 class _Asked:
     by: str
     commands: set[bytes]  # their digests
+    refs: set[str]
     approvers: set[str] = attrs.Factory(set)  # who accepted it, and had the right to
     fingerprint: str | None = None  # as it was accepted
     entries: tuple[int, ...] = ()
@@ -30,33 +33,42 @@ class ApprovalAudit:
         """The lines after `settled` may speak of entries that are newer than those to be given."""
         self.state, self.unrequested, self.hashes = Controls(), list[int](), {0: ""}
         self.repairs: list[str] = []
+        self.losses: dict[str, str] = {}  # what was lost, and who said why
         self._asked: dict[int, _Asked] = {}
-        self._recorded: dict[int, int] = {}  # by request: its last entry
+        self._unseen: dict[int, list[int]] = {}  # by entry: the requests that became it
         self._effects: dict[int, tuple[int, Fingerprint]] = {}
         for link, line in sound_lines(name, stored):
             apply_line(name, self.state, link, line)
             self.hashes[link.number] = link.hash
             self._note(line)
             if isinstance(line.act, RequestMoved) and line.act.entries and link.number <= settled:
-                self._recorded[line.act.number] = max(line.act.entries)
+                self._unseen.setdefault(max(line.act.entries), []).append(line.act.number)
         self._by_entry = {entry: number for number, asked in self._asked.items() for entry in asked.entries}
 
     def _note(self, line: Line) -> None:
         act = line.act
         if isinstance(act, RequestSubmitted):
             commands = msgspec.json.decode(act.commands, type=list[msgspec.Raw])
-            self._asked[act.number] = _Asked(line.by, {sha256(command).digest() for command in commands})
+            self._asked[act.number] = _Asked(
+                line.by, {sha256(command).digest() for command in commands}, {mark.ref for mark in act.marks}
+            )
         elif isinstance(act, RequestMoved):
             asked, user = self._asked[act.number], self.state.users.get(line.by)
             asked.entries = act.entries
             if act.status is Status.ACCEPTED and user and user.may(Right.APPROVE) and line.by != asked.by:
                 asked.approvers.add(line.by)
                 asked.fingerprint = self.state.requests[act.number].fingerprint
+        elif isinstance(act, Acknowledged) and not act.entry:
+            self.losses[act.what] = f"{line.by} acknowledged it on {line.at:%Y-%m-%d}: {act.reason}"
         elif isinstance(act, Repaired):
             self.repairs.append(f"Users and approvals, {line.at:%Y-%m-%d}, {line.by}: {act.words()}.")
 
     def fault_of(self, entry: Entry) -> str | None:
         body, named = entry.body, entry.body.origin.request if entry.body.origin else None
+        if entry.number in self._unseen:
+            self._unseen[entry.number] = [
+                number for number in self._unseen[entry.number] if body.ref not in self._asked[number].refs
+            ]
         if not (body.approver or named):
             return None
         number = named or (0 if body.origin else self._by_entry.get(entry.number, 0))
@@ -75,11 +87,13 @@ class ApprovalAudit:
             self._effects.setdefault(number, (entry.number, Fingerprint()))[1].add(entry)
         return None
 
-    def faults_at_the_end(self, last: int) -> Iterator[tuple[int, str]]:
+    def faults_at_the_end(self) -> Iterator[tuple[int, str]]:
         """By entry."""
+        for entry, numbers in self._unseen.items():
+            yield from (
+                (0, f"{LOST} {number} became entry {entry}, which the log no longer has.") for number in numbers
+            )
         for number, asked in self._asked.items():
-            if self._recorded.get(number, 0) > last:
-                yield 0, f"Request {number} became entry {self._recorded[number]}, but the log ends at entry {last}."
             first, effect = self._effects.get(number, (0, None))
             if effect and asked.fingerprint not in (None, effect.digest):
                 yield first, f"Entry {first} does not have the effect that was approved in request {number}."

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from datetime import datetime
 
-from domain.kernel.errors import BadInput, Refused
+from domain.kernel.errors import Refused
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
-from fundbook.access.acts import Acknowledged, Repaired
+from fundbook.access.acts import Repaired
 from fundbook.access.state import Controls
 from fundbook.access.stream import STREAM, Broken, Control, Link, apply_line, sound_lines
 from fundbook.asking import Askable
@@ -45,10 +45,3 @@ def alive_in(state: Controls, now: datetime) -> Iterator[str]:
         yield f"The token {token.id} of {token.user} works. If it was revoked since, `fundbook users revoke` it again."
     for request in map(state.requests.__getitem__, sorted(state.open_requests)):
         yield f"Request {request.number} of {request.by} waits: {request.words}. It may have been decided since."
-
-
-def acknowledge_entry(control: Control, book: Askable, by: str, *, entry: int, reason: str) -> None:
-    if not 0 < entry <= book.head[0]:
-        raise BadInput(f"There is no entry {entry}.", "entry")
-    act = Acknowledged(f"entry {entry} is wrong, and stands", REASON.read(reason), entry)
-    control.record(by, lambda _: [act])

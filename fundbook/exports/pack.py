@@ -17,6 +17,8 @@ import msgspec
 from domain.aggregates.bank import Bank
 from domain.events.base import in_words
 from domain.kernel.errors import BadInput
+from fundbook.access import listings
+from fundbook.access.stream import Control
 from fundbook.asking import Askable, Day, Location
 from fundbook.copying import log_lines
 from fundbook.output.data import as_csv, csv_cell
@@ -62,6 +64,7 @@ trial-balance.csv  on the last day
 corrections.csv    reversals and back-dated entries that were recorded since the first day
 unapproved.csv     entries that moved money without a second person
 statements.csv     the register of the bank's statements
+users-and-approvals.csv  changes of users, requests, repairs and acknowledged losses
 sample.csv         {count} of the period's {population} payments: those with the lowest SHA-256 of "{seed}:ENTRY"
 sources/           the files that those were made from, or matched with, each under its SHA-256
 """
@@ -91,6 +94,7 @@ def pieces(
         for name, declared in ((name, report_named(report)) for name, report in _REPORTS.items()):
             options = {field.name: first if field.name == "from" else field.default for field in declared.options}
             pack.writestr(name, as_csv(asked(partial(run, declared), options)))
+        pack.writestr("users-and-approvals.csv", as_csv(listings.record(Control(book.journal.store), book)))
         population, seed = asked(lambda query: _payments(query, first)), seed or seal.hash
         chosen = sorted(sorted(population, key=lambda entry: sha256(f"{seed}:{entry}".encode()).digest())[:SAMPLED])
         _add_sample(pack, book, {entry: population[entry] for entry in chosen})

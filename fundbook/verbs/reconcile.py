@@ -11,6 +11,8 @@ from fundbook.bank import reconcile as bank
 from fundbook.origins import Placed
 from fundbook.reading.source import STYLE_FIELDS, Source, Style
 from fundbook.verbs.base import BY, DRY_RUN, RECORD, Gives, verb
+from ledger.stores.files import KeptFiles
+from projections.cache.entries import made_from
 from projections.reports.base import Audience
 from projections.tables import Table
 
@@ -76,4 +78,6 @@ def reconcile(
         if not found.commands or all(receipt.repeated or receipt.dry_run for receipt in latest):
             break
         found, placed = examine()  # money put in suspense may go back on a later line
+    if record and not dry_run and book.ask(lambda query: made_from(query.view, file.sha256())):
+        KeptFiles(book.journal.store).keep(file.sha256(), file.name, file.open)  # again, if its copy is lost or changed
     return Reconciled(found.table, faults=found.faults, notes=found.notes, commands=found.commands, receipts=receipts)

@@ -11,6 +11,7 @@ from ledger.stores.sqlite import connect, explained, unsound
 from projections.cache.cache import is_corrupt, projected_head
 from projections.cache.evidence import testimony
 from projections.cache.projector import Projector
+from projections.cache.rows import Changed
 
 Row = dict[str, Any]
 _OBJECTS = "SELECT type, name FROM sqlite_master"
@@ -28,13 +29,18 @@ def cache_faults(journal: Journal, file: Path) -> list[str]:
         if not is_corrupt(fault):
             raise explained(f"The scratch copy of the cache {file}", fault) from None
         faults = [f"cannot be read: {fault}"]
-    return [f"The cache {file} {fault}. `fundbook rebuild` makes it afresh from the log." for fault in faults]
+    advice = "`fundbook rebuild` makes it afresh from the log"
+    return [
+        f"The cache {file} {fault}. {advice}{', and keeps it as evidence' * ('has seen' in fault)}." for fault in faults
+    ]
 
 
 def _faults(journal: Journal, cached: sqlite3.Connection) -> list[str]:
     try:
         if (head := projected_head(cached, journal)) is None:
             return [said] if (said := testimony(journal, cached)) else []  # or it is of another version
+    except Changed:
+        return ["has a changed last row in the table entries"]
     except (sqlite3.DatabaseError, UnicodeError):
         return []  # the next command throws it away
     if flaw := unsound(cached):

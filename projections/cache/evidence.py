@@ -9,6 +9,7 @@ from ledger.journal.journal import Journal
 from ledger.stores.privacy import create_like
 from projections.cache.rows import checked
 
+ADVICE = "Find out why, and record again what was lost; `fundbook acknowledge` then ends this."
 _OPEN, _ACKNOWLEDGED = ".evidence", ".acknowledged"
 
 
@@ -60,8 +61,7 @@ def _notes(path: str) -> list[Path]:
 
 
 def open_evidence(path: str) -> list[str]:
-    advice = "Find out why; `fundbook acknowledge` then ends this."
-    return [f"{note.read_text(encoding='utf-8', errors='replace')} {advice}" for note in _notes(path)]
+    return [f"{note.read_text(encoding='utf-8', errors='replace')} {ADVICE}" for note in _notes(path)]
 
 
 def acknowledge(path: str) -> None:

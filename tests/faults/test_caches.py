@@ -33,7 +33,7 @@ HARM = {
     "truncated": lambda cache: cache.write_bytes(cache.read_bytes()[:9000]),
     "zeroed": lambda cache: overwrite(cache, 4096, bytes(cache.stat().st_size - 4096)),
     "without a table": lambda cache: sql(cache, "DROP TABLE moves"),
-    "without an index": lambda cache: sql(cache, "DROP INDEX moves_back_dated"),
+    "without an index": lambda cache: sql(cache, "DROP INDEX keys_register"),
     "with values that are no JSON": lambda cache: sql(cache, "UPDATE facts SET value = '{'"),
     "with days that are no dates": lambda cache: sql(cache, "UPDATE facts SET day = '2024-02-31'"),
     "a folder": folder,
@@ -107,6 +107,7 @@ def test_the_cache_of_a_later_state_is_not_believed(path, cache):
     assert "has seen entry 11, but the log ends at entry 10" in fundbook("verify", "--book", path, status=1).stderr
     with Book.open(path) as book:
         assert surplus(book) == 7
+    fundbook("acknowledge", "--reason", "An older copy", "--book", path)
     assert sound(path) == 7
 
 

@@ -37,12 +37,12 @@ def test_a_log_moves_between_the_stores_with_the_same_head(location, nowhere, tm
 def test_a_backup_carries_every_stream_and_restores_to_either_store(location, nowhere, tmp_path):
     acts = [(1, b"first act"), (2, b"second\nact")]
     with Book.open(location) as book:
-        book.journal.store.append(acts, stream="control")
+        book.journal.store.append(acts, stream="other")
     fundbook("backup", copy := tmp_path / "copy.book", "--book", location)
     assert [name for name in os.listdir(tmp_path) if "copy" in name] == ["copy.book"]
     fundbook("restore", copy, "--book", nowhere)
     with Book.open(nowhere) as book:
-        assert (book.head, list(book.journal.store.read(0, stream="control"))) == (head(location), acts)
+        assert (book.head, list(book.journal.store.read(0, stream="other"))) == (head(location), acts)
         assert book.record(pay("goes on")).entry == 10
 
 

@@ -12,7 +12,7 @@ import msgspec
 import pytest
 
 from fundbook import Book, BookError
-from ledger.journal.entry import seal, unseal, unseal_genesis
+from ledger.journal.entry import FORMAT, seal, unseal, unseal_genesis
 from ledger.stores.store import PAGE, Conflict
 from tests.faults.books import DAY, head, opened, overwrite, pay, refs, scribble, sound, sql, surplus, write_payments
 from tests.faults.processes import Process, fundbook, without_privileges
@@ -167,7 +167,7 @@ def reseal(path, number, opening, **changes):
     sql(path, "UPDATE stored_events SET state = ? WHERE originator_version = ?", changed, number)
 
 
-@pytest.mark.parametrize("newer", [{"format": 2}, {"rulebook": "kdpw-2040"}], ids=str)
+@pytest.mark.parametrize("newer", [{"format": FORMAT + 1}, {"rulebook": "kdpw-2040"}], ids=str)
 def test_a_book_of_a_newer_format_asks_for_an_upgrade(path, newer):
     reseal(path, 0, unseal_genesis, **newer)
     for verb in (PAY, SHOW, ("verify",)):

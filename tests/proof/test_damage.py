@@ -89,6 +89,18 @@ def test_a_wrong_entry_that_cannot_be_reversed_is_owned_up_to(office, cli):
     assert "Reported to the regulator" in cli("verify", "--book", office.location).stdout
 
 
+def test_an_approved_entry_that_is_lost_fails_until_that_is_acknowledged(office, cli):
+    office.api("operator").post("/commands/pay", json=PAYMENT)
+    office.api("approver").post("/requests/1/approve")
+    forger.cut(office.location, "journal", 9)
+    forger.forget(office.location)
+    cli("pay", "--member", "ALFA", "--amount", 1, "--book", office.location)
+    assert "Request 1 became entry 10" in cli("verify", "--book", office.location, status=1).stderr
+    cli("acknowledge", "--entry", 10, "--reason", "It is sound", "--book", office.location, status=1)
+    cli("acknowledge", "--reason", "A failover", "--book", office.location)
+    assert "Mended: Request 1 became entry 10" in cli("verify", "--book", office.location).stdout
+
+
 def test_a_cache_that_saw_lost_entries_is_kept_and_reported_until_it_is_acknowledged(office, cli, keys):
     office.book.record(Pay(**PAYMENT))
     forger.cut(office.location, "journal", 9)
@@ -96,6 +108,7 @@ def test_a_cache_that_saw_lost_entries_is_kept_and_reported_until_it_is_acknowle
     for verb in (("show", "funds"), ("rebuild",), ("pay", "--member", "ALFA", "--amount", 1), ("status",)):
         assert "has seen entry 10" in cli(*verb, *book).stderr
     assert "has seen entry 10" in cli("verify", *book, status=1).stderr
+    cli("export", "--format", "pack", "--from", TODAY, "-o", "pack.zip", *book, status=1)
     cli("seal", "--key", keys[0], "-o", "seal", *book, status=1)
     (kept,) = Path(office.book.cache.path).parent.glob("*.kept")
     assert b"1,250.50" in kept.read_bytes()

@@ -10,6 +10,8 @@ import pytest
 
 from domain.commands import parse
 from fundbook import Pay
+from fundbook.access import users
+from fundbook.access.stream import Control
 from tests.bank.statements import ALFA, Line, mt940, source
 from tests.proof import forger
 from tests.web.office import PAYMENT, TODAY
@@ -106,8 +108,9 @@ def test_an_entry_names_its_source_which_travels_with_a_backup(office, sealed, c
         ALFA,
     )
     assert [office.book.journal.entry(entry).body.origin.channel for entry in (10, 11)] == ["api", "api"]
+    users.issue_token(Control(office.book.journal.store), "administrator", "auditor", days=1)
     office.book.backup(sealed / "backup.book")
-    assert "The token" in cli("restore", "backup.book", "--book", "again.book").stdout
+    assert "of auditor works" in cli("restore", "backup.book", "--book", "again.book").stdout
     assert (
         cli("source", "12", "--book", "again.book").stdout
         == STATEMENT

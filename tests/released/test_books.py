@@ -11,10 +11,10 @@ from ledger.journal.codec import event_classes
 from tests.released.stored import BOOKS, copy, lines, log_in, names, run, served, submit
 
 
-def test_every_kind_of_event_of_format_1_is_in_a_stored_book(tmp_path):
+def test_every_kind_of_event_is_in_a_stored_book(tmp_path):
     wanted = set((BOOKS / "format-1-events.txt").read_text(encoding="utf-8").split())
     # The demos are left out: they need not tell the same story in the next format.
-    books = (copy(name, tmp_path) for name in names("format-1-*") if not name.endswith("-demo"))
+    books = (copy(name, tmp_path) for name in names("format-*") if not name.endswith("-demo"))
     found = {event for book in books for line in lines(book)[1:] for event, _ in line["body"]["events"]}
     assert len(wanted) == 87
     assert wanted <= found == event_classes().keys()

@@ -111,16 +111,18 @@ def test_rejected_and_withdrawn_requests_stay_on_record(office, operator, approv
 
 @pytest.mark.parametrize("committed", [False, True])
 def test_an_approval_that_was_cut_short_is_finished_once(office, operator, approver, monkeypatch, committed):
-    def cut_short(book, commands, apply=Book.apply, **terms):
+    def cut_short(book, commands, terms, write=Book.write):
+        if terms.dry_run:
+            return write(book, commands, terms)
         if committed:
-            apply(book, commands, **terms)
+            write(book, commands, terms)
         raise BookError("The connection was lost.")
 
     office.add("second-approver", "approver")
     second = office.api("second-approver")
     operator.post("/commands/pay", json=PAYMENT)
     with monkeypatch.context() as patched:
-        patched.setattr(Book, "apply", cut_short)
+        patched.setattr(Book, "write", cut_short)
         assert approver.post("/requests/1/approve").status_code == 503
     assert second.post("/requests/1/reject", json={"reason": "No."}).status_code == 409
     assert second.post("/requests/1/approve").status_code == 409

@@ -102,8 +102,10 @@ def test_an_edited_line_of_the_control_stream_is_noticed(office):
     with closing(sqlite3.connect(office.location)) as raw, raw:
         edit = 'CAST(replace(CAST(state AS TEXT), \'"role":"auditor"\', \'"role":"approver"\') AS BLOB)'
         raw.execute(f"UPDATE stored_events SET state = {edit} WHERE originator_id = 'control'")
-    with pytest.raises(BookError, match="Line 6 of the users and approvals"), Book.open(office.location) as book:
+    with pytest.raises(BookError, match="Line 5 of the users and approvals"), Book.open(office.location) as book:
         Control(book.journal.store).lines()
+    with closing(sqlite3.connect(office.location)) as raw, raw:
+        raw.execute("DELETE FROM stored_events WHERE originator_id = 'control'")
 
 
 @pytest.mark.parametrize(

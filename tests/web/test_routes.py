@@ -28,6 +28,7 @@ ROUTES = {
     "GET /log": ("/log", STAFF, 200),
     "POST /log/verify": ("/log/verify", STAFF, 303),
     "GET /log/{number}": ("/log/2", STAFF, 200),
+    "GET /log/{number}/source": ("/log/2/source", STAFF, 409),
     "GET /record": ("/record", OPERATOR, 200),
     "GET /record/{name}": ("/record/pay", OPERATOR, 200),
     "POST /record/{name}": ("/record/pay", OPERATOR, 200),

@@ -13,20 +13,23 @@ from fundbook.cli.options import book_option, open_book
 def command(reason: str, entry: int | None, book: str | None) -> None:
     """Put on record that entries were lost, as a kept cache shows; or that a wrong entry has to stand."""
     from fundbook.access.acts import Acknowledged
-    from fundbook.access.repairs import REASON, acknowledge_entry
+    from fundbook.access.audit import LOST
+    from fundbook.access.repairs import REASON
     from fundbook.access.stream import Control
     from fundbook.recording import login_name
-    from projections.cache.evidence import acknowledge
+    from projections.cache.evidence import ADVICE, acknowledge
 
-    opened = open_book(book)
-    control = Control(opened.journal.store)
+    opened, reason = open_book(book), REASON.read(reason)
+    opened.ask(lambda _: None)  # a cache is judged when it is first used
+    found = opened.verify()
     if entry is not None:
-        acknowledge_entry(control, opened, login_name(), entry=entry, reason=reason)
+        acts = [Acknowledged(f"entry {entry} is wrong, and stands", reason, entry)] * (entry in found.failing)
     else:
-        opened.ask(lambda _: None)  # a cache is judged when it is first used
-        if not (found := opened.evidence):
-            raise Refused("There is nothing to acknowledge.")
-        acts = [Acknowledged(said.partition(" Find out")[0], REASON.read(reason)) for said in found]
-        control.record(login_name(), lambda _: acts)
+        losses = (*opened.evidence, *(fault for fault in found.faults if fault.startswith(LOST)))
+        acts = [Acknowledged(said.removesuffix(f" {ADVICE}"), reason) for said in losses]
+    if not acts:
+        raise Refused(f"`verify` finds {'no lost entries' if entry is None else f'nothing wrong with entry {entry}'}.")
+    Control(opened.journal.store).record(login_name(), lambda _: acts)
+    if entry is None:
         acknowledge(opened.cache.path)
-    click.echo("It is on record, where auditors see it.")
+    click.echo("It is on record, and `verify` lists it apart from now on.")

@@ -91,7 +91,7 @@ class Grid:
             return None
         if column.name == "defaulter" and report in REPORTS:
             return page.link("defaults", value)
-        if column.name == "what" and "request" in row:
+        if column.name == "what" and "submitted" in row:
             return page.link("requests", row["request"])
         is_one_code = " " not in str(value)
         return page.link(_PLACES[column.name], value) if column.name in _PLACES and is_one_code else None
