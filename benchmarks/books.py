@@ -44,22 +44,26 @@ def built(years: int) -> Path:
     return path
 
 
+def levels_of(chance: random.Random) -> dict[tuple[str, str], int]:
+    return {(fund, member): chance.randint(2, 60) * 10**6 for fund in FUNDS for member in MEMBERS}
+
+
 def build(path: Path, years: int) -> None:
     days, chance = business_days(years), random.Random(years)
     now = datetime.combine(days[0], datetime.min.time(), UTC)
-    levels = {(fund, member): chance.randint(2, 60) * 10**6 for fund in FUNDS for member in MEMBERS}
+    levels = levels_of(chance)
     late: dict[date, list[Line]] = {}
     with Book.create(path, "kdpw-ccp", lambda: now) as book:
         book.apply([parse({"on": days[0], "by": "operator"} | line) for line in _opening()])
         for place, day in enumerate(days):
             now = datetime.combine(day, datetime.min.time(), UTC) + timedelta(hours=19)
             lines = late.pop(day, [])
-            for line in _money(book, days[place - 1]) if place else ():
+            for line in settling(book, days[place - 1]) if place else ():
                 if line["do"] == "pay" and place + 10 < len(days) and chance.random() < BACK_DATED:
                     late.setdefault(days[place + chance.randint(1, 10)], []).append(line | {"on": day})
                 else:
                     lines.append(line)
-            lines += _evening(chance, levels)
+            lines += evening(chance, levels)
             book.apply([parse({"on": day, "by": "operator"} | line) for line in lines])
 
 
@@ -79,7 +83,7 @@ def _opening() -> Iterator[Line]:
                 yield {"do": "pay", "amount": "50000", "currency": "EUR"} | seat
 
 
-def _money(book: Book, yesterday: date) -> Iterator[Line]:
+def settling(book: Book, yesterday: date) -> Iterator[Line]:
     """Everybody settles yesterday's notice."""
     for row in book.show("notice", as_of=yesterday).rows:
         seat = {"member": row["member"], "fund": row["fund"]}
@@ -89,7 +93,7 @@ def _money(book: Book, yesterday: date) -> Iterator[Line]:
             yield {"do": "refund", "amount": row["refund"]} | seat
 
 
-def _evening(chance: random.Random, levels: dict[tuple[str, str], int]) -> Iterator[Line]:
+def evening(chance: random.Random, levels: dict[tuple[str, str], int]) -> Iterator[Line]:
     yield {"do": "set-rates", "rows": [{"currency": "EUR", "rate": Decimal(chance.randint(42000, 44000)).scaleb(-4)}]}
     yield {"do": "set-prices", "rows": [{"isin": BOND, "price": Decimal(chance.randint(9900, 10100)).scaleb(-2)}]}
     for fund in FUNDS:

@@ -11,8 +11,8 @@ def payment(book: Path, day: object = LAST_DAY) -> Command:
     return fundbook(book, "pay", "--member", "M02", "--fund", "clearing", "--amount", "1000", "--on", day)
 
 
-def update(book: Path) -> Command:
-    return fundbook(book, "update", "--on", LAST_DAY)
+def update(book: Path, day: object = LAST_DAY) -> Command:
+    return fundbook(book, "update", "--on", day)
 
 
 def main() -> None:

@@ -12,10 +12,11 @@ from domain.kernel.errors import listed
 from domain.kernel.history import Changes
 from domain.kernel.money import format_amount
 from domain.kernel.state import State
-from projections.cache.entries import last_day_changed
+from projections.cache.entries import heading_of, last_day_changed, made_from
 from projections.reports.base import Query
 from projections.status.duty import Urgency
 
+DOUBT = "Check: "
 _PRICED_DAYS = 7  # looked at after a back-dated price, beside the book's last day
 
 
@@ -24,6 +25,8 @@ def remarks_on(command: Command, query: Query, events: Sequence[Event]) -> Itera
     after, changes = query.state, Changes(events)
     yield from command.remarks(after, events)
     yield from _left_short(command, query, changes)
+    if command.is_questioned:
+        yield from (f"{DOUBT}{doubt}" for doubt in _doubts(query, events))
     if any(amount < 0 for _, _, _, amount in changes.moves):
         yield from _cash_gaps(query)
     if through := command.closes():
@@ -32,6 +35,17 @@ def remarks_on(command: Command, query: Query, events: Sequence[Event]) -> Itera
 
 def _before(query: Query) -> State:
     return query.state.of(query.view.known_at(query.view.head - 1))
+
+
+def _doubts(query: Query, events: Sequence[Event]) -> Iterator[str]:
+    """Rule 1.10. `run` holds a step that has any."""
+    from domain.rules.doubts import doubts_about
+
+    own = heading_of(query.view, query.view.head)
+    others = (other for other in (made_from(query.view, own.file) if own.file else ()) if other.do == own.do)
+    if first := next((other for other in others if other.on != own.on and not other.reversed_by), None):
+        yield f"{own.line} is the very file that was taken for {first.on}."
+    yield from doubts_about(_before(query), events)
 
 
 def _left_short(command: Command, query: Query, changes: Changes) -> Iterator[str]:

@@ -4,7 +4,7 @@ import sys
 import pytest
 from hypothesis import HealthCheck, settings
 
-pytest.register_assert_rewrite("tests.desk", "tests.acceptance", "tests.simulation.auditor")
+pytest.register_assert_rewrite("tests.desk", "tests.acceptance", "tests.daily.house", "tests.simulation.auditor")
 
 from tests.desk import Desk  # noqa: E402
 

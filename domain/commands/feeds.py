@@ -21,6 +21,8 @@ from domain.rules.rows import DatedRow, ExposureRow, MarginRow, PositionRow, Tra
 
 @declared
 class FundFeed(WithRows):
+    is_questioned = True
+
     fund: str | None = fund_field()
     member: str | None = field(Kind.CODE, "Replace only this member's rows.", None)
 

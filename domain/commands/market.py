@@ -79,6 +79,7 @@ class SetRates(WithRows):
     """Record NBP mid rates: a table, or the bank's own yearly archive, XML or JSON."""
 
     revalues = True
+    is_questioned = True
 
     rows: tuple[RateRow, ...] = field(Kind.ROWS, "The rates.", row=RateRow)
 
@@ -98,6 +99,7 @@ class SetPrices(WithRows):
     """Record closing prices: a table, or the Warsaw exchange's daily quotation archive."""
 
     revalues = True
+    is_questioned = True
 
     rows: tuple[PriceRow, ...] = field(Kind.ROWS, "The prices.", row=PriceRow)
 

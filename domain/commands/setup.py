@@ -59,6 +59,10 @@ class WithParameters(Command):
     lombard_rate: str | None = _percent("The yearly rate of loans.")
     withholding_tax: str | None = _percent("The tax on non-residents' income.")
     stale_after_days: int | None = field(Kind.WHOLE, "No decision uses an older price or rate.", None, least=0)
+    price_tolerance: str | None = _percent("A bond's or a deposit's price that moves further is questioned.", 10_000)
+    rate_tolerance: str | None = _percent("Likewise the rate of a currency that the book uses.", 10_000)
+    exposure_tolerance: str | None = _percent("Likewise a member's exposure or margin.", 100_000)
+    size_tolerance: str | None = _percent("Likewise all that a fund requires.", 10_000)
 
     def parameters(self) -> dict[str, str]:
         return {name: str(value).lower() for name, value in plain(self).items() if name in PARAMETERS}

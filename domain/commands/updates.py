@@ -31,6 +31,7 @@ class Update(Command):
 
     undo = "Correct its inputs, and run `update` again; on a later day, with --for."
     at_bank = AtBank.NOTHING
+    is_questioned = True
 
     fund: str | None = fund_field("The fund; all by default, in one entry.")
     for_: date | None = field(Kind.DATE, "Work out this earlier day's requirements again.", None)

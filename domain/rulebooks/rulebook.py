@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from enum import StrEnum
 from typing import NamedTuple
 
+# Neither text has these: beyond them a figure is questioned (rule 1.10).
+TOLERANCES = {"price_tolerance": "20%", "rate_tolerance": "5%", "exposure_tolerance": "200%", "size_tolerance": "50%"}
+
 
 class Method(StrEnum):
     """How a fund's contributions are sized."""

@@ -55,10 +55,11 @@ def submit(
     channel: Channel = Channel.API,
     shown: str | None = None,
     always: bool = False,
+    why: str = "",
 ) -> Outcome:
     """Record the commands in the user's name or, if any needs four eyes or `always` says so, make one request of them.
 
-    `shown` is the fingerprint of the effect that the user has seen.
+    `shown` is the fingerprint of the effect that the user has seen. `why` tells the approver what to look at.
     """
     placed = [placed_as(line, channel)._replace(command=replaced(line.command.as_stored(), by=by)) for line in placed]
     if not (always or four_eyes.is_needed(control, (line.command for line in placed))):
@@ -81,7 +82,7 @@ def submit(
             yield RequestShown(
                 number=number,
                 do=", ".join(dict.fromkeys(command.do for command in commands)),
-                effect=effect.words,
+                effect=f"{why} {effect.words}".strip(),
                 marks=marks,
                 commands=msgspec.Raw(canonical([command.as_json() for command in commands])),
                 known_at=fresh[0][1].entry - 1,

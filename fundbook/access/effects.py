@@ -1,6 +1,6 @@
 """What commands would do, with nothing recorded. An approval records that, or nothing."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from hashlib import sha256
 from typing import Any, NamedTuple
@@ -16,6 +16,7 @@ from domain.kernel.state import State
 from fundbook.asking import Recordable
 from fundbook.origins import Placed
 from fundbook.recording import Receipt, Terms
+from fundbook.remarks import DOUBT
 from ledger.journal.canonical import canonical
 from ledger.journal.entry import Entry
 from projections.reports.base import ACTIVITY, FUND, MEMBER, Query, named, report, run
@@ -106,7 +107,16 @@ def preview(book: Recordable, placed: Sequence[Placed]) -> Preview:
         f"{row['member']} in {row['fund']}: {row['figure']} goes from {row['before']:,} to {row['after']:,}"
         for row in (table.rows if table else ())
     )
-    return Preview(receipts, table, effect.digest, (*effect.said, *figures)[:MOST_SAID])
+    return Preview(receipts, table, effect.digest, (*doubts_in(receipts), *effect.said, *figures)[:MOST_SAID])
+
+
+def doubts_in(receipts: Iterable[Receipt]) -> list[str]:
+    return [
+        remark.removeprefix(DOUBT).rstrip(".")
+        for receipt in receipts
+        for remark in receipt.remarks
+        if remark.startswith(DOUBT)
+    ]
 
 
 def _after(query: Query, commands: Sequence[Command]) -> State:

@@ -9,6 +9,7 @@ from fundbook.access.acts import FourEyesSet
 from fundbook.access.stream import Control
 
 EFFECTS = tuple(effect.value for effect in Effect)
+SCHEDULED = "scheduled"  # what `run` records is covered too, and not only what it holds
 
 
 def is_needed(control: Control, commands: Iterable[Command | type[Command]]) -> bool:
@@ -20,6 +21,6 @@ def require_for(control: Control, by: str, covers: Iterable[str]) -> None:
     """`covers` names effects and commands."""
     chosen = tuple(dict.fromkeys(covers))
     for name in chosen:
-        if name not in EFFECTS and name not in COMMANDS:
-            raise unknown("effect or command", name, [*EFFECTS, *COMMANDS])
+        if name not in (*EFFECTS, SCHEDULED) and name not in COMMANDS:
+            raise unknown("effect or command", name, [*EFFECTS, SCHEDULED, *COMMANDS])
     control.record(by, lambda _: [FourEyesSet(chosen)])

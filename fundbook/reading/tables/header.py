@@ -53,7 +53,7 @@ def grids_of(source: Source, style: Style) -> list[Grid]:
 def find_header(source: Source, grids: list[Grid], fields: Mapping[str, Field]) -> Header:
     """The line that names the most fields, under the separator or on the sheet where it names the most."""
     known = spellings(fields.values())
-    headers = [max((_header(grid, line, known) for line in grid.head), key=_merit) for grid in grids if grid.head]
+    headers = [max((header_at(grid, line, known) for line in grid.head), key=_merit) for grid in grids if grid.head]
     headers = [header for header in headers if header.columns]
     if not headers:
         raise BadInput(f"{source.name} has no header line. {expected(fields)}")
@@ -110,7 +110,7 @@ def resembled(heading: str, fields: Iterable[Field]) -> Field | None:
     return None
 
 
-def _header(grid: Grid, line: Line, known: Mapping[str, Field]) -> Header:
+def header_at(grid: Grid, line: Line, known: Mapping[str, Field]) -> Header:
     number, cells = line
     headings = [tidy(cell) for cell in cells]
     columns = [column for place, heading in enumerate(headings) if (column := _column(place, heading, known))]

@@ -1,0 +1,116 @@
+"""Figures that the rules accept, and that a person should look at first (rule 1.10). They decide nothing."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
+from fractions import Fraction
+from typing import Any, TypeVar
+
+from domain.aggregates.calendar import calendar_of
+from domain.aggregates.collateral import all_holdings
+from domain.aggregates.contribution import Contribution, required_in
+from domain.aggregates.feeds import Feeds, Margin
+from domain.aggregates.fund import Fund
+from domain.aggregates.market import Market
+from domain.aggregates.parameters import Parameters
+from domain.events.base import Event
+from domain.events.market import ExposuresReported, MarginsReported, PricesSet, RatesSet, TradesReported
+from domain.events.notices import ContributionsUpdated
+from domain.kernel.errors import listed
+from domain.kernel.money import Money, format_amount, ratio
+from domain.kernel.state import State
+from domain.rulebooks.rulebook import Method
+from domain.rules.requirements.feeds import expected_in_feed
+
+V = TypeVar("V")
+
+_RECENT = 5  # feeds, whose range a new one is held against
+_FEW = 3  # fewer do not show who always trades
+_MATERIAL = 10  # a move counts only above this part of what the fund requires
+
+
+def doubts_about(before: State, events: Iterable[Event]) -> Iterator[str]:
+    """`before` lacks the events. Each doubt gives the old figure and the new."""
+    for event in events:
+        if isinstance(event, PricesSet):
+            yield from _prices(before, event)
+        elif isinstance(event, RatesSet):
+            yield from _rates(before, event)
+        elif isinstance(event, ExposuresReported | MarginsReported | TradesReported) and not event.only:
+            yield from _feed(before.at(event.day), event.fund, _levels(_figures(event)))
+        elif isinstance(event, ContributionsUpdated):
+            yield from _size(before.at(event.day), event)
+
+
+def _is_beyond(was: Fraction | int, now: Fraction | int, tolerance: str) -> bool:
+    """Either way: the greater is more than the tolerance above the lesser."""
+    return max(was, now) > min(was, now) * (1 + ratio(tolerance))
+
+
+def _latest(rows: Iterable[tuple[date, str, V]]) -> Iterable[tuple[date, str, V]]:
+    return {row[1]: row for row in sorted(rows, key=lambda row: row[0])}.values()
+
+
+def _prices(before: State, event: PricesSet) -> Iterator[str]:
+    """Shares that are only traded move as they will, short of a slipped decimal mark."""
+    watched = {*Market(before).securities, *(lot.asset for lot in all_holdings(before))}
+    for day, isin, price in _latest(event.prices):
+        tolerance = Parameters(before)["price_tolerance"] if isin in watched else "400%"
+        if last := Market(before.at(day)).price(isin):
+            was, now = (Fraction(each.price) * Fraction(each.factor or 1) for each in (last.value, price))
+            if _is_beyond(was, now, tolerance) and _is_beyond(was, Fraction(price.price), tolerance):
+                yield f"The price of {isin} goes from {last.value.price} to {price.price}, beyond {tolerance}."
+
+
+def _rates(before: State, event: RatesSet) -> Iterator[str]:
+    used = {*before.rulebook.currencies, *(row.value.currency for row in Market(before).securities.values())}
+    tolerance = Parameters(before)["rate_tolerance"]
+    for day, currency, rate in _latest(event.rates):
+        if currency in used and (last := Market(before.at(day)).rate(currency)):
+            was, now = (Fraction(each.rate) / each.units for each in (last.value, rate))
+            if _is_beyond(was, now, tolerance):
+                yield f"The {currency} rate goes from {last.value.rate} to {rate.rate}, beyond {tolerance}."
+
+
+def _figures(event: ExposuresReported | MarginsReported | TradesReported) -> Mapping[str, Any]:
+    if isinstance(event, ExposuresReported):
+        return event.exposures
+    return event.margins if isinstance(event, MarginsReported) else event.positions
+
+
+def _levels(figures: Mapping[str, Any]) -> dict[str, Money]:
+    """An exposure, or the sum of the margins. Of trades it counts only who has any."""
+    return {
+        member: own if isinstance(own, int) else sum(part.margin for part in own if isinstance(part, Margin))
+        for member, own in figures.items()
+    }
+
+
+def _feed(before: State, fund: str, now: Mapping[str, Money]) -> Iterator[str]:
+    since = calendar_of(before, fund).shift(before.day, -_RECENT)
+    recent = [_levels(fed.figures) for day, fed in Feeds(before, fund).days(since).items() if day < before.day]
+    if not recent:
+        return
+    is_of_trades = Fund(before, fund).method is Method.CASH_MARKET
+    usual = set(recent[-1]).intersection(*recent) if is_of_trades else set(recent[-1])
+    gone = (usual & {seat.member for seat in expected_in_feed(before, fund, before.day)}) - now.keys()
+    if gone and not (is_of_trades and len(recent) < _FEW):
+        yield f"The feed of {fund} no longer has {listed(sorted(gone))}."
+    parameters = Parameters(before, fund)
+    tolerance = parameters["exposure_tolerance"]
+    material = max(parameters.money("minimum"), sum(required_in(before, fund).values()) // _MATERIAL)
+    for member, level in now.items():
+        if earlier := [max(levels[member], 0) for levels in recent if member in levels]:
+            nearest = min(max(level, min(earlier)), max(earlier))
+            if abs(max(level, 0) - nearest) > material and _is_beyond(nearest, max(level, 0), tolerance):
+                moved = f"goes from {format_amount(earlier[-1])} to {format_amount(level)} PLN"
+                yield f"The figure of {member} in the feed of {fund} {moved}, beyond {tolerance}."
+
+
+def _size(before: State, update: ContributionsUpdated) -> Iterator[str]:
+    """Only over those that the last update had too, so that a newcomer is no leap."""
+    earlier = {seat: Contribution(before, seat).requirement for seat in update.by_seat}
+    both = [seat for seat, requirement in earlier.items() if requirement.updated]
+    was, now = sum(earlier[seat].amount or 0 for seat in both), sum(update.by_seat[seat] for seat in both)
+    if _is_beyond(was, now, tolerance := Parameters(before, update.fund)["size_tolerance"]):
+        moved = f"goes from {format_amount(was)} to {format_amount(now)} PLN"
+        yield f"What {update.fund} requires {moved}, beyond {tolerance}."

@@ -1,0 +1,214 @@
+"""The day's steps, in their order. Each looks at the book to see whether it is due, so a run can stop anywhere."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+from domain.aggregates.bank import Bank
+from domain.aggregates.calendar import calendar_of
+from domain.aggregates.feeds import Feeds
+from domain.aggregates.fund import Fund, Suspendable, funds
+from domain.aggregates.notices import Notices
+from domain.aggregates.orders import Orders, PaymentFile
+from domain.aggregates.suspense import Suspense
+from domain.commands.base import Command
+from domain.commands.orders import SendPayments
+from domain.commands.updates import Adjust, Update
+from domain.kernel.assets import PLN
+from domain.kernel.days import DAY
+from domain.kernel.errors import BadInput, Refused, listed
+from domain.kernel.state import State
+from domain.rules.payments.calling import awaits_adjustment
+from domain.rules.payments.payment_files import payment_file
+from domain.rules.requirements.feeds import FEED_COMMANDS, feeding, started
+from domain.rules.requirements.updating import days_to_update
+from fundbook.book import Book
+from fundbook.daily.folders import Folders
+from fundbook.daily.loading import Loading
+from fundbook.daily.steps import Outcome, Steps
+from fundbook.origins import Placed
+from fundbook.post import dispatch, tell_desk
+from fundbook.seals import private_key, seal_of
+from ledger.journal.entry import Channel
+from projections.cache.entries import heading_of
+from projections.reports.base import Query
+from projections.status.duty import Urgency
+from projections.tables import Row
+
+T = TypeVar("T")
+
+_OF_THE_CYCLE = (*FEED_COMMANDS.values(), "update", "adjust")
+
+
+def run_day(book: Book, inbox: Path, outbox: Path, on: date | None = None, accept: Collection[str] = ()) -> Outcome:
+    """`accept` has the codes of held steps that are right after all, in a book with no approver."""
+    today, folders = book.ask(lambda query: query.state.day), Folders(inbox, outbox)
+    if (day := on or today) > today:
+        raise BadInput(f"on {day} is after today, {today}.", "on")
+    with folders.alone():
+        steps = Steps(book, folders, accept)
+        outcome, loading = steps.outcome, Loading(steps, is_today=not on)
+        files, unfinished = folders.dropped(day)
+        loading.run(files)
+        if unfinished:
+            outcome.waiting.append(f"Still being written: {listed(unfinished)}. Nothing is decided until then.")
+        else:
+            cycle = _Cycle(steps, day, loading.unsettled)
+            cycle.decide()
+            cycle.pay(loading.doubts_about_money)
+            steps.withdraw_stale()
+        _put_out(steps, day)
+        duties = book.status(as_of=on).rows
+        outcome.reasons += (duty["what"] for duty in duties if _is_its_own(duty, outcome))
+        outcome.reasons += book.evidence
+        late = [duty["what"] for duty in duties if duty["urgency"] == Urgency.OVERDUE]
+        if problem := tell_desk(book, outbox, list(dict.fromkeys([*outcome.reasons, *late]))):
+            outcome.reasons.append(problem)
+        _seal(steps, day)
+    return outcome
+
+
+def _is_its_own(duty: Row, outcome: Outcome) -> bool:
+    """What `run` should have seen to. A late feed or update that has a reason already needs no second one."""
+    is_late = duty["urgency"] == Urgency.OVERDUE and duty["do"] in _OF_THE_CYCLE and not outcome.reasons
+    return is_late or duty["do"] == "assign-suspense"
+
+
+class _Cycle:
+    def __init__(self, steps: Steps, day: date, unsettled: Collection[str]) -> None:
+        self.steps, self.day, self.unsettled = steps, day, unsettled
+
+    def _ask(self, question: Callable[[State], T]) -> T:
+        return self.steps.book.ask(lambda query: question(query.state), as_of=self.day)
+
+    def _take(self, what: str, commands: Sequence[Command], doubts: Sequence[str]) -> None:
+        try:
+            self.steps.take(what, list(map(Placed, commands)), doubts)
+        except (BadInput, Refused) as refusal:
+            self.steps.outcome.reasons.append(f"{what} is refused: {refusal.message}")
+
+    def decide(self) -> None:
+        """Under 2010 the morning's adjustment rests on yesterday's update, and so comes before today's."""
+        if "" in self.unsettled:
+            self.steps.outcome.waiting.append("Nothing is decided while prices, rates or haircuts are held.")
+            return
+        self._update(of_today=False)
+        if due := self._ask(_adjustment):
+            self._take("The adjustment", [Adjust(on=self.day, ref=due[0])], due[1])
+        self._update(of_today=True)
+
+    def _update(self, *, of_today: bool) -> None:
+        for update, doubts in self._ask(lambda state: list(self._updates(state, of_today))):
+            self._take(f"The update of {update.fund or 'the funds'}", [update], doubts)
+
+    def _updates(self, state: State, of_today: bool) -> Iterator[tuple[Update, list[str]]]:
+        """One for all funds where it can be, so that each member gets one notice."""
+        due: dict[date, list[str]] = {}
+        for fund in (fund for fund in funds(state) if fund not in self.unsettled):
+            days = list(days_to_update(state, fund))
+            ready = [day for day in days if _is_fed(state.at(day), fund)]
+            if of_today and state.day in days and state.day not in ready:
+                self.steps.outcome.waiting.append(f"The update of {fund} waits for its feed.")
+            for day in ready[-1:] if state.rulebook.update_issues_notice else ready:
+                if (day == state.day) == of_today:
+                    due.setdefault(day, []).append(fund)
+        for day, among in due.items():
+            clearing = [
+                fund for fund in funds(state) if calendar_of(state, fund).is_open(day) and started(state.at(day), fund)
+            ]
+            for chosen in [among] if among == clearing else [[fund] for fund in among]:
+                yield _update_of(state, day, chosen, is_of_all=among == clearing)
+
+    def pay(self, doubts: Sequence[str]) -> None:
+        """Putting a file in the outbox is sending it. Without an account of the fund there are none."""
+        if not self.unsettled and (found := self._ask(_day_of_files)):
+            due, in_suspense = found
+            for debits in (False, True):
+                try:
+                    file = self._ask(partial(payment_file, due=due, debits=debits))
+                except Refused as refusal:
+                    self.steps.outcome.reasons.append(
+                        f"No file of {'debits' if debits else 'credits'}: {refusal.message}"
+                    )
+                    continue
+                if file:
+                    unsure = [*doubts, *["Money in suspense may be a member's payment."] * (in_suspense and debits)]
+                    self._take(
+                        f"The payment file {file.id}",
+                        [SendPayments(on=self.day, id=file.id, ref=f"run/{file.id}")],
+                        unsure,
+                    )
+
+
+def _is_fed(state: State, fund: str) -> bool:
+    _, absent, lacking = feeding(state, fund, [state.day])
+    return not (absent or lacking)
+
+
+def _update_of(state: State, day: date, among: Sequence[str], *, is_of_all: bool) -> tuple[Update, list[str]]:
+    feeds = (Feeds(state.at(day), fund).last for fund in among)
+    is_late = day < state.day and calendar_of(state, among[0]).is_open(state.day)
+    update = Update(
+        on=state.day if is_late else day,
+        for_=day if is_late else None,
+        fund=None if is_of_all else among[0],
+        ref=f"run/{state.day if is_late else day}/update/{max(feed.entry for feed in feeds if feed)}",
+    )
+    again = [fund for fund in among if (last := Fund(state, fund).last_update) and last.day == day]
+    return update, [f"It would replace the update of {listed(again)} for {day}, which members may have had."] * bool(
+        again
+    )
+
+
+def _adjustment(state: State) -> tuple[str, list[str]] | None:
+    """Its ref, and any doubts."""
+    if not (due := [fund for fund in funds(state) if awaits_adjustment(state, fund)]):
+        return None
+    doubts, updates = [], (Fund(state.at(state.day - DAY), fund).last_update for fund in due)
+    if behind := [fund for fund in due if any(day < state.day for day in days_to_update(state, fund))]:
+        doubts.append(f"The last business day's update of {listed(behind)} is missing.")
+    if any((last := Notices(state, fund).last) and last.day == state.day for fund in due):
+        doubts.append("It would replace today's notice.")
+    return f"run/{state.day}/adjust/{max((update.entry for update in updates if update), default=0)}", doubts
+
+
+def _day_of_files(state: State) -> tuple[date, bool] | None:
+    """Once each fund that clears today has issued its notice; and whether anything is in suspense."""
+    clearing = [fund for fund in funds(state) if calendar_of(state, fund).is_open(state.day) and started(state, fund)]
+    running = [fund for fund in clearing if not Fund(state, fund).suspension(Suspendable.UPDATES)]
+    notices = [last for fund in running if (last := Notices(state, fund).last) and last.day == state.day]
+    if not notices or len(notices) < len(running) or not Bank(state).operating(state.day, PLN):
+        return None
+    return max(state.day, min(notice.value.deadline.day for notice in notices)), bool(Suspense(state).open_items)
+
+
+def _put_out(steps: Steps, day: date) -> None:
+    book, outcome = steps.book, steps.outcome
+
+    def scheduled_files(query: Query) -> list[PaymentFile]:
+        files = {sent.file.entry: sent.file.value for sent in Orders(query.state).awaited}
+        return [file for entry, file in files.items() if heading_of(query.view, entry).channel == Channel.SCHEDULED]
+
+    for file in book.ask(scheduled_files, as_of=day):
+        name = f"{(form := 'pain.008' if file.debits else 'pain.001')}-{file.id}.xml"
+        if steps.folders.put_out(day, name, partial(_exported, book, form, file.id)):
+            outcome.done.append(f"{name} is in the outbox, for the bank.")
+    done, problems = dispatch(book, steps.folders.outbox, day)
+    outcome.done += done
+    outcome.reasons += problems
+
+
+def _exported(book: Book, form: str, id: str) -> bytes:
+    return b"".join(book.export(form, id=id))
+
+
+def _seal(steps: Steps, day: date) -> None:
+    if (key := private_key()) and not steps.book.evidence:
+        seal = seal_of(steps.book)
+        name = f"seal-{seal.entry}-{seal.access_line}.txt"
+        if not steps.folders.noted(f"out {name}"):
+            steps.folders.put_out(day, f"{name}.sig", lambda: key.sign(seal.text), again=True)
+            steps.folders.put_out(day, name, lambda: seal.text)
+            steps.outcome.done.append(f"{name} seals the book through entry {seal.entry}.")

@@ -1,0 +1,129 @@
+"""The inbox and the outbox. What `run` must remember between runs, and the book does not, is in the outbox's `.run`."""
+
+import errno
+import os
+import re
+import signal
+import sqlite3
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from datetime import UTC, date, datetime
+from hashlib import sha256
+from pathlib import Path
+from typing import NamedTuple
+
+from domain.kernel.errors import BadInput, BookError
+from fundbook.reading.source import Source
+from ledger.stores.privacy import flush
+
+SETTLED = 1.0  # seconds for which a file must not have changed
+_UNFINISHED = re.compile(r"(?i)^[.~]|\.(?:part|partial|filepart|tmp|temp|crdownload)$")
+_PATIENCE = 900  # seconds for which another run is waited for
+
+
+class Dropped(NamedTuple):
+    path: Path
+    source: Source
+    sha256: str
+    day: date  # of the run that first saw it, which it keeps while it is held
+    written: datetime
+
+
+class Folders:
+    def __init__(self, inbox: Path, outbox: Path) -> None:
+        if not inbox.is_dir():
+            raise BadInput(f"The inbox {inbox} is no folder.", "inbox")
+        if inbox.resolve() == outbox.resolve():
+            raise BadInput("The inbox and the outbox must be two folders.", "outbox")
+        self.inbox, self.outbox, self._notes = inbox, outbox, outbox / ".run"
+        self._notes.mkdir(parents=True, exist_ok=True)
+
+    @contextmanager
+    def alone(self) -> Iterator[None]:
+        """SQLite's lock works on every system, and ends with its process."""
+        with closing(sqlite3.connect(self._notes / "lock", timeout=_PATIENCE, isolation_level=None)) as lock:
+            try:
+                lock.execute("BEGIN EXCLUSIVE")
+            except sqlite3.OperationalError:
+                raise BookError(f"Another run has held {self.outbox} for {_PATIENCE // 60} minutes.") from None
+            yield
+
+    def _note_path(self, name: str) -> Path:
+        return self._notes / sha256(name.encode()).hexdigest()[:32]
+
+    def noted(self, name: str) -> str | None:
+        path = self._note_path(name)
+        return path.read_text(encoding="utf-8") if path.exists() else None
+
+    def note(self, name: str, text: str) -> None:
+        _write_whole(self._note_path(name), text.encode())
+
+    def dropped(self, day: date) -> tuple[list[Dropped], list[str]]:
+        """The files that are whole, the oldest first; and the names of those that are still being written."""
+        seen = {path: path.stat() for path in self.inbox.iterdir() if path.is_file() and not path.name.startswith(".")}
+        if youngest := [age for status in seen.values() if abs(age := time.time() - status.st_mtime) < SETTLED]:
+            time.sleep(SETTLED - max(min(youngest), 0))
+        found, unfinished = [], []
+        for path, status in sorted(seen.items(), key=lambda pair: (pair[1].st_mtime_ns, pair[0])):
+            if _UNFINISHED.search(path.name) or _is_being_written(path, status):
+                unfinished.append(path.name)
+                continue
+            source = Source(path.name.encode(errors="replace").decode(), str(path.absolute()), status.st_size)
+            hash = source.sha256()
+            if not (first := self.noted(key := _key(path, hash))):
+                self.note(key, first := str(day))
+            found.append(
+                Dropped(path, source, hash, date.fromisoformat(first), datetime.fromtimestamp(status.st_mtime, UTC))
+            )
+        return found, unfinished
+
+    def file_away(self, file: Dropped, under: str = "done") -> None:
+        folder = self.inbox / under / str(file.day)
+        folder.mkdir(parents=True, exist_ok=True)
+        key, target = _key(file.path, file.sha256), folder / file.path.name
+        file.path.replace(target.with_name(f"{file.sha256[:8]}-{target.name}") if target.exists() else target)
+        self._note_path(key).unlink(missing_ok=True)
+
+    def put_out(self, day: date, name: str, content: Callable[[], bytes], *, again: bool = False) -> bool:
+        """Once only, also if it has been collected since."""
+        if self.noted(f"out {name}") and not again:
+            return False
+        (folder := self.outbox / str(day)).mkdir(exist_ok=True)
+        _write_whole(folder / name, content())
+        self.note(f"out {name}", str(day))
+        return True
+
+
+def _key(path: Path, hash: str) -> str:
+    """A file that is dropped again is another, and gets the day on which it came."""
+    return f"in {hash} {path.stat().st_mtime_ns}"
+
+
+def _write_whole(path: Path, content: bytes) -> None:
+    draft = path.with_name(f".{path.name}.part")
+    with draft.open("wb") as stream:
+        stream.write(content)
+        stream.flush()
+        flush(stream.fileno())
+    draft.replace(path)
+
+
+def _is_being_written(path: Path, before: os.stat_result) -> bool:
+    try:
+        now = path.stat()
+    except OSError:  # renamed since
+        return True
+    if (now.st_size, now.st_mtime_ns) != (before.st_size, before.st_mtime_ns):
+        return True
+    if sys.platform == "linux":  # it grants no lease to read a file that anybody has open for writing
+        import fcntl
+
+        try:
+            with path.open("rb") as file:
+                fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)  # a broken lease must not end this process
+                fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+        except OSError as fault:
+            return fault.errno == errno.EAGAIN
+    return False

@@ -1,0 +1,117 @@
+"""One step of the day: recorded if it is clean, and otherwise held for a person."""
+
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from enum import Enum, auto
+
+import attrs
+import msgspec
+
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import replaced
+from fundbook.access import approvals, four_eyes
+from fundbook.access.effects import Fingerprint, doubts_in
+from fundbook.access.roles import Right
+from fundbook.access.state import Request, Status
+from fundbook.access.stream import Control
+from fundbook.book import Book
+from fundbook.daily.folders import Folders
+from fundbook.origins import Placed, printable
+from fundbook.recording import Terms
+from ledger.journal.entry import Channel, Origin
+
+SCHEDULER = "scheduler"  # the author of what `run` records
+
+
+@attrs.define
+class Outcome:
+    done: list[str] = attrs.Factory(list)
+    waiting: list[str] = attrs.Factory(list)  # for a file or an hour, and not for a person
+    reasons: list[str] = attrs.Factory(list)  # why a person is needed
+
+    @property
+    def ok(self) -> bool:
+        return not self.reasons
+
+    def as_json(self) -> dict[str, object]:
+        return {"ok": self.ok} | attrs.asdict(self)
+
+
+class Fate(Enum):
+    RECORDED = auto()
+    HELD = auto()
+    REJECTED = auto()
+
+
+class Steps:
+    def __init__(self, book: Book, folders: Folders, accepted: Collection[str]) -> None:
+        self.book, self.folders, self.accepted, self.outcome = book, folders, accepted, Outcome()
+        self.control = Control(book.journal.store, book.clock)
+        with self.control.current() as state:
+            self._has_users = any(user.may(Right.APPROVE) for user in state.users.values())
+            self._is_watched = four_eyes.SCHEDULED in state.four_eyes
+        if accepted and self._has_users:
+            raise BadInput(
+                "This book has approvers, so a held step is theirs to approve. Leave --accept out.", "accept"
+            )
+        self._asked: set[int] = set()
+
+    def take(self, what: str, placed: Sequence[Placed], doubts: Sequence[str] = ()) -> Fate:
+        """Every command has a ref, by which a step is never taken twice. Raises what the rules refuse."""
+        placed = [_scheduled(line) for line in placed]
+        effect = Fingerprint()
+        terms = Terms(self.book.clock, dry_run=True, approver=None, today_by_default=False, watcher=effect)
+        receipts = [receipt for receipt in self.book.write(placed, terms) if not receipt.repeated]
+        if not receipts:
+            return Fate.RECORDED
+        why = " ".join(dict.fromkeys((*doubts, *(f"{doubt}." for doubt in doubts_in(receipts)))))
+        if self._has_users and (
+            why or (self._is_watched and four_eyes.is_needed(self.control, (line.command for line in placed)))
+        ):
+            return self._ask(what, placed, why)
+        if why and not {code := effect.digest[:8], "all"} & set(self.accepted):
+            self.outcome.reasons.append(f"{what} is held. {why} If that is right, run again with --accept {code}.")
+            return Fate.HELD
+        if why:
+            placed = [
+                line._replace(command=replaced(line.command, note=printable(f"Accepted: {why}"))) for line in placed
+            ]
+        recorded = self.book.write(placed, terms._replace(dry_run=False, watcher=Fingerprint(effect.digest)))
+        self.outcome.done += (receipt.message for receipt in recorded if not receipt.repeated)
+        return Fate.RECORDED
+
+    def _ask(self, what: str, placed: Sequence[Placed], why: str) -> Fate:
+        key = f"request {' '.join(line.command.ref or '' for line in placed)}"
+        with self.control.current() as state:
+            earlier = state.requests.get(int(self.folders.noted(key) or 0))
+        if earlier and earlier.status is Status.REJECTED:
+            self.outcome.reasons.append(f"{what} was rejected by {earlier.decided_by}: {earlier.reason}")
+            return Fate.REJECTED
+        if not (earlier and earlier.is_open):
+            if placed[0].command.do == "update":  # one on an earlier feed would pass for the same
+                self.withdraw_stale(only="update")
+            earlier = approvals.submit(self.control, self.book, SCHEDULER, placed, always=True, why=why).request
+        if earlier:
+            self.folders.note(key, str(earlier.number))
+            self._asked.add(earlier.number)
+            self.outcome.reasons.append(f"{what} waits for an approver, as request {earlier.number}. {why}".strip())
+        return Fate.HELD if earlier else Fate.RECORDED
+
+    def _waiting(self) -> list[Request]:
+        with self.control.current() as state:
+            requests = map(state.requests.__getitem__, sorted(state.open_requests - self._asked))
+            return [request for request in requests if request.by == SCHEDULER and request.status is Status.WAITING]
+
+    def withdraw_stale(self, only: str | None = None) -> None:
+        """Its own requests that this run had no cause to make, as when a file was taken out or replaced."""
+        for request in (request for request in self._waiting() if only in (None, request.do)):
+            with suppress(Refused):  # an approver has just taken it
+                approvals.withdraw(self.control, SCHEDULER, request.number)
+                self.outcome.done.append(f"Request {request.number} is withdrawn: it no longer applies.")
+
+
+def _scheduled(line: Placed) -> Placed:
+    origin = (
+        msgspec.structs.replace(line.origin, channel=Channel.SCHEDULED) if line.origin else Origin(Channel.SCHEDULED)
+    )
+    return line._replace(command=replaced(line.command, by=SCHEDULER), origin=origin)

@@ -1,0 +1,6 @@
+def dispatch(book, outbox, day):
+    return [], []
+
+
+def tell_desk(book, outbox, reasons):
+    return None
