@@ -36,6 +36,7 @@ _MODULES: dict[str, dict[str, str]] = {
         "treasury": "move-cash place-cash end-placement record-interest record-debit clear-debit",
         "suspense": "record-suspense assign-suspense return-suspense",
     },
+    "Mail": {"post": "set-contacts set-mail record-delivery"},
     "Moving in": {"opening": "move-in move-in-holding move-in-call"},
     "Corrections": {"reversal": "reverse"},
     "Defaults": {

@@ -18,6 +18,7 @@ _MODULES = {
     "accounts": "balances statement",
     "bank": "bank-accounts suspense statements",
     "payments": "transfers payments",
+    "post": "contacts deliveries",
     "treasury": "liquidity placements debits",
     "liability": "liability",
     "history": "history periodic",

@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from projections.reports.base import Audience, Query, Report, table
-from projections.status import bank, cash, collateral, cycle, defaults, fees, house, inputs
+from projections.status import bank, cash, collateral, cycle, defaults, fees, house, inputs, post
 from projections.status.duty import Agenda, Duty, Urgency
 from projections.status.waiting import tried
 from projections.tables import Cell, Column, Shown, Table
@@ -14,6 +14,7 @@ __all__ = ["STATUS", "Duty", "Urgency", "duties", "status_table"]
 _SOURCES = (
     *(inputs.parameters, inputs.market_data, cycle.feeds_and_updates, cycle.adjustment),
     *(cash.calls, cash.deficits, cash.shortfalls, cash.gaps, cash.refunds, cash.loans, cash.suspense),
+    post.unsent,
     *(bank.orders, bank.awaited, bank.statements, bank.treasury),
     *(
         defaults.next_steps,

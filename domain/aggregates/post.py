@@ -1,0 +1,82 @@
+"""Who is written to, through which server, and what has gone."""
+
+from collections.abc import Sequence
+from datetime import date
+from enum import StrEnum
+from typing import NamedTuple
+
+from domain.kernel.days import BEGINNING
+from domain.kernel.history import BY_CODE, UNKEYED, Changes, Dated, Series
+from domain.kernel.state import State
+
+DESK = "desk"  # the kind of a message to the house's own staff
+
+
+class Contacts(NamedTuple):
+    emails: tuple[str, ...] = ()
+    language: str = "en"
+
+
+class Security(StrEnum):
+    STARTTLS = "starttls"
+    TLS = "tls"  # from the first byte
+
+
+class MailServer(NamedTuple):
+    host: str
+    port: int
+    security: Security
+    sender: str
+    desk: tuple[str, ...]
+    user: str | None
+
+
+class Topic(NamedTuple):
+    kind: str
+    about: str  # the entry that called for it; for the desk, the message's id
+
+
+class Delivery(NamedTuple):
+    member: str  # empty for the desk
+    to: tuple[str, ...]
+    refused: tuple[str, ...]
+    message_id: str | None
+    files: tuple[str, ...]  # each as "SHA-256 name"
+
+
+class Post:
+    """Invariant: what has gone has gone, whichever day is asked about."""
+
+    _contacts = Series("contacts", BY_CODE, Contacts)
+    _servers = Series("mail-server", UNKEYED, MailServer, ahead=True)  # one without a host ends the mailing
+    _deliveries = Series("delivery", Topic, Delivery)
+
+    def __init__(self, state: State) -> None:
+        self.state = state
+
+    def contacts(self, member: str) -> Contacts:
+        return self.state.value(self._contacts, (member,)) or Contacts()
+
+    @property
+    def server(self) -> MailServer | None:
+        server = self.state.value(self._servers, ())
+        return server if server and server.host else None
+
+    @property
+    def topics(self) -> list[Topic]:
+        return self.state.keys(self._deliveries)
+
+    def deliveries(self, topic: Topic, since: date = BEGINNING) -> Sequence[Dated[Delivery]]:
+        return self.state.ever.rows(self._deliveries, topic, since)
+
+    @classmethod
+    def set_contacts(cls, to: Changes, day: date, member: str, contacts: Contacts) -> None:
+        to.put(cls._contacts, (member,), day, contacts)
+
+    @classmethod
+    def set_server(cls, to: Changes, day: date, server: MailServer) -> None:
+        to.put(cls._servers, (), day, server)
+
+    @classmethod
+    def deliver(cls, to: Changes, day: date, topic: Topic, delivery: Delivery) -> None:
+        to.put(cls._deliveries, topic, day, delivery)

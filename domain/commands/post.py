@@ -1,0 +1,118 @@
+"""Contacts, the mail server, and deliveries."""
+
+import re
+from collections.abc import Iterator
+
+from domain.aggregates.post import DESK, Contacts, Delivery, MailServer, Post, Security, Topic
+from domain.commands.base import Command, Effect, member_field
+from domain.events.base import Event
+from domain.events.post import ContactsSet, DocumentDelivered, MailServerSet
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import declared, field
+from domain.kernel.state import State
+from domain.kernel.values import Kind
+from domain.rules.corrections.guards import Undo
+from domain.rules.letters import KINDS
+from domain.rules.naming import named_seats
+
+_LABEL = r"[A-Za-z0-9](?:[A-Za-z0-9-]{0,61}[A-Za-z0-9])?"
+_HOST = re.compile(rf"{_LABEL}(?:\.{_LABEL})*")
+_EMAIL = re.compile(rf"[\w&'+=-]+(?:\.[\w&'+=-]+)*@{_LABEL}(?:\.{_LABEL})+", re.ASCII)
+_PORTS = {Security.STARTTLS: 587, Security.TLS: 465}
+
+
+def _emails(text: str, name: str) -> tuple[str, ...]:
+    """Bare addresses only, so that nothing else can get into a header."""
+    found = re.findall(r"[^\s,;]+", text) or [text]
+    for email in found:
+        if len(email) > 254 or not _EMAIL.fullmatch(email):
+            raise BadInput(f"{name} {email[:60]!r} must be an address such as funds@example.com.", name)
+    return tuple(dict.fromkeys(found))
+
+
+@declared
+class SetContacts(Command):
+    """Say where a member's documents are mailed, and in which language. What is left out stays as it is."""
+
+    effect = Effect.PARAMETERS
+
+    member: str = member_field()
+    emails: str | None = field(Kind.TEXT, "All of its addresses, with commas between them; or `none`.", None)
+    language: str | None = field(Kind.CHOICE, "The language of its documents; en at first.", None, choices=("en", "pl"))
+
+    def decide(self, state: State) -> Iterator[Event]:
+        named_seats(state.ever, self.member)
+        if not (self.emails or self.language):
+            raise BadInput("Nothing would change: give emails or language.")
+        emails, language = Post(state).contacts(self.member)
+        if self.emails:
+            emails = () if self.emails == "none" else _emails(self.emails, "emails")
+        yield ContactsSet(state.day, self.member, Contacts(emails, self.language or language))
+
+
+@declared
+class SetMail(Command):
+    """Name the server that mails the documents, from a date. Its password is $FUNDBOOK_MAIL_PASSWORD."""
+
+    effect = Effect.PARAMETERS
+    ahead = True
+
+    host: str | None = field(Kind.TEXT, "The server's name, as in its certificate.", None)
+    port: int | None = field(Kind.WHOLE, "587 by default, or 465 with tls.", None, least=1, most=65535)
+    security: str = field(Kind.CHOICE, "How TLS begins.", "starttls", choices=tuple(kind.value for kind in Security))
+    sender: str | None = field(Kind.TEXT, "The address that mail is from.", None)
+    desk: str | None = field(Kind.TEXT, "The addresses to tell when something needs the desk.", None)
+    user: str | None = field(Kind.TEXT, "The name to log in with, if the server wants one.", None)
+    off: bool = field(Kind.FLAG, "Send no more mail.", False)
+
+    def decide(self, state: State) -> Iterator[Event]:
+        yield MailServerSet(state.day, self._none(state) if self.off else self._server())
+
+    def _none(self, state: State) -> MailServer:
+        if self.host or self.port or self.sender or self.desk or self.user:
+            raise BadInput("Give off alone.", "off")
+        if not Post(state).server:
+            raise Refused(f"No mail server is set on {state.day}.", "off")
+        return MailServer("", 0, Security.STARTTLS, "", (), None)
+
+    def _server(self) -> MailServer:
+        if not self.host or not _HOST.fullmatch(self.host):
+            raise BadInput("host must be a name such as mail.example.com, without a port.", "host")
+        if not self.sender or len(senders := _emails(self.sender, "sender")) > 1:
+            raise BadInput("sender must be one address, such as funds@example.com.", "sender")
+        security, desk = Security(self.security), _emails(self.desk, "desk") if self.desk else ()
+        return MailServer(self.host, self.port or _PORTS[security], security, senders[0], desk, self.user)
+
+
+@declared
+class RecordDelivery(Command):
+    """Record that a document has gone. `run` does so for its mail; type it for one that went another way."""
+
+    effect = Effect.DATA
+    undo = Undo.ALWAYS
+
+    kind: str = field(Kind.CHOICE, "The document.", choices=(*KINDS, DESK))
+    entry: int | None = field(Kind.WHOLE, "The entry that called for it.", None, least=1)
+    member: str | None = field(Kind.CODE, "The member.", None)
+    to: tuple[str, ...] = field(Kind.TEXT, "Who got it.", many=True)
+    refused: tuple[str, ...] = field(Kind.TEXT, "The addresses that the server refused.", (), many=True, hidden=True)
+    message_id: str | None = field(Kind.TEXT, "The mail's Message-ID.", None)
+    attached: tuple[str, ...] = field(Kind.TEXT, "Each file's SHA-256 and name.", (), many=True, hidden=True)
+
+    def decide(self, state: State) -> Iterator[Event]:
+        if not self.to:
+            raise BadInput("to is missing: say who got it.", "to")
+        delivery = Delivery(self.member or "", self.to, self.refused, self.message_id, self.attached)
+        yield DocumentDelivered(state.day, self._topic(state), delivery)
+
+    def _topic(self, state: State) -> Topic:
+        if self.kind == DESK:
+            if self.member or self.entry or not self.message_id:
+                raise BadInput("A message for the desk has a message_id, and no member or entry.", "kind")
+            return Topic(DESK, self.message_id)
+        if not (self.member and self.entry):
+            raise BadInput(f"Give member and entry: they say which {self.kind} it is.", "entry")
+        named_seats(state.ever, self.member)
+        if self.entry >= state.next_entry:
+            raise BadInput(f"There is no entry {self.entry}. `status` names the one that is meant.", "entry")
+        return Topic(self.kind, str(self.entry))

@@ -1,0 +1,55 @@
+"""Contacts, the mail server, and what was sent."""
+
+from collections.abc import Iterable
+
+from domain.aggregates.post import Contacts, Delivery, MailServer, Post, Topic
+from domain.events.base import Event, event
+from domain.kernel.history import Changes
+
+
+@event("contacts-set.1")
+class ContactsSet(Event):
+    member: str
+    contacts: Contacts
+
+    def apply(self, to: Changes) -> None:
+        Post.set_contacts(to, self.day, self.member, self.contacts)
+
+    def words(self) -> str:
+        emails, language = self.contacts
+        return f"{self.member} is written to in {language}, at {', '.join(emails) or 'no address'}"
+
+    def subjects(self) -> Iterable[tuple[str, str]]:
+        return [(self.member, "")]
+
+
+@event("mail-server-set.1")
+class MailServerSet(Event):
+    server: MailServer
+
+    def apply(self, to: Changes) -> None:
+        Post.set_server(to, self.day, self.server)
+
+    def words(self) -> str:
+        host, port, security, sender, desk, user = self.server
+        if not host:
+            return "No more mail is sent"
+        login, staff = f" as {user}" if user else "", f", and the desk is {', '.join(desk)}" if desk else ""
+        return f"Mail goes from {sender} through {host}:{port} ({security}){login}{staff}"
+
+
+@event("document-delivered.1")
+class DocumentDelivered(Event):
+    topic: Topic
+    delivery: Delivery
+
+    def apply(self, to: Changes) -> None:
+        Post.deliver(to, self.day, self.topic, self.delivery)
+
+    def words(self) -> str:
+        member, to = self.delivery.member, ", ".join(self.delivery.to)
+        what = f"The {self.topic.kind} of entry {self.topic.about} for {member}" if member else "A message for the desk"
+        return f"{what} went to {to}"
+
+    def subjects(self) -> Iterable[tuple[str, str]]:
+        return [(self.delivery.member, "")]

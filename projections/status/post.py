@@ -1,0 +1,25 @@
+"""Documents that have not gone. With a mail server, a notice is issued only once it has (CCP § 10.2)."""
+
+from collections.abc import Iterator
+
+from domain.aggregates.post import Post
+from domain.rules.letters import due_by, has_gone, to_mail
+from projections.status.duty import Agenda, Duty
+
+
+def unsent(agenda: Agenda) -> Iterator[Duty]:
+    state = agenda.state
+    for letter, among in to_mail(state).items() if Post(state).server else ():
+        if has_gone(state, letter) or (agenda.query.fund and among and agenda.query.fund not in among):
+            continue
+        what, deadline = f"The {letter} has not gone", due_by(state, letter, among)
+        if letter.kind == "notice":
+            what += f", so it is not issued yet ({state.cite('notice')})"
+        fund = min(among) if len(among) == 1 else None
+        duty = Duty(
+            agenda.urgency(deadline), str(deadline), fund, letter.member, f"{what}.", "run", {}, ("inbox", "outbox")
+        )
+        if not Post(state.ever).contacts(letter.member).emails:
+            what, fields = f"{what}. The member has no address.", {"member": letter.member}
+            duty = duty._replace(what=what, do="set-contacts", fields=fields, needs=("emails",))
+        yield duty
