@@ -221,12 +221,13 @@ class Book:
         kind: str,
         *,
         member: str | None = None,
-        language: str = "en",
+        language: str | None = None,
+        file_type: str = "html",
         from_: Day = None,
         as_of: Day = None,
         known_at: KnownAt = None,
     ) -> list[Document]:
-        """Each member's notice, statement or confirmation, as HTML."""
+        """Each member's document of that kind, in its own language unless one is given."""
         from fundbook.verbs.documents import documents
 
         return documents.run_locally(self, locals())

@@ -1,34 +1,72 @@
-"""What a member is sent: its notice, its statement and its balance confirmation, each as one HTML file."""
+"""What a member is sent, and what the house publishes: each as one HTML, PDF or XML file."""
 
+from base64 import b64encode
 from collections import Counter
+from collections.abc import Callable
 from hashlib import sha256
 from typing import NamedTuple
 
 from domain.aggregates.member import Member
+from domain.aggregates.post import Post
 from domain.kernel.errors import BadInput
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
 from fundbook.asking import Askable, Day, KnownAt, Location
-from fundbook.documents.contents import CONTENTS
+from fundbook.documents.advice import advices
+from fundbook.documents.allocation import allocations
+from fundbook.documents.contents import confirmations, notices, statements
+from fundbook.documents.defaults import demands, substitutions, suspensions
 from fundbook.documents.language import LANGUAGES, Language
-from fundbook.documents.page import page
+from fundbook.documents.page import Content, Sheet, page
 from fundbook.seals import private_key
 from projections.reports.base import SINCE, Query
 
+CONTENTS: dict[str, Callable[[Query, Language], dict[str, Content]]] = {
+    "notice": notices,
+    "statement": statements,
+    "confirmation": confirmations,
+    "advice": advices,
+    "demand": demands,
+    "substitution": substitutions,
+    "suspension": suspensions,
+    "allocation": allocations,
+}
 KIND = Field("kind", Kind.CHOICE, "The document.", choices=tuple(CONTENTS))
-LANGUAGE = Field("language", Kind.CHOICE, "The language.", "en", choices=tuple(LANGUAGES))
+LANGUAGE = Field(
+    "language", Kind.CHOICE, "The language; by default the member's own, or en.", None, choices=tuple(LANGUAGES)
+)
+FILE_TYPE = Field("file_type", Kind.CHOICE, "xml is secl.006, for a notice.", "html", choices=("html", "pdf", "xml"))
 FROM = SINCE._replace(help="A statement's first day; by default, that of the month.")
 
 
 class Document(NamedTuple):
-    member: str
+    member: str  # empty for a page to publish
     name: str  # of its file
     html: str
 
+    @property
+    def content(self) -> bytes:
+        """What its file holds."""
+        return self.html.encode()
+
     def signature(self, key: Location | None = None) -> bytes | None:
-        """Of its UTF-8, by the key in that file or in $FUNDBOOK_KEY; none without a key."""
+        """Of its content, by the key in that file or in $FUNDBOOK_KEY; none without a key."""
         signer = private_key(key)
-        return signer.sign(self.html.encode()) if signer else None
+        return signer.sign(self.content) if signer else None
+
+    def as_json(self) -> dict[str, str]:
+        more = {"content": self.content if isinstance(self, _Converted) else None, "signature": self.signature()}
+        return self._asdict() | {name: b64encode(made).decode() for name, made in more.items() if made}
+
+
+class _Converted(Document):
+    """A PDF or XML file. It is still three fields to whoever unpacks it."""
+
+    converted: bytes
+
+    @property
+    def content(self) -> bytes:
+        return self.converted
 
 
 def documents(
@@ -37,28 +75,72 @@ def documents(
     *,
     member: str | None = None,
     language: str | None = None,
+    file_type: str | None = None,
     as_of: Day = None,
     known_at: KnownAt = None,
     from_: Day = None,
 ) -> list[Document]:
     """One for each member that has anything to be told, all from one state of the book."""
-    kind, spoken = KIND.read(kind), LANGUAGES[LANGUAGE.read(language)]
+    kind, spoken, ending = KIND.read(kind), LANGUAGE.read(language), FILE_TYPE.read(file_type)
     if from_ and kind != "statement":
         raise BadInput(f"from belongs to a statement, and not to a {kind}.", "from")
+    if ending not in file_types(kind):
+        raise BadInput(f"Only a notice can be written as {ending}. Choose html or pdf.", "file_type")
     options = {"from": FROM.read(from_)}
     return book.ask(
-        lambda query: _written(query, kind, spoken), as_of=as_of, known_at=known_at, member=member, options=options
+        lambda query: _written(query, kind, spoken, ending),
+        as_of=as_of,
+        known_at=known_at,
+        member=member,
+        options=options,
     )
 
 
-def _written(query: Query, kind: str, language: Language) -> list[Document]:
-    contents = CONTENTS[kind](query, language)
-    alike = Counter(member.casefold() for member in contents)
-    written = []
-    for member, content in sorted(contents.items()):
-        # A code has no character that a path minds, but some disks take ALFA and Alfa for one name.
-        code = f"{member}-{sha256(member.encode()).hexdigest()[:6]}" if alike[member.casefold()] > 1 else member
-        name = f"{kind}-{content.dates}-{code}-{language.code}-e{query.view.head}.html"
+def file_types(kind: str) -> tuple[str, ...]:
+    return FILE_TYPE.choices if kind == "notice" else ("html", "pdf")
+
+
+def file_stem(kind: str, dates: str, member: str, language: str, entry: int, *, has_namesake: bool) -> str:
+    """A code has no character that a path minds, but some disks take ALFA and Alfa for one name."""
+    code = f"{member}-{sha256(member.encode()).hexdigest()[:6]}" if has_namesake else member
+    return "-".join(filter(None, (kind, dates, code, language, f"e{entry}")))
+
+
+def sheets(query: Query, kind: str, language: str) -> dict[str, Sheet]:
+    query.check_filters()
+    found, spoken = {}, LANGUAGES[language]
+    for member, content in CONTENTS[kind](query, spoken).items():
         addressee = " · ".join(filter(None, (member, Member(query.state, member).profile.name)))
-        written.append(Document(member, name, page(language, kind, addressee, content, query.view)))
+        found[member] = Sheet.of(spoken, kind, addressee, content, query.view)
+    return found
+
+
+def rendered(query: Query, member: str, sheet: Sheet, file_type: str) -> bytes:
+    if file_type == "pdf":
+        from fundbook.documents.pdf import pdf
+
+        return pdf(sheet)
+    if file_type == "xml":
+        from fundbook.documents.secl import secl
+
+        return secl(query, member, sheet)
+    return page(sheet).encode()
+
+
+def _written(query: Query, kind: str, language: str | None, file_type: str) -> list[Document]:
+    by_language = {language or "en": (first := sheets(query, kind, language or "en"))}
+    alike, written = Counter(member.casefold() for member in first), []
+    for member in sorted(first):
+        own = language or Post(query.state).contacts(member).language
+        if own not in by_language:
+            by_language[own] = sheets(query, kind, own)
+        sheet = by_language[own][member]
+        stem = file_stem(
+            kind, sheet.content.dates, member, own, query.view.head, has_namesake=alike[member.casefold()] > 1
+        )
+        document = Document(member, f"{stem}.{file_type}", page(sheet))
+        if file_type != "html":
+            document = _Converted(*document)
+            document.converted = rendered(query, member, sheet, file_type)
+        written.append(document)
     return written

@@ -1,23 +1,22 @@
-"""What each document says. Every figure comes from a report, and a member sees only its own rows."""
+"""The notice, the statement and the confirmation. Figures come from reports, and a member sees only its own rows."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from operator import itemgetter
-from typing import Any
 
 from domain.aggregates.ids import MAIN
 from domain.aggregates.orders import Orders
-from domain.kernel.assets import PLN, Asset
+from domain.kernel.assets import PLN
 from domain.kernel.days import Deadline
 from domain.kernel.money import Money, decimal
 from domain.rules.cover.shortfalls import uncalled_shortfall
 from domain.rules.payments.debts import Purpose, debts_of
 from domain.rules.payments.transfers import dues, net_transfers, reference
 from fundbook.documents.language import Language
-from fundbook.documents.page import Column, Content, Section
-from projections.reports import report_named
-from projections.reports.base import Query, run
+from fundbook.documents.page import Content, Section
+from fundbook.documents.sections import columns_of, grouped, rows_of
+from fundbook.documents.valued import market_values
+from projections.reports.base import Query
 from projections.tables import Row
 
 _DOTS = "." * 60
@@ -26,30 +25,39 @@ _DOTS = "." * 60
 def notices(query: Query, language: Language) -> dict[str, Content]:
     """The funds' last notices, as they were issued (CCP § 10.2, 2010 § 10.3)."""
     found = {}
-    for member, rows in _by(_rows(query, "notice"), "member").items():
-        days = _by(rows, "issued")
-        sections = [_notice(language, days[day], named=len(days) > 1) for day in sorted(days, reverse=True)]
+    for member, rows in grouped(rows_of(query, "notice"), "member").items():
+        days = grouped(rows, "issued")
+        sections = [_notice(query, language, days[day], named=len(days) > 1) for day in sorted(days, reverse=True)]
         due = {max(Deadline(row["deadline"]).day, query.state.day) for row in rows}
         granted = sum((row["refund"] for row in rows), Decimal(0))
-        sections.append(_owed(query, language, member, due, granted=granted))
+        sections.append(owed_section(query, language, member, due, granted=granted))
         found[member] = Content(str(max(days)), language.say("issued-on", day=language.day(max(days))), sections)
     return found
 
 
-def _notice(language: Language, rows: Sequence[Row], named: bool) -> Section:
-    columns = _columns(language, rows, "fund activity? required securities? eur? cash pay refund")
+def _notice(query: Query, language: Language, rows: Sequence[Row], named: bool) -> Section:
+    columns = columns_of(language, rows, "fund activity? required securities? eur? cash pay refund")
     entries = [
-        language.say("notice-entry", entry=entry, hash=own[0]["hash"]) for entry, own in _by(rows, "entry").items()
+        language.say("notice-entry", entry=entry, hash=own[0]["hash"]) for entry, own in grouped(rows, "entry").items()
     ]
     heading = language.say("issued-on", day=language.day(rows[0]["issued"])) if named else language.say("contributions")
-    return Section(heading, columns, entries)
+    return Section(heading, columns, [*_securities(query, language, rows), *entries])
 
 
-def _owed(
+def _securities(query: Query, language: Language, rows: Sequence[Row]) -> Iterator[str]:
+    """A notice gives their market value too, and not only what counts (CCP § 10.2)."""
+    for pool in market_values(query, rows):
+        if pool.securities:
+            among = ", ".join(dict.fromkeys(row["fund"] for row in pool.rows))
+            among += "" if pool.id.activity == MAIN else f" · {pool.id.activity}"
+            yield language.say("market-value", funds=among, amount=language.number(decimal(pool.securities)))
+
+
+def owed_section(
     query: Query, language: Language, member: str, days: Collection[date] = (), granted: Decimal = Decimal(0)
 ) -> Section:
     """All that it owes, and its transfer on each of those days, as the bank's list has it."""
-    rows = _rows(query._replace(member=member), "owed")
+    rows = rows_of(query._replace(member=member), "owed")
     said = [language.say("owed-total", amount=language.number(rows[0]["total"] if rows else Decimal(0)))]
     state, pools = query.state, query._replace(member=member).pools()
     if short := sum(uncalled_shortfall(state, pool) for pool in pools):
@@ -66,7 +74,7 @@ def _owed(
     awaited = (sent.instruction for sent in Orders(state).awaited if sent.instruction.member == member)
     if debited := sum(max(instruction.amount, 0) for instruction in awaited if instruction.currency == PLN):
         said.append(language.say("debited", amount=language.number(decimal(debited))))
-    columns = _columns(language, rows, "fund? activity? kind deadline amount") if rows else []
+    columns = columns_of(language, rows, "fund? activity? kind deadline amount") if rows else []
     return Section(language.say("owed", day=language.day(query.state.day)), columns, said)
 
 
@@ -88,23 +96,23 @@ def statements(query: Query, language: Language) -> dict[str, Content]:
     period = language.say("period", first=language.day(first), last=language.day(last))
     return {
         member: Content(f"{first}-{last}", period, list(_accounts(language, rows)))
-        for member, rows in _by(_rows(query, "statement"), "member").items()
+        for member, rows in grouped(rows_of(query, "statement"), "member").items()
     }
 
 
 def _accounts(language: Language, rows: Sequence[Row]) -> Iterator[Section]:
-    for (account, fund, activity, asset), own in _by(rows, "account", "fund", "activity", "asset").items():
+    for (account, fund, activity, asset), own in grouped(rows, "account", "fund", "activity", "asset").items():
         heading = (language.say(f"account:{account}"), fund, activity != MAIN and activity, asset)
         figures = "ref? amount balance" if own[0]["gross"] is None else "gross tax net"
-        yield Section(" · ".join(filter(None, heading)), _columns(language, own, f"date entry what {figures}"))
+        yield Section(" · ".join(filter(None, heading)), columns_of(language, own, f"date entry what {figures}"))
 
 
 def confirmations(query: Query, language: Language) -> dict[str, Content]:
     """Of every member that is in a fund, or still has anything there."""
-    day, held = query.state.day, _by(_rows(query, "holdings"), "member")
+    day, held = query.state.day, grouped(rows_of(query, "holdings"), "member")
     subtitle, found = language.say("as-of", day=language.day(day)), {}
     reply = [f"{language.say(key)} {_DOTS}" for key in ("disagree", "signature")]
-    for member, rows in _by(_rows(query, "contributions"), "member").items():
+    for member, rows in grouped(rows_of(query, "contributions"), "member").items():
         owes = bool(debts_of(query.state, member))
         if (
             member not in held
@@ -113,9 +121,9 @@ def confirmations(query: Query, language: Language) -> dict[str, Content]:
         ):
             continue
         figures = "fund activity? required securities? eur? cash used? to_raise? due refundable reserve"
-        sections = [Section(language.say("contributions"), _columns(language, rows, figures))]
+        sections = [Section(language.say("contributions"), columns_of(language, rows, figures))]
         sections += [_holdings(language, held[member])] if member in held else []
-        sections.append(_owed(query, language, member))
+        sections.append(owed_section(query, language, member))
         sections.append(Section("", (), [language.say("confirm"), language.say("agree"), *reply]))
         found[member] = Content(str(day), subtitle, sections)
     return found
@@ -123,54 +131,7 @@ def confirmations(query: Query, language: Language) -> dict[str, Content]:
 
 def _holdings(language: Language, rows: Sequence[Row]) -> Section:
     doubtful = ", ".join(dict.fromkeys(row["asset"] for row in rows if row["why"]))
-    columns = _columns(language, rows, "fund? activity? asset quantity pending? market_value value")
+    columns = columns_of(language, rows, "fund? activity? asset quantity pending? market_value value")
     return Section(
         language.say("holdings"), columns, [language.say("not-counted", assets=doubtful)] if doubtful else []
     )
-
-
-CONTENTS: dict[str, Callable[[Query, Language], dict[str, Content]]] = {
-    "notice": notices,
-    "statement": statements,
-    "confirmation": confirmations,
-}
-
-
-def _rows(query: Query, report: str) -> list[Row]:
-    declared = report_named(report)
-    defaults = {option.name: option.default for option in declared.options}
-    return run(declared, query._replace(options=defaults | dict(query.options))).rows
-
-
-def _by(rows: Sequence[Row], *names: str) -> dict[Any, list[Row]]:
-    groups: dict[Any, list[Row]] = {}
-    for row in rows:
-        groups.setdefault(itemgetter(*names)(row), []).append(row)
-    return groups
-
-
-def _columns(language: Language, rows: Sequence[Row], names: str) -> list[Column]:
-    """A name with ? is left out while no row uses it."""
-    columns = []
-    for written in names.split():
-        name = written.rstrip("?")
-        if name == written or any(row[name] not in (None, 0, MAIN) for row in rows):
-            figures = name == "amount" or any(isinstance(row[name], Decimal) for row in rows)
-            columns.append(Column(language.say(name), [_cell(language, name, row) for row in rows], figures))
-    return columns
-
-
-def _cell(language: Language, name: str, row: Row) -> str:
-    cell = row[name]
-    if isinstance(cell, Decimal):
-        securities = name in ("quantity", "pending", "amount", "balance") and Asset(row.get("asset", PLN)).is_security
-        return language.number(cell, 0 if securities else 2)
-    if isinstance(cell, date):
-        return language.day(cell)
-    if name == "deadline":
-        return language.moment(cell) if cell else language.say("at-once")
-    if name == "kind":
-        return language.say(f"kind:{cell}")
-    if name == "what":
-        return language.words.get(f"do:{cell}") or language.say("do:other")
-    return "" if cell is None else str(cell)

@@ -9,6 +9,11 @@ _WORDS = {
     "notice": ("Notice of contributions", "Zawiadomienie o wpłatach do funduszu"),
     "statement": ("Statement of account", "Wyciąg z konta uczestnika"),
     "confirmation": ("Balance confirmation", "Potwierdzenie salda"),
+    "advice": ("Payment advice", "Awizo płatności"),
+    "demand": ("Demand for an additional contribution", "Wezwanie do wniesienia wpłaty dodatkowej"),
+    "substitution": ("Notice of substitution", "Zawiadomienie o możliwości zastąpienia aktywów"),
+    "suspension": ("Notice of suspended payouts", "Zawiadomienie o wstrzymaniu wypłat"),
+    "allocation": ("Allocation of the dedicated resources", "Alokacja zasobów celowych"),
     "member": ("Member", "Uczestnik"),
     "issued-on": ("Issued on {day}", "Wystawiono {day}"),
     "period": ("From {first} to {last}", "Za okres od {first} do {last}"),
@@ -70,7 +75,72 @@ _WORDS = {
         "Według księgi po zapisie nr {entry}, dokonanym {recorded} czasu warszawskiego. "
         "Prosimy zachować jego skrót: pozwala wykazać, że ani ten zapis, ani wcześniejsze nie zostały zmienione.",
     ),
+    "market-value": (
+        "Market value of your securities ({funds}): {amount} PLN.",
+        "Wartość rynkowa wniesionych papierów wartościowych ({funds}): {amount} PLN.",
+    ),
+    "advice-debit": (
+        "The bank has been told to take {amount} {currency} from the account {account} on {day}. "
+        "Do not pay it yourself.",
+        "Zlecono bankowi pobranie {amount} {currency} z rachunku {account} w dniu {day}. "
+        "Prosimy nie wpłacać tej kwoty samodzielnie.",
+    ),
+    "advice-credit": (
+        "The bank has been told to pay {amount} {currency} into the account {account} on {day}.",
+        "Zlecono bankowi przelew {amount} {currency} na rachunek {account} w dniu {day}.",
+    ),
+    "advice-id": ("Its title is {title}, and its id {id}.", "Tytuł: {title}. Identyfikator: {id}."),
+    "advice-rejected": ("The bank has rejected it ({reason}).", "Bank odrzucił to zlecenie ({reason})."),
+    "demanded": (
+        "After a member's default, you are called on for an additional contribution of {amount} PLN ({clause}). "
+        "Pay it in cash, by each deadline above, Warsaw time.",
+        "W związku z niewypłacalnością uczestnika wzywamy do wniesienia wpłaty dodatkowej w kwocie {amount} PLN "
+        "({clause}). Należy ją wnieść w środkach pieniężnych, w terminach podanych wyżej (czas warszawski).",
+    ),
+    "may-substitute": (
+        "After a member's default, you may put PLN in the place of the assets that you have contributed to {fund} "
+        "({clause}). Your declaration must reach us by {deadline}, Warsaw time.",
+        "W związku z niewypłacalnością uczestnika mogą Państwo zastąpić aktywa wniesione do funduszu {fund} środkami "
+        "pieniężnymi w PLN ({clause}). Oświadczenie należy złożyć do {deadline} czasu warszawskiego.",
+    ),
+    "how-to-substitute": (
+        "Name each asset and its quantity, and have enough PLN in your bank account.",
+        "Prosimy wskazać aktywa i ich ilość oraz zapewnić wystarczające środki w PLN na rachunku bankowym.",
+    ),
+    "within-requirement": (
+        "You may replace no more than your required contribution.",
+        "Zastąpienie jest możliwe do wysokości wpłaty wymaganej.",
+    ),
+    "suspended": (
+        "From {day}, {fund} pays out neither income nor benefits from securities, {until} (CCP § 16.3). "
+        "The Management Board's resolution: {resolution}.",
+        "Od {day} fundusz {fund} wstrzymuje wypłatę przychodów i pożytków z papierów wartościowych, {until} "
+        "(CCP § 16.3). Uchwała Zarządu: {resolution}.",
+    ),
+    "until": ("through {day}", "do {day} włącznie"),
+    "until-resumed": ("until further notice", "do odwołania"),
+    "kept-in-reserve": (
+        "What is held back goes to your reserve share, and counts towards your replacement and additional "
+        "contributions (CCP § 16.4).",
+        "Wstrzymane kwoty powiększają Państwa udział w zasobie rezerwowym i są zaliczane na poczet wpłat "
+        "odtworzeniowych i dodatkowych (CCP § 16.4).",
+    ),
+    "allocated": (
+        "Amounts are in PLN. Each fund's share follows its part in the value of all funds (DR II.2).",
+        "Kwoty w PLN. Udział każdego funduszu odpowiada jego części w łącznej wartości funduszy (DR II.2).",
+    ),
+    "total": ("Total", "Razem"),
+    "mail": (
+        "The document is attached. If it comes twice under the same file name, it is the same one.",
+        "Dokument znajduje się w załączeniu. Ponownie otrzymany plik o tej samej nazwie to ten sam dokument.",
+    ),
     # Columns
+    "name": ("Name", "Nazwa"),
+    "fund_value": ("Value of the fund", "Wartość funduszu"),
+    "dedicated_first": ("First dedicated resources", "I zasoby celowe"),
+    "dedicated_second": ("Second dedicated resources", "II zasoby celowe"),
+    "debit": ("From you", "Obciążenie"),
+    "credit": ("To you", "Uznanie"),
     "fund": ("Fund", "Fundusz"),
     "activity": ("Activity", "Rodzaj działalności"),
     "required": ("Required", "Wpłata wymagana"),
@@ -108,6 +178,15 @@ _WORDS = {
     "kind:to-raise": ("To raise", "Niedobór"),
     "kind:loan": ("Loan or advance", "Pożyczka lub wykorzystanie funduszu"),
     "kind:fee": ("Late fee", "Opłata za opóźnienie"),
+    # What else a transfer nets
+    "kind:contribution": ("Contribution", "Wpłata do funduszu"),
+    "kind:refund": ("Refund", "Zwrot"),
+    "kind:coupon": ("Coupon or redemption", "Odsetki od obligacji lub wykup"),
+    "kind:payout": ("Payout", "Wypłata z zasobu rezerwowego"),
+    "kind:exit": ("Exit settled", "Rozliczenie po ustaniu uczestnictwa"),
+    "kind:recovery": ("Recovery", "Odzyskane środki"),
+    "kind:suspense": ("Return of a payment", "Zwrot wpłaty"),
+    "kind:tax": ("Tax", "Podatek"),
     # A statement's accounts
     "account:coupons": ("Coupons", "Odsetki od obligacji"),
     "account:payouts": ("Payouts", "Wypłaty z zasobu rezerwowego"),

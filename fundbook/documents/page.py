@@ -44,20 +44,43 @@ class Content(NamedTuple):
     sections: Sequence[Section]
 
 
-def page(language: Language, kind: str, addressee: str, content: Content, view: View) -> str:
-    title, recorded = language.say(kind), language.moment(in_warsaw(view.recorded).isoformat())
-    source = language.say("head", entry=view.head, recorded=recorded)
+class Sheet(NamedTuple):
+    """All that is on a document, in whichever type of file."""
+
+    language: Language
+    title: str
+    addressee: str  # empty on a page to publish
+    content: Content
+    source: str
+    hash: str
+
+    @classmethod
+    def of(cls, language: Language, kind: str, addressee: str, content: Content, view: View) -> "Sheet":
+        recorded = language.moment(in_warsaw(view.recorded).isoformat())
+        source = language.say("head", entry=view.head, recorded=recorded)
+        return cls(language, language.say(kind), addressee, content, source, view.hash)
+
+    @property
+    def full_title(self) -> str:
+        return f"{self.title}: {self.addressee}" if self.addressee else self.title
+
+    @property
+    def opening(self) -> list[str]:
+        whom = [f"{self.language.say('member')}: {self.addressee}"] if self.addressee else []
+        return [*whom, self.content.subtitle]
+
+
+def page(sheet: Sheet) -> str:
     lines = [
-        f'<!doctype html>\n<html lang="{language.code}">\n<meta charset="utf-8">',
+        f'<!doctype html>\n<html lang="{sheet.language.code}">\n<meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        _tag("title", f"{title}: {addressee}"),
+        _tag("title", sheet.full_title),
         f"<style>{_STYLE}</style>",
-        _tag("h1", title),
-        _tag("p", f"{language.say('member')}: {addressee}"),
-        _tag("p", content.subtitle),
-        *(line for section in content.sections for line in _section(section)),
-        f"<footer>{_tag('p', source)}{_tag('code', view.hash)}</footer>",
+        _tag("h1", sheet.title),
+        *(_tag("p", line) for line in sheet.opening),
+        *(line for section in sheet.content.sections for line in _section(section)),
+        f"<footer>{_tag('p', sheet.source)}{_tag('code', sheet.hash)}</footer>",
         "</html>\n",
     ]
     return "\n".join(lines)

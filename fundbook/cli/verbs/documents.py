@@ -26,7 +26,7 @@ def command(key: str | None, folder: str, book: str | None, **typed: Any) -> Non
     except OSError as fault:
         raise BadInput(f"Cannot make the folder {folder}: {fault.strerror}.", "output") from None
     for document in found:
-        write(document.html, path := str(Path(folder, document.name)))
+        write(document.content, path := str(Path(folder, document.name)))
         if signer:
-            write(signer.sign(document.html.encode()), f"{path}.sig")
+            write(signer.sign(document.content), f"{path}.sig")
         click.echo(path)

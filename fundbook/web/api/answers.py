@@ -2,7 +2,6 @@
 
 import io
 import zipfile
-from base64 import b64encode
 from collections.abc import Callable, Iterator
 from tempfile import TemporaryFile
 from typing import IO, Any, NamedTuple
@@ -51,14 +50,11 @@ def _trace(trace: Trace) -> Response:
 
 def _documents(documents: list[Document], format: str) -> Response:
     if format == "json":
-        signed = ({"signature": b64encode(made).decode()} if (made := each.signature()) else {} for each in documents)
-        return JSONResponse(
-            {"documents": [each._asdict() | more for each, more in zip(documents, signed, strict=True)]}
-        )
+        return JSONResponse({"documents": [each.as_json() for each in documents]})
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         for document in documents:
-            archive.writestr(document.name, document.html)
+            archive.writestr(document.name, document.content)
             if signature := document.signature():
                 archive.writestr(f"{document.name}.sig", signature)
     return Response(packed.getvalue(), headers=attachment("documents.zip"), media_type=ZIP)

@@ -1,0 +1,77 @@
+"""What members are told during a default. None of it names the defaulter."""
+
+from domain.aggregates.additional_calls import additional_calls
+from domain.aggregates.fund import Fund, Suspendable, funds
+from domain.kernel.history import Dated
+from domain.kernel.money import decimal
+from domain.rules.letters import told_of
+from fundbook.documents.contents import owed_section
+from fundbook.documents.language import Language
+from fundbook.documents.page import Content, Section
+from fundbook.documents.sections import columns_of, grouped
+from projections.reports.base import Query, named
+from projections.tables import Row
+
+
+def demands(query: Query, language: Language) -> dict[str, Content]:
+    """Each member's last call for an additional contribution, with its instalments (CCP § 21.3)."""
+    called: list[Row] = [
+        named(levy.seat) | {"call": each.id[:2], "deadline": each.call.deadline, "amount": decimal(each.call.amount)}
+        for levy, instalments in additional_calls(query.state).items()
+        for each in instalments
+        if query.selects(member=levy.member)
+    ]
+    found = {}
+    for member, own in grouped(called, "member").items():
+        (day, _), rows = max(grouped(own, "call").items())
+        amount = language.number(sum(row["amount"] for row in rows))
+        said = language.say("demanded", amount=amount, clause=query.state.cite("additional"))
+        columns = columns_of(language, rows, "fund activity? deadline amount")
+        due = {max(row["deadline"].day, query.state.day) for row in rows}
+        sections = [
+            Section(language.say("kind:additional"), columns, [said]),
+            owed_section(query, language, member, due),
+        ]
+        found[member] = Content(str(day), language.say("issued-on", day=language.day(day)), sections)
+    return found
+
+
+def substitutions(query: Query, language: Language) -> dict[str, Content]:
+    """The time limits that have not run out before this day (CCP § 18.1, 2010 § 14b)."""
+    state, said = query.state, {}
+    for fund in funds(state):
+        if (offer := Fund(state, fund).substitution_limit) and max(offer.day, offer.value.day) >= state.day:
+            deadline, clause = language.moment(offer.value), state.cite("substitution")
+            text = language.say("may-substitute", fund=fund, deadline=deadline, clause=clause)
+            said[fund] = Dated(offer.day, offer.entry, text)
+    closing = ["how-to-substitute", *(["within-requirement"] if state.rulebook.substitution_within_requirement else [])]
+    return _announced(query, language, "substitution", said, closing)
+
+
+def suspensions(query: Query, language: Language) -> dict[str, Content]:
+    """The suspensions of payouts that are in force (CCP § 16.6)."""
+    said = {}
+    for fund in funds(query.state):
+        if row := Fund(query.state, fund).suspension(Suspendable.PAYOUTS):
+            _, last, resolution = row.value
+            until = language.say("until", day=language.day(last)) if last else language.say("until-resumed")
+            text = language.say("suspended", fund=fund, day=language.day(row.day), until=until, resolution=resolution)
+            said[fund] = Dated(row.day, row.entry, text)
+    return _announced(query, language, "suspension", said, ["kept-in-reserve"])
+
+
+def _announced(
+    query: Query, language: Language, kind: str, by_fund: dict[str, Dated[str]], closing: list[str]
+) -> dict[str, Content]:
+    by_member: dict[str, list[Dated[str]]] = {}
+    for fund, said in by_fund.items():
+        for member in told_of(query.state, kind, fund):
+            if query.selects(member=member):
+                by_member.setdefault(member, []).append(said)
+    found = {}
+    for member, own in by_member.items():
+        day, paragraphs = max(own).day, [*(said.value for said in own), *map(language.say, closing)]
+        found[member] = Content(
+            str(day), language.say("issued-on", day=language.day(day)), [Section("", (), paragraphs)]
+        )
+    return found

@@ -1,0 +1,98 @@
+"""A member's notice as ISO 20022 secl.006.001.02, the default fund contribution report."""
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from hashlib import sha256
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from domain.kernel.money import decimal
+from fundbook.clock import in_warsaw
+from fundbook.documents.page import Sheet
+from fundbook.documents.sections import rows_of
+from fundbook.documents.valued import Valued, market_values
+from projections.reports.base import Query
+from projections.tables import Row
+
+_NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:secl.006.001.02"
+_OWN = "urn:fundbook:notice:1"
+_NO_XML = re.compile("[\ufffe\uffff]")  # the book refuses all else that XML cannot hold
+
+
+def secl(query: Query, member: str, sheet: Sheet) -> bytes:
+    rows = rows_of(query._replace(member=member), "notice")
+    document = Element("Document", xmlns=_NAMESPACE)
+    report = _add(document, "DfltFndCntrbtnRpt")
+    parameters = _add(report, "RptParams")
+    _add(parameters, "RptId", _within(35, f"{query.view.head}/{member}"))
+    _add(parameters, "RptDtAndTm/DtTm", in_warsaw(query.view.recorded).isoformat(timespec="seconds"))
+    _add(parameters, "Frqcy", "DAIL")
+    _add(parameters, "RptCcy", "PLN")
+    party = _add(report, "ClrMmb/PrtryId")
+    _add(party, "Id", _within(35, member))
+    _add(party, "Issr", "fundbook")
+    for pool in market_values(query, rows):
+        _details(_add(report, "RptDtls"), pool)
+    _supplement(_add(report, "SplmtryData/Envlp"), rows, sheet)
+    indent(document)
+    written: bytes = tostring(document, encoding="utf-8", xml_declaration=True)
+    return written + b"\n"
+
+
+def _details(details: Element, pool: Valued) -> None:
+    for row in pool.rows:
+        fund = _add(details, "DfltFndClctn")
+        _add(fund, "DfltFndAcct/Othr/Id", _within(34, row["fund"]))
+        _amount(fund, "TtlDfltFndAmt", row["required"])
+        contribution = _add(fund, "Cntrbtn")
+        _add(contribution, "Acct/Othr/Id", _within(34, row["activity"]))
+        _amount(contribution, "ReqrdAmt", row["required"])
+
+    def total(name: str) -> Decimal:
+        return sum((row[name] for row in pool.rows), Decimal(0))
+
+    cash = max(total("cash"), Decimal(0))  # the schema has no sign; what is to raise is in the deficit
+    _collateral(details, "CASH", cash, cash)
+    if pool.eur:
+        _collateral(details, "CASH", total("eur"), decimal(pool.eur))
+    if pool.securities:
+        _collateral(details, "SECU", total("securities"), decimal(pool.securities))
+    balance, net = _add(details, "NetXcssOrDfcit"), total("pay") - total("refund")
+    _amount(balance, "Amt", abs(net))
+    if net:
+        _add(balance, "CdtDbtInd", "DBIT" if net > 0 else "CRDT")
+
+
+def _collateral(details: Element, kind: str, counted: Decimal, market: Decimal) -> None:
+    held = _add(details, "CollDesc")
+    _amount(held, "PstHrcutVal", counted)
+    _amount(held, "MktVal", market)
+    _add(held, "CollTp", kind)
+
+
+def _supplement(envelope: Element, rows: Sequence[Row], sheet: Sheet) -> None:
+    """What the message has no place for: the deadlines, the entries, and words in the member's language."""
+    notice = SubElement(envelope, "Notice", xmlns=_OWN, language=sheet.language.code, head=sheet.hash)
+    _add(notice, "Title", sheet.title)
+    _add(notice, "Member", sheet.addressee)
+    for row in rows:
+        names = ("fund", "activity", "issued", "deadline", "earlier", "earlier_deadline", "entry", "hash")
+        SubElement(notice, "Line", {name: str(row[name]) for name in names if row[name]})
+    for paragraph in sheet.content.sections[-1].paragraphs:
+        _add(notice, "Text", paragraph)
+
+
+def _add(parent: Element, path: str, text: str | None = None) -> Element:
+    for name in path.split("/"):
+        parent = SubElement(parent, name)
+    parent.text = text and _NO_XML.sub("\ufffd", text)
+    return parent
+
+
+def _amount(parent: Element, name: str, amount: Decimal) -> None:
+    _add(parent, name, f"{amount:.2f}").set("Ccy", "PLN")
+
+
+def _within(most: int, code: str) -> str:
+    """Codes may be longer than the schema allows. Two that are cut still differ."""
+    return code if len(code) <= most else f"{code[: most - 9]}~{sha256(code.encode()).hexdigest()[:8]}"

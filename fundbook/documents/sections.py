@@ -1,0 +1,55 @@
+"""From a report's rows to a document's columns."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from operator import itemgetter
+from typing import Any
+
+from domain.aggregates.ids import MAIN
+from domain.kernel.assets import PLN, Asset
+from fundbook.documents.language import Language
+from fundbook.documents.page import Column
+from projections.reports import report_named
+from projections.reports.base import Query, run
+from projections.tables import Row
+
+
+def rows_of(query: Query, report: str) -> list[Row]:
+    declared = report_named(report)
+    defaults = {option.name: option.default for option in declared.options}
+    return run(declared, query._replace(options=defaults | dict(query.options))).rows
+
+
+def grouped(rows: Sequence[Row], *names: str) -> dict[Any, list[Row]]:
+    groups: dict[Any, list[Row]] = {}
+    for row in rows:
+        groups.setdefault(itemgetter(*names)(row), []).append(row)
+    return groups
+
+
+def columns_of(language: Language, rows: Sequence[Row], names: str) -> list[Column]:
+    """A name with ? is left out while no row uses it."""
+    columns = []
+    for written in names.split():
+        name = written.rstrip("?")
+        if name == written or any(row[name] not in (None, 0, MAIN) for row in rows):
+            figures = name == "amount" or any(isinstance(row[name], Decimal) for row in rows)
+            columns.append(Column(language.say(name), [_cell(language, name, row) for row in rows], figures))
+    return columns
+
+
+def _cell(language: Language, name: str, row: Row) -> str:
+    cell = row[name]
+    if isinstance(cell, Decimal):
+        securities = name in ("quantity", "pending", "amount", "balance") and Asset(row.get("asset", PLN)).is_security
+        return language.number(cell, 0 if securities else 2)
+    if isinstance(cell, date):
+        return language.day(cell)
+    if name == "deadline":
+        return language.moment(cell) if cell else language.say("at-once")
+    if name == "kind":
+        return language.say(f"kind:{cell}")
+    if name == "what":
+        return language.words.get(f"do:{cell}") or language.say("do:other")
+    return "" if cell is None else str(cell)
