@@ -1,0 +1,46 @@
+"""One message to the desk for each set of reasons."""
+
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from pathlib import Path
+
+from domain.aggregates.post import DESK, MailServer, Post, Topic
+from domain.kernel.errors import FundbookError
+from fundbook.asking import Recordable
+from fundbook.post.mailing import Mail, NotRecorded, deliver, message_id
+from fundbook.post.outbox import write_whole
+from fundbook.post.smtp import Connection, NotSent
+from projections.reports.base import Query
+
+
+def tell_desk(book: Recordable, outbox: Path, reasons: Sequence[str]) -> str | None:
+    """Gives the problem, if there is one. A copy goes into `outbox/desk/`; without a server, that is all."""
+    if not reasons:
+        return None
+    id = message_id(book, DESK, *sorted(set(reasons)))
+    body = "".join(f"- {reason}\n" for reason in dict.fromkeys(reasons)).encode(errors="backslashreplace")
+    copy = outbox / DESK / f"{id[1:17]}.txt"
+
+    def standing(query: Query) -> tuple[MailServer | None, bool]:
+        return Post(query.state).server, bool(Post(query.state).deliveries(Topic(DESK, id)))
+
+    try:
+        server, told = book.ask(standing)
+        if told:
+            return None
+        with suppress(*[OSError] if server else []):  # a full disk may be the very thing to tell
+            if not copy.exists():
+                write_whole(copy, body)
+        if not server:
+            return None
+        if not server.desk:
+            return "The desk was not told: it has no address. Give one with `set-mail --desk`."
+        count = len(set(reasons))
+        subject = f"fundbook: {count} {'thing needs' if count == 1 else 'things need'} the desk"
+        with closing(Connection(server)) as connection:
+            refused = deliver(book, connection, Mail(DESK, None, None, id, server.desk, subject, body.decode(), {}))
+    except NotRecorded as fault:
+        return f"The desk was told, but that is not recorded, so it will be told again: {fault}."
+    except (NotSent, FundbookError, OSError) as fault:
+        return f"The desk was not told: {str(fault).rstrip('.')}."
+    return f"The desk was told, but the server refused {', '.join(refused)}." if refused else None

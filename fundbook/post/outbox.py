@@ -1,0 +1,68 @@
+"""The files of the outbox. Each is made from the book as it was at its own entry, so it is the same at any time."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from domain.aggregates.member import Member
+from domain.kernel.errors import Refused
+from domain.rules.letters import Letter
+from fundbook.asking import Askable
+from fundbook.documents import file_stem, file_types, rendered, sheets
+from fundbook.documents.language import LANGUAGES
+from fundbook.seals import private_key
+from projections.reports.base import Query
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """A kill leaves at most a hidden part, which the next try replaces."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with (part := path.with_name(f".{path.name}.part")).open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+    part.replace(path)
+
+
+class Outbox:
+    def __init__(self, book: Askable, folder: Path) -> None:
+        self.book, self.folder, self.key = book, folder, private_key()
+
+    def paths(self, query: Query, letter: Letter) -> dict[str, list[Path]]:
+        """By language. Namesakes are those of its entry, so that no later member renames a file."""
+        day, entry, kind, member = letter
+        twin = bool(Member(query.state, member).namesakes) and bool(
+            Member(query.state.of(query.view.known_at(entry)), member).namesakes
+        )
+        stems = {code: file_stem(kind, str(day), member, code, entry, has_namesake=twin) for code in LANGUAGES}
+        return {
+            code: [self.folder / str(day) / f"{stem}.{ending}" for ending in file_types(kind)]
+            for code, stem in stems.items()
+        }
+
+    def missing(self, paths: Sequence[Path]) -> list[Path]:
+        return [
+            path for path in paths if not (os.path.isfile(path) and (not self.key or os.path.isfile(f"{path}.sig")))
+        ]
+
+    def write(self, letter: Letter, language: str, paths: Sequence[Path]) -> None:
+        def contents(query: Query) -> list[bytes]:
+            if not (sheet := sheets(query, letter.kind, language).get(letter.member)):
+                raise Refused(f"As of entry {letter.entry} there is nothing to say.")
+            return [rendered(query, letter.member, sheet, path.suffix[1:]) for path in paths]
+
+        made = self.book.ask(
+            contents,
+            as_of=letter.day,
+            known_at=letter.entry,
+            member=letter.member or None,
+            options={"from": letter.day},
+        )
+        for path, content in zip(paths, made, strict=True):
+            if self.key:  # first, so that whoever sees a file finds its signature
+                write_whole(Path(f"{path}.sig"), self.key.sign(content))
+            write_whole(path, content)
+
+    def read(self, paths: Sequence[Path]) -> dict[str, bytes]:
+        signatures = [Path(f"{path}.sig") for path in paths] if self.key else []
+        return {path.name: path.read_bytes() for path in (*paths, *signatures)}
