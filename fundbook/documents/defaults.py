@@ -1,10 +1,13 @@
 """What members are told during a default. None of it names the defaulter."""
 
+from decimal import Decimal
+
 from domain.aggregates.additional_calls import additional_calls
 from domain.aggregates.fund import Fund, Suspendable, funds
 from domain.kernel.history import Dated
 from domain.kernel.money import decimal
 from domain.rules.letters import told_of
+from domain.rules.payments.debts import debts_of
 from fundbook.documents.contents import owed_section
 from fundbook.documents.language import Language
 from fundbook.documents.page import Content, Section
@@ -24,10 +27,11 @@ def demands(query: Query, language: Language) -> dict[str, Content]:
     found = {}
     for member, own in grouped(called, "member").items():
         (day, _), rows = max(grouped(own, "call").items())
-        amount = language.number(sum(row["amount"] for row in rows))
+        amount = language.number(sum((row["amount"] for row in rows), Decimal(0)))
         said = language.say("demanded", amount=amount, clause=query.state.cite("additional"))
         columns = columns_of(language, rows, "fund activity? deadline amount")
-        due = {max(row["deadline"].day, query.state.day) for row in rows}
+        # Each debt keeps its own day, or the demand's transfer would seem to put off the earlier ones.
+        due = {max(debt.deadline.day, query.state.day) for debt in debts_of(query.state, member) if debt.deadline}
         sections = [
             Section(language.say("kind:additional"), columns, [said]),
             owed_section(query, language, member, due),

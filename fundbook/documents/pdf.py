@@ -5,6 +5,7 @@ from functools import cache
 from html import escape
 from io import BytesIO
 from threading import Lock
+from typing import Any
 
 import font_roboto
 from reportlab.lib.colors import black, lightgrey
@@ -87,7 +88,7 @@ def _table(columns: Sequence[Column]) -> Table:
         style = ParagraphStyle("figure", left, alignment=TA_RIGHT) if column.figures else left
         heading = _paragraph(column.heading, ParagraphStyle("head", style, fontName=_BOLD))
         cells.append([heading, *(_paragraph(cell, style) for cell in column.cells)])
-    rules = [
+    rules: list[Any] = [
         ("FONTNAME", (0, 0), (-1, -1), _PLAIN),
         ("VALIGN", (0, 0), (-1, -1), "BOTTOM"),
         ("LEFTPADDING", (0, 0), (-1, -1), _PADDING),
@@ -125,5 +126,5 @@ def _paragraph(text: str, style: ParagraphStyle) -> Paragraph:
 
 def _drawable(text: str) -> str:
     """A character that the font lacks is shown by its number, and not lost."""
-    letters, text = _letters(), text.replace("☐", "[\xa0\xa0\xa0]")
+    letters, text = _letters(), text.replace("☐", "[\xa0\xa0\xa0]").replace("§ ", "§\xa0")
     return "".join(sign if ord(sign) in letters else " " if sign.isspace() else f"[U+{ord(sign):04X}]" for sign in text)

@@ -107,6 +107,12 @@ def test_the_documents_of_a_default(default):
         assert "GAMMA" not in found[0].html
 
 
+def test_a_demand_does_not_put_off_what_is_due_earlier(fund):
+    fund.on("2024-09-03").do("declare-default", member="GAMMA")
+    fund.do("cover-loss", member="GAMMA", amount=1_930_000)
+    assert re.findall(r"you pay \S+ PLN by (\S+)", read(fund, "demand")) == ["2024-09-03", "2024-09-04"]
+
+
 def test_the_allocation_names_no_member(fund):
     fund.do("set-capital", own_funds=6_000_000, minimum_capital=4_000_000, first=1_200_000)
     text = read(fund, "allocation")
