@@ -240,6 +240,24 @@ def ccp_bank(path):
     desk.book.close()
 
 
+def ccp_post(path):
+    """A notice goes to one member, but for one address, and not to another. The desk is told, and mail is ended."""
+    desk = Desk(path, "kdpw-ccp", "2024-09-02")
+    do = desk.do
+    do("open-fund", fund="clearing", window=1, multiplier=1)
+    for member in ("ALFA", "BETA"):
+        do("admit", member=member)
+    do("set-contacts", member="ALFA", emails="alfa@example.com, risk@example.com", language="pl")
+    do("set-mail", host="mail.example.com", sender="funds@example.com", desk="desk@example.com", user="funds")
+    desk.pay_what_is_due()
+    desk.exposures("clearing", ALFA=800_000, BETA=0)
+    sent = {"kind": "notice", "entry": do("update"), "member": "ALFA", "attached": [f"{'0' * 64} notice.pdf"]}
+    do("record-delivery", to=["alfa@example.com"], refused=["risk@example.com"], message_id="<1@example.com>", **sent)
+    do("record-delivery", kind="desk", to=["desk@example.com"], message_id="<2@example.com>")
+    do("set-mail", off=True, on="2024-09-04")
+    desk.book.close()
+
+
 def kdpw_revision_2(path):
     """A loan is lost with its interest, a coupon is kept for the replacement, and a later loss has a newer key."""
     desk = Desk(path, "kdpw-2010", "2010-06-07")
@@ -340,6 +358,7 @@ MAKERS = {
     "format-1-kdpw-ccp-demo.book.xz": demo("kdpw-ccp"),
     "format-1-kdpw-2010-demo.book.xz": demo("kdpw-2010"),
     "format-2-kdpw-ccp-bank.book": ccp_bank,
+    "format-2-kdpw-ccp-post.book": ccp_post,
     "format-2-kdpw-ccp-control.book": control,
 }
 
