@@ -64,8 +64,7 @@ def run_day(book: Book, inbox: Path, outbox: Path, on: date | None = None, accep
         outcome.reasons += (duty["what"] for duty in duties if _is_its_own(duty, outcome))
         outcome.reasons += book.evidence
         late = [duty["what"] for duty in duties if duty["urgency"] == Urgency.OVERDUE]
-        if problem := tell_desk(book, outbox, list(dict.fromkeys([*outcome.reasons, *late]))):
-            outcome.reasons.append(problem)
+        _tell(steps, day, list(dict.fromkeys([*outcome.reasons, *late])))
         _seal(steps, day)
     return outcome
 
@@ -195,9 +194,22 @@ def _put_out(steps: Steps, day: date) -> None:
         name = f"{(form := 'pain.008' if file.debits else 'pain.001')}-{file.id}.xml"
         if steps.folders.put_out(day, name, partial(_exported, book, form, file.id)):
             outcome.done.append(f"{name} is in the outbox, for the bank.")
-    done, problems = dispatch(book, steps.folders.outbox, day)
-    outcome.done += done
-    outcome.reasons += problems
+    # What was recorded after the last run still has its documents to come.
+    since = min(date.fromisoformat(steps.folders.noted("dispatched") or str(day)), day)
+    for ordinal in range(since.toordinal(), day.toordinal() + 1):
+        done, problems = dispatch(book, steps.folders.outbox, date.fromordinal(ordinal))
+        outcome.done += done
+        outcome.reasons += [problem for problem in problems if problem not in outcome.reasons]
+    steps.folders.note("dispatched", str(day))
+
+
+def _tell(steps: Steps, day: date, reasons: Sequence[str]) -> None:
+    """Only if there is one that the desk has not had today."""
+    if new := [key for reason in reasons if not steps.folders.noted(key := f"told {day} {reason}")]:
+        if problem := tell_desk(steps.book, steps.folders.outbox, reasons, day):
+            steps.outcome.reasons.append(problem)
+        for key in () if problem else new:
+            steps.folders.note(key, str(day))
 
 
 def _exported(book: Book, form: str, id: str) -> bytes:

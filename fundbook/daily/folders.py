@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from domain.kernel.errors import BadInput, BookError
+from fundbook.post.outbox import NOTES, write_whole
 from fundbook.reading.source import Source
-from ledger.stores.privacy import flush
 
 SETTLED = 1.0  # seconds for which a file must not have changed
 _UNFINISHED = re.compile(r"(?i)^[.~]|\.(?:part|partial|filepart|tmp|temp|crdownload)$")
@@ -37,7 +37,7 @@ class Folders:
             raise BadInput(f"The inbox {inbox} is no folder.", "inbox")
         if inbox.resolve() == outbox.resolve():
             raise BadInput("The inbox and the outbox must be two folders.", "outbox")
-        self.inbox, self.outbox, self._notes = inbox, outbox, outbox / ".run"
+        self.inbox, self.outbox, self._notes = inbox, outbox, outbox / NOTES
         self._notes.mkdir(parents=True, exist_ok=True)
 
     @contextmanager
@@ -58,7 +58,7 @@ class Folders:
         return path.read_text(encoding="utf-8") if path.exists() else None
 
     def note(self, name: str, text: str) -> None:
-        _write_whole(self._note_path(name), text.encode())
+        write_whole(self._note_path(name), text.encode())
 
     def dropped(self, day: date) -> tuple[list[Dropped], list[str]]:
         """The files that are whole, the oldest first; and the names of those that are still being written."""
@@ -90,8 +90,7 @@ class Folders:
         """Once only, also if it has been collected since."""
         if self.noted(f"out {name}") and not again:
             return False
-        (folder := self.outbox / str(day)).mkdir(exist_ok=True)
-        _write_whole(folder / name, content())
+        write_whole(self.outbox / str(day) / name, content())
         self.note(f"out {name}", str(day))
         return True
 
@@ -99,15 +98,6 @@ class Folders:
 def _key(path: Path, hash: str) -> str:
     """A file that is dropped again is another, and gets the day on which it came."""
     return f"in {hash} {path.stat().st_mtime_ns}"
-
-
-def _write_whole(path: Path, content: bytes) -> None:
-    draft = path.with_name(f".{path.name}.part")
-    with draft.open("wb") as stream:
-        stream.write(content)
-        stream.flush()
-        flush(stream.fileno())
-    draft.replace(path)
 
 
 def _is_being_written(path: Path, before: os.stat_result) -> bool:

@@ -1,7 +1,8 @@
-"""One message to the desk for each set of reasons."""
+"""One message to the desk for each set of reasons in a day."""
 
 from collections.abc import Sequence
 from contextlib import closing, suppress
+from datetime import date
 from pathlib import Path
 
 from domain.aggregates.post import DESK, MailServer, Post, Topic
@@ -13,11 +14,11 @@ from fundbook.post.smtp import Connection, NotSent
 from projections.reports.base import Query
 
 
-def tell_desk(book: Recordable, outbox: Path, reasons: Sequence[str]) -> str | None:
+def tell_desk(book: Recordable, outbox: Path, reasons: Sequence[str], day: date | None = None) -> str | None:
     """Gives the problem, if there is one. A copy goes into `outbox/desk/`; without a server, that is all."""
     if not reasons:
         return None
-    id = message_id(book, DESK, *sorted(set(reasons)))
+    id = message_id(book, DESK, str(day), *sorted(set(reasons)))
     body = "".join(f"- {reason}\n" for reason in dict.fromkeys(reasons)).encode(errors="backslashreplace")
     copy = outbox / DESK / f"{id[1:17]}.txt"
 

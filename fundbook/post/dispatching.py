@@ -49,6 +49,8 @@ def dispatch(book: Recordable, outbox: Path, day: date) -> Dispatched:
         return Dispatched([], [f"No document is written or mailed, since none can be signed: {fault.message}"])
     plan, result = book.ask(lambda query: _planned(query, box, day)), Dispatched([], [])
     ready = [item for item in plan.items if _written(box, item, result)]
+    for letter in {item.letter for item in ready} - {item.letter for item in plan.items if item not in ready}:
+        box.mark_done(letter)
     result.problems.extend(
         f"{member} has no address, so its documents have not gone. Give one with `set-contacts`."
         for member in plan.unaddressed
@@ -68,7 +70,7 @@ def _planned(query: Query, box: Outbox, day: date) -> _Plan:
         to = still_to_get(now, letter) if letter in mailed else []
         if letter in mailed and not to and not has_gone(now, letter):
             unaddressed.add(letter.member)
-        if to or letter.day == day:
+        if to or (letter.day == day and not box.is_done(letter)):
             paths, language = box.paths(query, letter), Post(now).contacts(letter.member).language
             if not to:  # a change of language is no reason to write it again
                 language = next((code for code in (language, *paths) if not box.missing(paths[code])), language)
@@ -80,7 +82,8 @@ def _to_publish(query: Query, box: Outbox, day: date) -> Iterator[_Item]:
     """After each update, and each change of the dedicated resources (DR II.4)."""
     if (last := Capital(query.state.at(day)).last_allocation) and last.day == day:
         letter = Letter(day, last.entry, "allocation", PUBLIC)
-        yield from (_Item(letter, language, paths, []) for language, paths in box.paths(query, letter).items())
+        if not box.is_done(letter):
+            yield from (_Item(letter, language, paths, []) for language, paths in box.paths(query, letter).items())
 
 
 def _written(box: Outbox, item: _Item, result: Dispatched) -> bool:

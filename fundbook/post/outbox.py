@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from hashlib import sha256
 from pathlib import Path
 
 from domain.aggregates.member import Member
@@ -11,7 +12,10 @@ from fundbook.asking import Askable
 from fundbook.documents import file_stem, file_types, rendered, sheets
 from fundbook.documents.language import LANGUAGES
 from fundbook.seals import private_key
+from ledger.stores.privacy import flush
 from projections.reports.base import Query
+
+NOTES = ".run"  # the folder of what must be remembered between runs, and is not in the book
 
 
 def write_whole(path: Path, content: bytes) -> None:
@@ -20,7 +24,7 @@ def write_whole(path: Path, content: bytes) -> None:
     with (part := path.with_name(f".{path.name}.part")).open("wb") as file:
         file.write(content)
         file.flush()
-        os.fsync(file.fileno())
+        flush(file.fileno())
     part.replace(path)
 
 
@@ -39,6 +43,18 @@ class Outbox:
             code: [self.folder / str(day) / f"{stem}.{ending}" for ending in file_types(kind)]
             for code, stem in stems.items()
         }
+
+    def _mark(self, letter: Letter) -> Path:
+        name = sha256(f"{letter.kind} {letter.entry} {letter.member}".encode()).hexdigest()[:32]
+        return self.folder / NOTES / str(letter.day) / name
+
+    def is_done(self, letter: Letter) -> bool:
+        """Whether all its files have been here, even if they were collected since."""
+        return self._mark(letter).exists()
+
+    def mark_done(self, letter: Letter) -> None:
+        (mark := self._mark(letter)).parent.mkdir(parents=True, exist_ok=True)
+        mark.touch()
 
     def missing(self, paths: Sequence[Path]) -> list[Path]:
         return [

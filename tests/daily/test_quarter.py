@@ -13,7 +13,7 @@ from domain.aggregates.calendar import Calendar
 from tests.bank.statements import FUND, iban
 from tests.daily.house import House, code_in, exposures, table
 from tests.desk import BOND, Desk
-from tests.mail import mail_server
+from tests.post.server import mail_server, set_mail
 from tests.rules.books import admit, euros
 
 MEMBERS = [f"M{number:02}" for number in range(1, 26)]
@@ -110,12 +110,11 @@ def test_a_quarter_runs_itself(tmp_path, monkeypatch):
     house = House(desk, balance=500_000 * sum(map(len, FUNDS.values())))
     for number, member in enumerate(MEMBERS):
         desk.do(
-            "set-contacts", member=member, mail=[f"{member.lower()}@example.com"], language=("en", "pl")[number % 2]
+            "set-contacts", member=member, emails=f"{member.lower()}@example.com", language=("en", "pl")[number % 2]
         )
     chance, notice, files, kills, took = Random(16), [], {}, 0, 1.0
     with mail_server(tmp_path) as server, typed.book, desk.book:
-        for name, value in server.environment.items():
-            monkeypatch.setenv(name, value)
+        set_mail(desk, server, monkeypatch)
         for day, *figures in market(Random(3)):
             notice = typed_day(typed.on(day), notice, *figures)
             desk.on(day)
@@ -150,4 +149,4 @@ def test_a_quarter_runs_itself(tmp_path, monkeypatch):
         if part.get_filename().startswith("notice-") and part.get_filename().endswith(".pdf")
     )
     assert notices == {f"{member.lower()}@example.com": len(DAYS) for member in MEMBERS}
-    assert sum(message["To"] == server.desk for message in messages) == len(FAULTS)
+    assert sum(message["To"] == "desk@example.com" for message in messages) == len(FAULTS)

@@ -68,6 +68,40 @@ def test_a_second_run_does_nothing(house):
     assert (house.clean().done, house.book.head, house.out("*"), house.left()) == ([], head, written, [])
 
 
+def test_what_was_collected_is_not_written_again(house):
+    for file in house.out("*"):
+        file.unlink()
+    house.desk.on(MON)
+    assert (house.clean().done, house.out("*")) == ([], [])
+
+
+def test_a_notice_typed_after_the_last_run_is_written_by_the_next(house):
+    house.desk.on(MON).do("update", fund="otc")
+    house.desk.on(TUE)
+    before = set(house.out("*"))
+    house.run()
+    assert sorted(file.name[:22] for file in set(house.out("notice*.pdf")) - before) == [
+        f"notice-{MON}-ALFA",
+        f"notice-{MON}-BETA",
+    ]
+
+
+def test_the_desk_hears_of_a_reason_once_a_day(house):
+    morning(house)
+    feed(house)
+    house.drop("one.csv", "soup,price\ntomato,12\n")
+    other = house.drop("other.csv", "soup,price\nbeet,12\n")
+    house.run()
+    other.unlink()
+    house.run()
+    assert len(list(house.outbox.glob("desk/*"))) == 1
+    house.desk.on(WED)
+    morning(house)
+    feed(house, BETA=2_000_200)
+    house.run()
+    assert len(list(house.outbox.glob("desk/*"))) == 2
+
+
 def test_two_runs_at_once_make_one_update(house):
     morning(house)
     feed(house)
