@@ -7,7 +7,7 @@ from domain.aggregates.ids import NOBODY, AdditionalCallId, ContributionId, Pool
 from domain.aggregates.losses import Burden
 from domain.aggregates.payments import Payments
 from domain.aggregates.reserve_share import ReserveParts, ReserveShare
-from domain.events.base import DependentEvent, Event, event
+from domain.events.base import DependentEvent, Event, Part, event
 from domain.kernel.history import Changes
 from domain.kernel.money import Money, format_amount
 from domain.rulebooks.rulebook import Layer
@@ -55,6 +55,15 @@ class AdditionalContributionPaid(Event):
         source = " from its reserve share" if self.reserve else ""
         return f"{self.seat} paid {format_amount(self.amount)} PLN of additional contribution{source}"
 
+    def summands(self) -> list[Part]:
+        return [
+            Part(
+                "of additional contributions is paid" + " from reserve shares" * bool(self.reserve),
+                self.seat.member,
+                self.amount,
+            )
+        ]
+
 
 @event("additional-contribution-lapsed.1")
 class AdditionalContributionLapsed(Event):
@@ -85,3 +94,6 @@ class PaymentReassigned(DependentEvent):
 
     def words(self) -> str:
         return f"{format_amount(self.amount)} PLN paid by {self.pool} is now contribution cash"
+
+    def summands(self) -> list[Part]:
+        return [Part("that was paid is now contribution cash", self.pool.member, self.amount)]

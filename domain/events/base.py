@@ -1,19 +1,39 @@
 """What all events share, and the two that undo others."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date
-from typing import ClassVar, TypeVar, cast, dataclass_transform
+from typing import ClassVar, NamedTuple, TypeVar, cast, dataclass_transform
 
 import attrs
 
 from domain.aggregates.entries import Entries
 from domain.aggregates.ids import AdditionalCallId, ContributionId, DefaultId, Lot, PoolId
+from domain.kernel.assets import PLN, format_quantity
 from domain.kernel.history import Changes
 from domain.kernel.state import State
 
 E = TypeVar("E", bound="Event")
 EVENTS: dict[str, type["Event"]] = {}
 _OF_A_MEMBER = (ContributionId, PoolId, Lot, AdditionalCallId)
+MOST_ALIKE = 5  # members' amounts of one kind in one fund, above which a receipt adds them up
+MOST_UNSUMMED = 20  # the same, for events that have no amount
+LARGEST = 3
+
+
+class Part(NamedTuple):
+    """One member's amount, in an entry that may have hundreds like it."""
+
+    what: str  # as it follows an amount: "is paid out"
+    member: str
+    amount: int
+    asset: str = PLN
+
+
+class Change(NamedTuple):
+    what: str
+    old: str
+    new: str
 
 
 @dataclass_transform(frozen_default=True)
@@ -50,6 +70,14 @@ class Event:
     def words(self) -> str:
         """What happened, for the log. An event that only supports another has no words."""
         return ""
+
+    def summands(self) -> Sequence[Part]:
+        """What a receipt adds up in place of its words, if there are too many like it to read."""
+        return ()
+
+    def replaces(self, before: State) -> Iterable[Change]:
+        """The standing values that it sets, where there were any before."""
+        return ()
 
     def subjects(self) -> Iterable[tuple[str, str]]:
         """The members and funds that it is about, which are those of the ids in its fields. Either may be empty."""
@@ -117,6 +145,9 @@ class Reversed(Event):
     def words(self) -> str:
         return f"undone: {said}" if (said := self.original.words()) else ""
 
+    def summands(self) -> Sequence[Part]:
+        return [part._replace(what=f"{part.what} (undone)") for part in self.original.summands()]
+
     def subjects(self) -> Iterable[tuple[str, str]]:
         return self.original.subjects()
 
@@ -131,7 +162,39 @@ def dependent_events(ever: State, entry: int) -> list[Event]:
     return [event for event in later if isinstance(event, DependentEvent) and event.rests_on == entry]
 
 
-def in_words(events: Iterable[Event], most: int = 4) -> str:
-    said = [words for happened in events if (words := happened.words())]
-    more = [f"and {len(said) - most} more"] if len(said) > most else []
-    return "; ".join(said[:most] + more) or "Nothing changed"
+def in_words(events: Iterable[Event]) -> str:
+    """Every fund and every amount. Only many events of one kind in one fund are said together."""
+    said = [(happened, words) for happened in events if (words := happened.words())]
+    if len(said) <= MOST_ALIKE:
+        return "; ".join(words for _, words in said) or "Nothing changed"
+    alike: dict[tuple[type[Event], str], list[int]] = {}
+    for place, (happened, _) in enumerate(said):
+        kind = type(happened.original if isinstance(happened, Reversed) else happened)
+        alike.setdefault((kind, next((fund for _, fund in happened.subjects() if fund), "")), []).append(place)
+    lines = {place: words for place, (_, words) in enumerate(said)}
+    for (_, fund), places in alike.items():
+        if len(places) > MOST_ALIKE and (parts := [part for place in places for part in said[place][0].summands()]):
+            lines |= dict.fromkeys(places, "") | {places[0]: _added_up(fund, parts)}
+        elif rest := places[MOST_UNSUMMED:]:
+            lines |= dict.fromkeys(rest, "") | {rest[0]: f"and {len(rest):,} more of that kind"}
+    return "; ".join(filter(None, lines.values()))
+
+
+def _added_up(fund: str, parts: Iterable[Part]) -> str:
+    sums: dict[tuple[str, str], Counter[str]] = {}
+    for what, member, amount, asset in parts:
+        if amount:
+            sums.setdefault((what, asset), Counter())[member] += amount
+    said = []
+    for (what, asset), amounts in sums.items():
+        named = ", ".join(f"{code} {format_quantity(part, asset)}" for code, part in amounts.most_common(LARGEST))
+        whom = f"{len(amounts):,} members, the largest being {named}" if len(amounts) > LARGEST else named
+        said.append(f"{format_quantity(amounts.total(), asset)} {what}{f' in {fund}' if fund else ''} ({whom})")
+    return "; ".join(said)
+
+
+def old_and_new(events: Iterable[Event], before: State) -> tuple[str, ...]:
+    """A remark on what the events change. The words cannot hold it, since no event stores the old value."""
+    changes = [change for happened in events for change in happened.replaces(before) if change.old != change.new]
+    said = "; ".join(f"{what} from {old} to {new}" for what, old, new in changes)
+    return (f"This changes {said.rstrip('.')}.",) if said else ()

@@ -7,7 +7,7 @@ from domain.aggregates.contribution import AdjustmentBase, Contribution
 from domain.aggregates.ids import ContributionId, Lot, PoolId, Shares
 from domain.aggregates.notices import Refunds
 from domain.aggregates.payments import Payments
-from domain.events.base import DependentEvent, Event, WithMember, event
+from domain.events.base import DependentEvent, Event, Part, WithMember, event
 from domain.kernel.assets import PLN, Asset, format_quantity
 from domain.kernel.history import Changes
 from domain.kernel.money import Money, format_amount
@@ -32,6 +32,9 @@ class CashPaid(WithMember):
     def words(self) -> str:
         return f"{self.pool.name} paid {format_amount(self.amount)} {self.currency}{_to('into', self.pool)}"
 
+    def summands(self) -> list[Part]:
+        return [Part("is paid in", self.pool.member, self.amount, self.currency)]
+
 
 @event("cash-refunded.1")
 class CashRefunded(WithMember):
@@ -48,6 +51,9 @@ class CashRefunded(WithMember):
 
     def words(self) -> str:
         return f"{self.pool.name} was refunded {format_amount(self.amount)} {self.currency}{_to('from', self.pool)}"
+
+    def summands(self) -> list[Part]:
+        return [Part("is refunded", self.pool.member, self.amount, self.currency)]
 
 
 @event()
@@ -113,6 +119,9 @@ class AssetsReturned(WithMember):
 
     def words(self) -> str:
         return f"{format_quantity(self.holding.quantity, self.lot.asset)} went back to {self.lot.pool.name}"
+
+    def summands(self) -> list[Part]:
+        return [Part("went back", self.lot.member, self.holding.quantity, self.lot.asset)]
 
 
 @event("cash-deducted.1")

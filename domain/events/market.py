@@ -1,18 +1,41 @@
 """Market data and the daily feeds."""
 
-from collections.abc import Sized
+from collections.abc import Iterator, Sized
 from datetime import date
 from decimal import Decimal
 
 from domain.aggregates.feeds import Feed, Feeds, LateFeed, Margin, NetTrades
 from domain.aggregates.market import Market, Price, Rate, Risk, Security
-from domain.events.base import AboutFund, Event, event
+from domain.events.base import AboutFund, Change, Event, event
+from domain.kernel.errors import listed
 from domain.kernel.history import Changes
 from domain.kernel.money import Money
+from domain.kernel.state import State
+
+MOST_QUOTES = 5  # a day's file has hundreds
+MOST_SETTINGS = 40
 
 
 def _count(rows: Sized, noun: str) -> str:
     return f"{len(rows):,} {noun}{'' if len(rows) == 1 else 's'}"
+
+
+def _set(values: list[str], noun: str, most: int, until: date | None = None) -> str:
+    said = f"{_count(values, noun)} set" + (f" until {until}" if until else "")
+    return f"{said}: {listed(values, most)}" if values else said
+
+
+def _rate(rate: Rate) -> str:
+    return f"{rate.rate:f}" + (f" for {rate.units}" if rate.units != 1 else "")
+
+
+def _price(price: Price) -> str:
+    said = f"{price.price:f}" + (f" {price.currency}" if price.currency else "")
+    return said + (f" + {price.accrued:f}" if price.accrued else "") + (f" × {price.factor:f}" if price.factor else "")
+
+
+def _for(day: date, usual: date) -> str:
+    return "" if day == usual else f" on {day}"
 
 
 @event("security-registered.1")
@@ -24,7 +47,14 @@ class SecurityRegistered(Event):
         Market.register(to, self.day, self.isin, self.security)
 
     def words(self) -> str:
-        return f"{self.isin} is registered: {self.security.kind}, {self.security.nominal:f} {self.security.currency}"
+        bond = self.security
+        recorded = f", record date {bond.record_date}" if bond.record_date else ""
+        return f"{self.isin} is registered: {bond.kind}, {bond.nominal:f} {bond.currency}{recorded}"
+
+    def replaces(self, before: State) -> Iterator[Change]:
+        if security := Market(before).security(self.isin):
+            for name, old, new in zip(Security._fields, security, self.security, strict=True):
+                yield Change(f"the {name.replace('_', ' ')}", str(old or "(none)"), str(new or "(none)"))
 
 
 @event("rates-set.1")
@@ -36,7 +66,13 @@ class RatesSet(Event):
             Market.set_rate(to, day, currency, rate)
 
     def words(self) -> str:
-        return f"{_count(self.rates, 'NBP rate')} set"
+        rates = [f"{currency} {_rate(rate)}{_for(day, self.day)}" for day, currency, rate in self.rates]
+        return _set(rates, "NBP rate", MOST_QUOTES)
+
+    def replaces(self, before: State) -> Iterator[Change]:
+        for day, currency, rate in self.rates:
+            if (old := Market(before.at(day)).rate(currency)) and old.day == day:
+                yield Change(f"the rate of {currency} on {day}", _rate(old.value), _rate(rate))
 
 
 @event("prices-set.1")
@@ -48,7 +84,13 @@ class PricesSet(Event):
             Market.set_price(to, day, isin, price)
 
     def words(self) -> str:
-        return f"{_count(self.prices, 'price')} set"
+        prices = [f"{isin} {_price(price)}{_for(day, self.day)}" for day, isin, price in self.prices]
+        return _set(prices, "price", MOST_QUOTES)
+
+    def replaces(self, before: State) -> Iterator[Change]:
+        for day, isin, price in self.prices:
+            if (old := Market(before.at(day)).price(isin)) and old.day == day:
+                yield Change(f"the price of {isin} on {day}", _price(old.value), _price(price))
 
 
 @event("haircuts-set.1")
@@ -60,7 +102,13 @@ class HaircutsSet(Event):
             Market.set_haircut(to, self.day, asset, haircut)
 
     def words(self) -> str:
-        return f"{_count(self.haircuts, 'haircut')} set"
+        return _set([f"{asset} {haircut}" for asset, haircut in self.haircuts.items()], "haircut", MOST_SETTINGS)
+
+    def replaces(self, before: State) -> Iterator[Change]:
+        what = "the part that counts" if before.rulebook.haircut_field == "kept" else "the haircut"
+        for asset, haircut in self.haircuts.items():
+            if old := Market(before).haircut(asset):
+                yield Change(f"{what} of {asset}", old.value, haircut)
 
 
 @event("index-set.1")
@@ -72,7 +120,8 @@ class IndexSet(Event):
             Market.set_close(to, day, close)
 
     def words(self) -> str:
-        return f"{_count(self.closes, 'WIG close')} set"
+        latest_first = sorted(self.closes, reverse=True)
+        return _set([f"{close:f}{_for(day, self.day)}" for day, close in latest_first], "WIG close", MOST_QUOTES)
 
 
 @event("risk-set.1")
@@ -85,7 +134,13 @@ class RiskSet(Event):
             Market.set_risk(to, self.day, isin, Risk(risk, self.until))
 
     def words(self) -> str:
-        return f"{_count(self.risks, 'risk parameter')} set" + (f" until {self.until}" if self.until else "")
+        risks = [f"{isin} {risk}" for isin, risk in self.risks.items()]
+        return _set(risks, "risk parameter", MOST_SETTINGS, self.until)
+
+    def replaces(self, before: State) -> Iterator[Change]:
+        for isin, risk in self.risks.items():
+            if old := Market(before).risk_override(isin):
+                yield Change(f"the risk parameter of {isin}", old.value.risk, risk)
 
 
 @event("exposures-reported.1")

@@ -1,6 +1,6 @@
 """Who is in which fund."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import ClassVar
 
 from domain.aggregates.contribution import Contribution, Requirement
@@ -9,10 +9,11 @@ from domain.aggregates.ids import ContributionId, PoolId
 from domain.aggregates.member import Member, Profile
 from domain.aggregates.membership import Membership
 from domain.aggregates.takeovers import PassedDebt, Takeovers
-from domain.events.base import Event, event
+from domain.events.base import Change, Event, event
 from domain.kernel.days import DAY
 from domain.kernel.history import Changes
 from domain.kernel.money import Money
+from domain.kernel.state import State
 
 
 @event()
@@ -95,6 +96,11 @@ class RequirementSet(Event):
         Contribution.set_requirement(to, self.day, self.seat, self.requirement)
 
 
+def _details(profile: Profile) -> dict[str, str]:
+    residence = "Poland" if profile.resident else "abroad"
+    return {"name": profile.name or "(none)", "tax residence": residence, "group": profile.group or "(none)"}
+
+
 @event("member-described.1")
 class MemberDescribed(Event):
     member: str
@@ -105,10 +111,16 @@ class MemberDescribed(Event):
         Member.describe(to, self.day, self.member, self.profile)
 
     def words(self) -> str:
-        return f"The details of {self.member} are amended" if self.amended else ""
+        details = ", ".join(f"{name} {value}" for name, value in _details(self.profile).items())
+        return f"{self.member} now has the {details}" if self.amended else ""
 
     def subjects(self) -> Iterable[tuple[str, str]]:
         return [(self.member, "")]
+
+    def replaces(self, before: State) -> Iterator[Change]:
+        if old := Member(before, self.member).description:
+            for name, value in _details(self.profile).items():
+                yield Change(f"the {name} of {self.member}", _details(old)[name], value)
 
 
 @event("institution-code-declared.1")
@@ -124,6 +136,10 @@ class InstitutionCodeDeclared(Event):
 
     def subjects(self) -> Iterable[tuple[str, str]]:
         return [(self.member, "")]
+
+    def replaces(self, before: State) -> Iterator[Change]:
+        if old := Member(before, self.member).at(self.day + DAY).institution_code:
+            yield Change(f"the institution code of {self.member}", old, self.code)
 
 
 @event("debt-passed-on.1")

@@ -7,7 +7,7 @@ from domain.aggregates.contribution import Contribution, Requirement
 from domain.aggregates.fund import Decision, Fund
 from domain.aggregates.ids import ContributionId, PoolId
 from domain.aggregates.notices import Notice, Notices
-from domain.events.base import AboutFund, Event, event
+from domain.events.base import AboutFund, Event, Part, event
 from domain.kernel.history import Changes
 from domain.kernel.money import Money, format_amount
 
@@ -78,6 +78,9 @@ class ContributionCalled(Event):
 class ReplacementCalled(ContributionCalled):
     def words(self) -> str:
         return f"{self.pool} must replace {format_amount(self.call.amount)} PLN by {self.call.deadline}"
+
+    def summands(self) -> list[Part]:
+        return [Part(f"must be replaced by {self.call.deadline}", self.pool.member, self.call.amount)]
 
 
 @event("call-lapsed.1")

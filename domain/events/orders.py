@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from domain.aggregates.orders import OrderId, Orders, Outcome, PaymentFile
-from domain.events.base import DependentEvent, Event, event
+from domain.events.base import DependentEvent, Event, Part, event
 from domain.kernel.assets import format_quantity
 from domain.kernel.history import Changes
 from domain.kernel.money import Money
@@ -34,6 +34,10 @@ class OrderCarriedOut(OfOrder):
         money, payee = format_quantity(abs(self.amount), self.order.currency), self.order.member or self.order.account
         done = f"paid {money}" + (f" to {payee}" if payee else "") if self.amount > 0 else f"got {money} back"
         return f"The bank {done} ({self.order.reason})"
+
+    def summands(self) -> list[Part]:
+        what = f"{'is paid by' if self.amount > 0 else 'came back to'} the bank ({self.order.reason})"
+        return [Part(what, self.order.member or self.order.account, abs(self.amount), self.order.currency)]
 
 
 @event("payments-sent.1")

@@ -12,7 +12,7 @@ from domain.aggregates.loans import LoanId, Loans, LoanTerms
 from domain.aggregates.market import Market
 from domain.aggregates.payments import Payments
 from domain.aggregates.reserve_share import ReserveParts, ReserveShare, Source
-from domain.events.base import AboutFund, DependentEvent, Event, WithMember, event
+from domain.events.base import AboutFund, DependentEvent, Event, Part, WithMember, event
 from domain.kernel.assets import PLN, Asset, format_quantity
 from domain.kernel.days import Period
 from domain.kernel.history import Changes
@@ -33,6 +33,8 @@ class IncomeRecorded(AboutFund):
         ReserveShare.share_out(to, self.day, Source.INCOME, self.shares)
 
     def words(self) -> str:
+        if not self.amount:
+            return f"{self.fund} earned nothing from {self.period.first} to {self.period.last}"
         whose = "shared by balance-days" if self.shares else "the clearing house's own"
         return (
             f"{self.fund} earned {format_amount(self.amount)} {self.currency} from {self.period.first} "
@@ -84,6 +86,12 @@ class ReservePaidOut(WithMember):
         tax = f", after {format_amount(self.tax)} of tax" if self.tax else ""
         return f"{self.seat.name} received {format_amount(self.share.total - self.tax)} PLN of its reserve share{tax}"
 
+    def summands(self) -> list[Part]:
+        return [
+            Part("is received from reserve shares", self.seat.member, self.share.total - self.tax),
+            Part("of tax is withheld", self.seat.member, self.tax),
+        ]
+
 
 @event("payout-made.1")
 class PayoutMade(AboutFund):
@@ -126,6 +134,9 @@ class ReserveTaxed(Event):
 
     def words(self) -> str:
         return f"{format_amount(self.tax)} PLN of tax is withheld from {self.seat.name}"
+
+    def summands(self) -> list[Part]:
+        return [Part("of tax is withheld", self.seat.member, self.tax)]
 
 
 @event("cash-set-aside.1")
@@ -217,6 +228,13 @@ class CouponReceived(Event):
         taxed = f", after {format_amount(self.tax)} of tax" if self.tax else ""
         return f"{coupon}: {format_amount(self.passed)} is passed on{taxed}"
 
+    def summands(self) -> list[Part]:
+        return [
+            Part(f"of the coupon on {self.isin} is passed on", self.seat.member, self.passed, self.currency),
+            Part("of it is held", self.seat.member, self.to_cash + self.to_reserve, self.currency),
+            Part("of tax is withheld", self.seat.member, self.tax, self.currency),
+        ]
+
 
 @event("securities-redeemed.1")
 class SecuritiesRedeemed(Event):
@@ -242,6 +260,12 @@ class SecuritiesRedeemed(Event):
     def words(self) -> str:
         redeemed = format_quantity(self.holding.quantity, self.lot.asset) if self.holding.quantity else self.lot.asset
         return f"{redeemed} of {self.lot.pool} became {format_amount(self.gross - self.tax)} {self.currency} of cash"
+
+    def summands(self) -> list[Part]:
+        return [
+            Part(f"of cash comes from {self.lot.asset}", self.seat.member, self.gross - self.tax, self.currency),
+            Part("of tax is withheld", self.seat.member, self.tax, self.currency),
+        ]
 
 
 @event("money-lent.1")

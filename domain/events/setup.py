@@ -1,17 +1,21 @@
 """Funds, their parameters and calendars, and the house's capital."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 
-from domain.aggregates.calendar import Amendment, Calendar
+from domain.aggregates.calendar import Amendment, Calendar, calendar_of
 from domain.aggregates.capital import Allocation, Capital, CapitalStatement, Spending
 from domain.aggregates.entries import Entries
-from domain.aggregates.fund import Fund, FundTerms, Suspendable, Suspension
-from domain.aggregates.parameters import Parameters, Setting
-from domain.events.base import AboutFund, Event, event
+from domain.aggregates.fund import Fund, FundTerms, Suspendable, Suspension, funds
+from domain.aggregates.parameters import Parameters, Setting, settings_in_force
+from domain.events.base import AboutFund, Change, Event, event
+from domain.kernel.errors import listed
 from domain.kernel.history import Changes
 from domain.kernel.money import Money, format_amount
+from domain.kernel.state import State
 from domain.rulebooks.rulebook import Layer, Method
+
+MOST_DAYS = 40  # that the words of a calendar name: some years of holidays
 
 
 @event("fund-opened.1")
@@ -44,6 +48,19 @@ class ParametersSet(Event):
     def subjects(self) -> Iterable[tuple[str, str]]:
         return [(self.settings[0].member, self.settings[0].fund)]
 
+    def replaces(self, before: State) -> Iterator[Change]:
+        for new in self.settings:
+            if new.fund and new.fund not in funds(before):
+                continue
+            if new.fund or new.name != "minimum":
+                old = Parameters(before, new.fund, new.member, new.activity).get(new.name)
+            else:  # the rulebook prints it by method, so the book as a whole has only what was set
+                rows = (row.value for row in settings_in_force(before).get(new.name, ()))
+                wider = (row for row in rows if row.member in ("", new.member) and row.activity in ("", new.activity))
+                old = next((row.value for row in wider if not row.fund), "the rulebook's")
+            if old is not None:
+                yield Change(new.name, old, new.value)
+
 
 @event("calendar-amended.1")
 class CalendarAmended(AboutFund):
@@ -55,7 +72,14 @@ class CalendarAmended(AboutFund):
         Calendar.amend(to, self.day, self.fund, Amendment(self.closed, self.open))
 
     def words(self) -> str:
-        return f"The calendar of {self.fund or 'all funds'} closes {len(self.closed)} and opens {len(self.open)} day(s)"
+        sides = (("closes", self.closed), ("opens", self.open))
+        said = " and ".join(f"{verb} {listed(days, MOST_DAYS)}" for verb, days in sides if days)
+        return f"The calendar of {self.fund or 'all funds'} {said}"
+
+    def replaces(self, before: State) -> Iterator[Change]:
+        calendar, said = calendar_of(before, self.fund), {True: "open", False: "closed"}
+        for day in sorted((*self.closed, *self.open)):
+            yield Change(str(day), said[calendar.is_open(day)], said[day in self.open])
 
 
 @event("suspension-set.1")
@@ -92,8 +116,17 @@ class CapitalSet(Event):
 
     def words(self) -> str:
         return (
-            f"Dedicated resources are {format_amount(self.capital.first)} and {format_amount(self.capital.second)} PLN"
+            f"Dedicated resources are {format_amount(self.capital.first)} "
+            f"and {format_amount(self.capital.second)} PLN, "
+            f"with own funds of {format_amount(self.capital.own_funds)} "
+            f"and minimum capital of {format_amount(self.capital.minimum_capital)}"
         )
+
+    def replaces(self, before: State) -> Iterator[Change]:
+        if stated := Capital(before).stated:
+            names = ("own funds", "minimum capital", "the first dedicated amount", "the second dedicated amount")
+            for name, old, new in zip(names, stated.value, self.capital, strict=True):
+                yield Change(name, format_amount(old), format_amount(new))
 
 
 @event("resources-allocated.1")
