@@ -9,7 +9,7 @@ from typing import Any
 from domain.commands import parse
 from domain.commands.base import Command
 from domain.kernel.assets import PLN
-from domain.kernel.errors import BadInput, raise_all
+from domain.kernel.errors import BadInput, FundbookError, raise_all
 from domain.kernel.fields import Field, build, fields_of
 from domain.kernel.values import Kind
 from fundbook.origins import Placed, from_file
@@ -112,7 +112,7 @@ class JsonLines:
             yield from iter(lambda: stream.readline(LONGEST_LINE), b"")
 
     def __iter__(self) -> Iterator[Placed]:
-        faults = []
+        faults: list[str | FundbookError] = []
         try:
             for number, line in enumerate(self._lines(), 1):
                 if not line.strip():
@@ -124,7 +124,7 @@ class JsonLines:
                         from_file(command, self.source, self.sha256, where) if self.sha256 else Placed(command, where)
                     )
                 except BadInput as fault:
-                    faults.append(f"{self.source.line(number)}: {fault}")
+                    faults.append(fault.at(self.source.line(number)))
                 else:
                     if not faults:  # after one fault, only look for the others
                         yield placed

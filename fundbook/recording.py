@@ -16,7 +16,7 @@ import msgspec
 from domain.aggregates.entries import Entries
 from domain.commands.base import Command
 from domain.decide import decide
-from domain.events.base import Event, in_words
+from domain.events.base import Event, in_words, old_and_new
 from domain.kernel.days import END
 from domain.kernel.errors import BadInput, BookError, FundbookError, Refused, raise_all
 from domain.kernel.history import Changes
@@ -130,7 +130,7 @@ def _all(
             break
     if len(faults) == 1:
         raise faults[0]
-    raise_all([fault.message for fault in faults], most=MOST_FAULTS)
+    raise_all(faults, most=MOST_FAULTS)
     if terms.watcher:
         terms.watcher.end()
     return receipts, list(sources.values())
@@ -175,6 +175,7 @@ def _one(projector: Projector, placed: Placed, terms: Terms, with_remarks: bool)
         origin=origin and msgspec.structs.replace(origin, request=terms.request, clock=now if now < recorded else None),
     )
     require_storable(State(projector, journal.rulebook, on), decided, body.events)
+    changed = old_and_new(decided, State(projector, journal.rulebook, on)) if with_remarks else ()
     entry = journal.stage(body)
     events = entry.events()  # read back, so that the cache gets just what a replay would give it
     projector.project(entry, events, Changes(events))
@@ -190,7 +191,7 @@ def _one(projector: Projector, placed: Placed, terms: Terms, with_remarks: bool)
         on,
         None if terms.dry_run else entry.hash,
         in_words(events),
-        remarks,
+        (*changed, *remarks),
         False,
         terms.dry_run,
     )

@@ -1,10 +1,23 @@
 """What can go wrong, by whose fault it is. Each kind has its exit status."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+MOST_LISTED = 1000  # faults that one failure keeps
+
+
+class Fault(NamedTuple):
+    """One of the things that are wrong with an input."""
+
+    message: str
+    field: str | None = None
 
 
 class FundbookError(Exception):
-    """A failure with a message fit for the operator. `field` names the input at fault, if one is."""
+    """A failure with a message fit for the operator. `field` names the input at fault, if one is.
+
+    `faults` has each thing that is wrong by itself. There is always at least one.
+    """
 
     status = 1
     label = "Error"
@@ -13,10 +26,19 @@ class FundbookError(Exception):
         super().__init__(message)
         self.message = message
         self.field = field
+        self.faults = [Fault(message, field)]
 
     def at(self, where: str) -> "FundbookError":
         """The same failure, placed in a file."""
-        return type(self)(f"{where}: {self.message}", self.field) if where else self
+        if not where:
+            return self
+        placed = type(self)(f"{where}: {self.message}", self.field)
+        return placed.listing(Fault(f"{where}: {message}", field) for message, field in self.faults)
+
+    def listing(self, faults: Iterable[Fault]) -> "FundbookError":
+        """This failure, with these as its faults."""
+        self.faults = list(faults)[:MOST_LISTED]
+        return self
 
 
 class Refused(FundbookError):
@@ -52,13 +74,15 @@ def unknown(what: str, name: str, known: Iterable[str], field: str | None = None
     return BadInput(f"Unknown {what} {name[:100]!r}. {hint}", field or what)
 
 
-def raise_all(faults: list[str], kind: type[FundbookError] = BadInput, most: int = 50) -> None:
+def raise_all(faults: Sequence[str | FundbookError], kind: type[FundbookError] = BadInput, most: int = 50) -> None:
     """Report all of a file's faults at once, if it has any."""
-    if len(faults) == 1:
-        raise kind(faults[0])
-    if faults:
-        more = [f"... and {len(faults) - most} more"] if len(faults) > most else []
-        raise kind("\n  ".join([f"{len(faults)} faults:", *faults[:most], *more]))
+    if not faults:
+        return
+    more = [f"... and {len(faults) - most} more"] if len(faults) > most else []
+    message = "\n  ".join([f"{len(faults)} faults:", *map(str, faults[:most]), *more])
+    raise kind(str(faults[0]) if len(faults) == 1 else message).listing(
+        each for fault in faults[:MOST_LISTED] for each in ([Fault(fault)] if isinstance(fault, str) else fault.faults)
+    )
 
 
 def listed(items: Sequence[object], most: int = 4) -> str:

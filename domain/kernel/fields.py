@@ -1,6 +1,6 @@
 """Declared fields. Options, JSON, forms, file columns and the reference all derive from these."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar, cast, dataclass_transform
 
 import attrs
 
-from domain.kernel.errors import BadInput, raise_all, unknown
+from domain.kernel.errors import BadInput, Fault, raise_all, unknown
 from domain.kernel.money import ratio
 from domain.kernel.values import READERS, Kind, is_blank, native
 
@@ -139,7 +139,22 @@ def build(cls: type[T], given: Mapping[str, Any], **extra: Any) -> T:
     for keyword in _KEYWORDS:
         if keyword in arguments:
             arguments[f"{keyword}_"] = arguments.pop(keyword)
-    return cls(**arguments)
+    try:
+        return cls(**arguments)
+    except BadInput as first:
+        if not issubclass(cls, Row):  # a table has one fault for each row
+            first.listing([*first.faults, *_other_faults(known, given, first)])
+        raise
+
+
+def _other_faults(known: Mapping[str, Field], given: Mapping[str, Any], first: BadInput) -> Iterator[Fault]:
+    """Making an instance stops at its first bad field. Rows are left out, since they are slow to read again."""
+    for name, spec in known.items():
+        try:
+            if name != first.field and not spec.row:
+                spec.read(given.get(name))
+        except BadInput as fault:
+            yield from fault.faults
 
 
 def replaced(instance: T, **changes: Any) -> T:
@@ -167,7 +182,7 @@ def _rows(cls: type[T], given: Iterable[Any]) -> tuple[T, ...]:
             else:
                 raise BadInput("a row must be an object with named fields.")
         except BadInput as fault:
-            faults.append(f"row {number}: {fault}")
+            faults.append(fault.at(f"row {number}"))
     raise_all(faults)
     return tuple(rows)
 

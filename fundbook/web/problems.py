@@ -1,6 +1,7 @@
 """A failure as an answer: problem details (RFC 9457) from the API, and a page for a browser."""
 
 import logging
+from collections.abc import Sequence
 from http import HTTPStatus
 from urllib.parse import urlencode
 
@@ -8,7 +9,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import JSONResponse, RedirectResponse, Response
 
-from domain.kernel.errors import BadInput, BookError, FundbookError, Refused
+from domain.kernel.errors import BadInput, BookError, Fault, FundbookError, Refused
 from fundbook.access.errors import Forbidden, LockedOut, NotFound, NotLoggedIn
 from fundbook.access.roles import Right
 from fundbook.access.state import LOGIN_WINDOW
@@ -59,7 +60,8 @@ def answer(request: Request, fault: Exception) -> Response:
     if not isinstance(fault, FundbookError):
         return _problem(request, 500, "about:blank", "Server error", "The server failed, and has logged why.")
     code, name = classified(fault)
-    response = _problem(request, code, f"urn:fundbook:{name}", fault.label, _detail(request, fault), fault.field)
+    detail, faults = _detail(request, fault), fault.faults if isinstance(fault, BadInput) else ()
+    response = _problem(request, code, f"urn:fundbook:{name}", fault.label, detail, fault.field, faults)
     if isinstance(fault, TooMany | Busy | BookError):
         response.headers["Retry-After"] = str(RETRY_AFTER)
     return response
@@ -86,12 +88,25 @@ def _to_login(request: Request) -> Response:
     return RedirectResponse(f"/login{back}", 303)
 
 
-def _problem(request: Request, status: int, type: str, title: str, detail: str, field: str | None = None) -> Response:
-    detail, field = _storable(detail), field and _storable(field)
+def _problem(
+    request: Request,
+    status: int,
+    type: str,
+    title: str,
+    detail: str,
+    field: str | None = None,
+    faults: Sequence[Fault] = (),
+) -> Response:
     if not _is_api(request):
-        return html("problem.html", status, title=title, detail=detail)
-    problem = {"type": type, "title": title, "status": status, "detail": detail} | ({"field": field} if field else {})
+        return html("problem.html", status, title=title, detail=_storable(detail))
+    problem = {"type": type, "title": title, "status": status, **_said(detail, field)}
+    if faults:
+        problem["faults"] = [_said(*fault) for fault in faults]
     return JSONResponse(problem, status, _HEADERS.get(status), "application/problem+json")
+
+
+def _said(detail: str, field: str | None) -> dict[str, str]:
+    return {"detail": _storable(detail)} | ({"field": _storable(field)} if field else {})
 
 
 def _storable(text: str) -> str:

@@ -9,7 +9,7 @@ from starlette.requests import Request
 from domain.commands import COMMANDS, command_class
 from domain.commands.base import Command
 from domain.commands.setup import PARAMETERS
-from domain.kernel.errors import BadInput, FundbookError, raise_all
+from domain.kernel.errors import BadInput, Fault, FundbookError, raise_all
 from domain.kernel.fields import Field, build, fields_of
 from domain.kernel.values import Kind
 from domain.rulebooks.rulebook import Rulebook
@@ -28,9 +28,10 @@ MOST_FIELDS, MOST_FILES = 200, 10
 class Faults(BadInput):
     """Everything that is wrong with a form, by field."""
 
-    def __init__(self, by_field: Mapping[str, str]) -> None:
+    def __init__(self, by_field: Mapping[str, str], each: Iterable[Fault] = ()) -> None:
         super().__init__(" ".join(by_field.values()), next(iter(by_field)))
         self.by_field = dict(by_field)
+        self.listing(list(each) or (Fault(message, field) for field, message in by_field.items()))
 
 
 def faults_of(fault: FundbookError | None, shown: Collection[str]) -> dict[str, str]:
@@ -126,7 +127,7 @@ def _typed(field: Field, form: Posted) -> Typed:
 
 def _checked(fields: Mapping[str, Field], typed: Mapping[str, Typed], style: Style = UNSTATED) -> dict[str, Any]:
     values: dict[str, Any] = {}
-    faults = {}
+    faults, each = {}, list[Fault]()
     # An amount may be marked with its currency, so that is read first.
     for name in sorted(fields, key=lambda name: name not in ("currency", "asset")):
         units: dict[str, Typed] = {unit: values[unit] for unit in ("currency", "asset") if unit in values}
@@ -138,8 +139,9 @@ def _checked(fields: Mapping[str, Field], typed: Mapping[str, Typed], style: Sty
                 values |= read_fields(fields, {**units, **meant, name: typed[name]}, style)
         except BadInput as fault:
             faults[name] = fault.message
+            each += (Fault(message, field or name) for message, field in fault.faults)
     if faults:
-        raise Faults(faults)
+        raise Faults(faults, each)
     return values
 
 
@@ -156,5 +158,6 @@ def _in_bulk(
         placed = commands_from(book, cls, source, typed, style, waiting=waiting)
         raise_all([f"{line.where}: by is always the user who is logged in." for line in placed if line.command.by])
     except BadInput as fault:
-        raise Faults({fault.field if fault.field and typed.get(fault.field) else BULK: fault.message}) from None
+        box = fault.field if fault.field and typed.get(fault.field) else BULK
+        raise Faults({box: fault.message}, fault.faults) from None
     return placed
