@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
+from domain.aggregates.fund import funds
 from domain.aggregates.income import Tax
 from domain.aggregates.orders import OrderId, Reason
 from domain.commands.base import (
@@ -31,32 +32,34 @@ from domain.rules.naming import named_fund, named_seat
 from domain.rules.payments.bank_accounts import checked_number
 from domain.rules.payments.late_fees import pay_refund_fee
 from domain.rules.payments.treasury import interest_used
-from domain.rules.reserve import pay_out_reserve, record_income, remit_tax
+from domain.rules.reserve import pay_out_reserve, record_income, remit_tax, share_income
 
 
 @declared
 class RecordIncome(Command):
-    """Record what a fund's cash earned in a period. PLN is shared by balance-days; EUR is the house's own."""
+    """Record what the cash earned in a period. PLN is shared by balance-days; EUR is the house's own."""
 
     undo = Undo.BEFORE_SPENDING
     at_bank = AtBank.FROM_NO_MEMBER
 
-    fund: str | None = fund_field()
+    fund: str | None = fund_field("The fund; by default all, which share it by their balance-days.")
     amount: Decimal = amount_field("The income.")
     currency: str = currency_field()
     from_: date = field(Kind.DATE, "The period's first day.")
     to: date = field(Kind.DATE, "The period's last day.")
 
     def decide(self, state: State) -> Iterator[Event]:
-        yield record_income(
-            state,
-            named_fund(state, self.fund),
-            amount=grosze(self.amount),
-            currency=self.currency,
-            period=Period(self.from_, self.to),
-            is_other_income=bool(self.note),
-        )
-        yield from interest_used(state, self.currency, grosze(self.amount))
+        amount, period, is_other = grosze(self.amount), Period(self.from_, self.to), bool(self.note)
+        if self.fund is None and len(funds(state)) > 1:
+            yield from share_income(
+                state, amount=amount, currency=self.currency, period=period, is_other_income=is_other
+            )
+        else:
+            fund = named_fund(state, self.fund)
+            yield record_income(
+                state, fund, amount=amount, currency=self.currency, period=period, is_other_income=is_other
+            )
+        yield from interest_used(state, self.currency, amount)
 
 
 @declared

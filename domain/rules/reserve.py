@@ -2,10 +2,10 @@
 
 from datetime import date
 
-from domain.aggregates.collateral import Holding
+from domain.aggregates.collateral import Collateral, Holding
 from domain.aggregates.contribution import Contribution, heir, in_fund, pool_of, present_in
 from domain.aggregates.default import defaults_of, liable_in
-from domain.aggregates.fund import Fund, Suspendable
+from domain.aggregates.fund import Fund, Suspendable, funds
 from domain.aggregates.ids import ContributionId
 from domain.aggregates.income import Income, Tax
 from domain.aggregates.reserve_share import ReserveParts, ReserveShare
@@ -13,7 +13,7 @@ from domain.events.base import Event
 from domain.events.collateral import AssetsReturned
 from domain.events.reserve import CashSetAside, IncomeRecorded, PayoutMade, ReservePaidOut, TaxRemitted
 from domain.kernel.assets import PLN
-from domain.kernel.days import BEGINNING, Period
+from domain.kernel.days import BEGINNING, DAY, Period
 from domain.kernel.errors import BadInput, Refused
 from domain.kernel.money import Money, format_amount, split
 from domain.kernel.revision import Fix
@@ -51,6 +51,48 @@ def record_income(
     state: State, fund: str, *, amount: Money, currency: str, period: Period, is_other_income: bool
 ) -> IncomeRecorded:
     """PLN is shared by balance-days (CCP § 15.1, 2010 § 13.1). EUR is the house's own (CCP § 14.3)."""
+    _require_recordable(state, currency, period)
+    if not is_other_income:
+        _require_no_overlap(state, fund, currency, period)
+    weights = {}
+    if currency == PLN and not (weights := _weights(state, fund, period) or dict.fromkeys(present_in(state, fund), 0)):
+        raise Refused(f"{fund} had no member to share the income ({state.cite('income')}).", "fund")
+    return _shared(state, fund, amount, currency, period, weights)
+
+
+def share_income(
+    state: State, *, amount: Money, currency: str, period: Period, is_other_income: bool
+) -> list[IncomeRecorded]:
+    """One amount that all funds' cash earned together: first among the funds, then within each (rule 7.1)."""
+    _require_recordable(state, currency, period)
+    weights = {fund: _weights(state, fund, period) if currency == PLN else {} for fund in funds(state)}
+    totals = {
+        fund: sum(own.values()) if currency == PLN else _currency_days(state, fund, currency, period)
+        for fund, own in weights.items()
+    }
+    for fund in totals if currency == PLN else ():
+        brought = _brought_days(state, fund)
+        if brought and brought.first <= period.last < brought.last:
+            raise Refused(
+                f"{fund} was moved in with one sum of balance-days, {brought.first} to {brought.last}, which cannot "
+                f"be divided (rule 7.1). Give a period that runs to {brought.last} or later.",
+                "to",
+            )
+    if not any(totals.values()):
+        raise Refused(
+            f"No fund held {currency} from {period.first} to {period.last} ({state.cite('income')}). "
+            "Name the fund whose income this is.",
+            "fund",
+        )
+    # A fund that held nothing gets a part of zero, so that its days count as shared too.
+    sharing = {fund: total for fund, total in totals.items() if total or fund in funds(state.at(period.last))}
+    for fund in () if is_other_income else sharing:
+        _require_no_overlap(state, fund, currency, period)
+    parts = split(amount, sharing)
+    return [_shared(state, fund, part, currency, period, weights[fund]) for fund, part in parts.items()]
+
+
+def _require_recordable(state: State, currency: str, period: Period) -> None:
     if currency not in state.rulebook.currencies:
         raise Refused(f"A {state.rulebook.name} book holds no {currency} ({state.cite('eligible')}).", "currency")
     if period.first > period.last:
@@ -59,20 +101,65 @@ def record_income(
         raise Refused(
             f"The period runs to {period.last}, and is not over on {state.day} ({state.cite('income')}).", "to"
         )
+
+
+def _require_no_overlap(state: State, fund: str, currency: str, period: Period) -> None:
     for _, entry, (first, last) in Income(state.ever, fund).periods(currency):
-        if first <= period.last and period.first <= last and not is_other_income:
+        if first <= period.last and period.first <= last:
             raise Refused(
-                f"The period overlaps {first} to {last}, of entry {entry} (rule 7.1). If this is other income, "
-                "say so in --note.",
+                f"The period overlaps {first} to {last}, which {fund} has from entry {entry} (rule 7.1). "
+                "If this is other income, say so in --note.",
                 "note",
             )
-    weights = {}
-    if currency == PLN:
-        weights = {seat: weight for seat, weight in balance_days(state, fund, period).items() if weight > 0}
-        if not (weights := weights or dict.fromkeys(present_in(state, fund), 0)):
-            raise Refused(f"{fund} had no member to share the income ({state.cite('income')}).", "fund")
+
+
+def _weights(state: State, fund: str, period: Period) -> dict[ContributionId, Money]:
+    return {seat: weight for seat, weight in balance_days(state, fund, period).items() if weight > 0}
+
+
+def _currency_days(state: State, fund: str, currency: str, period: Period) -> Money:
+    """The house has this income (CCP § 14.3), so it only says on which fund's cash that was earned."""
+    return sum(
+        max(holding.quantity, 0)
+        for then in state.at(period.last).each_day(max(period.first, Fund(state, fund).opened or BEGINNING))
+        for seat in in_fund(then, fund)
+        for lot, holding in Collateral(then, pool_of(then, seat)).holdings.items()
+        if lot.asset == currency
+    )
+
+
+def _shared(
+    state: State, fund: str, amount: Money, currency: str, period: Period, weights: dict[ContributionId, Money]
+) -> IncomeRecorded:
     shares = tuple(split(amount, weights).items())
     return IncomeRecorded(state.day, fund, currency, period, amount, shares=shares, balance_days=tuple(weights.items()))
+
+
+def _brought_days(state: State, fund: str) -> Period | None:
+    """The days before the book, for which the fund's members brought balance-days."""
+    brought = [days.period for seat in in_fund(state, fund) if (days := ReserveShare(state, seat).opening_days)]
+    return Period(min(days.first for days in brought), max(days.last for days in brought)) if brought else None
+
+
+def came_into_book(state: State, fund: str) -> date | None:
+    """The day on which the fund was moved in, or else its first member admitted. None while it has had no member."""
+    seats = [Contribution(state, seat) for seat in in_fund(state, fund)]
+    return min((seat.moved_in_on or seat.changes()[0].day for seat in seats), default=None)
+
+
+def earns_from(state: State, fund: str) -> date | None:
+    """The first day whose income is this book's to share. After moving in, it may be before the book's first."""
+    came, brought = came_into_book(state, fund), _brought_days(state, fund)
+    return min(came, brought.first) if came and brought else came
+
+
+def unshared(state: State, fund: str, through: date) -> Period | None:
+    """The days after the fund's last PLN income, up to `through`; further, where moved-in balance-days go further."""
+    recorded = [row.value.last + DAY for row in Income(state, fund).periods(PLN)]
+    first, brought = max(recorded, default=None) or earns_from(state, fund), _brought_days(state, fund)
+    if first is None or first > through:
+        return None
+    return Period(first, max(through, brought.last) if brought and brought.first <= through else through)
 
 
 def payout_bar(state: State, fund: str) -> str | None:
