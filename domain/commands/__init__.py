@@ -15,6 +15,7 @@ _MODULES: dict[str, dict[str, str]] = {
     "Funds and parameters": {
         "setup": "open-fund set-parameters set-calendar close-period",
         "capital": "set-capital spend-dedicated",
+        "house": "set-house",
     },
     "Members": {
         "membership": "admit amend-member set-institution-code suspend reinstate",

@@ -1,4 +1,4 @@
-"""The CPMI-IOSCO public quantitative disclosure, as CSV. A field that the book cannot answer is empty."""
+"""The CPMI-IOSCO public quantitative disclosure, as CSV. What the book cannot answer comes from `set-house`."""
 
 import csv
 import io
@@ -8,8 +8,10 @@ from typing import Any
 
 from domain.aggregates.contribution import memberships
 from domain.aggregates.fund import funds
+from domain.aggregates.house import CLOSEOUT_DAYS, House
 from domain.kernel.assets import PLN
-from domain.kernel.money import decimal, half_up
+from domain.kernel.days import period_start
+from domain.kernel.money import Money, decimal, half_up
 from domain.kernel.state import State
 from domain.rulebooks.rulebook import SecurityKind
 from domain.rules.cover.resources import assets_held
@@ -33,6 +35,19 @@ HEADER = (
 )
 _BONDS = {"4.3.5": SecurityKind.TREASURY, "4.3.6": SecurityKind.EU_SOVEREIGN}
 _INELIGIBLE = [f"4.3.{n}" for n in range(7, 15)]  # rule 3.1
+_PEAK, _MEAN = "PeakDayAmountInPast12Months", "MeanAverageOverPrevious12Months"
+_ALONGSIDE = "capital_alongside"
+# Each figure of `set-house`: the description of its row, and its field.
+_STATED = {
+    _ALONGSIDE: (None, "4.1.2"),
+    "committed_own_funds": (None, "4.1.7"),
+    "committed_other": (None, "4.1.10"),
+    CLOSEOUT_DAYS: (None, "4.4.2"),
+    "actual_peak_one": (_PEAK, "4.4.6"),
+    "actual_peak_two": (_PEAK, "4.4.10"),
+    "actual_mean_one": (_MEAN, "4.4.6"),
+    "actual_mean_two": (_MEAN, "4.4.10"),
+}
 
 
 def pieces(book: Askable, as_of: Day = None, known_at: KnownAt = None) -> Iterator[str]:
@@ -46,13 +61,29 @@ def pieces(book: Askable, as_of: Day = None, known_at: KnownAt = None) -> Iterat
 
 def disclosure(state: State) -> Iterator[Line]:
     common = {"ReportDate": state.day, "Currency": PLN}
-    for line in _house(state):
-        yield common | {"ReportLevel": "CCP"} | line
+    for line in _with_stated(state, "", list(_house(state))):
+        yield common | {"ReportLevel": "CCP", "ReportLevelIdentifier": House(state).name} | line
     for code, fund in funds(state).items():
         first, *rest = _stress_tests(state, code)
         first["DaysWithoutData"] = " ".join(map(str, days_without_data(state, code)))
-        for line in (_resources(state, code) | first, *rest):
+        for line in _with_stated(state, code, [_resources(state, code) | first, *rest]):
             yield common | {"ReportLevel": "Default Fund", "ReportLevelIdentifier": fund.name} | line
+
+
+def _with_stated(state: State, fund: str, lines: list[Line]) -> list[Line]:
+    """A figure of the past twelve months is out of date in the next quarter, and is then left empty."""
+    stated = House(state).figures(fund)
+    for figure, (description, name) in _STATED.items():
+        if (row := stated.get(figure)) and (not description or row.day >= period_start(state.day, 3)):
+            if (line := next((each for each in lines if each.get("Description") == description), None)) is None:
+                lines.insert(len(lines) if description else 0, line := {"Description": description})
+            line[name] = row.value if figure == CLOSEOUT_DAYS else decimal(row.value)
+    return lines
+
+
+def _alongside(state: State) -> Money:
+    """4.1.2 is prefunded, and so a part of 4.3.15."""
+    return sum(row.value for fund in ("", *funds(state)) if (row := House(state).figures(fund).get(_ALONGSIDE)))
 
 
 def _house(state: State) -> Iterator[Line]:
@@ -65,7 +96,7 @@ def _house(state: State) -> Iterator[Line]:
         ("PreHaircut", whole.before_haircuts, [lot.market_value for lot in lots]),
         ("PostHaircut", whole.after_haircuts, [lot.value for lot in lots]),
     ):
-        line = {"Description": description, "4.3.15": decimal(total)}
+        line = {"Description": description, "4.3.15": decimal(total + _alongside(state))}
         for name, wanted in _BONDS.items():
             line[name] = decimal(sum(value for kind, value in zip(kinds, values, strict=True) if kind is wanted))
         cash = cash_by_bank(state, after_haircuts=description == "PostHaircut") or ()
@@ -93,8 +124,8 @@ def _stress_tests(state: State, fund: str) -> list[Line]:
     one, two = tested
     return [
         {"4.4.1": "Cover 2", "4.4.4": sum(map(bool, one.excesses)), "4.4.8": len(two.excesses)},
-        {"Description": "PeakDayAmountInPast12Months", "4.4.3": decimal(one.peak), "4.4.7": decimal(two.peak)},
-        {"Description": "MeanAverageOverPrevious12Months", "4.4.3": decimal(one.mean), "4.4.7": decimal(two.mean)},
+        {"Description": _PEAK, "4.4.3": decimal(one.peak), "4.4.7": decimal(two.peak)},
+        {"Description": _MEAN, "4.4.3": decimal(one.mean), "4.4.7": decimal(two.mean)},
         *(
             {"Description": "AmountExceeded", "4.4.5": decimal(first), "4.4.9": decimal(second)}
             for first, second in zip(one.excesses or [0], two.excesses or [0], strict=True)

@@ -240,6 +240,29 @@ def ccp_bank(path):
     desk.book.close()
 
 
+def ccp_quarter(path):
+    """Two funds move in, share one line of interest, and end their first quarter."""
+    desk = Desk(path, "kdpw-ccp", "2024-09-02")
+    do, old = desk.do, {"starts": "2023-01-02", "required": 1_000_000, "from_": "2024-07-01"}
+    for fund in ("clearing", "otc"):
+        do("open-fund", fund=fund, window=1, multiplier=1, withholding_tax="19%")
+    do("move-in", member="ALFA", fund="clearing", cash=2_000_000, balance_days=126_000_000, **old)
+    do("move-in", member="BETA", fund="clearing", cash=1_000_000, balance_days=63_000_000, resident=False, **old)
+    do("move-in", member="ALFA", fund="otc", cash=1_000_000, balance_days=63_000_000, **old)
+    do("set-house", name="Example Clearing", capital_alongside=0, committed_own_funds=250_000, closeout_days=2)
+
+    desk.on("2024-10-01").do("record-interest", amount=40_000)
+    mistyped = do("record-income", amount=4000, from_="2024-07-01", to="2024-09-30")
+    do("reverse", entry=mistyped, reason="The amount was mistyped")
+    do("record-income", amount=40_000, from_="2024-07-01", to="2024-09-30")
+    for fund in ("clearing", "otc"):
+        do("pay-out-reserve", fund=fund)
+    do("remit-tax")
+    do("set-house", fund="clearing", actual_peak_one=80_000, actual_mean_one=5000, on="2024-09-30")
+    do("close-period", through="2024-09-30")
+    desk.book.close()
+
+
 def kdpw_revision_2(path):
     """A loan is lost with its interest, a coupon is kept for the replacement, and a later loss has a newer key."""
     desk = Desk(path, "kdpw-2010", "2010-06-07")
@@ -340,6 +363,7 @@ MAKERS = {
     "format-1-kdpw-ccp-demo.book.xz": demo("kdpw-ccp"),
     "format-1-kdpw-2010-demo.book.xz": demo("kdpw-2010"),
     "format-2-kdpw-ccp-bank.book": ccp_bank,
+    "format-2-kdpw-ccp-quarter.book": ccp_quarter,
     "format-2-kdpw-ccp-control.book": control,
 }
 
