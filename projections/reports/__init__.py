@@ -14,6 +14,7 @@ _MODULES = {
     "funds": "funds members",
     "notices": "notice calls owed fees",
     "reserve": "reserve loans tax",
+    "quarter": "quarter",
     "defaults": "waterfall defaults",
     "accounts": "balances statement",
     "bank": "bank-accounts suspense statements",

@@ -23,7 +23,7 @@ _SOURCES = (
         collateral.maturing_bonds,
         fees.late_fees,
     ),
-    *(house.payouts, house.tax, house.dedicated_resources, house.periodic_report),
+    *(house.payouts, house.tax, house.dedicated_resources, house.periodic_report, house.quarters_end),
 )
 
 

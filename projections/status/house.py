@@ -13,7 +13,8 @@ from domain.kernel.money import Money, format_amount
 from domain.kernel.state import State
 from domain.rulebooks.rulebook import Layer
 from domain.rules.dedicated import needs_restoring, review_due
-from domain.rules.reserve import payable_in, payable_in_currency, payout_bar
+from domain.rules.quarter import funds_in, is_closed, last_quarter
+from domain.rules.reserve import came_into_book, payable_in, payable_in_currency, payout_bar, unshared
 from projections.status.duty import Agenda, Duty, Urgency, as_typed
 
 REVIEW_WARNING = 30 * DAY
@@ -25,15 +26,19 @@ def payouts(agenda: Agenda) -> Iterator[Duty]:
     state = agenda.state
     for fund in agenda.funds:
         income, months = Income(state, fund), Parameters(state, fund).whole("payout_months")
-        ended, period = period_start(state.day, months) - DAY, income.last_period
+        ended = period_start(state.day, months) - DAY
         if payable_in_currency(state, fund) and not payout_bar(state, fund):
             what = f"{fund} holds coupons in other currencies that can now go out ({state.cite('coupon')})."
             yield agenda.duty(what, Urgency.SOON, "pay-out-reserve", fund)
         if income.last_payout and income.last_payout.day >= ended:
             continue
-        if period and period.last < ended and state.day <= ended + REMINDER:
-            what = f"The income of {fund} is recorded only to {period.last} ({state.cite('income')})."
-            yield agenda.duty(what, Urgency.SOON, "record-income", fund, ["amount"], from_=period.last + DAY, to=ended)
+        days = unshared(state, fund, ended)
+        if days and state.day <= max(ended, came_into_book(state, fund) or ended) + REMINDER:
+            how = (
+                f"is recorded only to {days.first - DAY}" if income.last_period else f"since {days.first} is not shared"
+            )
+            what = f"The income of {fund} {how} ({state.cite('income')})."
+            yield agenda.duty(what, Urgency.SOON, "record-income", fund, ["amount"], from_=days.first, to=days.last)
         if payout_bar(state, fund) or not (waiting := _payable(state, fund)):
             continue
         booked_late = any(row.value.first <= ended for row in income.periods(PLN, since=ended))
@@ -76,3 +81,11 @@ def periodic_report(agenda: Agenda) -> Iterator[Duty]:
         first = period_start(ended, 12 if ended.month == 12 else months)
         what = f"Members are owed a report on the fund's management, {first} to {ended} ({state.cite('report')})."
         yield agenda.duty(what, Urgency.SOON, "show periodic", from_=first, as_of=ended, on=None)
+
+
+def quarters_end(agenda: Agenda) -> Iterator[Duty]:
+    """Neither rulebook asks for a closing, so this has no deadline, and each quarter takes the last one's place."""
+    state, quarter = agenda.state, last_quarter(agenda.day)
+    if quarter and not is_closed(state, quarter) and funds_in(state, quarter):
+        what = f"The quarter to {quarter.last} is not closed. Its checklist has the steps."
+        yield agenda.duty(what, Urgency.SOON, "show quarter", as_of=agenda.day != agenda.today and agenda.day, on=None)
