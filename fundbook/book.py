@@ -121,6 +121,13 @@ class Book:
         with self._turn:
             return submit_as_given(self, commands, by=by, channel=self.channel)
 
+    def entries(self, after: SupportsIndex = 0, limit: SupportsIndex = 100) -> list[dict[str, Any]]:
+        """The entries that follow `after`, each with its command, events and postings, as the API gives them."""
+        from fundbook.exports.entries import page
+
+        with self._turn:
+            return page(self.journal, after, limit)
+
     def source(self, entry: int) -> tuple[str, Iterator[bytes]]:
         """The file that an entry was made from: its name, and its bytes in pieces."""
         from fundbook.origins import source_of

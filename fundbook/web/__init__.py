@@ -4,7 +4,7 @@ from importlib.util import find_spec
 
 from domain.kernel.errors import BadInput
 
-_NEEDED = ("argon2", "fastapi", "jinja2", "python_multipart", "uvicorn")
+_NEEDED = ("argon2", "fastapi", "jinja2", "prometheus_client", "python_multipart", "uvicorn")
 
 
 def require_extra() -> None:

@@ -23,6 +23,7 @@ EACH = 3  # for one user's reads; as many for its writes; and for logins from on
 READERS, MEMBERS = Share("readers", 7), Share("members", 5)
 WRITERS, LOGINS, STRANGERS = Share("writers", 12), Share("logins", 4), Share("strangers", 4)
 _POSTED_QUESTIONS = ("/api/v1/diff", "/api/v1/export")
+_HEALTH = "/api/v1/health"  # it does no work, and must answer when all places are taken
 _CLIENT_CLOSED = 499  # only the log of requests sees it
 
 
@@ -32,7 +33,7 @@ class Admission:
         self._doorkeepers = ThreadPoolExecutor(2, "admission")
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] != "http" or scope["path"].startswith("/static/"):
+        if scope["type"] != "http" or scope["path"].startswith("/static/") or scope["path"] == _HEALTH:
             await self.app(scope, receive, send)
             return
         request, line = Request(scope), Line(receive)

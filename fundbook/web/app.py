@@ -15,14 +15,15 @@ from fundbook.asking import Location
 from fundbook.clock import Clock, system_clock
 from fundbook.web import pages
 from fundbook.web.admission import Admission
-from fundbook.web.api import commands, openapi, reports, requests, verbs
+from fundbook.web.api import commands, entries, monitoring, openapi, reports, requests, verbs
 from fundbook.web.guard import Guard
+from fundbook.web.metrics import Measuring, Metrics
 from fundbook.web.places import Places
 from fundbook.web.problems import answer
 from fundbook.web.settings import Settings
 from fundbook.web.site import Site
 
-ROUTERS = (*pages.ROUTERS, commands.router, reports.router, verbs.router, requests.router, openapi.router)
+ROUTERS = (*pages.ROUTERS, *(api.router for api in (commands, reports, verbs, requests, entries, monitoring, openapi)))
 
 
 def create_app(location: Location, settings: Settings | None = None, clock: Clock = system_clock) -> FastAPI:
@@ -42,6 +43,8 @@ def create_app(location: Location, settings: Settings | None = None, clock: Cloc
     app.state.places = Places()
     app.add_middleware(Admission, site=site, places=app.state.places)
     app.add_middleware(Guard, settings=site.settings)
+    app.state.metrics = Metrics(app.state.places)
+    app.add_middleware(Measuring, metrics=app.state.metrics)
     for kind in (FundbookError, HTTPException, ClientDisconnect, Exception):
         app.add_exception_handler(kind, answer)
     app.add_exception_handler(RequestValidationError, _no_such_path)

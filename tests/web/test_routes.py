@@ -55,6 +55,10 @@ ROUTES = {
     "GET /api/v1/export": ("/export?format=gl", STAFF, 200),
     "POST /api/v1/export": ("/export", STAFF, 400),  # without a file
     "POST /api/v1/reconcile": ("/reconcile", STAFF, 400),  # without a file
+    "GET /api/v1/entries": ("/entries?after=1&limit=2", STAFF, 200),
+    "GET /api/v1/health": ("/health", PUBLIC, 200),
+    "GET /api/v1/ready": ("/ready", PUBLIC, 200),
+    "GET /api/v1/metrics": ("/metrics", STAFF, 200),
     "GET /api/v1/verify": ("/verify", STAFF, 200),
     "GET /api/v1/requests": ("/requests", STAFF, 200),
     "GET /api/v1/requests/{number}": ("/requests/4", STAFF, 200),

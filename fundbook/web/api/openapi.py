@@ -14,6 +14,7 @@ from domain.rulebooks import RULEBOOKS
 from domain.rulebooks.rulebook import Rulebook
 from fundbook.access.approvals import REASON
 from fundbook.asking import FILTERS, WHEN
+from fundbook.exports.entries import AFTER, LIMIT
 from fundbook.reading.source import STYLE_FIELDS
 from fundbook.verbs import every_verb
 from fundbook.verbs.base import DRY_RUN, Verb
@@ -36,6 +37,11 @@ _RELEASED_IDS = {"status": "show-status"}  # generated clients name their method
 _KEY = {"name": "Idempotency-Key", "in": "header", "description": "The command's ref.", "schema": TEXT}
 _NUMBER = {"name": "number", "in": "path", "required": True, "schema": WHOLE}
 _PROBLEM = {"description": "A problem.", "content": {"application/problem+json": {"schema": named("Problem")}}}
+_RETRY = {"headers": {"Retry-After": {"description": "Seconds to wait.", "schema": WHOLE}}}
+_NO_PLACE = {
+    "429": _PROBLEM | _RETRY | {"description": "The caller's own places are taken. Nothing was done."},
+    "503": _PROBLEM | _RETRY | {"description": "The server's places are taken, or the book cannot be used just now."},
+}
 
 
 @router.get("/openapi.json")
@@ -56,7 +62,7 @@ def document(rulebook: str) -> Schema:
     return {
         "openapi": "3.1.0",
         "info": {"title": "fundbook", "version": "1", "description": f"A book under {rules.title}."},
-        "paths": {PREFIX + path: item for path, item in (*paths.items(), *_others(), *_requests())},
+        "paths": {PREFIX + path: item for path, item in (*paths.items(), *_others(), *_requests(), *_for_systems())},
         "components": {"schemas": schemas.SHARED, "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}}},
         "security": [{"token": []}],
     }
@@ -79,7 +85,7 @@ def _operation(
         "tags": [tag],
         "summary": summary(help),
         "parameters": [*parameters, *more],
-        "responses": {str(status): answer for status, answer in answers.items()} | {"default": _PROBLEM},
+        "responses": {str(status): answer for status, answer in answers.items()} | _NO_PLACE | {"default": _PROBLEM},
     } | ({"requestBody": {"required": True, "content": content}} if body else {})
 
 
@@ -145,7 +151,13 @@ def _requests() -> Iterator[tuple[str, Schema]]:
     all_of_them = {200: _json("The requests.", shape(requests=list_of(named("Request"))))}
     yield "/requests", {"get": _operation("requests", "requests", "List the requests.", all_of_them, [WITH_STATUS])}
     one = {200: _json("The request.", named("Request"))}
-    yield "/requests/{number}", {"get": _operation("request", "requests", "One, with its commands.", one, (), _NUMBER)}
+    said = list_of(TEXT)
+    more = shape(commands=list_of(shape(do=TEXT)), shown=list_of(said), recorded=said, remarks=said)
+    whole = {200: _json("The request.", {"allOf": [named("Request"), more]})}
+    yield (
+        "/requests/{number}",
+        {"get": _operation("request", "requests", "One, with its commands.", whole, (), _NUMBER)},
+    )
     for step, help, body in (
         ("approve", "Record just the effect that was shown, in both names; or answer 409 with its new one.", {}),
         ("reject", "Reject it, for a reason.", {"application/json": of_fields([REASON])}),
@@ -155,3 +167,16 @@ def _requests() -> Iterator[tuple[str, Schema]]:
             f"/requests/{{number}}/{step}",
             {"post": _operation(step, "requests", help, one, [EFFECT] * (step == "approve"), _NUMBER, **body)},
         )
+
+
+def _for_systems() -> Iterator[tuple[str, Schema]]:
+    page = {200: _json("A page, and the book's last entry.", shape(entries=list_of(named("Entry")), last=WHOLE))}
+    help = "The entries after a given one, each with its command, events and postings."
+    yield "/entries", {"get": _operation("entries", "reports", help, page, [AFTER, LIMIT])}
+    yes = _json("Yes.", shape(status=TEXT))
+    health = _operation("health", "monitoring", "Whether the server lives.", {})
+    yield "/health", {"get": health | {"security": [], "responses": {"200": yes, "default": _PROBLEM}}}
+    ready = _operation("ready", "monitoring", "Whether the book can be read.", {200: yes})
+    yield "/ready", {"get": ready | {"security": []}}
+    text = {200: _answer("In Prometheus's text format.", {"text/plain": TEXT})}
+    yield "/metrics", {"get": _operation("metrics", "monitoring", "Counts and timings.", text)}

@@ -1,12 +1,16 @@
 """Requests that wait for a second person, and deciding them."""
 
+from contextlib import suppress
+
 from fastapi import APIRouter
 from starlette.concurrency import run_in_threadpool
 from starlette.responses import JSONResponse, Response
 
+from domain.kernel.errors import BadInput, Refused
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
 from fundbook.access import approvals
+from fundbook.access.effects import preview
 from fundbook.access.state import Request, Status
 from fundbook.intake import parse_json
 from fundbook.web.api.caller import PREFIX, Approver, Operator, Overseer
@@ -33,10 +37,16 @@ def requests(caller: Overseer) -> Response:
 @router.get("/{number}")
 def request(caller: Overseer, number: int) -> Response:
     found = approvals.request(caller.site.control, number)
-    commands = [line.command.as_json() for line in approvals.placed_in(caller.site.control, found)]
+    placed = approvals.placed_in(caller.site.control, found)
+    commands = [line.command.as_json() for line in placed]
     with caller.site.books.lent() as book:
         shown, recorded = approvals.effects_shown(caller.site.control, found), approvals.recorded_for(book, found)
-    return JSONResponse(found.as_json() | {"commands": commands, "shown": shown, "recorded": recorded})
+        remarks: list[str] = []
+        with suppress(BadInput, Refused):  # approving it says why
+            receipts = preview(book, placed).receipts if found.is_open else []
+            remarks = [remark for receipt in receipts for remark in receipt.remarks]
+    more = {"commands": commands, "shown": shown, "recorded": recorded, "remarks": remarks}
+    return JSONResponse(found.as_json() | more)
 
 
 @router.post("/{number}/approve")

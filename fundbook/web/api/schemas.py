@@ -85,8 +85,23 @@ def _of_column(column: Column) -> Schema:
 
 
 SHARED = {
-    "Problem": shape(type=TEXT, title=TEXT, status=WHOLE, detail=TEXT, field=TEXT)
+    "Problem": shape(type=TEXT, title=TEXT, status=WHOLE, detail=TEXT, field=TEXT, faults=list_of(named("Fault")))
     | {"required": ["type", "title", "status", "detail"]},
+    "Fault": shape(detail=TEXT, field=TEXT) | {"required": ["detail"]},
+    "Entry": shape(
+        entry=WHOLE,
+        hash=TEXT,
+        previous=TEXT,
+        on=DAY,
+        recorded=MOMENT,
+        by=TEXT,
+        approver=or_null(TEXT),
+        ref=or_null(TEXT),
+        words=TEXT,
+        command=shape(do=TEXT) | {"description": "As it was given."},
+        events=list_of(shape(event=TEXT, fields={"type": "object", "description": "As stored, in hundredths."})),
+        postings=list_of(shape(date=DAY, debit=TEXT, credit=TEXT, asset=TEXT, amount=MONEY)),
+    ),
     "Receipt": shape(
         entry=WHOLE,
         do=TEXT,

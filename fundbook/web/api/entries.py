@@ -1,0 +1,18 @@
+"""Following the book over HTTP."""
+
+from fastapi import APIRouter
+from starlette.responses import JSONResponse, Response
+
+from fundbook.exports.entries import AFTER, LIMIT
+from fundbook.web.api.caller import PREFIX, Overseer
+from fundbook.web.typed import options_from
+
+router = APIRouter(prefix=PREFIX)
+
+
+@router.get("/entries")
+def entries(caller: Overseer) -> Response:
+    caller.takes_only([AFTER.name, LIMIT.name])
+    options = options_from([AFTER, LIMIT], caller.request.query_params)
+    with caller.site.books.lent() as book:
+        return JSONResponse({"entries": book.entries(**options), "last": book.head[0]})
