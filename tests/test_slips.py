@@ -19,9 +19,11 @@ def test_a_bond_priced_in_money_is_refused(desk):
 
 
 def test_a_price_or_a_rate_that_leaps_is_pointed_out(desk):
-    assert BOND in desk.do("set-prices", rows=[{"isin": BOND, "price": "9.697"}]).message
-    assert "EUR" in desk.do("set-rates", rows=[{"currency": "EUR", "rate": "43176"}]).message
-    assert desk.do("set-rates", rows=[{"currency": "EUR", "rate": "431.76", "units": 100}]).remarks == ()
+    assert BOND in desk.do("set-prices", rows=[{"isin": BOND, "price": "9.697"}]).remarks[-1]
+    assert "EUR" in desk.do("set-rates", rows=[{"currency": "EUR", "rate": "43176"}]).remarks[-1]
+    assert desk.do("set-rates", rows=[{"currency": "EUR", "rate": "431.76", "units": 100}]).remarks == (
+        "This changes the rate of EUR on 2024-09-03 from 43176 to 431.76 for 100.",
+    )
 
 
 def test_an_additional_payment_without_a_call_says_what_became_of_it(desk):

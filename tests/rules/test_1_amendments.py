@@ -257,7 +257,8 @@ def test_a_later_hour_does_not_wipe_out_a_fee_on_a_call_already_made(kdpw):
 
 def test_the_receipt_gives_the_date_and_warns_of_a_deadline_before_its_notice(kdpw):
     assert kdpw.do("set-parameters", due_hour="10:00", resolution="1/10", on="2072-01-04").remarks == (
+        "This changes due_hour from 13:00 to 10:00.",
         "The rulebook is amended from 2072-01-04, by resolution 1/10.",
         "Warning: calls now fall due before the hour by which their notice must go out.",
     )
-    assert len(kdpw.do("set-parameters", due_hour="12:00", resolution="2/10").remarks) == 1
+    assert len(kdpw.do("set-parameters", due_hour="12:00", resolution="2/10").remarks) == 2

@@ -27,4 +27,6 @@ def test_a_parameter_says_when_a_narrower_one_overrides_it(ccp):
     clearing(ccp).on(MON)
     (remark,) = ccp.do("set-parameters", multiplier="1.5").remarks
     assert "clearing" in remark and "2" in remark
-    assert ccp.do("set-parameters", multiplier="1.5", fund="clearing").remarks == ()
+    assert ccp.do("set-parameters", multiplier="1.5", fund="clearing").remarks == (
+        "This changes multiplier from 2 to 1.5.",
+    )
