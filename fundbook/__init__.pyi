@@ -259,6 +259,36 @@ class SpendDedicated(Command):
         ref: str | None = ...,
     ) -> None: ...
 
+class SetHouse(Command):
+    """State the house's name, and the fields of its disclosure that the book cannot answer, from a date. What is left out stays as it was. The actual exposures hold only to the end of the quarter of their date."""
+    name: Final[str | None]
+    fund: Final[str | None]
+    capital_alongside: Final[Decimal | None]
+    committed_own_funds: Final[Decimal | None]
+    committed_other: Final[Decimal | None]
+    closeout_days: Final[int | None]
+    actual_peak_one: Final[Decimal | None]
+    actual_mean_one: Final[Decimal | None]
+    actual_peak_two: Final[Decimal | None]
+    actual_mean_two: Final[Decimal | None]
+    def __init__(
+        self, *,
+        name: str | None = ...,
+        fund: str | None = ...,
+        capital_alongside: _Exact | None = ...,
+        committed_own_funds: _Exact | None = ...,
+        committed_other: _Exact | None = ...,
+        closeout_days: _Exact | None = ...,
+        actual_peak_one: _Exact | None = ...,
+        actual_mean_one: _Exact | None = ...,
+        actual_peak_two: _Exact | None = ...,
+        actual_mean_two: _Exact | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
 class Admit(Command):
     """Admit a member to a fund, and call its first contribution: the minimum, in cash."""
     name: Final[str | None]
@@ -1434,7 +1464,7 @@ class SetAdjustmentBase(Command):
     ) -> None: ...
 
 class RecordIncome(Command):
-    """Record what a fund's cash earned in a period. PLN is shared by balance-days; EUR is the house's own."""
+    """Record what the cash earned in a period. PLN is shared by balance-days; EUR is the house's own."""
     fund: Final[str | None]
     amount: Final[Decimal]
     currency: Final[str]
@@ -1635,6 +1665,7 @@ __all__ = [
     "SetCapital",
     "SetExposures",
     "SetHaircuts",
+    "SetHouse",
     "SetIndex",
     "SetInstitutionCode",
     "SetMargins",
