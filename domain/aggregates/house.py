@@ -28,6 +28,9 @@ class House:
     def name(self) -> str | None:
         return self.state.value(self._names, ())
 
+    def name_known_at(self, entry: int) -> str | None:
+        return next((row.value for row in reversed(self.state.rows(self._names, ())) if row.entry <= entry), None)
+
     def figures(self, fund: str = "") -> dict[str, Dated[int]]:
         """Those stated for one fund, or for the house as a whole."""
         return {key.figure: row for key, row in self.state.each(self._figures).items() if key.fund == fund}

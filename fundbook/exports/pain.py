@@ -7,6 +7,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from domain.aggregates.bank import Bank, BankAccount
+from domain.aggregates.house import House
 from domain.aggregates.orders import Instruction, Orders, PaymentFile
 from domain.kernel.assets import format_quantity
 from domain.kernel.errors import Refused, unknown
@@ -19,7 +20,7 @@ from projections.cache.entries import heading_of
 from projections.reports.base import Query
 
 _NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:"
-_FUND = "Guarantee fund"  # where its account has no holder
+_FUND = "Guarantee fund"  # where its account has no holder, and the house no name
 
 
 class Written(NamedTuple):
@@ -42,7 +43,9 @@ def written(
         state = query.state
         if id:
             entry, file = _sent_as(state.ever, id, debits)
-            return Written(f"{id}.xml", _document(state.ever, file, heading_of(query.view, entry - 1).recorded), [])
+            house = House(state.at(file.due)).name_known_at(entry)  # a sent file keeps the name that it went with
+            created = heading_of(query.view, entry - 1).recorded
+            return Written(f"{id}.xml", _document(state.ever, file, created=created, house=house), [])
         day = day_of_transfers(state, due)
         left_out = [
             f"{format_quantity(-own.amount, own.currency)} ({own.parts[0].what}) has no account, and is left out."
@@ -55,7 +58,8 @@ def written(
         said = f"{count} {'debit' if debits else 'credit'}{'s' * (count != 1)} for {day}. Once the bank has the file: "
         options = f" --currency {currency}" * bool(currency) + f" --on {state.day}" * query.dated
         said += f"`fundbook send-payments --id {new.id}{options}`."
-        return Written(f"{new.id}.xml", _document(state, new, query.view.recorded), [*left_out, said])
+        text = _document(state, new, created=query.view.recorded, house=House(state.at(day)).name)
+        return Written(f"{new.id}.xml", text, [*left_out, said])
 
     return book.ask(answer, as_of=as_of, known_at=known_at)
 
@@ -74,13 +78,13 @@ def _add(parent: Element, path: str, text: str | None = None, **attributes: str)
     return parent
 
 
-def _document(state: State, file: PaymentFile, created: str) -> str:
+def _document(state: State, file: PaymentFile, *, created: str, house: str | None) -> str:
     """It depends on the book alone, so the same question gives the same bytes."""
     root = Element("Document", xmlns=_NAMESPACE + ("pain.008.001.10" if file.debits else "pain.001.001.09"))
     message = _add(root, "CstmrDrctDbtInitn" if file.debits else "CstmrCdtTrfInitn")
     currencies = sorted({instruction.currency for instruction in file.instructions})
     accounts = [own for currency in currencies if (own := Bank(state).operating(file.due, currency))]
-    holders = [(Bank(state).particulars(account).holder or _FUND)[:70] for account in accounts]
+    holders = [(Bank(state).particulars(account).holder or house or _FUND)[:70] for account in accounts]
     header = _add(message, "GrpHdr")
     _add(header, "MsgId", file.id)
     _add(header, "CreDtTm", created)

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import fromstring
 import pytest
 
 from domain.kernel.errors import Refused
-from tests.bank.statements import ALFA, BETA, STRANGER, Line, camt, cash, iban, mt940, reconciled, results
+from tests.bank.statements import ALFA, BETA, FUND, STRANGER, Line, camt, cash, iban, mt940, reconciled, results
 from tests.desk import BOND
 
 MON, TUE, WED = "2024-09-02", "2024-09-03", "2024-09-04"
@@ -79,6 +79,23 @@ def test_the_files_are_valid_whatever_the_names(evening, form, schema):
     evening.do("pay", member="GAMMA", amount="9", currency="EUR")
     evening.do("refund", member="GAMMA", amount="9", currency="EUR", order=True)
     etree.XMLSchema(file=SCHEMAS / f"{schema}.xsd").assertValid(etree.fromstring(exported(evening, form)))
+
+
+def test_a_file_has_the_houses_name_unless_its_account_has_a_holder_and_a_sent_one_keeps_it(evening):
+    def names(form, **options):
+        root = fromstring(exported(evening, form, **options))
+        side = "Dbtr" if form == "pain.001" else "Cdtr"
+        return {root.findtext(".//{*}InitgPty/{*}Nm"), root.findtext(f".//{{*}}PmtInf/{{*}}{side}/{{*}}Nm")}
+
+    assert names("pain.008") == {"Guarantee fund"}
+    evening.do("set-house", name="Izba & Spółka")
+    assert names("pain.008") == {"Izba & Spółka"}
+    id = fromstring(exported(evening, "pain.008")).findtext(".//{*}MsgId")
+    evening.do("send-payments", id=id)
+    evening.do("set-house", name="Renamed")
+    assert (names("pain.008", id=id), names("pain.001")) == ({"Izba & Spółka"}, {"Renamed"})
+    evening.do("register-fund-account", account=FUND, holder="The funds")
+    assert names("pain.001") == {"The funds"}
 
 
 def test_a_member_with_no_account_stops_the_file(evening):
