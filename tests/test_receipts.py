@@ -5,7 +5,8 @@ from datetime import date
 from domain.aggregates.ids import ContributionId
 from domain.aggregates.reserve_share import ReserveParts
 from domain.events.base import Reversed, in_words
-from domain.events.reserve import ReservePaidOut
+from domain.events.reserve import LateFeePaid, ReservePaidOut
+from tests.bank.statements import ALFA, FUND, STRANGER
 from tests.desk import BOND
 from tests.rules.books import admit, clearing
 
@@ -44,3 +45,23 @@ def test_changes_are_told_with_their_old_and_new_values(ccp):
     assert "closes 2024-09-20" in closed.words and "2024-09-20 from open to closed" in closed.message
     assert "multiplier from 2 to 3" in ccp.do("set-parameters", fund="clearing", multiplier=3).message
     assert "minimum from the rulebook's to 600000" in ccp.do("set-parameters", minimum=600_000).message
+
+
+def test_amounts_that_are_not_added_up_are_all_named():
+    fees = [LateFeePaid(date(2010, 6, 7), ContributionId(f"M{n}", "exchange"), n * 100, ()) for n in range(1, 31)]
+    words = in_words(fees)
+    assert [n for n in range(1, 31) if f"late fee of {n}.00 PLN" not in words] == []
+
+
+def test_a_changed_bank_account_is_told_with_the_one_that_it_replaces(ccp):
+    clearing(ccp)
+    assert ccp.do("register-account", member="ALFA", account=ALFA, holder="Alfa SA").remarks == ()
+    assert ccp.do("register-account", member="ALFA", account=ALFA, holder="Other SA").remarks == (
+        f"This changes the holder of {ALFA} from Alfa SA to Other SA.",
+    )
+    assert ccp.do("register-account", member="ALFA", account=STRANGER).remarks == (
+        f"This changes the PLN account for transfers of ALFA from {ALFA} to {STRANGER}.",
+    )
+    ccp.do("register-fund-account", account=FUND)
+    shared = ccp.do("register-fund-account", account=FUND, shared=True)
+    assert f"{FUND} from the fund's alone to shared with margins" in shared.message

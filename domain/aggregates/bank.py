@@ -70,6 +70,10 @@ class Bank:
         """Oldest first. An account registered today is recognised on yesterday's statement too."""
         return [row.value for row in _registered(self.state.ever) if day <= (row.value.closed or END)]
 
+    def for_transfers(self, day: date) -> dict[tuple[str, str], BankAccount]:
+        """By member and currency: the one that was registered last."""
+        return {(account.member, account.currency): account for account in self.open_on(day)}
+
     def particulars(self, account: BankAccount) -> Particulars:
         """As last stated, on whatever day."""
         return self.state.ever.value(self._particulars, _id_of(account)) or Particulars()

@@ -1,14 +1,15 @@
 """Bank accounts, matched lines, and money in suspense."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from domain.aggregates.bank import Bank, BankAccount, LineMatch, Particulars
 from domain.aggregates.statements import StatementRecord, Statements
 from domain.aggregates.suspense import Arrival, ItemId, Suspense
-from domain.events.base import DependentEvent, Event, event
+from domain.events.base import NONE, Change, DependentEvent, Event, event
 from domain.kernel.assets import format_quantity
 from domain.kernel.history import Changes
 from domain.kernel.money import Money
+from domain.kernel.state import State
 
 
 @event("bank-account-set.1")
@@ -29,6 +30,18 @@ class BankAccountSet(Event):
     def subjects(self) -> Iterable[tuple[str, str]]:
         return [(self.account.member, "")]
 
+    def replaces(self, before: State) -> Iterator[Change]:
+        new, bank = self.account, Bank(before)
+        owner = (new.member, new.currency)
+        if new.member and not new.closed and (old := bank.for_transfers(self.day).get(owner)):
+            chosen = Bank(before.after(Changes([self]))).for_transfers(self.day)[owner]
+            yield Change(f"the {new.currency} account for transfers of {new.member}", old.number, chosen.number)
+        for old in bank.open_on(self.day):
+            if (old.member, old.currency) == owner and old.number == new.number:
+                yield Change(f"the agent of {new.number}", old.agent or NONE, new.agent or NONE)
+                uses = ("the fund's alone", "shared with margins")
+                yield Change(new.number, uses[old.shared], uses[new.shared])
+
 
 @event("account-described.1")
 class AccountDescribed(Event):
@@ -42,6 +55,12 @@ class AccountDescribed(Event):
         kind, holder, mandate, further = self.particulars
         said = (kind, holder and f"held by {holder}", mandate and f"mandate {mandate}", further and "a further account")
         return ", ".join(part for part in said if part)
+
+    def replaces(self, before: State) -> Iterator[Change]:
+        known = Bank(before).particulars(self.account)
+        for name in ("kind", "holder", "mandate"):
+            if old := getattr(known, name):
+                yield Change(f"the {name} of {self.account.number}", old, getattr(self.particulars, name))
 
 
 @event("statement-registered.1")

@@ -17,8 +17,9 @@ E = TypeVar("E", bound="Event")
 EVENTS: dict[str, type["Event"]] = {}
 _OF_A_MEMBER = (ContributionId, PoolId, Lot, AdditionalCallId)
 MOST_ALIKE = 5  # members' amounts of one kind in one fund, above which a receipt adds them up
-MOST_UNSUMMED = 20  # the same, for events that have no amount
 LARGEST = 3
+NONE = "(none)"  # in words, where a value is absent
+CHANGES = "This changes "  # begins the remark on old and new values
 
 
 class Part(NamedTuple):
@@ -163,7 +164,7 @@ def dependent_events(ever: State, entry: int) -> list[Event]:
 
 
 def in_words(events: Iterable[Event]) -> str:
-    """Every fund and every amount. Only many events of one kind in one fund are said together."""
+    """Every fund and every amount. Only many members' amounts of one kind in one fund are said together."""
     said = [(happened, words) for happened in events if (words := happened.words())]
     if len(said) <= MOST_ALIKE:
         return "; ".join(words for _, words in said) or "Nothing changed"
@@ -175,8 +176,6 @@ def in_words(events: Iterable[Event]) -> str:
     for (_, fund), places in alike.items():
         if len(places) > MOST_ALIKE and (parts := [part for place in places for part in said[place][0].summands()]):
             lines |= dict.fromkeys(places, "") | {places[0]: _added_up(fund, parts)}
-        elif rest := places[MOST_UNSUMMED:]:
-            lines |= dict.fromkeys(rest, "") | {rest[0]: f"and {len(rest):,} more of that kind"}
     return "; ".join(filter(None, lines.values()))
 
 
@@ -197,4 +196,4 @@ def old_and_new(events: Iterable[Event], before: State) -> tuple[str, ...]:
     """A remark on what the events change. The words cannot hold it, since no event stores the old value."""
     changes = [change for happened in events for change in happened.replaces(before) if change.old != change.new]
     said = "; ".join(f"{what} from {old} to {new}" for what, old, new in changes)
-    return (f"This changes {said.rstrip('.')}.",) if said else ()
+    return (f"{CHANGES}{said.rstrip('.')}.",) if said else ()

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from domain.aggregates.feeds import Feed, Feeds, LateFeed, Margin, NetTrades
 from domain.aggregates.market import Market, Price, Rate, Risk, Security
-from domain.events.base import AboutFund, Change, Event, event
+from domain.events.base import NONE, AboutFund, Change, Event, event
 from domain.kernel.errors import listed
 from domain.kernel.history import Changes
 from domain.kernel.money import Money
@@ -54,7 +54,7 @@ class SecurityRegistered(Event):
     def replaces(self, before: State) -> Iterator[Change]:
         if security := Market(before).security(self.isin):
             for name, old, new in zip(Security._fields, security, self.security, strict=True):
-                yield Change(f"the {name.replace('_', ' ')}", str(old or "(none)"), str(new or "(none)"))
+                yield Change(f"the {name.replace('_', ' ')}", str(old or NONE), str(new or NONE))
 
 
 @event("rates-set.1")

@@ -9,7 +9,7 @@ from domain.aggregates.ids import ContributionId, PoolId
 from domain.aggregates.member import Member, Profile
 from domain.aggregates.membership import Membership
 from domain.aggregates.takeovers import PassedDebt, Takeovers
-from domain.events.base import Change, Event, event
+from domain.events.base import NONE, Change, Event, event
 from domain.kernel.days import DAY
 from domain.kernel.history import Changes
 from domain.kernel.money import Money
@@ -98,7 +98,7 @@ class RequirementSet(Event):
 
 def _details(profile: Profile) -> dict[str, str]:
     residence = "Poland" if profile.resident else "abroad"
-    return {"name": profile.name or "(none)", "tax residence": residence, "group": profile.group or "(none)"}
+    return {"name": profile.name or NONE, "tax residence": residence, "group": profile.group or NONE}
 
 
 @event("member-described.1")

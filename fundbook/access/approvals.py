@@ -81,7 +81,7 @@ def submit(
             yield RequestShown(
                 number=number,
                 do=", ".join(dict.fromkeys(command.do for command in commands)),
-                effect=effect.words,
+                effect=effect.headline,
                 marks=marks,
                 commands=msgspec.Raw(canonical([command.as_json() for command in commands])),
                 known_at=fresh[0][1].entry - 1,
@@ -220,7 +220,7 @@ def approve(control: Control, book: Recordable, by: str, number: int, shown: str
     def accept(state: Controls) -> Iterator[AnyAct]:
         found = require_mine_to_accept(state)
         if has_changed(found, now) or (is_seen and not found.fingerprint):
-            yield RequestChanged(number, now.words, now.fingerprint, now.said)
+            yield RequestChanged(number, now.headline, now.fingerprint, now.said)
         if is_seen:
             yield RequestMoved(number, Status.ACCEPTED)
 
@@ -236,7 +236,7 @@ def approve(control: Control, book: Recordable, by: str, number: int, shown: str
     if not is_seen:
         raise Refused(
             f"Request {number} would no longer do what was shown, so nothing was recorded. "
-            f"It was: {submission.effect}. It is now: {now.words}. That needs an approval of its own."
+            f"It was: {submission.effect}. It is now: {now.headline}. That needs an approval of its own."
         )
     terms = Terms(book.clock, False, by, today_by_default=False, request=number, watcher=Fingerprint(now.fingerprint))
     with _refusing(control, by, number):

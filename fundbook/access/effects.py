@@ -9,7 +9,7 @@ import msgspec
 
 from domain.commands.base import Command
 from domain.decide import decide
-from domain.events.base import Event
+from domain.events.base import CHANGES, Event
 from domain.kernel.draft import Draft
 from domain.kernel.errors import FundbookError, Refused
 from domain.kernel.state import State
@@ -80,6 +80,16 @@ class Preview(NamedTuple):
         first, *rest = [receipt for receipt in self.receipts if not receipt.repeated] or self.receipts[:1]
         return first.words + (f"; and {len(rest):,} more commands" if rest else "")
 
+    @property
+    def headline(self) -> str:
+        """For a list of requests: the words, with the values that one command would replace."""
+        changes = _replaced(self.receipts) if len(self.receipts) == 1 else ()
+        return ". ".join((self.words.rstrip("."), *changes)) if changes else self.words
+
+
+def _replaced(receipts: Sequence[Receipt]) -> list[str]:
+    return [remark.rstrip(".") for receipt in receipts for remark in receipt.remarks if remark.startswith(CHANGES)]
+
 
 def preview(book: Recordable, placed: Sequence[Placed]) -> Preview:
     """Raises what recording them now would raise."""
@@ -106,7 +116,7 @@ def preview(book: Recordable, placed: Sequence[Placed]) -> Preview:
         f"{row['member']} in {row['fund']}: {row['figure']} goes from {row['before']:,} to {row['after']:,}"
         for row in (table.rows if table else ())
     )
-    return Preview(receipts, table, effect.digest, (*effect.said, *figures)[:MOST_SAID])
+    return Preview(receipts, table, effect.digest, (*effect.said, *_replaced(receipts), *figures)[:MOST_SAID])
 
 
 def _after(query: Query, commands: Sequence[Command]) -> State:

@@ -87,6 +87,9 @@ def test_the_description_has_the_answers_of_a_full_server(office):
 def test_an_approver_sees_old_and_new(office):
     asked = office.api("operator").post("/commands/amend-member", json={"on": TODAY, "member": "ALFA", "group": "N"})
     change = "This changes the group of ALFA from (none) to N."
-    assert "group N" in asked.json()["words"]
+    assert asked.json()["words"].endswith(f"group N. {change[:-1]}")
+    assert change[:-1] in text_of(office.browser("approver").get("/requests"))
     assert office.api("approver").get("/requests/1").json()["remarks"] == [change]
     assert change in text_of(office.browser("approver").get("/requests/1"))
+    assert office.api("approver").post("/requests/1/approve").json()["status"] == "recorded"
+    assert change[:-1] in office.api("auditor").get("/requests/1").json()["shown"][0]

@@ -58,7 +58,7 @@ def day_of_transfers(state: State, due: date | None) -> date:
 
 def transfers_on(state: State, day: date, members: Iterable[str] | None = None) -> list[Transfer]:
     """Without what is in a file that awaits the bank. Other payees come last, unless `members` are given."""
-    accounts = {(account.member, account.currency): account for account in Bank(state).open_on(day)}
+    accounts = Bank(state).for_transfers(day)
     found, orders = [], unsent_orders(state)
     for member in sorted({seat.member for seat in memberships(state)} if members is None else members):
         parts = {str(PLN): _unsent(state, member, day)}
