@@ -17,7 +17,7 @@ from fundbook.reference import pages
 from projections.reports import REPORTS
 
 ROOT = Path(__file__).parent.parent
-CONSOLE_PAGES = ("README.md", "docs/tutorial.md", "docs/defaults.md", "docs/rulebooks.md")
+CONSOLE_PAGES = ("README.md", "docs/tutorial.md", "docs/defaults.md", "docs/rulebooks.md", "docs/quarter.md")
 MANUAL = ("README.md", *sorted(page.relative_to(ROOT).as_posix() for page in ROOT.glob("docs/**/*.md")))
 BETWEEN = "--- next command ---"
 

@@ -8,7 +8,8 @@ import pytest
 
 from fundbook import BadInput
 from fundbook.cli import main
-from tests.rules.books import MON, TUE, account, admit, cells, clearing, euros
+from tests.bank.statements import FUND, Line, mt940, reconciled, results
+from tests.rules.books import MON, TUE, account, admit, cells, clearing, euros, two_parts
 from tests.test_status import clear, listed, only
 
 Q3 = {"from_": "2024-07-01", "to": "2024-09-30"}
@@ -38,6 +39,17 @@ def steps(desk):
     return cells(desk, "quarter", "step fund state")
 
 
+def follow_the_checklist(desk):
+    for place, row in enumerate(desk.rows("quarter")):
+        assert only(desk, "show quarter").command == "fundbook show quarter"
+        words = [{"AMOUNT": "40000"}.get(word, word) for word in shlex.split(row["command"])[1:]]
+        dated = ["--on", desk.day] if row["state"] == "to do" and "--on" not in words else []
+        with pytest.raises(SystemExit) as done:
+            main([*words, *dated, "--book", str(desk.path)])
+        assert (done.value.code, steps(desk)[place][2] == "to do") == (0, False), row
+    assert listed(desk, "show quarter") == []
+
+
 def test_one_amount_is_shared_over_all_funds_to_the_grosz_and_can_be_reversed(house):
     house.do("record-interest", amount=30_000)
     receipt = house.do("record-income", amount="40000.01", **Q3)  # 2 : 1 : 1 (CCP § 15.1)
@@ -52,6 +64,18 @@ def test_one_amount_is_shared_over_all_funds_to_the_grosz_and_can_be_reversed(ho
 def test_interest_that_has_come_is_not_counted_twice(house):
     house.do("record-interest", amount=30_000)
     house.do("record-income", amount=40_000, **Q3)
+    assert (account(house, "Liabilities:Interest"), account(house, "Assets:Bank")) == (0, 4_040_000)
+
+
+@pytest.mark.parametrize("statement_first", [True, False])
+def test_the_shared_amount_reconciles_against_the_banks_one_line(house, statement_first):
+    house.do("register-fund-account", account=FUND)
+    statement = mt940(house.day, Line("40000", text="Odsetki", code="INT"), opening="4000000")
+    if statement_first:
+        assert reconciled(house, statement).faults == []
+    house.do("record-income", amount=40_000, **Q3)
+    found = reconciled(house, statement)
+    assert (found.faults, results(found)) == ([], ["matched"])
     assert (account(house, "Liabilities:Interest"), account(house, "Assets:Bank")) == (0, 4_040_000)
 
 
@@ -80,15 +104,22 @@ def test_the_checklists_commands_lead_through_the_first_quarter_after_moving_in(
         ("disclosure", None, "not known"),
         ("close", None, "to do"),
     ]
-    for place, row in enumerate(house.rows("quarter")):
-        assert only(house, "show quarter").command == "fundbook show quarter"
-        words = [{"AMOUNT": "40000"}.get(word, word) for word in shlex.split(row["command"])[1:]]
-        dated = ["--on", house.day] if row["state"] == "to do" and "--on" not in words else []
-        with pytest.raises(SystemExit) as done:
-            main([*words, *dated, "--book", str(house.path)])
-        assert (done.value.code, steps(house)[place][2] == "to do") == (0, False), row
-    assert listed(house, "show quarter") == []
+    follow_the_checklist(house)
     assert account(house, "Assets:Bank") == 4_000_000  # all 40,000 went out, as payouts or as tax
+
+
+def test_under_2010_the_checklist_has_no_tax_and_leads_to_the_end(kdpw, monkeypatch):
+    monkeypatch.chdir(kdpw.path.parent)
+    two_parts(kdpw)
+    for day in (24, 25, 28, 29, 30):  # the next update needs them, so closing waits for them (rule 1.8)
+        rows = [{"member": member, "margin": 1000} for member in ("ALFA", "BETA", "GAMMA")]
+        kdpw.on(f"2010-06-{day}").do("set-margins", fund="futures", rows=rows)
+    held = account(kdpw.on("2010-07-01"), "Assets:Bank")
+    assert " ".join(step for step, *_ in steps(kdpw)) == (
+        "income payout payout confirmations ledger house disclosure close"
+    )
+    follow_the_checklist(kdpw)
+    assert account(kdpw, "Assets:Bank") == held  # the whole share is paid out (2010 § 14)
 
 
 def test_funds_that_lack_different_days_have_a_line_each(house):
