@@ -59,6 +59,10 @@ class OpenFund(Command):
     lombard_rate: Final[str | None]
     withholding_tax: Final[str | None]
     stale_after_days: Final[int | None]
+    price_tolerance: Final[str | None]
+    rate_tolerance: Final[str | None]
+    exposure_tolerance: Final[str | None]
+    size_tolerance: Final[str | None]
     fund: Final[str]
     name: Final[str | None]
     method: Final[str | None]
@@ -81,6 +85,10 @@ class OpenFund(Command):
         lombard_rate: str | None = ...,
         withholding_tax: str | None = ...,
         stale_after_days: _Exact | None = ...,
+        price_tolerance: str | None = ...,
+        rate_tolerance: str | None = ...,
+        exposure_tolerance: str | None = ...,
+        size_tolerance: str | None = ...,
         fund: str,
         name: str | None = ...,
         method: str | None = ...,
@@ -109,6 +117,10 @@ class SetParameters(Command):
     lombard_rate: Final[str | None]
     withholding_tax: Final[str | None]
     stale_after_days: Final[int | None]
+    price_tolerance: Final[str | None]
+    rate_tolerance: Final[str | None]
+    exposure_tolerance: Final[str | None]
+    size_tolerance: Final[str | None]
     fund: Final[str | None]
     member: Final[str | None]
     activity: Final[str | None]
@@ -159,6 +171,10 @@ class SetParameters(Command):
         lombard_rate: str | None = ...,
         withholding_tax: str | None = ...,
         stale_after_days: _Exact | None = ...,
+        price_tolerance: str | None = ...,
+        rate_tolerance: str | None = ...,
+        exposure_tolerance: str | None = ...,
+        size_tolerance: str | None = ...,
         fund: str | None = ...,
         member: str | None = ...,
         activity: str | None = ...,
@@ -253,6 +269,36 @@ class SpendDedicated(Command):
         self, *,
         amount: _Exact,
         reason: str,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class SetHouse(Command):
+    """State the house's name, and the fields of its disclosure that the book cannot answer, from a date. What is left out stays as it was. The actual exposures hold only to the end of the quarter of their date."""
+    name: Final[str | None]
+    fund: Final[str | None]
+    capital_alongside: Final[Decimal | None]
+    committed_own_funds: Final[Decimal | None]
+    committed_other: Final[Decimal | None]
+    closeout_days: Final[int | None]
+    actual_peak_one: Final[Decimal | None]
+    actual_mean_one: Final[Decimal | None]
+    actual_peak_two: Final[Decimal | None]
+    actual_mean_two: Final[Decimal | None]
+    def __init__(
+        self, *,
+        name: str | None = ...,
+        fund: str | None = ...,
+        capital_alongside: _Exact | None = ...,
+        committed_own_funds: _Exact | None = ...,
+        committed_other: _Exact | None = ...,
+        closeout_days: _Exact | None = ...,
+        actual_peak_one: _Exact | None = ...,
+        actual_mean_one: _Exact | None = ...,
+        actual_peak_two: _Exact | None = ...,
+        actual_mean_two: _Exact | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,
@@ -1071,6 +1117,66 @@ class ReturnSuspense(Command):
         ref: str | None = ...,
     ) -> None: ...
 
+class SetContacts(Command):
+    """Say where a member's documents are mailed, and in which language. What is left out stays as it is."""
+    member: Final[str]
+    emails: Final[str | None]
+    language: Final[str | None]
+    def __init__(
+        self, *,
+        member: str,
+        emails: str | None = ...,
+        language: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class SetMail(Command):
+    """Name the server that mails the documents, from a date. Its password is $FUNDBOOK_MAIL_PASSWORD."""
+    host: Final[str | None]
+    port: Final[int | None]
+    security: Final[str]
+    sender: Final[str | None]
+    desk: Final[str | None]
+    user: Final[str | None]
+    off: Final[bool]
+    def __init__(
+        self, *,
+        host: str | None = ...,
+        port: _Exact | None = ...,
+        security: str | None = ...,
+        sender: str | None = ...,
+        desk: str | None = ...,
+        user: str | None = ...,
+        off: _Flag | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class RecordDelivery(Command):
+    """Record that a document has gone. `run` does so for its mail; type it for one that went another way."""
+    kind: Final[str]
+    entry: Final[int | None]
+    member: Final[str | None]
+    to: Final[tuple[str, ...]]
+    message_id: Final[str | None]
+    def __init__(
+        self, *,
+        kind: str,
+        entry: _Exact | None = ...,
+        member: str | None = ...,
+        to: Iterable[str],
+        message_id: str | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
 class MoveIn(Command):
     """Bring in a contribution of a running fund, as at the end of a day. It gets no first call."""
     name: Final[str | None]
@@ -1434,7 +1540,7 @@ class SetAdjustmentBase(Command):
     ) -> None: ...
 
 class RecordIncome(Command):
-    """Record what a fund's cash earned in a period. PLN is shared by balance-days; EUR is the house's own."""
+    """Record what the cash earned in a period. PLN is shared by balance-days; EUR is the house's own."""
     fund: Final[str | None]
     amount: Final[Decimal]
     currency: Final[str]
@@ -1606,6 +1712,7 @@ __all__ = [
     "Receipt",
     "RecordCoupon",
     "RecordDebit",
+    "RecordDelivery",
     "RecordIncome",
     "RecordInterest",
     "RecordRedemption",
@@ -1633,10 +1740,13 @@ __all__ = [
     "SetAdjustmentBase",
     "SetCalendar",
     "SetCapital",
+    "SetContacts",
     "SetExposures",
     "SetHaircuts",
+    "SetHouse",
     "SetIndex",
     "SetInstitutionCode",
+    "SetMail",
     "SetMargins",
     "SetParameters",
     "SetPrices",

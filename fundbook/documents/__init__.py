@@ -6,6 +6,7 @@ from collections.abc import Callable
 from hashlib import sha256
 from typing import NamedTuple
 
+from domain.aggregates.house import House
 from domain.aggregates.member import Member
 from domain.aggregates.post import Post
 from domain.kernel.errors import BadInput
@@ -111,7 +112,7 @@ def sheets(query: Query, kind: str, language: str) -> dict[str, Sheet]:
     found, spoken = {}, LANGUAGES[language]
     for member, content in CONTENTS[kind](query, spoken).items():
         addressee = " · ".join(filter(None, (member, Member(query.state, member).profile.name)))
-        found[member] = Sheet.of(spoken, kind, addressee, content, query.view)
+        found[member] = Sheet.of(spoken, kind, addressee, content, query.view)._replace(house=House(query.state).name)
     return found
 
 

@@ -53,6 +53,7 @@ class Sheet(NamedTuple):
     content: Content
     source: str
     hash: str
+    house: str | None = None
 
     @classmethod
     def of(cls, language: Language, kind: str, addressee: str, content: Content, view: View) -> "Sheet":
@@ -67,7 +68,7 @@ class Sheet(NamedTuple):
     @property
     def opening(self) -> list[str]:
         whom = [f"{self.language.say('member')}: {self.addressee}"] if self.addressee else []
-        return [*whom, self.content.subtitle]
+        return [*filter(None, [self.house]), *whom, self.content.subtitle]
 
 
 def page(sheet: Sheet) -> str:

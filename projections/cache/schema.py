@@ -3,7 +3,7 @@
 import sqlite3
 from typing import Any
 
-VERSION = 8  # raise it with any change to the tables or to what is projected: older caches are then rebuilt
+VERSION = 9  # raise it with any change to the tables or to what is projected: older caches are then rebuilt
 
 
 def create_tables(connection: sqlite3.Connection) -> None:

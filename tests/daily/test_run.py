@@ -102,6 +102,14 @@ def test_the_desk_hears_of_a_reason_once_a_day(house):
     assert len(list(house.outbox.glob("desk/*"))) == 2
 
 
+def test_documents_bear_the_name_of_the_house(house):
+    house.desk.do("set-house", name="Example & Clearing")
+    morning(house)
+    feed(house)
+    house.clean()
+    assert "Example &amp; Clearing" in house.out(f"notice-{TUE}-ALFA*.html")[0].read_text(encoding="utf-8")
+
+
 def test_two_runs_at_once_make_one_update(house):
     morning(house)
     feed(house)
