@@ -12,12 +12,12 @@ from domain.kernel.errors import listed
 from domain.kernel.history import Changes
 from domain.kernel.money import format_amount
 from domain.kernel.state import State
-from projections.cache.entries import heading_of, last_day_changed, made_from
+from projections.cache.entries import days_with_entries, heading_of, last_day_changed, made_from
 from projections.reports.base import Query
 from projections.status.duty import Urgency
 
 DOUBT = "Check: "
-_PRICED_DAYS = 7  # looked at after a back-dated price, beside the book's last day
+_NEXT_DAYS = 7  # looked at after a back-dated entry, whether or not they have entries
 
 
 def remarks_on(command: Command, query: Query, events: Sequence[Event]) -> Iterator[str]:
@@ -63,7 +63,8 @@ def _left_short(command: Command, query: Query, changes: Changes) -> Iterator[st
     from domain.rules.cover.shortfalls import left_short
 
     after, span = query.state, (last - first).days
-    days = sorted({first + DAY * n for n in range(1, min(span, _PRICED_DAYS) if command.revalues else span)} | {last})
+    later = () if command.revalues else (day for day in days_with_entries(query.view, after=first) if day < last)
+    days = sorted({*(first + DAY * n for n in range(1, min(span, _NEXT_DAYS))), *later, last})
     pools = pools_of(after, memberships(after.at(last))) if command.revalues else sorted(lowered)
     if found := list(left_short(_before(query), after, pools, days=days)):
         said = [f"{short.pool} short on {short.day}, with {format_amount(short.due)} PLN due" for short in found]

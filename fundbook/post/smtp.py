@@ -2,6 +2,7 @@
 
 import os
 import smtplib
+import socket
 import ssl
 from collections.abc import Sequence
 from contextlib import suppress
@@ -58,6 +59,8 @@ class Connection:
             else:
                 client = smtplib.SMTP(host, port, own_name, timeout=TIMEOUT)
                 client.starttls(context=context)  # raises if the server does not offer it
+            if client.sock:  # or the end of each message waits for an acknowledgement
+                client.sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             if user:
                 client.login(user, password)
         except OSError as fault:

@@ -90,6 +90,11 @@ def dated_from(view: View, day: date) -> list[Heading]:
     return _headings(view, 'e."on" >= :day', "INDEXED BY entries_on", day=day.isoformat())
 
 
+def days_with_entries(view: View, after: date) -> list[date]:
+    query = 'SELECT DISTINCT "on" FROM entries INDEXED BY entries_on WHERE "on" > ? AND entry <= ?'
+    return [date.fromisoformat(day) for (day,) in view.connection.execute(query, (after.isoformat(), view.head))]
+
+
 def search_log(view: View, search: Search) -> list[Heading]:
     """In recording order. A period is found by its days; the latest entries, or one, by their numbers."""
     by_day = search.first != search.last and (search.since or (search.until and not search.most))
