@@ -15,6 +15,7 @@ from domain.aggregates.parameters import Parameters
 from domain.events.base import Event
 from domain.events.market import ExposuresReported, MarginsReported, PricesSet, RatesSet, TradesReported
 from domain.events.notices import ContributionsUpdated
+from domain.kernel.days import DAY
 from domain.kernel.errors import listed
 from domain.kernel.money import Money, format_amount, ratio
 from domain.kernel.state import State
@@ -24,6 +25,7 @@ from domain.rules.requirements.feeds import expected_in_feed
 V = TypeVar("V")
 
 _RECENT = 5  # feeds, whose range a new one is held against
+_FIRST_DAYS = 14 * DAY
 _FEW = 3  # fewer do not show who always trades
 _MATERIAL = 10  # a move counts only above this part of what the fund requires
 
@@ -108,6 +110,9 @@ def _feed(before: State, fund: str, now: Mapping[str, Money]) -> Iterator[str]:
 
 def _size(before: State, update: ContributionsUpdated) -> Iterator[str]:
     """Only over those that the last update had too, so that a newcomer is no leap."""
+    fund = Fund(before, update.fund)
+    if fund.method is Method.FUTURES and len(fund.updates(before.day - _FIRST_DAYS)) < 2:
+        return  # its first update took the mean with a day of zero (rule 2.11)
     earlier = {seat: Contribution(before, seat).requirement for seat in update.by_seat}
     both = [seat for seat, requirement in earlier.items() if requirement.updated]
     was, now = sum(earlier[seat].amount or 0 for seat in both), sum(update.by_seat[seat] for seat in both)

@@ -251,7 +251,8 @@ class Matching:
         return [day for day in self._days(line, NEAR) if day in self._days(line) or self.scope.covers(day)]
 
     def _for_another_member(self, line: BankLine, party: Party) -> None:
-        if legs := next(filter(self._are_unseen, self._adding_up(line, self._shown_days(line), None)), None):
+        found = filter(self._are_unseen, self._adding_up(line, self._shown_days(line), None))
+        if legs := next((legs for legs in found if legs[0].member not in party.payers), None):
             whose = f"not {' or '.join(party.payers)}" if party.payers else f"whose account is not {line.account}"
             is_sure = self._of_members[line.day, legs[0].member] <= 0
             self._differs(line, legs, f"has this amount, but for {legs[0].member}, {whose}", is_sure=is_sure)

@@ -12,6 +12,7 @@ from domain.aggregates.feeds import Feeds
 from domain.aggregates.fund import Fund, Suspendable, funds
 from domain.aggregates.notices import Notices
 from domain.aggregates.orders import Orders, PaymentFile
+from domain.aggregates.statements import Statements
 from domain.aggregates.suspense import Suspense
 from domain.commands.base import Command
 from domain.commands.orders import SendPayments
@@ -26,7 +27,7 @@ from domain.rules.requirements.feeds import FEED_COMMANDS, feeding, started
 from domain.rules.requirements.updating import days_to_update
 from fundbook.book import Book
 from fundbook.daily.folders import Folders
-from fundbook.daily.loading import Loading
+from fundbook.daily.loading import Loading, at_the_bank
 from fundbook.daily.steps import Outcome, Steps
 from fundbook.origins import Placed
 from fundbook.post import dispatch, tell_desk
@@ -51,14 +52,16 @@ def run_day(book: Book, inbox: Path, outbox: Path, on: date | None = None, accep
         steps = Steps(book, folders, accept)
         outcome, loading = steps.outcome, Loading(steps, is_today=not on)
         files, unfinished = folders.dropped(day)
-        loading.run(files)
+        later = [file for file in files if file.day > day]
+        loading.run([file for file in files if file not in later])
         if unfinished:
             outcome.waiting.append(f"Still being written: {listed(unfinished)}. Nothing is decided until then.")
         else:
             cycle = _Cycle(steps, day, loading.unsettled)
             cycle.decide()
             cycle.pay(loading.doubts_about_money)
-            steps.withdraw_stale()
+            if not later:
+                steps.withdraw_stale()
         _put_out(steps, day)
         duties = book.status(as_of=on).rows
         outcome.reasons += (duty["what"] for duty in duties if _is_its_own(duty, outcome))
@@ -156,9 +159,10 @@ def _update_of(state: State, day: date, among: Sequence[str], *, is_of_all: bool
         ref=f"run/{state.day if is_late else day}/update/{max(feed.entry for feed in feeds if feed)}",
     )
     again = [fund for fund in among if (last := Fund(state, fund).last_update) and last.day == day]
-    return update, [f"It would replace the update of {listed(again)} for {day}, which members may have had."] * bool(
-        again
-    )
+    if not again:
+        return update, []
+    replaces = f"It would replace the update of {listed(again)} for {day}, which members may have had."
+    return update, [replaces, *at_the_bank(state)]
 
 
 def _adjustment(state: State) -> tuple[str, list[str]] | None:
@@ -169,7 +173,7 @@ def _adjustment(state: State) -> tuple[str, list[str]] | None:
     if behind := [fund for fund in due if any(day < state.day for day in days_to_update(state, fund))]:
         doubts.append(f"The last business day's update of {listed(behind)} is missing.")
     if any((last := Notices(state, fund).last) and last.day == state.day for fund in due):
-        doubts.append("It would replace today's notice.")
+        doubts += ["It would replace today's notice.", *at_the_bank(state)]
     return f"run/{state.day}/adjust/{max((update.entry for update in updates if update), default=0)}", doubts
 
 
@@ -180,7 +184,10 @@ def _day_of_files(state: State) -> tuple[date, bool] | None:
     notices = [last for fund in running if (last := Notices(state, fund).last) and last.day == state.day]
     if not notices or len(notices) < len(running) or not Bank(state).operating(state.day, PLN):
         return None
-    return max(state.day, min(notice.value.deadline.day for notice in notices)), bool(Suspense(state).open_items)
+    due = max(state.day, min(notice.value.deadline.day for notice in notices))
+    if any(row.value.closes_day and row.value.last >= due for row in Statements(state.ever).all(state.day)):
+        return None  # the bank has closed that day, and the next day's files have what is left
+    return due, bool(Suspense(state).open_items)
 
 
 def _put_out(steps: Steps, day: date) -> None:

@@ -29,6 +29,7 @@ class Dropped(NamedTuple):
     sha256: str
     day: date  # of the run that first saw it, which it keeps while it is held
     written: datetime
+    first_seen: date  # of these bytes, under any name
 
 
 class Folders:
@@ -74,9 +75,10 @@ class Folders:
             hash = source.sha256()
             if not (first := self.noted(key := _key(path, hash))):
                 self.note(key, first := str(day))
-            found.append(
-                Dropped(path, source, hash, date.fromisoformat(first), datetime.fromtimestamp(status.st_mtime, UTC))
-            )
+            if not (once := self.noted(f"seen {hash}")):
+                self.note(f"seen {hash}", once := first)
+            written = datetime.fromtimestamp(status.st_mtime, UTC)
+            found.append(Dropped(path, source, hash, date.fromisoformat(first), written, date.fromisoformat(once)))
         return found, unfinished
 
     def file_away(self, file: Dropped, under: str = "done") -> None:

@@ -8,6 +8,7 @@ from domain.aggregates.calendar import calendar_of
 from domain.aggregates.feeds import Feeds
 from domain.aggregates.fund import Fund
 from domain.aggregates.ids import MAIN
+from domain.aggregates.orders import Orders
 from domain.commands.base import Command
 from domain.commands.feeds import CompleteFeed, FundFeed
 from domain.kernel.days import DAY
@@ -107,6 +108,9 @@ class Loading:
         except (BadInput, Refused) as fault:
             self.unsettled |= about
             raise fault if file.source.name in fault.message else fault.at(file.source.name) from None
+        if fate is Fate.REJECTED and "" in about:  # or the day would go on with the old figures
+            self.steps.outcome.reasons[-1] += " Replace it, or take it out of the inbox to go on without it."
+            fate = Fate.HELD
         if fate is Fate.HELD:
             self.unsettled |= about
         else:
@@ -125,7 +129,11 @@ class Loading:
             )
             for fund, (command, _) in dated.items()
         ]
-        return self.steps.take(file.source.name, placed, [doubt for _, doubts in dated.values() for doubt in doubts])
+        doubts = [doubt for _, doubts in dated.values() for doubt in doubts]
+        command = placed[0].command
+        if command.is_questioned and file.first_seen not in (file.day, command.on):
+            doubts.append(f"The very same file was first seen on {file.first_seen}.")
+        return self.steps.take(file.source.name, placed, doubts)
 
     def _dated(self, state: State, file: Dropped, command: Command, fund: str) -> tuple[Command, list[str]]:
         """A feed that comes on a closed day is that of the last business day."""
@@ -145,6 +153,7 @@ class Loading:
         last = Fund(state.ever, fund).last_update
         if last and any((own or day) <= last.day for own in own_days):
             doubts.append(f"{fund} is updated for {last.day} already, on another feed.")
+            doubts += at_the_bank(state)
         if isinstance(command, CompleteFeed):
             given = {(row["member"], row.get("activity", MAIN)) for row in command.as_json()["rows"]}
             expected = expected_in_feed(state, fund, max(own or day for own in own_days))
@@ -152,6 +161,16 @@ class Loading:
                 command = replaced(command, absent="zero")
                 doubts.append(f"It has no row for {listed(lacking)}, which would count as zero.")
         return replaced(command, on=day), doubts
+
+
+def at_the_bank(state: State) -> list[str]:
+    """What whoever replaces a notice must know of the transfers that rest on it."""
+    files = sorted({sent.file.value.id for sent in Orders(state).awaited if sent.file.value.due >= state.day})
+    return [
+        f"The file {file} is with the bank, and stands: withdraw it there and use `reject-payment`, or the next "
+        "notice settles the difference."
+        for file in files
+    ]
 
 
 def _is_dated(file: Dropped) -> bool:

@@ -85,7 +85,9 @@ class Steps:
         with self.control.current() as state:
             earlier = state.requests.get(int(self.folders.noted(key) or 0))
         if earlier and earlier.status is Status.REJECTED:
-            self.outcome.reasons.append(f"{what} was rejected by {earlier.decided_by}: {earlier.reason}")
+            self.outcome.reasons.append(
+                f"{what} was rejected by {earlier.decided_by}: {earlier.reason}".rstrip(".") + "."
+            )
             return Fate.REJECTED
         if not (earlier and earlier.is_open):
             if placed[0].command.do == "update":  # one on an earlier feed would pass for the same

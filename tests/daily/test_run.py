@@ -224,16 +224,69 @@ def test_with_an_approver_a_held_step_is_a_request(house):
     assert (house.done("set-prices")[-1]["approver"], house.done("update")[-1]["approver"]) == ("checker", None)
 
 
-def test_a_rejected_file_is_set_aside_and_the_day_goes_on(house):
+def test_a_rejected_price_holds_the_day_until_its_file_is_replaced(house):
     control = approver(house)
     morning(house)
     feed(house)
     house.drop("x", table("isin,price", [(BOND, 170)]))
     house.run()
     approvals.reject(control, "checker", 1, "A slip at the exchange")
-    house.held("rejected by checker: A slip")
+    for _ in range(2):
+        house.held("rejected by checker: A slip", "Replace it")
+    assert len(house.done("update")) == 1
+    house.drop("x", table("isin,price", [(BOND, 97)]))
     house.clean()
-    assert (len(house.done("set-prices")), len(house.done("update"))) == (1, 2)
+    assert (len(house.done("set-prices")), len(house.done("update"))) == (2, 2)
+
+
+def test_a_held_file_that_comes_again_the_next_day_is_still_held(house):
+    morning(house)
+    feed(house)
+    house.clean()
+    feed(house, BETA=2_100_000)
+    house.run()
+    house.desk.on(WED)
+    morning(house)
+    feed(house, BETA=2_100_000)
+    house.held(f"first seen on {TUE}")
+
+
+def test_a_later_days_file_does_not_hold_an_earlier_day(house):
+    house.desk.on(WED)
+    house.drop("x", table("isin,price", [(BOND, 170)]))
+    house.run()
+    house.desk.on(TUE)
+    morning(house)
+    feed(house)
+    house.clean()
+    assert (house.left(), len(house.done("update"))) == (["x"], 2)
+
+
+def test_no_payment_file_is_for_a_day_that_the_bank_has_closed(house):
+    morning(house)
+    house.desk.on(WED)
+    house.drop("later", house.bank_pays())
+    house.run()
+    house.desk.on(TUE)
+    feed(house)
+    house.clean()
+    assert (len(house.done("update")), house.out("pain.*")) == (2, [])
+
+
+def test_a_refund_that_was_sent_before_a_correction_is_booked_as_it_went(house):
+    morning(house)
+    feed(house, BETA=2_000_000, GAMMA=800_000, DELTA=1_200_000)
+    house.clean()
+    feed(house, BETA=2_000_000, GAMMA=900_000, DELTA=1_100_000)
+    house.held("is with the bank", "`reject-payment`")
+    house.clean("all")
+    house.desk.on(WED)
+    morning(house)
+    house.run()
+    assert house.left() == []
+    house.desk.has("GAMMA", "clearing", required=900_000, cash=800_000, due=100_000)
+    house.desk.has("DELTA", "clearing", required=1_100_000, cash=1_200_000, refundable=100_000)
+    house.desk.refused("refund", member="GAMMA", amount="1")
 
 
 def test_a_request_goes_when_its_file_is_taken_out(house):
@@ -320,7 +373,6 @@ def test_the_exit_status_says_whether_a_person_is_needed(house, cli):
 def test_under_2010_the_morning_adjusts_and_the_evening_updates(kdpw):
     house = House(two_parts(kdpw))
     kdpw.do("set-index", rows=[{"date": JUN8, "close": 40_000}])
-    kdpw.do("set-parameters", fund="futures", size_tolerance="150%")  # on its second day the mean of two doubles
 
     def evening(alfa):
         house.drop("p", table("isin,price,date", [(SHARE, 100, kdpw.day)]))

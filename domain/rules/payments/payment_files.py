@@ -8,10 +8,9 @@ from hashlib import sha256
 from typing import NamedTuple
 
 from domain.aggregates.bank import Bank, BankAccount
-from domain.aggregates.contribution import memberships, parts_of
+from domain.aggregates.contribution import memberships
 from domain.aggregates.ids import PoolId
 from domain.aggregates.member import Member
-from domain.aggregates.notices import Refunds
 from domain.aggregates.orders import Instruction, Orders, Part, PaymentFile, Reason, Sent
 from domain.events.base import Event
 from domain.events.orders import OrderCarriedOut, PaymentsSent, TransferEnded
@@ -22,6 +21,7 @@ from domain.kernel.money import Money, format_amount
 from domain.kernel.state import State
 from domain.rules.payments.debts import Purpose
 from domain.rules.payments.ordering import unsent_orders
+from domain.rules.payments.refunds import refund_sent, refunded_to
 from domain.rules.payments.transfers import Due, dues, net_amount, reference, settlement_days
 
 _TITLES = {Reason.TAX: "Withholding tax", Reason.SUSPENSE: "Return of your transfer"}
@@ -89,23 +89,18 @@ def _unsent(state: State, member: str, day: date) -> list[Due]:
 
 def _unbooked(state: State, awaited: Sequence[Sent]) -> Counter[tuple[PoolId, str]]:
     """What one member's transfers are to pay or refund, less what has been typed of that since they were sent."""
-    sizes, refunded = Counter[tuple[PoolId, str]](), dict[PoolId, Money]()
+    sizes = Counter[tuple[PoolId, str]]()
     for part in (part for sent in awaited for part in sent.instruction.parts):
         sizes[part.pool, part.purpose] += abs(part.amount)
-        refunded.setdefault(part.pool, part.refunded)
     owed: dict[tuple[PoolId, str], Money] = {}
     if awaited:
         last = max(sent.file.value.due for sent in awaited)
         owed = {(due.pool, due.purpose): due.amount for due in dues(state, awaited[0].instruction.member, last)}
     for (pool, purpose), size in sizes.items():
         is_refund = purpose == Purpose.REFUND
-        most = size - (_refunded(state, pool) - refunded[pool]) if is_refund else owed.get((pool, purpose), 0)
+        most = refund_sent(state, pool, awaited) if is_refund else owed.get((pool, purpose), 0)
         sizes[pool, purpose] = max(min(size, most), 0)
     return sizes
-
-
-def _refunded(state: State, pool: PoolId) -> Money:
-    return sum(Refunds(state, seat).to_date for seat in parts_of(state, pool))
 
 
 def is_for_file(transfer: Transfer, *, debits: bool) -> bool:
@@ -146,7 +141,7 @@ def _instruction(state: State, transfer: Transfer, due: date, earlier: int) -> I
         currency=transfer.currency,
         title=transfer.title,
         parts=tuple(
-            Part(part.pool, part.purpose.value, part.amount, part.interest, _refunded(state, part.pool))
+            Part(part.pool, part.purpose.value, part.amount, part.interest, refunded_to(state, part.pool))
             for part in transfer.parts
             if not part.order
         ),

@@ -1,7 +1,7 @@
 """What may be refunded, and what is (rule 4.4; CCP § 9.5 and 11.1, 2010 § 9.4 and 9.7)."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ from domain.aggregates.collateral import Collateral
 from domain.aggregates.contribution import memberships, parts_of, pools_of
 from domain.aggregates.ids import ContributionId, PoolId
 from domain.aggregates.notices import Notices, Refunds
+from domain.aggregates.orders import Orders, Sent
 from domain.events.collateral import CashRefunded
 from domain.kernel.assets import EUR, PLN, Asset
 from domain.kernel.days import DAY
@@ -16,7 +17,8 @@ from domain.kernel.errors import Refused
 from domain.kernel.money import UNLIMITED, Money, format_amount, split, split_within
 from domain.kernel.state import State, remembered
 from domain.rules.cover.cash_in_hand import NOT_IN_HAND, in_hand, may_lack_cash, purse_of
-from domain.rules.cover.position import due_from, position_of, require_valued, to_raise_from, valuation_gaps
+from domain.rules.cover.position import cash_of, due_from, position_of, require_valued, to_raise_from, valuation_gaps
+from domain.rules.payments.debts import Purpose
 from domain.rules.payments.grants import Limits, as_far_as_free, grants_left
 from domain.rules.payments.releasing import (
     require_no_claim,
@@ -43,6 +45,8 @@ def refund(
     require_no_hold(state, pool)
     require_no_claim(state, pool.member)
     limits = grants_left(state, pool, seats, state.day) if currency == PLN else {}
+    if currency == PLN and sum(limits.values()) < amount <= refund_sent(state, pool, Orders(state).awaited):
+        limits = split(amount, {seat: cash_of(state, seat) for seat in seats})  # the bank was told, and it has gone
     if not amount or amount > sum(limits.values()):  # what a notice granted needs no valuation
         limits = _limits(state, pool, seats, currency)
         most = sum(limits.values())
@@ -55,6 +59,22 @@ def refund(
             require_valued(state, [pool])
     parts = tuple((seat, part) for seat, part in split(amount, limits).items() if part) if currency == PLN else ()
     return CashRefunded(state.day, pool, currency, amount, parts=parts, at=at)
+
+
+def refunded_to(state: State, pool: PoolId) -> Money:
+    return sum(Refunds(state, seat).to_date for seat in parts_of(state, pool))
+
+
+def refund_sent(state: State, pool: PoolId, transfers: Iterable[Sent]) -> Money:
+    """What these transfers are to refund, less what has been booked since the first was sent."""
+    parts = [
+        part
+        for sent in transfers
+        for part in sent.instruction.parts
+        if (part.pool, part.purpose) == (pool, Purpose.REFUND)
+    ]
+    booked = refunded_to(state, pool) - parts[0].refunded if parts else 0
+    return max(-sum(part.amount for part in parts) - max(booked, 0), 0)
 
 
 def _granted(state: State, pool: PoolId, day: date) -> Iterator[RefundOwed]:
