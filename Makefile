@@ -1,6 +1,8 @@
 # Each target makes its own virtual environment, with the versions in constraints.txt.
 PYTHON ?= python3
 VENV ?= .venv
+# Tests and benchmarks start the command many times, and should not compile it each time.
+unexport PYTHONDONTWRITEBYTECODE
 BIN := $(VENV)/bin
 PIP := -m pip install --quiet --disable-pip-version-check
 INSTALL := $(BIN)/python $(PIP) --constraint constraints.txt

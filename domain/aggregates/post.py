@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from domain.kernel.days import BEGINNING
 from domain.kernel.history import BY_CODE, UNKEYED, Changes, Dated, Series
-from domain.kernel.state import State
+from domain.kernel.state import State, remembered
 
 DESK = "desk"  # the kind of a message to the house's own staff
 
@@ -67,7 +67,7 @@ class Post:
         return self.state.keys(self._deliveries)
 
     def deliveries(self, topic: Topic, since: date = BEGINNING) -> Sequence[Dated[Delivery]]:
-        return self.state.ever.rows(self._deliveries, topic, since)
+        return _deliveries(self.state.ever, topic, since)
 
     @classmethod
     def set_contacts(cls, to: Changes, day: date, member: str, contacts: Contacts) -> None:
@@ -80,3 +80,8 @@ class Post:
     @classmethod
     def deliver(cls, to: Changes, day: date, topic: Topic, delivery: Delivery) -> None:
         to.put(cls._deliveries, topic, day, delivery)
+
+
+@remembered
+def _deliveries(ever: State, topic: Topic, since: date) -> Sequence[Dated[Delivery]]:
+    return ever.rows(Post._deliveries, topic, since)
