@@ -17,7 +17,7 @@ def update(book: Path, day: object = LAST_DAY) -> Command:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        book = copied(built(1), Path(folder))
+        book = copied(built(), Path(folder))
         show = fundbook(book, "show", "contributions", "--as-of", "2025-07-15")
         took = medians({"imports": IMPORTS, "show": show, "pay": payment(book), "update": update(book)})
     heading("One year, against loading the libraries")

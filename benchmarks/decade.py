@@ -126,7 +126,7 @@ def whole_book(books: dict[int, Path]) -> float:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        books = {years: copied(built(years), Path(folder)) for years in (1, 10)}
+        books = {1: copied(built(), Path(folder)), 10: copied(built("10-years"), Path(folder))}
         for years, book in books.items():
             with Book.open(book) as opened:
                 print(f"\n{years} year(s): {opened.head[0]:,} entries, {book.stat().st_size // 2**20} MB.")

@@ -10,7 +10,7 @@ from statistics import median
 
 from stdnum import iban
 
-from benchmarks.books import LAST_DAY, MEMBERS, built, evening, levels_of, settling
+from benchmarks.books import LAST_DAY, USUAL, built, evening, settling
 from benchmarks.daily import update
 from benchmarks.measure import copied, fundbook, heading, once, ratio
 from domain.commands import parse
@@ -26,17 +26,17 @@ def _account(number: int) -> str:
 
 def _prepared(folder: Path) -> None:
     """The calls are paid, the last evening's run has been, and today's files are in the inbox."""
-    book, inbox = copied(built(1), folder), folder / "in"
+    book, inbox = copied(built(), folder), folder / "in"
     inbox.mkdir()
     once(fundbook(book, "run", "--inbox", inbox, "--outbox", folder / "out", "--on", LAST_DAY))
     with Book.open(book) as opened:
-        lines = [{"do": "register-fund-account", "account": _account(0)}, *settling(opened, LAST_DAY)]
+        lines = [{"do": "register-fund-account", "account": _account(0)}, *settling(opened, USUAL, LAST_DAY)]
         lines += (
-            {"do": "register-account", "member": code, "account": _account(n)} for n, code in enumerate(MEMBERS, 1)
+            {"do": "register-account", "member": code, "account": _account(n)} for n, code in enumerate(USUAL.codes, 1)
         )
         opened.apply([parse({"on": DAY} | line) for line in lines])
     tables: dict[str, list[dict[str, object]]] = {}
-    for line in evening(random.Random(0), levels_of(random.Random(1))):
+    for line in evening(random.Random(0), USUAL, LAST_DAY):
         own = {"fund": line["fund"]} if "fund" in line else {}
         tables.setdefault(line["do"], []).extend(own | row for row in line.get("rows", ()))
     for name, rows in tables.items():
@@ -53,7 +53,7 @@ def main() -> None:
         _prepared(ready)
         for attempt in range(5):
             place = Path(shutil.copytree(ready, Path(folder, str(attempt))))
-            book, run = place / built(1).name, ("run", "--inbox", place / "in", "--outbox", place / "out", "--on", DAY)
+            book, run = place / built().name, ("run", "--inbox", place / "in", "--outbox", place / "out", "--on", DAY)
             once(fundbook(book, "show", "funds"))
             runs.append(once(fundbook(book, *run)).seconds)
             updates.append(once(update(book, DAY)).seconds)

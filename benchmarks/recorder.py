@@ -82,7 +82,7 @@ def compare(name: str, module: str, locations: list[str]) -> None:
         rounds = [(seconds_to_read(store.read(0)), seconds_to_read(paged(selected, 0))) for _ in range(5)]
     row(f"{name}: reading", median(pair[0] for pair in rounds), median(pair[1] for pair in rounds), "s")
 
-    once((sys.executable, "-m", "fundbook", "backup", book, "--book", built(1)))
+    once((sys.executable, "-m", "fundbook", "backup", book, "--book", built()))
     show = f"from fundbook.cli import main; main(['show', 'balances', '--book', {book!r}])"
     scripts = {"ours": show, "theirs": f"import eventsourcing.{module}; {show}"}
     took = medians({whose: (sys.executable, "-c", script) for whose, script in scripts.items()})

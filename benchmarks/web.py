@@ -143,7 +143,7 @@ def counted(what: str, of: str, faults: int) -> None:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        path = copied(built(1), Path(folder))
+        path = copied(built(), Path(folder))
         headers = staffed(path)
         heading("The web app, on the one-year book")
         with served(path) as address, closing(logged_in(address)) as client:

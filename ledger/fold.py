@@ -7,9 +7,11 @@ from datetime import date
 from functools import cache
 from typing import Any, Generic
 
+from domain.aggregates.calls import Calls
 from domain.commands.base import Command
 from domain.events.base import Event
 from domain.kernel.history import Balance, Changes, Dated, K, Key, Register, Series, V
+from domain.kernel.state import State
 from ledger.accounting.postings import post
 from ledger.journal.canonical import canonical, decoder
 from ledger.journal.entry import Entry
@@ -72,8 +74,9 @@ class _Values(Generic[V]):
 
 
 class Fold:
-    def __init__(self, journal: Journal) -> None:
-        self.journal = journal
+    def __init__(self, journal: Journal, *, carries: bool = False) -> None:
+        """`carries` lets it skip the calls that have lapsed, as the cache does."""
+        self.journal, self._carries = journal, carries
         self.head = 0
         self.moves: dict[tuple[Balance[Any], Key], _Movements] = {}
         self._values: dict[tuple[Series[Any, Any], Key], _Values[Any]] = {}
@@ -91,6 +94,9 @@ class Fold:
         return fold
 
     def add(self, entry: Entry, changes: Changes) -> None:
+        carried = []
+        if self._carries and Calls.are_changed_by(changes):
+            carried = Calls.carrying(State(self, self.journal.rulebook, entry.body.on), changes).values
         self.head = number = entry.number
         if entry.body.ref is not None:
             self._refs.setdefault(entry.body.ref, number)
@@ -100,7 +106,7 @@ class Fold:
                 self.moves[balance, key] = _Movements()
                 self._index(balance, key)
             self.moves[balance, key].add(day, number, amount)
-        for series, key, day, value in changes.values:
+        for series, key, day, value in (*changes.values, *carried):
             if (series, key) not in self._values:
                 self._values[series, key] = _Values(series)
                 self._index(series, key)

@@ -41,7 +41,7 @@ def reperform(journal: Journal, last: int | None = None) -> Iterator[Reperformed
 
     Raises `Damage` at the first that is changed, missing or out of place, since nothing after it is this book's.
     """
-    fold, before = Fold(journal), (journal.genesis.recorded, 1)
+    fold, before = Fold(journal, carries=True), (journal.genesis.recorded, 1)
     for entry in journal.entries(last=last):
         faults = list(_out_of_order(entry, fold, *before))
         try:

@@ -4,12 +4,13 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from datetime import date
 from enum import StrEnum
+from itertools import pairwise
 from typing import NamedTuple
 
 from domain.aggregates.ids import AdditionalCallId, PoolId
 from domain.aggregates.payments import Payments
 from domain.kernel.aggregate import Aggregate
-from domain.kernel.days import BEGINNING, Deadline
+from domain.kernel.days import BEGINNING, DAY, END, Deadline
 from domain.kernel.history import Changes, Dated, Series
 from domain.kernel.money import Money
 from domain.kernel.revision import Fix
@@ -80,6 +81,62 @@ class CallStanding(NamedTuple):
         return self.open if self.call.deadline.day <= day else 0
 
 
+class Tally(NamedTuple):
+    """A call, with the lapses that bear on it."""
+
+    id: CallId
+    call: Call
+    off_its_total: Money = 0
+    off_itself: Money = 0
+    moved: bool = False
+
+    @classmethod
+    def of(cls, row: Dated[Call]) -> "Tally":
+        return cls(CallId(row.day, row.entry, row.value.number), row.value)
+
+    def is_unmet(self, paid: Money) -> bool:
+        call = self.call
+        is_left = call.amount - call.paid_before - call.lapsed_before > self.off_itself
+        return is_left and call.met_at - self.off_its_total > paid and not self.moved
+
+    def standing(self, pool: PoolId, paid: Money) -> CallStanding:
+        """If payments meet the oldest first."""
+        call = self.call
+        lapsed, queued = call.lapsed_before + self.off_itself, call.met_at - self.off_its_total - paid
+        still_open = max(min(queued, call.amount - call.paid_before - lapsed), 0)
+        return CallStanding(pool, self.id, call, lapsed, still_open, self.moved, queued=queued)
+
+
+def tallied(calls: Iterable[Tally], lapses: Iterable[Dated[Lapse]]) -> list[Tally]:
+    """A lapse counts for its own call, and for each newer one issued before it."""
+    found = list(calls)
+    ids = [tally.id for tally in found]
+    for day, entry, lapse in lapses:
+        first = bisect_left(ids, lapse.call)
+        for index in range(first, bisect_left(ids, CallId(day, entry, 0))):
+            id, call, off_its_total, off_itself, moved = found[index]
+            found[index] = Tally(id, call, off_its_total + lapse.amount, off_itself, moved)
+        if first < len(ids) and ids[first] == lapse.call:
+            id, call, off_its_total, off_itself, moved = found[first]
+            found[first] = Tally(id, call, off_its_total, off_itself + lapse.amount, moved or lapse.moved)
+    return found
+
+
+class Carried(NamedTuple):
+    """A queue as it stood before one entry, without the calls that are met or have lapsed."""
+
+    calls: tuple[Tally, ...]
+    floor: Money  # with less paid, others would be open too
+    top: Money  # with this much paid, none from before the entry is
+
+    def serves(self, paid: Money) -> bool:
+        return self.floor <= paid < self.top
+
+
+_OUTDATED = Carried((), 0, 0)
+_CARRIED_FOR, _LEFT_BEHIND = 14 * DAY, 5
+
+
 class Calls(Aggregate[PoolId]):
     """One pool's queue of calls. Additional calls stand apart, in `AdditionalCall`.
 
@@ -89,6 +146,7 @@ class Calls(Aggregate[PoolId]):
 
     _calls = Series("call", PoolId, Call, rank=lambda call: call.met_at)
     _lapses = Series("lapse", PoolId, Lapse)
+    _carried = Series("carried-calls", PoolId, Carried, sums_up=(_calls, _lapses))
 
     @property
     def open(self) -> list[CallStanding]:
@@ -122,36 +180,66 @@ class Calls(Aggregate[PoolId]):
 
     def standings(self, calls: Sequence[Dated[Call]], paid: Money) -> list[CallStanding]:
         """Rule 4.3, for some of its calls, when `paid` has been paid to date."""
-        found = self._oldest_first(calls, paid)
+        found = [tally.standing(self.id, paid) for tally in self._with_lapses(calls)]
         if found and (shifts := _shifts(self.state, self.id, paid)):
             return [standing._replace(open=shifts.get(standing.id, standing).open) for standing in found]
         return found
 
+    def _with_lapses(self, calls: Sequence[Dated[Call]]) -> list[Tally]:
+        return tallied(map(Tally.of, calls), self.state.rows(self._lapses, self.id, calls[0].day)) if calls else []
+
+    def _beyond(self, paid: Money) -> list[Tally]:
+        """Every call that may be open when that much has been paid."""
+        state = self.state
+        row = state.latest(self._carried, self.id)
+        if not row or not row.value.serves(paid):
+            return self._with_lapses(state.history.above(self._calls, self.id, paid, state.day))
+        calls = (call for call in state.rows(self._calls, self.id, row.day) if call.place >= row.place)
+        lapses = (lapse for lapse in state.rows(self._lapses, self.id, row.day) if lapse.place >= row.place)
+        return tallied((*row.value.calls, *map(Tally.of, calls)), lapses)
+
     def _unmet(self, paid: Money) -> list[CallStanding]:
         """Those that are open if payments meet the oldest first."""
-        calls = self.state.history.above(self._calls, self.id, paid, self.state.day)
-        return [standing for standing in self._oldest_first(calls, paid) if standing.open and not standing.moved]
+        return [tally.standing(self.id, paid) for tally in self._beyond(paid) if tally.is_unmet(paid)]
 
-    def _oldest_first(self, calls: Sequence[Dated[Call]], paid: Money) -> list[CallStanding]:
-        if not calls:
-            return []
-        ids = [CallId(day, entry, call.number) for day, entry, call in calls]
-        off_its_total, off_itself, moved = [0] * len(calls), dict.fromkeys(ids, 0), set()
-        for day, entry, lapse in self.state.rows(self._lapses, self.id, calls[0].day):
-            # A lapse counts for its own call, and for each newer one issued before it.
-            for index in range(bisect_left(ids, lapse.call), bisect_left(ids, CallId(day, entry, 0))):
-                off_its_total[index] += lapse.amount
-            if lapse.call in off_itself:
-                off_itself[lapse.call] += lapse.amount
-            if lapse.moved:
-                moved.add(lapse.call)
-        found = []
-        for id, lapsed_since, (_, _, call) in zip(ids, off_its_total, calls, strict=True):
-            lapsed = call.lapsed_before + off_itself[id]
-            queued = call.met_at - lapsed_since - paid
-            still_open = max(min(queued, call.amount - call.paid_before - lapsed), 0)
-            found.append(CallStanding(self.id, id, call, lapsed, still_open, id in moved, queued=queued))
-        return found
+    def _carried_forward(self) -> Carried | None:
+        """Only where it leaves enough behind to be worth its room."""
+        state, paid = self.state, Payments(self.state, self.id).paid_towards_calls
+        last = state.latest(self._carried, self.id)
+        if last and last.value.serves(paid) and state.day - last.day < _CARRIED_FOR:
+            return None
+        floor = min([paid, *(standing.call.counted for standing in _unmet(state, self.id, paid))])
+        read = self._beyond(floor)
+        left = tuple(tally for tally in read if tally.is_unmet(floor))
+        if len(read) - len(left) < _LEFT_BEHIND:
+            return None
+        return Carried(left, floor, max(last.value.top if last else 0, *(tally.call.met_at for tally in read)))
+
+    @classmethod
+    def are_changed_by(cls, changes: Changes) -> bool:
+        return bool(changes.voided) or any(row[0] is cls._calls or row[0] is cls._lapses for row in changes.values)
+
+    @classmethod
+    def carrying(cls, before: State, changes: Changes) -> Changes:
+        """What an entry adds to the queues that are carried forward. It changes no answer, only how much is read."""
+        to, undone = Changes(), Changes(event for entry in changes.voided for event in before.history.events(entry))
+        lapsing = set(changes.touched(cls._lapses))
+        firsts: dict[PoolId, date] = {}
+        for series, pool, day, _ in (*changes.values, *undone.values):
+            if series is cls._calls or series is cls._lapses:
+                firsts[PoolId._make(pool)] = min(day, firsts.get(PoolId._make(pool), END))
+        for pool, first in firsts.items():
+            since = first if changes.voided else first + DAY
+            outdated = {row.day for row in before.ever.rows(cls._carried, pool, since)}
+            for day in sorted(outdated):
+                to.put(cls._carried, pool, day, _OUTDATED)
+            if outdated or changes.voided or first < before.day:
+                continue
+            if (pool in lapsing or before.latest(cls._carried, pool)) and (
+                carried := cls(before, pool)._carried_forward()
+            ):
+                to.put(cls._carried, pool, before.day, carried)
+        return to
 
     def next_call(self, kind: CallKind, amount: Money, *, funds: Iterable[str], deadline: Deadline) -> Call:
         """A call at the end of the queue."""
@@ -186,9 +274,11 @@ def _unmet(state: State, pool: PoolId, paid: Money) -> list[CallStanding]:
 def _shifts(state: State, pool: PoolId, paid: Money) -> dict[CallId, CallStanding]:
     """The calls that stand otherwise because money that came after one meets it before older ones due later."""
     unmet, shifted = {standing.id: standing for standing in _unmet(state, pool, paid)}, dict[CallId, CallStanding]()
-    for urgent in sorted(unmet.values(), key=lambda standing: standing.call.deadline):
-        if urgent.call.total <= urgent.call.amount:  # nothing else was open
-            continue
+    queued = [standing for standing in unmet.values() if standing.call.total > standing.call.amount]  # behind others
+    ahead = _unmet(state, pool, min(paid, *(standing.call.counted for standing in queued))) if queued else ()
+    if all(older.call.deadline <= newer.call.deadline for older, newer in pairwise(ahead)):
+        return shifted
+    for urgent in sorted(queued, key=lambda standing: standing.call.deadline):
         for then in sorted(_unmet(state, pool, urgent.call.counted), key=lambda old: old.call.deadline, reverse=True):
             if then.id < urgent.id and then.call.deadline > urgent.call.deadline:
                 newer = shifted.get(urgent.id, urgent)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any
 
-from domain.kernel.days import BEGINNING, END
+from domain.kernel.days import BEGINNING, DAY, END
 from domain.kernel.history import Applicable, Balance, Changes, Dated, History, K, Key, Register, Series, V
 
 
@@ -41,6 +41,9 @@ class Draft:
 
     def latest(self, series: Series[K, V], key: K, day: date) -> Dated[V] | None:
         found = self.base.latest(series, key, day if day < self.until else self.until)
+        if found and series.sums_up:
+            is_behind = any(self._own(summed, key, BEGINNING, found.day - DAY) for summed in series.sums_up)
+            return None if is_behind or self._voided else found
         if series not in self._rows and not self._voided:
             return found
         if found and found.entry in self._voided:

@@ -77,6 +77,7 @@ class Series(Register[K], Generic[K, V]):
 
     `ahead` values may be dated in the future. `bulky` ones are not worth keeping in memory.
     `rank` lets `History.above` find the few values that matter among many.
+    One that `sums_up` others is put by no event. It saves reading their rows, and can always be done without.
     """
 
     def __init__(
@@ -88,9 +89,10 @@ class Series(Register[K], Generic[K, V]):
         ahead: bool = False,
         bulky: bool = False,
         rank: Callable[[V], int] | None = None,
+        sums_up: "tuple[Series[K, Any], ...]" = (),
     ) -> None:
         super().__init__(name, key)
-        self.shape, self.ahead, self.bulky, self.rank = shape, ahead, bulky, rank
+        self.shape, self.ahead, self.bulky, self.rank, self.sums_up = shape, ahead, bulky, rank, sums_up
 
 
 class Applicable(Protocol):

@@ -48,7 +48,11 @@ class State:
         """The end of each day up to this one. None is kept, so memory stays flat."""
         self.require_in_reach()
         for ordinal in range(first.toordinal(), self.day.toordinal() + 1):
-            yield State(self.history, self.rulebook, date.fromordinal(ordinal), self.revision, self.asked)
+            yield self.afresh_at(date.fromordinal(ordinal))
+
+    def afresh_at(self, day: date) -> "State":
+        """`at`, without this state holding on to it."""
+        return State(self.history, self.rulebook, day, self.revision, self.asked)
 
     def step_to(self, day: date) -> "State":
         """`at`, in a walk that may end early."""
@@ -148,4 +152,4 @@ def remembered(function: Callable[Concatenate[State, P], R]) -> Callable[Concate
 
 @remembered
 def _on_day(state: State, day: date) -> State:
-    return State(state.history, state.rulebook, day, state.revision, state.asked)
+    return state.afresh_at(day)

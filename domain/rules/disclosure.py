@@ -1,23 +1,20 @@
 """The figures of the CPMI-IOSCO public quantitative disclosure. Each comment gives the field's number."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Sequence
 from datetime import date
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from domain.aggregates.bank import BankKind
-from domain.aggregates.calendar import calendar_of
 from domain.aggregates.capital import Capital
 from domain.aggregates.contribution import in_fund, memberships, required_in
-from domain.aggregates.fund import Fund, funds
+from domain.aggregates.fund import funds
 from domain.aggregates.reserve_share import ReserveShare
 from domain.kernel.assets import PLN
-from domain.kernel.days import BEGINNING, DAY, months_after
+from domain.kernel.days import DAY, months_after
 from domain.kernel.money import Money, half_up, split, take_in_order
 from domain.kernel.state import State
-from domain.rulebooks.rulebook import Method
-from domain.rules.cover.adequacy import data_gaps, stress_on
 from domain.rules.cover.cash_in_hand import in_hand
 from domain.rules.cover.liquidity import Holder, holders_of
 from domain.rules.cover.resources import assets_held, resources_of
@@ -127,37 +124,37 @@ class StressDisclosure(NamedTuple):
     excesses: list[Money]  # beyond the prefunded resources, on each day of those months that had any
 
 
-def stress_disclosure(state: State, fund: str) -> tuple[StressDisclosure, StressDisclosure] | None:
+class TestedDay(Protocol):
+    """One business day of one fund, as `stress_on` and `data_gaps` have it."""
+
+    @property
+    def day(self) -> date: ...
+    @property
+    def fed(self) -> date | None: ...
+    @property
+    def loss_of_one(self) -> Money | None: ...
+    @property
+    def loss_of_two(self) -> Money | None: ...
+    @property
+    def prefunded(self) -> Money | None: ...
+
+
+def stress_disclosure(year: Iterable[TestedDay]) -> tuple[StressDisclosure, StressDisclosure] | None:
     """For one member and for two, over the business days that had a feed."""
-    if Fund(state, fund).method is not Method.STRESS:
+    fed = [(day.loss_of_one or 0, day.loss_of_two or 0, day.prefunded or 0) for day in year if day.fed == day.day]
+    if not fed:
         return None
-    tested = ((then.day, stress_on(then, fund)) for then in _business_year(state, fund))
-    if not (year := [stress for day, stress in tested if stress and stress.fed == day]):
-        return None
-    in_breach = [stress for stress in year if stress.excess(2)]
+    ones, twos, resources = zip(*fed, strict=True)
 
-    def of_largest(count: int) -> StressDisclosure:
-        losses = [stress.groups_loss(count) for stress in year]
-        return StressDisclosure(
-            max(losses), half_up(Fraction(sum(losses), len(losses))), [stress.excess(count) for stress in in_breach]
-        )
+    def of_largest(losses: Sequence[Money]) -> StressDisclosure:
+        days = zip(losses, twos, resources, strict=True)
+        excesses = [max(loss - prefunded, 0) for loss, of_two, prefunded in days if of_two > prefunded]
+        return StressDisclosure(max(losses), half_up(Fraction(sum(losses), len(losses))), excesses)
 
-    return of_largest(1), of_largest(2)
+    return of_largest(ones), of_largest(twos)
 
 
-def days_without_data(state: State, fund: str) -> list[date]:
-    """The business days of the twelve months on which 4.4 lacks a whole feed, or a value of the collateral."""
-    if Fund(state, fund).method is not Method.STRESS:
-        return []
-    return [then.day for then in _business_year(state, fund) if data_gaps(then, fund)]
-
-
-def _business_year(state: State, fund: str) -> Iterator[State]:
-    days = state.each_day(max(_months_back(state.day, 12), Fund(state, fund).opened or BEGINNING))
-    return (then for then in days if calendar_of(then, fund).is_open(then.day))
-
-
-def _months_back(last: date, months: int) -> date:
-    """The first day of the months that end on `last`."""
+def twelve_months_from(last: date) -> date:
+    """The first day of the twelve months that end on `last`."""
     after = last + DAY
-    return months_after(after.replace(day=1), -months) + (after.day - 1) * DAY
+    return months_after(after.replace(day=1), -12) + (after.day - 1) * DAY

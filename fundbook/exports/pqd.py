@@ -13,19 +13,23 @@ from domain.kernel.assets import PLN
 from domain.kernel.days import period_start
 from domain.kernel.money import Money, decimal, half_up
 from domain.kernel.state import State
-from domain.rulebooks.rulebook import SecurityKind
+from domain.rulebooks.rulebook import Method, SecurityKind
 from domain.rules.cover.resources import assets_held
 from domain.rules.disclosure import (
     cash_by_bank,
     concentration,
-    days_without_data,
     fund_disclosure,
     house_after_survivors,
     prefunded,
     stress_disclosure,
+    twelve_months_from,
 )
 from fundbook.asking import Askable, Day, KnownAt
 from fundbook.output.data import csv_cell
+from projections.cache.days import KeptDays
+from projections.figures import FundDay
+from projections.reports.base import Query
+from projections.reports.periods import first_open
 
 Line = dict[str, Any]
 HEADER = (
@@ -51,7 +55,7 @@ _STATED = {
 
 
 def pieces(book: Askable, as_of: Day = None, known_at: KnownAt = None) -> Iterator[str]:
-    lines = book.ask(lambda query: list(disclosure(query.state)), as_of=as_of, known_at=known_at)
+    lines = book.ask(lambda query: list(disclosure(query)), as_of=as_of, known_at=known_at)
     written = io.StringIO()
     writer = csv.writer(written)
     writer.writerow(HEADER)
@@ -59,13 +63,16 @@ def pieces(book: Askable, as_of: Day = None, known_at: KnownAt = None) -> Iterat
     return iter([written.getvalue()])
 
 
-def disclosure(state: State) -> Iterator[Line]:
+def disclosure(query: Query) -> Iterator[Line]:
+    state, first_day = query.state, first_open(query.state, twelve_months_from(query.state.day))
+    year = [row for row in KeptDays(query.view, state).rows(FundDay, first_day) if row.is_business_day]
     common = {"ReportDate": state.day, "Currency": PLN}
     for line in _with_stated(state, "", list(_house(state))):
         yield common | {"ReportLevel": "CCP", "ReportLevelIdentifier": House(state).name} | line
     for code, fund in funds(state).items():
-        first, *rest = _stress_tests(state, code)
-        first["DaysWithoutData"] = " ".join(map(str, days_without_data(state, code)))
+        own = [row for row in year if row.fund == code and fund.method is Method.STRESS]
+        first, *rest = _stress_tests(own)
+        first["DaysWithoutData"] = " ".join(str(row.day) for row in own if row.flags)
         for line in _with_stated(state, code, [_resources(state, code) | first, *rest]):
             yield common | {"ReportLevel": "Default Fund", "ReportLevelIdentifier": fund.name} | line
 
@@ -118,8 +125,8 @@ def _resources(state: State, fund: str) -> Line:
     return {name: decimal(amount) for name, amount in amounts.items() if amount is not None} | shares
 
 
-def _stress_tests(state: State, fund: str) -> list[Line]:
-    if not (tested := stress_disclosure(state, fund)):
+def _stress_tests(year: list[FundDay]) -> list[Line]:
+    if not (tested := stress_disclosure(year)):
         return [{}]
     one, two = tested
     return [

@@ -9,6 +9,7 @@ from typing import Any
 from ledger.journal.journal import Journal
 from ledger.stores.sqlite import connect, explained, unsound
 from projections.cache.cache import is_corrupt, projected_head
+from projections.cache.days import day_tables, kept_faults
 from projections.cache.evidence import testimony
 from projections.cache.projector import Projector
 from projections.cache.rows import Changed
@@ -47,15 +48,16 @@ def _faults(journal: Journal, cached: sqlite3.Connection) -> list[str]:
         return [f"is damaged: {flaw}"]
     with closing(sqlite3.connect("", isolation_level=None)) as fresh:  # on disk, and gone once it is closed
         fresh.executescript("PRAGMA journal_mode = OFF; PRAGMA cache_size = -24000; BEGIN")
-        Projector.afresh(fresh, journal).catch_up(head)
+        (projector := Projector.afresh(fresh, journal)).catch_up(head)
         wanted, found = set(fresh.execute(_OBJECTS)), set(cached.execute(_OBJECTS))
         if faults := [
             *(f"lacks the {kind} {name}" for kind, name in sorted(wanted - found)),
             *(f"has a trigger, {name}" for kind, name in sorted(found - wanted) if kind == "trigger"),
         ]:
             return faults
-        tables = sorted(name for kind, name in wanted if kind == "table")
-        return [fault for table in tables if (fault := _Table(table, fresh, cached).fault())]
+        tables = sorted(name for kind, name in wanted if kind == "table" and name not in day_tables())
+        faults = [fault for table in tables if (fault := _Table(table, fresh, cached).fault())]
+        return [*faults, *kept_faults(cached, projector)]
 
 
 class _Table:

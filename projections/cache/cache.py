@@ -11,7 +11,7 @@ from ledger.journal.entry import stated_hash
 from ledger.journal.journal import Journal
 from ledger.stores.sqlite import explained, unsound
 from projections.cache import schema
-from projections.cache.cachefile import CacheFile, cache_path
+from projections.cache.cachefile import IN_MEMORY, CacheFile, cache_path
 from projections.cache.rows import Sorted
 from projections.cache.view import View
 
@@ -100,7 +100,7 @@ class Cache(CacheFile):
             yield head
 
     def view(self, head: int) -> View:
-        return View(self.connection, self.journal, head)
+        return View(self.connection, self.journal, head, None if self.path == IN_MEMORY else self.path)
 
     def entry_at(self, recorded: str, head: int) -> int:
         """The last entry recorded by that UTC time."""

@@ -6,10 +6,12 @@ from datetime import date
 from functools import lru_cache
 from typing import Any, NamedTuple, Self
 
+from domain.aggregates.calls import Calls
 from domain.events.base import Event, in_words
 from domain.kernel.days import END
 from domain.kernel.errors import Refused
 from domain.kernel.history import Changes, Key, Register
+from domain.kernel.state import State
 from ledger.accounting.postings import post
 from ledger.journal.canonical import canonical
 from ledger.journal.entry import Entry
@@ -43,7 +45,7 @@ def summary(
     """The entry's row in `entries`, given the horizon of the entry before."""
     body, subjects = entry.body, {subject for event in events for subject in event.subjects()}
     days = [move[2] for move in changes.moves] + [day for series, _, day, _ in changes.values if not series.ahead]
-    first_day = min([body.on, *(event.day for event in events), *days])
+    first_day = min([body.on, *(event.day for event in events), *days, *changes.voided.values()])
     members, funds = (" ".join(sorted({subject[side] for subject in subjects} - {""})) for side in (0, 1))
     origin = body.origin
     return sealed(
@@ -67,7 +69,7 @@ class Projector(View):
         return cls(connection, journal, 0)
 
     def catch_up(self, last: int) -> None:
-        """Nothing is asked in between, so rows are written many entries at a time."""
+        """Little is asked in between, so rows are written many entries at a time."""
         rows = _Rows([], [], [])
         for entry in self.journal.entries(self.head, self.hash, last):
             events = entry.events()
@@ -81,10 +83,14 @@ class Projector(View):
         self._write(rows)
 
     def _gather(self, rows: _Rows, entry: Entry, events: Sequence[Event], changes: Changes) -> None:
+        carried = []
+        if Calls.are_changed_by(changes):
+            self._write(rows)
+            carried = Calls.carrying(State(self, self.journal.rulebook, entry.body.on), changes).values
         post(events, changes)
         rows.entries.append(row := summary(entry, *entry.heading(), events, changes, self.horizon))
         self.head, self.hash, self.recorded, self.horizon = entry.number, entry.hash, entry.body.recorded, row[10]
-        for series, key, day, value in changes.values:
+        for series, key, day, value in (*changes.values, *carried):
             id = self._id(series, key)
             rank = ranked(id, series.rank(value)) if series.rank else None
             rows.facts.append(

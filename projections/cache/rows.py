@@ -29,6 +29,10 @@ def place(key: int, day: date, turn: int = 0) -> int:
     return key << _KEY_SHIFT | day.toordinal() << _TURN_BITS | turn
 
 
+def day_of(place: int) -> date:
+    return date.fromordinal((place & (1 << _KEY_SHIFT) - 1) >> _TURN_BITS)
+
+
 def ranked(key: int, rank: int) -> str:
     return f"{key:08x}{rank + (1 << 63):016x}"
 

@@ -1,14 +1,19 @@
-"""The cache's tables. Rows are only ever added; amounts are whole hundredths, and days are ISO text."""
+"""The cache's tables. Only kept days are ever replaced; amounts are whole hundredths, and days are ISO text."""
 
 import sqlite3
 from typing import Any
 
-VERSION = 9  # raise it with any change to the tables or to what is projected: older caches are then rebuilt
+from domain.revisions import REVISION
+
+# Raise the first number with any change to the tables or to what is projected or kept: older caches are then rebuilt.
+VERSION = 10 * 100 + REVISION
 
 
 def create_tables(connection: sqlite3.Connection) -> None:
     """Afresh, inside the caller's transaction."""
     from sqlite_utils import Database
+
+    from projections.cache.days import day_tables
 
     db = Database(connection, execute_plugins=False)
     for view in db.view_names():
@@ -29,7 +34,10 @@ def create_tables(connection: sqlite3.Connection) -> None:
     }
     for name, columns in tables.items():
         db.table(name).create(columns | {"checksum": int}, pk=next(iter(columns)))
+    for name, columns in day_tables().items():
+        db.table(name).create(columns | {"checksum": int}).create_index(["day"])
     db.table("entries").create_index(["recorded"])
+    db.table("entries").create_index(["first_day"], index_name="entries_first_day")
     db.table("entries").create_index(["on"], index_name="entries_on")
     db.table("keys").create_index(["register"], index_name="keys_register")
     for table, column in (("entries", "ref"), ("entries", "file"), ("facts", "rank"), ("moves", "late")):

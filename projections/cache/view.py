@@ -8,13 +8,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from functools import lru_cache
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from domain.kernel.days import END
+from domain.kernel.days import BEGINNING, DAY, END
 from domain.kernel.history import Balance, Dated, K, Key, Register, Series, V
 from ledger.journal.canonical import decoder
 from ledger.journal.journal import Journal
-from projections.cache.rows import LAST_TURN, Changed, Row, Sorted, checked, place, ranked
+from projections.cache.rows import LAST_TURN, Changed, Row, Sorted, checked, day_of, place, ranked
 
 if TYPE_CHECKING:
     from domain.commands.base import Command
@@ -34,6 +34,14 @@ def entry_row(connection: sqlite3.Connection, entry: int) -> Row:
     return checked(row)
 
 
+class _Answer(NamedTuple):
+    """Most values stay as they are for many days, and are then read once."""
+
+    first: date
+    last: date
+    value: Any
+
+
 class Keys:
     """One register's keys, with their ids in the cache."""
 
@@ -51,15 +59,16 @@ class Keys:
 
 
 class View:
-    def __init__(self, connection: sqlite3.Connection, journal: Journal, head: int) -> None:
-        self.connection, self.journal, self.head = connection, journal, head
+    def __init__(self, connection: sqlite3.Connection, journal: Journal, head: int, path: str | None = None) -> None:
+        """`path` is the cache's file, where worked-out days may be kept."""
+        self.connection, self.journal, self.head, self.path = connection, journal, head, path
         # Nothing known then is dated after the horizon, so no search need wade through what came later.
         last = entry_row(connection, head)
         self.hash, self.recorded, self.horizon = last[8], last[2], last[10]
         reversals = map(checked, connection.execute("SELECT * FROM reversals"))
         self._voided = {entry: date.fromisoformat(day) for entry, by, day, _ in reversals if by <= head}
         self._keys: dict[Register[Any], Keys] = {}
-        self._answers: dict[int, tuple[date, Any]] = {}  # by key id: the last day asked about, and the answer
+        self._answers: dict[int, _Answer] = {}  # by key id
 
     def _keys_of(self, register: Register[Any]) -> Keys:
         if register not in self._keys:
@@ -82,14 +91,22 @@ class View:
     def latest(self, series: Series[K, V], key: K, day: date) -> Dated[V] | None:
         if (id := self._keys_of(series).ids.get(key)) is None:
             return None
-        if (known := self._answers.get(id)) is None or known[0] != day:
-            bound, row = self._bound(id, day, series.ahead), None
-            if (last := FACTS.around(self.connection, bound)[0]) and last[_KEY] == id:
-                earlier = FACTS.backwards(self.connection, place(id, date.min), bound)
-                row = next(self._standing(series, chain([last], earlier), day), None)
-            self._answers[id] = known = day, row
-        found: Dated[V] | None = known[1]
+        if (known := self._answers.get(id)) is None or not known[0] <= day <= known[1]:
+            known = self._answers[id] = self._latest(series, id, day)
+        found: Dated[V] | None = known[2]
         return found
+
+    def _latest(self, series: Series[K, V], id: int, day: date) -> _Answer:
+        bound = self._bound(id, day, series.ahead)
+        last, following = FACTS.around(self.connection, bound)
+        until = _until(following, id, day)
+        if not last or last[_KEY] != id:
+            return _Answer(BEGINNING, until, None)
+        if last[_ENTRY] <= self.head and last[_ENTRY] not in self._voided:
+            row = Dated(_day(last[_DAY]), last[_ENTRY], decoder(series.shape)(last[_VALUE]))
+            return _Answer(row.day, until, row)
+        earlier = FACTS.backwards(self.connection, place(id, date.min), bound)
+        return _Answer(day, day, next(self._standing(series, earlier, day), None))
 
     def between(self, series: Series[K, V], key: K, first: date, last: date) -> Sequence[Dated[V]]:
         if (id := self._keys_of(series).ids.get(key)) is None:
@@ -107,17 +124,26 @@ class View:
         """The running total where the book had got to that day, and what was back-dated into it afterwards."""
         if (id := self._keys_of(balance).ids.get(key)) is None:
             return 0
-        if (known := self._answers.get(id)) is None or known[0] != day:
-            bound, amount = self._bound(id, day), 0
-            last, following = MOVES.around(self.connection, bound)
-            if last and last[_KEY] == id:
-                rows = chain([last], MOVES.backwards(self.connection, place(id, date.min), bound))
-                amount = next((row[RUNNING] for row in rows if row[_ENTRY] <= self.head), 0)
-            if following and following[_KEY] == id and following[_ENTRY] <= self.head:
-                amount += sum(row[_AMOUNT] for row in self._back_dated(id, bound, day))
-            self._answers[id] = known = day, amount
-        total: int = known[1]
+        if (known := self._answers.get(id)) is None or not known[0] <= day <= known[1]:
+            known = self._answers[id] = self._balance(id, day)
+        total: int = known[2]
         return total
+
+    def _balance(self, id: int, day: date) -> _Answer:
+        bound, first, amount = self._bound(id, day), BEGINNING, 0
+        last, following = MOVES.around(self.connection, bound)
+        if last and last[_KEY] == id:
+            rows = chain([last], MOVES.backwards(self.connection, place(id, date.min), bound))
+            first, amount = day_of(last[0]), next((row[RUNNING] for row in rows if row[_ENTRY] <= self.head), 0)
+        if not following or following[_KEY] != id or following[_ENTRY] > self.head:
+            return _Answer(first, END, amount)
+        until = _until(following, id, day)
+        for row in self._back_dated(id, bound, END):
+            if (dated := _day(row[_DAY])) <= day:
+                first, amount = max(first, dated), amount + row[_AMOUNT]
+            else:
+                until = min(until, dated - DAY)
+        return _Answer(first, until, amount)
 
     def _back_dated(self, id: int, bound: int, day: date) -> list[Row]:
         rows, last = _BACK_DATED.between(self.connection, bound, self._bound(id, END)), day.isoformat()
@@ -139,7 +165,7 @@ class View:
         return self.journal.entry(entry).events()
 
     def known_at(self, entry: int) -> View:
-        return View(self.connection, self.journal, entry)
+        return View(self.connection, self.journal, entry, self.path)
 
     def entry_of(self, ref: str) -> int | None:
         """The first, in a damaged book that has it twice."""
@@ -148,6 +174,11 @@ class View:
             return None
         first: int = min(row[0] for row in _REFS.backwards(self.connection, ref, ref))
         return first if first <= self.head else None
+
+
+def _until(following: Row | None, id: int, day: date) -> date:
+    """The last day before the key's next row."""
+    return max(day_of(following[0]) - DAY, day) if following and following[_KEY] == id else END
 
 
 @lru_cache(maxsize=8192)

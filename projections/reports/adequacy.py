@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
-from domain.aggregates.calendar import calendar_of
 from domain.aggregates.contribution import pool_of, present_in
 from domain.aggregates.fund import funds
 from domain.aggregates.ids import ContributionId
@@ -12,11 +11,13 @@ from domain.kernel.fields import Field
 from domain.kernel.money import decimal, half_up
 from domain.kernel.state import State
 from domain.kernel.values import Kind
-from domain.rules.cover.adequacy import Adequacy, Result, fund_adequacy, house_adequacy
+from domain.rules.cover.adequacy import Result
 from domain.rules.cover.resources import assets_held
 from domain.rules.cover.valuation import Valuation
+from projections.cache.days import KeptDays
+from projections.figures import AdequacyDay, FundDay
 from projections.reports.base import FUND, SINCE, Query, report
-from projections.reports.periods import days_open, first_day
+from projections.reports.periods import first_day, first_open
 from projections.tables import RARE, Cell, Column, Row, Shown, money
 
 _BREAKDOWNS: dict[str, Callable[[Valuation], str]] = {
@@ -49,34 +50,15 @@ def adequacy(query: Query) -> Iterator[Row]:
     last, breaches = query.state, Counter[tuple[str | None, str]]()
     first, own = first_day(query, last.day), {seat.fund for seat in query.seats()}
     chosen = [fund for fund in funds(last) if query.selects(fund) and (fund in own or not query.member)]
-    for state in days_open(last, first):
-        for row in _tests(state, chosen, any_day=first == last.day):
-            test = row["fund"], row["test"]
-            breaches[test] += row["result"] is Result.BREACH
-            if row["result"] is not Result.MET or not query.options["breaches"]:
-                yield row | {"date": state.day, "breaches": breaches[test]}
+    for of_funds, tests in KeptDays(query.view, last).each(first_open(last, first), FundDay, AdequacyDay):
+        clearing = [row.fund for row in of_funds if row.is_business_day or first == last.day]
+        for row in tests:
+            if (row.fund in clearing and row.fund in chosen) if row.fund else clearing:
+                breaches[row.fund, row.test] += row.result == Result.BREACH
+                if row.result != Result.MET or not query.options["breaches"]:
+                    yield row._asdict() | {"date": row.day, "breaches": breaches[row.fund, row.test]}
     if not query.options["breaches"]:
         yield from _breakdowns(last, chosen)
-
-
-def _tests(state: State, chosen: list[str], any_day: bool) -> Iterator[Row]:
-    def is_tested(fund: str) -> bool:
-        return any_day or calendar_of(state, fund).is_open(state.day)
-
-    for fund in chosen:
-        if fund in funds(state) and present_in(state, fund) and is_tested(fund):
-            yield from (_row(test) | {"fund": fund} for test in fund_adequacy(state, fund))
-    if any(map(is_tested, funds(state))):
-        yield from (_row(test) | {"fund": None} for test in house_adequacy(state))
-
-
-def _row(test: Adequacy) -> Row:
-    return test._asdict() | {
-        "headroom": test.headroom,
-        "subject": " + ".join(name for name, _ in test.subjects) or None,
-        "flags": "; ".join(test.gaps) or None,
-        "result": test.result,
-    }
 
 
 def _breakdowns(state: State, chosen: list[str]) -> Iterator[Row]:

@@ -1,22 +1,21 @@
 """Figures over time: day by day, and the report on a period."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import date
 
 from domain.aggregates.benefits import Benefit, Benefits
-from domain.aggregates.fund import Fund
 from domain.aggregates.parameters import Parameters
 from domain.kernel.assets import PLN, Asset
 from domain.kernel.days import DAY, period_start
 from domain.kernel.history import Dated
-from domain.kernel.state import State
-from domain.rules.cover.resources import resources_of
 from ledger.accounting.accounts import ADDITIONAL_CALLED, CLAIMS, COLLATERAL, LOANS, RESERVE, Account, Accounts
+from projections.cache.days import KeptDays
 from projections.cache.entries import command_of
+from projections.figures import FundDay
 from projections.reports.accounts import ASSET, TAXED, selected_accounts, taxed
 from projections.reports.base import ACTIVITY, FUND, MEMBER, SINCE, Audience, Query, report
-from projections.reports.periods import days_open, first_day
+from projections.reports.periods import first_day, first_open
 from projections.reports.positions import contributions
 from projections.tables import Cell, Column, Row, Shown, money
 
@@ -26,7 +25,6 @@ _FIGURES = [
     for column in contributions.columns
     if column.cell is Cell.MONEY
 ]
-_SUMMED = [column.name for column in _FIGURES]
 # Each with the sign that makes its usual balance positive.
 _IN_PERIODIC = {
     COLLATERAL: ("collateral", -1),
@@ -51,24 +49,12 @@ _IN_PERIODIC = {
 )
 def history(query: Query) -> Iterator[Row]:
     """Each fund's figures, day by day; with --member, those of that member's contributions."""
-    for state in days_open(query.state, first_day(query, query.state.day.replace(day=1))):
-        rows = list(contributions.rows(query._replace(state=state)))
-        if not query.member:
-            rows = [row | _of_the_fund(state, row["fund"]) for row in _by_fund(rows)]
-        for row in rows:
-            yield row | {"date": state.day}
-
-
-def _of_the_fund(state: State, fund: str) -> Row:
-    update = Fund(state, fund).last_update
-    return {"size": (update and update.value) or None, "held": resources_of(state, fund).held}
-
-
-def _by_fund(rows: Iterable[Row]) -> list[Row]:
-    totals: dict[str, Counter[str]] = {}
-    for row in rows:
-        totals.setdefault(row["fund"], Counter()).update({name: row[name] for name in _SUMMED})
-    return [{"fund": fund, **total} for fund, total in totals.items()]
+    days = KeptDays(query.view, query.state)
+    first = first_open(query.state, first_day(query, query.state.day.replace(day=1)))
+    funds = (row for row in days.rows(FundDay, first) if row.contributions)
+    for row in days.of_member(query.member, first) if query.member else funds:
+        if query.selects(row.fund):
+            yield row._asdict() | {"date": row.day}
 
 
 @report(

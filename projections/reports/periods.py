@@ -1,6 +1,5 @@
 """Looking back over a range of days."""
 
-from collections.abc import Iterator
 from datetime import date
 from zoneinfo import ZoneInfo
 
@@ -19,7 +18,7 @@ def first_day(query: Query, default: date) -> date:
     return first
 
 
-def days_open(state: State, first: date) -> Iterator[State]:
-    """The end of each day up to the state's own, from when a fund was open."""
+def first_open(state: State, first: date) -> date:
+    """That day or, if it is later, the first on which a fund was open."""
     opened = (Fund(state, fund).opened for fund in funds(state))
-    return state.each_day(max(first, min(filter(None, opened), default=state.day)))
+    return max(first, min(filter(None, opened), default=state.day))

@@ -4,11 +4,9 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from domain.aggregates.collateral import Collateral
-from domain.aggregates.contribution import pool_of
-from domain.aggregates.reserve_share import ReserveShare
 from domain.kernel.assets import PLN
-from domain.rules.cover.position import position_of, valuation_gaps
 from domain.rules.cover.valuation import Valuation, value_of
+from projections.figures import contribution_day
 from projections.reports.base import ACTIVITY, FUND, MEMBER, Audience, Query, named, report
 from projections.tables import RARE, Cell, Column, Row, Shown, money
 
@@ -33,24 +31,7 @@ from projections.tables import RARE, Cell, Column, Row, Shown, money
 )
 def contributions(query: Query) -> Iterator[Row]:
     """What each contribution must be, what covers it, and what is due."""
-    state = query.state
-    for seat in query.seats():
-        position = position_of(state, seat)
-        yield named(seat) | {
-            "status": position.membership.status,
-            "required": position.required,
-            "securities": position.counted.securities,
-            "eur": position.counted.eur,
-            "cash": position.pln.cash,
-            "used": position.pln.used,
-            "to_raise": position.pln.to_raise,
-            "held": position.resources,  # no column here, but `history` has one
-            "due": position.due,
-            "refundable": position.refundable,
-            "surplus": position.counted.surplus,
-            "reserve": ReserveShare(state, seat).total,
-            "flags": "; ".join(dict.fromkeys(valuation_gaps(state, pool_of(state, seat)))) or None,
-        }
+    return (contribution_day(query.state, seat)._asdict() for seat in query.seats())
 
 
 @report(

@@ -13,7 +13,7 @@ from domain.kernel.caller import Abandoned
 from fundbook.web import admission, places
 from fundbook.web.places import Places, Share, Ticket
 from fundbook.web.server import listening
-from projections.reports import history
+from projections.cache.days import KeptDays
 from tests.web.office import PASSWORD, PAYMENT, hidden
 
 LONG_ENOUGH = 30  # seconds; only a test that fails waits so long
@@ -24,18 +24,18 @@ class Gate:
 
     def __init__(self, monkeypatch):
         self.entered, self.open = threading.Semaphore(0), threading.Event()
-        self.abandoned, days_open = False, history.days_open
+        self.abandoned, stretches = False, KeptDays._stretches
 
-        def held(state, first):
+        def held(days, first):
             self.entered.release()
             assert self.open.wait(LONG_ENOUGH)
             try:
-                yield from days_open(state, first)
+                yield from stretches(days, first)
             except Abandoned:
                 self.abandoned = True
                 raise
 
-        monkeypatch.setattr(history, "days_open", held)
+        monkeypatch.setattr(KeptDays, "_stretches", held)
 
     @contextmanager
     def holding(self, client, count):

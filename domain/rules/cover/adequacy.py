@@ -41,9 +41,6 @@ class Stress(NamedTuple):
     def groups_loss(self, count: int) -> Money:
         return sum(amount for _, amount in self.groups[:count])
 
-    def excess(self, count: int) -> Money:
-        return max(self.groups_loss(count) - self.prefunded, 0)
-
 
 class Result(StrEnum):
     MET = "met"

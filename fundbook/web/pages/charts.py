@@ -19,7 +19,6 @@ class Chart(NamedTuple):
     levels: list[tuple[int, str]]  # height and label
     days: list[tuple[int, date]]
     strips: list[tuple[int, int, Row]]  # each day's left edge and width, to point at
-    stride: int  # the days from one row to the next
 
 
 def chart(rows: Sequence[Row], series: Sequence[str]) -> Chart | None:
@@ -44,7 +43,6 @@ def chart(rows: Sequence[Row], series: Sequence[str]) -> Chart | None:
             :DAY_LABELS
         ],
         [(left, right - left, row) for left, right, row in zip(places, places[1:], rows, strict=False)],
-        (rows[1]["date"] - first).days,
     )
 
 

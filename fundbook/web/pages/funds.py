@@ -1,54 +1,50 @@
 """The funds, and one fund: its figures over time, its resources and its members."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import timedelta
 
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from domain.aggregates.calendar import calendar_of
 from domain.aggregates.fund import Fund
 from domain.kernel.errors import BadInput, Refused
-from domain.rules.cover.adequacy import data_gaps, feed_gap
+from domain.rulebooks.rulebook import Method
 from fundbook.access.errors import NotFound
 from fundbook.web.pages import charts
 from fundbook.web.pages.page import Overseer
 from fundbook.web.typed import options_from
 from fundbook.web.user_view import UserView
+from projections.cache.days import KeptDays
+from projections.figures import FundDay
 from projections.reports.base import SINCE, Query, report
 from projections.reports.funds import funds as funds_report
-from projections.tables import Cell, Column, Row, Table
+from projections.tables import Cell, Column, Row, Shown, Table
 
 router = APIRouter(prefix="/funds")
 SPANS = {"Month": 30, "Quarter": 90, "Year": 365}
-MOST_DAYS_DRAWN = 46  # each is a valuation of the whole fund
+_DRAWN = [column for column in funds_report.columns if column.name in FundDay._fields]
 
 
-@report(Column("date", "The day, at its end.", Cell.DATE), *funds_report.columns, options=(SINCE,))
+@report(
+    Column("date", "The day, at its end.", Cell.DATE),
+    *_DRAWN,
+    Column("missing", "What a business day lacks: a whole feed, or a value of its collateral.", shown=Shown.IF_USED),
+    options=(SINCE,),
+)
 def fund_history(query: Query) -> Iterator[Row]:
-    """A fund's figures on evenly spaced days, up to the last."""
-    for day in _days_drawn(query):
-        yield from (row | {"date": day} for row in funds_report.rows(query._replace(state=query.state.at(day))))
+    """A fund's figures on every day."""
+    state, fund = query.state, Fund(query.state, query.fund or "")
+    is_sized = fund.method is Method.STRESS
+    for row in KeptDays(query.view, state).rows(FundDay, max(query.options["from"], fund.opened or state.day)):
+        if row.fund == fund.id:
+            size, missing = (row.size or 0) if is_sized else row.required, row.flags if row.is_business_day else None
+            yield row._asdict() | {"date": row.day, "size": size, "missing": missing}
 
 
-@report(Column("date", "The business day.", Cell.DATE), Column("missing", "What it lacks."), options=(SINCE,))
-def fund_gaps(query: Query) -> Iterator[Row]:
-    """Each business day without a whole feed, and each day drawn whose collateral lacks a value."""
-    fund, drawn = query.fund or "", _days_drawn(query)
-    for then in query.state.each_day(_first_day(query)):
-        if calendar_of(then, fund).is_open(then.day):
-            missing = "; ".join(data_gaps(then, fund)) if then.day in drawn else feed_gap(then, fund)
-            yield from [{"date": then.day, "missing": missing}] if missing else ()
-
-
-def _first_day(query: Query) -> date:
-    since: date = query.options["from"]
-    return max(since, Fund(query.state, query.fund or "").opened or query.state.day)
-
-
-def _days_drawn(query: Query) -> list[date]:
-    span = (query.state.day - _first_day(query)).days
-    return [query.state.day - timedelta(back) for back in reversed(range(0, span + 1, span // MOST_DAYS_DRAWN + 1))]
+def _gaps(history: Table) -> Table:
+    columns = tuple(column for column in history.columns if column.name in ("date", "missing"))
+    rows = [{"date": row["date"], "missing": row["missing"]} for row in history.rows if row["missing"]]
+    return history._replace(report="fund-gaps", columns=columns, rows=rows)
 
 
 @router.get("")
@@ -63,11 +59,8 @@ def fund(page: Overseer, code: str) -> Response:
         raise NotFound(f"{code} was not open on {view.day}.")
     spans = {name: view.day - timedelta(days) for name, days in SPANS.items()}
     since = min(options_from([SINCE], page.query)["from"] or spans["Quarter"], view.day)
-    tables = {
-        "history": view.show(fund_history, code, from_=since),
-        "gaps": view.show(fund_gaps, code, from_=since),
-        "contributions": view.show("contributions", code),
-    }
+    history = view.show(fund_history, code, from_=since)
+    tables = {"history": history, "gaps": _gaps(history), "contributions": view.show("contributions", code)}
     largest, why_not = _largest(tables["contributions"]), "No member is in the fund."
     try:
         tables |= {"resources": _resources(view, code, largest)} if largest else {}
