@@ -6,10 +6,12 @@ import tempfile
 from collections.abc import Callable
 from datetime import date, timedelta
 from pathlib import Path
+from random import Random
 
-from benchmarks.books import LAST_DAY, built, first_day
+from benchmarks.books import LAST_DAY, SHAPES, built, evening, first_day, settling
 from benchmarks.daily import payment, update
 from benchmarks.measure import IMPORTS, Command, copied, fundbook, heading, medians, memory, once, program, ratio
+from domain.commands import parse
 from fundbook import Book
 
 MIDDLE = {1: date(2025, 7, 15), 10: date(2020, 7, 15)}
@@ -96,6 +98,19 @@ def peers(book: Path, folder: Path, verify: float) -> None:
     )
 
 
+def nightly(book: Path, folder: Path, whole: float) -> None:
+    """A seal, and then one more day."""
+    key, public, seal, day = folder / "key.pem", folder / "public.pem", folder / "seal", LAST_DAY + timedelta(1)
+    once(("openssl", "genpkey", "-algorithm", "ed25519", "-out", key))
+    once(("openssl", "pkey", "-in", key, "-pubout", "-out", public))
+    once(fundbook(book, "seal", "--key", key, "-o", seal))
+    with Book.open(book) as opened:
+        lines = [*settling(opened, SHAPES["10-years"], LAST_DAY), *evening(Random(0), SHAPES["10-years"], day)]
+        opened.apply([parse({"on": day} | line) for line in lines])
+    since = once(fundbook(book, "verify", "--since", seal, "--public-key", public)).seconds
+    ratio("`verify --since` a seal of the day before, against the whole", since, whole, 0.1)
+
+
 def _replay(book: Path) -> Command:
     """`apply` of all the book's commands to an empty one."""
     commands, empty = book.with_suffix(".jsonl"), book.with_suffix(".again")
@@ -130,7 +145,9 @@ def main() -> None:
         for years, book in books.items():
             with Book.open(book) as opened:
                 print(f"\n{years} year(s): {opened.head[0]:,} entries, {book.stat().st_size // 2**20} MB.")
-        peers(books[10], Path(folder), whole_book(books))
+        peers(books[10], Path(folder), verify := whole_book(books))
+        (other := Path(folder, "nightly")).mkdir()
+        nightly(copied(built("10-years"), other), other, verify)
         quick_commands(books)  # last, since it writes
 
 

@@ -65,16 +65,18 @@ def staffed(path: Path) -> dict[Role, dict[str, str]]:
     headers = {}
     with Book.open(path, clock) as book:
         control = Control(book.journal.store, clock)
-        for role in (Role.OPERATOR, Role.APPROVER, Role.AUDITOR):
+        for reader in range(READERS):
+            users.add(control, "benchmark", User(f"reader-{reader}", Role.AUDITOR), PASSWORD)
+        for role in (Role.OPERATOR, Role.APPROVER):
             users.add(control, "benchmark", User(role.value, role), PASSWORD)
             headers[role] = {"Authorization": f"Bearer {users.issue_token(control, 'benchmark', role.value, 1)[1]}"}
     return headers
 
 
-def logged_in(address: str) -> httpx.Client:
+def logged_in(address: str, reader: int = 0) -> httpx.Client:
     client = httpx.Client(base_url=address, timeout=300, trust_env=False)
     (csrf,) = re.findall(r'name="csrf" value="([^"]+)"', client.get("/login").text)
-    client.post("/login", data={"csrf": csrf, "name": Role.AUDITOR.value, "password": PASSWORD})
+    client.post("/login", data={"csrf": csrf, "name": f"reader-{reader}", "password": PASSWORD})
     return client
 
 
@@ -84,14 +86,24 @@ def fetch(client: httpx.Client, path: str, when: dict[str, str]) -> tuple[float,
     return time.perf_counter() - start, answer.status_code == 200
 
 
-def past_against_today(client: httpx.Client) -> None:
-    """In turns, after a round to warm up."""
-    for name, path in PAGES.items():
-        rounds = [[fetch(client, path, when) for when in (PAST, {})] for _ in range(ROUNDS + 1)][1:]
-        if not all(ok for pair in rounds for _, ok in pair):
-            raise SystemExit(f"{path} failed.")
-        past, today = (median(seconds for seconds, _ in each) for each in zip(*rounds, strict=True))
+def in_turns(client: httpx.Client, *visits: tuple[str, dict[str, str]]) -> list[float]:
+    """The median of each, after a round to warm up."""
+    rounds = [[fetch(client, *visit) for visit in visits] for _ in range(ROUNDS + 1)][1:]
+    if not all(ok for pair in rounds for _, ok in pair):
+        raise SystemExit(f"One of {visits} failed.")
+    return [median(seconds for seconds, _ in own) for own in zip(*rounds, strict=True)]
+
+
+def alone(client: httpx.Client) -> float:
+    """Gives the time of the slowest page."""
+    times = {name: in_turns(client, (path, PAST), (path, {})) for name, path in PAGES.items()}
+    for name, (past, today) in times.items():
         ratio(f"{name}: a past day, against today", past, today, 2)
+    year, today = in_turns(
+        client, (PAGES["A fund"], {"from": str(LAST_DAY.replace(year=LAST_DAY.year - 1))}), ("/", {})
+    )
+    ratio("A fund with every day of a year, against Today", year, today, 2)
+    return max(map(max, times.values()))
 
 
 def read(client: httpx.Client, first: int, done: Event) -> list[tuple[float, bool]]:
@@ -117,8 +129,8 @@ def cash(path: Path) -> Decimal:
         return Decimal(book.show("contributions", fund="clearing", member="M02").rows[0]["cash"])
 
 
-def under_load(path: Path, address: str, headers: dict[Role, dict[str, str]]) -> None:
-    before, done, clients = cash(path), Event(), [logged_in(address) for _ in range(READERS)]
+def under_load(path: Path, address: str, headers: dict[Role, dict[str, str]], slowest: float) -> None:
+    before, done, clients = cash(path), Event(), [logged_in(address, reader) for reader in range(READERS)]
     with ThreadPoolExecutor(READERS + WRITERS) as pool:
         readers = [pool.submit(read, client, first, done) for first, client in enumerate(clients)]
         try:
@@ -132,8 +144,9 @@ def under_load(path: Path, address: str, headers: dict[Role, dict[str, str]]) ->
     errors = [*(ok for _, ok in reads), *writes.values()].count(False)
     lost = len(writes.keys() - recorded) or abs(cash(path) - before - len(writes))
     times = [seconds for seconds, _ in reads]
-    pace = f"{len(reads)} pages: median {median(times):.2f} s, 95% within {quantiles(times, n=20)[-1]:.2f} s"
-    counted(f"{READERS} readers and {WRITERS} writers at once: errors", pace, errors)
+    what = f"{READERS} readers and {WRITERS} writers at once: 95% of pages, against the slowest alone"
+    ratio(what, quantiles(times, n=20)[-1], slowest, 8)
+    counted("The same: errors", f"{len(reads)} pages, with a median of {median(times):.2f} s", errors)
     counted("The same: lost writes", f"{len(writes)} payments, each approved", int(lost))
 
 
@@ -147,8 +160,7 @@ def main() -> None:
         headers = staffed(path)
         heading("The web app, on the one-year book")
         with served(path) as address, closing(logged_in(address)) as client:
-            past_against_today(client)
-            under_load(path, address, headers)
+            under_load(path, address, headers, slowest=alone(client))
 
 
 if __name__ == "__main__":

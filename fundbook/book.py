@@ -324,8 +324,12 @@ class Book:
         *,
         seal: Location | Sequence[Location] = (),
         public_key: Location | None = None,
+        since: Location | None = None,
     ) -> Verification:
-        """Check the hash chain, re-perform every decision, and hold the postings and the cache against the log."""
+        """Check the hash chain, re-perform every decision, and hold the postings and the cache against the log.
+
+        `since` is a seal: only what came after it is re-performed, and the cache is taken as it stands.
+        """
         from fundbook.seals import signed_seal
         from fundbook.verification import Verification, verify
 
@@ -333,10 +337,11 @@ class Book:
             seals = [
                 signed_seal(path, public_key) for path in ([seal] if isinstance(seal, str | os.PathLike) else seal)
             ]
+            start = signed_seal(since, public_key) if since else None
         except Damage as forged:
             return Verification(0, "", (forged.message,))
         with self._turn:
-            return verify(self.cache, head, progress, seals)
+            return verify(self.cache, head, progress, seals, start)
 
     def rebuild(self) -> int:
         """Make the cache afresh from the log; gives the number of entries."""

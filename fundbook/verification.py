@@ -1,21 +1,25 @@
 """`verify`: trust nothing but the log, and confirm every figure."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 from domain.kernel.errors import BookError, Damage
 from fundbook.access.audit import ApprovalAudit
 from fundbook.access.stream import STREAM
 from fundbook.seals import Seal, breaches
-from ledger.journal.entry import read_hash, stated_hash
+from ledger.journal.entry import Entry, read_hash, stated_hash
 from ledger.journal.journal import Journal
-from ledger.reperform import reperform
+from ledger.reperform import Finding, examined
 from ledger.stores.files import KeptFiles
+from ledger.stretches import findings
 from projections.cache.cache import Cache
 from projections.cache.cachefile import beside
 from projections.cache.evidence import open_evidence
 from projections.cache.inspection import inspecting
+from projections.cache.mending import mending
 
 Progress = Callable[[int, int], None]  # entries done, and in all
 _STEP = 500
@@ -37,6 +41,7 @@ class Verification(_Verified):
     missing_files: tuple[str, ...] = ()  # named by entries, and not kept with this copy
     failing: tuple[int, ...] = ()  # the entries that `faults` has
     sealed: int | None = None  # the last entry that a seal vouches for
+    since: int | None = None  # the last entry that was not decided again
 
     @property
     def ok(self) -> bool:
@@ -44,6 +49,7 @@ class Verification(_Verified):
 
     def as_json(self) -> dict[str, Any]:
         found = {"ok": self.ok} | self._asdict() | {name: getattr(self, name) for name in _APART}
+        found |= {} if self.since is None else {"since": self.since}
         return {name: list(value) if isinstance(value, tuple) else value for name, value in found.items()}
 
 
@@ -51,21 +57,27 @@ _APART = ("unrequested", "mended", "missing_files", "sealed")
 
 
 def verify(
-    cache: Cache, head: str | None = None, progress: Progress | None = None, seals: Sequence[Seal] = ()
+    cache: Cache,
+    head: str | None = None,
+    progress: Progress | None = None,
+    seals: Sequence[Seal] = (),
+    since: Seal | None = None,
 ) -> Verification:
+    """With `since`, only the entries after that seal are decided again, and the cache is not held against the log."""
+    seals = [*seals, since] if since else seals
     journal, witness, store = cache.journal, None if head is None else read_hash(head), cache.journal.store
     # A request is accepted before its entry, and marked recorded after it.
     before = store.last(STREAM)
     last = journal.head()[0]
     walk = _Walk(journal, last, witness)
-    with inspecting(journal, _caches(cache), last) as other_faults:
+    with nullcontext(list) if since else inspecting(journal, _caches(cache), last) as other_faults:
         walk.read_approvals(settled=before[0] if before else 0)
-        is_whole = walk.run(progress)
+        is_whole = walk.run(_on_the_cache(cache, since.entry, last) if since else findings(journal, last), progress)
         others = other_faults() if is_whole else []  # a cache cannot be judged by a broken log
     faults, mended = walk.sorted_out()
     if witness and is_whole and walk.witnessed is None:
         faults.append(f"No entry has the hash {witness}: the book is cut after entry {last}, or rewritten.")
-    missing, changed = _check_files(KeptFiles(store), walk.files)
+    missing, changed = _check_files(KeptFiles(store), walk.files, after=since.entry if since else 0)
     for seal in seals:
         faults += breaches(seal, journal, walk.audit.hashes if walk.audit else None)
         sealed = {hash: entry for hash, entry in walk.files.items() if entry <= seal.entry}
@@ -84,8 +96,27 @@ def verify(
     found.unrequested = tuple(walk.audit.unrequested) if walk.audit else ()
     found.failing = tuple(dict.fromkeys(walk.failing))
     found.mended, found.missing_files = tuple(mended), tuple(missing)
+    found.since = since.entry if since else None
     found.sealed = max((seal.entry for seal in seals), default=None) if found.ok else None
     return found
+
+
+def _on_the_cache(cache: Cache, sealed: int, last: int) -> Iterator[tuple[Entry, Finding]]:
+    """The whole chain. Each entry after the seal is decided on the cache as it was known at the entry before."""
+    journal, before = cache.journal, None
+    for entry in journal.entries(last=min(sealed, last)):
+        yield (before := entry), Finding()
+
+    def decided() -> list[tuple[Entry, Finding]]:
+        with cache.reading() as head:
+            view, entries = cache.view(head), journal.entries(sealed, before.hash if before else None, last)
+            return [
+                (entry, examined(entry, earlier, view.known_at(entry.number - 1), journal)[0])
+                for earlier, entry in pairwise(chain([before], entries))
+                if entry
+            ]
+
+    yield from mending(cache, decided) if sealed < last else ()
 
 
 def _paths(cache: Cache) -> list[str]:
@@ -98,11 +129,12 @@ def _caches(cache: Cache) -> list[str]:
     return [path for path in _paths(cache) if os.path.isfile(path) and os.access(path, os.R_OK)]
 
 
-def _check_files(kept: KeptFiles, files: Mapping[str, int]) -> tuple[list[str], list[str]]:
+def _check_files(kept: KeptFiles, files: Mapping[str, int], after: int) -> tuple[list[str], list[str]]:
     missing, changed = [], []
     for hash, entry in files.items():
         try:
-            kept.check(hash)
+            if entry > after or not kept.has(hash):
+                kept.check(hash)
         except Damage:
             changed.append(f"The source file of entry {entry} is changed: it no longer has the hash {hash}.")
         except (BookError, OSError):
@@ -131,10 +163,10 @@ class _Walk:
         except Damage as damage:
             self._faults.append((0, damage.message))
 
-    def run(self, progress: Progress | None) -> bool:
+    def run(self, found: Iterator[tuple[Entry, Finding]], progress: Progress | None) -> bool:
         """Whether the chain is whole."""
         try:
-            for entry, _, changes, erratum, faults in reperform(self.journal, self.last):
+            for entry, (faults, erratum, reverses) in found:
                 self.reached = number = entry.number
                 if entry.hash == self.witness:
                     self.witnessed = number
@@ -142,8 +174,8 @@ class _Walk:
                     self.errata.append(erratum)
                 if faults:
                     self._faults += ((number, fault) for fault in faults)
-                elif changes.voided:
-                    self._reversals |= dict.fromkeys(changes.voided, number)
+                elif reverses:
+                    self._reversals |= dict.fromkeys(reverses, number)
                 if self.audit and (fault := self.audit.fault_of(entry)):
                     self._faults.append((number, fault))
                 if (origin := entry.body.origin) and origin.file:

@@ -12,10 +12,11 @@ from domain.commands.base import Command
 from domain.decide import decide
 from domain.events.base import Event
 from domain.kernel.errors import BadInput, Damage, Refused
-from domain.kernel.history import Changes
+from domain.kernel.history import Changes, History
 from domain.kernel.revision import Revision
 from domain.kernel.state import State
 from domain.revisions import REVISION
+from domain.rulebooks.rulebook import Rulebook
 from ledger.accounting.agreement import disagreement
 from ledger.fold import Fold
 from ledger.journal.codec import encode_events
@@ -23,12 +24,12 @@ from ledger.journal.entry import Entry
 from ledger.journal.journal import Journal
 
 
-class Reperformed(NamedTuple):
-    entry: Entry
-    events: list[Event]
-    changes: Changes
-    erratum: str | None  # how today's rules would decide it otherwise
+class Finding(NamedTuple):
+    """What deciding one entry again has shown."""
+
     faults: Sequence[str] = ()
+    erratum: str | None = None  # how today's rules would decide it otherwise
+    reverses: Sequence[int] = ()
 
 
 @lru_cache(maxsize=16)
@@ -36,27 +37,37 @@ def _warsaw_day(hour: str) -> date:
     return datetime.fromisoformat(f"{hour}:00Z").astimezone(ZoneInfo("Europe/Warsaw")).date()
 
 
-def reperform(journal: Journal, last: int | None = None) -> Iterator[Reperformed]:
-    """An entry that is wrongly decided has its faults, and is taken as it stands.
+def reperform(journal: Journal, last: int | None = None, first: int = 1) -> Iterator[tuple[Entry, Finding]]:
+    """Entries before `first` are taken as they stand, and so is one that is wrongly decided.
 
     Raises `Damage` at the first that is changed, missing or out of place, since nothing after it is this book's.
     """
-    fold, before = Fold(journal, carries=True), (journal.genesis.recorded, 1)
+    fold, before = Fold(journal, carries=True), None
     for entry in journal.entries(last=last):
-        faults = list(_out_of_order(entry, fold, *before))
-        try:
-            done = _decided_again(entry, fold)
-        except _Departure as fault:
-            faults.append(str(fault))
-            done = Reperformed(entry, events := entry.events(), Changes(events), None)
-        if gap := disagreement(done.events, done.changes):
-            faults.append(f"In entry {entry.number}, {gap}.")
-        fold.add(entry, done.changes)
-        before = entry.body.recorded, entry.body.rules
-        yield done._replace(faults=faults) if faults else done
+        if entry.number < first:
+            changes = Changes(entry.events())
+        else:
+            finding, changes = examined(entry, before, fold, journal)
+            yield entry, finding
+        fold.add(entry, changes)
+        before = entry
 
 
-def _out_of_order(entry: Entry, fold: Fold, recorded: str, rules: int) -> Iterator[str]:
+def examined(entry: Entry, before: Entry | None, history: History, journal: Journal) -> tuple[Finding, Changes]:
+    """`history` is the book as it was known at the entry `before`."""
+    recorded, rules = (before.body.recorded, before.body.rules) if before else (journal.genesis.recorded, 1)
+    faults, erratum = list(_out_of_order(entry, history, recorded, rules)), None
+    try:
+        events, changes, erratum = _decided_again(entry, history, journal.rulebook)
+    except _Departure as fault:
+        faults.append(str(fault))
+        changes = Changes(events := entry.events())
+    if gap := disagreement(events, changes):
+        faults.append(f"In entry {entry.number}, {gap}.")
+    return Finding(faults, erratum, list(changes.voided)), changes
+
+
+def _out_of_order(entry: Entry, history: History, recorded: str, rules: int) -> Iterator[str]:
     body = entry.body
     if body.rules > REVISION:
         raise Damage(
@@ -66,11 +77,11 @@ def _out_of_order(entry: Entry, fold: Fold, recorded: str, rules: int) -> Iterat
         yield f"Entry {entry.number} is recorded too early: expected {recorded} or later, actual {body.recorded}."
     if body.rules < rules:  # or an entry could choose the rules that suit it
         yield f"Entry {entry.number} names old rules: expected revision {rules}, actual {body.rules}."
-    if body.ref is not None and (first := fold.entry_of(body.ref)):
+    if body.ref is not None and (first := history.entry_of(body.ref)):
         yield f"Entry {entry.number} repeats the ref {body.ref!r} of entry {first}."
 
 
-def _decided_again(entry: Entry, fold: Fold) -> Reperformed:
+def _decided_again(entry: Entry, history: History, rulebook: Rulebook) -> tuple[list[Event], Changes, str | None]:
     body, command = entry.body, entry.command()
     for name, given, actual in (
         ("date", command.on or body.on, body.on),
@@ -83,18 +94,18 @@ def _decided_again(entry: Entry, fold: Fold) -> Reperformed:
             )
     revision, erratum = Revision(body.rules), None
     try:
-        events, changes = _as_recorded(entry, command, State(fold, fold.journal.rulebook, body.on, revision))
+        events, changes = _as_recorded(entry, command, State(history, rulebook, body.on, revision))
     except _Departure as fault:
         raise _Departure(f"{_named(entry, command)} is wrongly decided: {fault}.") from None
     try:
         if revision.missed:  # today's rules can decide otherwise only where the decision came upon a later fix
-            _as_recorded(entry, command, State(fold, fold.journal.rulebook, body.on))
+            _as_recorded(entry, command, State(history, rulebook, body.on))
     except _Departure as today:
         erratum = (
             f"{_named(entry, command)} is right under revision {body.rules}. Today's rules would decide otherwise: "
             f"{today}. Since corrected: {'; '.join(fix.what for fix in revision.missed)}."
         )
-    return Reperformed(entry, events, changes, erratum)
+    return events, changes, erratum
 
 
 class _Departure(Exception):

@@ -206,10 +206,10 @@ def test_every_table_of_the_cache_is_checked(tmp_path, statement, fault):
 @pytest.mark.parametrize("python", [sys.executable, "/no/such/python", shutil.which("false")])
 def test_a_long_book_s_cache_is_checked_with_a_second_process_or_without(tmp_path, monkeypatch, python):
     path = opened(tmp_path / "fund.book")
-    monkeypatch.setattr("projections.cache.inspection.LONG", 1)
+    monkeypatch.setattr("ledger.apart.LONG", 1)
     monkeypatch.setattr("os.cpu_count", lambda: 2)
     if python == sys.executable:
-        monkeypatch.setattr("projections.cache.inspection.inspect", lambda *_: pytest.fail("the first process did it"))
+        monkeypatch.setattr("projections.cache.inspection.cache_faults", lambda *_: pytest.fail("done in the first"))
     monkeypatch.setattr("sys.executable", python)
     fundbook("verify", "--book", path)
     sql(f"{path}.cache", "UPDATE moves SET amount = 1 WHERE entry = 3")

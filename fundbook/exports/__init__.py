@@ -22,6 +22,7 @@ FORMATS = {
     "hledger": Format("postings.journal", "text/plain"),
     "gl": Format("gl.csv", "text/csv", (*_WHEN, "from_", "mapping", "securities")),
     "pqd": Format("pqd.csv", "text/csv"),
+    "sqlite": Format("fundbook.db", "application/vnd.sqlite3", (*_WHEN, "from_")),
     "pack": Format("pack.zip", "application/zip", ("as_of", "from_", "seed", "key")),
     "pain.001": Format("credits.xml", "application/xml", (*_WHEN, "due", "id", "currency")),
     "pain.008": Format("debits.xml", "application/xml", (*_WHEN, "due", "id", "currency")),
@@ -56,6 +57,10 @@ def prepared(book: Askable, form: str, **options: Any) -> Export:
         from fundbook.exports import pack
 
         return Export(name, media_type, pack.pieces(book, **options))
+    if form == "sqlite":
+        from fundbook.exports import database
+
+        return Export(name, media_type, database.pieces(book, **options))
     if form.startswith("pain."):
         from fundbook.exports.pain import written
 

@@ -12,7 +12,7 @@ from projections.reports.base import SINCE, Audience
 @verb(
     Field("format", Kind.CHOICE, "What to write.", choices=tuple(exports.FORMATS)),
     *WHEN,
-    SINCE._replace(help="gl: only postings dated from this day. pack: the period's first day."),
+    SINCE._replace(help="gl: only postings dated from this day. pack, sqlite: the period's first day."),
     Field("mapping", Kind.ROWS, "gl: a table of your accounts, with columns account, gl and asset.", None),
     Field("securities", Kind.FLAG, "gl: also the lines of securities, which are quantities.", False),
     Field("seed", Kind.TEXT, "pack: any text of the auditor's, which chooses the sample.", None),
@@ -31,5 +31,6 @@ def export(book: Askable, *, format: str, **options: Any) -> Export:
     trial balance as assertions; ledger reads hledger too. gl is journal lines as CSV. pqd is the disclosure as CSV.
     pain.001 has the credits of `show transfers`, and pain.008 its debits. workpaper is a workbook that works out the
     day's requirements, collateral, amounts due and waterfalls again, in live formulas. pack is a zip for an auditor.
+    sqlite is a database of each day's figures and of every report.
     """
     return exports.prepared(book, format, **options)

@@ -3,6 +3,7 @@
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
+from threading import Event, current_thread
 
 from starlette.requests import Request
 from starlette.responses import Response
@@ -16,6 +17,7 @@ from fundbook.web.line import Line
 from fundbook.web.places import Places, Share, Ticket
 from fundbook.web.problems import Busy, TooLarge, TooMany, answer
 from fundbook.web.site import Site
+from fundbook.web.turns import Turns
 
 PATIENCE = 10.0  # seconds in line
 EACH = 3  # for one user's reads; as many for its writes; and for logins from one address
@@ -31,6 +33,7 @@ class Admission:
     def __init__(self, app: ASGIApp, site: Site, places: Places) -> None:
         self.app, self.site, self.places = app, site, places
         self._doorkeepers = ThreadPoolExecutor(2, "admission")
+        self._turns = Turns()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http" or scope["path"].startswith("/static/") or scope["path"] == _HEALTH:
@@ -50,10 +53,16 @@ class Admission:
             listening.cancel()
 
     async def _serve(self, request: Request, line: Line, listening: asyncio.Task[None], send: Send) -> None:
-        ticket = await self._ticket(request, line)
+        ticket, turn, loop_thread = await self._ticket(request, line), Event(), current_thread()
+
+        def has_gone() -> bool:
+            if current_thread() is not loop_thread:
+                self._turns.take(turn)
+            return line.gone.is_set()
 
         async def sending(message: Message) -> None:
             self.places.leave(ticket)  # the work is done, and a slow reader of it holds no place
+            self._turns.leave(turn)
             await send(message)
 
         self.places.join(ticket)
@@ -63,10 +72,11 @@ class Admission:
                 await asyncio.wait(either, timeout=PATIENCE, return_when=asyncio.FIRST_COMPLETED)
             if not ticket.admitted.done():
                 raise Abandoned if line.gone.is_set() else self.places.refusal(ticket)
-            with stopping_when(line.gone.is_set) if _only_asks(request) else nullcontext():
+            with stopping_when(has_gone) if _only_asks(request) else nullcontext():
                 await self.app(request.scope, line.receive, sending)
         finally:
             self.places.leave(ticket)
+            self._turns.leave(turn)
 
     async def _ticket(self, request: Request, line: Line) -> Ticket:
         if (request.method, request.scope["path"]) == ("POST", "/login"):

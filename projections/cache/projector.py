@@ -104,6 +104,7 @@ class Projector(View):
             )
             self._voided[reversed_entry] = day
             self._answers.clear()
+            self._wholes.clear()
 
     def _write(self, rows: _Rows) -> None:
         for insert, gathered in zip(_INSERTS, rows, strict=True):
@@ -121,6 +122,7 @@ class Projector(View):
             )
             keys.add(key, id)
         self._answers.pop(keys.ids[key], None)
+        self._wholes.pop(keys.ids[key], None)
         return keys.ids[key]
 
     def _end(self, table: Sorted, id: int) -> tuple[int, int]:

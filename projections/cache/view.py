@@ -25,6 +25,7 @@ MOVES, _BACK_DATED = Sorted("moves", "id"), Sorted("moves", "late", "moves_late"
 _KEYS, _REFS = Sorted("keys", "register", "keys_register"), Sorted("entries", "ref", "entries_ref")
 _KEY, _DAY, _ENTRY = 1, 2, 3  # in both `facts` and `moves`
 _AMOUNT, RUNNING, _VALUE = 4, 5, 5
+_FEW = 50  # rows
 
 
 def entry_row(connection: sqlite3.Connection, entry: int) -> Row:
@@ -69,6 +70,7 @@ class View:
         self._voided = {entry: date.fromisoformat(day) for entry, by, day, _ in reversals if by <= head}
         self._keys: dict[Register[Any], Keys] = {}
         self._answers: dict[int, _Answer] = {}  # by key id
+        self._wholes: dict[int, _Answer] = {}  # likewise, all the rows of a short series
 
     def _keys_of(self, register: Register[Any]) -> Keys:
         if register not in self._keys:
@@ -111,8 +113,15 @@ class View:
     def between(self, series: Series[K, V], key: K, first: date, last: date) -> Sequence[Dated[V]]:
         if (id := self._keys_of(series).ids.get(key)) is None:
             return []
+        is_whole = first == BEGINNING and not series.bulky
+        if is_whole and (known := self._wholes.get(id)) and known[0] <= last <= known[1]:
+            return list(known[2])
         rows = FACTS.between(self.connection, place(id, first) - 1, self._bound(id, last, series.ahead))
-        return list(self._standing(series, rows, last))
+        found = list(self._standing(series, rows, last))
+        if is_whole and len(rows) <= _FEW and not any(row[_ENTRY] in self._voided for row in rows):
+            self.latest(series, key, last)
+            self._wholes[id] = self._answers[id]._replace(value=tuple(found))
+        return found
 
     def above(self, series: Series[K, V], key: K, rank: int, day: date) -> Sequence[Dated[V]]:
         if (id := self._keys_of(series).ids.get(key)) is None:
@@ -165,7 +174,9 @@ class View:
         return self.journal.entry(entry).events()
 
     def known_at(self, entry: int) -> View:
-        return View(self.connection, self.journal, entry, self.path)
+        earlier = View(self.connection, self.journal, entry, self.path)
+        earlier._keys = self._keys  # they are the whole cache's
+        return earlier
 
     def entry_of(self, ref: str) -> int | None:
         """The first, in a damaged book that has it twice."""

@@ -21,17 +21,20 @@ if TYPE_CHECKING:
 @click.option(
     "--seal", metavar="FILE", multiple=True, help="A seal, with FILE.sig beside it, which the book must bear out."
 )
+@click.option("--since", metavar="FILE", help="A seal: check it, and re-perform only what came after it.")
 @click.option("--public-key", metavar="FILE", help="The house's public key, as PEM.")
 @book_option
 @answer_option
-def command(head: str | None, seal: tuple[str, ...], public_key: str | None, book: str | None, form: str) -> None:
+def command(
+    head: str | None, seal: tuple[str, ...], since: str | None, public_key: str | None, book: str | None, form: str
+) -> None:
     """Check the hash chains, the approvals, the kept files and the cache, and re-perform every decision."""
     from fundbook.verification import Verification
 
     gc.set_threshold(50_000)  # the fold keeps what it makes, and the collector would go through it again and again
     try:
         with _progress() as progress:
-            found = open_book(book).verify(head, progress, seal=seal, public_key=public_key)
+            found = open_book(book).verify(head, progress, seal=seal, public_key=public_key, since=since)
     except Damage as damage:  # so bad that the book does not even open
         found = Verification(0, "", (damage.message,))
     for fault in found.faults:
@@ -51,6 +54,8 @@ def _lines(found: Verification) -> Iterator[str]:
         yield f"{len(found.missing_files):,} of the files that entries name are not kept with this copy."
     if found.sealed is not None:
         yield f"The seal holds: nothing up to entry {found.sealed} has changed."
+    if found.since is not None:
+        yield f"Only the entries after {found.since} were decided again, on the cache as it stands."
     if found.witnessed is not None:
         yield f"The hash is that of entry {found.witnessed}: nothing up to it has changed."
     if found.ok:
