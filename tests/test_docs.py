@@ -24,6 +24,7 @@ CONSOLE_PAGES = (
     "docs/defaults.md",
     "docs/rulebooks.md",
     "docs/quarter.md",
+    "docs/database.md",
 )
 MANUAL = ("README.md", *sorted(page.relative_to(ROOT).as_posix() for page in ROOT.glob("docs/**/*.md")))
 BETWEEN = "--- next command ---"
@@ -46,6 +47,7 @@ def outputs(commands, folder):
     """What each prints, when one shell runs them all beside a copy of the examples."""
     shutil.copytree(ROOT / "examples", folder / "examples")
     script = f'fundbook() {{ {shlex.quote(sys.executable)} -m fundbook "$@"; }}\n'
+    script += f"PATH={shlex.quote(str(Path(sys.executable).parent))}:$PATH\n"
     script += f"\necho '{BETWEEN}'\n".join(commands)
     done = subprocess.run(
         ["sh", "-c", f"exec 2>&1\n{script}"],

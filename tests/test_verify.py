@@ -14,6 +14,7 @@ from hashlib import sha256
 import pytest
 
 from fundbook import Book, demo
+from ledger.stretches import stretches
 from tests.faults.books import head, opened, pay, sql
 from tests.faults.processes import fundbook
 
@@ -247,3 +248,23 @@ def test_a_terminal_shows_progress(tmp_path):
                 shown += chunk
         assert process.stdout.read().startswith(b"9 entries hold")
     assert b"Verifying" in shown and b"9/9" in shown
+
+
+@pytest.mark.parametrize("python", [sys.executable, "/no/such/python"])
+def test_stretches_on_several_cores_find_what_one_pass_finds(path, monkeypatch, python):
+    number = [body["entry"] for body in bodies(path)[1:] if body["command"]["do"] == "update"][-1]
+    forge(path, number, raise_a_requirement)
+    with Book.open(path) as book:
+        whole = book.verify()
+        monkeypatch.setattr("ledger.apart.LONG", 1)
+        monkeypatch.setattr("os.cpu_count", lambda: 3)
+        monkeypatch.setattr("sys.executable", python)
+        assert (book.verify(), whole.failing[0]) == (whole, number)
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 4])
+def test_the_stretches_leave_no_entry_out(count):
+    for last in (0, 1, 2, 5, 3001):
+        assert [entry for first, end in stretches(last, count) for entry in range(first, end + 1)] == [
+            *range(1, last + 1)
+        ]

@@ -121,8 +121,8 @@ class Projector(View):
                 "INSERT INTO keys VALUES (?, ?, ?, ?)", sealed(id, register.name, canonical(key).decode())
             )
             keys.add(key, id)
-        self._answers.pop(keys.ids[key], None)
-        self._wholes.pop(keys.ids[key], None)
+        for known in (self._answers, self._wholes, self._ranked):
+            known.pop(keys.ids[key], None)
         return keys.ids[key]
 
     def _end(self, table: Sorted, id: int) -> tuple[int, int]:

@@ -7,7 +7,7 @@ from bisect import insort
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, takewhile
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from domain.kernel.days import BEGINNING, DAY, END
@@ -24,7 +24,7 @@ FACTS, _RANKED = Sorted("facts", "id"), Sorted("facts", "rank", "facts_rank")
 MOVES, _BACK_DATED = Sorted("moves", "id"), Sorted("moves", "late", "moves_late")
 _KEYS, _REFS = Sorted("keys", "register", "keys_register"), Sorted("entries", "ref", "entries_ref")
 _KEY, _DAY, _ENTRY = 1, 2, 3  # in both `facts` and `moves`
-_AMOUNT, RUNNING, _VALUE = 4, 5, 5
+_AMOUNT, RUNNING, _RANK, _VALUE = 4, 5, 4, 5
 _FEW = 50  # rows
 
 
@@ -71,6 +71,7 @@ class View:
         self._keys: dict[Register[Any], Keys] = {}
         self._answers: dict[int, _Answer] = {}  # by key id
         self._wholes: dict[int, _Answer] = {}  # likewise, all the rows of a short series
+        self._ranked: dict[int, tuple[str, list[Row]]] = {}  # and those above the lowest rank asked about
 
     def _keys_of(self, register: Register[Any]) -> Keys:
         if register not in self._keys:
@@ -126,8 +127,12 @@ class View:
     def above(self, series: Series[K, V], key: K, rank: int, day: date) -> Sequence[Dated[V]]:
         if (id := self._keys_of(series).ids.get(key)) is None:
             return []
-        rows, last = _RANKED.between(self.connection, ranked(id, rank), ranked(id, (1 << 63) - 1)), day.isoformat()
-        return list(self._standing(series, sorted(row for row in rows if row[_DAY] <= last), day))
+        least, last = ranked(id, rank), day.isoformat()
+        if (known := self._ranked.get(id)) is None or known[0] > least:
+            rows = _RANKED.between(self.connection, least, ranked(id, (1 << 63) - 1))
+            known = self._ranked[id] = least, sorted(rows)
+        dated = takewhile(lambda row: row[_DAY] <= last, known[1])
+        return list(self._standing(series, (row for row in dated if row[_RANK] > least), day))
 
     def balance(self, balance: Balance[K], key: K, day: date) -> int:
         """The running total where the book had got to that day, and what was back-dated into it afterwards."""

@@ -9,9 +9,11 @@ from pathlib import Path
 import pytest
 
 from domain.commands import parse
+from domain.decide import decide
 from fundbook import Pay
 from fundbook.access import users
 from fundbook.access.stream import Control
+from ledger import reperform
 from tests.bank.statements import ALFA, Line, mt940, source
 from tests.proof import forger
 from tests.web.office import PAYMENT, TODAY
@@ -144,3 +146,30 @@ def test_a_pack_stands_alone(office, keys, sealed, cli):
     ).read_bytes()
     office.book.apply([Pay(**PAYMENT | {"amount": amount}) for amount in range(1, 60)])
     assert packed("--seed", "a")[1] == packed("--seed", "a")[1] != packed("--seed", "b")[1]
+
+
+def test_since_a_seal_only_what_came_after_it_is_decided_again(office, keys, sealed, cli, monkeypatch):
+    decided = []
+    monkeypatch.setattr(
+        reperform, "decide", lambda command, *rest: decided.append(command.do) or decide(command, *rest)
+    )
+    found = office.book.verify(since=sealed / "last-week", public_key=keys[1])
+    assert (found.faults, found.entries, found.as_json()["since"], decided) == ((), 14, 13, ["pay"])
+    said = cli("verify", "--since", "latest", "--public-key", keys[1], "--book", office.location).stdout
+    assert "Only the entries after 14" in said
+    assert "public key" in cli("verify", "--since", "latest", "--book", office.location, status=2).stderr
+
+
+def change_the_newest_payment(location):
+    forger.rewrite(location, 14, (b'"amount":100', b'"amount":900'))
+
+
+def garble_an_old_line(location):
+    forger.put(location, "journal", 5, forger.lines(location)[5].replace(b"50000000", b"40000000"))
+
+
+@pytest.mark.parametrize("forgery", [change_a_payment, change_a_role, change_the_newest_payment, garble_an_old_line])
+def test_since_a_seal_a_change_on_either_side_of_it_is_found(office, keys, sealed, forgery):
+    forgery(office.location)
+    forger.forget(office.location)
+    assert not forger.verified(office.location, since=sealed / "last-week", public_key=keys[1]).ok
