@@ -15,7 +15,7 @@ class Abandoned(BaseException):
 
 @contextmanager
 def stopping_when(has_gone: Callable[[], bool]) -> Iterator[None]:
-    """For questions only. What records is always carried through."""
+    """What records must always be carried through, so for that `has_gone` is never true."""
     token = _HAS_GONE.set(has_gone)
     try:
         yield

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 import click
 
 from domain.kernel.errors import BadInput
+from fundbook.exports import DATABASE_MARK
 from fundbook.output.controls import one_line
 from ledger.stores.sqlite import SIGNATURE
 from projections.tables import Table
@@ -64,7 +65,8 @@ def output_path(output: str) -> Iterator[Path]:
     try:
         if target.is_file():
             with target.open("rb") as old:
-                if old.read(len(SIGNATURE)) == SIGNATURE:
+                header = old.read(72)
+                if header.startswith(SIGNATURE) and header[68:] != DATABASE_MARK:  # its application id
                     raise BadInput(f"{output} is a book or a cache, and is never overwritten.", "output")
         yield target
     except OSError as fault:

@@ -14,6 +14,7 @@ from sqlite_utils import Database
 from domain.kernel.caller import while_wanted
 from domain.kernel.days import BEGINNING
 from fundbook.asking import Askable, Day, KnownAt
+from fundbook.exports import DATABASE_MARK
 from projections.cache.days import KeptDays, column_types
 from projections.figures import TABLES
 from projections.reports import REPORTS, report_named
@@ -63,6 +64,7 @@ def _write(query: Query, path: Path) -> None:
     state, view, first = query.state, query.view, first_day(query, BEGINNING)
     with closing(sqlite3.connect(path, isolation_level=None)) as connection:
         connection.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
+        connection.execute(f"PRAGMA application_id = {int.from_bytes(DATABASE_MARK)}")
         out = _Output(connection)
         about = {
             "book": view.journal.genesis.book,

@@ -2,7 +2,6 @@
 
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
 from threading import Event, current_thread
 
 from starlette.requests import Request
@@ -55,10 +54,13 @@ class Admission:
     async def _serve(self, request: Request, line: Line, listening: asyncio.Task[None], send: Send) -> None:
         ticket, turn, loop_thread = await self._ticket(request, line), Event(), current_thread()
 
+        only_asks = _only_asks(request)
+
         def has_gone() -> bool:
-            if current_thread() is not loop_thread:
+            """A writer waits for its turn only once, and is always carried through."""
+            if current_thread() is not loop_thread and (only_asks or not turn.is_set()):
                 self._turns.take(turn)
-            return line.gone.is_set()
+            return only_asks and line.gone.is_set()
 
         async def sending(message: Message) -> None:
             self.places.leave(ticket)  # the work is done, and a slow reader of it holds no place
@@ -72,7 +74,7 @@ class Admission:
                 await asyncio.wait(either, timeout=PATIENCE, return_when=asyncio.FIRST_COMPLETED)
             if not ticket.admitted.done():
                 raise Abandoned if line.gone.is_set() else self.places.refusal(ticket)
-            with stopping_when(has_gone) if _only_asks(request) else nullcontext():
+            with stopping_when(has_gone):
                 await self.app(request.scope, line.receive, sending)
         finally:
             self.places.leave(ticket)

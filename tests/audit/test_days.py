@@ -107,6 +107,12 @@ def test_the_database_has_every_report_and_says_what_each_column_is(exported):
     assert exported("SELECT name FROM members WHERE member = 'ALFA'") == [("Łódź'); DROP TABLE members; --",)]
 
 
+def test_an_export_replaces_an_earlier_one_and_never_a_book(exported, desk, cli):
+    export = ("export", "--format", "sqlite", "--book", desk.path, "--as-of", FRI, "-o")
+    cli(*export, "out.db")
+    assert "never overwritten" in cli(*export, desk.path, status=2).stderr
+
+
 def test_its_days_give_the_balance_days(exported):
     """ALFA had 500,000 for one day, and 4,000,000 for four. Its share of 340 is 16.5 / 34."""
     query = "SELECT sum(cash), max(reserve) FROM daily_contributions WHERE member = 'ALFA'"
