@@ -1,5 +1,6 @@
 """The web app on the one-year book: a past day's page against today's, and readers beside writers."""
 
+import gc
 import itertools
 import multiprocessing
 import re
@@ -45,6 +46,7 @@ def clock() -> datetime:
 
 
 def serve(book: Path, listener: socket.socket) -> None:
+    gc.set_threshold(100_000)  # as the command does
     run(create_app(book, clock=clock), listener, Tls(None, None), log_requests=False)
 
 

@@ -231,7 +231,9 @@ def approve(control: Control, book: Recordable, by: str, number: int, shown: str
     with _refusing(control, by, number):
         since = submission.known_at if isinstance(submission, RequestShown) else asked.submitted
         require_not_recorded_meanwhile(book, [line.command for line in placed], since)
-        now = preview(book, placed)
+        now = preview(book, placed, with_figures=False)
+        if now.fingerprint != asked.fingerprint:  # it will be shown afresh
+            now = preview(book, placed)
     is_seen = shown == now.fingerprint or (not has_changed(asked, now) and shown in (None, asked.fingerprint))
     control.record(by, accept)
     if not is_seen:

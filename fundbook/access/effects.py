@@ -92,8 +92,8 @@ def _replaced(receipts: Sequence[Receipt]) -> list[str]:
     return [remark.rstrip(".") for receipt in receipts for remark in receipt.remarks if remark.startswith(CHANGES)]
 
 
-def preview(book: Recordable, placed: Sequence[Placed]) -> Preview:
-    """Raises what recording them now would raise."""
+def preview(book: Recordable, placed: Sequence[Placed], *, with_figures: bool = True) -> Preview:
+    """Raises what recording them now would raise. The figures take a valuation of every contribution."""
     effect = Fingerprint()
     receipts = book.write(
         placed, Terms(book.clock, dry_run=True, approver=None, today_by_default=False, watcher=effect)
@@ -112,7 +112,7 @@ def preview(book: Recordable, placed: Sequence[Placed]) -> Preview:
 
     table = None
     with suppress(FundbookError):  # the receipts are the answer; the figures only illustrate it
-        table = book.ask(lambda query: run(changes, query)) if len(fresh) <= MOST_COMPARED else None
+        table = book.ask(lambda query: run(changes, query)) if with_figures and len(fresh) <= MOST_COMPARED else None
     figures = (
         f"{row['member']} in {row['fund']}: {row['figure']} goes from {row['before']:,} to {row['after']:,}"
         for row in (table.rows if table else ())

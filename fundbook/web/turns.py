@@ -6,7 +6,7 @@ Threads that all work hand its lock over at each call to SQLite, and together ta
 import time
 from threading import Event, Lock
 
-_SLICE = 0.25  # seconds, after which a long question lets others go first
+_SLICE = 0.5  # seconds, after which a long question lets others go first
 _PATIENCE = 1.0  # seconds for which a turn is respected, in case its holder only waits for something
 
 

@@ -32,6 +32,7 @@ class Cache(CacheFile):
     def __init__(self, journal: Journal) -> None:
         super().__init__(cache_path(journal), journal.store.path)
         self.journal = journal
+        self._last: tuple[object, View] | None = None
 
     def head(self) -> int | None:
         return projected_head(self.connection, self.journal)
@@ -100,7 +101,12 @@ class Cache(CacheFile):
             yield head
 
     def view(self, head: int) -> View:
-        return View(self.connection, self.journal, head, None if self.path == IN_MEMORY else self.path)
+        """One page asks several questions of one state, and each finds what the one before has read."""
+        connection = self.connection
+        state = connection, head, connection.total_changes, connection.execute("PRAGMA data_version").fetchall()
+        if not self._last or self._last[0] != state:
+            self._last = state, View(connection, self.journal, head, None if self.path == IN_MEMORY else self.path)
+        return self._last[1]
 
     def entry_at(self, recorded: str, head: int) -> int:
         """The last entry recorded by that UTC time."""
