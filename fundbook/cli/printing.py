@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import click
 
 from domain.kernel.errors import BadInput
-from fundbook.exports import DATABASE_MARK
+from fundbook.output import DATABASE_MARK
 from fundbook.output.controls import one_line
 from ledger.stores.sqlite import SIGNATURE
 from projections.tables import Table

@@ -7,7 +7,6 @@ from domain.kernel.errors import BadInput, unknown
 from fundbook.asking import Askable
 
 _WHEN = ("as_of", "known_at")
-DATABASE_MARK = b"fbex"  # in the header of an export, which may be overwritten, as no book or cache may
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
