@@ -8,5 +8,5 @@ from importlib import import_module
 
 versions = f"Python {platform.python_version()}, SQLite {sqlite3.sqlite_version}"
 print(f"{platform.machine()}, {os.cpu_count()} cores, {versions}.")
-for name in sys.argv[1:] or ("daily", "evening", "ranges", "trades", "bank", "decade", "web", "recorder"):
+for name in sys.argv[1:] or ("daily", "evening", "ranges", "risk", "trades", "bank", "decade", "web", "recorder"):
     import_module(f"benchmarks.{name}").main()

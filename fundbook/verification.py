@@ -66,6 +66,8 @@ def verify(
     """With `since`, only the entries after that seal are decided again, and the cache is not held against the log."""
     seals = [*seals, since] if since else seals
     journal, witness, store = cache.journal, None if head is None else read_hash(head), cache.journal.store
+    if since and since.book != journal.genesis.book:  # its entry's number means nothing here
+        return Verification(0, "", tuple(breaches(since, journal, None)))
     # A request is accepted before its entry, and marked recorded after it.
     before = store.last(STREAM)
     last = journal.head()[0]

@@ -106,7 +106,7 @@ def figures_of(state: State) -> Figures:
     return Figures(
         [row for rows in by_fund.values() for row in rows],
         [_fund_day(state, fund, rows) for fund, rows in by_fund.items()],
-        list(_adequacy(state)),
+        list(adequacy_of(state)),
     )
 
 
@@ -157,7 +157,7 @@ def _fund_day(state: State, fund: str, rows: list[ContributionDay]) -> FundDay:
     )
 
 
-def _adequacy(state: State) -> Iterator[AdequacyDay]:
+def adequacy_of(state: State) -> Iterator[AdequacyDay]:
     from domain.rules.cover.adequacy import fund_adequacy, house_adequacy
 
     of_funds = ((fund, test) for fund in funds(state) if present_in(state, fund) for test in fund_adequacy(state, fund))

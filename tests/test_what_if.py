@@ -92,3 +92,30 @@ def test_under_2010_additional_contributions_have_no_limit(kdpw):
         "additional ALFA": None,
     }
     kdpw.has("ALFA", report="liability", additional=None, most_lost=None)
+
+
+def test_it_says_how_it_read_the_question_and_adds_up_each_survivor(house):
+    rows = house.rows(what_if, defaulter=["BETA", "DELTA"], loss=["10000000"])
+    assert rows[0]["note"] == "one loss, shared by the defaulters' requirements"
+    assert [row["member_total"] for row in rows if row["member"]] == ["4000000.00"] * 2
+    house.do("open-fund", fund="otc", window=1, multiplier="1")
+    house.do("admit", member="BETA", fund="otc")
+    notes = [row["note"] for row in house.rows(what_if, defaulter=["BETA"], loss=["1"]) if row["note"]]
+    assert notes == [f"if all of it fell in {fund}: the funds are alternatives" for fund in ("clearing", "otc")]
+    house.has("ALFA", report="liability", leaves_out="a resolution authority's cash call")
+
+
+def test_a_part_never_bears_more_than_it_holds_though_another_parts_cash_paid_for_it(kdpw):
+    """BETA has 100,000 in each part: 60,000 of exchange's in bonds, and so 140,000 in cash (2010 § 3.3)."""
+    for fund in ("exchange", "otc"):
+        kdpw.do("open-fund", fund=fund, method="cash-market", securities_cap="60%")
+        kdpw.do("admit", member="BETA", fund=fund)
+    for member in ("ALFA", "GAMMA"):
+        kdpw.do("admit", member=member, fund="exchange")
+        kdpw.do("pay", member=member, amount=100_000)
+    kdpw.bond(kept="100%")
+    kdpw.do("deposit", member="BETA", fund="exchange", isin=BOND, quantity=60)
+    kdpw.do("pay", member="BETA", amount=140_000)
+    rows = kdpw.rows(what_if, defaulter=["ALFA", "GAMMA"], loss=["180000", "180000"], fund="exchange")
+    charged = [(row["layer"], row["amount"]) for row in rows if row["member"] == "BETA"]
+    assert charged == [("survivors", "80000.00"), ("survivors", "20000.00"), ("additional", "60000.00")]

@@ -92,7 +92,7 @@ class SetParameters(WithParameters, ByActivity):
     """Set parameters from a date, for the book, a fund, an activity or a member.
 
     The narrowest setting in force applies. When one with an end date runs out, the one before it applies again.
-    The hours, lead times and ratios from `due_hour` on are printed in the rulebook, and take a resolution.
+    Those from `due_hour` to `resolution_months` are printed in the rulebook, and take a resolution.
     """
 
     revalues = True
@@ -134,6 +134,10 @@ class SetParameters(WithParameters, ByActivity):
     report_months: int | None = _count("Months between reports to members: 1, 2, 3, 4, 6 or 12.", 1, 12)
     review_months: int | None = _count("Months between reviews of the dedicated resources (kdpw-ccp).", 1, 60)
     resolution_months: int | None = _count("The longest resolution without the Supervisory Board (kdpw-2010).", 1, 60)
+    security_limit: str | None = _percent("The share of a fund's collateral in one security that `status` accepts.")
+    issuer_limit: str | None = _percent("Likewise in one state's debt.")
+    currency_limit: str | None = _percent("Likewise in one foreign currency.")
+    member_limit: str | None = _percent("Likewise from one member.")
 
     def decide(self, state: State) -> Iterator[Event]:
         values = self.parameters() | ({"fixed_contribution": UNSET} if self.unfix else {})

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 # Neither text has these: beyond them a figure is questioned (rule 1.10).
 TOLERANCES = {"price_tolerance": "20%", "rate_tolerance": "5%", "exposure_tolerance": "200%", "size_tolerance": "50%"}
+# Nor these, which a house may set on each share of a fund's collateral (rule 3.8).
+LIMITS = ("security_limit", "issuer_limit", "currency_limit", "member_limit")
 
 
 class Method(StrEnum):
@@ -88,4 +90,4 @@ class Rulebook(NamedTuple):
 
     @property
     def parameters(self) -> frozenset[str]:
-        return self.left_open.union(self.defaults, ["minimum"])
+        return self.left_open.union(self.defaults, LIMITS, ["minimum"])

@@ -11,7 +11,7 @@ from domain.kernel.errors import BadInput, Refused
 from domain.kernel.money import ratio
 from domain.kernel.revision import Fix
 from domain.kernel.state import State
-from domain.rulebooks.rulebook import Method
+from domain.rulebooks.rulebook import LIMITS, Method
 from domain.rules.deadlines import require_term
 
 # How narrowly a parameter can be set. Any other can be set for one member.
@@ -57,6 +57,8 @@ def set_parameters(state: State, settings: Sequence[Setting], *, consented: bool
             raise BadInput(f"{setting.name} sizes the whole fund, and cannot be set for some members.", setting.name)
         if setting.name in AMENDABLE:
             _require_amendment(state, setting)
+        elif setting.name in LIMITS:
+            _require_wide_enough(state, setting)
         _require_within_ceiling(state, setting)
     until = settings[0].until
     require_term(state, until)
@@ -83,14 +85,16 @@ def is_due_before_notice(state: State) -> bool:
     return not state.rulebook.update_issues_notice and parameters["due_hour"] <= parameters["notice_hour"]
 
 
+def is_for_the_book(state: State, name: str) -> bool:
+    """Whether the parameter has one value for all funds."""
+    return name in _FOR_THE_BOOK or (state.rulebook.pooled and (name in _FOR_A_POOL or name in LIMITS))
+
+
 def _require_amendment(state: State, setting: Setting) -> None:
     name, rulebook = setting.name, state.rulebook
     if name not in rulebook.defaults:
         raise BadInput(f"{name} is not used in a {rulebook.name} book.", name)
-    if setting.member or setting.activity:
-        raise BadInput(f"{name} is the same for all members. Leave out member and activity.", name)
-    if setting.fund and (name in _FOR_THE_BOOK or (name in _FOR_A_POOL and rulebook.pooled)):
-        raise BadInput(f"{name} is the same for all funds of a {rulebook.name} book. Leave out fund.", name)
+    _require_wide_enough(state, setting)
     if name in ("payout_months", "report_months") and 12 % int(setting.value):
         raise BadInput(f"{name} must divide the year: 1, 2, 3, 4, 6 or 12.", name)
     if not setting.resolution:
@@ -99,6 +103,14 @@ def _require_amendment(state: State, setting: Setting) -> None:
             "Name it in --resolution.",
             "resolution",
         )
+
+
+def _require_wide_enough(state: State, setting: Setting) -> None:
+    name = setting.name
+    if setting.member or setting.activity:
+        raise BadInput(f"{name} is the same for all members. Leave out member and activity.", name)
+    if setting.fund and is_for_the_book(state, name):
+        raise BadInput(f"{name} is the same for all funds of a {state.rulebook.name} book. Leave out fund.", name)
 
 
 def _require_within_ceiling(state: State, setting: Setting) -> None:

@@ -99,4 +99,4 @@ def read_options(fields: Iterable[Field], given: Mapping[str, Any], style: Style
 def _read(field: Field, text: str, style: Style) -> Any:
     from fundbook.reading.spelling.values import read_typed
 
-    return field.read(text) if field.kind is Kind.TEXT else read_typed(field, text, style)
+    return field._replace(many=False).read(text) if field.kind is Kind.TEXT else read_typed(field, text, style)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -60,14 +61,25 @@ def write(content: bytes | str, output: str | None) -> None:
 
 @contextmanager
 def output_path(output: str) -> Iterator[Path]:
-    """Where to write: never over a book. A failure to write there is the option's fault."""
+    """Where to write: never over a book or a key. A failure to write there is the option's fault."""
     target = Path(output)
     try:
-        if target.is_file():
-            with target.open("rb") as old:
-                header = old.read(72)
-                if header.startswith(SIGNATURE) and header[68:] != DATABASE_MARK:  # its application id
-                    raise BadInput(f"{output} is a book or a cache, and is never overwritten.", "output")
+        if _is_book(target) or _is_book(Path(re.sub("-(wal|shm|journal)$", "", output))):
+            raise BadInput(f"{output} is a book or a cache, and is never overwritten.", "output")
+        if re.match(rb"-----BEGIN [A-Z ]*PRIVATE KEY", _start(target)):
+            raise BadInput(f"{output} is a private key, and is never overwritten.", "output")
         yield target
     except OSError as fault:
         raise BadInput(f"Cannot write {output}: {fault.strerror}.", "output") from None
+
+
+def _start(path: Path) -> bytes:
+    if not path.is_file():
+        return b""
+    with path.open("rb") as stream:
+        return stream.read(72)
+
+
+def _is_book(path: Path) -> bool:
+    header = _start(path)
+    return header.startswith(SIGNATURE) and header[68:] != DATABASE_MARK  # its application id

@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Iterator
 from datetime import date
 
+from domain.rulebooks.kdpw_ccp import CCP
 from fundbook.book import Book
 from fundbook.demo.cast import DEFAULTER
 from fundbook.output.agenda import continued
@@ -39,6 +40,8 @@ def _suggestions(book: Book, fund: str, dated: str) -> Iterator[tuple[str, str]]
         f"pay --member KAPPA --fund {_fund_of(book, 'KAPPA')} --amount 1000 --dry-run",
     )
     yield "Who would pay if the largest member failed", f"what-if --member ALFA --fund {fund} --loss 40000000{dated}"
+    other = "multiplier=1.5" if book.rulebook == CCP.name else "threshold=0%"
+    yield "What another parameter would cost each member", f"simulate --set {other} --fund {fund}{dated}"
     yield "The latest entries", "show log --last 10"
     yield "Check the hash chain, and re-perform every decision", "verify"
 

@@ -33,6 +33,8 @@ _UNITS = {
 _DAILY = (
     Column("day", "The day, at its end.", Cell.DATE),
     Column("is_business_day", "Whether the fund clears on it.", Cell.FLAG),
+    Column("member", "The member."),
+    Column("size", "What the last update sized it at; none under kdpw-2010, which sizes no fund.", Cell.MONEY),
     Column("contributions", "How many the fund has ever had.", Cell.COUNT),
     Column("fed", "The day of the latest exposures.", Cell.DATE),
     Column("loss_of_one", "The stress loss beyond margin of the largest member with its affiliates.", Cell.MONEY),

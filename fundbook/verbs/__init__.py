@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from fundbook.verbs.base import Verb
 
-VERBS = ("diff", "documents", "explain", "export", "reconcile", "status")
+VERBS = ("diff", "documents", "explain", "export", "reconcile", "simulate", "status")
 
 
 def every_verb() -> "list[Verb[Any]]":

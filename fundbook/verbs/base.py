@@ -7,13 +7,13 @@ from enum import Enum, auto
 from numbers import Integral
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from domain.kernel.errors import BadInput
+from domain.kernel.errors import BadInput, unknown
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
 from fundbook.asking import Askable
 from fundbook.reading.source import Source
 from projections.reports.base import Audience
-from projections.tables import Column
+from projections.tables import Column, Row, Table
 
 T = TypeVar("T")
 
@@ -23,16 +23,38 @@ PRIVATE = Field("private", Kind.FLAG, "For the member's own eyes: nothing of any
 RECORD = Field("record", Kind.FLAG, "Book what is sure, and put unidentified money in suspense.", False)
 DRY_RUN = Field("dry_run", Kind.FLAG, "Show what would happen, and record nothing.", False)
 BY = Field("by", Kind.TEXT, "Who records; the login name by default.", None)
+TABLE = Field("table", Kind.CODE, "Only this one of its tables. A CSV file or a workbook has one: the first.", None)
 
 
 class Gives(Enum):
     """The kind of answer, by which the HTTP API writes and describes it."""
 
     TABLE = auto()
+    TABLES = auto()
     TRACE = auto()
     DOCUMENTS = auto()
     FILE = auto()
     RECONCILIATION = auto()
+
+
+class Tables(dict[str, Table]):
+    """An answer in several tables, by name. The first is the main one."""
+
+    @property
+    def rows(self) -> list[Row]:
+        return self.named(None).rows
+
+    def named(self, name: str | None) -> Table:
+        if name and name not in self:
+            raise unknown("table", name, self, TABLE.name)
+        return self[name or next(iter(self))]
+
+    def as_json(self) -> dict[str, Any]:
+        """The main table as any other, with the rows of each of the rest under its name."""
+        from fundbook.output.data import as_json
+
+        (_, main), *others = self.items()
+        return as_json(main) | {name: as_json(table)["rows"] for name, table in others}
 
 
 def is_file(field: Field) -> bool:
@@ -73,16 +95,23 @@ class Verb(NamedTuple, Generic[T]):
 
     def run_locally(self, book: Askable, given: Mapping[str, Any], **helpers: Any) -> T:
         """For a caller on this machine, who may name a file by its path."""
-        named = {file.attribute: given.get(file.attribute) for file in self.files}
-        sources = {name: Source.of(path) for name, path in named.items() if isinstance(path, str | os.PathLike)}
+        sources = {file.attribute: _opened(given.get(file.attribute)) for file in self.files}
         return self.run(book, {**given, **sources}, **helpers)
+
+
+def _opened(file: object) -> object:
+    if isinstance(file, list) or type(file) is tuple:
+        return [_opened(each) for each in file]
+    return Source.of(file) if isinstance(file, str | os.PathLike) else file
 
 
 def _checked(field: Field, value: object) -> Any:
     if is_file(field) and value is not None:
-        if not isinstance(value, Source):
-            raise BadInput(f"{field.name} must be a file, and not {type(value).__name__}.", field.name)
-        return value
+        files = value if field.many and isinstance(value, list) else [value]
+        for file in files:
+            if not isinstance(file, Source):
+                raise BadInput(f"{field.name} must be a file, and not {type(file).__name__}.", field.name)
+        return files if field.many else value
     if field.kind is Kind.TEXT and isinstance(value, Integral | date):  # an entry's number, a time, or a sheet's number
         value = str(value)
     return field.read(value)

@@ -84,10 +84,10 @@ class UserView:
         return self._ask(lambda query: duties(query, self.now), fund, self._allowed(member))
 
     def status(self) -> Table:
-        return self._run(status)
+        return self.run(status)
 
     def explain(self, figure: str, fund: str | None, member: str | None, activity: str | None) -> Node:
-        return self._run(explain, figure=figure, fund=fund, member=member, activity=activity).root
+        return self.run(explain, figure=figure, fund=fund, member=member, activity=activity).root
 
     def confined(self, verb: Verb[Any], given: Mapping[str, Any]) -> dict[str, Any]:
         """What a verb is run with for this user: this state of the book and, for a member, only what is its own."""
@@ -106,7 +106,7 @@ class UserView:
     def funds(self) -> list[str]:
         return self._ask(lambda query: list(funds(_ever(query))))
 
-    def _run(self, verb: Verb[T], **given: Any) -> T:
+    def run(self, verb: Verb[T], **given: Any) -> T:
         values = self.confined(verb, given)
         with self.books.lent() as book:
             return verb.run(book, values)

@@ -1,30 +1,20 @@
 """Whether the funds are enough, and what they are made of."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
-from fractions import Fraction
+from collections.abc import Iterator
 
-from domain.aggregates.contribution import pool_of, present_in
 from domain.aggregates.fund import funds
-from domain.aggregates.ids import ContributionId
 from domain.kernel.fields import Field
-from domain.kernel.money import decimal, half_up
 from domain.kernel.state import State
 from domain.kernel.values import Kind
 from domain.rules.cover.adequacy import Result
+from domain.rules.cover.concentration import collateral_groups, shares_by
 from domain.rules.cover.resources import assets_held
-from domain.rules.cover.valuation import Valuation
 from projections.cache.days import KeptDays
 from projections.figures import AdequacyDay, FundDay
 from projections.reports.base import FUND, SINCE, Query, report
 from projections.reports.periods import first_day, first_open
 from projections.tables import RARE, Cell, Column, Row, Shown, money
-
-_BREAKDOWNS: dict[str, Callable[[Valuation], str]] = {
-    "by-kind": lambda lot: lot.quote.security.kind if lot.quote.security else "cash",
-    "by-currency": lambda lot: lot.quote.currency,
-    "by-issuer": lambda lot: lot.quote.asset[:2] if lot.is_security else "cash",  # only states' debt is eligible
-}
 
 
 @report(
@@ -62,19 +52,8 @@ def adequacy(query: Query) -> Iterator[Row]:
 
 
 def _breakdowns(state: State, chosen: list[str]) -> Iterator[Row]:
-    """A pool that spans funds is in no one fund, so those are shown together."""
-    groups: dict[str, list[ContributionId]] = {}
-    for seat in (seat for fund in funds(state) for seat in present_in(state, fund)):
-        if (fund := pool_of(state, seat).fund) in chosen or (chosen and not fund):
-            groups.setdefault(fund, []).append(seat)
-    for fund, seats in groups.items():
+    for fund, seats in collateral_groups(state, chosen).items():
         lots = assets_held(state, seats)
-        whole = sum(lot.value for lot in lots)
-        for test, subject_of in _BREAKDOWNS.items():
-            parts: Counter[str] = Counter()
-            for lot in lots:
-                parts[subject_of(lot)] += lot.value
-            for subject, value in parts.most_common():
-                share = f"{decimal(half_up(Fraction(value * 10_000, whole)))}%" if whole else None
-                row = {"date": state.day, "fund": fund or None, "test": test, "clause": "EMIR art. 44"}
-                yield row | {"subject": subject, "resources": value, "share": share}
+        for share in (share for by in ("kind", "currency", "issuer") for share in shares_by(by, lots)):
+            row = {"date": state.day, "fund": fund or None, "test": f"by-{share.by}", "clause": "EMIR art. 44"}
+            yield row | {"subject": share.subject, "resources": share.value, "share": share.percent}

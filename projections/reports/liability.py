@@ -8,6 +8,8 @@ from domain.rules.default.liability import Liability, liability_of
 from projections.reports.base import ACTIVITY, FUND, MEMBER, Audience, Query, named, report
 from projections.tables import Column, Row, Shown, money
 
+CASH_CALL = "a resolution authority's cash call"  # Regulation (EU) 2021/23, art. 31
+
 
 @report(
     FUND,
@@ -20,6 +22,7 @@ from projections.tables import Column, Row, Shown, money
     money("additional", "The most in additional contributions; none where there is no limit."),
     money("most_lost", "The charge and the additional contributions together."),
     Column("note", "Why there is no limit.", shown=Shown.IF_USED),
+    Column("leaves_out", "What can be asked of it from outside the rulebook.", shown=Shown.IF_USED),
     audience=Audience.OWN_ROWS,
 )
 def liability(query: Query) -> Iterator[Row]:
@@ -36,6 +39,7 @@ def liability(query: Query) -> Iterator[Row]:
                 "additional": most.additional,
                 "most_lost": most.most_lost,
                 "note": _why_unlimited(most),
+                "leaves_out": CASH_CALL,
             }
 
 

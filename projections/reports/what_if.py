@@ -1,5 +1,6 @@
 """`what-if`: the waterfall on any day's state, with nothing recorded."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from domain.aggregates.ids import ContributionId
@@ -7,7 +8,7 @@ from domain.kernel.errors import BadInput
 from domain.kernel.fields import Field
 from domain.kernel.money import Money, hundredths
 from domain.kernel.values import Kind
-from domain.rehearsal import Scenario, rehearse
+from domain.rehearsal.default import Failure, rehearse
 from domain.rulebooks.rulebook import Layer
 from domain.rules.default.waterfall import LayerUse
 from domain.rules.naming import named_fund, named_seats
@@ -38,13 +39,15 @@ OPTIONS = (
     money("available", "The most that it can be asked for; none where there is no limit.", total=False),
     money("amount", "What it would bear of the loss.", Shown.IF_USED),
     money("runs_out_at", "Without a loss: the loss that uses the layer up.", Shown.IF_USED, total=False),
+    money("member_total", "What that member would bear over all these defaults.", Shown.IF_USED, total=False),
+    Column("note", "How the question was read.", shown=Shown.IF_USED),
     options=OPTIONS,
     totals_by="fund",
 )
 def what_if(query: Query) -> Iterator[Row]:
     """Run a default without recording it, with collateral at its value after haircut.
 
-    Without a fund, each fund that the defaulters share is tried by itself.
+    Without a fund, each fund that the defaulters share is tried by itself: these are alternatives, and do not add up.
     """
     options, state = query.options, query.state
     defaulters, losses = (
@@ -62,9 +65,22 @@ def what_if(query: Query) -> Iterator[Row]:
         raise BadInput(f"{' and '.join(defaulters)} share no fund.", "defaulter")
     others = tuple(named_fund(state, fund) for fund in options["from_funds"])
     for fund in sorted(shared):
-        result = rehearse(state, Scenario(fund, defaulters, losses, hundredths(options["margin"] or 0), others))
-        for row in _with_loss(result, options["all"]) if losses else _without_loss(result):
-            yield row | {"fund": fund}
+        result = rehearse(state, Failure(fund, defaulters, losses, hundredths(options["margin"] or 0), others))
+        rows = list(_with_loss(result, options["all"]) if losses else _without_loss(result))
+        totals = _members_totals(rows) if losses and len(defaulters) > 1 else {}
+        notes = [f"if all of it fell in {fund}: the funds are alternatives"] * (len(shared) > 1)
+        notes += ["one loss, shared by the defaulters' requirements"] * (len(losses) == 1 < len(defaulters))
+        for place, row in enumerate(rows):
+            note = None if place else "; ".join(notes) or None
+            yield row | {"fund": fund, "member_total": totals.get(row["member"]), "note": note}
+
+
+def _members_totals(rows: Sequence[Row]) -> dict[str, Money]:
+    totals = Counter[str]()
+    for row in rows:
+        if row["member"]:
+            totals[row["member"]] += row["amount"]
+    return totals
 
 
 def _by_member(layer: Layer, *amounts: Mapping[ContributionId, Money]) -> dict[str | None, Money]:

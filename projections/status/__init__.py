@@ -22,6 +22,7 @@ _SOURCES = (
         defaults.exits,
         collateral.withdrawals,
         collateral.maturing_bonds,
+        collateral.concentration,
         fees.late_fees,
     ),
     *(house.payouts, house.tax, house.dedicated_resources, house.periodic_report, house.quarters_end),

@@ -1,4 +1,4 @@
-"""Securities that must leave the fund (rules 3.4, 4.5 and 4.7)."""
+"""Securities that must leave the fund, and too much of one kind (rules 3.4, 3.8, 4.5 and 4.7)."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -9,7 +9,9 @@ from domain.aggregates.market import Market
 from domain.kernel.assets import format_quantity
 from domain.kernel.days import DAY
 from domain.kernel.errors import Refused
+from domain.kernel.money import format_amount
 from domain.kernel.state import State
+from domain.rules.cover.concentration import collateral_groups, concentration_of, limits_of
 from domain.rules.cover.exempt_surplus import spared_now
 from domain.rules.cover.valuation import stops_counting
 from domain.rules.payments.redemptions import awaiting_redemption
@@ -67,3 +69,15 @@ def _maturing(agenda: Agenda, lot: Lot, holding: Holding, record_date: date) -> 
             f"{format_quantity(holding.free, isin)} of {owner} stop counting on {stops}, before redemption ({clause})."
         )
         yield agenda.duty(what, stops - DAY, "request-withdrawal", owner, isin=isin, quantity=holding.free // 100)
+
+
+def concentration(agenda: Agenda) -> Iterator[Duty]:
+    state, past = agenda.state, agenda.day != agenda.today and agenda.day
+    for fund, seats in collateral_groups(state, agenda.funds).items():
+        for share in concentration_of(state, fund, seats) if limits_of(state, fund) else ():
+            if share.excess:
+                what = (
+                    f"The {share.by} {share.subject} is {share.percent} of the collateral{f' of {fund}' * bool(fund)}: "
+                    f"{format_amount(share.excess)} PLN over the limit of {share.limit} (rule 3.8)."
+                )
+                yield agenda.duty(what, Urgency.SOON, "show concentration", fund, as_of=past, on=None)

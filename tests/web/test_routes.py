@@ -22,6 +22,8 @@ ROUTES = {
     "GET /defaults": ("/defaults", STAFF, 200),
     "GET /defaults/{code}": ("/defaults/GAMMA", STAFF, 200),
     "GET /what-if": ("/what-if?defaulter=ALFA", STAFF, 200),
+    "GET /simulate": ("/simulate", STAFF, 200),
+    "GET /backtest": ("/backtest", STAFF, 200),
     "GET /reports": ("/reports", USERS, 200),
     "GET /reports/{name}": ("/reports/contributions", USERS, 200),
     "GET /explain": ("/explain?figure=due&member=BETA", USERS, 200),
@@ -52,6 +54,8 @@ ROUTES = {
     "GET /api/v1/documents": ("/documents?kind=notice", USERS, 200),
     "GET /api/v1/diff": ("/diff?since=1", STAFF, 200),
     "POST /api/v1/diff": ("/diff", STAFF, 400),  # without a file
+    "GET /api/v1/simulate": ("/simulate?shock=price=-100%25", STAFF, 400),
+    "POST /api/v1/simulate": ("/simulate", STAFF, 400),  # without a file
     "GET /api/v1/export": ("/export?format=gl", STAFF, 200),
     "POST /api/v1/export": ("/export", STAFF, 400),  # without a file
     "POST /api/v1/reconcile": ("/reconcile", STAFF, 400),  # without a file

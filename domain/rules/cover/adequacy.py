@@ -1,7 +1,7 @@
 """A supervisor's question: are the funds enough (EMIR articles 42 to 45)?"""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
@@ -91,19 +91,26 @@ def data_gaps(state: State, fund: str) -> tuple[str, ...]:
     return tuple(filter(None, (*dict.fromkeys(unvalued), feed_gap(state, fund))))
 
 
-@remembered
-def stress_on(state: State, fund: str) -> Stress | None:
+def last_exposures(state: State, fund: str) -> tuple[date, Mapping[str, Money]] | None:
+    """The latest stress losses beyond margin, by member, and their day."""
     feeds = Feeds(state, fund)
     if Fund(state, fund).method is not Method.STRESS or not (last := feeds.last):
         return None
-    (exposures,) = as_counted(state, fund, {last.day: feeds.days(last.day)[last.day].figures})
+    return last.day, as_counted(state, fund, {last.day: feeds.days(last.day)[last.day].figures})[0]
+
+
+@remembered
+def stress_on(state: State, fund: str) -> Stress | None:
+    if not (last := last_exposures(state, fund)):
+        return None
+    fed, exposures = last
     groups: Counter[str] = Counter()
     for member, amount in sorted(exposures.items()):
         group = Member(state, member).profile.group
         groups[f"{group} (group)" if group else member] += max(amount, 0)  # one's spare margin covers no other
     held = resources_of(state, fund).for_a_new_default
     house = sum(dedicated_to(state, fund)) + own_capital(state)
-    return Stress(explained_maximum(last.day, exposures), groups.most_common(), held, held + house)
+    return Stress(explained_maximum(fed, exposures), groups.most_common(), held, held + house)
 
 
 def fund_adequacy(state: State, fund: str) -> list[Adequacy]:

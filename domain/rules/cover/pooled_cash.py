@@ -36,6 +36,11 @@ class Cash(NamedTuple):
     held: Money  # as rule 3.7 counts it
     pool: PoolSplit | None = None
 
+    def advanced_to(self, seat: ContributionId) -> Money:
+        """What other parts' cash has paid of this part's charges (rule 5.6)."""
+        pool = self.pool
+        return max(pool.charged[seat] - max(pool.shares.get(seat, 0), 0) - self.to_raise, 0) if pool else 0
+
 
 def cash_alone(state: State, seat: ContributionId, earmark: str = "") -> Cash:
     """PLN that serves one contribution only: all of its pool's, or what is set aside for it."""

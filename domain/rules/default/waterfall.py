@@ -21,6 +21,7 @@ from domain.rules.requirements.keys import additional_key
 from domain.rules.tax import draw
 
 BONDS_IN_CUSTODY = Fix(2, "bonds that are still in custody bear their owner's share of a loss")
+CHARGED_ONCE = Fix(2, "a part's securities are not charged again where other parts' cash has stood in for them")
 
 
 class Loss(NamedTuple):
@@ -54,8 +55,7 @@ def waterfall(state: State, loss: Loss) -> list[LayerUse]:
     """Take a loss down the rulebook's layers, each used up before the next (CCP § 17, 21.1; 2010 § 3.3, 16, 18.1)."""
     default, layers, left = Default(state, loss.case), [], loss.amount
     for layer in state.rulebook.layers:
-        before = default.borne(loss.fund, layer)
-        available = {seat: max(amount, 0) for seat, amount in _available(default, loss, layer, before).items()}
+        before, available = default.borne(loss.fund, layer), available_in(default, loss, layer)
         if layer.is_survivors:
             weights = (layer is Layer.ADDITIONAL and loss.shares) or survivors_of(default, loss.fund, layer)
             taken = {seat: amount for seat, amount in split_within(left, weights, available).items() if amount}
@@ -64,6 +64,12 @@ def waterfall(state: State, loss: Loss) -> list[LayerUse]:
         layers.append(LayerUse(layer, before, available, taken))
         left -= layers[-1].amount
     return layers
+
+
+def available_in(default: Default, loss: Loss, layer: Layer) -> dict[ContributionId, Money]:
+    """What one layer can still bear of this default."""
+    found = _available(default, loss, layer, default.borne(loss.fund, layer))
+    return {seat: max(amount, 0) for seat, amount in found.items()}
 
 
 def _available(
@@ -132,7 +138,8 @@ def there_to_charge(state: State, seat: ContributionId, key: Money) -> Money:
     if not Contribution(state, seat).present:
         required[seat] = key
     valued = state.fixed(BONDS_IN_CUSTODY, in_custody(state, pool), before=valuations(state, pool))
-    return positions_against(state, pool, required, valued=valued)[seat].resources
+    position = positions_against(state, pool, required, valued=valued)[seat]
+    return position.resources - state.fixed(CHARGED_ONCE, position.pln.advanced_to(seat), before=0)
 
 
 def unsold(default: Default, seats: Iterable[ContributionId]) -> dict[Lot, int]:

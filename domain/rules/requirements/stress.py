@@ -1,7 +1,7 @@
 """The stress method (CCP App. 1; rules 2.3 to 2.6)."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from fractions import Fraction
 from math import lcm
@@ -14,7 +14,7 @@ from domain.aggregates.parameters import Parameters
 from domain.kernel.days import END
 from domain.kernel.money import Money, split, times
 from domain.kernel.state import State
-from domain.rules.requirements.feeds import spells, takes_part, whole_feeds, window
+from domain.rules.requirements.feeds import spells, started, takes_part, whole_feeds, window
 from domain.rules.requirements.minimum_and_band import DailyMaximum, Result, Sizing, overruled
 
 
@@ -72,21 +72,36 @@ def as_counted(state: State, fund: str, feeds: Mapping[date, Mapping[str, Money]
     return counted
 
 
-def size_by_stress(state: State, fund: str, starts: Mapping[ContributionId, date]) -> Sizing:
-    """The window's worst day times the multiplier (I.4), shared by average exposures (II)."""
-    parameters = Parameters(state, fund)
-    _, multiplier = parameters["window"], parameters["multiplier"]  # both must be set
-    days = window(state, fund)
-    feeds = whole_feeds(state, fund, days)
-    exposures = as_counted(state, fund, {day: feed.figures for day, feed in zip(days, feeds, strict=True)})
-    highest = max(range(len(days)), key=lambda index: (daily_maximum(exposures[index].values()), index))
-    peak = explained_maximum(days[highest], exposures[highest])
-    total = max(times(peak.amount, Fraction(multiplier)), 0)
+def _in_window(state: State, fund: str) -> tuple[list[date], list[Mapping[str, Money]]]:
+    feeds = whole_feeds(state, fund, days := window(state, fund))
+    return days, as_counted(state, fund, {day: feed.figures for day, feed in zip(days, feeds, strict=True)})
 
+
+def _averages(
+    days: Sequence[date], exposures: Sequence[Mapping[str, Money]], starts: Mapping[ContributionId, date]
+) -> dict[ContributionId, Average]:
     averages = {}
     for seat, first in starts.items():
         own = exposures[bisect_left(days, first) :]
         averages[seat] = Average(sum(map(methodcaller("get", seat.member, 0), own)), len(own))
+    return averages
+
+
+def averages_in(state: State, fund: str) -> dict[ContributionId, Average]:
+    """Everyone's weight in the day's update, also of those whose contributions are fixed."""
+    return _averages(*_in_window(state, fund), started(state, fund))
+
+
+def size_by_stress(state: State, fund: str, starts: Mapping[ContributionId, date]) -> Sizing:
+    """The window's worst day times the multiplier (I.4), shared by average exposures (II)."""
+    parameters = Parameters(state, fund)
+    _, multiplier = parameters["window"], parameters["multiplier"]  # both must be set
+    days, exposures = _in_window(state, fund)
+    highest = max(range(len(days)), key=lambda index: (daily_maximum(exposures[index].values()), index))
+    peak = explained_maximum(days[highest], exposures[highest])
+    total = max(times(peak.amount, Fraction(multiplier)), 0)
+
+    averages = _averages(days, exposures, starts)
     common = lcm(*(average.days for average in averages.values()))  # keeps the weights whole and exact
     shares = split(total, {seat: average.total * common // average.days for seat, average in averages.items()})
     results = {

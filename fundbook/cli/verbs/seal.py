@@ -3,7 +3,7 @@
 import click
 
 from fundbook.cli.options import book_option, open_book
-from fundbook.cli.printing import write
+from fundbook.cli.printing import output_path, write
 from fundbook.seals import Seal
 
 
@@ -14,7 +14,8 @@ from fundbook.seals import Seal
 def command(key: str | None, output: str, book: str | None) -> None:
     """Sign a short text that says what the book is now. Give it to somebody outside the house."""
     text, signature = open_book(book).seal(key)
-    write(signature, f"{output}.sig")
-    write(text, output)
+    with output_path(output) as target:  # which may refuse, and then no signature is left behind
+        write(signature, f"{output}.sig")
+        target.write_bytes(text)
     seal = Seal.read(output, text)
     click.echo(f"{output} seals the book through entry {seal.entry}. Head {seal.hash}")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from domain.kernel.errors import Damage, listed
+from domain.kernel.errors import BadInput, Damage, listed
 from fundbook.cli.options import answer_option, book_option, open_book
 
 if TYPE_CHECKING:
@@ -31,6 +31,8 @@ def command(
     """Check the hash chains, the approvals, the kept files and the cache, and re-perform every decision."""
     from fundbook.verification import Verification
 
+    if public_key and not (seal or since):
+        raise BadInput("A public key checks a seal. Give that too, with --seal or --since.", "seal")
     gc.set_threshold(50_000)  # the fold keeps what it makes, and the collector would go through it again and again
     try:
         with _progress() as progress:

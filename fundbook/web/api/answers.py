@@ -16,7 +16,7 @@ from fundbook.access.state import Request
 from fundbook.documents import Document
 from fundbook.exports import Export
 from fundbook.output.data import as_json
-from fundbook.verbs.base import Gives, Verb
+from fundbook.verbs.base import TABLE, Gives, Tables, Verb
 from fundbook.verbs.explain import Trace
 from fundbook.verbs.reconcile import Reconciled
 from fundbook.web.api.requests import location_of
@@ -41,6 +41,17 @@ def table_response(table: Table, format: str) -> Response:
 
 def table_content(table: Schema) -> dict[str, Schema]:
     return {JSON: table} | dict.fromkeys(MEDIA_TYPES.values(), FILE)
+
+
+def _tables(tables: Tables, format: str, table: str | None) -> Response:
+    if table or format != "json":
+        return table_response(tables.named(table), format)
+    return JSONResponse(tables.as_json())
+
+
+def _tables_content(verb: Verb[Any]) -> dict[str, Schema]:
+    main = of_table(*verb.tables)
+    return table_content(main | {"additionalProperties": main["properties"]["rows"]})
 
 
 def _trace(trace: Trace) -> Response:
@@ -107,6 +118,7 @@ def _reconciliation_content(verb: Verb[Any]) -> dict[str, Schema]:
 
 WRITERS = {
     Gives.TABLE: Writer(table_response, lambda verb: table_content(of_table(*verb.tables)), (TABLE_FORMAT,)),
+    Gives.TABLES: Writer(_tables, _tables_content, (TABLE_FORMAT, TABLE)),
     Gives.TRACE: Writer(_trace, lambda _: {JSON: shape(as_of=DAY, known_at=WHOLE, trace=named("Step"))}),
     Gives.DOCUMENTS: Writer(
         _documents,

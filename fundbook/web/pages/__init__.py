@@ -11,10 +11,24 @@ from fundbook.web.pages import (
     reconcile,
     reports,
     requests,
+    simulations,
     today,
 )
 
 ROUTERS = tuple(
     module.router
-    for module in (today, funds, members, defaults, reports, explain, log, forms, reconcile, requests, access)
+    for module in (
+        today,
+        funds,
+        members,
+        defaults,
+        simulations,
+        reports,
+        explain,
+        log,
+        forms,
+        reconcile,
+        requests,
+        access,
+    )
 )

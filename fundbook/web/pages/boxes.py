@@ -9,7 +9,7 @@ from fundbook.web.user_view import UserView
 
 _NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.WHOLE, Kind.PERCENT)
 _EXAMPLES = {Kind.DATE: "YYYY-MM-DD", Kind.PERCENT: "4.5%", Kind.TIME: "HH:MM", Kind.MOMENT: "YYYY-MM-DD HH:MM"}
-_MEMBERS, _FUNDS = ("member", "into", "defaulter"), ("fund", "from_funds")
+_MEMBERS, _FUNDS = ("member", "into", "defaulter", "leave"), ("fund", "from_funds")
 
 
 class Box(NamedTuple):
@@ -17,6 +17,7 @@ class Box(NamedTuple):
     value: str
     fault: str | None
     suggestions: Sequence[str] = ()
+    example: str = ""
 
     @property
     def choices(self) -> Sequence[str]:
@@ -42,7 +43,7 @@ class Box(NamedTuple):
 
     @property
     def placeholder(self) -> str:
-        return self.default or _EXAMPLES.get(self.field.kind, "")
+        return self.default or self.example or _EXAMPLES.get(self.field.kind, "")
 
     @property
     def columns(self) -> list[Field]:

@@ -1,9 +1,9 @@
-"""The geometry of the two pictures, in whole pixels. The templates draw them."""
+"""The geometry of the pictures, in whole pixels. The templates draw them."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from itertools import count
+from itertools import accumulate, count
 from typing import NamedTuple
 
 from projections.tables import Row
@@ -93,3 +93,22 @@ def _sum(rows: Sequence[Row], name: str) -> Decimal | None:
 def _pixels(size: int, whole: int) -> int:
     """Anything at all stays visible."""
     return max(size * BAR // whole, 3) if size > 0 else 0
+
+
+class Stack(NamedTuple):
+    """One line of a bar chart."""
+
+    label: str
+    pieces: list[tuple[str, int, int]]  # each one's style, start and length
+    text: Decimal | str
+
+
+def stacks(lines: Sequence[tuple[str, Mapping[str, Decimal], Decimal | str]]) -> list[Stack]:
+    """Each line is its label, its amounts by style, and what stands beside it. All have one scale."""
+    sizes = [{style: max(int(amount * 100), 0) for style, amount in amounts.items()} for _, amounts, _ in lines]
+    whole, found = max([1, *(sum(own.values()) for own in sizes)]), []
+    for (label, _, text), own in zip(lines, sizes, strict=True):
+        pieces = zip(own.items(), accumulate(own.values(), initial=0), strict=False)
+        drawn = [(style, before * BAR // whole, _pixels(size, whole)) for (style, size), before in pieces if size]
+        found.append(Stack(label, drawn, text))
+    return found

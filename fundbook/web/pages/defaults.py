@@ -13,7 +13,7 @@ from fundbook.access.errors import NotFound
 from fundbook.asking import FILTERS
 from fundbook.web.pages import charts
 from fundbook.web.pages.boxes import boxes
-from fundbook.web.pages.page import Overseer
+from fundbook.web.pages.page import Overseer, Page
 from fundbook.web.pages.tasks import tasks
 from fundbook.web.problems import classified
 from fundbook.web.typed import faults_of, options_from
@@ -62,6 +62,7 @@ def what_if(page: Overseer) -> Response:
     if "defaulter" in page.query:
         try:
             options = options_from((*single, _OPTIONS["defaulter"], _OPTIONS["loss"]), page.query)
+            _require_paired(page)
             result = page.view.show(what_if_report, **options, all=True)
             pictures = _pictures(result, "fund", "defaulter")
             tables["what-if"] = result._replace(rows=[row for row in result.rows if row["amount"] != 0])
@@ -79,6 +80,17 @@ def what_if(page: Overseer) -> Response:
         faults=faults,
         pictures=pictures,
     )
+
+
+def _require_paired(page: Page) -> None:
+    """Each loss box stands beside its defaulter, so a blank one does not mean that the other loss is shared."""
+    pairs = list(zip(*map(page.query.getlist, ("defaulter", "loss")), strict=False))
+    if any(loss.strip() for _, loss in pairs):
+        for member, loss in pairs:
+            if member and not loss.strip():
+                raise BadInput(f"{member} has no loss. Give each defaulter its own, or leave all of them blank.")
+            if loss.strip() and not member:
+                raise BadInput(f"The loss {loss.strip()[:40]} has no defaulter beside it.")
 
 
 def _pictures(table: Table, *by: str) -> dict[tuple[Any, ...], list[charts.Bar]]:

@@ -17,6 +17,7 @@ _PLACES = {"fund": "funds", "member": "members", "into": "members", "request": "
 _PLACES |= {"entry": "log", "reversed_by": "log"}
 _STRESSED = {"due": " due", "overdue": " alarm", "to_raise": " alarm"}
 _PERCENTAGES = ("haircut", "kept", "risk", "rate")
+_UNTRACED = ("estimate", "reverse-stress", "concentration")  # the book has no working of these
 _LONG = 32  # characters; a longer text wraps
 
 
@@ -75,8 +76,10 @@ class Grid:
             text = text.replace("T", " ")
         if column.name == "why":
             text = prose(text)
-        if column.name in ("status", "urgency", "result") and text:
+        if column.name in ("status", "urgency", "result", "result_after") and text:
             return Shown(text, f"status status-{text.split()[0]}")
+        if column.name in ("breach", "breach_after") and value:
+            return Shown(text, "status status-breach")
         style = self.style(column) or ("long" if len(text) > _LONG else "")
         if column.cell is Cell.MONEY:
             style += _STRESSED.get(column.name, "") if value else " nil"
@@ -84,7 +87,7 @@ class Grid:
 
     def _target(self, column: Column, row: Row) -> str | None:
         page, value, report = self.page, row[column.name], self.table.report
-        if column.cell in (Cell.MONEY, Cell.QUANTITY) and report in REPORTS:
+        if column.cell in (Cell.MONEY, Cell.QUANTITY) and report in REPORTS and report not in _UNTRACED:
             about = {name: row.get(name) for name in ("fund", "member", "activity", "entry")}
             return page.link("explain", report=report, figure=column.name, **about | _context(report, row))
         if not page.view.oversees:

@@ -7,6 +7,7 @@ from domain.kernel.errors import BadInput, Refused
 from fundbook.asking import FILTERS
 from fundbook.web.pages.boxes import boxes
 from fundbook.web.pages.page import Anyone
+from fundbook.web.pages.pictures import pictures_of
 from fundbook.web.problems import classified
 from fundbook.web.typed import faults_of, options_from
 from fundbook.web.user_view import known_report
@@ -39,4 +40,5 @@ def report(page: Anyone, name: str) -> Response:
         report=declared,
         boxes=boxes(view, offered, page.query, faults),
         faults=faults,
+        pictures=pictures_of(tables[name]) if tables else {},
     )

@@ -20,7 +20,7 @@ from domain.rules.default.waterfall import LayerUse, Loss, unsold, waterfall
 from domain.rules.naming import named_default, named_seats
 
 
-class Scenario(NamedTuple):
+class Failure(NamedTuple):
     fund: str
     defaulters: tuple[str, ...]
     losses: tuple[Money, ...]  # one each, one to share, or none to use up every layer that has a limit
@@ -28,26 +28,35 @@ class Scenario(NamedTuple):
     from_funds: tuple[str, ...] = ()
 
 
-def rehearse(today: State, scenario: Scenario) -> dict[str, list[LayerUse]]:
-    """Each defaulter's waterfall. All are declared first, so none bears another's loss."""
-    plan, fund = Plan(today.of(Draft(today.history, until=today.day))), scenario.fund
-    for member in scenario.defaulters:
-        named_seats(plan.state, member, fund)
-        if not is_in_default(plan.state, member):
-            plan.extend(declare_default(plan.state, member))
-    cases = [named_default(plan.state, member).id for member in scenario.defaulters]
+def rehearse(today: State, failure: Failure) -> dict[str, list[LayerUse]]:
+    """Each defaulter's waterfall, one after the other."""
+    fund = failure.fund
+    for member in failure.defaulters:
+        named_seats(today, member, fund)
+    plan, cases = in_default(today, failure.defaulters)
     for case in cases:
         if fund not in Default(plan.state, case).declaration.funds:
             raise Refused(f"{case.defaulter} has left {fund}.", "member")
-        plan.extend(_collateral_taken_over(Default(plan.state, case)))
-    losses, layers = _losses(plan.state, scenario, cases), {}
+    losses, layers = _losses(plan.state, failure, cases), {}
     for case in cases:
-        loss = Loss(case, fund, losses.get(case, 0), margin=scenario.margin, from_funds=scenario.from_funds)
+        loss = Loss(case, fund, losses.get(case, 0), margin=failure.margin, from_funds=failure.from_funds)
         waiting = Default(plan.state, case).waiting.get(fund, 0)
         whole = loss.amount + waiting if losses else _capacity(waterfall(plan.state, loss))
         layers[case.defaulter] = waterfall(plan.state, loss._replace(amount=whole))
         bear(plan, loss._replace(amount=whole - waiting), layers[case.defaulter])
     return layers
+
+
+def in_default(today: State, members: Sequence[str]) -> tuple[Plan, list[DefaultId]]:
+    """All are declared first, so that none bears another's loss. Their collateral is then turned into cash."""
+    plan = Plan(today.of(Draft(today.history, until=today.day)))
+    for member in members:
+        if not is_in_default(plan.state, member):
+            plan.extend(declare_default(plan.state, member))
+    cases = [named_default(plan.state, member).id for member in members]
+    for case in cases:
+        plan.extend(_collateral_taken_over(Default(plan.state, case)))
+    return plan, cases
 
 
 def _collateral_taken_over(default: Default) -> Iterator[CollateralSold]:
@@ -67,16 +76,16 @@ def _collateral_taken_over(default: Default) -> Iterator[CollateralSold]:
             )
 
 
-def _losses(state: State, scenario: Scenario, cases: Sequence[DefaultId]) -> dict[DefaultId, Money]:
-    if len(scenario.losses) != 1:
-        return dict(zip(cases, scenario.losses, strict=False))
+def _losses(state: State, failure: Failure, cases: Sequence[DefaultId]) -> dict[DefaultId, Money]:
+    if len(failure.losses) != 1:
+        return dict(zip(cases, failure.losses, strict=False))
     required = {
         case: sum(
-            amount for seat, amount in Default(state, case).declaration.required.items() if seat.fund == scenario.fund
+            amount for seat, amount in Default(state, case).declaration.required.items() if seat.fund == failure.fund
         )
         for case in cases
     }
-    return split(scenario.losses[0], required)
+    return split(failure.losses[0], required)
 
 
 def _capacity(layers: Sequence[LayerUse]) -> Money:

@@ -1,0 +1,97 @@
+"""A scenario is a few real commands, and then the day's update."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from domain.aggregates.contribution import Contribution
+from domain.aggregates.feeds import Margin
+from domain.aggregates.fund import Fund, funds
+from domain.aggregates.ids import MAIN, ContributionId
+from domain.commands.base import Command
+from domain.commands.leaving import Terminate
+from domain.commands.membership import Admit
+from domain.commands.setup import SetParameters
+from domain.commands.updates import Update
+from domain.kernel.errors import BadInput, Refused, unknown
+from domain.kernel.fields import build
+from domain.kernel.money import Money
+from domain.kernel.state import State
+from domain.rehearsal.sandbox import Sandbox
+from domain.rehearsal.shocks import Shock, fed_today, feed_command, shocking
+from domain.rulebooks.rulebook import Method
+from domain.rules.amendments import is_for_the_book
+from domain.rules.naming import named_fund, named_seats
+
+RESOLUTION = "simulated"  # whatever needs one has it
+
+
+class Newcomer(NamedTuple):
+    member: str
+    exposure: Money | None = None  # in the futures method, its margin
+    like: str | None = None  # a member whose funds and feed it copies
+
+
+class Scenario(NamedTuple):
+    name: str
+    parameters: Mapping[str, object]
+    shocks: Sequence[Shock] = ()
+    joining: Sequence[Newcomer] = ()
+    leaving: Sequence[str] = ()
+    commands: Sequence[tuple[str, Command]] = ()  # each with its place, for messages
+
+
+def simulate(state: State, scenario: Scenario, fund: str | None) -> Sandbox:
+    """The commands come first, since they may bring the day's feeds. Shocks come last, and so reach everything."""
+    sandbox = Sandbox(state)
+    for where, command in scenario.commands:
+        try:
+            sandbox.do(command)
+        except (BadInput, Refused) as fault:
+            raise fault.at(where) from None
+    among = [fund] if fund else list(funds(sandbox.state))
+    for command in setting(sandbox.state, scenario.parameters, among):
+        sandbox.do(command)
+    for newcomer in scenario.joining:
+        _join(sandbox, newcomer, fund)
+    for member in scenario.leaving:
+        sandbox.do(Terminate(member=member, fund=fund))
+    for shock in scenario.shocks:
+        for command in shocking(sandbox.state, shock, among):
+            sandbox.do(command)
+    sandbox.do(Update(fund=fund))
+    return sandbox
+
+
+def setting(state: State, parameters: Mapping[str, object], among: Sequence[str]) -> Iterator[Command]:
+    """For each fund, since a fund's own value would override the book's. What has one value for all is set once."""
+    for name in parameters.keys() - state.rulebook.parameters:
+        raise unknown(f"{state.rulebook.name} parameter", name, state.rulebook.parameters, "set")
+    for fund in ("", *among):
+        if own := {name: value for name, value in parameters.items() if is_for_the_book(state, name) != bool(fund)}:
+            yield build(SetParameters, own | {"fund": fund or None, "resolution": RESOLUTION})
+
+
+def _join(sandbox: Sandbox, newcomer: Newcomer, fund: str | None) -> None:
+    member, exposure, like = newcomer
+    if like:
+        seats = [seat for seat in named_seats(sandbox.state, like, fund) if Contribution(sandbox.state, seat).present]
+        if not seats:
+            raise BadInput(f"{like} has left or defaulted, so {member} cannot be like it.", "join")
+    else:
+        seats = [ContributionId(member, named_fund(sandbox.state, fund))]
+    for seat in seats:
+        sandbox.do(Admit(member=member, fund=seat.fund, activity=seat.activity))
+    for code in dict.fromkeys(seat.fund for seat in seats):
+        state = sandbox.state
+        figures = fed_today(state, code).get(like) if like else _stated(state, code, exposure)
+        if figures is not None:
+            sandbox.do(feed_command(state, code, {member: figures}, only=member))
+
+
+def _stated(state: State, fund: str, exposure: Money | None) -> object:
+    method = Fund(state, fund).method
+    if exposure is None or method is Method.STRESS:
+        return exposure
+    if method is Method.FUTURES:
+        return (Margin(MAIN, exposure, 0, 0),)
+    raise BadInput(f"{fund} is sized by trades, and not by an amount. Name a member whose trades to copy.", "join")

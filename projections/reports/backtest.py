@@ -1,0 +1,148 @@
+"""`simulate --from`: a period as it was, beside what it would have been under other parameters."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from fractions import Fraction
+
+from domain.aggregates.fund import funds
+from domain.aggregates.ids import ContributionId
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.money import Money, half_up
+from domain.rehearsal.backtest import Backtest, ReplayedDay, settings_of
+from domain.rehearsal.scenario import Scenario
+from domain.rulebooks.rulebook import Method
+from projections.reports.base import ACTIVITY, FUND, MEMBER, Query, named
+from projections.reports.simulation import SCENARIO, after, naming, paired, table_of
+from projections.tables import RARE, Cell, Column, Row, Table, money
+
+
+def _money(name: str, help: str) -> tuple[Column, Column]:
+    return paired(money(name, help, total=False))
+
+
+_DATE = Column("date", "The business day.", Cell.DATE)
+_CALLS = (
+    *_money("largest_call", "The most that was called on one day."),
+    *_money("largest_month", "The most that was called in one calendar month."),
+)
+_FUNDS = table_of(
+    "funds",
+    "Each fund over the period.",
+    SCENARIO,
+    FUND,
+    Column("days", "Its business days.", Cell.COUNT),
+    *paired(Column("breaches", "The days in breach; none where the method has no stress losses.", Cell.COUNT)),
+    *_money("mean", "The mean of all that it required."),
+    *_money("peak", "The most that it required."),
+    *_CALLS,
+    Column("least_multiplier", "The least with no breach, if asked for; none if none would do.", Cell.NUMBER, RARE),
+)
+_MEMBERS = table_of(
+    "members",
+    "Who would have paid more, the most first.",
+    SCENARIO,
+    FUND,
+    MEMBER,
+    ACTIVITY,
+    *_money("mean", "Its mean requirement, over its days in the fund."),
+    money("more", "How much higher that would have been.", total=False),
+    *_CALLS,
+)
+_DAYS = table_of(
+    "days",
+    "Each day of each fund.",
+    SCENARIO,
+    FUND,
+    _DATE,
+    money("loss", "The largest stress loss beyond margin, or the next two if more.", RARE, total=False),
+    *_money("in_force", "What the update before it had required."),
+    *paired(Column("breach", "Whether the loss was more than that.", Cell.FLAG, RARE)),
+    *_money("required", "What the day's update required."),
+    *_money("called", "The rises in its members' requirements."),
+)
+_REQUIREMENTS = table_of(
+    "requirements",
+    "With a member: its requirement on each day.",
+    SCENARIO,
+    FUND,
+    MEMBER,
+    ACTIVITY,
+    _DATE,
+    *_money("required", "What the day's update required."),
+)
+TABLES = (_FUNDS, _MEMBERS, _DAYS, _REQUIREMENTS)
+Days = Sequence[ReplayedDay]
+
+
+def backtest(query: Query, scenarios: Sequence[Scenario], first: date, *, search: bool) -> dict[str, Table]:
+    """`search`: for the least multiplier that had no breach."""
+    query.check_filters()
+    state, rows = query.state, {declared.name: list[Row]() for declared in TABLES}
+    if first > state.day:
+        raise BadInput(f"from {first} is after the period's last day, {state.day}.", "from")
+    if search and Method.STRESS not in state.rulebook.minimums:
+        raise BadInput(f"A {state.rulebook.name} book has no multiplier.", "least_multiplier")
+    state.require_in_reach()
+    among, runs = [fund for fund in funds(state) if query.selects(fund)], {}
+    for scenario in scenarios:
+        with naming(scenario, scenarios) as name:
+            runs[name] = settings_of(state, scenario, among)
+    tests = [test for fund in among if (test := Backtest(state, query.view.known_at, fund, first)).days]
+    if not tests:
+        raise Refused(f"No fund had members on a business day from {first} to {state.day}.", "from")
+    for test in tests:
+        real, *others = test.replay(list(runs.values()))
+        for (name, settings), days in zip(runs.items(), others, strict=True):
+            least = {"least_multiplier": test.least_multiplier(settings) if search else None}
+            parts = (
+                [_whole(real) | after(_whole(days)) | least],
+                _members(query, real, days),
+                (_day(was) | after(_day(day)) for was, day in zip(real, days, strict=True)),
+                _requirements(query, real, days),
+            )
+            for declared, own in zip(TABLES, parts, strict=True):
+                rows[declared.name] += (row | {"scenario": name, "fund": test.fund} for row in own)
+    given = TABLES if query.member else TABLES[:-1]
+    return {declared.name: declared.filled("backtest", query, rows[declared.name]) for declared in given}
+
+
+def _summed(required: Sequence[Money], calls: Iterable[tuple[date, Money]]) -> Row:
+    months, largest = Counter[tuple[int, int]](), 0
+    for day, amount in calls:
+        months[day.year, day.month] += amount
+        largest = max(largest, amount)
+    mean = half_up(Fraction(sum(required), len(required)))
+    return {"mean": mean, "peak": max(required), "largest_call": largest, "largest_month": max(months.values())}
+
+
+def _whole(days: Days) -> Row:
+    breaches = None if days[0].loss is None else sum(bool(day.is_breach) for day in days)
+    required, calls = [sum(day.required.values()) for day in days], ((day.day, day.called()) for day in days)
+    return {"days": len(days), "breaches": breaches} | _summed(required, calls)
+
+
+def _day(day: ReplayedDay) -> Row:
+    totals = {"in_force": sum(day.in_force.values()), "required": sum(day.required.values()), "called": day.called()}
+    return {"date": day.day, "loss": day.loss, "breach": day.is_breach} | totals
+
+
+def _seats(query: Query, days: Days) -> list[ContributionId]:
+    return sorted(seat for seat in set().union(*(day.required for day in days)) if query.selects(member=seat.member))
+
+
+def _members(query: Query, real: Days, changed: Days) -> list[Row]:
+    def of(seat: ContributionId, days: Days) -> Row:
+        own = [day for day in days if seat in day.required]
+        return _summed([day.required[seat] for day in own], ((day.day, day.called(seat)) for day in own))
+
+    rows = [named(seat) | of(seat, real) | after(of(seat, changed)) for seat in _seats(query, real)]
+    return sorted((row | {"more": row["mean_after"] - row["mean"]} for row in rows), key=lambda row: -row["more"])
+
+
+def _requirements(query: Query, real: Days, changed: Days) -> Iterator[Row]:
+    for seat in _seats(query, real) if query.member else ():
+        for was, day in zip(real, changed, strict=True):
+            if seat in was.required:
+                figures = {"required": was.required[seat], "required_after": day.required.get(seat)}
+                yield named(seat) | {"date": was.day} | figures

@@ -1,0 +1,75 @@
+"""A member's question: what would I owe with another exposure, or with other collateral?"""
+
+from collections.abc import Iterator, Sequence
+
+from domain.aggregates.contribution import Contribution
+from domain.aggregates.fund import Fund
+from domain.aggregates.ids import ContributionId
+from domain.kernel.assets import Asset
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import Field
+from domain.kernel.money import Money, hundredths, ratio
+from domain.kernel.values import Kind
+from domain.rehearsal.estimate import Exposure, position_with, required_with
+from domain.rules.cover.position import position_of
+from domain.rules.naming import named_seats
+from projections.reports.base import ACTIVITY, FUND, MEMBER, Audience, Query, named, report
+from projections.reports.simulation import POSITION, before_and_after
+from projections.tables import Row
+
+_ASSET = Field("collateral", Kind.ASSET, "")
+_AMOUNT, _COUNT = Field("collateral", Kind.MONEY, ""), Field("collateral", Kind.WHOLE, "")
+
+
+@report(
+    FUND,
+    MEMBER,
+    ACTIVITY,
+    *POSITION,
+    audience=Audience.OWN_ROWS,
+    options=(
+        Field("exposure", Kind.MONEY, "Its exposure on every day; in the futures method, its margin.", None, least=0),
+        Field("change", Kind.PERCENT, "Or a change in its exposures, margins or trades: -20%.", None, least=-100),
+        Field("collateral", Kind.TEXT, "More or less of an asset: EUR=250000, or an ISIN=-500.", (), many=True),
+        Field("activity", Kind.CODE, "Only this type of activity (kdpw-2010).", None),
+    ),
+)
+def estimate(query: Query) -> Iterator[Row]:
+    """What a member would owe with another exposure or other collateral, at the fund's present size.
+
+    Without a fund, each of its contributions is tried by itself.
+    """
+    state, options = query.state, query.options
+    amount, change, more = options["exposure"], options["change"], _assets(options["collateral"])
+    if (more or amount is not None or change) and not query.member:
+        raise BadInput("member is missing: say whose question it is.", "member")
+    if amount is not None and change:
+        raise BadInput("Give an exposure or a change in it, not both.", "change")
+    if options["activity"] and query.member:
+        named_seats(state, query.member, query.fund, options["activity"])
+    exposure = Exposure(None if amount is None else hundredths(amount), 1 + ratio(change or "0%"))
+    for seat in query.seats():
+        if Contribution(state, seat).present and options["activity"] in (None, seat.activity):
+            required = {} if amount is None and exposure.factor == 1 else {seat: _required(query, seat, exposure)}
+            before = position_of(state, seat)
+            after = position_with(state, seat, required, more) if required or more else before
+            yield named(seat) | before_and_after(before, after)
+
+
+def _required(query: Query, seat: ContributionId, exposure: Exposure) -> Money:
+    state = query.state
+    if not (update := Fund(state, seat.fund).last_update):
+        raise Refused(f"{seat.fund} has not been updated yet, so it has no size.", "fund")
+    return required_with(state.at(update.day).of(query.view.known_at(update.entry - 1)), state, seat, exposure)
+
+
+def _assets(given: Sequence[str]) -> dict[Asset, int]:
+    """In hundredths."""
+    found: dict[Asset, int] = {}
+    for text in (part for item in given for part in item.split()):
+        code, equals, quantity = text.partition("=")
+        if not equals:
+            raise BadInput(f"collateral {text[:60]!r} must be an asset and a quantity, as in EUR=250000.", "collateral")
+        asset = Asset(_ASSET.read(code))
+        found[asset] = found.get(asset, 0) + hundredths((_AMOUNT if asset.is_cash else _COUNT).read(quantity))
+    return found
