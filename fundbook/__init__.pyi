@@ -1675,9 +1675,24 @@ class Repay(Command):
         ref: str | None = ...,
     ) -> None: ...
 
+class AdvanceClock(Command):
+    """Move a drill's clock ahead. It runs on from there, and never goes back. A real book refuses this."""
+    to: Final[str | None]
+    days: Final[int | None]
+    def __init__(
+        self, *,
+        to: _Day | None = ...,
+        days: _Exact | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
 __all__ = [
     "Adjust",
     "Admit",
+    "AdvanceClock",
     "AmendMember",
     "ApplyReserve",
     "AssignSuspense",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from datetime import datetime
 from decimal import Decimal
 from threading import RLock
 from typing import TYPE_CHECKING, Any, Self, SupportsIndex, TypeVar
@@ -13,7 +14,8 @@ from domain.kernel.state import State
 from domain.kernel.values import native
 from domain.rulebooks import RULEBOOKS
 from fundbook.asking import AS_OF, FILTERS, Day, KnownAt, Location
-from fundbook.clock import Clock, known_by, present, stamp, system_clock
+from fundbook.clock import Clock, known_by, present, shifted, stamp, system_clock
+from fundbook.drill_clock import drill_in
 from fundbook.reading.source import Source
 from ledger.journal.entry import FORMAT, Channel, Genesis, seal
 from ledger.journal.journal import Journal
@@ -84,6 +86,15 @@ class Book:
         """The last entry's number and hash."""
         with self._turn:
             return self.journal.head()
+
+    @property
+    def is_drill(self) -> bool:
+        return self.ask(lambda query: query.drill)
+
+    @property
+    def now(self) -> datetime:
+        """The clock's time or, in a drill, that to which it has been moved."""
+        return shifted(self.clock(), self.ask(lambda query: query.ahead))
 
     def record(
         self, command: Command, *, dry_run: bool = False, approver: str | None = None, today_by_default: bool = False
@@ -201,7 +212,8 @@ class Book:
         """A figure's working, as the tree that `explain --format json` prints."""
         from fundbook.verbs.explain import explain
 
-        return explain.run_locally(self, locals()).root.as_json()
+        bounds, root = explain.run_locally(self, locals())
+        return root.as_json() | ({"drill": True} if bounds.drill else {})
 
     def diff(
         self,
@@ -289,6 +301,13 @@ class Book:
         with self._turn:
             backup(self, location)
 
+    def drill(self, location: Location) -> None:
+        """A marked copy to practise on, whose clock `AdvanceClock` moves ahead."""
+        from fundbook.drills import drill
+
+        with self._turn:
+            drill(self, location)
+
     def ask(
         self,
         question: Callable[[Query], T],
@@ -306,9 +325,12 @@ class Book:
         def answer() -> T:
             with self.cache.reading() as head:
                 view = self.cache.view(self._entry(known_at, head))
-                now = present(stamp(self.clock()), last=view.recorded, first=self.journal.genesis.recorded)
+                drill, ahead = drill_in(view if view.head == head else view.known_at(head))
+                now = present(
+                    stamp(shifted(self.clock(), ahead)), last=view.recorded, first=self.journal.genesis.recorded
+                )
                 state = State(view, self.journal.rulebook, day or now.date(), asked=now.date())
-                return question(Query(state, view, fund, member, options or {}, day is not None, now))
+                return question(Query(state, view, fund, member, options or {}, day is not None, now, drill, ahead))
 
         try:
             return self._mending(answer)

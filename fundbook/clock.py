@@ -45,6 +45,11 @@ def stamp(moment: datetime) -> str:
     return aware.astimezone(UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")
 
 
+def shifted(moment: datetime, ahead: timedelta) -> datetime:
+    """So much later in fact, whatever Warsaw's clocks do in between."""
+    return (datetime.fromisoformat(stamp(moment)) + ahead).astimezone(WARSAW) if ahead else moment
+
+
 def in_warsaw(stamped: str) -> datetime:
     return datetime.fromisoformat(stamped).astimezone(WARSAW)
 

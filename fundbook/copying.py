@@ -13,6 +13,7 @@ from fundbook.access.repairs import alive_in
 from fundbook.access.stream import STREAM, Control, state_of
 from fundbook.asking import Askable, Location
 from fundbook.clock import system_clock
+from ledger.journal.drills import has_marker
 from ledger.journal.entry import OPENING, read_hash, stated_hash
 from ledger.journal.journal import Chain, Journal
 from ledger.stores.files import KeptFiles
@@ -21,6 +22,7 @@ from ledger.stores.sqlite import SIGNATURE
 from ledger.stores.store import JOURNAL, Row
 from projections.cache.cache import Cache
 from projections.cache.evidence import ADVICE, acknowledge, open_evidence
+from projections.tables import DRILL
 
 LONGEST_LINE = 1 << 30  # what either store takes
 
@@ -30,13 +32,17 @@ class Copy(NamedTuple):
     entries: int
     head: str
     revived: Sequence[str] = ()  # the tokens that work in it, the requests that wait, and entries that it lacks
+    drill: bool = False
 
     @property
     def message(self) -> str:
+        if self.drill:
+            return f"{DRILL}. {self.name} is a drill with {self.entries:,} entries. Head {self.head}"
         return f"{self.name} is a copy with {self.entries:,} entries. Head {self.head}"
 
     def as_json(self) -> dict[str, object]:
-        return {"entry": self.entries, "hash": self.head, "book": self.name, "revived": list(self.revived)}
+        said = {"entry": self.entries, "hash": self.head, "book": self.name, "revived": list(self.revived)}
+        return {**said, "drill": True} if self.drill else said
 
 
 def log_lines(book: Askable) -> Iterator[bytes]:
@@ -50,7 +56,7 @@ def log_lines(book: Askable) -> Iterator[bytes]:
 def backup(book: Askable, location: Location, head: str | None = None) -> Copy:
     """A new book with every stream and kept file of this one, as they stood at one moment. Writers go on meanwhile."""
     store = book.journal.store
-    return _made(location, KeptFiles(store).with_store(), head, like=store.path)._replace(revived=())
+    return made_from_rows(location, KeptFiles(store).with_store(), head, like=store.path)._replace(revived=())
 
 
 def restore(file: Location, location: Location, head: str | None = None) -> Copy:
@@ -63,12 +69,12 @@ def restore(file: Location, location: Location, head: str | None = None) -> Copy
         with _opened(file) as stream:
             start = stream.readline(len(SIGNATURE))
             if start != SIGNATURE or not os.path.isfile(file):
-                return _made(
+                return made_from_rows(
                     location, _exported(name, start, stream), head, like=Path(file) if os.path.isfile(file) else None
                 )
         with closing(open_store(file)) as store:
             Journal(store)  # refuses what is no book, or one of a later format
-            return _made(location, KeptFiles(store).with_store(), head, like=store.path)
+            return made_from_rows(location, KeptFiles(store).with_store(), head, like=store.path)
     except Damage as damage:
         raise Refused(f"{name}: {damage.message} No book was made.") from None
 
@@ -93,7 +99,7 @@ def _exported(name: str, start: bytes, stream: BinaryIO) -> Iterator[Row]:
         line = stream.readline(LONGEST_LINE)
 
 
-def _made(location: Location, rows: Iterable[Row], head: str | None, *, like: Path | None) -> Copy:
+def made_from_rows(location: Location, rows: Iterable[Row], head: str | None, *, like: Path | None) -> Copy:
     chain = Chain()
     create_from(os.fspath(location), _checked(rows, chain, None if head is None else read_hash(head)), [like])
     with closing(open_store(os.fspath(location))) as store, closing(Cache(Journal(store))) as cache:
@@ -102,7 +108,8 @@ def _made(location: Location, rows: Iterable[Row], head: str | None, *, like: Pa
         acknowledge(cache.path)  # going back is what was asked for
         cache.discard()  # one left by an earlier book of that name
         with Control(store).current() as state:
-            return Copy(store.name, chain.number, chain.hash, [*lost, *alive_in(state, system_clock())])
+            revived = [*lost, *alive_in(state, system_clock())]
+        return Copy(store.name, chain.number, chain.hash, revived, has_marker(store))
 
 
 def _checked(rows: Iterable[Row], chain: Chain, witness: str | None) -> Iterator[Row]:

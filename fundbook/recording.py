@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, Protocol
 import msgspec
 
 from domain.aggregates.entries import Entries
+from domain.commands import START_DRILL
 from domain.commands.base import Command
 from domain.decide import decide
 from domain.events.base import Event, in_words, old_and_new
@@ -22,7 +23,8 @@ from domain.kernel.errors import BadInput, BookError, FundbookError, Refused, ra
 from domain.kernel.history import Changes
 from domain.kernel.state import State
 from domain.revisions import REVISION
-from fundbook.clock import Clock, present, require_plausible, stamp
+from fundbook.clock import Clock, present, require_plausible, shifted, stamp
+from fundbook.drill_clock import drill_in, require_forward
 from fundbook.origins import Placed, keep_sources, placed_as
 from fundbook.oversize import require_storable
 from fundbook.remarks import remarks_on
@@ -33,6 +35,7 @@ from ledger.stores.store import Conflict
 from projections.cache.cache import Cache
 from projections.cache.projector import Projector
 from projections.reports.base import Query
+from projections.tables import DRILL
 
 ATTEMPTS = 50  # how often a writer that lost the race decides again
 MADE_REF = re.compile("row-[0-9a-f]{20}-[0-9]+")  # from a table's row, without its note and an implied fund
@@ -51,12 +54,31 @@ class Receipt(NamedTuple):
     dry_run: bool
 
     @property
+    def drill(self) -> bool:
+        return False
+
+    @property
     def message(self) -> str:
         lead = "Already recorded as entry" if self.repeated else "Dry run, would be entry" if self.dry_run else "Entry"
         return " ".join((f"{lead} {self.entry}: {self.words.rstrip('.')}.", *self.remarks))
 
     def as_json(self) -> dict[str, Any]:
         return self._asdict() | {"on": self.on.isoformat(), "remarks": list(self.remarks), "message": self.message}
+
+
+class _DrillReceipt(Receipt):
+    """It is still eight fields to whoever unpacks it."""
+
+    @property
+    def drill(self) -> bool:
+        return True
+
+    @property
+    def message(self) -> str:
+        return f"{DRILL}. {super().message}"
+
+    def as_json(self) -> dict[str, Any]:
+        return super().as_json() | {"drill": True}
 
 
 class Terms(NamedTuple):
@@ -92,14 +114,16 @@ def record(cache: Cache, commands: Iterable[Command | Placed], terms: Terms) -> 
     journal = cache.journal
     for attempt in range(ATTEMPTS):
         with suppress(Conflict), cache.writing() as projector, journal.staging():
-            _require_current_rules(projector)
+            if projector.head:
+                require_current_rules(journal.entry(projector.head))
+            is_drill, _ = drill_in(projector)
             receipts, sources = _all(projector, commands, terms)
             if not terms.dry_run:
                 keep_sources(journal.store, sources)
                 journal.commit()
                 with suppress(sqlite3.Error):  # the book has it, and the cache will catch up
                     cache.commit()
-            return receipts
+            return [_DrillReceipt(*receipt) for receipt in receipts] if is_drill else receipts
         time.sleep(attempt * os.urandom(1)[0] / 10_000)  # by chance, or the same rivals would meet again
     raise BookError(
         f"{journal.store.name} is busy: other writers came first {ATTEMPTS} times. Nothing was recorded; try again."
@@ -136,10 +160,10 @@ def _all(
     return receipts, list(sources.values())
 
 
-def _require_current_rules(projector: Projector) -> None:
-    if projector.head and (rules := projector.journal.entry(projector.head).body.rules) > REVISION:
+def require_current_rules(last: Entry) -> None:
+    if (rules := last.body.rules) > REVISION:
         raise BookError(
-            f"Entry {projector.head} was decided under revision {rules} of the rules, and this fundbook has "
+            f"Entry {last.number} was decided under revision {rules} of the rules, and this fundbook has "
             f"{REVISION}. Upgrade fundbook to record in this book."
         )
 
@@ -148,18 +172,23 @@ def _one(projector: Projector, placed: Placed, terms: Terms, with_remarks: bool)
     command, _, origin, _ = placed
     if not isinstance(command, Command):
         raise BadInput(f"{type(command).__name__} is not a command.")
+    if command.do == START_DRILL:
+        raise Refused("No book can be turned into a drill. `fundbook drill PATH` makes a copy that is one.")
     journal, command = projector.journal, command.as_stored()
-    now = stamp(terms.clock())
+    moment, (is_drill, ahead) = terms.clock(), drill_in(projector)
+    really, now = stamp(moment), stamp(shifted(moment, ahead))
     recorded = max(now, projector.recorded)  # `known_at` needs times that never go back
-    today = present(now, last=projector.recorded, first=journal.genesis.recorded).date()
-    if not terms.dry_run and now[:7] > projector.recorded[:7]:
-        require_plausible(now, projector.recorded)
+    today = (local := present(now, last=projector.recorded, first=journal.genesis.recorded)).date()
+    if not terms.dry_run and really[:7] > projector.recorded[:7]:
+        require_plausible(really, projector.recorded)
     if command.on is None and not terms.today_by_default:
         raise BadInput("on is missing: give the value date, such as 2024-03-04.", "on")
     on, given = command.on or today, command.as_json()
     if command.ref is not None and (earlier := projector.entry_of(command.ref)):
         return _repeated(projector, journal.entry(earlier), given, on, terms.dry_run)
 
+    if is_drill:
+        require_forward(command, on, local)
     decided, _ = decide(command, State(projector, journal.rulebook, on), today)
     body = Body(
         approver=terms.approver,
@@ -172,7 +201,8 @@ def _one(projector: Projector, placed: Placed, terms: Terms, with_remarks: bool)
         recorded=recorded,
         ref=command.ref,
         rules=REVISION,
-        origin=origin and msgspec.structs.replace(origin, request=terms.request, clock=now if now < recorded else None),
+        origin=origin
+        and msgspec.structs.replace(origin, request=terms.request, clock=really if really < recorded else None),
     )
     require_storable(State(projector, journal.rulebook, on), decided, body.events)
     changed = old_and_new(decided, State(projector, journal.rulebook, on)) if with_remarks else ()

@@ -10,6 +10,7 @@ from domain.kernel.errors import BookError, Damage
 from fundbook.access.audit import ApprovalAudit
 from fundbook.access.stream import STREAM
 from fundbook.seals import Seal, breaches
+from ledger.journal.drills import MARKER
 from ledger.journal.entry import Entry, read_hash, stated_hash
 from ledger.journal.journal import Journal
 from ledger.reperform import Finding, examined
@@ -42,6 +43,7 @@ class Verification(_Verified):
     failing: tuple[int, ...] = ()  # the entries that `faults` has
     sealed: int | None = None  # the last entry that a seal vouches for
     since: int | None = None  # the last entry that was not decided again
+    drill: bool = False
 
     @property
     def ok(self) -> bool:
@@ -50,6 +52,7 @@ class Verification(_Verified):
     def as_json(self) -> dict[str, Any]:
         found = {"ok": self.ok} | self._asdict() | {name: getattr(self, name) for name in _APART}
         found |= {} if self.since is None else {"since": self.since}
+        found |= {"drill": True} if self.drill else {}
         return {name: list(value) if isinstance(value, tuple) else value for name, value in found.items()}
 
 
@@ -96,6 +99,7 @@ def verify(
     found.unrequested = tuple(walk.audit.unrequested) if walk.audit else ()
     found.failing = tuple(dict.fromkeys(walk.failing))
     found.mended, found.missing_files = tuple(mended), tuple(missing)
+    found.drill = walk.is_drill
     found.since = since.entry if since else None
     found.sealed = max((seal.entry for seal in seals), default=None) if found.ok else None
     return found
@@ -148,6 +152,7 @@ class _Walk:
     def __init__(self, journal: Journal, last: int, witness: str | None) -> None:
         self.journal, self.last, self.witness = journal, last, witness
         self.reached, self.witnessed = 0, 0 if witness == journal.genesis_hash else None
+        self.is_drill = False
         self.errata: list[str] = []
         self.files: dict[str, int] = {}  # the first entry that names each
         self.audit: ApprovalAudit | None = None
@@ -170,6 +175,8 @@ class _Walk:
                 self.reached = number = entry.number
                 if entry.hash == self.witness:
                     self.witnessed = number
+                if entry.body.command == MARKER:
+                    self.is_drill = True
                 if erratum:
                     self.errata.append(erratum)
                 if faults:

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     import pandas
 
 Row = dict[str, Any]
+DRILL = "DRILL"  # on all that comes from one
+DRILL_NOTICE = f"{DRILL}: a copy for practice, and not the real book."
 
 
 class Cell(Enum):
@@ -50,6 +52,10 @@ def money(name: str, help: str, shown: Shown = Shown.ALWAYS, total: bool = True)
     return Column(name, help, Cell.MONEY, shown, total)
 
 
+def marked_name(file_name: str, drill: bool) -> str:
+    return f"{DRILL}-{file_name}" if drill else file_name
+
+
 class Table(NamedTuple):
     """A report's answer. Money is `Decimal`, days are `date`, and what is absent is `None`."""
 
@@ -62,6 +68,7 @@ class Table(NamedTuple):
     rows: list[Row]
     totals_by: str | None = None
     recorded_from: date | None = None  # where it covers only what was recorded from a day on
+    drill: bool = False  # it comes from a drill, and not from the real book
 
     def totals(self) -> list[Row]:
         """A row of totals, or one for each value of `totals_by`."""
@@ -89,4 +96,7 @@ class Table(NamedTuple):
         def series(column: Column) -> "pandas.Series[Any]":
             return pandas.Series([row[column.name] for row in self.rows], dtype=_DTYPES.get(column.cell, "object"))
 
-        return pandas.DataFrame({column.name: series(column) for column in self.columns})
+        frame = pandas.DataFrame({column.name: series(column) for column in self.columns})
+        if self.drill:
+            frame.insert(0, "drill", DRILL)
+        return frame

@@ -5,6 +5,7 @@ from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
 
+from domain.aggregates.drill import Drill
 from domain.kernel.days import BEGINNING
 from domain.kernel.history import BY_CODE, UNKEYED, Changes, Dated, Series
 from domain.kernel.state import State, remembered
@@ -59,8 +60,9 @@ class Post:
 
     @property
     def server(self) -> MailServer | None:
+        """A drill has none, whatever the real book had."""
         server = self.state.value(self._servers, ())
-        return server if server and server.host else None
+        return server if server and server.host and not Drill(self.state).is_marked else None
 
     @property
     def topics(self) -> list[Topic]:

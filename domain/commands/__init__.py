@@ -50,9 +50,12 @@ _MODULES: dict[str, dict[str, str]] = {
         "reserve": "record-income pay-out-reserve apply-reserve remit-tax pay-late-fee",
         "loans": "grant-loan use-fund repay",
     },
+    "Drills": {"drills": "advance-clock"},
 }
 TOPICS = {topic: " ".join(modules.values()).split() for topic, modules in _MODULES.items()}
 COMMANDS = {name: module for topic in _MODULES.values() for module, names in topic.items() for name in names.split()}
+START_DRILL = "start-drill"  # it is read from a drill's log, but offered nowhere and never recorded
+_STORED = COMMANDS | {START_DRILL: "drills"}
 
 
 def class_name(name: str) -> str:
@@ -61,9 +64,9 @@ def class_name(name: str) -> str:
 
 @cache
 def command_class(name: str) -> "type[Command]":
-    if name not in COMMANDS:
+    if name not in _STORED:
         raise unknown("command", name, COMMANDS, "do")
-    found: type[Command] = getattr(import_module(f"domain.commands.{COMMANDS[name]}"), class_name(name))
+    found: type[Command] = getattr(import_module(f"domain.commands.{_STORED[name]}"), class_name(name))
     return found
 
 

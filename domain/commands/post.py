@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from domain.aggregates.drill import Drill
 from domain.aggregates.post import DESK, Contacts, Delivery, MailServer, Post, Security, Topic
 from domain.commands.base import Command, Effect, member_field
 from domain.events.base import Event
@@ -66,6 +67,8 @@ class SetMail(Command):
     off: bool = field(Kind.FLAG, "Send no more mail.", False)
 
     def decide(self, state: State) -> Iterator[Event]:
+        if Drill(state).is_marked:
+            raise Refused("A drill sends no mail, and so has no mail server.")
         yield MailServerSet(state.day, self._none(state) if self.off else self._server())
 
     def _none(self, state: State) -> MailServer:

@@ -5,5 +5,5 @@ The stored name and the fields of a released event are a contract: change one by
 
 MODULES = (
     *("setup", "market", "membership", "collateral", "notices", "reserve", "house", "post"),
-    *("default", "advances", "additional", "claims", "bank", "treasury", "orders", "opening"),
+    *("default", "advances", "additional", "claims", "bank", "treasury", "orders", "opening", "drills"),
 )

@@ -10,6 +10,7 @@ from fundbook.book import Book
 from fundbook.cli.printing import print_receipts
 from fundbook.clock import in_warsaw, stamp
 from fundbook.origins import Placed
+from projections.tables import DRILL
 
 
 def record_or_submit(
@@ -19,10 +20,12 @@ def record_or_submit(
         print_receipts(book.apply(placed, dry_run=dry_run, today_by_default=today_by_default), form)
         return
     if today_by_default:  # the day on which it was asked, whenever it is approved
-        today = in_warsaw(stamp(book.clock())).date()
+        today = in_warsaw(stamp(book.now)).date()
         placed = [line._replace(command=replaced(line.command, on=line.command.on or today)) for line in placed]
     receipts, request = book.submit(placed)
     if not request:
         print_receipts(receipts, form)
+    elif book.is_drill:
+        click.echo(json.dumps(request.as_json() | {"drill": True}) if form == "json" else f"{DRILL}. {request.message}")
     else:
         click.echo(json.dumps(request.as_json()) if form == "json" else request.message)

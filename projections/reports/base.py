@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from enum import Enum
 from typing import Any, NamedTuple
 
@@ -42,6 +42,8 @@ class Query(NamedTuple):
     options: Mapping[str, Any]
     dated: bool  # whether the day was asked for, and is not merely today
     now: datetime | None = None  # in Warsaw
+    drill: bool = False  # also where the view is of an entry before the drill was made
+    ahead: timedelta = timedelta()  # how far a drill's clock is ahead of the real one
 
     def is_past(self, deadline: Deadline) -> bool:
         """A day is seen at its end, and today as it stands now."""
@@ -130,4 +132,5 @@ def table(declared: Report, query: Query, rows: Iterable[Row]) -> Table:
         finished,
         declared.totals_by,
         declared.recorded_from(query) if declared.recorded_from else None,
+        query.drill,
     )

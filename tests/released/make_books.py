@@ -281,6 +281,20 @@ def ccp_quarter(path):
     desk.book.close()
 
 
+def ccp_drill(path):
+    """A drill of a small book: a member is called, and pays on a day that has not come yet."""
+    desk = Desk(path.with_name("real.book"), "kdpw-ccp", "2024-09-02")
+    desk.do("open-fund", fund="clearing", window=1, multiplier=1)
+    desk.do("admit", member="ALFA")
+    with desk.book as real:
+        real.drill(path)
+    desk.book = Book.open(path, lambda: desk.now)
+    desk.do("advance-clock", days=1)
+    desk.do("advance-clock", on="2024-09-03", to="2024-09-05T12:00")
+    desk.do("pay", on="2024-09-05", member="ALFA", amount=500_000)
+    desk.book.close()
+
+
 def kdpw_revision_2(path):
     """A loan is lost with its interest, a coupon is kept for the replacement, and a later loss has a newer key."""
     desk = Desk(path, "kdpw-2010", "2010-06-07")
@@ -383,6 +397,7 @@ MAKERS = {
     "format-2-kdpw-ccp-bank.book": ccp_bank,
     "format-2-kdpw-ccp-post.book": ccp_post,
     "format-2-kdpw-ccp-quarter.book": ccp_quarter,
+    "format-2-kdpw-ccp-drill.book": ccp_drill,
     "format-2-kdpw-ccp-control.book": control,
 }
 

@@ -11,6 +11,7 @@ import click
 
 from domain.kernel.errors import Damage, listed
 from fundbook.cli.options import answer_option, book_option, open_book
+from projections.tables import DRILL_NOTICE
 
 if TYPE_CHECKING:
     from fundbook.verification import Progress, Verification
@@ -46,6 +47,8 @@ def command(
 
 
 def _lines(found: Verification) -> Iterator[str]:
+    if found.drill:
+        yield DRILL_NOTICE
     yield from found.errata
     yield from (f"Mended: {said}" for said in found.mended)
     if found.unrequested:

@@ -1,0 +1,88 @@
+"""Making a drill: a copy of the book with one more entry, which marks it for good (ADR 17)."""
+
+from collections.abc import Iterable, Iterator
+
+import msgspec
+
+from domain.events.drills import DrillStarted
+from domain.kernel.errors import Refused
+from domain.revisions import REVISION
+from fundbook.access.acts import AnyAct, SessionClosed, TokenRevoked
+from fundbook.access.stream import STREAM, Control, Link, sound_lines, state_of
+from fundbook.asking import Askable, Location
+from fundbook.clock import in_warsaw, stamp
+from fundbook.copying import Copy, made_from_rows
+from fundbook.recording import login_name, require_current_rules
+from ledger.journal.codec import encode_events
+from ledger.journal.drills import MARKER, has_marker
+from ledger.journal.entry import Body, seal, stated_hash, unseal
+from ledger.stores.files import KeptFiles
+from ledger.stores.store import JOURNAL, Line, Row
+
+
+def drill(book: Askable, location: Location) -> Copy:
+    """Like a backup. The mark is among the rows that the copy is made of, so it never exists without it."""
+    _require_real(book)
+    store = book.journal.store
+    return made_from_rows(location, _marked(book, KeptFiles(store).with_store()), None, like=store.path)
+
+
+def drill_lines(book: Askable, log: Iterable[bytes]) -> Iterator[bytes]:
+    """The log of a new drill, for `restore`. It has no users, so no password's hash leaves with it."""
+    _require_real(book)
+
+    def lines() -> Iterator[bytes]:
+        last = 0, b""
+        for last in enumerate(log):
+            yield last[1]
+        yield _marker(book, (last[0], last[1].rstrip())) + b"\n"
+
+    return lines()
+
+
+def _require_real(book: Askable) -> None:
+    if has_marker(book.journal.store):
+        raise Refused("This is a drill already. `fundbook backup` copies it, with its mark and its clock.")
+
+
+def _marked(book: Askable, rows: Iterable[Row]) -> Iterator[Row]:
+    last, access = (0, b""), []
+    for stream, number, line in rows:
+        if stream == JOURNAL:
+            last = number, line
+        elif stream == STREAM:
+            access.append((number, line))
+        yield stream, number, line
+    yield JOURNAL, last[0] + 1, _marker(book, last)
+    yield from ((STREAM, *line) for line in _shut_out(book, access))
+
+
+def _marker(book: Askable, last: Line) -> bytes:
+    number, line = last
+    before = unseal(number, line) if number else None
+    if before:
+        require_current_rules(before)
+    recorded = max(stamp(book.clock()), before.body.recorded if before else book.journal.genesis.recorded)
+    day = in_warsaw(recorded).date()
+    body = Body(
+        approver=None,
+        by=login_name(),
+        command=MARKER,
+        entry=number + 1,
+        events=msgspec.Raw(encode_events([DrillStarted(day)])),
+        on=day,
+        previous=stated_hash(line),
+        recorded=recorded,
+        ref=None,
+        rules=REVISION,
+    )
+    return seal(body)
+
+
+def _shut_out(book: Askable, access: list[Line]) -> Iterator[Line]:
+    """The real book's tokens and sessions end, so that a program which calls the wrong server is refused."""
+    store = book.journal.store
+    state, links = state_of(store.name, access), [link for link, _ in sound_lines(store.name, access)]
+    acts: list[AnyAct] = [TokenRevoked(token.id) for token in state.tokens.values()]
+    acts += map(SessionClosed, state.sessions)
+    return Control(store, book.clock).chained(login_name(), acts, links[-1] if links else Link())
