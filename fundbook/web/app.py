@@ -42,7 +42,7 @@ def create_app(location: Location, settings: Settings | None = None, clock: Cloc
     app.mount("/static", StaticFiles(packages=[("fundbook.web", "static")]))
     app.state.places = Places()
     app.add_middleware(Admission, site=site, places=app.state.places)
-    app.add_middleware(Guard, settings=site.settings)
+    app.add_middleware(Guard, settings=site.settings, drill=site.is_drill)
     app.state.metrics = Metrics(app.state.places)
     app.add_middleware(Measuring, metrics=app.state.metrics)
     for kind in (FundbookError, HTTPException, ClientDisconnect, Exception):

@@ -8,7 +8,7 @@ from domain.kernel.errors import unknown
 from fundbook.book import Book
 from fundbook.output.data import as_csv
 from fundbook.output.xlsx import as_xlsx
-from projections.tables import Table
+from projections.tables import Table, marked_name
 
 MEDIA_TYPES = {"csv": "text/csv", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"}
 
@@ -23,7 +23,7 @@ def download(table: Table, form: str, for_excel: bool = False) -> Response:
         raise unknown("format", form, MEDIA_TYPES)
     content = as_xlsx(table) if form == "xlsx" else (codecs.BOM_UTF8 if for_excel else b"") + as_csv(table).encode()
     name = f"{table.report}-{table.as_of}-entry-{table.known_at}.{form}"
-    return Response(content, 200, attachment(name), MEDIA_TYPES[form])
+    return Response(content, 200, attachment(marked_name(name, table.drill)), MEDIA_TYPES[form])
 
 
 def source_file(book: Book, entry: int) -> Response:

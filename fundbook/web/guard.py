@@ -26,8 +26,9 @@ LARGEST_LOGIN = 8192  # the one body that is read before anybody is known
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, settings: Settings) -> None:
+    def __init__(self, app: ASGIApp, settings: Settings, drill: bool = False) -> None:
         self.app, self.settings = app, settings
+        self._headers = HEADERS | ({"Fundbook-Drill": "true"} if drill else {})
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -70,7 +71,7 @@ class Guard:
         async def sending(message: Message) -> None:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
-                headers.update(HEADERS | {"Cache-Control": "no-cache" if cached else "no-store"})
+                headers.update(self._headers | {"Cache-Control": "no-cache" if cached else "no-store"})
                 if self.settings.secure:
                     headers["Strict-Transport-Security"] = "max-age=31536000"
             await send(message)

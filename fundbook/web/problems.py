@@ -13,6 +13,7 @@ from domain.kernel.errors import BadInput, BookError, Fault, FundbookError, Refu
 from fundbook.access.errors import Forbidden, LockedOut, NotFound, NotLoggedIn
 from fundbook.access.roles import Right
 from fundbook.access.state import LOGIN_WINDOW
+from fundbook.web.site import site_of
 from fundbook.web.templating import html
 
 
@@ -98,7 +99,7 @@ def _problem(
     faults: Sequence[Fault] = (),
 ) -> Response:
     if not _is_api(request):
-        return html("problem.html", status, title=title, detail=_storable(detail))
+        return html("problem.html", status, drill=site_of(request).is_drill, title=title, detail=_storable(detail))
     problem = {"type": type, "title": title, "status": status, **_said(detail, field)}
     if faults:
         problem["faults"] = [_said(*fault) for fault in faults]

@@ -9,6 +9,7 @@ from fundbook.clock import Clock
 from fundbook.web.books import Books
 from fundbook.web.settings import Settings
 from fundbook.web.verifier import Verifier
+from ledger.journal.drills import has_marker
 from ledger.stores.location import open_store
 
 
@@ -21,10 +22,12 @@ class Site:
         if not self.control.store.writable:
             self.close()
             raise BookError(f"{self.control.store.name} is read-only, and logins are recorded in it. Serve a copy.")
+        self.is_drill = has_marker(self.control.store)  # from the log: the login page waits for no cache
 
     def cookie(self, purpose: str) -> str:
         """A cookie's name. It holds the book's id, since cookies do not tell two ports of one host apart."""
-        return f"{'__Host-' if self.settings.secure else ''}fundbook-{purpose}-{self.books.id[:8]}"
+        name = f"{'__Host-' if self.settings.secure else ''}fundbook-{purpose}-{self.books.id[:8]}"
+        return f"{name}-drill" if self.is_drill else name  # a drill has the id of the real book
 
     def close(self) -> None:
         self.books.close()

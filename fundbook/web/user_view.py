@@ -55,7 +55,7 @@ class UserView:
     def __init__(self, books: Books, user: User, as_of: Day = None, known_at: KnownAt = None) -> None:
         self.books, self.user, self.dated = books, user, as_of is not None
         with books.lent() as book:
-            self.now = book.clock()
+            self.now = book.now
             self.today, self.head, *_ = present = book.ask(_bounds)
             then = book.ask(_bounds, as_of=as_of, known_at=known_at) if as_of or known_at else present
         self.day, self.entry, self.recorded, self.hash = then

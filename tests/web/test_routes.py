@@ -27,6 +27,7 @@ ROUTES = {
     "GET /explain": ("/explain?figure=due&member=BETA", USERS, 200),
     "GET /log": ("/log", STAFF, 200),
     "POST /log/verify": ("/log/verify", STAFF, 303),
+    "GET /log/drill": ("/log/drill", STAFF, 200),
     "GET /log/{number}": ("/log/2", STAFF, 200),
     "GET /log/{number}/source": ("/log/2/source", STAFF, 409),
     "GET /record": ("/record", OPERATOR, 200),

@@ -9,6 +9,7 @@ from fundbook.cli.options import book_location, book_option
 from fundbook.reading.limits import DOCUMENT_BYTES, FILE_BYTES, MB
 from fundbook.web import require_extra
 from fundbook.web.settings import LOOPBACK, Settings
+from projections.tables import DRILL_NOTICE
 
 if TYPE_CHECKING:
     from fundbook.web.site import Site
@@ -55,7 +56,8 @@ def command(
         settings = Settings((url or own).rstrip("/"), upload_limit * MB)
         app = create_app(book_location(book), settings)
         logins = _logins(app.state.site, demo)
-        click.echo("\n".join([f"fundbook serves {app.state.site.control.store.name} at {settings.url}", *logins]))
+        said = [f"fundbook serves {app.state.site.control.store.name} at {settings.url}", *logins]
+        click.echo("\n".join([*said, DRILL_NOTICE] if app.state.site.is_drill else said))
         with suppress(KeyboardInterrupt):
             run(app, listener, tls, log_requests)
 

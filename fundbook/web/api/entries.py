@@ -15,4 +15,5 @@ def entries(caller: Overseer) -> Response:
     caller.takes_only([AFTER.name, LIMIT.name])
     options = options_from([AFTER, LIMIT], caller.request.query_params)
     with caller.site.books.lent() as book:
-        return JSONResponse({"entries": book.entries(**options), "last": book.head[0]})
+        page = {"entries": book.entries(**options), "last": book.head[0]}
+    return JSONResponse(page | {"drill": True} if caller.site.is_drill else page)

@@ -30,6 +30,11 @@ def report(caller: Anyone, name: str) -> Response:
 def verify(caller: Overseer) -> Response:
     caller.takes_only([HEAD.name])
     found = caller.site.verifier.run(options_from([HEAD], caller.request.query_params)[HEAD.name])
-    return JSONResponse(
-        {"ok": found.ok, "entries": found.entries, "head": found.head, "faults": found.faults, "errata": found.errata}
-    )
+    said = {
+        "ok": found.ok,
+        "entries": found.entries,
+        "head": found.head,
+        "faults": found.faults,
+        "errata": found.errata,
+    }
+    return JSONResponse(said | {"drill": True} if found.drill else said)

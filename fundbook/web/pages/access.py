@@ -94,7 +94,8 @@ def _login_page(request: Request, wanted: str, name: str = "", fault: FundbookEr
     csrf = request.cookies.get(site.cookie("login"), "")
     csrf = csrf if re.fullmatch(r"[\w-]{43}", csrf, re.ASCII) else new_secret()
     context = {"csrf": csrf, "next": wanted, "name": name, "fault": fault, "changed": "changed" in request.query_params}
-    return _with_cookie(html("login.html", classified(fault)[0] if fault else 200, **context), site, "login", csrf)
+    page = html("login.html", classified(fault)[0] if fault else 200, drill=site.is_drill, **context)
+    return _with_cookie(page, site, "login", csrf)
 
 
 def _with_cookie(response: Response, site: Site, purpose: str, value: str | None) -> Response:

@@ -8,6 +8,9 @@ from domain.kernel.values import Kind
 from domain.rules.corrections.guards import Undo
 from fundbook.access.errors import NotFound
 from fundbook.asking import FILTERS
+from fundbook.exports import prepared
+from fundbook.verbs.base import Gives
+from fundbook.web.api.answers import WRITERS
 from fundbook.web.downloads import source_file
 from fundbook.web.pages.boxes import boxes
 from fundbook.web.pages.page import Overseer, go_to
@@ -43,6 +46,13 @@ def log(page: Overseer) -> Response:
 def verify(page: Overseer) -> Response:
     page.site.verifier.start(page.form.texts.get("head", "").strip().lower() or None)
     return go_to("log")
+
+
+@router.get("/drill")
+def drill(page: Overseer) -> Response:
+    """A download: a server writes no book where a caller says."""
+    with page.site.books.lent() as book:
+        return WRITERS[Gives.FILE].write(prepared(book, "drill"))
 
 
 @router.get("/{number}/source")

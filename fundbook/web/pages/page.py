@@ -96,7 +96,7 @@ class Page:
             if status == 200:
                 raise unknown("table", name, tables, "download")
         grids = {name: Grid(self, name, table) for name, table in tables.items()}
-        return html(template, status, page=self, view=self.view, tables=grids, **context)
+        return html(template, status, drill=self.site.is_drill, page=self, view=self.view, tables=grids, **context)
 
 
 def _with(right: Right) -> Callable[[Request], Awaitable[Page]]:
