@@ -64,6 +64,8 @@ def seal_of(book: Askable) -> Seal:
         access = control.head
 
     def sealed(query: Query) -> Seal:
+        if query.drill:
+            raise Refused("A drill is never sealed: a seal says that this is the house's book.")
         head = query.view.head
         earlier = (head - (1 << 2 * step) for step in range((head.bit_length() + 1) // 2))
         return Seal(

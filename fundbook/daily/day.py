@@ -45,7 +45,7 @@ _OF_THE_CYCLE = (*FEED_COMMANDS.values(), "update", "adjust")
 
 def run_day(book: Book, inbox: Path, outbox: Path, on: date | None = None, accept: Collection[str] = ()) -> Outcome:
     """`accept` has the codes of held steps that are right after all, in a book with no approver."""
-    today, folders = book.ask(lambda query: query.state.day), Folders(inbox, outbox)
+    today, folders = book.ask(lambda query: query.state.day), Folders(inbox, outbox, drill=book.is_drill)
     if (day := on or today) > today:
         raise BadInput(f"on {day} is after today, {today}.", "on")
     with folders.alone():
@@ -199,7 +199,11 @@ def _put_out(steps: Steps, day: date) -> None:
 
     for file in book.ask(scheduled_files, as_of=day):
         name = f"{(form := 'pain.008' if file.debits else 'pain.001')}-{file.id}.xml"
-        if steps.folders.put_out(day, name, partial(_exported, book, form, file.id)):
+        if outcome.drill:
+            if not steps.folders.noted(key := f"withheld {name}"):
+                steps.folders.note(key, str(day))
+                outcome.done.append(f"{name} counts as sent. A drill writes no payment file.")
+        elif steps.folders.put_out(day, name, partial(_exported, book, form, file.id)):
             outcome.done.append(f"{name} is in the outbox, for the bank.")
     # What was recorded after the last run still has its documents to come.
     since = min(date.fromisoformat(steps.folders.noted("dispatched") or str(day)), day)
@@ -224,7 +228,7 @@ def _exported(book: Book, form: str, id: str) -> bytes:
 
 
 def _seal(steps: Steps, day: date) -> None:
-    if (key := private_key()) and not steps.book.evidence:
+    if not steps.outcome.drill and (key := private_key()) and not steps.book.evidence:
         seal = seal_of(steps.book)
         name = f"seal-{seal.entry}-{seal.access_line}.txt"
         if not steps.folders.noted(f"out {name}"):

@@ -17,9 +17,11 @@ from typing import NamedTuple
 from domain.kernel.errors import BadInput, BookError
 from fundbook.post.outbox import NOTES, write_whole
 from fundbook.reading.source import Source
+from projections.tables import DRILL, DRILL_NOTICE
 
 SETTLED = 1.0  # seconds for which a file must not have changed
 _UNFINISHED = re.compile(r"(?i)^[.~]|\.(?:part|partial|filepart|tmp|temp|crdownload)$")
+_OF_A_DRILL = ".drill"  # in each folder that a drill has used
 _PATIENCE = 900  # seconds for which another run is waited for
 
 
@@ -33,11 +35,16 @@ class Dropped(NamedTuple):
 
 
 class Folders:
-    def __init__(self, inbox: Path, outbox: Path) -> None:
+    def __init__(self, inbox: Path, outbox: Path, *, drill: bool = False) -> None:
         if not inbox.is_dir():
             raise BadInput(f"The inbox {inbox} is no folder.", "inbox")
         if inbox.resolve() == outbox.resolve():
             raise BadInput("The inbox and the outbox must be two folders.", "outbox")
+        for name, folder in (folders := {"inbox": inbox, "outbox": outbox}).items():
+            _require_own(name, folder, drill)
+        for folder in folders.values() if drill else ():
+            folder.mkdir(parents=True, exist_ok=True)
+            (folder / _OF_A_DRILL).write_text(f"{DRILL_NOTICE}\n", encoding="utf-8")
         self.inbox, self.outbox, self._notes = inbox, outbox, outbox / NOTES
         self._notes.mkdir(parents=True, exist_ok=True)
 
@@ -95,6 +102,14 @@ class Folders:
         write_whole(self.outbox / str(day) / name, content())
         self.note(f"out {name}", str(day))
         return True
+
+
+def _require_own(name: str, folder: Path, drill: bool) -> None:
+    """A drill would take the real book's files away, and the real book would record a drill's."""
+    if drill and DRILL not in folder.resolve().name.upper():
+        raise BadInput(f"A drill needs an {name} of its own, with `drill` in its name, and {folder} is none.", name)
+    if not drill and (folder / _OF_A_DRILL).exists():
+        raise BadInput(f"{folder} is a drill's {name}, and this is the real book.", name)
 
 
 def _key(path: Path, hash: str) -> str:

@@ -19,7 +19,7 @@ from domain.rules.naming import named_fund
 from domain.rules.requirements.feeds import expected_in_feed
 from fundbook.bank.custody import read_holdings
 from fundbook.bank.reconcile import Examined, examiner, reconcile
-from fundbook.clock import in_warsaw, stamp
+from fundbook.clock import in_warsaw, shifted, stamp
 from fundbook.daily.folders import Dropped
 from fundbook.daily.kinds import METHODS, FileKind, commands_in, kind_of
 from fundbook.daily.steps import Fate, Steps
@@ -32,6 +32,7 @@ class Loading:
         self.steps, self.book, self._is_today = steps, steps.book, is_today
         self.unsettled: set[str] = set()  # the funds whose feeds are held, and "" if market data is
         self.doubts_about_money: list[str] = []
+        self._ahead = self.book.ask(lambda query: query.ahead)  # a file's time is by the real clock
         self._fed: set[tuple[date, str]] = set()
 
     def run(self, files: Sequence[Dropped]) -> None:
@@ -144,7 +145,7 @@ class Loading:
         day, doubts = calendar.shift(file.day + DAY, -1), []
         own_days = {row.date for row in command.dated_rows()} or {None}
         if None in own_days:
-            before, written = calendar.shift(day, -1), in_warsaw(stamp(file.written)).date()
+            before, written = calendar.shift(day, -1), in_warsaw(stamp(shifted(file.written, self._ahead))).date()
             fed = Feeds(state, fund).days(calendar.shift(before, -1))
             if self._is_today and written < day:
                 doubts.append(f"It has no date, and was written on {written}.")

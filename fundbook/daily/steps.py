@@ -28,13 +28,14 @@ class Outcome:
     done: list[str] = attrs.Factory(list)
     waiting: list[str] = attrs.Factory(list)  # for a file or an hour, and not for a person
     reasons: list[str] = attrs.Factory(list)  # why a person is needed
+    drill: bool = False
 
     @property
     def ok(self) -> bool:
         return not self.reasons
 
     def as_json(self) -> dict[str, object]:
-        return {"ok": self.ok} | attrs.asdict(self)
+        return {"ok": self.ok} | attrs.asdict(self, filter=lambda field, value: field.name != "drill" or value)
 
 
 class Fate(Enum):
@@ -45,7 +46,7 @@ class Fate(Enum):
 
 class Steps:
     def __init__(self, book: Book, folders: Folders, accepted: Collection[str]) -> None:
-        self.book, self.folders, self.accepted, self.outcome = book, folders, accepted, Outcome()
+        self.book, self.folders, self.accepted, self.outcome = book, folders, accepted, Outcome(drill=book.is_drill)
         self.control = Control(book.journal.store, book.clock)
         with self.control.current() as state:
             self._has_users = any(user.may(Right.APPROVE) for user in state.users.values())

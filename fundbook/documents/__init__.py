@@ -4,12 +4,12 @@ from base64 import b64encode
 from collections import Counter
 from collections.abc import Callable
 from hashlib import sha256
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from domain.aggregates.house import House
 from domain.aggregates.member import Member
 from domain.aggregates.post import Post
-from domain.kernel.errors import BadInput
+from domain.kernel.errors import BadInput, Refused
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
 from fundbook.asking import Askable, Day, KnownAt, Location
@@ -21,6 +21,7 @@ from fundbook.documents.language import LANGUAGES, Language
 from fundbook.documents.page import Content, Sheet, page
 from fundbook.seals import private_key
 from projections.reports.base import SINCE, Query
+from projections.tables import DRILL, marked_name
 
 CONTENTS: dict[str, Callable[[Query, Language], dict[str, Content]]] = {
     "notice": notices,
@@ -38,6 +39,7 @@ LANGUAGE = Field(
 )
 FILE_TYPE = Field("file_type", Kind.CHOICE, "xml is secl.006, for a notice.", "html", choices=("html", "pdf", "xml"))
 FROM = SINCE._replace(help="A statement's first day; by default, that of the month.")
+UNSIGNED = "A drill's documents are never signed. Leave the key out."
 
 
 class Document(NamedTuple):
@@ -50,14 +52,23 @@ class Document(NamedTuple):
         """What its file holds."""
         return self.html.encode()
 
+    @property
+    def drill(self) -> bool:
+        return self.name.startswith(DRILL)
+
     def signature(self, key: Location | None = None) -> bytes | None:
-        """Of its content, by the key in that file or in $FUNDBOOK_KEY; none without a key."""
+        """Of its content, by the key in that file or in $FUNDBOOK_KEY; none without a key, or in a drill."""
+        if self.drill:
+            if key:
+                raise Refused(UNSIGNED, "key")
+            return None
         signer = private_key(key)
         return signer.sign(self.content) if signer else None
 
-    def as_json(self) -> dict[str, str]:
+    def as_json(self) -> dict[str, Any]:
         more = {"content": self.content if isinstance(self, _Converted) else None, "signature": self.signature()}
-        return self._asdict() | {name: b64encode(made).decode() for name, made in more.items() if made}
+        said = self._asdict() | {name: b64encode(made).decode() for name, made in more.items() if made}
+        return said | {"drill": True} if self.drill else said
 
 
 class _Converted(Document):
@@ -87,6 +98,8 @@ def documents(
         raise BadInput(f"from belongs to a statement, and not to a {kind}.", "from")
     if ending not in file_types(kind):
         raise BadInput(f"Only a notice can be written as {ending}. Choose html or pdf.", "file_type")
+    if ending not in file_types(kind, drill=book.ask(lambda query: query.drill)):
+        raise Refused("A drill writes no secl.006, which a member's system would take for real. Choose html or pdf.")
     options = {"from": FROM.read(from_)}
     return book.ask(
         lambda query: _written(query, kind, spoken, ending),
@@ -97,8 +110,8 @@ def documents(
     )
 
 
-def file_types(kind: str) -> tuple[str, ...]:
-    return FILE_TYPE.choices if kind == "notice" else ("html", "pdf")
+def file_types(kind: str, *, drill: bool = False) -> tuple[str, ...]:
+    return FILE_TYPE.choices if kind == "notice" and not drill else ("html", "pdf")
 
 
 def file_stem(kind: str, dates: str, member: str, language: str, entry: int, *, has_namesake: bool) -> str:
@@ -113,7 +126,7 @@ def sheets(query: Query, kind: str, language: str) -> dict[str, Sheet]:
     for member, content in CONTENTS[kind](query, spoken).items():
         addressee = " · ".join(filter(None, (member, Member(query.state, member).profile.name)))
         found[member] = Sheet.of(spoken, kind, addressee, content, query.view)._replace(house=House(query.state).name)
-    return found
+    return {member: sheet.of_a_drill() for member, sheet in found.items()} if query.drill else found
 
 
 def rendered(query: Query, member: str, sheet: Sheet, file_type: str) -> bytes:
@@ -139,7 +152,7 @@ def _written(query: Query, kind: str, language: str | None, file_type: str) -> l
         stem = file_stem(
             kind, sheet.content.dates, member, own, query.view.head, has_namesake=alike[member.casefold()] > 1
         )
-        document = Document(member, f"{stem}.{file_type}", page(sheet))
+        document = Document(member, marked_name(f"{stem}.{file_type}", query.drill), page(sheet))
         if file_type != "html":
             document = _Converted(*document)
             document.converted = rendered(query, member, sheet, file_type)

@@ -14,6 +14,11 @@ _WORDS = {
     "substitution": ("Notice of substitution", "Zawiadomienie o możliwości zastąpienia aktywów"),
     "suspension": ("Notice of suspended payouts", "Zawiadomienie o wstrzymaniu wypłat"),
     "allocation": ("Allocation of the dedicated resources", "Alokacja zasobów celowych"),
+    "drill": ("DRILL", "ĆWICZENIE"),
+    "drill-notice": (
+        "DRILL. This is an exercise, and not a real document. Do not pay or act on it.",
+        "ĆWICZENIE. To nie jest prawdziwy dokument. Nie należy na jego podstawie płacić ani podejmować działań.",
+    ),
     "member": ("Member", "Uczestnik"),
     "issued-on": ("Issued on {day}", "Wystawiono {day}"),
     "period": ("From {first} to {last}", "Za okres od {first} do {last}"),

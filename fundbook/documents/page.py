@@ -22,6 +22,11 @@ th { border-color: #111 }
 td.figure { white-space: nowrap }
 footer { margin-top: 3em; border-top: 1px solid #111; font-size: 8pt }
 """
+# What is fixed is printed on every page.
+_WARNING_STYLE = """
+aside { padding: .5em; border: 3px solid #b3261e; color: #b3261e; font-weight: bold; text-align: center }
+@media print { aside { position: fixed; top: 45%; left: 0; right: 0; rotate: -30deg; opacity: .5; font-size: 16pt } }
+"""
 
 
 class Column(NamedTuple):
@@ -54,12 +59,17 @@ class Sheet(NamedTuple):
     source: str
     hash: str
     house: str | None = None
+    warning: str = ""  # that it is a drill's, for every page
 
     @classmethod
     def of(cls, language: Language, kind: str, addressee: str, content: Content, view: View) -> "Sheet":
         recorded = language.moment(in_warsaw(view.recorded).isoformat())
         source = language.say("head", entry=view.head, recorded=recorded)
         return cls(language, language.say(kind), addressee, content, source, view.hash)
+
+    def of_a_drill(self) -> "Sheet":
+        say = self.language.say
+        return self._replace(title=f"{say('drill')}: {self.title}", warning=say("drill-notice"))
 
     @property
     def full_title(self) -> str:
@@ -78,6 +88,7 @@ def page(sheet: Sheet) -> str:
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         _tag("title", sheet.full_title),
         f"<style>{_STYLE}</style>",
+        *([f"<style>{_WARNING_STYLE}</style>", _tag("aside", sheet.warning)] if sheet.warning else []),
         _tag("h1", sheet.title),
         *(_tag("p", line) for line in sheet.opening),
         *(line for section in sheet.content.sections for line in _section(section)),

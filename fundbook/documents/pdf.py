@@ -1,14 +1,14 @@
 """A document as a PDF on A4, with its font embedded. The same sheet always gives the same bytes."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from html import escape
 from io import BytesIO
 from threading import Lock
 from typing import Any
 
 import font_roboto
-from reportlab.lib.colors import black, lightgrey
+from reportlab.lib.colors import black, firebrick, lightgrey
 from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
@@ -55,7 +55,7 @@ def pdf(sheet: Sheet) -> bytes:
         BaseDocTemplate(
             written := BytesIO(),
             pagesize=A4,
-            pageTemplates=[PageTemplate(frames=[frame], onPage=_number)],
+            pageTemplates=[PageTemplate(frames=[frame], onPage=partial(_margins, sheet.warning))],
             title=sheet.full_title,
             author="",
             subject="",
@@ -67,9 +67,15 @@ def pdf(sheet: Sheet) -> bytes:
     return written.getvalue()
 
 
-def _number(canvas: Canvas, _: BaseDocTemplate) -> None:
+def _margins(warning: str, canvas: Canvas, _: BaseDocTemplate) -> None:
     canvas.setFont(_PLAIN, 8)
     canvas.drawRightString(A4[0] - _MARGIN, _MARGIN / 2, str(canvas.getPageNumber()))
+    if warning:
+        canvas.saveState()
+        canvas.setFont(_BOLD, 9.5)
+        canvas.setFillColor(firebrick)
+        canvas.drawCentredString(A4[0] / 2, A4[1] - _MARGIN * 2 / 3, warning)
+        canvas.restoreState()
 
 
 def _section(section: Section) -> Iterator[Flowable]:

@@ -3,8 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from domain.kernel.errors import BadInput, unknown
+from domain.aggregates.drill import Drill
+from domain.kernel.errors import BadInput, Refused, unknown
 from fundbook.asking import Askable
+from ledger.journal.drills import has_marker
+from projections.reports.base import Query
+from projections.tables import marked_name
 
 _WHEN = ("as_of", "known_at")
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -18,6 +22,7 @@ class Format(NamedTuple):
 
 FORMATS = {
     "jsonl": Format("log.jsonl", "application/jsonl", ("known_at",)),
+    "drill": Format(marked_name("log.jsonl", drill=True), "application/jsonl", ("known_at",)),
     "beancount": Format("postings.beancount", "text/plain"),
     "hledger": Format("postings.journal", "text/plain"),
     "gl": Format("gl.csv", "text/csv", (*_WHEN, "from_", "mapping", "securities")),
@@ -27,6 +32,15 @@ FORMATS = {
     "pain.001": Format("credits.xml", "application/xml", (*_WHEN, "due", "id", "currency")),
     "pain.008": Format("debits.xml", "application/xml", (*_WHEN, "due", "id", "currency")),
     "workpaper": Format("workpaper.xlsx", _XLSX, (*_WHEN, "fund", "default")),
+}
+# Programs read these, and would pass over any mark.
+_PAYMENTS = "a bank would pay it. `show transfers` lists its lines, and `send-payments` goes on without it"
+_NOT_FROM_A_DRILL = {
+    "gl": "a general ledger would post it. `show balances` has the figures",
+    "pqd": "it would pass for the house's disclosure. `show adequacy` has the cover",
+    "pack": "it holds a seal of the house's book",
+    "pain.001": _PAYMENTS,
+    "pain.008": _PAYMENTS,
 }
 
 
@@ -51,8 +65,15 @@ def prepared(book: Askable, form: str, **options: Any) -> Export:
         field = name.rstrip("_")
         raise BadInput(f"--{field.replace('_', '-')} is not used with --format {form}.", field)
     name, media_type, _ = FORMATS[form]
+    if form == "drill":
+        from fundbook.drills import drill_lines
+
+        return Export(name, media_type, drill_lines(book, _log(book, **options)))
     if form == "jsonl":
-        return Export(name, media_type, _log(book, **options))
+        return Export(marked_name(name, has_marker(book.journal.store)), media_type, _log(book, **options))
+    if (drill := book.ask(lambda query: query.drill)) and form in _NOT_FROM_A_DRILL:
+        raise Refused(f"A drill writes no {form}: {_NOT_FROM_A_DRILL[form]}.", "format")
+    name = marked_name(name, drill)
     if form == "pack":
         from fundbook.exports import pack
 
@@ -82,5 +103,11 @@ def _log(book: Askable, known_at: Any = None) -> Iterator[bytes]:
     from fundbook.copying import log_lines
 
     # The whole log needs no cache, so it can be had from a book whose entries no longer apply.
-    lines = None if known_at is None else book.ask(lambda query: query.view.head, known_at=known_at) + 1
+    lines = None if known_at is None else book.ask(_last_of_log, known_at=known_at) + 1
     return islice(log_lines(book), lines)
+
+
+def _last_of_log(query: Query) -> int:
+    if query.drill and not Drill(query.state).is_marked:
+        raise Refused(f"Up to entry {query.view.head}, a drill's log lacks its mark. Export that from the real book.")
+    return query.view.head

@@ -20,7 +20,7 @@ from projections.figures import TABLES
 from projections.reports import REPORTS, report_named
 from projections.reports.base import SINCE, Query
 from projections.reports.periods import first_day, first_open
-from projections.tables import Cell, Column
+from projections.tables import DRILL, DRILL_NOTICE, Cell, Column
 
 _WHOLE = (Cell.MONEY, Cell.QUANTITY, Cell.COUNT, Cell.FLAG)
 _UNITS = {
@@ -65,7 +65,7 @@ def _write(query: Query, path: Path) -> None:
     with closing(sqlite3.connect(path, isolation_level=None)) as connection:
         connection.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
         connection.execute(f"PRAGMA application_id = {int.from_bytes(DATABASE_MARK)}")
-        out = _Output(connection)
+        out = _Output(connection, query.drill)
         about = {
             "book": view.journal.genesis.book,
             "rulebook": state.rulebook.name,
@@ -102,7 +102,8 @@ def _days(out: "_Output", query: Query, first: date) -> None:
 
 
 class _Output:
-    def __init__(self, connection: sqlite3.Connection) -> None:
+    def __init__(self, connection: sqlite3.Connection, drill: bool) -> None:
+        self._mark = {Column("drill", DRILL_NOTICE): DRILL} if drill else {}  # a last column of every table
         self._connection, self._db = connection, Database(connection, execute_plugins=False)
         self._tables: dict[str, tuple[str, Sequence[Column]]] = {}
 
@@ -111,6 +112,7 @@ class _Output:
         self.insert(table, rows)
 
     def create(self, table: str, help: str, columns: Sequence[Column]) -> None:
+        columns = [*columns, *self._mark]
         self._tables[table] = help, columns
         self._db.table(table).create({column.name: int if column.cell in _WHOLE else str for column in columns})
         for column in (column for column in columns if column.name in _INDEXED):
@@ -120,7 +122,8 @@ class _Output:
         """Not by sqlite-utils, which would turn a decimal into a float."""
         marks = ", ".join("?" * len(self._tables[table][1]))
         self._connection.execute("BEGIN")
-        self._connection.executemany(f'INSERT INTO "{table}" VALUES ({marks})', (list(map(_cell, row)) for row in rows))
+        cells = ([*map(_cell, row), *self._mark.values()] for row in rows)
+        self._connection.executemany(f'INSERT INTO "{table}" VALUES ({marks})', cells)
         self._connection.commit()
 
     def describe(self) -> None:

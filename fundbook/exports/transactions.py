@@ -13,6 +13,7 @@ from ledger.accounting.accounts import Account, Accounts
 from ledger.accounting.postings import Posting, postings
 from ledger.journal.entry import Entry
 from projections.reports.base import Query
+from projections.tables import DRILL_NOTICE
 
 
 class Extent(NamedTuple):
@@ -22,10 +23,12 @@ class Extent(NamedTuple):
     head: int
     hash: str
     balances: dict[tuple[str, str], int]  # by account name and asset
+    drill: bool
 
     @property
     def title(self) -> str:
-        return f"fundbook, as of {self.day}, known at entry {self.head}. Head {self.hash}"
+        said = f"fundbook, as of {self.day}, known at entry {self.head}. Head {self.hash}"
+        return f"{DRILL_NOTICE} {said}" if self.drill else said
 
 
 class Transaction(NamedTuple):
@@ -57,7 +60,7 @@ def extent(book: Askable, as_of: Day, known_at: KnownAt) -> Extent:
         for account, amount in Accounts(query.state).balances.items():
             place = account.name, account.asset
             balances[place] = balances.get(place, 0) + amount
-        return Extent(query.state.day, query.view.head, query.view.hash, balances)
+        return Extent(query.state.day, query.view.head, query.view.hash, balances, query.drill)
 
     return book.ask(measured, as_of=as_of, known_at=known_at)
 

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from projections.tables import Table
+from projections.tables import DRILL, Table
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -26,6 +26,7 @@ def inert(text: str) -> str:
 def as_json(table: Table) -> dict[str, Any]:
     return {
         "report": table.report,
+        **({"drill": True} if table.drill else {}),
         "as_of": table.as_of.isoformat(),
         **({"recorded_from": table.recorded_from.isoformat()} if table.recorded_from else {}),
         "known_at": table.known_at,
@@ -44,6 +45,7 @@ def csv_cell(cell: Any) -> Any:
 def as_csv(table: Table) -> str:
     written = io.StringIO()
     writer = csv.writer(written)
-    writer.writerow(column.name for column in table.columns)
-    writer.writerows(map(csv_cell, row.values()) for row in table.rows)
+    mark = {"drill": DRILL} if table.drill else {}  # on each row, since rows are pasted elsewhere
+    writer.writerow([*mark, *(column.name for column in table.columns)])
+    writer.writerows([*mark.values(), *map(csv_cell, row.values())] for row in table.rows)
     return written.getvalue()

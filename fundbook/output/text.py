@@ -7,7 +7,7 @@ from fundbook.clock import in_warsaw
 from fundbook.output.controls import visible
 from fundbook.output.layout import WIDTH as WIDTH
 from fundbook.output.layout import Strip, fitted
-from projections.tables import Cell, Column, Row, Shown, Table
+from projections.tables import DRILL, Cell, Column, Row, Shown, Table
 
 _MOST_PADDED = 6
 _NUMERIC = (Cell.MONEY, Cell.QUANTITY, Cell.NUMBER, Cell.COUNT)
@@ -18,7 +18,8 @@ _KEYS = ("defaulter", "fund", "member", "activity", "entry", "layer", "asset", "
 def heading(table: Table) -> str:
     known = f"known at entry {table.known_at} ({in_warsaw(table.recorded):%Y-%m-%d %H:%M} Warsaw)"
     period = f"recorded from {table.recorded_from} and dated up to" if table.recorded_from else "as of"
-    return f"{table.report.replace('-', ' ').capitalize()} {period} {table.as_of}, {known}"
+    said = f"{table.report.replace('-', ' ').capitalize()} {period} {table.as_of}, {known}"
+    return f"{DRILL}. {said}" if table.drill else said
 
 
 def shown_columns(table: Table) -> list[Column]:

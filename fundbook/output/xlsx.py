@@ -8,7 +8,7 @@ import xlsxwriter
 
 from domain.kernel.errors import BadInput
 from fundbook.output.text import heading
-from projections.tables import Cell, Table
+from projections.tables import DRILL_NOTICE, Cell, Table
 
 HEADER_ROW = 3
 MOST_ROWS = 1_048_576 - HEADER_ROW - 1  # Excel's limit
@@ -26,6 +26,8 @@ def as_xlsx(table: Table) -> bytes:
         amounts, days = (workbook.add_format({"num_format": form}) for form in ("#,##0.00", "yyyy-mm-dd"))
         sheet.write_string(0, 0, heading(table))
         sheet.write_string(1, 0, f"Head {table.head}")
+        if table.drill:
+            sheet.set_header(DRILL_NOTICE)  # on each printed page
         for place, column in enumerate(table.columns):
             sheet.write_string(HEADER_ROW, place, column.name, bold)
             widest = max((len(str(row[column.name] or "")) for row in table.rows), default=0)

@@ -12,6 +12,7 @@ from fundbook.post.mailing import Mail, NotRecorded, deliver, message_id
 from fundbook.post.outbox import write_whole
 from fundbook.post.smtp import Connection, NotSent
 from projections.reports.base import Query
+from projections.tables import DRILL_NOTICE
 
 
 def tell_desk(book: Recordable, outbox: Path, reasons: Sequence[str], day: date | None = None) -> str | None:
@@ -22,16 +23,16 @@ def tell_desk(book: Recordable, outbox: Path, reasons: Sequence[str], day: date 
     body = "".join(f"- {reason}\n" for reason in dict.fromkeys(reasons)).encode(errors="backslashreplace")
     copy = outbox / DESK / f"{id[1:17]}.txt"
 
-    def standing(query: Query) -> tuple[MailServer | None, bool]:
-        return Post(query.state).server, bool(Post(query.state).deliveries(Topic(DESK, id)))
+    def standing(query: Query) -> tuple[MailServer | None, bool, bool]:
+        return Post(query.state).server, bool(Post(query.state).deliveries(Topic(DESK, id))), query.drill
 
     try:
-        server, told = book.ask(standing)
+        server, told, drill = book.ask(standing)
         if told:
             return None
         with suppress(*[OSError] if server else []):  # a full disk may be the very thing to tell
             if not copy.exists():
-                write_whole(copy, body)
+                write_whole(copy, f"{DRILL_NOTICE}\n".encode() + body if drill else body)
         if not server:
             return None
         if not server.desk:

@@ -14,6 +14,7 @@ from fundbook.documents.language import LANGUAGES
 from fundbook.seals import private_key
 from ledger.stores.privacy import flush
 from projections.reports.base import Query
+from projections.tables import marked_name
 
 NOTES = ".run"  # the folder of what must be remembered between runs, and is not in the book
 
@@ -30,7 +31,8 @@ def write_whole(path: Path, content: bytes) -> None:
 
 class Outbox:
     def __init__(self, book: Askable, folder: Path) -> None:
-        self.book, self.folder, self.key = book, folder, private_key()
+        self.book, self.folder = book, folder
+        self.key = None if book.ask(lambda query: query.drill) else private_key()
 
     def paths(self, query: Query, letter: Letter) -> dict[str, list[Path]]:
         """By language. Namesakes are those of its entry, so that no later member renames a file."""
@@ -39,8 +41,9 @@ class Outbox:
             Member(query.state.of(query.view.known_at(entry)), member).namesakes
         )
         stems = {code: file_stem(kind, str(day), member, code, entry, has_namesake=twin) for code in LANGUAGES}
+        endings = file_types(kind, drill=query.drill)
         return {
-            code: [self.folder / str(day) / f"{stem}.{ending}" for ending in file_types(kind)]
+            code: [self.folder / str(day) / marked_name(f"{stem}.{ending}", query.drill) for ending in endings]
             for code, stem in stems.items()
         }
 

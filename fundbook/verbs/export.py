@@ -31,6 +31,6 @@ def export(book: Askable, *, format: str, **options: Any) -> Export:
     trial balance as assertions; ledger reads hledger too. gl is journal lines as CSV. pqd is the disclosure as CSV.
     pain.001 has the credits of `show transfers`, and pain.008 its debits. workpaper is a workbook that works out the
     day's requirements, collateral, amounts due and waterfalls again, in live formulas. pack is a zip for an auditor.
-    sqlite is a database of each day's figures and of every report.
+    sqlite is a database of each day's figures and of every report. drill is the log of a new drill, for `restore`.
     """
     return exports.prepared(book, format, **options)

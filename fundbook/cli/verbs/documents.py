@@ -7,6 +7,7 @@ from domain.kernel.errors import BadInput, Refused
 from fundbook.cli.declared import command_for, values_of
 from fundbook.cli.options import open_book
 from fundbook.cli.printing import write
+from fundbook.documents import UNSIGNED
 from fundbook.seals import private_key
 from fundbook.verbs.documents import documents
 
@@ -21,6 +22,10 @@ def command(key: str | None, folder: str, book: str | None, **typed: Any) -> Non
     if not (found := documents.run_locally(open_book(book), values)):
         member, day = values["member"] or "any member", values["as_of"] or "today"
         raise Refused(f"There is no {values['kind']} for {member} as of {day}.")
+    if found[0].drill:
+        signer = None
+        if key:
+            raise Refused(UNSIGNED, "key")
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
     except OSError as fault:

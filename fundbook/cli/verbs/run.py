@@ -9,6 +9,7 @@ import click
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
 from fundbook.cli.options import answer_option, book_option, open_book, option, read_options
+from projections.tables import DRILL_NOTICE
 
 _ON = Field("on", Kind.DATE, "The day; today by default.", None)
 
@@ -34,6 +35,7 @@ def command(
     private_key()  # a bad one stops the run before it starts
     outcome = run_day(open_book(book), Path(inbox), Path(outbox), read_options([_ON], typed).get("on"), accept)
     said = [*outcome.done, *outcome.waiting] or ["Nothing is due."] * outcome.ok
+    said = [DRILL_NOTICE, *said] if outcome.drill else said
     for line in [json.dumps(outcome.as_json())] if form == "json" else said:
         click.echo(line)
     for reason in outcome.reasons:

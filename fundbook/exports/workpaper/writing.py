@@ -11,6 +11,7 @@ import xlsxwriter
 from domain.kernel.errors import BadInput
 from fundbook.exports.workpaper.sheet import Look, Sheet
 from fundbook.exports.workpaper.terms import Term
+from projections.tables import DRILL, DRILL_NOTICE
 
 MOST_ROWS = 1_048_576  # Excel's limit
 WIDTH = 20
@@ -23,7 +24,7 @@ _LOOKS: dict[Look, dict[str, Any]] = {
 }
 
 
-def as_bytes(sheets: Sequence[Sheet]) -> bytes:
+def as_bytes(sheets: Sequence[Sheet], *, drill: bool = False) -> bytes:
     written = io.BytesIO()
     with xlsxwriter.Workbook(written, {"in_memory": True}) as workbook:
 
@@ -42,13 +43,16 @@ def as_bytes(sheets: Sequence[Sheet]) -> bytes:
             page.freeze_panes(sheet.frozen, 1)
             page.set_landscape()
             page.fit_to_pages(1, 0)
+            if drill:
+                page.set_header(DRILL_NOTICE)  # on each printed page
             for line, row in enumerate(sheet.rows):
                 for place, (content, form, look, indent) in enumerate(row):
                     if isinstance(content, Term):
                         text = "=" + content.text.replace(f"'{sheet.name}'!", "")
                         page.write_formula(line, place, text, style(form, look, indent), float(content.value))
                     elif isinstance(content, str):  # never `write`, which takes "=..." for a formula
-                        page.write_string(line, place, content, style("@", look, indent))
+                        text = f"{DRILL}. {content}" if drill and line == place == 0 else content
+                        page.write_string(line, place, text, style("@", look, indent))
                     elif isinstance(content, date):
                         page.write_datetime(line, place, content, style("yyyy-mm-dd", look, indent))
                     elif content is not None:
