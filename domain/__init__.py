@@ -1,6 +1,7 @@
 """The rulebooks as code, with no I/O and no clock. Imports point down these floors:
 
-decide, rehearsal, revisions   from a command and a history to events
+rehearsal                      what would happen, with nothing recorded
+decide, revisions              from a command and a history to events
 commands/                      what users ask for: its fields, whom it is about, and one call into the rules
 rules/                         what the rulebooks say, by chapter
 events/                        what happened, as it is stored

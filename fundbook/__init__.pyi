@@ -100,7 +100,7 @@ class OpenFund(Command):
     ) -> None: ...
 
 class SetParameters(Command):
-    """Set parameters from a date, for the book, a fund, an activity or a member. The narrowest setting in force applies. When one with an end date runs out, the one before it applies again. The hours, lead times and ratios from `due_hour` on are printed in the rulebook, and take a resolution."""
+    """Set parameters from a date, for the book, a fund, an activity or a member. The narrowest setting in force applies. When one with an end date runs out, the one before it applies again. Those from `due_hour` to `resolution_months` are printed in the rulebook, and take a resolution."""
     minimum: Final[Decimal | None]
     window: Final[int | None]
     multiplier: Final[Decimal | None]
@@ -153,6 +153,10 @@ class SetParameters(Command):
     report_months: Final[int | None]
     review_months: Final[int | None]
     resolution_months: Final[int | None]
+    security_limit: Final[str | None]
+    issuer_limit: Final[str | None]
+    currency_limit: Final[str | None]
+    member_limit: Final[str | None]
     def __init__(
         self, *,
         minimum: _Exact | None = ...,
@@ -207,6 +211,10 @@ class SetParameters(Command):
         report_months: _Exact | None = ...,
         review_months: _Exact | None = ...,
         resolution_months: _Exact | None = ...,
+        security_limit: str | None = ...,
+        issuer_limit: str | None = ...,
+        currency_limit: str | None = ...,
+        member_limit: str | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,

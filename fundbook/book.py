@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from fundbook.documents import Document
     from fundbook.origins import Placed
     from fundbook.recording import Receipt, Terms
+    from fundbook.verbs.base import Tables
     from fundbook.verbs.reconcile import Reconciled
     from fundbook.verification import Verification
 
@@ -197,6 +198,27 @@ class Book:
         from projections.reports.what_if import what_if
 
         return self.show(what_if, defaulter=defaulters, loss=loss, **options)
+
+    def simulate(
+        self,
+        *,
+        set: Mapping[str, object] | Sequence[str] = (),
+        shock: Mapping[str, str] | Sequence[str] = (),
+        join: Mapping[str, object] | Sequence[str] = (),
+        leave: Sequence[str] = (),
+        commands: File | Iterable[Command] | None = None,
+        scenario: File | Sequence[File] = (),
+        from_: Day = None,
+        least_multiplier: bool = False,
+        as_of: Day = None,
+        known_at: KnownAt = None,
+        fund: str | None = None,
+        member: str | None = None,
+    ) -> Tables:
+        """A day's update under a scenario or, with `from_`, a back-test: tables by name. Nothing is recorded."""
+        from fundbook.verbs.simulate import from_python, simulate
+
+        return simulate.run_locally(self, from_python(locals()))
 
     def explain(
         self,

@@ -25,6 +25,7 @@ CONSOLE_PAGES = (
     "docs/rulebooks.md",
     "docs/quarter.md",
     "docs/database.md",
+    "docs/risk.md",
     "docs/drills.md",
 )
 MANUAL = ("README.md", *sorted(page.relative_to(ROOT).as_posix() for page in ROOT.glob("docs/**/*.md")))

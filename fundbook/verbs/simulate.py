@@ -1,10 +1,13 @@
+import json
+import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
 from domain.aggregates.feeds import Feeds
 from domain.aggregates.fund import funds
+from domain.commands.base import Command
 from domain.kernel.errors import BadInput
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
@@ -13,7 +16,7 @@ from fundbook.asking import AS_OF, FILTERS, KNOWN_AT, Askable
 from fundbook.intake import JsonLines
 from fundbook.reading.source import Source
 from fundbook.reading.spelling.values import shown
-from fundbook.scenarios import CHANGES, read_scenarios, scenario_of
+from fundbook.scenarios import CHANGES, as_texts, read_scenarios, scenario_of
 from fundbook.verbs.base import Gives, Tables, verb
 from projections.reports import backtest, simulation
 from projections.reports.base import Audience, Query
@@ -59,6 +62,21 @@ def simulate(
         return Tables(simulation.simulation(query, scenarios))
 
     return book.ask(answer, **given)
+
+
+def from_python(given: Mapping[str, Any]) -> dict[str, Any]:
+    """A program may also give a change as a mapping, and commands as they are."""
+    values = {**given, **{field.name: as_texts(given[field.name]) for field in CHANGES}}
+    if not isinstance(commands := given["commands"], str | os.PathLike | Source | None):
+        lines = (json.dumps(_checked(command).as_stored().as_json()) for command in commands)
+        values["commands"] = Source.from_bytes("commands", "\n".join(lines).encode())
+    return values
+
+
+def _checked(command: object) -> Command:
+    if not isinstance(command, Command):
+        raise BadInput(f"{type(command).__name__} is not a command.", "commands")
+    return command
 
 
 def _require_comparable(scenarios: Sequence[Scenario]) -> None:
