@@ -240,3 +240,14 @@ def wait_for_more(url):
             return
         time.sleep(0.05)
     pytest.fail("the writers have stopped")
+
+
+def test_a_drill_is_made_on_a_server_and_from_one(ccp, postgres_url, tmp_path):
+    ccp.do("open-fund", fund="clearing")
+    ccp.book.drill(postgres_url)
+    fundbook("advance-clock", "--days", "2", "--book", postgres_url)
+    assert fundbook("verify", "--book", postgres_url).stdout.startswith("DRILL")
+    execute(postgres_url, "CREATE SCHEMA second")
+    ccp.book.backup(real := f"{postgres_url}{'&' if '?' in postgres_url else '?'}options=-csearch_path%3Dsecond")
+    fundbook("drill", tmp_path / "drill.book", "--book", real)
+    assert fundbook("verify", "--book", tmp_path / "drill.book").stdout.startswith("DRILL")
