@@ -68,16 +68,18 @@ class View:
         self.hash, self.recorded, self.horizon = last[8], last[2], last[10]
         reversals = map(checked, connection.execute("SELECT * FROM reversals"))
         self._voided = {entry: date.fromisoformat(day) for entry, by, day, _ in reversals if by <= head}
-        self._keys: dict[Register[Any], Keys] = {}
+        self._keys_read: dict[Register[Any], Keys] = {}
         self._answers: dict[int, _Answer] = {}  # by key id
         self._wholes: dict[int, _Answer] = {}  # likewise, all the rows of a short series
         self._ranked: dict[int, tuple[str, list[Row]]] = {}  # and those above the lowest rank asked about
 
     def _keys_of(self, register: Register[Any]) -> Keys:
-        if register not in self._keys:
+        if register not in self._keys_read:
             rows = _KEYS.between(self.connection, register.name[:-1], register.name)
-            self._keys[register] = Keys(register, ((key, id) for id, name, key, _ in rows if name == register.name))
-        return self._keys[register]
+            self._keys_read[register] = Keys(
+                register, ((key, id) for id, name, key, _ in rows if name == register.name)
+            )
+        return self._keys_read[register]
 
     def _bound(self, id: int, day: date, ahead: bool = False) -> int:
         return place(id, day if ahead else min(day, _day(self.horizon)), LAST_TURN)
@@ -180,7 +182,7 @@ class View:
 
     def known_at(self, entry: int) -> View:
         earlier = View(self.connection, self.journal, entry, self.path)
-        earlier._keys = self._keys  # they are the whole cache's
+        earlier._keys_read = self._keys_read  # they are the whole cache's
         return earlier
 
     def entry_of(self, ref: str) -> int | None:

@@ -54,7 +54,9 @@ def test_every_account_is_listed():
 
 def test_every_table_and_column_is_listed(sql):
     for (table,) in sql("SELECT name FROM sqlite_master WHERE type = 'table'"):
-        (row,) = re.findall(rf"^\| `{table}` \|.*", page("format"), re.M)
+        (row,) = re.findall(rf"^\| (?:`\w+`, )*`{table}`(?:, `\w+`)* \|.*", page("format"), re.M)
+        if table.startswith("daily_"):  # their columns are the export's, which describes itself
+            continue
         assert [name for _, name, *_ in sql(f"PRAGMA table_info({table})") if f"`{name}`" not in row] == ["checksum"]
 
 
