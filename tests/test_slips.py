@@ -23,6 +23,7 @@ def test_a_price_or_a_rate_that_leaps_is_pointed_out(desk):
     assert "EUR" in desk.do("set-rates", rows=[{"currency": "EUR", "rate": "43176"}]).remarks[-1]
     assert desk.do("set-rates", rows=[{"currency": "EUR", "rate": "431.76", "units": 100}]).remarks == (
         "This changes the rate of EUR on 2024-09-03 from 43176 to 431.76 for 100.",
+        "Check: The EUR rate goes from 43176 to 431.76 for 100, beyond 5%.",
     )
 
 

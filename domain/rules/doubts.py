@@ -9,7 +9,7 @@ from domain.aggregates.calendar import calendar_of
 from domain.aggregates.collateral import all_holdings
 from domain.aggregates.contribution import Contribution, required_in
 from domain.aggregates.feeds import Feeds, Margin
-from domain.aggregates.fund import Fund
+from domain.aggregates.fund import Fund, funds
 from domain.aggregates.market import Market
 from domain.aggregates.parameters import Parameters
 from domain.events.base import Event
@@ -70,7 +70,8 @@ def _rates(before: State, event: RatesSet) -> Iterator[str]:
         if currency in used and (last := Market(before.at(day)).rate(currency)):
             was, now = (Fraction(each.rate) / each.units for each in (last.value, rate))
             if _is_beyond(was, now, tolerance):
-                yield f"The {currency} rate goes from {last.value.rate} to {rate.rate}, beyond {tolerance}."
+                old, new = (f"{each.rate}{f' for {each.units}' * (each.units != 1)}" for each in (last.value, rate))
+                yield f"The {currency} rate goes from {old} to {new}, beyond {tolerance}."
 
 
 def _figures(event: ExposuresReported | MarginsReported | TradesReported) -> Mapping[str, Any]:
@@ -88,6 +89,8 @@ def _levels(figures: Mapping[str, Any]) -> dict[str, Money]:
 
 
 def _feed(before: State, fund: str, now: Mapping[str, Money]) -> Iterator[str]:
+    if fund not in funds(before):  # the history that a fund moves in with
+        return
     since = calendar_of(before, fund).shift(before.day, -_RECENT)
     recent = [_levels(fed.figures) for day, fed in Feeds(before, fund).days(since).items() if day < before.day]
     if not recent:

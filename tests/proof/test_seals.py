@@ -175,14 +175,14 @@ def test_since_a_seal_a_change_on_either_side_of_it_is_found(office, keys, seale
     assert not forger.verified(office.location, since=sealed / "last-week", public_key=keys[1]).ok
 
 
-def test_no_output_destroys_the_key_or_leaves_half_a_seal(office, keys, cli):
-    key, book = Path(keys[0]).read_bytes(), ("--book", office.location)
+def test_no_output_destroys_the_key_or_leaves_half_a_seal(ccp, keys, cli):
+    key, book = Path(keys[0]).read_bytes(), ("--book", ccp.path)
     assert "private key" in cli("seal", "--key", keys[0], "-o", keys[0], *book, status=2).stderr
     assert "private key" in cli("export", "--format", "sqlite", "-o", keys[0], *book, status=2).stderr
-    assert "is a book" in cli("export", "--format", "sqlite", "-o", f"{office.location}-wal", *book, status=2).stderr
-    cli("seal", "--key", keys[0], "-o", office.location, *book, status=2)
+    assert "is a book" in cli("export", "--format", "sqlite", "-o", f"{ccp.path}-wal", *book, status=2).stderr
+    cli("seal", "--key", keys[0], "-o", ccp.path, *book, status=2)
     assert Path(keys[0]).read_bytes() == key
-    assert not any(Path(f"{path}.sig").exists() for path in (keys[0], office.location))
+    assert not any(Path(f"{path}.sig").exists() for path in (keys[0], ccp.path))
 
 
 def test_a_key_without_a_seal_or_a_seal_of_another_book_is_named_as_such(keys, sealed, cli):

@@ -269,3 +269,11 @@ def test_bad_input_names_its_field(office, api):
         assert (answer.status_code, problem.get("field"), words in problem["detail"]) == (400, field, True), problem
     with pytest.raises(BadInput, match="file must be a file, and not bytes"):
         office.book.reconcile(STATEMENT.encode())
+
+
+@pytest.mark.parametrize("format", ["pack", "workpaper", "sqlite"])
+def test_an_export_that_is_no_text_comes_over_http_too(api, format):
+    answer = api.get(
+        "/export", params={"format": format, "as_of": MONDAY} | ({"from": MONDAY} if format == "pack" else {})
+    )
+    assert (answer.status_code, answer.content[:2]) == (200, b"SQ" if format == "sqlite" else b"PK")

@@ -56,7 +56,8 @@ def _tables_content(verb: Verb[Any]) -> dict[str, Schema]:
 
 def _trace(trace: Trace) -> Response:
     bounds = trace.bounds
-    return JSONResponse({"as_of": bounds.as_of.isoformat(), "known_at": bounds.known_at, "trace": trace.root.as_json()})
+    body = {"as_of": bounds.as_of.isoformat(), "known_at": bounds.known_at, "trace": trace.root.as_json()}
+    return JSONResponse(body | ({"drill": True} if bounds.drill else {}))
 
 
 def _documents(documents: list[Document], format: str) -> Response:

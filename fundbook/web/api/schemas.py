@@ -77,7 +77,7 @@ def of_table(*tables: Iterable[Column]) -> Schema:
     rows = [shape(**{column.name: _of_column(column) for column in columns}) for columns in tables]
     row = rows[0] if len(rows) == 1 else {"anyOf": rows}
     whole = shape(report=TEXT, as_of=DAY, known_at=WHOLE, recorded=MOMENT, head=TEXT, rows=list_of(row))
-    return whole | {"properties": whole["properties"] | {"recorded_from": DAY}}  # only some reports have it
+    return whole | {"properties": whole["properties"] | {"recorded_from": DAY, "drill": FLAG}}  # only some have these
 
 
 def _of_column(column: Column) -> Schema:

@@ -89,7 +89,7 @@ def _answer(caller: Caller, verb: Verb[Any], given: dict[str, Any]) -> Response:
     writer = WRITERS[verb.gives]
     options = {option.attribute: given.pop(option.attribute) for option in writer.options}
     view = UserView(caller.site.books, caller.user, given.get("as_of"), given.get("known_at"))
-    given = view.confined(verb, given)
+    given = view.confined(verb, given) | {"known_at": given.get("known_at")}  # some exports take none
     with caller.site.books.lent() as book:
         if not verb.records:
             return writer.write(verb.run(book, given), **options)
