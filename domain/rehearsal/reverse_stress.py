@@ -127,7 +127,7 @@ class Outcome:
         for exposure, additional in self._losses:
             fund, left = exposure.fund, (exposure.loss * multiple + AS_RECORDED // 2) // AS_RECORDED + exposure.debts
             (first, second), earlier = dedicated[fund], charged.get(fund, ())
-            survivors = self._survivors[fund].room(earlier) if left > exposure.own + first else 0
+            survivors = self._survivors[fund].share_of(left - exposure.own - first, earlier)
             taken = []
             for layer, available in enumerate((exposure.own, first, survivors, second, capital, additional, left)):
                 taken.append(part := available if available < left else left)
@@ -165,14 +165,20 @@ class _Charging:
     def __init__(self, everyone: _Survivors, gone: Sequence[str]) -> None:
         self.key = {seat: amount for seat, amount in everyone.key.items() if seat.member not in gone}
         self.everyone = everyone
-        self.room = cache(self._room)
+        self._room = cache(self._room_after)
 
-    def _room(self, earlier: tuple[Money, ...]) -> Money:
-        """After the charges of earlier defaults."""
+    def share_of(self, loss: Money, earlier: tuple[Money, ...]) -> Money:
+        """They can bear at least what the earlier charges left, and only beyond that does it matter who has paid."""
+        if loss <= self._room(()) - sum(earlier):
+            return max(loss, 0)
+        return min(loss, self._room(earlier))
+
+    def _room_after(self, earlier: tuple[Money, ...]) -> Money:
         most, there = self.everyone.most, self.everyone.there
         limits = {seat: min(most[seat], there[seat]) for seat in self.key}
         for amount in earlier:
-            there = {seat: there[seat] - part for seat, part in split_within(amount, self.key, limits).items()}
+            taken = limits if amount == sum(limits.values()) else split_within(amount, self.key, limits)
+            there = {seat: there[seat] - part for seat, part in taken.items()}
             limits = {seat: min(most[seat], there[seat]) for seat in self.key}
         return sum(limits.values())
 

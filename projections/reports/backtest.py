@@ -33,10 +33,10 @@ _FUNDS = table_of(
     FUND,
     Column("days", "Its business days.", Cell.COUNT),
     *paired(Column("breaches", "The days in breach; none where the method has no stress losses.", Cell.COUNT)),
+    Column("least_multiplier", "The least with no breach, if asked for; none if none would do.", Cell.NUMBER, RARE),
     *_money("mean", "The mean of all that it required."),
     *_money("peak", "The most that it required."),
     *_CALLS,
-    Column("least_multiplier", "The least with no breach, if asked for; none if none would do.", Cell.NUMBER, RARE),
 )
 _MEMBERS = table_of(
     "members",

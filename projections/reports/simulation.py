@@ -32,7 +32,8 @@ POSITION = (
     *paired(money("required", "The required contribution.")),
     *paired(money("collateral", "What it has, as counted.")),
     *paired(money("due", "PLN needed, less PLN held.")),
-    *paired(money("refundable", "PLN that may go back.", RARE)),
+    money("refundable", "PLN that may go back.", Shown.NEVER),
+    money("refundable_after", "The same, after the change.", RARE),
 )
 
 

@@ -188,9 +188,7 @@ def test_reconcile_waits_for_an_approver_and_a_retry_is_the_same_request(office,
     assert (again.status_code, again.json()) == (202, first.json())
     assert (office.cash(), len(api.get("/requests").json()["requests"])) == ("500000.00", 1)
     promised = api.get("/openapi.json").json()["paths"]["/api/v1/reconcile"]["post"]["responses"]["202"]
-    assert first.json().keys() == promised["content"]["application/json"]["schema"]["properties"].keys() - {
-        "recorded_from"
-    }
+    assert first.json().keys() == promised["content"]["application/json"]["schema"]["properties"].keys()
 
     assert office.api("approver").post("/requests/1/approve").status_code == 200
     after = reconcile(api, record="true")

@@ -106,8 +106,9 @@ def _reconciliation(found: Reconciled, waiting: Request | None) -> Response:
 
 
 def _reconciliation_content(verb: Verb[Any]) -> dict[str, Schema]:
+    table = of_table(*verb.tables)
     schema = shape(
-        **of_table(*verb.tables)["properties"],
+        **{name: table["properties"][name] for name in table["required"]},
         ok=FLAG,
         faults=list_of(TEXT),
         notes=list_of(TEXT),
