@@ -15,7 +15,7 @@ LOWEST := $(abspath $(VENV))/lowest
 VERSIONS := import platform, sqlite3; print("Python", platform.python_version(), "with SQLite", sqlite3.sqlite_version)
 FEW := tests/test_packaging.py tests/test_sqlite.py
 OF_LIBRARIES := $(FEW) tests/test_cli.py tests/test_follow.py tests/test_formats.py tests/test_postgres.py \
-	tests/test_verify.py tests/reading tests/web --ignore tests/web/test_browser.py
+	tests/test_verify.py tests/reading tests/web --ignore-glob 'tests/web/test_browser*'
 
 .PHONY: demo serve test newest lowest lint tools soak bench reference clean
 

@@ -23,7 +23,10 @@ from fundbook.web.problems import answer
 from fundbook.web.settings import Settings
 from fundbook.web.site import Site
 
-ROUTERS = (*pages.ROUTERS, *(api.router for api in (commands, reports, verbs, requests, entries, monitoring, openapi)))
+ROUTERS = (
+    *pages.routers(),
+    *(api.router for api in (commands, reports, verbs, requests, entries, monitoring, openapi)),
+)
 
 
 def create_app(location: Location, settings: Settings | None = None, clock: Clock = system_clock) -> FastAPI:

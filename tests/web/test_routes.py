@@ -4,74 +4,10 @@ import pytest
 
 from fundbook.web.app import ROUTERS
 from tests.web.office import PAYMENT, TODAY
+from tests.web.routes import access, api, desk, members, oversight
+from tests.web.routes.roles import PUBLIC, USERS
 
-STAFF = {"operator", "approver", "auditor", "regulator"}
-USERS = STAFF | {"member"}
-PUBLIC = USERS | {None}
-OPERATOR, APPROVER, SUPERVISORS = {"operator"}, {"approver"}, {"auditor", "regulator"}
-
-# Each route: an address that it answers, who may use it, and the status that they get.
-ROUTES = {
-    "GET /login": ("/login", PUBLIC, 200),
-    "POST /login": ("/login", PUBLIC, 403),  # without the login form's own token
-    "GET /": ("/", USERS, {200, 303}),
-    "GET /funds": ("/funds", STAFF, 200),
-    "GET /funds/{code}": ("/funds/clearing", STAFF, 200),
-    "GET /members": ("/members", STAFF, 200),
-    "GET /members/{code}": ("/members/BETA", USERS, 200),
-    "GET /defaults": ("/defaults", STAFF, 200),
-    "GET /defaults/{code}": ("/defaults/GAMMA", STAFF, 200),
-    "GET /what-if": ("/what-if?defaulter=ALFA", STAFF, 200),
-    "GET /simulate": ("/simulate", STAFF, 200),
-    "GET /backtest": ("/backtest", STAFF, 200),
-    "GET /reports": ("/reports", USERS, 200),
-    "GET /reports/{name}": ("/reports/contributions", USERS, 200),
-    "GET /explain": ("/explain?figure=due&member=BETA", USERS, 200),
-    "GET /log": ("/log", STAFF, 200),
-    "POST /log/verify": ("/log/verify", STAFF, 303),
-    "GET /log/drill": ("/log/drill", STAFF, 200),
-    "GET /log/{number}": ("/log/2", STAFF, 200),
-    "GET /log/{number}/source": ("/log/2/source", STAFF, 409),
-    "GET /record": ("/record", OPERATOR, 200),
-    "GET /record/{name}": ("/record/pay", OPERATOR, 200),
-    "POST /record/{name}": ("/record/pay", OPERATOR, 200),
-    "POST /confirm": ("/confirm", OPERATOR, 403),  # without a review
-    "GET /reconcile": ("/reconcile", OPERATOR, 200),
-    "POST /reconcile": ("/reconcile", OPERATOR, 400),  # without a file
-    "GET /requests": ("/requests", STAFF, 200),
-    "GET /requests/{number}": ("/requests/1", STAFF, 200),
-    "POST /requests/{number}/approve": ("/requests/1/approve", APPROVER, 303),
-    "POST /requests/{number}/reject": ("/requests/2/reject", APPROVER, 303),
-    "POST /requests/{number}/withdraw": ("/requests/3/withdraw", OPERATOR, 303),
-    "GET /access": ("/access", SUPERVISORS, 200),
-    "GET /account": ("/account", USERS, 200),
-    "POST /account": ("/account", USERS, 400),  # without the present password
-    "GET /api/v1/openapi.json": ("/openapi.json", PUBLIC, 200),
-    "POST /api/v1/commands/{name}": ("/commands/pay", OPERATOR, 202),
-    "POST /api/v1/batch": ("/batch", OPERATOR, 202),
-    "GET /api/v1/reports/{name}": ("/reports/contributions", USERS, 200),
-    "GET /api/v1/status": ("/status", USERS, 200),
-    "GET /api/v1/explain": ("/explain?figure=due&member=BETA", USERS, 200),
-    "GET /api/v1/documents": ("/documents?kind=notice", USERS, 200),
-    "GET /api/v1/diff": ("/diff?since=1", STAFF, 200),
-    "POST /api/v1/diff": ("/diff", STAFF, 400),  # without a file
-    "GET /api/v1/simulate": ("/simulate?shock=price=-100%25", STAFF, 400),
-    "POST /api/v1/simulate": ("/simulate", STAFF, 400),  # without a file
-    "GET /api/v1/export": ("/export?format=gl", STAFF, 200),
-    "POST /api/v1/export": ("/export", STAFF, 400),  # without a file
-    "POST /api/v1/reconcile": ("/reconcile", STAFF, 400),  # without a file
-    "GET /api/v1/entries": ("/entries?after=1&limit=2", STAFF, 200),
-    "GET /api/v1/health": ("/health", PUBLIC, 200),
-    "GET /api/v1/ready": ("/ready", PUBLIC, 200),
-    "GET /api/v1/metrics": ("/metrics", STAFF, 200),
-    "GET /api/v1/verify": ("/verify", STAFF, 200),
-    "GET /api/v1/requests": ("/requests", STAFF, 200),
-    "GET /api/v1/requests/{number}": ("/requests/4", STAFF, 200),
-    "POST /api/v1/requests/{number}/approve": ("/requests/4/approve", APPROVER, 200),
-    "POST /api/v1/requests/{number}/reject": ("/requests/5/reject", APPROVER, 200),
-    "POST /api/v1/requests/{number}/withdraw": ("/requests/6/withdraw", OPERATOR, 200),
-    "POST /logout": ("/logout", USERS, 303),
-}
+ROUTES = desk.ROUTES | oversight.ROUTES | members.ROUTES | api.ROUTES | access.ROUTES  # logging out comes last
 BODIES = {"/commands/pay": PAYMENT, "/batch": PAYMENT | {"do": "pay", "amount": "9"}}
 
 
@@ -114,12 +50,12 @@ def test_every_route(busy, role):
 
 
 def test_no_form_is_taken_without_its_token(busy):
-    browsers = {role: busy.browser(role) for role in STAFF}
+    browsers = {role: busy.browser(role) for role in USERS}
     stranger, before = busy.browser("operator").csrf, _everything(busy)
     for route, (path, allowed, _) in ROUTES.items():
         if route.startswith("POST") and "/api/" not in route:
             for token in ({}, {"csrf": stranger}):
-                answer = browsers[min(allowed & STAFF)].post(path, data=PAYMENT | token)
+                answer = browsers[min(allowed & USERS)].post(path, data=PAYMENT | token)
                 assert (answer.status_code, "out of date" in answer.text) == (403, True), route
     assert _everything(busy) == before
 

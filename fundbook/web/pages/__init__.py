@@ -1,34 +1,11 @@
-"""The pages. Each module holds the routes of one part of the menu."""
+"""The pages. A module with a `router` holds the routes of one part of the menu, and the others hold what they share."""
 
-from fundbook.web.pages import (
-    access,
-    defaults,
-    explain,
-    forms,
-    funds,
-    log,
-    members,
-    reconcile,
-    reports,
-    requests,
-    simulations,
-    today,
-)
+from importlib import import_module
+from pkgutil import iter_modules
 
-ROUTERS = tuple(
-    module.router
-    for module in (
-        today,
-        funds,
-        members,
-        defaults,
-        simulations,
-        reports,
-        explain,
-        log,
-        forms,
-        reconcile,
-        requests,
-        access,
-    )
-)
+from fastapi import APIRouter
+
+
+def routers() -> list[APIRouter]:
+    modules = (import_module(f"{__name__}.{found.name}") for found in iter_modules(__path__))
+    return [module.router for module in modules if "router" in vars(module)]

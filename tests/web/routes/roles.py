@@ -1,0 +1,4 @@
+STAFF = {"operator", "approver", "auditor", "regulator"}
+USERS = STAFF | {"member"}
+PUBLIC = USERS | {None}
+OPERATOR, APPROVER, SUPERVISORS = {"operator"}, {"approver"}, {"auditor", "regulator"}
