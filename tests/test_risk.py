@@ -66,7 +66,7 @@ def test_a_past_day_is_tried_as_it_stood_also_in_a_closed_period(fund):
     ("options", "says"),
     [
         ({"set": "multiplyer=2"}, "multiplyer"),
-        ({"set": "threshold=5%"}, "kdpw-ccp parameter 'threshold'"),
+        ({"set": "threshold=5%"}, "threshold is not used in a kdpw-ccp book"),
         ({"set": "multiplier"}, "multiplier=1.5"),
         ({"set": "multiplier=0.5"}, "at least 1"),
         ({"set": {"multiplier": 1.5}}, "float"),
@@ -86,6 +86,8 @@ def test_a_past_day_is_tried_as_it_stood_also_in_a_closed_period(fund):
         ({"from_": MONDAY, "as_of": "2024-09-04"}, "no feed for 2024-09-03, 2024-09-04"),
         ({"from_": MONDAY, "shock": "price=-1%"}, "only other parameters"),
         ({"from_": "2024-09-03"}, "after the period's last day"),
+        ({"from_": MONDAY, "set": "securities_cap=10%"}, "securities_cap changes no requirement"),
+        ({"as_of": "2024-09-03", "shock": "exposure=1%"}, "as far as is known here"),
         ({"least_multiplier": True}, "--from"),
     ],
 )
@@ -151,6 +153,17 @@ def test_a_back_test(week):
     )
     assert week.book.simulate(from_="2024-09-03", set="multiplier=1.49").rows[0]["breaches_after"] == 1
     assert week.book.simulate(from_="2024-09-03", set="multiplier=1.5").rows[0]["breaches_after"] == 0
+
+
+def test_a_breach_before_the_first_update_has_no_least_multiplier(week):
+    (whole,) = week.book.simulate(from_=MONDAY, least_multiplier=True).rows
+    assert whole["least_multiplier"] is None and "before the first update" in whole["note"]
+
+
+def test_a_shock_to_a_member_that_has_no_exposure_is_refused(fund):
+    fund.do("admit", member="LATE")
+    with pytest.raises(BadInput, match="no exposure of LATE"):
+        fund.book.simulate(shock="exposure:LATE=+50%")
 
 
 def test_a_back_test_goes_on_over_feeds_that_no_update_has_used(week):
@@ -255,6 +268,8 @@ def test_an_estimate_under_2010_keeps_the_band(kdpw):
 
     assert (required(change="10%"), required(change="11%")) == ("600000.00", "666000.00")  # 15% of the margin
     assert required(exposure=1_000_000) == "150000.00"
+    newcomer = kdpw.book.simulate(join="NEW=ALFA", member="NEW")
+    assert newcomer.rows[0]["required_after"] == 300_000 and "twice as much" in newcomer["steps"].rows[1]["what"]
 
 
 @pytest.mark.parametrize(

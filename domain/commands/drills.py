@@ -40,7 +40,7 @@ class AdvanceClock(Command):
 
     def target(self, today: date) -> Deadline:
         if (self.to is None) == (self.days is None):
-            raise BadInput("Say how far, by to or by days, and not both.", "to")
+            raise BadInput("Say how far, with exactly one of to and days.", "to")
         given = Deadline(self.to or today + DAY * (self.days or 0))
         return Deadline.at(given.day, given.hour or MORNING)
 

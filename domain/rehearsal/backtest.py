@@ -20,14 +20,17 @@ from domain.kernel.errors import BadInput
 from domain.kernel.history import Changes, History
 from domain.kernel.money import Money, decimal
 from domain.kernel.state import State
+from domain.rehearsal.sandbox import feeds_of
 from domain.rehearsal.scenario import Scenario, setting
 from domain.rulebooks.rulebook import Method
-from domain.rules.requirements.feeds import spells, started, whole_feeds
+from domain.rules.requirements.feeds import spells, started
 from domain.rules.requirements.stress import as_counted, daily_maximum
 from domain.rules.requirements.updating import updated
 
 Required = Mapping[ContributionId, Money]
 KnownAt = Callable[[int], History]  # the book as it was known at an entry
+_SIZING = {"minimum", "fixed_contribution", "window", "multiplier", "threshold", "stale_after_days"}
+_SIZING |= {"margin_factor", "premium_balance", "futures_days", "risk_days", "risk_change_days"}
 _MULTIPLIERS = range(100, 10_001)  # in hundredths: all that `set-parameters` takes
 
 
@@ -76,7 +79,7 @@ class Backtest:
 
     def _daily_maxima(self) -> dict[date, Money]:
         """It refuses a period with missing feeds."""
-        feeds = whole_feeds(self.last, self.fund, self.days)
+        feeds = feeds_of(self.last, self.fund, self.days)
         if Fund(self.last, self.fund).method is not Method.STRESS:
             return {}
         fed = {day: feed.figures for day, feed in zip(self.days, feeds, strict=True)}
@@ -165,6 +168,8 @@ def settings_of(state: State, scenario: Scenario, among: Sequence[str]) -> list[
     """Checked as `set-parameters` would check them."""
     if scenario.shocks or scenario.joining or scenario.leaving or scenario.commands:
         raise BadInput("A back-test replays what really happened, so it takes only other parameters: --set.", "from")
+    for name in sorted(state.rulebook.parameters.intersection(scenario.parameters) - _SIZING):
+        raise BadInput(f"{name} changes no requirement, and a back-test replays only those. Leave out --from.", "set")
     events = (event for command in setting(state, scenario.parameters, among) for event in command.decide(state))
     return [each for event in events if isinstance(event, ParametersSet) for each in event.settings]
 

@@ -1,6 +1,6 @@
 """A member's question: what would I owe with another exposure, or with other collateral?
 
-The answer rests on nothing but its own figures and what `explain` shows it anyway: the fund's size, and the sum of all
+The answer rests on nothing but its own figures and two that follow from its share: the fund's size, and the sum of all
 weights. So no number of questions tells it anything of another member.
 """
 

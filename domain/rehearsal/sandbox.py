@@ -3,21 +3,23 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from domain.aggregates.feeds import FeedDay
 from domain.commands.base import Command
 from domain.decide import decide
 from domain.events.base import Event
 from domain.kernel.draft import Draft
-from domain.kernel.errors import BadInput, FundbookError
+from domain.kernel.errors import BadInput, FundbookError, Refused, listed
 from domain.kernel.history import Applicable, History
 from domain.kernel.state import State
+from domain.rules.requirements.feeds import feeding, whole_feeds
 
 
 class Step(NamedTuple):
     command: Command
     events: Sequence[Event]
-    remarks: Sequence[str]
+    remarks: list[str]
 
 
 class _Pencilled(Draft):
@@ -59,3 +61,13 @@ class Sandbox:
         self.state = self.state.afresh_at(day)
         with suppress(FundbookError):
             remarks += command.remarks(self.state.at(on), events)
+
+
+def feeds_of(state: State, fund: str, days: Sequence[date]) -> list[FeedDay[Any]]:
+    """As `whole_feeds`, without its advice to change the book: the feed may only have come later."""
+    if absent := feeding(state, fund, days).absent:
+        raise Refused(
+            f"{fund} has no feed for {listed(absent, 12)}, as far as is known here (rule 2.2). Choose other days, "
+            "a shorter window or a later entry."
+        )
+    return whole_feeds(state, fund, days)

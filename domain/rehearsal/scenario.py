@@ -12,15 +12,16 @@ from domain.commands.leaving import Terminate
 from domain.commands.membership import Admit
 from domain.commands.setup import SetParameters
 from domain.commands.updates import Update
-from domain.kernel.errors import BadInput, Refused, unknown
+from domain.kernel.errors import BadInput, Refused
 from domain.kernel.fields import build
 from domain.kernel.money import Money
 from domain.kernel.state import State
-from domain.rehearsal.sandbox import Sandbox
+from domain.rehearsal.sandbox import Sandbox, feeds_of
 from domain.rehearsal.shocks import Shock, fed_today, feed_command, shocking
 from domain.rulebooks.rulebook import Method
 from domain.rules.amendments import is_for_the_book
 from domain.rules.naming import named_fund, named_seats
+from domain.rules.requirements.feeds import window
 
 RESOLUTION = "simulated"  # whatever needs one has it
 
@@ -58,6 +59,9 @@ def simulate(state: State, scenario: Scenario, fund: str | None) -> Sandbox:
     for shock in scenario.shocks:
         for command in shocking(sandbox.state, shock, among):
             sandbox.do(command)
+    for code in among:
+        if fed_today(sandbox.state, code):
+            feeds_of(sandbox.state, code, window(sandbox.state, code))
     sandbox.do(Update(fund=fund))
     return sandbox
 
@@ -65,7 +69,7 @@ def simulate(state: State, scenario: Scenario, fund: str | None) -> Sandbox:
 def setting(state: State, parameters: Mapping[str, object], among: Sequence[str]) -> Iterator[Command]:
     """For each fund, since a fund's own value would override the book's. What has one value for all is set once."""
     for name in parameters.keys() - state.rulebook.parameters:
-        raise unknown(f"{state.rulebook.name} parameter", name, state.rulebook.parameters, "set")
+        raise BadInput(f"{name} is not used in a {state.rulebook.name} book.", "set")
     for fund in ("", *among):
         if own := {name: value for name, value in parameters.items() if is_for_the_book(state, name) != bool(fund)}:
             yield build(SetParameters, own | {"fund": fund or None, "resolution": RESOLUTION})
@@ -86,6 +90,11 @@ def _join(sandbox: Sandbox, newcomer: Newcomer, fund: str | None) -> None:
         figures = fed_today(state, code).get(like) if like else _stated(state, code, exposure)
         if figures is not None:
             sandbox.do(feed_command(state, code, {member: figures}, only=member))
+            if Fund(state, code).method is Method.FUTURES:
+                sandbox.steps[-1].remarks.append(
+                    f"Its earlier days count as zero, so {member} needs about twice as much from its second day "
+                    "(rule 2.11)."
+                )
 
 
 def _stated(state: State, fund: str, exposure: Money | None) -> object:

@@ -17,10 +17,11 @@ from domain.kernel.errors import BadInput
 from domain.kernel.history import Dated
 from domain.kernel.money import EXACT, Money, decimal, exact_decimal, half_up, ratio
 from domain.kernel.state import State
+from domain.rehearsal.sandbox import feeds_of
 from domain.rulebooks.rulebook import Method
 from domain.rules.cover.valuation import part_kept
 from domain.rules.naming import named_seats
-from domain.rules.requirements.feeds import started, whole_feeds
+from domain.rules.requirements.feeds import started
 from domain.rules.rows import ExposureRow, HaircutRow, MarginRow, PositionRow, PriceRow, RateRow
 
 T = TypeVar("T")
@@ -57,7 +58,9 @@ def shocking(state: State, shock: Shock, among: Sequence[str]) -> list[Command]:
         return [SetPrices(rows=tuple(_prices(state, shock)))]
     if shock.what is Shocked.RATE:
         return [SetRates(rows=tuple(_rates(state, shock)))]
-    return list(_feeds(state, shock, among))
+    if not (commands := list(_feeds(state, shock, among))):
+        raise _nothing_to_move(state, shock)
+    return commands
 
 
 def _one(shock: Shock) -> str:
@@ -66,9 +69,13 @@ def _one(shock: Shock) -> str:
 
 def _chosen(state: State, shock: Shock, figures: Mapping[str, Dated[T]]) -> dict[str, T]:
     if not (found := {code: row.value for code, row in figures.items() if shock.subject in (None, code)}):
-        of = f" of {shock.subject}" if shock.subject else ""
-        raise BadInput(f"The shock {shock} has nothing to move: no {shock.what}{of} is known on {state.day}.", "shock")
+        raise _nothing_to_move(state, shock)
     return found
+
+
+def _nothing_to_move(state: State, shock: Shock) -> BadInput:
+    of = f" of {shock.subject}" if shock.subject else ""
+    return BadInput(f"The shock {shock} has nothing to move: no {shock.what}{of} is known on {state.day}.", "shock")
 
 
 def _scaled(figure: Decimal, factor: Fraction) -> Decimal:
@@ -111,7 +118,7 @@ def fed_today(state: State, fund: str) -> Mapping[str, Any]:
     """Each member's figures, in the form that the fund's method takes."""
     if not started(state, fund) or not calendar_of(state, fund).is_open(state.day):
         return {}
-    return whole_feeds(state, fund, [state.day])[0].figures
+    return feeds_of(state, fund, [state.day])[0].figures
 
 
 def feed_command(

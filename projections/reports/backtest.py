@@ -37,6 +37,7 @@ _FUNDS = table_of(
     *_money("mean", "The mean of all that it required."),
     *_money("peak", "The most that it required."),
     *_CALLS,
+    Column("note", "Why no multiplier was found.", shown=RARE),
 )
 _MEMBERS = table_of(
     "members",
@@ -72,6 +73,7 @@ _REQUIREMENTS = table_of(
     *_money("required", "What the day's update required."),
 )
 TABLES = (_FUNDS, _MEMBERS, _DAYS, _REQUIREMENTS)
+_INCURABLE = "no multiplier up to 100 cures every breach; none can on a day before the first update"
 Days = Sequence[ReplayedDay]
 
 
@@ -94,7 +96,8 @@ def backtest(query: Query, scenarios: Sequence[Scenario], first: date, *, search
     for test in tests:
         real, *others = test.replay(list(runs.values()))
         for (name, settings), days in zip(runs.items(), others, strict=True):
-            least = {"least_multiplier": test.least_multiplier(settings) if search else None}
+            found = test.least_multiplier(settings) if search else None
+            least = {"least_multiplier": found, "note": _INCURABLE if search and not found else None}
             parts = (
                 [_whole(real) | after(_whole(days)) | least],
                 _members(query, real, days),

@@ -15,7 +15,7 @@ from domain.rules.cover.position import position_of
 from domain.rules.naming import named_seats
 from projections.reports.base import ACTIVITY, FUND, MEMBER, Audience, Query, named, report
 from projections.reports.simulation import POSITION, before_and_after
-from projections.tables import Row
+from projections.tables import Column, Row, Shown
 
 _ASSET = Field("collateral", Kind.ASSET, "")
 _AMOUNT, _COUNT = Field("collateral", Kind.MONEY, ""), Field("collateral", Kind.WHOLE, "")
@@ -25,7 +25,8 @@ _AMOUNT, _COUNT = Field("collateral", Kind.MONEY, ""), Field("collateral", Kind.
     FUND,
     MEMBER,
     ACTIVITY,
-    *POSITION,
+    *(column._replace(total=False) for column in POSITION),
+    Column("note", "How the question was read.", shown=Shown.IF_USED),
     audience=Audience.OWN_ROWS,
     options=(
         Field("exposure", Kind.MONEY, "Its exposure on every day; in the futures method, its margin.", None, least=0),
@@ -48,12 +49,15 @@ def estimate(query: Query) -> Iterator[Row]:
     if options["activity"] and query.member:
         named_seats(state, query.member, query.fund, options["activity"])
     exposure = Exposure(None if amount is None else hundredths(amount), 1 + ratio(change or "0%"))
-    for seat in query.seats():
-        if Contribution(state, seat).present and options["activity"] in (None, seat.activity):
-            required = {} if amount is None and exposure.factor == 1 else {seat: _required(query, seat, exposure)}
-            before = position_of(state, seat)
-            after = position_with(state, seat, required, more) if required or more else before
-            yield named(seat) | before_and_after(before, after)
+    chosen = (seat for seat in query.seats() if options["activity"] in (None, seat.activity))
+    seats = [seat for seat in chosen if Contribution(state, seat).present]
+    for place, seat in enumerate(seats):
+        required = {} if amount is None and exposure.factor == 1 else {seat: _required(query, seat, exposure)}
+        before = position_of(state, seat)
+        after = position_with(state, seat, required, more) if required or more else before
+        is_one_of_several = after is not before and len(seats) > 1 and not place
+        note = "each row is tried by itself: they do not add up" if is_one_of_several else None
+        yield named(seat) | before_and_after(before, after) | {"note": note}
 
 
 def _required(query: Query, seat: ContributionId, exposure: Exposure) -> Money:

@@ -68,7 +68,10 @@ def reverse_stress(query: Query) -> Iterator[Row]:
     Column("flags", "Prices, rates or haircuts that are missing or stale.", shown=RARE),
 )
 def concentration(query: Query) -> Iterator[Row]:
-    """The collateral by security, issuer, currency and member, against the limits that the house has set."""
+    """The collateral by security, issuer, currency and member, against the limits that the house has set.
+
+    Under kdpw-2010 one pool serves all parts, so it is always of the whole book.
+    """
     state = query.state
     for fund, seats in collateral_groups(state, [fund for fund in funds(state) if query.selects(fund)]).items():
         gaps = dict.fromkeys(gap for pool in sorted(pools_of(state, seats)) for gap in valuation_gaps(state, pool))
