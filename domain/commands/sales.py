@@ -76,6 +76,7 @@ class Substitute(OnAsset):
     """A survivor replaces collateral with PLN: its value after haircut comes in, and the asset goes back."""
 
     at: str | None = at_field()
+    asked: str | None = field(Kind.MOMENT, "When it asked, if that was earlier: this is held against the limit.", None)
 
     def decide(self, state: State) -> Iterator[Event]:
-        yield substitute(state, self.parcel(state), self.at)
+        yield substitute(state, self.parcel(state), self.at, self.asked)

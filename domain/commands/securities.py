@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from domain.aggregates.ids import PoolId
+from domain.aggregates.ids import Lot, PoolId
 from domain.commands.base import ByActivity, activity_field, at_field, fund_field, member_field, what_is_due
 from domain.events.base import Event
 from domain.kernel.assets import Asset
@@ -34,6 +34,10 @@ class OnSecurity(ByActivity):
     def pool(self, state: State) -> PoolId:
         return named_pool(state, self.member, self.fund, self.activity)
 
+    def lot(self, state: State) -> Lot:
+        pool = self.pool(state)
+        return pool.lot(Asset(self.isin), earmark=self.fund if self.fund and not pool.fund else "")
+
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
         for valued in valuations(after, self.pool(after)):
             if valued.lot.asset == self.isin:
@@ -49,9 +53,7 @@ class Deposit(OnSecurity):
     at: str | None = at_field()
 
     def decide(self, state: State) -> Iterator[Event]:
-        pool = self.pool(state)
-        lot = pool.lot(Asset(self.isin), earmark=self.fund if self.fund and not pool.fund else "")
-        yield deposit(state, lot, quantity=hundredths(self.quantity), at=self.at)
+        yield deposit(state, self.lot(state), quantity=hundredths(self.quantity), at=self.at)
 
 
 @declared

@@ -4,6 +4,6 @@ The stored name and the fields of a released event are a contract: change one by
 """
 
 MODULES = (
-    *("setup", "market", "membership", "collateral", "notices", "reserve", "house", "post"),
+    *("setup", "market", "membership", "collateral", "notices", "reserve", "house", "post", "declarations"),
     *("default", "advances", "additional", "claims", "bank", "treasury", "orders", "opening", "drills"),
 )

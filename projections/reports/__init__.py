@@ -20,6 +20,7 @@ _MODULES = {
     "bank": "bank-accounts suspense statements",
     "payments": "transfers payments",
     "post": "contacts deliveries",
+    "declarations": "announcements confirmations",
     "treasury": "liquidity placements debits",
     "liability": "liability",
     "estimate": "estimate",

@@ -240,6 +240,23 @@ def ccp_bank(path):
     desk.book.close()
 
 
+def ccp_members(path):
+    """A deposit is announced and comes in part. One member confirms its balances, and another disputes them."""
+    desk = Desk(path, "kdpw-ccp", "2024-09-02")
+    do = desk.do
+    do("open-fund", fund="clearing", window=1, multiplier=1)
+    for member in ("ALFA", "BETA"):
+        do("admit", member=member)
+    desk.pay_what_is_due()
+    desk.bonds(haircut="5%")
+    do("announce-deposit", member="ALFA", isin=BOND, quantity=300)
+    seen = do("deposit", member="ALFA", isin=BOND, quantity=100)
+    desk.on("2024-09-03")
+    do("confirm-balance", member="ALFA", day="2024-09-02", entry=seen)
+    do("dispute-balance", member="BETA", day="2024-09-02", reason="Our books have 500,100.00")
+    desk.book.close()
+
+
 def ccp_post(path):
     """A notice goes to one member, but for one address, and not to another. The desk is told, and mail is ended."""
     desk = Desk(path, "kdpw-ccp", "2024-09-02")
@@ -395,6 +412,7 @@ MAKERS = {
     "format-1-kdpw-ccp-demo.book.xz": demo("kdpw-ccp"),
     "format-1-kdpw-2010-demo.book.xz": demo("kdpw-2010"),
     "format-2-kdpw-ccp-bank.book": ccp_bank,
+    "format-2-kdpw-ccp-members.book": ccp_members,
     "format-2-kdpw-ccp-post.book": ccp_post,
     "format-2-kdpw-ccp-quarter.book": ccp_quarter,
     "format-2-kdpw-ccp-drill.book": ccp_drill,

@@ -96,16 +96,17 @@ def offer_substitution(state: State, fund: str, *, at: str | None, deadline: str
     raise BadInput(f"Give {name} alone: the time limit follows from it ({state.cite('substitution')}).", name)
 
 
-def substitute(state: State, parcel: Parcel, at: str | None) -> CollateralSold:
+def substitute(state: State, parcel: Parcel, at: str | None, asked: str | None = None) -> CollateralSold:
     """A survivor buys its collateral back at its value after haircut, within the time limit (CCP § 18, 2010 § 14b)."""
     seat, clause = parcel.seat, state.cite("substitution")
     if Contribution(state, seat).membership.defaulted:
         raise Refused(f"{seat.member} is the defaulter, and cannot take its collateral back ({clause}). Use `sell`.")
     if not (cases := _reaching(state, seat)):
         raise Refused(f"{seat.fund} has no open default ({clause}). `declare-default` comes first.")
-    offer = Fund(state, seat.fund).substitution_limit
-    if offer and offer.entry > max(case.entry for case in cases) and Deadline.at(state.day, at or "") > offer.value:
-        raise Refused(f"The time to substitute ran out at {offer.value} ({clause}). Use `sell`, or `pay`.", "at")
+    if asked and Deadline(asked).day > state.day:
+        raise BadInput(f"asked {asked} is after the substitution's own day, {state.day}.", "asked")
+    if (until := time_to_substitute(state, seat)) and (asked or Deadline.at(state.day, at or "")) > until:
+        raise Refused(f"The time to substitute ran out at {until} ({clause}). Use `sell`, or `pay`.", "at")
     valued = value_of(state, *_lots(state, parcel)[0])
     require_no_gaps(state, valued.missing + valued.stale)
     value = times(parcel.quantity, valued.unit)
@@ -118,6 +119,12 @@ def substitute(state: State, parcel: Parcel, at: str | None) -> CollateralSold:
             "quantity",
         )
     return _sold(state, parcel, proceeds=value, cases=cases, substitution=True)
+
+
+def time_to_substitute(state: State, seat: ContributionId) -> Deadline | None:
+    """The limit that was set in the open defaults, if one was."""
+    cases, offer = _reaching(state, seat), Fund(state, seat.fund).substitution_limit
+    return offer.value if cases and offer and offer.entry > max(case.entry for case in cases) else None
 
 
 def _reaching(state: State, seat: ContributionId) -> list[DefaultId]:

@@ -61,7 +61,7 @@ def transfers_on(state: State, day: date, members: Iterable[str] | None = None) 
     accounts = Bank(state).for_transfers(day)
     found, orders = [], unsent_orders(state)
     for member in sorted({seat.member for seat in memberships(state)} if members is None else members):
-        parts = {str(PLN): _unsent(state, member, day)}
+        parts = {str(PLN): unsent_dues(state, member, day)}
         for order in (order for order in orders if order.member == member and order.currency != PLN):
             parts.setdefault(order.currency, []).append(Due.of_order(order, orders[order]))
         name, title = Member(state, member).profile.name, reference(member, day)
@@ -77,7 +77,7 @@ def transfers_on(state: State, day: date, members: Iterable[str] | None = None) 
     return found
 
 
-def _unsent(state: State, member: str, day: date) -> list[Due]:
+def unsent_dues(state: State, member: str, day: date) -> list[Due]:
     sent = _unbooked(state, [sent for sent in Orders(state).awaited if sent.instruction.member == member])
     left = ((due, max(abs(due.amount) - sent[due.pool, due.purpose], 0)) for due in dues(state, member, day))
     return [

@@ -133,7 +133,7 @@ def _its_part_in_hand(state: State, pool: PoolId, seats: Sequence[ContributionId
 def _limits(state: State, pool: PoolId, seats: Sequence[ContributionId], currency: Asset) -> Limits:
     """PLN: what is refundable (CCP § 9.5) or, if that is more, what today's notice granted. EUR: what is spare."""
     if currency == EUR:
-        return {pool.part(): _spare_eur(state, pool)}
+        return {pool.part(): spare_eur(state, pool)}
     refundable = {seat: position_of(state, seat).refundable for seat in seats}
     return max(grants_left(state, pool, seats, state.day), refundable, key=lambda limits: sum(limits.values()))
 
@@ -147,7 +147,7 @@ def _on_sound_prices(state: State, pool: PoolId, seats: Sequence[ContributionId]
     return sum(_limits(cautious, pool, seats, currency).values())
 
 
-def _spare_eur(state: State, pool: PoolId) -> Money:
+def spare_eur(state: State, pool: PoolId) -> Money:
     """The most EUR without which nothing is due."""
 
     def leaves_a_debt(amount: Money) -> bool:

@@ -39,7 +39,6 @@ def deposit(state: State, lot: Lot, *, quantity: int, at: str | None) -> Securit
 def request_withdrawal(
     state: State, pool: PoolId, isin: str, *, fund: str | None, quantity: int, at: str | None
 ) -> Iterator[Event]:
-    """It settles a business day later; two, after the cut-off or on a closed day (CCP § 12.2, 2010 § 11.2)."""
     surplus = spared_now(state, pool)
     seats = list(parts_of(state, pool)) if surplus else require_staying(state, pool, parts_of(state, pool))
     free = {lot: holding.free for lot, holding in Collateral(state, pool).holdings_of(isin, fund).items()}
@@ -51,11 +50,16 @@ def request_withdrawal(
         )
     if surplus:
         _require_surplus(state, pool, surplus, asked=take_in_order(quantity, free))
-    calendar, parameters = calendar_of(state, fund or seats[0].fund), Parameters(state, pool.fund)
-    in_time = calendar.is_open(state.day) and (at is None or at < parameters["withdrawal_cutoff"])
-    ready = calendar.shift(state.day, parameters.whole("withdrawal_days") + (0 if in_time else 1))
+    ready = ready_on(state, pool, fund or seats[0].fund, at)
     for lot, part in take_in_order(quantity, free).items():
         yield WithdrawalRequested(state.day, lot, part, ready)
+
+
+def ready_on(state: State, pool: PoolId, fund: str, at: str | None) -> date:
+    """It settles a business day later; two, after the cut-off or on a closed day (CCP § 12.2, 2010 § 11.2)."""
+    calendar, parameters = calendar_of(state, fund), Parameters(state, pool.fund)
+    in_time = calendar.is_open(state.day) and (at is None or at < parameters["withdrawal_cutoff"])
+    return calendar.shift(state.day, parameters.whole("withdrawal_days") + (0 if in_time else 1))
 
 
 def _require_surplus(state: State, pool: PoolId, surplus: Spared, *, asked: Mapping[Lot, int]) -> None:

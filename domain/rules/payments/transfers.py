@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from typing import NamedTuple
 
@@ -62,14 +62,39 @@ def dues(state: State, member: str, day: date) -> list[Due]:
     return [Due(*part, amounts[part], interest[part]) for part in order if amounts[part]] + ordered
 
 
-def net_transfers(state: State, member: str, days: Iterable[date]) -> dict[date, Money]:
+def net_transfers(
+    state: State, member: str, days: Iterable[date], parts_on: Callable[[State, str, date], list[Due]] = dues
+) -> dict[date, Money]:
     """Its transfer on each of these days, if the earlier ones are made."""
-    found, debited = {}, 0
+    found, debited, earlier = {}, 0, set[date]()
     for day in sorted(days):
-        parts = dues(state, member, day)
-        found[day] = net_amount(parts) - debited
+        parts = parts_on(state, member, day)
+        found[day] = net_amount(parts) - debited + _refunded_earlier(state, parts, day, earlier)
         debited = net_amount(part for part in parts if part.purpose is not Purpose.REFUND)  # each day has its own
+        earlier.add(day)
     return found
+
+
+def _refunded_earlier(state: State, parts: Iterable[Due], day: date, earlier: set[date]) -> Money:
+    """A grant that is not booked is among the dues of every later day, but goes out once."""
+    again = 0
+    for part in (part for part in parts if earlier and part.purpose is Purpose.REFUND):
+        made = {(owed.seat, owed.day) for then in earlier for owed in refunds_owed(state, part.pool, then)}
+        still = (owed for owed in refunds_owed(state, part.pool, day) if (owed.seat, owed.day) in made)
+        again += min(sum(owed.amount - owed.lacking for owed in still), -part.amount)
+    return again
+
+
+def days_of_transfers(state: State, member: str) -> list[date]:
+    """Those of its last notices and of its debts, in order. What is late moves on the first day that it can."""
+    own, first = {seat.fund for seat in memberships(state, member)}, _first_open(state)
+    noticed = (last.value.deadline.day for fund in own if (last := Notices(state, fund).last))
+    owed = (debt.deadline.day if debt.deadline else first for debt in debts_of(state, member))
+    return sorted({day if day >= state.day else first for day in (*noticed, *owed)}) or [first]
+
+
+def _first_open(state: State) -> date:
+    return min((calendar_of(state, fund).shift(state.day - DAY, 1) for fund in funds(state)), default=state.day)
 
 
 def _is_debited(state: State, debt: Debt) -> bool:
@@ -90,8 +115,7 @@ def _has_refunds(state: State, pools: Iterable[PoolId], day: date) -> bool:
 
 def settlement_days(state: State) -> Iterator[date]:
     """The days on which a call or a refund is to move, in order; and at last the day for whatever else there is."""
-    first = min((calendar_of(state, fund).shift(state.day - DAY, 1) for fund in funds(state)), default=state.day)
-    pools = pools_of(state, memberships(state))
+    first, pools = _first_open(state), pools_of(state, memberships(state))
     noticed = {last.value.deadline.day for fund in funds(state) if (last := Notices(state, fund).last)}
     deadlines = [
         *(standing.call.deadline for pool in pools for standing in Calls(state, pool).open),
