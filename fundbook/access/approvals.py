@@ -20,7 +20,7 @@ from domain.kernel.fields import Field, replaced
 from domain.kernel.values import Kind
 from fundbook.access import four_eyes
 from fundbook.access.acts import AnyAct, RequestChanged, RequestMoved, RequestShown, RequestSubmitted
-from fundbook.access.effects import MOST_SAID, EffectChanged, Fingerprint, Preview, preview
+from fundbook.access.effects import MOST_SAID, EffectChanged, Fingerprint, Preview, may_be_undated, preview
 from fundbook.access.errors import Forbidden, NotFound, require
 from fundbook.access.roles import Right
 from fundbook.access.state import Controls, Mark, Request, Status
@@ -35,6 +35,10 @@ from ledger.journal.entry import Channel
 
 ABANDONED_AFTER = timedelta(minutes=5)  # then another approver may finish what one began
 REASON = Field("reason", Kind.TEXT, "Why it is rejected.")
+
+
+class AlreadyWaiting(Refused):
+    """Another open request would do the same."""
 
 
 class Outcome(NamedTuple):
@@ -146,11 +150,11 @@ def _waiting_as(state: Controls, by: str, marks: tuple[Mark, ...]) -> int | None
             return other.number
         for content, effect, ref in other.marks:
             if ref in given:
-                raise Refused(f"The ref {ref} is waiting already, in request {other.number}.", "ref")
+                raise AlreadyWaiting(f"The ref {ref} is waiting already, in request {other.number}.", "ref")
             if any(
                 {content, effect} & alike for origin, alike in origins.items() if may_be_one(origin, origin_of(ref))
             ):
-                raise Refused(
+                raise AlreadyWaiting(
                     f"The same is waiting already, as request {other.number} of {other.by}. "
                     "If this is a second one, give each a ref of its own, or submit it once that is decided."
                 )
@@ -241,7 +245,7 @@ def approve(control: Control, book: Recordable, by: str, number: int, shown: str
             f"Request {number} would no longer do what was shown, so nothing was recorded. "
             f"It was: {submission.effect}. It is now: {now.headline}. That needs an approval of its own."
         )
-    terms = Terms(book.clock, False, by, today_by_default=False, request=number, watcher=Fingerprint(now.fingerprint))
+    terms = Terms(book.clock, False, by, may_be_undated(placed), request=number, watcher=Fingerprint(now.fingerprint))
     with _refusing(control, by, number):
         receipts = book.write(placed, terms)
     _finish(control, by, RequestMoved(number, Status.RECORDED, None, tuple(receipt.entry for receipt in receipts)))
@@ -278,10 +282,12 @@ def reject(control: Control, by: str, number: int, reason: object) -> Request:
     return request(control, number)
 
 
-def withdraw(control: Control, by: str, number: int) -> Request:
+def withdraw(control: Control, by: str, number: int, *, as_colleague: bool = False) -> Request:
+    """A member's request is the firm's, so any of its users may take it back."""
+
     def decide(state: Controls) -> Iterator[AnyAct]:
         found = _numbered(state, number)
-        if found.by != by:
+        if found.by != by and not as_colleague:
             raise Forbidden(f"Only {found.by} can withdraw request {number}.")
         _require_waiting(found)
         yield RequestMoved(number, Status.WITHDRAWN)

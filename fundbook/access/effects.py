@@ -13,6 +13,7 @@ from domain.events.base import CHANGES, Event
 from domain.kernel.draft import Draft
 from domain.kernel.errors import FundbookError, Refused
 from domain.kernel.state import State
+from fundbook.access.twins import OWN_REF
 from fundbook.asking import Recordable
 from fundbook.origins import Placed
 from fundbook.recording import Receipt, Terms
@@ -24,9 +25,8 @@ from projections.reports.diff import FIGURES, positions
 from projections.tables import Column, Row, Table, money
 
 MOST_COMPARED = 200  # commands
-
-
 MOST_SAID = 500  # lines of an effect that a request keeps
+MEMBERS_REF = f"{OWN_REF}member-"  # begins the ref of what a member asked for
 
 
 class EffectChanged(Refused):
@@ -92,11 +92,16 @@ def _replaced(receipts: Sequence[Receipt]) -> list[str]:
     return [remark.rstrip(".") for receipt in receipts for remark in receipt.remarks if remark.startswith(CHANGES)]
 
 
+def may_be_undated(placed: Sequence[Placed]) -> bool:
+    """Money that a member asks for moves on the day of the approval. The desk always states its day."""
+    return all((line.command.ref or "").startswith(MEMBERS_REF) for line in placed)
+
+
 def preview(book: Recordable, placed: Sequence[Placed], *, with_figures: bool = True) -> Preview:
     """Raises what recording them now would raise. The figures take a valuation of every contribution."""
     effect = Fingerprint()
     receipts = book.write(
-        placed, Terms(book.clock, dry_run=True, approver=None, today_by_default=False, watcher=effect)
+        placed, Terms(book.clock, dry_run=True, approver=None, today_by_default=may_be_undated(placed), watcher=effect)
     )
     fresh = [line.command for line, receipt in zip(placed, receipts, strict=True) if not receipt.repeated]
 

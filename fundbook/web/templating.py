@@ -11,6 +11,7 @@ from starlette.responses import HTMLResponse
 from fundbook.access.listings import local_time
 from fundbook.access.roles import Right
 from fundbook.clock import in_warsaw
+from fundbook.web.speech import SPEECHES, Speech, Spoken, translating
 
 _CAPITALS = re.compile(r"\b(eur|isin|pln|iban|lei|bic|sha256)\b")
 _CODE = re.compile(r"`([^`]+)`")
@@ -43,19 +44,45 @@ def summary(help: str) -> str:
     return " ".join(help.split("\n\n")[0].split())
 
 
-TEMPLATES = Environment(
-    loader=PackageLoader("fundbook.web"),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-    auto_reload=False,
-)
-TEMPLATES.globals["Right"] = Right
-TEMPLATES.filters |= {"label": label, "prose": prose, "amount": amount, "summary": summary, "local_time": local_time}
-TEMPLATES.filters["for_a_form"] = for_a_form
-TEMPLATES.filters["warsaw"] = lambda stamped: local_time(in_warsaw(stamped))
+def _environment(speech: Speech) -> Environment:
+    """Templates are written in English. Each language compiles them apart, with its own phrases and filters."""
+    templates = Environment(
+        loader=PackageLoader("fundbook.web"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+        extensions=[translating(speech)] if speech.phrases else [],
+    )
+    templates.globals.update(Right=Right, language=speech.language.code)
+    templates.filters |= {
+        "label": lambda name: speech.name(name) or label(name),
+        "prose": lambda text: prose(speech.say(text)),
+        "for_a_form": lambda text: for_a_form(speech.say(text)),
+        "say": speech.say,
+        "summary": summary,
+        "amount": lambda value: speech.figures(amount(value)),
+        "day": lambda day: speech.days(str(day)),
+        "local_time": lambda moment: moment and speech.days(local_time(moment) or ""),
+        "warsaw": lambda stamped: speech.days(local_time(in_warsaw(stamped)) or ""),
+    }
+    return templates
+
+
+_BY_LANGUAGE = {code: _environment(speech) for code, speech in SPEECHES.items()}
+TEMPLATES = _BY_LANGUAGE["en"]
+
+
+def language_of(page: Any) -> str:
+    """A member's own choice, or else the language of its documents. The house's pages are in English."""
+    if page is None or not page.user.member:
+        return "en"
+    chosen = page.request.cookies.get(page.site.cookie("language"))
+    return str(chosen if chosen in SPEECHES else page.view.contact_language())
 
 
 def html(template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
-    return HTMLResponse(TEMPLATES.get_template(template).render(context), status)
+    if (language := language_of(context.get("page"))) != "en":
+        context["tables"] = {name: Spoken(grid, SPEECHES[language]) for name, grid in context["tables"].items()}
+    return HTMLResponse(_BY_LANGUAGE[language].get_template(template).render(context), status)

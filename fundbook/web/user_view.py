@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from domain.aggregates.contribution import memberships
 from domain.aggregates.fund import funds
+from domain.aggregates.post import Post
 from domain.kernel.days import END
 from domain.kernel.state import State
 from fundbook.access.errors import Forbidden, NotFound, require
@@ -83,6 +84,20 @@ class UserView:
     def duties(self, fund: str | None = None, member: str | None = None) -> list[Duty]:
         return self._ask(lambda query: duties(query, self.now), fund, self._allowed(member))
 
+    def about(self, member: str, question: Callable[[Query], T]) -> T:
+        """For a question whose answer says nothing of any other member."""
+
+        def checked(query: Query) -> T:
+            query.check_filters()
+            return question(query)
+
+        return self._ask(checked, member=self._allowed(member))
+
+    def contact_language(self) -> str:
+        """Of a member's user. It is today's, whichever day is looked at."""
+        with self.books.lent() as book:
+            return book.ask(lambda query: Post(query.state).contacts(self.user.member or "").language)
+
     def status(self) -> Table:
         return self.run(status)
 
@@ -120,9 +135,10 @@ class UserView:
 
     def _allowed(self, member: str | None) -> str | None:
         """The member filter that applies. The refusal is the same whether or not the other member exists."""
-        if self.oversees:
+        if not (own := self.user.member):
+            require(self.user, Right.OVERSEE)
+        if not own or self.oversees:
             return member
-        own = self.user.member or ""
         if member not in (None, own):
             raise Forbidden(f"You can see only what concerns {own}.")
         # Left to a report, this would be answered with the nearest known member.

@@ -4,10 +4,14 @@ import io
 import re
 import zipfile
 
+import pytest
+
 from fundbook.web.user_view import every_report
 from projections.explain import FIGURES
 from projections.reports.base import Audience
-from tests.web.office import links, text_of
+from tests.web.members import HOLDING, approve, ask, default_of_gamma, give_collateral, ids, record
+from tests.web.office import PAYMENT, links, text_of
+from tests.web.routes.members import ROUTES
 
 
 def others_of(office):
@@ -33,10 +37,13 @@ def test_nothing_that_a_member_can_reach_names_another(demo_office):
         assert (answer.status_code, others.findall(content_of(answer))) == (200, []), answer.url
         for link in sorted(links(answer)) if "html" in answer.headers["content-type"] else ():
             kind = re.sub(r"&(fund|member|activity|entry|as_of|known_at|\w+_page)=[^&]*", "", link)
+            kind = re.sub(r"(?<=[?&])(next|day)=[^&]*", "", kind)
             if "?as_of" not in kind and "?known_at" not in kind and kind not in kinds:
                 kinds.add(kind)
                 waiting.append(link)
     assert {"/reports/statement?download=statement.xlsx", "/explain?report=contributions&figure=required"} <= kinds
+    own = f"/members/{demo_office.member}"
+    assert {f"{own}/requests", f"{own}/ask/balance", f"{own}/documents?kind=notice&file_type=html"} <= kinds
 
 
 def test_no_report_or_trace_of_the_api_names_another(demo_office):
@@ -76,6 +83,10 @@ def test_another_member_and_nobody_are_refused_alike(office):
     for client, path in (
         (browser, "/members/{}"),
         (browser, "/members/{}?download=contributions.csv"),
+        (browser, "/members/{}/requests"),
+        (browser, "/members/{}/documents"),
+        (browser, "/members/{}/documents?kind=notice"),
+        (browser, "/members/{}/ask/balance"),
         (browser, "/reports/calls?member={}"),
         (browser, "/explain?figure=due&member={}"),
         (api, "/reports/contributions?member={}"),
@@ -97,3 +108,48 @@ def test_a_time_before_its_admission_suggests_nobody(office):
         office.api("member").get("/documents?kind=notice&known_at=2"),
     ):
         assert (answer.status_code, "ALFA" in answer.text) == (404, False)
+
+
+def test_nothing_is_asked_or_taken_back_for_another_member(office):
+    give_collateral(office, "ALFA")
+    office.add("alfa", "member", "ALFA")
+    (id,) = ids(ask(office.browser("alfa"), "withdrawal", "ALFA", what=HOLDING, quantity="5"))
+    member, before = office.browser("member"), office.control.store.last("control")
+    for path in ("/members/{}/ask/withdrawal", f"/members/{{}}/requests/{id}/withdraw"):
+        form = {"what": HOLDING, "quantity": "1"}
+        real, made_up = (member.submit(path.format(code), form) for code in ("ALFA", "ALFB"))
+        assert (real.status_code, real.text) == (403, made_up.text)
+    theirs, numbered, none = (member.submit(f"/members/BETA/requests/{each}/withdraw") for each in (id, 1, "X"))
+    assert theirs.status_code == 404 and text_of(theirs) == text_of(numbered) == text_of(none)
+    assert office.control.store.last("control") == before
+
+
+@pytest.mark.parametrize("language", ["en", "pl"])
+def test_no_refusal_reason_or_number_tells_of_another_member(office, language):
+    """The rules' own refusal of the EUR names GAMMA, whose default holds all refunds."""
+    give_collateral(office)
+    record(office, "amend-member", member="ALFA", name="Łódzki Bank")
+    for amount in range(1, 42):
+        office.api("operator").post("/commands/pay", json=PAYMENT | {"amount": amount})
+    member = office.browser("member")
+    answers = [member.get(f"/language/{language}"), ask(member, "eur", what="clearing main EUR", quantity="10")]
+    answers.append(ask(member, "withdrawal", what=HOLDING, quantity="10"))
+    default_of_gamma(office, 2_400_000)
+    assert "GAMMA" in approve(office, 42).text
+    office.browser("approver").submit("/requests/43/reject", {"reason": "BETA waits for gamma's and ŁÓDZKI  Bank"})
+    answers.append(ask(member, "eur", what="clearing main EUR", quantity="10"))
+    answers.append(ask(member, "substitution", what=HOLDING, quantity="99999"))
+    answers += [member.get(path) for route, (path, allowed, _) in ROUTES.items() if "GET /members/" in route]
+    answers += [member.get(f"/members/BETA/ask/{name}") for name in ("withdrawal", "eur", "substitution", "deposit")]
+    answers += [member.get(f"/members/BETA/documents?kind={kind}") for kind in ("notice", "substitution", "statement")]
+    for answer in answers:
+        assert re.findall(r"(?i)alfa|gamma|łódzki|requests?[ /]4[23]\b", answer.text) == [], answer.url
+    assert "BETA waits for […]'s and […]" in text_of(member.get("/members/BETA/requests"))
+
+
+def test_a_default_that_has_not_reached_it_does_not_show(office):
+    give_collateral(office)
+    member = office.browser("member")
+    record(office, "declare-default", member="GAMMA")
+    assert "substitut" not in text_of(member.get("/")).lower()
+    assert member.get("/members/BETA/ask/substitution").status_code == 409

@@ -3,6 +3,8 @@
 from fastapi import APIRouter
 from starlette.responses import Response
 
+from fundbook.documents.outlook import outlook
+from fundbook.web.pages.member_requests import errands_offered, stories
 from fundbook.web.pages.page import Anyone, Overseer
 from fundbook.web.pages.tasks import tasks
 from fundbook.web.typed import options_from
@@ -25,6 +27,8 @@ def member(page: Anyone, code: str) -> Response:
     }
     tables["open_calls"] = view.show("calls", member=code, open=True)
     tables |= {name: view.show(name, member=code, from_=since) for name in ("calls", "statement")}
+    tables["announcements"] = view.show("announcements", member=code, open=True)
+    tables["confirmations"] = view.show("confirmations", member=code)
     seats = view.show("members", member=code).rows
     return page.render(
         "member.html",
@@ -33,7 +37,11 @@ def member(page: Anyone, code: str) -> Response:
         name=seats[0]["name"] if seats else None,
         total=next(iter(tables["contributions"].totals()), {}),
         held=sum(row["held"] for row in view.show("history", member=code, from_=view.day).rows) or None,
-        owed=sum(row["amount"] for row in tables["owed"].rows) or None,
+        outlook=view.about(code, outlook),
+        debts=tables["owed"].rows,
+        awaited=tables["announcements"].rows,
+        errands=errands_offered(page, code),
+        requests=stories(page, code, most_decided=3) if view.is_present else [],
         tasks=tasks(page, view.duties(member=code)) if view.oversees else [],
         issued=max((row["issued"] for row in tables["notice"].rows), default=None),
         since=since,

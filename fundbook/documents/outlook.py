@@ -1,0 +1,86 @@
+"""What a member must do next, as the head of its page states it. The figures are those of its notice."""
+
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from domain.aggregates.bank import Bank
+from domain.aggregates.contribution import is_in_default, memberships
+from domain.aggregates.member import Member
+from domain.aggregates.orders import Orders
+from domain.kernel.assets import PLN
+from domain.kernel.days import Deadline
+from domain.kernel.money import decimal
+from domain.rules.cover.position import to_raise_from
+from domain.rules.cover.shortfalls import uncalled_shortfall
+from domain.rules.membership.asking import acquirers_of, is_merged, to_substitute
+from domain.rules.payments.debts import debts_of
+from domain.rules.payments.ordering import unsent_orders
+from domain.rules.payments.payment_files import unsent_dues
+from domain.rules.payments.transfers import days_of_transfers, net_transfers, reference
+from projections.reports.base import Query
+
+
+class Move(NamedTuple):
+    """One transfer."""
+
+    amount: Decimal  # above zero where the member pays
+    currency: str
+    day: date
+    title: str
+    deadline: Deadline | None = None  # the earliest of what it pays; none if any of that is owed at once
+    overdue: bool = False
+    account: str | None = None  # the fund's, to pay into
+    sent: bool = False  # the bank has been told
+
+
+class Outlook(NamedTuple):
+    owed: Decimal
+    moves: list[Move]
+    uncalled: Decimal
+    to_raise: Decimal
+    limits: dict[tuple[str | None, Deadline | None], bool]  # of substitution, by fund: whether it has passed
+    in_default: bool
+    acquirers: dict[str, str | None]  # their names, by code
+    is_merged: bool
+
+
+def outlook(query: Query) -> Outlook:
+    state, member, pools = query.state, query.member or "", query.pools()
+    limits = {(choice.fund, choice.until) for choice in to_substitute(state, member)}
+    return Outlook(
+        owed=decimal(sum(debt.amount for debt in debts_of(state, member))),
+        moves=_moves(query, member) if memberships(state, member) else [],
+        uncalled=decimal(sum(uncalled_shortfall(state, pool) for pool in pools)),
+        to_raise=decimal(sum(to_raise_from(state, pool) for pool in pools)),
+        limits={(fund, until): bool(until and query.is_past(until)) for fund, until in sorted(limits, key=str)},
+        in_default=is_in_default(state, member),
+        acquirers={code: Member(state, code).profile.name for code in acquirers_of(state, member)},
+        is_merged=is_merged(state, member),
+    )
+
+
+def _moves(query: Query, member: str) -> list[Move]:
+    state, found = query.state, []
+    debts, days = debts_of(state, member), days_of_transfers(state, member)
+    awaited = [sent for sent in Orders(state).awaited if sent.instruction.member == member]
+    for day, net in net_transfers(state, member, days, unsent_dues).items():
+        paid = [debt.deadline for debt in debts if not debt.deadline or debt.deadline.day <= day]
+        debts = [debt for debt in debts if debt.deadline and debt.deadline.day > day]
+        move = Move(decimal(net), PLN, day, reference(member, day))
+        if net > 0:
+            account = Bank(state).operating(day, PLN)
+            move = move._replace(
+                deadline=min(filter(None, paid)) if paid and all(paid) else None,
+                overdue=any(map(query.is_past, filter(None, paid))),
+                account=account.number if account else None,
+            )
+        found += [move] if net else []
+    foreign: dict[str, int] = {}
+    for order, amount in unsent_orders(state, member).items():
+        if order.currency != PLN:
+            foreign[order.currency] = foreign.get(order.currency, 0) - amount
+    found += [Move(decimal(net), unit, days[0], reference(member, days[0])) for unit, net in foreign.items() if net]
+    return found + [
+        Move(decimal(told.amount), told.currency, file.value.due, told.title, sent=True) for file, told, _ in awaited
+    ]

@@ -1,0 +1,466 @@
+"""The Polish of a member's pages. The rulebook's own terms are in `documents/language.py`."""
+
+from fundbook.documents.language import LANGUAGES
+
+# By the English that a template or a message has, word for word.
+PHRASES = {english: LANGUAGES["pl"].words[key] for key, english in LANGUAGES["en"].words.items()} | {
+    # The frame
+    "Main menu": "Menu główne",
+    "Skip to the content": "Przejdź do treści",
+    "Overview": "Przegląd",
+    "Requests": "Wnioski",
+    "Documents": "Dokumenty",
+    "Estimate": "Szacunek",
+    "Reports": "Raporty",
+    "Log out": "Wyloguj",
+    "A copy for practice, and not the real book.": "Kopia do ćwiczeń, a nie prawdziwa księga.",
+    "Its clock says {when}.": "Jej zegar wskazuje {when}.",
+    "As of": "Stan na",
+    ", known at entry": ", po zapisie nr",
+    "recorded {when} Warsaw": "dokonanym {when} czasu warszawskiego",
+    "Day and knowledge": "Dzień i stan księgi",
+    "The day before": "Poprzedni dzień",
+    "The day before: [": "Poprzedni dzień: [",
+    "The day after": "Następny dzień",
+    "The day after: ]": "Następny dzień: ]",
+    "Known at": "Po zapisie",
+    "entry or time": "numer lub czas",
+    "An entry's number, or a Warsaw time such as 2024-03-05 09:00": "Numer zapisu lub czas, np. 2024-03-05 09:00",
+    "Show": "Pokaż",
+    "You are looking at a future day.": "To jest dzień przyszły.",
+    "You are looking at the past.": "To jest stan z przeszłości.",
+    "This is the end of {day}, as it was known at entry {entry} of {head}, on {when}.": (
+        "Koniec dnia {day}, według księgi po zapisie nr {entry} z {head}, dokonanym {when}."
+    ),
+    "This is the end of {day}, with all that is known now.": "Koniec dnia {day}, według obecnego stanu księgi.",
+    "Back to the present": "Wróć do stanu bieżącego",
+    "Amounts in PLN unless an asset is named. Entry {entry} has the hash": (
+        "Kwoty w PLN, o ile nie wskazano aktywów. Skrót zapisu nr {entry}:"
+    ),
+    "No rows.": "Brak pozycji.",
+    "Previous": "Poprzednia",
+    "Next": "Następna",
+    # What it owes
+    "Taken over by {who}.": "Uczestnik przejęty przez: {who}.",
+    "Taken over in part by {who}.": "Uczestnik przejęty w części przez: {who}.",
+    "Its contributions and debts are now the acquirer's. Its documents and history stay here.": (
+        "Jego wpłaty i zobowiązania przeszły na przejmującego. Dokumenty i historia pozostają tutaj."
+    ),
+    "To pay or to get back": "Do zapłaty lub do zwrotu",
+    "To get back": "Do otrzymania",
+    "Being taken by direct debit": "Pobierane poleceniem zapłaty",
+    "Overdue": "Po terminie",
+    "When": "Termin",
+    "By {when}, Warsaw time": "Do {when} czasu warszawskiego",
+    "Transfer's title": "Tytuł przelewu",
+    "To the account": "Na rachunek",
+    "The bank has been told. Do not pay it yourself.": "Bank otrzymał zlecenie. Prosimy nie wpłacać tej kwoty.",
+    "The bank has been told to pay it.": "Bank otrzymał zlecenie przelewu.",
+    "Next transfer": "Najbliższy przelew",
+    "Nothing to pay or to get back": "Nic do zapłaty ani do zwrotu",
+    "Declared in default. Nothing goes back until the default is closed.": (
+        "Stwierdzono niewypłacalność. Do jej zamknięcia zwroty są wstrzymane."
+    ),
+    "To raise: {amount} PLN. Pay it in, or the house may sell securities or EUR to raise it.": (
+        "Niedobór: {amount} PLN. Jeżeli nie zostanie wpłacony, izba może sprzedać papiery wartościowe lub EUR."
+    ),
+    "The time to substitute in {fund} ran out on {when}, Warsaw time.": (
+        "Termin zastąpienia aktywów w funduszu {fund} upłynął {when} czasu warszawskiego."
+    ),
+    "Securities or EUR in {fund} may be substituted with PLN until {when}, Warsaw time.": (
+        "Papiery wartościowe lub EUR w funduszu {fund} można zastąpić środkami w PLN do {when} czasu warszawskiego."
+    ),
+    "Securities or EUR in {fund} may be substituted with PLN. The house has set no time limit yet.": (
+        "Papiery wartościowe lub EUR w funduszu {fund} można zastąpić środkami w PLN. Izba nie podała jeszcze terminu."
+    ),
+    "Owed in all": "Zobowiązania łącznie",
+    "A transfer nets what is owed against that day's refunds, coupons and payouts.": (
+        "W przelewie zobowiązania kompensuje się ze zwrotami, pożytkami i wypłatami z tego samego dnia."
+    ),
+    "A further {amount} PLN is missing from the contribution, and will be called by the next notice.": (
+        LANGUAGES["pl"].words["not-called"]
+    ),
+    # Its position
+    "A figure opens its explanation.": "Kwota prowadzi do jej wyliczenia.",
+    "Held": "Wniesiono",
+    "Announced, and not counted yet": "Zapowiedziane, jeszcze niezaliczone",
+    "Contributions": "Wpłaty do funduszu",
+    "It was not admitted yet.": "Uczestnik nie był jeszcze przyjęty.",
+    "Holdings": "Wniesione aktywa",
+    "Nothing is held.": "Brak wniesionych aktywów.",
+    "Nothing is owed.": "Brak zobowiązań.",
+    "Open calls": "Otwarte wezwania",
+    "No call is open.": "Brak otwartych wezwań.",
+    "Last notice": "Ostatnie zawiadomienie",
+    "No notice has been issued.": "Nie wystawiono zawiadomienia.",
+    "The most that another member's default can cost": "Najwyższy koszt niewypłacalności innego uczestnika",
+    "It is in no fund.": "Uczestnik nie należy do żadnego funduszu.",
+    "Answers about the balance": "Odpowiedzi w sprawie salda",
+    "Calls and statement from": "Wezwania i wyciąg od",
+    "Calls": "Wezwania",
+    "No call was issued in this period.": "W tym okresie nie było wezwań.",
+    "Statement": "Wyciąg",
+    "Nothing was held or moved in this period.": "W tym okresie nie było sald ani operacji.",
+    "withdrawal requested": "zgłoszone do wycofania",
+    "a resolution authority's cash call": "wezwanie organu przymusowej restrukturyzacji",
+    "no limit without a liquidity agreement": "bez limitu, jeżeli nie zawarto umowy o płynność",
+    "for each call; their number has no limit": "na każde wezwanie; ich liczba nie jest ograniczona",
+    # Requests
+    "Ask the house": "Wnioski do izby",
+    "All requests": "Wszystkie wnioski",
+    "Withdraw securities": "Wycofaj papiery wartościowe",
+    "Ask for EUR back": "Wystąp o zwrot EUR",
+    "Substitute with PLN": "Zastąp środkami w PLN",
+    "Announce a deposit": "Zapowiedz wniesienie papierów",
+    "Confirm or dispute the balance": "Potwierdź lub zakwestionuj saldo",
+    "Withdrawal of securities": "Wycofanie papierów wartościowych",
+    "Return of EUR": "Zwrot EUR",
+    "Substitution with PLN": "Zastąpienie środkami w PLN",
+    "Announced deposit": "Zapowiedź wniesienia papierów",
+    "Balance confirmed": "Potwierdzenie salda",
+    "Balance disputed": "Zastrzeżenie do salda",
+    "Waiting": "Oczekuje",
+    "Accepted": "Przyjęty",
+    "Refused": "Niedopuszczalny",
+    "Rejected": "Odrzucony",
+    "Taken back": "Cofnięty",
+    "Take back": "Cofnij",
+    "Asked on {when} by {who}": "Złożono {when}, użytkownik {who}",
+    "The house's reason: {reason}": "Uzasadnienie izby: {reason}",
+    "The rules no longer allowed it when the house came to decide. The house can tell you why.": (
+        "W chwili rozpatrywania regulamin już na to nie pozwalał. Przyczynę poda izba."
+    ),
+    "The securities can go back from {day}, if nothing is due then.": (
+        "Papiery mogą zostać zwrócone od {day}, o ile nic nie będzie wtedy do zapłaty."
+    ),
+    "The securities count only once the house records that they have come.": (
+        "Papiery zostaną zaliczone dopiero wtedy, gdy izba zaksięguje ich wpływ."
+    ),
+    "The house has recorded your objection. That alone changes no figure.": (
+        "Izba zarejestrowała zastrzeżenie. Samo w sobie nie zmienia ono żadnej kwoty."
+    ),
+    "The house decides each. The time of asking counts for a cut-off.": (
+        "Każdy wniosek rozpatruje izba. O zachowaniu terminu decyduje chwila jego złożenia."
+    ),
+    "Your request has gone to the house. Nothing changes until the house accepts it.": (
+        "Wniosek trafił do izby. Do czasu jego przyjęcia nic się nie zmienia."
+    ),
+    "Nothing has been asked yet.": "Nie złożono jeszcze żadnego wniosku.",
+    # Their forms
+    "It goes to the house as a request. You can take it back while it waits.": (
+        "Wniosek trafi do izby. Dopóki oczekuje, można go cofnąć."
+    ),
+    "Into which fund": "Do którego funduszu",
+    "Which holding": "Które aktywa",
+    "All funds": "Wszystkie fundusze",
+    "At most {count}": "Najwyżej {count}",
+    "The cut-off is {hour}. If you ask now, they can go back from {day}.": (
+        "Godzina graniczna: {hour}. Wniosek złożony teraz pozwala na zwrot od {day}."
+    ),
+    "What comes after {hour} counts from the next day.": "Wpływ po godz. {hour} zalicza się od następnego dnia.",
+    "Amount in EUR": "Kwota w EUR",
+    "Number of bonds, or amount in EUR": "Liczba obligacji lub kwota w EUR",
+    "Number of bonds": "Liczba obligacji",
+    "Once the house accepts it, these securities do not count from the day on which you asked. "
+    "Whatever is then due must be paid before they go back.": (
+        "Po przyjęciu wniosku papiery nie są zaliczane od dnia jego złożenia. "
+        "Powstałą w ten sposób należność trzeba zapłacić przed ich zwrotem."
+    ),
+    "EUR goes back as far as nothing becomes due without it, and not while refunds are on hold. "
+    "What you have asked for already is deducted.": (
+        "Zwrot EUR jest możliwy, o ile nie powstanie przez to należność, a zwroty nie są wstrzymane. "
+        "Kwoty z oczekujących wniosków zostały odjęte."
+    ),
+    "You pay the asset's value after haircut in PLN, and get the asset back. Have enough PLN in your bank account.": (
+        "Wpłacają Państwo w PLN wartość uznawaną aktywów i otrzymują je z powrotem. "
+        "Prosimy zapewnić wystarczające środki na rachunku bankowym."
+    ),
+    "Announcing moves nothing. The securities count only once the house records that they have come.": (
+        "Zapowiedź nie zmienia salda. Papiery zostaną zaliczone dopiero wtedy, gdy izba zaksięguje ich wpływ."
+    ),
+    "Send to the house": "Wyślij do izby",
+    "Cancel": "Anuluj",
+    "Compare these figures with your own books. Your answer goes to the house.": (
+        "Prosimy porównać te kwoty z własnymi księgami. Odpowiedź trafi do izby."
+    ),
+    "The day of the balance": "Dzień salda",
+    "The balance of {day}": "Saldo na dzień {day}",
+    "We agree with it": "Potwierdzamy zgodność",
+    "We do not agree": "Nie potwierdzamy",
+    "If you do not agree: what differs, and by how much": "W razie niezgodności: czego dotyczy różnica i ile wynosi",
+    "Download as PDF": "Pobierz PDF",
+    # Refusals
+    "Give a whole number of bonds, such as 250.": "Prosimy podać całkowitą liczbę obligacji, np. 250.",
+    "Give an amount above zero, such as 1250.50.": "Prosimy podać kwotę większą od zera, np. 1250,50.",
+    "Give the twelve characters of a valid ISIN.": "Prosimy podać poprawny, dwunastoznakowy kod ISIN.",
+    "Say briefly what differs, and by how much.": "Prosimy krótko podać, czego dotyczy różnica i ile wynosi.",
+    "Open this form again.": "Prosimy ponownie otworzyć formularz.",
+    "Choose one of these.": "Prosimy wybrać jedną z możliwości.",
+    "You cannot ask for this now.": "Takiego wniosku nie można teraz złożyć.",
+    "That is more than you can ask for now.": "To więcej, niż można teraz objąć wnioskiem.",
+    "That is more than the rules allow now.": "To więcej, niż pozwala teraz regulamin.",
+    "The fund does not accept this security.": "Fundusz nie przyjmuje tego papieru wartościowego.",
+    "The rules do not allow this now. The house can tell you why.": (
+        "Regulamin teraz na to nie pozwala. Przyczynę poda izba."
+    ),
+    "You agree, and yet state a difference. Clear it, or say that you do not agree.": (
+        "Potwierdzono zgodność, a zarazem podano różnicę. Prosimy ją usunąć albo nie potwierdzać salda."
+    ),
+    "The same request is waiting already. Ask again once the house has answered it.": (
+        "Taki sam wniosek już oczekuje. Kolejny można złożyć po odpowiedzi izby."
+    ),
+    "Too many of your requests are waiting. Take some back, or wait for the house's answer.": (
+        "Oczekuje zbyt wiele wniosków. Prosimy cofnąć część z nich albo zaczekać na odpowiedź izby."
+    ),
+    "You have no such request.": "Nie ma takiego wniosku.",
+    "The house has answered this request already, so it cannot be taken back.": (
+        "Izba już rozpatrzyła ten wniosek, więc nie można go cofnąć."
+    ),
+    # Documents
+    "Each is as it was issued, and names the entry that it rests on.": (
+        "Każdy ma treść z chwili wystawienia i wskazuje zapis, na którym się opiera."
+    ),
+    "From": "Od",
+    "To": "Do",
+    "At the end of": "Na koniec dnia",
+    "Notices and letters": "Zawiadomienia i pisma",
+    "Nothing was issued in this period.": "W tym okresie niczego nie wystawiono.",
+    "Other months": "Inne miesiące",
+    "Earlier": "Wcześniejsze",
+    "Give days such as 2024-03-05, with the first not after the last.": (
+        "Prosimy podać daty, np. 2024-03-05; pierwsza nie może być późniejsza od ostatniej."
+    ),
+    "There is no such document for that day or period.": "Nie ma takiego dokumentu za ten dzień lub okres.",
+    # The account
+    "Your account": "Konto użytkownika",
+    ", with the role": ", rola:",
+    "Present password": "Obecne hasło",
+    "New password": "Nowe hasło",
+    "At least 12 characters.": "Co najmniej 12 znaków.",
+    "The same again": "Powtórz hasło",
+    "Change password": "Zmień hasło",
+    "It ends all your sessions.": "Kończy to wszystkie sesje użytkownika.",
+    # Reports
+    "Each is shown for any day, as it was known at any time, and downloads as CSV or xlsx.": (
+        "Każdy można wyświetlić na dowolny dzień i według dowolnego stanu księgi oraz pobrać jako CSV lub xlsx."
+    ),
+    "All reports": "Wszystkie raporty",
+    "%s row%s": "pozycje: %s%.0s",
+    "What the columns mean": "Znaczenie kolumn (po angielsku)",
+    "How it is worked out": "Wyliczenie (po angielsku)",
+    "The contributions behind it": "Wpłaty, które się na to składają",
+    "This month's movements": "Operacje w tym miesiącu",
+    "Nothing was held or moved.": "Nie było sald ani operacji.",
+    "What each contribution must be, what covers it, and what is due.": "Wpłaty wymagane, ich pokrycie i należności.",
+    "Each asset held, and what it is worth.": "Wniesione aktywa i ich wartość.",
+    "Who is, or was, in which fund.": "Obecne i dawne uczestnictwo w funduszach.",
+    "Each fund's last notice, as it was issued.": "Ostatnie zawiadomienie każdego funduszu, jak je wystawiono.",
+    "Each call for money, and how far it has been met.": "Wezwania do zapłaty i stan ich wykonania.",
+    "All that each member owes, each part with its deadline.": "Wszystkie zobowiązania, każde ze swoim terminem.",
+    "Statutory interest in both directions, for each pool (2010 § 9.8–9).": (
+        "Odsetki ustawowe należne każdej ze stron (2010 § 9.8–9)."
+    ),
+    "Each contribution's share of the reserve resource.": "Udział każdej wpłaty w zasobie rezerwowym.",
+    "Loans, and uses of the fund short of a default.": "Pożyczki i wykorzystanie funduszu poza niewypłacalnością.",
+    "The tax withheld from each member, by period and currency (CCP § 16.5).": (
+        "Pobrany podatek, według okresów i walut (CCP § 16.5)."
+    ),
+    "Each member's movements in a period, between opening and closing balances; then its coupons and payouts.": (
+        "Operacje w okresie, z saldem początkowym i końcowym, a także pożytki i wypłaty."
+    ),
+    "The registered bank accounts.": "Zarejestrowane rachunki bankowe.",
+    "All that the bank is to move on a day, netted for each member over all funds (CCP § 9.6).": (
+        "Przelewy na dany dzień, po skompensowaniu we wszystkich funduszach (CCP § 9.6)."
+    ),
+    "The transfers that went to the bank in payment files, and what became of each.": (
+        "Zlecenia przekazane bankowi i ich stan."
+    ),
+    "Each member's addresses and language.": "Adresy i język korespondencji.",
+    "What went to whom, and when.": "Co, do kogo i kiedy wysłano.",
+    "The deposits that members have announced, and how much of each is still awaited.": (
+        "Zapowiedziane wniesienia papierów i to, co jeszcze nie wpłynęło."
+    ),
+    "Each member's answers about its balances.": "Potwierdzenia sald i zastrzeżenia do nich.",
+    "The most that one new default of another member can cost each contribution, at that day's requirement.": (
+        "Najwyższy koszt jednej niewypłacalności innego uczestnika, przy wpłacie wymaganej w danym dniu."
+    ),
+    "What a member would owe with another exposure or other collateral, at the fund's present size.": (
+        "Należność przy innej ekspozycji lub innych aktywach, przy obecnej wielkości funduszu."
+    ),
+    "Each fund's figures, day by day; with --member, those of that member's contributions.": (
+        "Wpłaty uczestnika w każdym funduszu, dzień po dniu."
+    ),
+    "The report on each fund's assets: opening, movements by kind, closing (CCP § 30, 2010 § 28).": (
+        "Sprawozdanie o aktywach: stan początkowy, zmiany i stan końcowy (CCP § 30, 2010 § 28)."
+    ),
+    "The parameters in force. A member's beats an activity's, a fund's, the book's and the rulebook's.": (
+        "Obowiązujące parametry. Parametr uczestnika ma pierwszeństwo przed ogólniejszymi."
+    ),
+    "The days that `set-calendar` has closed or opened.": "Dni dodatkowo wolne lub robocze.",
+    "The registered bonds.": "Zarejestrowane obligacje.",
+    "The latest price of each security.": "Ostatnia cena każdego papieru wartościowego.",
+    "The latest NBP rate of each currency.": "Ostatni kurs NBP każdej waluty.",
+    "The haircut of each asset.": "Stopy redukcji wartości aktywów.",
+    "The house's capital and dedicated resources.": "Kapitał izby i zasoby celowe.",
+    "The last allocation of the dedicated resources, to publish after each update (DR II.4).": (
+        "Ostatnia alokacja zasobów celowych (DR II.4)."
+    ),
+    "Each member's exposure.": "Ekspozycja uczestnika.",
+    "Each contribution's margin and premiums.": "Depozyty zabezpieczające i premie.",
+    "Each contribution's unsettled trades, netted.": "Nierozliczone transakcje, po skompensowaniu.",
+    "The risk parameter from the WIG index, and its overrides (2010 App. 1).": (
+        "Parametr ryzyka z indeksu WIG i odstępstwa od niego (2010 zał. 1)."
+    ),
+}
+
+# The names of reports, columns and options, and the words that columns hold.
+WORDS = {
+    "contributions": "Wpłaty do funduszu",
+    "members": "Uczestnictwo",
+    "notice": "Zawiadomienie",
+    "calls": "Wezwania",
+    "owed": "Zobowiązania",
+    "fees": "Opłaty",
+    "loans": "Pożyczki",
+    "bank-accounts": "Rachunki bankowe",
+    "transfers": "Przelewy",
+    "payments": "Zlecenia",
+    "contacts": "Dane kontaktowe",
+    "deliveries": "Wysyłki",
+    "announcements": "Zapowiedzi",
+    "confirmations": "Potwierdzenia sald",
+    "liability": "Odpowiedzialność",
+    "estimate": "Szacunek",
+    "history": "Historia",
+    "periodic": "Sprawozdanie okresowe",
+    "parameters": "Parametry",
+    "calendar": "Kalendarz",
+    "securities": "Papiery wartościowe",
+    "prices": "Ceny",
+    "rates": "Kursy walut",
+    "haircuts": "Stopy redukcji",
+    "capital": "Kapitał",
+    "exposures": "Ekspozycje",
+    "margins": "Depozyty zabezpieczające",
+    "positions": "Pozycje",
+    "risk": "Ryzyko",
+    "status": "Status",
+    "surplus": "Nadwyżka",
+    "flags": "Uwagi",
+    "haircut": "Stopa redukcji",
+    "kept": "Część uznawana",
+    "why": "Przyczyna",
+    "since": "Od",
+    "starts": "Początek",
+    "resident": "Rezydent",
+    "group": "Grupa",
+    "institution_code": "Kod instytucji",
+    "into": "Przejmujący",
+    "settled": "Rozliczony",
+    "issued": "Wystawiono",
+    "earlier": "Wcześniej wezwano",
+    "earlier_deadline": "Wcześniejszy termin",
+    "hash": "Skrót",
+    "paid": "Zapłacono",
+    "lapsed": "Wygasło",
+    "open": "Otwarte",
+    "overdue": "Po terminie",
+    "met": "Wykonano",
+    "met_at": "Godzina",
+    "late": "Z opóźnieniem",
+    "late_fee": "Odsetki",
+    "note": "Uwaga",
+    "from": "Od",
+    "to": "Do",
+    "charged": "Naliczono",
+    "owes": "Do zapłaty",
+    "earned": "Należne",
+    "received": "Otrzymano",
+    "is_owed": "Do otrzymania",
+    "income": "Przychody",
+    "recoveries": "Odzyskano",
+    "in_currency": "W walucie",
+    "paid_out": "Wypłacono",
+    "purpose": "Cel",
+    "granted": "Udzielono",
+    "rate": "Kurs lub stopa",
+    "interest": "Odsetki",
+    "period": "Okres",
+    "currency": "Waluta",
+    "tax_pln": "Podatek w PLN",
+    "account": "Konto",
+    "agent": "Agent",
+    "shared": "Wspólny",
+    "further": "Dodatkowy",
+    "holder": "Posiadacz",
+    "mandate": "Zgoda na obciążanie",
+    "closed": "Zamknięty",
+    "refunds": "Zwroty",
+    "ordered": "Zlecone",
+    "reference": "Tytuł przelewu",
+    "parts": "Składniki",
+    "id": "Identyfikator",
+    "file": "Plik",
+    "language": "Język",
+    "emails": "Adresy e-mail",
+    "recorded": "Zapisano",
+    "for_entry": "Do zapisu",
+    "refused": "Odrzucone",
+    "message_id": "Identyfikator wiadomości",
+    "attached": "Załączniki",
+    "held": "Wniesiono",
+    "charge": "Obciążenie",
+    "replacement": "Wpłata odtworzeniowa",
+    "additional": "Wpłata dodatkowa",
+    "most_lost": "Najwyższa strata",
+    "leaves_out": "Nie obejmuje",
+    "required_after": "Wymagana po zmianie",
+    "collateral": "Aktywa",
+    "collateral_after": "Aktywa po zmianie",
+    "due_after": "Do zapłaty po zmianie",
+    "refundable_after": "Do zwrotu po zmianie",
+    "exposure": "Ekspozycja",
+    "change": "Zmiana",
+    "size": "Wielkość funduszu",
+    "entries": "Zapisy",
+    "increase": "Zwiększenia",
+    "decrease": "Zmniejszenia",
+    "parameter": "Parametr",
+    "until": "Do dnia",
+    "resolution": "Uchwała",
+    "nominal": "Nominał",
+    "record_date": "Dzień ustalenia praw",
+    "price": "Cena",
+    "accrued": "Odsetki narosłe",
+    "factor": "Współczynnik",
+    "settlement": "Rozrachunek",
+    "age": "Wiek",
+    "units": "Jednostki",
+    "own_funds": "Fundusze własne",
+    "minimum_capital": "Kapitał minimalny",
+    "first": "Pierwsze",
+    "second": "Drugie",
+    "spent": "Wydano",
+    "own_capital": "Kapitał własny",
+    "margin": "Depozyt",
+    "bought": "Kupno",
+    "sold": "Sprzedaż",
+    "traded": "Obrót",
+    "source": "Źródło",
+    "awaited": "Oczekiwane",
+    "seen_at": "Po zapisie",
+    "answered": "Odpowiedź z dnia",
+    "flag:yes": "tak",
+    "flag:no": "nie",
+    "status:active": "aktywny",
+    "status:suspended": "zawieszony",
+    "status:defaulted": "niewypłacalny",
+    "status:terminated": "zakończony",
+    "status:merged": "przejęty",
+    "status:confirmed": "potwierdzone",
+    "status:disputed": "zakwestionowane",
+    "status:sent": "wysłane",
+    "status:made": "wykonane",
+    "status:rejected": "odrzucone",
+    "objection": "Zastrzeżenie",
+}
