@@ -40,6 +40,21 @@ PHRASES = {english: LANGUAGES["pl"].words[key] for key, english in LANGUAGES["en
     "No rows.": "Brak pozycji.",
     "Previous": "Poprzednia",
     "Next": "Następna",
+    "Page": "Strona",
+    "rows": "poz.",
+    "of": "/",
+    "in": "/",
+    "All rows, to print": "Wszystkie pozycje, do druku",
+    "Go to the first page": "Przejdź do strony głównej",
+    "Not allowed": "Brak uprawnień",
+    "Not found": "Nie znaleziono",
+    "Bad input": "Błędne dane",
+    "What you sent to": "Dane wysłane do",
+    "is kept": "zostały zachowane",
+    "Send it again": "Wyślij ponownie",
+    "This form is out of date: it was opened before you last logged in.": (
+        "Formularz jest nieaktualny: otwarto go przed ostatnim logowaniem."
+    ),
     # What it owes
     "Taken over by {who}.": "Uczestnik przejęty przez: {who}.",
     "Taken over in part by {who}.": "Uczestnik przejęty w części przez: {who}.",
@@ -126,6 +141,7 @@ PHRASES = {english: LANGUAGES["pl"].words[key] for key, english in LANGUAGES["en
     "Taken back": "Cofnięty",
     "Take back": "Cofnij",
     "Asked on {when} by {who}": "Złożono {when}, użytkownik {who}",
+    "Closed on {when}": "Zamknięto {when}",
     "The house's reason: {reason}": "Uzasadnienie izby: {reason}",
     "The rules no longer allowed it when the house came to decide. The house can tell you why.": (
         "W chwili rozpatrywania regulamin już na to nie pozwalał. Przyczynę poda izba."
@@ -240,7 +256,20 @@ PHRASES = {english: LANGUAGES["pl"].words[key] for key, english in LANGUAGES["en
     "The same again": "Powtórz hasło",
     "Change password": "Zmień hasło",
     "It ends all your sessions.": "Kończy to wszystkie sesje użytkownika.",
+    "Password": "Hasło",
+    "You log in by single sign-on. Your password and your groups, which give your role, are kept at": (
+        "Logowanie odbywa się przez SSO. Hasło i grupy, z których wynika rola, przechowuje"
+    ),
+    "One-time codes": "Kody jednorazowe",
+    "Set up. Recovery codes left:": "Włączone. Pozostałe kody zapasowe:",
+    "Not set up. With them, your password alone lets nobody in.": "Wyłączone. Z nimi samo hasło nie wystarczy.",
+    "Your password": "Hasło",
+    "Set up a new device": "Skonfiguruj nowe urządzenie",
+    "Set up codes": "Włącz kody",
+    "The old device and recovery codes then stop working.": "Dawne urządzenie i kody zapasowe przestaną działać.",
+    "You need an authenticator app.": "Potrzebna jest aplikacja uwierzytelniająca.",
     # Reports
+    "Nothing stood there on that day.": "W tym dniu nie było takiej pozycji.",
     "Each is shown for any day, as it was known at any time, and downloads as CSV or xlsx.": (
         "Każdy można wyświetlić na dowolny dzień i według dowolnego stanu księgi oraz pobrać jako CSV lub xlsx."
     ),

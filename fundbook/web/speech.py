@@ -72,8 +72,9 @@ def translating(speech: Speech) -> type[Extension]:
             for line, kind, text in stream:
                 if kind == "data":
                     yield Token(line, kind, READABLE.sub(between_spaces, text))
-                else:
-                    yield Token(line, kind, speech.say(text) if kind == "string" else text)
+                else:  # a string that is one small word is a name, such as the test "in"
+                    is_phrase = kind == "string" and not (text.isalpha() and text.islower())
+                    yield Token(line, kind, speech.say(text) if is_phrase else text)
 
     return Translating
 
@@ -89,6 +90,9 @@ class Spoken:
 
     def rows(self, columns: Sequence[Column]) -> Iterator[list[Any]]:
         return (self._line(columns, cells) for cells in self._grid.rows(columns))
+
+    def lines(self, columns: Sequence[Column]) -> Iterator[tuple[list[Any], str]]:
+        return ((self._line(columns, cells), style) for cells, style in self._grid.lines(columns))
 
     def totals(self, columns: Sequence[Column]) -> Iterator[list[Any]]:
         for first, *rest in (self._line(columns, cells) for cells in self._grid.totals(columns)):

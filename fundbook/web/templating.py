@@ -11,6 +11,7 @@ from starlette.responses import HTMLResponse
 from fundbook.access.listings import local_time
 from fundbook.access.roles import Right
 from fundbook.clock import in_warsaw
+from fundbook.output.text import cell_text
 from fundbook.web.speech import SPEECHES, Speech, Spoken, translating
 
 _CAPITALS = re.compile(r"\b(eur|isin|pln|iban|lei|bic|sha256)\b")
@@ -59,10 +60,11 @@ def _environment(speech: Speech) -> Environment:
     templates.filters |= {
         "label": lambda name: speech.name(name) or label(name),
         "prose": lambda text: prose(speech.say(text)),
-        "for_a_form": lambda text: for_a_form(speech.say(text)),
+        "for_a_form": lambda text: for_a_form(speech.phrases.get(summary(text), text)),
         "say": speech.say,
         "summary": summary,
         "amount": lambda value: speech.figures(amount(value)),
+        "cell": lambda column, row: speech.cell(column, cell_text(column, row)),
         "day": lambda day: speech.days(str(day)),
         "local_time": lambda moment: moment and speech.days(local_time(moment) or ""),
         "warsaw": lambda stamped: speech.days(local_time(in_warsaw(stamped)) or ""),

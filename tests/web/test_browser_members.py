@@ -14,7 +14,7 @@ def fits(page):
 
 
 @pytest.mark.usefixtures("address")
-def test_a_withdrawal_is_asked_for_in_polish_and_approved_by_the_house(office, log_in):  # noqa: F811
+def test_a_withdrawal_is_asked_for_in_polish_and_approved_by_the_house(office, log_in):
     give_collateral(office)
     record(office, "set-contacts", member="BETA", language="en")
     member = log_in("member")

@@ -14,8 +14,11 @@ from fundbook.documents.outlook import outlook
 from fundbook.web import polish
 from fundbook.web.speech import READABLE
 from fundbook.web.templating import TEMPLATES
+from tests.web.conftest import MEMBERS
 from tests.web.members import BOND, HOLDING, approve, ask, default_of_gamma, give_collateral, ids, record
 from tests.web.office import TODAY, Office, hidden, links, text_of
+
+DOCUMENTS = "/members/BETA/documents"
 
 
 def held(office, asset=BOND):
@@ -38,7 +41,7 @@ def test_the_page_begins_with_what_to_pay_by_when_and_under_which_title(office):
 
 def test_a_refund_is_shown_once_though_a_loan_falls_due_later(office):
     record(office, "pay", member="BETA", amount=700_000)
-    rows = [{"member": code, "kind": "own", "stress_loss": loss, "margin": 0} for code, loss in LOSSES.items()]
+    rows = [{"member": code, "kind": "own", "stress_loss": loss, "margin": 0} for code, loss in MEMBERS.items()]
     record(office, "set-exposures", rows=rows)
     record(office, "update")
     member = office.browser("member")
@@ -47,9 +50,6 @@ def test_a_refund_is_shown_once_though_a_loan_falls_due_later(office):
     record(office, "use-fund", member="BETA", amount=50_000, purpose="settlement", deadline="2024-09-06T08:30")
     moves = office.book.ask(outlook, member="BETA").moves
     assert [(move.day, move.amount) for move in moves] == [(date(2024, 9, 4), -200_000), (date(2024, 9, 6), 50_000)]
-
-
-LOSSES = {"ALFA": 3_000_000, "BETA": 2_000_000, "GAMMA": 1_000_000}
 
 
 def test_the_figures_are_those_of_owed_and_transfers(demo_office):
@@ -238,9 +238,6 @@ def test_documents_download_as_they_were_issued_and_in_the_page_s_language(offic
     for query, status in (("kind=demand", 404), ("kind=statement&from=soon", 400), ("kind=allocation", 400)):
         answer = member.get(f"{DOCUMENTS}?{query}")
         assert (answer.status_code, "Zawiadomienia i pisma" in answer.text) == (status, True)
-
-
-DOCUMENTS = "/members/BETA/documents"
 
 
 def test_the_language_is_that_of_its_contacts_until_it_chooses(office):

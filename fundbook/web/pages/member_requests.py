@@ -56,7 +56,7 @@ class Option(NamedTuple):
     @property
     def words(self) -> str:
         pool, fund, asset, *_ = self.choice
-        return " · ".join(filter(None, (asset, fund, pool.activity != MAIN and pool.activity)))
+        return " · ".join(filter(None, (asset, fund, "" if pool.activity == MAIN else pool.activity)))
 
     @property
     def most(self) -> Decimal | None:
@@ -209,7 +209,7 @@ def _days(page: Page, code: str) -> list[date]:
 
 def _answer(page: Page, code: str) -> dict[str, Any]:
     day, answer = page.form.texts.get("day"), page.form.texts.get("answer")
-    if day not in map(str, _days(page, code)):
+    if day not in [str(each) for each in _days(page, code)]:
         raise BadInput(_ENTRY.help)
     fields = {"day": day, "entry": _read(page, _ENTRY)}
     if answer == "dispute":
