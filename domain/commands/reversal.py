@@ -1,5 +1,6 @@
 """Putting a mistake right, without editing anything (rule 1.8)."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from domain.aggregates.contribution import parts_of
@@ -20,6 +21,16 @@ from domain.rules.corrections.guards import Undo, require_no_overdraft
 from domain.rules.corrections.reversing import guarded_in_reversal, reverse
 
 _OF_A_POOL = (CashPaid, CashRefunded, CouponReceived, CollateralSold, DebtBecameLoss, ContributionCalled)
+_CORRECTED = re.compile("/corrected-[0-9]+$")
+
+
+def kept_ref(ref: str, entry: int) -> str:
+    """For the entry that takes another's place. No ref is recorded twice, and a statement knows this one as the old."""
+    return f"{first_ref(ref)}/corrected-{entry}"
+
+
+def first_ref(ref: str) -> str:
+    return _CORRECTED.sub("", ref)
 
 
 @declared

@@ -11,7 +11,7 @@ from domain.aggregates.suspense import Arrival
 from domain.aggregates.treasury import OPERATING
 from domain.commands import command_class
 from domain.commands.base import AtBank, Effect
-from domain.commands.reversal import Reverse
+from domain.commands.reversal import Reverse, first_ref
 from domain.events.bank import SuspenseReceived
 from domain.events.base import EntryReversed, Event
 from domain.events.orders import OfOrder, PaymentOrdered
@@ -99,7 +99,7 @@ class BookSide:
 
     def _read(self, number: int) -> list[Leg]:
         entry = self.view.journal.entry(number)
-        do, ref, events = entry.heading()[0], entry.body.ref, entry.events()
+        do, ref, events = entry.heading()[0], entry.body.ref and first_ref(entry.body.ref), entry.events()
         if events and isinstance(undoing := events[0], EntryReversed):
             # The book undoes a payment on its own day; a bank takes it back on a later one.
             return [

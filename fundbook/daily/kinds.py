@@ -57,6 +57,7 @@ _COLUMNS = (
     (FileKind.RATES, RateRow, {"currency", "rate"}),
     (FileKind.INDEX, IndexRow, {"date", "close"}),
 )
+TAKE_IT_OUT = " Take it out of the inbox."
 _FUND = Field("fund", Kind.CODE, "The fund.")
 
 
@@ -74,9 +75,7 @@ def kind_of(source: Source) -> FileKind:
             return kind
     if source.size <= limits.DOCUMENT_BYTES and read_archive(source, grids, UNSTATED):
         return FileKind.RATES
-    raise BadInput(
-        f"{source.name} is no feed, statement or table of market data or holdings. Take it out of the inbox."
-    )
+    raise BadInput(f"{source.name} is no feed, statement or table of market data or holdings.{TAKE_IT_OUT}")
 
 
 def _names(grids: list[Grid], fields: Mapping[str, Field]) -> set[str]:

@@ -22,13 +22,13 @@ from fundbook.bank.reconcile import Examined, examiner, reconcile
 from fundbook.clock import in_warsaw, shifted, stamp
 from fundbook.daily.folders import Dropped
 from fundbook.daily.kinds import METHODS, FileKind, commands_in, kind_of
-from fundbook.daily.steps import Fate, Steps
+from fundbook.daily.steps import Fate, Taker
 from fundbook.origins import from_file
 from fundbook.reading.source import UNSTATED
 
 
 class Loading:
-    def __init__(self, steps: Steps, *, is_today: bool) -> None:
+    def __init__(self, steps: Taker, *, is_today: bool) -> None:
         self.steps, self.book, self._is_today = steps, steps.book, is_today
         self.unsettled: set[str] = set()  # the funds whose feeds are held, and "" if market data is
         self.doubts_about_money: list[str] = []
@@ -75,7 +75,7 @@ class Loading:
                         f"{file.source.name} has breaks: {' '.join(faults)} See `reconcile`."
                     )
                 else:
-                    self.steps.folders.file_away(file)
+                    self.steps.file_away(file)
         if len(booked) < len(files):
             self.doubts_about_money.append("A statement is not booked.")
 
@@ -84,7 +84,7 @@ class Loading:
         while head != (head := self.book.head) and (placed := examine().placed):
             if (fate := self.steps.take(file.source.name, placed)) is not Fate.RECORDED:
                 if fate is Fate.REJECTED:
-                    self.steps.folders.file_away(file, "rejected")
+                    self.steps.file_away(file, "rejected")
                 return False
         return True
 
@@ -92,7 +92,7 @@ class Loading:
         if faults := reconcile(self.book, file.source, as_of=None if _is_dated(file) else file.day).faults:
             raise Refused(f"{file.source.name} differs from the book: {' '.join(faults)}")
         self.steps.outcome.done.append(f"{file.source.name} agrees with the securities in the book.")
-        self.steps.folders.file_away(file)
+        self.steps.file_away(file)
 
     def _table(self, file: Dropped, kind: FileKind) -> None:
         """A file is held whole: what is wrong for one of its funds may be wrong for the others."""
@@ -115,7 +115,7 @@ class Loading:
         if fate is Fate.HELD:
             self.unsettled |= about
         else:
-            self.steps.folders.file_away(file, "done" if fate is Fate.RECORDED else "rejected")
+            self.steps.file_away(file, "done" if fate is Fate.RECORDED else "rejected")
 
     def _take(self, file: Dropped, by_fund: Mapping[str, Command]) -> Fate:
         dated = self.book.ask(
@@ -124,7 +124,7 @@ class Loading:
         )
         placed = [
             from_file(
-                replaced(command, ref=f"run/{command.on}/{file.sha256[:16]}/{fund}".rstrip("/")),
+                replaced(command, ref=ref_of(command.on, file.sha256, fund)),
                 file.source,
                 file.sha256,
             )
@@ -162,6 +162,10 @@ class Loading:
                 command = replaced(command, absent="zero")
                 doubts.append(f"It has no row for {listed(lacking)}, which would count as zero.")
         return replaced(command, on=day), doubts
+
+
+def ref_of(day: date | None, sha256: str, fund: str) -> str:
+    return f"run/{day}/{sha256[:16]}/{fund}".rstrip("/")
 
 
 def at_the_bank(state: State) -> list[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from enum import Enum, auto
+from typing import NamedTuple, Protocol
 
 import attrs
 import msgspec
@@ -15,7 +16,7 @@ from fundbook.access.roles import Right
 from fundbook.access.state import Request, Status
 from fundbook.access.stream import Control
 from fundbook.book import Book
-from fundbook.daily.folders import Folders
+from fundbook.daily.folders import Dropped, Folders
 from fundbook.origins import Placed, printable
 from fundbook.recording import Terms
 from ledger.journal.entry import Channel, Origin
@@ -44,12 +45,44 @@ class Fate(Enum):
     REJECTED = auto()
 
 
+class Taker(Protocol):
+    """Whoever takes files in: the scheduler, or a person at the desk."""
+
+    book: Book
+    outcome: Outcome
+
+    def take(self, what: str, placed: Sequence[Placed], doubts: Sequence[str] = ()) -> Fate: ...
+
+    def file_away(self, file: Dropped, under: str = "done") -> None: ...
+
+
+class Trial(NamedTuple):
+    """Of a step that is not recorded yet."""
+
+    why: str  # it must be held; empty if it is clean
+    effect: str  # its fingerprint
+
+
+def tried(book: Book, placed: Sequence[Placed], doubts: Sequence[str]) -> Trial | None:
+    """None if it was taken before. Raises what the rules refuse."""
+    effect = Fingerprint()
+    terms = Terms(book.clock, dry_run=True, approver=None, today_by_default=False, watcher=effect)
+    if not (receipts := [receipt for receipt in book.write(placed, terms) if not receipt.repeated]):
+        return None
+    return Trial(" ".join(dict.fromkeys((*doubts, *(f"{doubt}." for doubt in doubts_in(receipts))))), effect.digest)
+
+
+def has_approvers(control: Control) -> bool:
+    with control.current() as state:
+        return any(user.may(Right.APPROVE) for user in state.users.values())
+
+
 class Steps:
     def __init__(self, book: Book, folders: Folders, accepted: Collection[str]) -> None:
         self.book, self.folders, self.accepted, self.outcome = book, folders, accepted, Outcome(drill=book.is_drill)
         self.control = Control(book.journal.store, book.clock)
+        self._has_users = has_approvers(self.control)
         with self.control.current() as state:
-            self._has_users = any(user.may(Right.APPROVE) for user in state.users.values())
             self._is_watched = four_eyes.SCHEDULED in state.four_eyes
         if accepted and self._has_users:
             raise BadInput(
@@ -60,26 +93,27 @@ class Steps:
     def take(self, what: str, placed: Sequence[Placed], doubts: Sequence[str] = ()) -> Fate:
         """Every command has a ref, by which a step is never taken twice. Raises what the rules refuse."""
         placed = [_scheduled(line) for line in placed]
-        effect = Fingerprint()
-        terms = Terms(self.book.clock, dry_run=True, approver=None, today_by_default=False, watcher=effect)
-        receipts = [receipt for receipt in self.book.write(placed, terms) if not receipt.repeated]
-        if not receipts:
+        if not (trial := tried(self.book, placed, doubts)):
             return Fate.RECORDED
-        why = " ".join(dict.fromkeys((*doubts, *(f"{doubt}." for doubt in doubts_in(receipts)))))
+        why, effect = trial
         if self._has_users and (
             why or (self._is_watched and four_eyes.is_needed(self.control, (line.command for line in placed)))
         ):
             return self._ask(what, placed, why)
-        if why and not {code := effect.digest[:8], "all"} & set(self.accepted):
+        if why and not {code := effect[:8], "all"} & set(self.accepted):
             self.outcome.reasons.append(f"{what} is held. {why} If that is right, run again with --accept {code}.")
             return Fate.HELD
         if why:
             placed = [
                 line._replace(command=replaced(line.command, note=printable(f"Accepted: {why}"))) for line in placed
             ]
-        recorded = self.book.write(placed, terms._replace(dry_run=False, watcher=Fingerprint(effect.digest)))
+        terms = Terms(self.book.clock, False, None, today_by_default=False, watcher=Fingerprint(effect))
+        recorded = self.book.write(placed, terms)
         self.outcome.done += (receipt.message for receipt in recorded if not receipt.repeated)
         return Fate.RECORDED
+
+    def file_away(self, file: Dropped, under: str = "done") -> None:
+        self.folders.file_away(file, under)
 
     def _ask(self, what: str, placed: Sequence[Placed], why: str) -> Fate:
         key = f"request {' '.join(line.command.ref or '' for line in placed)}"

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from contextlib import suppress
 from http import HTTPStatus
 from urllib.parse import urlencode
 
@@ -15,6 +16,7 @@ from fundbook.access.roles import Right
 from fundbook.access.state import LOGIN_WINDOW
 from fundbook.web.site import site_of
 from fundbook.web.templating import html
+from fundbook.web.wording import worded
 
 
 class TooLarge(FundbookError):
@@ -27,6 +29,12 @@ class TooMany(FundbookError):
 
 class Busy(FundbookError):
     label = "Busy"
+
+
+class OutOfDate(Forbidden):
+    """A form from an earlier session. Its user may send it again."""
+
+    label = "Not sent yet"
 
 
 STATUSES: dict[type[FundbookError], tuple[int, str]] = {
@@ -42,6 +50,7 @@ STATUSES: dict[type[FundbookError], tuple[int, str]] = {
     BookError: (503, "book-unavailable"),
 }
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": str(LOGIN_WINDOW.seconds)}}
+_OF_A_USER = (BadInput, Refused, NotFound, OutOfDate)  # these are shown inside the frame, with what was typed
 RETRY_AFTER = 5  # seconds
 _LOG = logging.getLogger("fundbook.web")
 
@@ -52,7 +61,7 @@ def classified(fault: FundbookError) -> tuple[int, str]:
 
 def answer(request: Request, fault: Exception) -> Response:
     if isinstance(fault, NotLoggedIn) and not _is_api(request):
-        return _to_login(request)
+        return _ended(request) if _has_lost_its_session(request) else _to_login(request)
     if isinstance(fault, HTTPException):
         status = HTTPStatus(fault.status_code)
         response = _problem(request, status, "about:blank", status.phrase, f"{status.description}.")
@@ -61,6 +70,10 @@ def answer(request: Request, fault: Exception) -> Response:
     if not isinstance(fault, FundbookError):
         return _problem(request, 500, "about:blank", "Server error", "The server failed, and has logged why.")
     code, name = classified(fault)
+    if (in_frame := getattr(request.state, "in_frame", None)) and isinstance(fault, _OF_A_USER):
+        with suppress(FundbookError, UnicodeError):
+            response: Response = in_frame(fault, code)
+            return response
     detail, faults = _detail(request, fault), fault.faults if isinstance(fault, BadInput) else ()
     response = _problem(request, code, f"urn:fundbook:{name}", fault.label, detail, fault.field, faults)
     if isinstance(fault, TooMany | Busy | BookError):
@@ -81,6 +94,16 @@ def _is_api(request: Request) -> bool:
     return bool(request.scope["path"].startswith("/api/"))
 
 
+def _has_lost_its_session(request: Request) -> bool:
+    is_form = request.method == "POST" and request.scope["path"] not in ("/login", "/logout")
+    return is_form and site_of(request).cookie("session") in request.cookies
+
+
+def _ended(request: Request) -> Response:
+    """No stranger's form is read. The browser still has it, files too, and sends it again on a reload."""
+    return html("ended.html", 401, drill=site_of(request).is_drill)
+
+
 def _to_login(request: Request) -> Response:
     wanted = request.scope["raw_path"].decode("latin-1").partition("?")[0]
     if query := request.scope["query_string"].decode("latin-1"):
@@ -99,7 +122,8 @@ def _problem(
     faults: Sequence[Fault] = (),
 ) -> Response:
     if not _is_api(request):
-        return html("problem.html", status, drill=site_of(request).is_drill, title=title, detail=_storable(detail))
+        said = _storable(detail) if status >= 500 else worded(_storable(detail))  # the server's are for its keeper
+        return html("problem.html", status, drill=site_of(request).is_drill, title=title, detail=said)
     problem = {"type": type, "title": title, "status": status, **_said(detail, field)}
     if faults:
         problem["faults"] = [_said(*fault) for fault in faults]

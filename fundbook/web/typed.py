@@ -20,9 +20,11 @@ from fundbook.intake import Typed, placed_from, read_fields
 from fundbook.origins import Placed
 from fundbook.reading.source import STYLE_FIELDS, UNSTATED, Source, Style
 from fundbook.web.books import Books
+from fundbook.web.wording import without_commands
 
 BULK = "file"  # a table with one command in each row
-MOST_FIELDS, MOST_FILES = 200, 10
+SEVERAL = "files"  # a box that takes any number of files
+MOST_FIELDS, MOST_FILES = 2000, 50
 
 
 class Faults(BadInput):
@@ -36,9 +38,11 @@ class Faults(BadInput):
 
 def faults_of(fault: FundbookError | None, shown: Collection[str]) -> dict[str, str]:
     """Each message under the box that it is about, or under "" if the form has none such."""
-    if isinstance(fault, Faults):
-        return fault.by_field
-    return {fault.field if fault.field and fault.field in shown else "": fault.message} if fault else {}
+    if not fault:
+        return {}
+    box = fault.field if fault.field and fault.field in shown else ""
+    by_box = fault.by_field if isinstance(fault, Faults) else {box: fault.message}
+    return {name: without_commands(message) for name, message in by_box.items()}
 
 
 class Posted(NamedTuple):
@@ -60,7 +64,8 @@ async def posted(request: Request, largest: int) -> Posted:
                 _put(found.texts, name, value, bool(value.strip()))
             elif value.filename:
                 file_name = value.filename.replace("\\", "/").rpartition("/")[2][:100]
-                _put(found.files, name, Source.from_bytes(file_name, await value.read()))
+                box = f"{name}-{len(found.files)}" if name == SEVERAL else name
+                _put(found.files, box, Source.from_bytes(file_name, await value.read()))
     return found
 
 
@@ -109,20 +114,22 @@ def commands_of_form(
     books: Books, cls: type[Command], fields: Mapping[str, Field], form: Posted, waiting: Collection[str] | None = None
 ) -> list[Placed]:
     typed, style = {name: _typed(field, form) for name, field in fields.items()}, style_from(form)
-    if BULK in form.files and "rows" not in fields:
+    if "rows" not in fields and (table := _rows(BULK, "rows", form)):
         with books.lent() as book:
-            return _in_bulk(book, cls, form.files[BULK], typed, style=style, waiting=waiting)
+            return _in_bulk(book, cls, table, typed, style=style, waiting=waiting)
     return [placed_from(typed, lambda: build(cls, _checked(fields, typed, style)))]
 
 
 def _typed(field: Field, form: Posted) -> Typed:
-    """Rows come as a file, or pasted from a spreadsheet."""
-    text = form.texts.get(field.name)
-    if not field.row:
-        return text
-    if text and field.name in form.files:
-        raise Faults({field.name: "Give a file or paste the rows, not both."})
-    return Source.from_bytes(f"The pasted {field.name}", text.encode()) if text else form.files.get(field.name)
+    return _rows(field.name, field.name, form) if field.row else form.texts.get(field.name)
+
+
+def _rows(box: str, what: str, form: Posted) -> Source | None:
+    """They come as a file, or pasted from a spreadsheet."""
+    text = form.texts.get(box)
+    if text and box in form.files:
+        raise Faults({box: "Give a file or paste the rows, not both."})
+    return Source.from_bytes(f"The pasted {what}", text.encode()) if text else form.files.get(box)
 
 
 def _checked(fields: Mapping[str, Field], typed: Mapping[str, Typed], style: Style = UNSTATED) -> dict[str, Any]:

@@ -3,12 +3,12 @@
 from datetime import datetime
 
 from projections.reports.base import Audience, Query, Report, table
-from projections.status import bank, cash, collateral, cycle, defaults, fees, house, inputs, post
+from projections.status import bank, cash, collateral, cycle, defaults, ending, fees, house, inputs, post
 from projections.status.duty import Agenda, Duty, Urgency
 from projections.status.waiting import tried
 from projections.tables import Cell, Column, Shown, Table
 
-__all__ = ["STATUS", "Duty", "Urgency", "duties", "status_table"]
+__all__ = ["STATUS", "Duty", "Urgency", "duties", "status_table", "steps_of_default"]
 
 # Among equally pressing duties, what others rest on comes first.
 _SOURCES = (
@@ -37,6 +37,11 @@ def duties(query: Query, now: datetime) -> list[Duty]:
     return sorted(
         tried(agenda, filter(agenda.selects, found.values())), key=lambda duty: list(Urgency).index(duty.urgency)
     )
+
+
+def steps_of_default(query: Query, now: datetime, member: str) -> list[Duty]:
+    """The duties that this member's defaults wait for or have caused, whoever they are about."""
+    return ending.steps(Agenda(query, now), member, duties(query, now))
 
 
 STATUS = Report(

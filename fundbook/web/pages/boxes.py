@@ -6,6 +6,7 @@ from typing import NamedTuple
 from domain.kernel.fields import Field, fields_of, plain
 from domain.kernel.values import Kind
 from fundbook.web.user_view import UserView
+from fundbook.web.wording import worded
 
 _NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.WHOLE, Kind.PERCENT)
 _EXAMPLES = {Kind.DATE: "YYYY-MM-DD", Kind.PERCENT: "4.5%", Kind.TIME: "HH:MM", Kind.MOMENT: "YYYY-MM-DD HH:MM"}
@@ -22,6 +23,10 @@ class Box(NamedTuple):
     @property
     def choices(self) -> Sequence[str]:
         return ("yes", "no") if self.field.kind is Kind.FLAG else self.field.choices
+
+    @property
+    def help(self) -> str:
+        return worded(self.field.help)
 
     @property
     def numeric(self) -> bool:

@@ -6,8 +6,6 @@ from typing import Any
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from domain.commands import TOPICS
-from domain.commands.updates import Update
 from domain.kernel.errors import BadInput, Refused
 from fundbook.access.errors import NotFound
 from fundbook.asking import FILTERS
@@ -18,10 +16,10 @@ from fundbook.web.pages.tasks import tasks
 from fundbook.web.problems import classified
 from fundbook.web.typed import faults_of, options_from
 from projections.reports.what_if import what_if as what_if_report
+from projections.status import steps_of_default
 from projections.tables import Table
 
 router = APIRouter()
-_STEPS = {*TOPICS["Defaults"], Update.do}  # an update calls for what a default used up
 _OPTIONS = {field.name: field for field in what_if_report.options}
 DEFAULTERS_OFFERED = 2  # a fund is sized to survive two
 
@@ -39,10 +37,8 @@ def default(page: Overseer, code: str) -> Response:
         raise NotFound(f"{code} had not been declared in default by {view.day}.")
     layers = view.show("waterfall", member=code, all=True)
     layers = layers._replace(rows=[row for row in layers.rows if row["defaulter"] == code])
-    is_open, funds = any(row["status"] == "open" for row in summary.rows), {row["fund"] for row in summary.rows}
-    steps = [
-        duty for duty in view.duties() if duty.member == code or (is_open and duty.fund in funds and duty.do in _STEPS)
-    ]
+    is_open = any(row["status"] == "open" for row in summary.rows)
+    steps = page.ask(lambda query: steps_of_default(query, view.now, code))
     with_losses = {(row["declared"], row["fund"]) for row in summary.rows if row["losses"]}
     return page.render(
         "default.html",

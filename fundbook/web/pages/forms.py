@@ -1,6 +1,7 @@
 """A form for each declared command: fill in, review, confirm."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Sequence
+from typing import Any
 
 from fastapi import APIRouter
 from starlette.responses import Response
@@ -14,11 +15,10 @@ from fundbook.access import four_eyes
 from fundbook.access.approvals import submit, waiting_refs
 from fundbook.reading.source import STYLE_FIELDS
 from fundbook.web.pages.boxes import boxes
-from fundbook.web.pages.page import Operator, Page, address, go_to
-from fundbook.web.pages.particulars import particulars
-from fundbook.web.pages.review import review, unsealed
+from fundbook.web.pages.page import Operator, Page, go_to
+from fundbook.web.pages.review import review, review_page, unsealed
 from fundbook.web.problems import classified
-from fundbook.web.typed import BULK, commands_of_form, faults_of, known_command, offered_fields
+from fundbook.web.typed import BULK, Posted, commands_of_form, faults_of, known_command, offered_fields
 from ledger.journal.entry import Channel
 
 router = APIRouter()
@@ -38,27 +38,23 @@ def commands(page: Operator) -> Response:
 @router.get("/record/{name}")
 def blank(page: Operator, name: str) -> Response:
     page.now_only()
-    return _form(page, known_command(page.site.books.rulebook, name), {"on": str(page.view.today), **page.query})
+    cls = known_command(page.site.books.rulebook, name)
+    page.form = Posted({"on": str(page.view.today), **page.query}, {})
+    return form_page(page, cls)
 
 
 @router.post("/record/{name}")
 def filled(page: Operator, name: str) -> Response:
     rulebook = page.site.books.rulebook
     cls = known_command(rulebook, name)
+    if "change" in page.form.texts:
+        return form_page(page, cls)
     fields = offered_fields(cls, rulebook)
     try:
         found = review(page, commands_of_form(page.site.books, cls, fields, page.form, waiting_refs(page.site.control)))
     except (BadInput, Refused) as fault:
-        return _form(page, cls, page.form.texts, fault)
-    kept = {field.name: page.form.texts.get(field.name) for field in (*fields.values(), *STYLE_FIELDS) if not field.row}
-    return page.render(
-        "review.html",
-        {"changes": found.preview.changes} if found.preview.changes else {},
-        title=name,
-        review=found,
-        commands=list(map(particulars, found.commands)),
-        back=address("record", name, **kept),
-    )
+        return form_page(page, cls, fault)
+    return review_page(page, name, found)
 
 
 @router.post("/confirm")
@@ -71,20 +67,30 @@ def confirm(page: Operator) -> Response:
     return go_to("log", receipts[-1].entry, recorded=len(receipts))
 
 
-def _form(
-    page: Page, cls: type[Command], values: Mapping[str, str], fault: BadInput | Refused | None = None
+def form_page(
+    page: Page,
+    cls: type[Command],
+    fault: BadInput | Refused | None = None,
+    *,
+    template: str = "form.html",
+    leading: Sequence[Field] = (),
+    without: Collection[str] = (),
+    **context: Any,
 ) -> Response:
-    fields = offered_fields(cls, page.site.books.rulebook)
-    faults = faults_of(fault, [*fields, BULK, *(field.name for field in STYLE_FIELDS)])
+    """Filled in from `page.form`."""
+    offered = offered_fields(cls, page.site.books.rulebook)
+    fields = [*leading, *sorted((field for field in offered.values() if field.name not in without), key=_place)]
+    faults, values = faults_of(fault, [BULK, *(field.name for field in (*fields, *STYLE_FIELDS))]), page.form.texts
     return page.render(
-        "form.html",
+        template,
         status=classified(fault)[0] if fault else 200,
         command=cls,
-        boxes=boxes(page.view, sorted(fields.values(), key=_place), values, faults),
+        boxes=boxes(page.view, fields, values, faults),
         styles=boxes(page.view, STYLE_FIELDS, values, faults),
         faults=faults,
-        in_bulk="rows" not in fields,
+        in_bulk="rows" not in offered and not leading,
         needs_approval=four_eyes.is_needed(page.site.control, [cls]),
+        **{"returned": None} | context,
     )
 
 

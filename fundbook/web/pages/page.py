@@ -3,30 +3,42 @@
 A route names the right that it needs by the type of its `page`.
 """
 
+import re
 from collections.abc import Awaitable, Callable, Mapping
+from contextlib import suppress
 from datetime import timedelta
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 from urllib.parse import quote, urlencode
 
 from fastapi import Depends, Request
 from starlette.concurrency import run_in_threadpool
 from starlette.responses import RedirectResponse, Response
 
-from domain.kernel.errors import unknown
+from domain.kernel.errors import BadInput, FundbookError, unknown
+from domain.kernel.values import Kind
 from fundbook.access import logins
 from fundbook.access.errors import Forbidden, require
 from fundbook.access.roles import Right
 from fundbook.access.secrets import same, signature
+from fundbook.asking import AS_OF, KNOWN_AT
+from fundbook.clock import known_by
+from fundbook.reading.spelling.values import read_typed
+from fundbook.web.carrying import carried, kept_files, with_kept_files
 from fundbook.web.downloads import download
 from fundbook.web.pages.grid import Grid
+from fundbook.web.problems import OutOfDate
 from fundbook.web.site import site_of
 from fundbook.web.templating import html
-from fundbook.web.typed import Posted, posted
+from fundbook.web.typed import Faults, Posted, faults_of, posted
 from fundbook.web.user_view import UserView
+from fundbook.web.wording import worded
+from projections.reports.base import Query
 from projections.tables import Table
 
+T = TypeVar("T")
 WHEN = ("as_of", "known_at")
+_OWN_FORM = re.compile(r"(?:/[\w%.-]+)+", re.ASCII)
 
 
 def address(*segments: object, **query: Any) -> str:
@@ -40,19 +52,43 @@ def go_to(*segments: object, **query: Any) -> Response:
     return RedirectResponse(address(*segments, **query), 303)
 
 
+def _read_when(name: str, text: str) -> str:
+    """In any spelling that a form takes."""
+    if name == AS_OF.name:
+        return str(read_typed(AS_OF, text))
+    if text.isdecimal():
+        return text
+    with suppress(BadInput):
+        known_by(text)  # as it stands it may have seconds, which no form takes
+        return text
+    with suppress(BadInput):
+        return str(read_typed(KNOWN_AT._replace(kind=Kind.MOMENT if ":" in text else Kind.DATE), text))
+    return text  # the book says what is wrong with it
+
+
 class Page:
+    worded = staticmethod(worded)
+
     def __init__(self, request: Request) -> None:
         self.request, self.site, self.query = request, site_of(request), request.query_params
         self.secret = request.cookies.get(self.site.cookie("session"), "")
         self.user, self.session = logins.by_session(self.site.control, self.secret)
         self.when = {name: text for name in WHEN if (text := self.query.get(name, "").strip())}
+        self._mistakes: dict[str, str] = {}
+        for name, text in self.when.items():
+            try:
+                self.when[name] = _read_when(name, text)
+            except BadInput as fault:
+                self._mistakes[name] = fault.message
         self.path = quote(request.scope["path"])
         self.form = Posted({}, {})
         self.timeless = False  # forms and requests are always about the present
-        request.state.user = self.user
+        request.state.user, request.state.in_frame = self.user, self.in_frame
 
     @cached_property
     def view(self) -> UserView:
+        if self._mistakes and self.when:
+            raise Faults(self._mistakes)
         return UserView(self.site.books, self.user, self.when.get("as_of"), self.when.get("known_at"))
 
     @property
@@ -63,6 +99,45 @@ class Page:
     def waiting(self) -> int:
         with self.site.control.current() as state:
             return len(state.open_requests)
+
+    @cached_property
+    def kept(self) -> dict[str, str]:
+        return kept_files(self.form, self.site.settings.largest_upload)
+
+    @cached_property
+    def carried(self) -> dict[str, str]:
+        return carried(self.form, self.site.settings.largest_upload)
+
+    @property
+    def form_address(self) -> str:
+        """Where what was typed belongs. A preview names the form that it came from."""
+        back = self.form.texts.get("back", "")
+        return back if _OWN_FORM.fullmatch(back) else self.path
+
+    def in_frame(self, fault: FundbookError, status: int) -> Response:
+        """A failure that no route caught: each mistake beside its box, and nothing that was typed lost."""
+        is_posted = self.request.method == "POST"
+        faults = faults_of(fault, () if is_posted else self.query)
+        self.now_only()
+        vars(self).pop("view", None)
+        return html(
+            "mistake.html",
+            status,
+            drill=self.site.is_drill,
+            page=self,
+            view=self.view,
+            tables={},
+            title=fault.label,
+            boxes={name: said for name, said in faults.items() if name in self.query},
+            others=[said for name, said in faults.items() if name not in self.query],
+            again=is_posted and (isinstance(fault, OutOfDate) or self.form_address != self.path),
+        )
+
+    def ask(self, question: Callable[[Query], T]) -> T:
+        """Of the state that is looked at. Its answer is not kept to one member, so no member may ask."""
+        require(self.user, Right.OVERSEE)
+        with self.site.books.lent() as book:
+            return book.ask(question, as_of=self.view.day if self.view.dated else None, known_at=self.view.entry)
 
     def now_only(self) -> None:
         self.timeless, self.when = True, {}
@@ -106,9 +181,12 @@ def _with(right: Right) -> Callable[[Request], Awaitable[Page]]:
         require(found.user, right)
         if request.method == "POST":
             found.now_only()
-            found.form = await posted(request, found.site.settings.largest_upload)
+            largest = found.site.settings.largest_upload
+            found.form = await run_in_threadpool(with_kept_files, await posted(request, largest), largest)
             if not same(found.form.texts.get("csrf", ""), found.csrf):
-                raise Forbidden("This form is out of date, or came from another site. Open it again.")
+                if any("password" in name for name in found.form.texts):  # no page may carry one
+                    raise Forbidden("This form is out of date, or came from another site. Open it again.")
+                raise OutOfDate("This form is out of date: it was opened before you last logged in.")
         return found
 
     return page

@@ -1,14 +1,25 @@
 """Four eyes: what waits, and deciding it."""
 
+from collections.abc import Sequence
+
 from fastapi import APIRouter
 from starlette.responses import Response
 
+from domain.commands.reversal import Reverse
 from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import fields_of
 from fundbook.access import approvals, listings
-from fundbook.access.effects import preview
 from fundbook.access.state import Status
+from fundbook.origins import Placed
+from fundbook.web.pages.correct import correction_page, texts_of_correction
+from fundbook.web.pages.forms import form_page
 from fundbook.web.pages.page import Approver, Operator, Overseer, Page, go_to
 from fundbook.web.pages.particulars import particulars
+from fundbook.web.pages.reconcile import reconcile_page
+from fundbook.web.pages.refill import refilled, source_of
+from fundbook.web.pages.review import shown_effect
+from fundbook.web.typed import Posted, known_command
+from ledger.journal.entry import Channel
 
 router = APIRouter(prefix="/requests")
 
@@ -25,6 +36,36 @@ def requests(page: Overseer) -> Response:
 def request(page: Overseer, number: int) -> Response:
     page.now_only()
     return _shown(page, number)
+
+
+@router.get("/{number}/again")
+def again(page: Operator, number: int) -> Response:
+    """The form that would make the same request, to be corrected."""
+    page.now_only()
+    found = approvals.request(page.site.control, number)
+    placed = approvals.placed_in(page.site.control, found)
+    first, origin = placed[0].command, placed[0].origin
+    if origin and origin.channel is Channel.STATEMENT and (statement := source_of(page, placed[0])):
+        page.form = Posted({}, {"statement": statement})
+        return reconcile_page(page, returned=found)
+    if correction := _as_correction(placed):
+        reversal, right = correction
+        page.form = refilled(page, [right])
+        page.form.texts.update(texts_of_correction(reversal, right.command))
+        return correction_page(page, reversal.entry or 0, returned=found)
+    cls = known_command(page.site.books.rulebook, first.do)
+    if len(placed) > 1 and (found.do != first.do or any(field.row for field in fields_of(cls).values())):
+        raise Refused(
+            f"No one form holds all of request {number}. Drop its corrected file on Today, or use a form each."
+        )
+    page.form = refilled(page, placed)
+    return form_page(page, cls, returned=found)
+
+
+def _as_correction(placed: Sequence[Placed]) -> tuple[Reverse, Placed] | None:
+    reversals = [line.command for line in placed if isinstance(line.command, Reverse) and line.command.entry]
+    others = [line for line in placed if not isinstance(line.command, Reverse)]
+    return (reversals[0], others[0]) if len(reversals) == len(others) == 1 else None
 
 
 @router.post("/{number}/approve")
@@ -63,7 +104,7 @@ def _shown(page: Page, number: int, status: int = 200, fault: str = "") -> Respo
     if found.is_open:
         try:
             with page.site.books.lent() as book:
-                effect = preview(book, placed)
+                effect = shown_effect(book, placed)
         except (BadInput, Refused) as would_be:
             refusal = would_be.message
     return page.render(
@@ -76,6 +117,6 @@ def _shown(page: Page, number: int, status: int = 200, fault: str = "") -> Respo
         has_changed=bool(found.changes or (effect and approvals.has_changed(found, effect))),
         recorded=recorded,
         effect=effect,
-        refusal=refusal,
-        fault=fault,
+        refusal=refusal and page.worded(refusal),
+        fault=page.worded(fault),
     )

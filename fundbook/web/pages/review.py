@@ -9,16 +9,20 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import msgspec
+from starlette.responses import Response
 
 from domain.commands import parse
 from domain.commands.base import Command
 from fundbook.access import four_eyes
 from fundbook.access.approvals import with_ref
 from fundbook.access.effects import Preview, preview
-from fundbook.access.errors import Forbidden
 from fundbook.access.secrets import same, signature
+from fundbook.asking import Recordable
 from fundbook.origins import Placed, keep_sources
 from fundbook.web.pages.page import Page
+from fundbook.web.pages.particulars import particulars
+from fundbook.web.problems import OutOfDate
+from fundbook.web.wording import worded
 from ledger.journal.canonical import canonical
 from ledger.journal.entry import Origin
 
@@ -34,10 +38,26 @@ class Review(NamedTuple):
         return not all(receipt.repeated for receipt in self.preview.receipts)
 
 
+def shown_effect(book: Recordable, placed: Sequence[Placed]) -> Preview:
+    effect = preview(book, placed)
+    receipts = [receipt._replace(remarks=tuple(map(worded, receipt.remarks))) for receipt in effect.receipts]
+    return effect._replace(receipts=receipts)
+
+
+def review_page(page: Page, title: str, found: Review) -> Response:
+    return page.render(
+        "review.html",
+        {"changes": found.preview.changes} if found.preview.changes else {},
+        title=title,
+        review=found,
+        commands=list(map(particulars, found.commands)),
+    )
+
+
 def review(page: Page, placed: Sequence[Placed]) -> Review:
     placed = [line._replace(command=with_ref(line.command.as_stored())) for line in placed]
     with page.site.books.lent() as book:
-        effect = preview(book, placed)
+        effect = shown_effect(book, placed)
         keep_sources(book.journal.store, placed)  # the next step has only their hashes
     commands = [line.command for line in placed]
     packed = urlsafe_b64encode(
@@ -51,7 +71,7 @@ def unsealed(page: Page, sealed: str) -> tuple[list[Placed], str]:
     """And the fingerprint of the effect that was shown."""
     packed, _, signed = sealed.rpartition(".")
     if not same(signed, signature(page.session.key, packed)):
-        raise Forbidden("This review is out of date, or was changed. Fill the form in again.")
+        raise OutOfDate("This preview is out of date, or was changed. Nothing was recorded.")
     shown, lines = msgspec.json.decode(
         zlib.decompress(urlsafe_b64decode(packed)), type=tuple[str, list[tuple[Any, Origin | None]]]
     )

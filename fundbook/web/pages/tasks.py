@@ -1,27 +1,55 @@
-"""Duties, each leading to the form or the report that deals with it."""
+"""Duties, each leading to the form or the report that deals with it, or to its request."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from domain.commands import COMMANDS
+from domain.commands import COMMANDS, command_class
+from domain.kernel.fields import fields_of
+from fundbook.access.state import Request
+from fundbook.web.pages.following import Followed
 from fundbook.web.pages.page import Page, address
+from fundbook.web.wording import commands_named, worded
 from projections.status.duty import Duty
+
+_SUBJECT = ("member", "fund", "activity", "item", "on")  # what another way to the same end takes over
 
 
 class Task(NamedTuple):
     duty: Duty
     action: str
     href: str | None
+    request: Request | None = None  # it waits, or has come back
+    others: tuple[tuple[str, str], ...] = ()  # the other commands that its words offer, each with its form
 
 
-def tasks(page: Page, duties: Iterable[Duty]) -> list[Task]:
-    return [_task(page, duty) for duty in duties]
+def tasks(page: Page, duties: Iterable[Duty], followed: Followed | None = None) -> list[Task]:
+    followed = followed or Followed(page)
+    return [_task(page, duty, followed) for duty in duties]
 
 
-def _task(page: Page, duty: Duty) -> Task:
-    verb, _, report = duty.do.partition(" ")
+def _task(page: Page, duty: Duty, followed: Followed) -> Task:
+    (verb, _, report), shown = duty.do.partition(" "), duty._replace(what=worded(duty.what))
     if verb == "show":
-        return Task(duty, report, page.link("reports", report, **duty.fields))
-    offered = duty.do in COMMANDS and page.may_act()
+        return Task(shown, report, page.link("reports", report, **duty.fields))
+    if verb == "run":
+        return Task(shown, "documents", page.link("documents", **{"from": (duty.deadline or "")[:10]}))
+    request = followed.request_for(duty)
+    if request and request.is_open:
+        return Task(shown, f"waits as request {request.number}", address("requests", request.number), request)
+    if not (duty.do in COMMANDS and page.may_act()):
+        return Task(shown, duty.do, None, request)
+    if request:
+        return Task(shown, "correct", address("requests", request.number, "again"), request)
     fields = {**duty.fields, **dict.fromkeys(duty.flags, "true")}
-    return Task(duty, duty.do, address("record", duty.do, **fields) if offered else None)
+    named = [name for name in commands_named(duty.what.partition(" It waits: ")[0]) if name != duty.do]
+    others = tuple((name, _form_for(name, duty)) for name in named if _is_offered(page, name))
+    return Task(shown, duty.do, address("record", duty.do, **fields), None, others)
+
+
+def _is_offered(page: Page, name: str) -> bool:
+    return command_class(name).offered_under(page.site.books.rulebook)
+
+
+def _form_for(name: str, duty: Duty) -> str:
+    taken = fields_of(command_class(name))
+    return address("record", name, **{box: duty.fields.get(box) for box in _SUBJECT if box in taken})

@@ -1,20 +1,59 @@
-"""The first page: what needs doing, and how the funds stand."""
+"""The first page: the day's run step by step, and how the funds stand."""
+
+from collections.abc import Iterable
 
 from fastapi import APIRouter
 from starlette.responses import Response
 
+from domain.aggregates.contribution import memberships
+from domain.aggregates.fund import Fund, funds
+from domain.aggregates.statements import Statements
+from domain.kernel.days import DAY
+from domain.kernel.state import State
+from domain.rules.prices import Input
+from domain.rules.requirements.feeds import FEED_COMMANDS
 from fundbook.access import listings
-from fundbook.web.pages.page import Anyone, go_to
-from fundbook.web.pages.tasks import tasks
+from fundbook.access.roles import Right
+from fundbook.daily import Outcome, hand_in
+from fundbook.web.pages.following import Followed
+from fundbook.web.pages.outgoing import issued, payments
+from fundbook.web.pages.page import Anyone, Operator, Page, go_to
+from fundbook.web.pages.several import KINDS, is_bookable
+from fundbook.web.pages.tasks import Task, tasks
+from projections.cache.entries import Heading, Search, search_log
+from projections.reports.base import Query
 
 router = APIRouter()
+_FILES = (*FEED_COMMANDS.values(), *(input.value for input in Input))
+# The duties of each step, by their commands.
+_STEPS = {
+    "files": _FILES,
+    "update": ("update", "adjust"),
+    "notices": ("run", "set-contacts"),
+    "payments": ("pay", "refund", "confirm-payment", "show liquidity"),
+    "bank": ("show payments", "show statements", "assign-suspense", "clear-debit"),
+}
+_STATEMENTS_FOR = 35 * DAY
 
 
 @router.get("/")
 def today(page: Anyone) -> Response:
     if page.user.member:
         return go_to("members", page.user.member, **page.when)
-    view = page.view
+    return _day(page) if page.user.may(Right.OVERSEE) else go_to("users")
+
+
+@router.post("/")
+def files_in(page: Operator) -> Response:
+    if not page.form.files:
+        return _day(page, Outcome(reasons=["Choose at least one file."]), 400)
+    with page.site.books.lent() as book:
+        outcome = hand_in(page.site.control, book, page.user.name, list(page.form.files.values()))
+    return _day(page, outcome)
+
+
+def _day(page: Page, outcome: Outcome | None = None, status: int = 200) -> Response:
+    view, followed = page.view, Followed(page)
     tables = {"funds": view.show("funds"), "calls": view.show("calls", open=True)}
     totals = {name: next(iter(table.totals()), {}) for name, table in tables.items()}
     if view.is_present and page.waiting:
@@ -22,4 +61,50 @@ def today(page: Anyone) -> Response:
             tables["waiting"] = listings.requests(page.site.control, book, is_open=True)
     if "download" in page.query:
         tables["status"] = view.status()
-    return page.render("today.html", tables, tasks=tasks(page, view.duties()), totals=totals)
+    steps = _by_step(tasks(page, view.duties(), followed))
+    return page.render(
+        "today.html",
+        tables,
+        status,
+        totals=totals,
+        steps=steps,
+        outcome=outcome,
+        followed=followed,
+        held_files=[each for each in followed.waiting if set(each.do.split(", ")) & {*_FILES, "record-statement"}],
+        several={
+            do: text for do, text in KINDS.items() if sum(is_bookable(task, do) for task in steps["payments"]) > 1
+        },
+        **page.ask(_done),
+    )
+
+
+def _by_step(found: Iterable[Task]) -> dict[str, list[Task]]:
+    steps: dict[str, list[Task]] = {name: [] for name in (*_STEPS, "other")}
+    for task in found:
+        steps[next((name for name, own in _STEPS.items() if task.duty.do in own), "other")].append(task)
+    return steps
+
+
+def _done(query: Query) -> dict[str, object]:
+    """What the day has seen so far."""
+    state = query.state
+    recorded = search_log(query.view, Search(1, query.view.head, state.day, state.day, None, None, None, None))
+    statements = [row.value for row in Statements(state).all(state.day - _STATEMENTS_FOR)]
+    return {
+        "first_step": _first_step(state),
+        "loaded": _of_kind(recorded, _FILES),
+        "updated": _of_kind(recorded, _STEPS["update"]),
+        "letters": [each for each in issued(state, state.day) if not each.is_replaced],
+        "payments": payments(state),
+        "statement": max(statements, key=lambda record: record.last, default=None),
+        "is_started": any(Fund(state, fund).last_update for fund in funds(state)),
+    }
+
+
+def _of_kind(headings: Iterable[Heading], kinds: Iterable[str]) -> list[Heading]:
+    return sorted(heading for heading in headings if heading.do in kinds and not heading.reversed_by)
+
+
+def _first_step(state: State) -> str | None:
+    """The command without which a new book can have no day."""
+    return "open-fund" if not funds(state) else None if memberships(state) else "admit"

@@ -22,3 +22,49 @@ for (const box of document.querySelectorAll("[data-finds]")) {
     }
   });
 }
+
+// Back finds a form as it was left, since each step of the history keeps what was typed in it.
+for (const form of document.querySelectorAll("form[data-remembers]")) {
+  const boxes = [...form.querySelectorAll("[name]:not([type=hidden], [type=file], button)")];
+  const remember = () => {
+    const typed = Object.fromEntries(boxes.map((box) => [box.name, [box.value, box.checked]]));
+    try { history.replaceState({ typed }, ""); } catch { /* too much for this browser */ }
+  };
+  for (const box of boxes) {
+    const [value, checked] = history.state?.typed?.[box.name] ?? [];
+    if (value === undefined) continue;
+    const isNew = box.type === "checkbox" ? checked : value !== "";
+    Object.assign(box, box.type === "checkbox" ? { value, checked } : { value });
+    if (isNew) box.closest("details")?.setAttribute("open", "");
+    const kept = box.closest(".kept");
+    if (kept && value) {
+      kept.hidden = false;
+      kept.querySelector("b").textContent = value.slice(value.indexOf(" ") + 1);
+    }
+  }
+  form.addEventListener("change", remember);
+  form.addEventListener("submit", remember);
+}
+
+for (const row of document.querySelectorAll("[data-ticks-all]")) {
+  row.hidden = false;
+  row.addEventListener("change", (event) => {
+    for (const box of row.parentElement.querySelectorAll("[type=checkbox]")) box.checked = event.target.checked;
+  });
+}
+
+for (const button of document.querySelectorAll("[data-reloads]")) {
+  button.hidden = false;
+  button.addEventListener("click", () => location.reload());
+}
+
+// Files that are dropped anywhere on the form go into its box.
+for (const form of document.querySelectorAll("[data-drop]")) {
+  for (const kind of ["dragover", "dragleave", "drop"]) {
+    form.addEventListener(kind, (event) => {
+      event.preventDefault();
+      form.classList.toggle("over", kind === "dragover");
+      if (kind === "drop") form.querySelector("[type=file]").files = event.dataTransfer.files;
+    });
+  }
+}

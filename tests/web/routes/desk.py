@@ -2,6 +2,17 @@ from tests.web.routes.roles import APPROVER, OPERATOR, STAFF, USERS
 
 ROUTES = {
     "GET /": ("/", USERS, {200, 303}),
+    "POST /": ("/", OPERATOR, 400),  # without a file
+    "GET /documents": ("/documents", STAFF, 200),
+    "GET /documents/issued": ("/documents/issued?from=2024-09-02&file_type=html", STAFF, 200),
+    "GET /documents/made": ("/documents/made?kind=statement&file_type=html", STAFF, 200),
+    "POST /documents/mail": ("/documents/mail", OPERATOR, 409),  # without a mail server
+    "GET /payment-files/{id}": ("/payment-files/FD240903AAAAAAAA", STAFF, 404),  # the fund has no account
+    "GET /several/{do}": ("/several/pay", OPERATOR, 200),
+    "POST /several/{do}": ("/several/pay", OPERATOR, 400),  # nothing is ticked
+    "GET /correct/{entry}": ("/correct/5", OPERATOR, 200),
+    "POST /correct/{entry}": ("/correct/5", OPERATOR, 400),  # without a reason
+    "GET /requests/{number}/again": ("/requests/1/again", OPERATOR, 200),
     "GET /defaults": ("/defaults", STAFF, 200),
     "GET /defaults/{code}": ("/defaults/GAMMA", STAFF, 200),
     "GET /record": ("/record", OPERATOR, 200),

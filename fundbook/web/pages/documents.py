@@ -1,0 +1,139 @@
+"""Documents and payment files, to download."""
+
+import io
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from threading import Lock
+from typing import Any
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from domain.aggregates.post import Post
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import Field
+from domain.kernel.values import Kind
+from domain.rules.letters import KINDS
+from fundbook.access.errors import NotFound
+from fundbook.asking import MEMBER
+from fundbook.documents import FILE_TYPE, KIND, LANGUAGE, Document, documents, file_types
+from fundbook.exports import prepared
+from fundbook.post import Dispatched, dispatch
+from fundbook.web.downloads import attachment
+from fundbook.web.pages.boxes import boxes
+from fundbook.web.pages.outgoing import Issued, issued, payments
+from fundbook.web.pages.page import Operator, Overseer, Page
+from fundbook.web.problems import classified
+from fundbook.web.typed import faults_of, options_from
+from projections.tables import marked_name
+
+router = APIRouter()
+_FROM = Field("from", Kind.DATE, "The first day: of the list, or of a statement.", None)
+_ENTRY = Field("entry", Kind.WHOLE, "The entry that called for it.", None, positive=True)
+_TYPE = FILE_TYPE._replace(default="pdf")
+_ANY = (KIND, MEMBER, LANGUAGE, _TYPE, _FROM)
+_MEDIA_TYPES = {"html": "text/html", "pdf": "application/pdf", "xml": "application/xml"}
+_MAILING = Lock()  # or a double click would mail everything twice
+
+
+@router.get("/documents")
+def listing(page: Overseer) -> Response:
+    return _page(page)
+
+
+@router.get("/documents/issued")
+def as_issued(page: Overseer) -> Response:
+    """Each from the book as it was at its own entry, as `run` writes it. Of all, a replaced notice is left out."""
+    asked = options_from((_FROM, KIND._replace(default=None), MEMBER, _ENTRY, _TYPE), page.query)
+    chosen = [
+        each
+        for each in _issued(page, asked["from"])
+        if all(asked[name] in (None, getattr(each.letter, name)) for name in ("kind", "member", "entry"))
+        and (asked["entry"] or not each.is_replaced)
+    ]
+    return _download(page, f"documents-{page.view.day}", list(_written(page, chosen, asked)))
+
+
+@router.get("/documents/made")
+def made(page: Overseer) -> Response:
+    try:
+        asked = options_from(_ANY, page.query)
+        kind, since = asked.pop("kind"), asked.pop("from")
+        with page.site.books.lent() as book:
+            found = documents(book, kind, as_of=page.view.day, known_at=page.view.entry, from_=since, **asked)
+        return _download(page, f"{kind}-{page.view.day}", found)
+    except (BadInput, Refused) as fault:
+        return _page(page, fault)
+
+
+@router.post("/documents/mail")
+def mail(page: Operator) -> Response:
+    if not page.ask(lambda query: Post(query.state).server):
+        raise Refused("No mail server is set. Name one with `set-mail`.")
+    with _MAILING, TemporaryDirectory() as folder, page.site.books.lent() as book:
+        done, problems = dispatch(book, Path(folder), page.view.today)
+    del page.view  # the book has grown
+    return _page(page, mailed=Dispatched([said for said in done if not said.startswith("Wrote")], problems))
+
+
+@router.get("/payment-files/{id}")
+def payment_file(page: Overseer, id: str) -> Response:
+    """An id stands for its transfers, so the file is the one that was listed or none."""
+    page.now_only()
+    listed = {each.file.id: each for each in page.ask(lambda query: payments(query.state)).files}
+    if not (found := listed.get(id)):
+        raise NotFound(f"The file {id[:40]} is no longer what is to move. Today lists the files as they are now.")
+    which: dict[str, Any] = {"id": id} if found.sent else {"due": found.file.due}
+    with page.site.books.lent() as book:
+        export = prepared(book, "pain.008" if found.file.debits else "pain.001", known_at=page.view.entry, **which)
+        return Response(b"".join(export.pieces), 200, attachment(export.file_name), export.media_type)
+
+
+def _issued(page: Page, since: date | None) -> list[Issued]:
+    return page.ask(lambda query: issued(query.state, since or query.state.day))
+
+
+def _written(page: Page, chosen: Sequence[Issued], asked: Mapping[str, Any]) -> Iterator[Document]:
+    wanted = {each.letter for each in chosen}
+    for day, entry, kind in dict.fromkeys(each.letter[:3] for each in chosen):
+        if asked["file_type"] in file_types(kind):
+            with page.site.books.lent() as book:
+                found = documents(
+                    book, kind, member=asked["member"], file_type=asked["file_type"], as_of=day, known_at=entry
+                )
+            yield from (document for document in found if (day, entry, kind, document.member) in wanted)
+
+
+def _download(page: Page, stem: str, found: Sequence[Document]) -> Response:
+    """One document as it is; several, or one with its signature, in a zip."""
+    if not found:
+        raise Refused("There is no such document for this day.")
+    files = {document.name: document.content for document in found}
+    files |= {f"{document.name}.sig": signed for document in found if (signed := document.signature())}
+    if len(files) == 1:
+        name = found[0].name
+        return Response(files[name], 200, attachment(name), _MEDIA_TYPES[name.rpartition(".")[2]])
+    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    name = marked_name(f"{stem}-e{page.view.entry}.zip", page.site.is_drill)
+    return Response(packed.getvalue(), 200, attachment(name), "application/zip")
+
+
+def _page(page: Page, fault: BadInput | Refused | None = None, mailed: Dispatched | None = None) -> Response:
+    since = (None if fault else options_from([_FROM], page.query)["from"]) or page.view.day
+    faults = faults_of(fault, [field.name for field in _ANY])
+    return page.render(
+        "documents.html",
+        status=classified(fault)[0] if fault else 200,
+        since=since,
+        issued=_issued(page, since),
+        types={kind: file_types(kind, drill=page.site.is_drill) for kind in KINDS},
+        has_mail=page.ask(lambda query: bool(Post(query.state).server)),
+        mailed=mailed,
+        boxes=boxes(page.view, _ANY, page.query if fault else {}, faults),
+        faults=faults,
+    )
