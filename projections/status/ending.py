@@ -17,8 +17,8 @@ from projections.status.duty import Agenda, Duty, Urgency
 from projections.status.waiting import tried
 
 _RAISING = ("pay", "sell", "cover-loss")
-_UPDATING = (*FEED_COMMANDS.values(), "update", "resume-updates", "set-parameters")
-_VALUING = (*(input.value for input in Input), "set-parameters")
+_UPDATING = (*FEED_COMMANDS.values(), Input.INDEX.value, "update", "resume-updates", "set-parameters")
+_VALUING = (*(input.value for input in Input if input is not Input.INDEX), "set-parameters")
 _RESUMING = tuple(f"resume-{what}" for what in Suspendable)
 
 
@@ -49,7 +49,7 @@ def _of_others(agenda: Agenda, default: Default, duties: Sequence[Duty]) -> Iter
     if default.is_open:
         obstacles = closing_obstacles(default)
         payers |= {pool.member for pool in obstacles.to_raise}
-        wanted |= {*(_UPDATING if obstacles.not_updated else ()), *(_VALUING if obstacles.unvalued else ())}
+        wanted |= {*(_UPDATING if obstacles.not_updated else ()), *_VALUING}  # a loss needs prices too
     for duty in (duty for duty in duties if duty.fund in funds):
         purpose = duty.fields.get("purpose")
         is_owed = duty.member in (levied if purpose == "additional" else () if purpose else payers)

@@ -61,7 +61,7 @@ def test_a_feed_is_uploaded_and_an_update_run(office, log_in, tmp_path):
     )
     office.wait(hours=10)
     operator, approver = log_in("operator"), log_in("approver")
-    follow(operator.locator("#status"), "Set exposures")
+    follow(operator.locator("#step-files"), "Set exposures")
     operator.get_by_label("Rows", exact=True).set_input_files(feed)
     press(operator, "Preview")
     expect(row(operator, "ALFA", "7,000,000.00")).to_be_visible()
@@ -69,7 +69,7 @@ def test_a_feed_is_uploaded_and_an_update_run(office, log_in, tmp_path):
     expect(operator.get_by_role("status")).to_contain_text("Recorded")
 
     follow(operator, "Back to today")
-    follow(operator.locator("#status"), "Update")
+    follow(operator.locator("#step-update"), "Update")
     submit_and_approve(operator, approver)
     operator.goto("/funds/clearing")
     expect(

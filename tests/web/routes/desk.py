@@ -4,8 +4,8 @@ ROUTES = {
     "GET /": ("/", USERS, {200, 303}),
     "POST /": ("/", OPERATOR, 400),  # without a file
     "GET /documents": ("/documents", STAFF, 200),
-    "GET /documents/issued": ("/documents/issued?from=2024-09-02&file_type=html", STAFF, 200),
-    "GET /documents/made": ("/documents/made?kind=statement&file_type=html", STAFF, 200),
+    "GET /documents/issued": ("/documents/issued?kind=demand", STAFF, 409),  # there is none
+    "GET /documents/made": ("/documents/made", STAFF, 400),  # without a kind
     "POST /documents/mail": ("/documents/mail", OPERATOR, 409),  # without a mail server
     "GET /payment-files/{id}": ("/payment-files/FD240903AAAAAAAA", STAFF, 404),  # the fund has no account
     "GET /several/{do}": ("/several/pay", OPERATOR, 200),
