@@ -72,8 +72,8 @@ def answer(request: Request, fault: Exception) -> Response:
     code, name = classified(fault)
     if (in_frame := getattr(request.state, "in_frame", None)) and isinstance(fault, _OF_A_USER):
         with suppress(FundbookError, UnicodeError):
-            response: Response = in_frame(fault, code)
-            return response
+            framed: Response = in_frame(fault, code)
+            return framed
     detail, faults = _detail(request, fault), fault.faults if isinstance(fault, BadInput) else ()
     response = _problem(request, code, f"urn:fundbook:{name}", fault.label, detail, fault.field, faults)
     if isinstance(fault, TooMany | Busy | BookError):

@@ -20,7 +20,7 @@ from fundbook.intake import Typed, placed_from, read_fields
 from fundbook.origins import Placed
 from fundbook.reading.source import STYLE_FIELDS, UNSTATED, Source, Style
 from fundbook.web.books import Books
-from fundbook.web.wording import without_commands
+from fundbook.web.wording import beside_box
 
 BULK = "file"  # a table with one command in each row
 SEVERAL = "files"  # a box that takes any number of files
@@ -42,7 +42,7 @@ def faults_of(fault: FundbookError | None, shown: Collection[str]) -> dict[str, 
         return {}
     box = fault.field if fault.field and fault.field in shown else ""
     by_box = fault.by_field if isinstance(fault, Faults) else {box: fault.message}
-    return {name: without_commands(message) for name, message in by_box.items()}
+    return {name: beside_box(name, message) for name, message in by_box.items()}
 
 
 class Posted(NamedTuple):

@@ -19,6 +19,12 @@ def without_commands(message: str) -> str:
     return _QUOTED.sub(_in_words, message)
 
 
+def beside_box(name: str, message: str) -> str:
+    """It begins with the box's label, where it began with a name such as `as_of`."""
+    said = without_commands(message)
+    return label(name) + said.removeprefix(name) if "_" in name and said.startswith(f"{name} ") else said
+
+
 def commands_named(message: str) -> list[str]:
     firsts = (quoted.partition(" ")[0] for quoted in _QUOTED.findall(message))
     return [name for name in dict.fromkeys(firsts) if name in COMMANDS]

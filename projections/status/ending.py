@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from domain.aggregates.additional_calls import additional_calls
 from domain.aggregates.calls import CallKind, Calls
-from domain.aggregates.charges import used_by
-from domain.aggregates.contribution import heir, pools_of
+from domain.aggregates.contribution import heir, in_fund, pools_of
 from domain.aggregates.default import Default, defaults_of
 from domain.aggregates.fund import Suspendable
 from domain.aggregates.ids import ContributionId
@@ -42,7 +41,7 @@ def _of_others(agenda: Agenda, default: Default, duties: Sequence[Duty]) -> Iter
     }
     payers = {
         pool.member
-        for pool in pools_of(state, used_by(state, default.id))
+        for pool in pools_of(state, (seat for fund in default.declaration.funds for seat in in_fund(state, fund)))
         if any(standing.call.kind is CallKind.REPLACEMENT for standing in Calls(state, pool).open)
     }
     wanted = {*_RESUMING, *["set-capital"] * needs_restoring(state)}

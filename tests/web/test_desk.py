@@ -149,6 +149,16 @@ def test_several_refunds_are_booked_at_once(office, operator):
     assert (office.cash(), office.cash("BETA")) == ("1500000.00", "1000000.00")
 
 
+def test_all_funds_are_updated_at_once_when_each_has_its_feed(office, operator):
+    do(office, "open-fund", fund="otc", window=1, multiplier="1")
+    do(office, "admit", member="ALFA", fund="otc")
+    drop(operator, "fund,member,kind,stress_loss,margin\notc,ALFA,own,1000000,0\n")
+    said = part(operator.get("/"), "step-update")
+    assert (said.count("It waits for its feed"), "Update all funds" in said) == (1, False)
+    drop(operator, FEED)
+    assert "Update all funds" in part(operator.get("/"), "step-update")
+
+
 def test_documents_come_as_they_were_issued(office, operator):
     path = "/documents/issued?from=2.09.2024&file_type=html"
     before = operator.get(f"{path}&member=ALFA")

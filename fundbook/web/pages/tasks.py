@@ -10,6 +10,7 @@ from fundbook.web.pages.following import Followed
 from fundbook.web.pages.page import Page, address
 from fundbook.web.wording import commands_named, worded
 from projections.status.duty import Duty
+from projections.status.waiting import WAITS
 
 _SUBJECT = ("member", "fund", "activity", "item", "on")  # what another way to the same end takes over
 
@@ -41,7 +42,7 @@ def _task(page: Page, duty: Duty, followed: Followed) -> Task:
     if request:
         return Task(shown, "correct", address("requests", request.number, "again"), request)
     fields = {**duty.fields, **dict.fromkeys(duty.flags, "true")}
-    named = [name for name in commands_named(duty.what.partition(" It waits: ")[0]) if name != duty.do]
+    named = [name for name in commands_named(duty.what.partition(WAITS)[0]) if name != duty.do]
     others = tuple((name, _form_for(name, duty)) for name in named if _is_offered(page, name))
     return Task(shown, duty.do, address("record", duty.do, **fields), None, others)
 

@@ -22,6 +22,7 @@ from fundbook.web.pages.several import KINDS, is_bookable
 from fundbook.web.pages.tasks import Task, tasks
 from projections.cache.entries import Heading, Search, search_log
 from projections.reports.base import Query
+from projections.status.waiting import WAITS
 
 router = APIRouter()
 _FILES = (*FEED_COMMANDS.values(), *(input.value for input in Input))
@@ -69,6 +70,7 @@ def _day(page: Page, outcome: Outcome | None = None, status: int = 200) -> Respo
         totals=totals,
         steps=steps,
         outcome=outcome,
+        all_at_once=len(steps["update"]) > 1 and all(map(_is_plain_update, steps["update"])),
         followed=followed,
         held_files=[each for each in followed.waiting if set(each.do.split(", ")) & {*_FILES, "record-statement"}],
         several={
@@ -82,7 +84,20 @@ def _by_step(found: Iterable[Task]) -> dict[str, list[Task]]:
     steps: dict[str, list[Task]] = {name: [] for name in (*_STEPS, "other")}
     for task in found:
         steps[next((name for name, own in _STEPS.items() if task.duty.do in own), "other")].append(task)
+    unfed = {task.duty.fund for task in steps["files"] if task.duty.do in FEED_COMMANDS.values()}
+    steps["update"] = [_after_its_feed(task) if task.duty.fund in unfed else task for task in steps["update"]]
     return steps
+
+
+def _after_its_feed(task: Task) -> Task:
+    """The step above has said which feed is missing."""
+    what, _, why = task.duty.what.partition(WAITS)
+    return task._replace(duty=task.duty._replace(what=f"{what} It waits for its feed.")) if why else task
+
+
+def _is_plain_update(task: Task) -> bool:
+    """Of today, and ready to be submitted."""
+    return task.action == "update" and not task.duty.waits and task.duty.fields.keys() == {"fund"}
 
 
 def _done(query: Query) -> dict[str, object]:
