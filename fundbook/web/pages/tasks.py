@@ -39,12 +39,12 @@ def _task(page: Page, duty: Duty, followed: Followed) -> Task:
         return Task(shown, f"waits as request {request.number}", address("requests", request.number), request)
     if not (duty.do in COMMANDS and page.may_act()):
         return Task(shown, duty.do, None, request)
-    if request:
-        return Task(shown, "correct", address("requests", request.number, "again"), request)
-    fields = {**duty.fields, **dict.fromkeys(duty.flags, "true")}
+    form = address("record", duty.do, **duty.fields, **dict.fromkeys(duty.flags, "true"))
+    if request:  # the duty may have changed since, so a fresh form is offered too
+        return Task(shown, "correct", address("requests", request.number, "again"), request, ((duty.do, form),))
     named = [name for name in commands_named(duty.what.partition(WAITS)[0]) if name != duty.do]
     others = tuple((name, _form_for(name, duty)) for name in named if _is_offered(page, name))
-    return Task(shown, duty.do, address("record", duty.do, **fields), None, others)
+    return Task(shown, duty.do, form, None, others)
 
 
 def _is_offered(page: Page, name: str) -> bool:
