@@ -24,6 +24,7 @@ from projections.cache.mending import mending
 
 Progress = Callable[[int, int], None]  # entries done, and in all
 _STEP = 500
+_NO_SUCH_HASH = "No entry has the hash"
 
 
 class _Verified(NamedTuple):
@@ -59,6 +60,11 @@ class Verification(_Verified):
 _APART = ("unrequested", "mended", "missing_files", "sealed")
 
 
+def faults_of_the_book(found: Verification) -> tuple[str, ...]:
+    """Those that anybody would find. A hash that no entry has may only be mistyped."""
+    return tuple(fault for fault in found.faults if not fault.startswith(_NO_SUCH_HASH))
+
+
 def verify(
     cache: Cache,
     head: str | None = None,
@@ -81,7 +87,7 @@ def verify(
         others = other_faults() if is_whole else []  # a cache cannot be judged by a broken log
     faults, mended = walk.sorted_out()
     if witness and is_whole and walk.witnessed is None:
-        faults.append(f"No entry has the hash {witness}: the book is cut after entry {last}, or rewritten.")
+        faults.append(f"{_NO_SUCH_HASH} {witness}: the book is cut after entry {last}, or rewritten.")
     missing, changed = _check_files(KeptFiles(store), walk.files, after=since.entry if since else 0)
     for seal in seals:
         faults += breaches(seal, journal, walk.audit.hashes if walk.audit else None)

@@ -35,7 +35,7 @@ FORMATS = {
 }
 # Programs read these, and would pass over any mark.
 _PAYMENTS = "a bank would pay it. `show transfers` lists its lines, and `send-payments` goes on without it"
-_NOT_FROM_A_DRILL = {
+NOT_FROM_A_DRILL = {
     "gl": "a general ledger would post it. `show balances` has the figures",
     "pqd": "it would pass for the house's disclosure. `show adequacy` has the cover",
     "pack": "it holds a seal of the house's book",
@@ -71,8 +71,8 @@ def prepared(book: Askable, form: str, **options: Any) -> Export:
         return Export(name, media_type, drill_lines(book, _log(book, **options)))
     if form == "jsonl":
         return Export(marked_name(name, has_marker(book.journal.store)), media_type, _log(book, **options))
-    if (drill := book.ask(lambda query: query.drill)) and form in _NOT_FROM_A_DRILL:
-        raise Refused(f"A drill writes no {form}: {_NOT_FROM_A_DRILL[form]}.", "format")
+    if (drill := book.ask(lambda query: query.drill)) and form in NOT_FROM_A_DRILL:
+        raise Refused(f"A drill writes no {form}: {NOT_FROM_A_DRILL[form]}.", "format")
     name = marked_name(name, drill)
     if form == "pack":
         from fundbook.exports import pack

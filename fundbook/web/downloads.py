@@ -1,6 +1,8 @@
 """A table as a file."""
 
 import codecs
+import re
+from urllib.parse import quote
 
 from starlette.responses import Response
 
@@ -14,7 +16,10 @@ MEDIA_TYPES = {"csv": "text/csv", "xlsx": "application/vnd.openxmlformats-office
 
 
 def attachment(file_name: str) -> dict[str, str]:
-    return {"Content-Disposition": f'attachment; filename="{file_name}"'}
+    """A source file's name is a user's text, and a header holds only ASCII (RFC 6266)."""
+    plain = re.sub(r'[^ -~]|["\\/%]', "_", file_name)
+    whole = "" if plain == file_name else f"; filename*=UTF-8''{quote(file_name, safe='', errors='replace')}"
+    return {"Content-Disposition": f'attachment; filename="{plain}"{whole}'}
 
 
 def download(table: Table, form: str, for_excel: bool = False) -> Response:

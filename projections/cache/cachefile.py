@@ -13,6 +13,7 @@ from ledger.stores.privacy import create_like, guard_like
 from ledger.stores.sqlite import identity
 from ledger.stores.store import PATIENCE
 from projections.cache.rows import Changed
+from projections.cache.searching import add_functions
 
 IN_MEMORY = ":memory:"
 _QUICKLY_CHECKED = 1000  # pages
@@ -75,6 +76,7 @@ class CacheFile:
             except BaseException:
                 connection.close()
                 raise
+        add_functions(connection)
         self._connection = connection
         return connection
 

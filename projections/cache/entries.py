@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from domain.kernel.days import BEGINNING, END
 from projections.cache.rows import Row, checked
+from projections.cache.searching import as_amount, folded, recording_day
 from projections.cache.view import View, entry_row
 
 
@@ -28,6 +29,10 @@ class Heading(NamedTuple):
     line: str | None
     reversed_by: int | None
 
+    @property
+    def is_back_dated(self) -> bool:
+        return self.first_day < recording_day(self.recorded)
+
 
 class Search(NamedTuple):
     """Which entries the log shows."""
@@ -40,16 +45,24 @@ class Search(NamedTuple):
     fund: str | None
     text: str | None
     most: int | None  # the latest
+    author: str | None = None
+    approver: str | None = None
+    back_dated: bool = False
+    reversed: bool = False
 
 
 _SELECT = """
     SELECT e.*, reversed_by
     FROM entries AS e {index} LEFT JOIN reversals AS r ON r.entry = e.entry AND reversed_by <= :head
     WHERE e.entry BETWEEN :first AND :last AND {where}"""
-_SEARCH = """e."on" BETWEEN :since AND :until
+_TEXT = """folded(printf('%s %s %s %s %s %s %s %s', "do", "by", approver, ref, note, words, line, hash))"""
+_SEARCH = f"""e."on" BETWEEN :since AND :until
     AND (:member IS NULL OR instr(' ' || members || ' ', ' ' || :member || ' '))
     AND (:fund IS NULL OR instr(' ' || funds || ' ', ' ' || :fund || ' '))
-    AND (:text IS NULL OR instr(lower(printf('%s %s %s %s %s %s', "do", "by", ref, note, words, hash)), lower(:text)))
+    AND (:author IS NULL OR "by" = :author) AND (:approver IS NULL OR approver = :approver)
+    AND (NOT :reversed OR reversed_by IS NOT NULL)
+    AND (NOT :back_dated OR first_day < date(recorded, '+2 hours') AND first_day < recording_day(recorded))
+    AND (:text IS NULL OR instr({_TEXT}, :text) OR :amount <> :text AND instr({_TEXT}, :amount))
     ORDER BY e.entry DESC LIMIT :most"""
 # Warsaw's day is UTC's or the next, so the last test only narrows the search.
 _CORRECTIONS = """recorded BETWEEN :since AND :recorded AND first_day <= :day
@@ -99,7 +112,11 @@ def search_log(view: View, search: Search) -> list[Heading]:
     """In recording order. A period is found by its days; the latest entries, or one, by their numbers."""
     by_day = search.first != search.last and (search.since or (search.until and not search.most))
     days = {"since": (search.since or BEGINNING).isoformat(), "until": (search.until or END).isoformat()}
-    arguments = search._asdict() | days | {"most": search.most or -1}
+    texts = {
+        "text": search.text and (folded(search.text) or search.text),
+        "amount": as_amount(search.text or "") or None,
+    }
+    arguments = search._asdict() | days | texts | {"most": search.most or -1}
     return _headings(view, _SEARCH, "INDEXED BY entries_on" if by_day else "NOT INDEXED", **arguments)[::-1]
 
 

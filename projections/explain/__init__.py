@@ -10,7 +10,7 @@ from domain.kernel.errors import BadInput, unknown
 from domain.kernel.state import State
 from domain.rules.naming import named_seat, named_seats
 from projections.explain.charge import explain_charge
-from projections.explain.cover import explain_collateral, explain_due
+from projections.explain.cover import explain_collateral, explain_due, explain_refundable
 from projections.explain.node import How, Node, Rounding
 from projections.explain.required import explain_required
 from projections.explain.reserve import explain_reserve
@@ -24,6 +24,7 @@ FIGURES: dict[str, Callable[[State, ContributionId], Node]] = {
     "collateral": explain_collateral,
     "charge": explain_charge,
     "reserve": explain_reserve,
+    "refundable": explain_refundable,
 }
 
 

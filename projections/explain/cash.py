@@ -21,7 +21,7 @@ def held(state: State, position: Position) -> Node:
     if position.pln.pool:
         terms = [*_set_aside(state, seat), _share(state, seat, position.pln.pool)]
     else:
-        terms = [*_alone(state, seat), *_used(state, seat)]
+        terms = [*_alone(state, seat), *used(state, seat)]
     return amount("PLN held", position.pln.held, How.SUM, *terms, clause=state.cite("adjustment"))
 
 
@@ -55,7 +55,7 @@ def _account(state: State, seat: ContributionId, label: str = "the pool's PLN ac
     return balance(state, label, Collateral(state, pool).movements(pool.lot())).keyed("account", at=pool)
 
 
-def _used(state: State, seat: ContributionId) -> list[Node]:
+def used(state: State, seat: ContributionId) -> list[Node]:
     charges, label = Charges(state, seat), "used in an open default, and not yet called"
     return [
         balance(state, label, charges.movements(case=case))._replace(clause=state.cite("survivors"))

@@ -31,7 +31,7 @@ def requirement(position: Position) -> Node:
     return amount("required", position.required).keyed("required", position.seat)
 
 
-def _holding(state: State, holding: Valuation) -> Node:
+def holding_value(state: State, holding: Valuation) -> Node:
     clause, quote = state.cite("valuation"), holding.quote
     number = decimal(holding.counting)
     counting = count("quantity that counts", int(number)) if holding.is_security else Node("amount", number)
@@ -55,8 +55,8 @@ def _kept(state: State, holding: Valuation) -> Node:
     return Node(label, f"{exact_decimal(part_kept(state, stated) * 100):f}%", None, None, terms, How.DIFFERENCE)
 
 
-def _worth(state: State, label: str, valued: Iterable[Valuation]) -> Node:
-    return subtotal(label, (_holding(state, holding) for holding in valued))
+def worth(state: State, label: str, valued: Iterable[Valuation]) -> Node:
+    return subtotal(label, (holding_value(state, holding) for holding in valued))
 
 
 def _limit(state: State, position: Position, name: str, value: Money | None = None) -> Node:
@@ -68,7 +68,7 @@ def _limit(state: State, position: Position, name: str, value: Money | None = No
 
 def _alone(state: State, position: Position, valued: list[Valuation]) -> Node:
     terms = (
-        _worth(state, "after haircuts", valued),
+        worth(state, "after haircuts", valued),
         _limit(state, position, "securities_cap", position.counted.securities_limit),
     )
     return amount(SECURITIES, position.counted.securities, How.SMALLEST, *terms, clause=state.cite("caps"))
@@ -81,7 +81,12 @@ def _eur(state: State, position: Position, valued: Valuation) -> Node:
         "the most that counts", position.counted.eur_limit, How.SMALLEST, _limit(state, position, "eur_cap"), uncovered
     )
     return amount(
-        "EUR, as counted", position.counted.eur, How.SMALLEST, _holding(state, valued), limit, clause=state.cite("caps")
+        "EUR, as counted",
+        position.counted.eur,
+        How.SMALLEST,
+        holding_value(state, valued),
+        limit,
+        clause=state.cite("caps"),
     )
 
 
@@ -89,14 +94,14 @@ def _pooled(state: State, position: Position, valued: list[Valuation]) -> Node:
     """Earmarked securities first; the others by the room left under each cap (2010 § 5.2–4)."""
     if any(holding.counting for holding in valued):
         return _within_caps(state, position, valued)
-    holdings = (_holding(state, holding) for holding in valued)
+    holdings = (holding_value(state, holding) for holding in valued)
     return amount(SECURITIES, position.counted.securities, How.SUM, *holdings, clause=state.cite("caps"))
 
 
 def _within_caps(state: State, position: Position, valued: list[Valuation]) -> Node:
     seat, own, clause = position.seat, position.counted, state.cite("caps")
     limit = _limit(state, position, "securities_cap", own.securities_limit)
-    tied = _worth(state, "deposited for this part", (holding for holding in valued if holding.lot.earmark == seat.fund))
+    tied = worth(state, "deposited for this part", (holding for holding in valued if holding.lot.earmark == seat.fund))
     earmarked = amount("earmarked", own.earmarked, How.SMALLEST, tied, limit, clause="2010 § 5.3").keyed(
         "earmarked", seat
     )
@@ -105,7 +110,7 @@ def _within_caps(state: State, position: Position, valued: list[Valuation]) -> N
     terms = limit, amount("earmarked", own.earmarked, general=earmarked).keyed("earmarked", seat)
     weights = weighing("room", rooms) | {seat: amount("room under its cap", rooms[seat], How.DIFFERENCE, *terms)}
     weights = keyed("room", weights)
-    free = _worth(state, "in the pool, after haircuts", (holding for holding in valued if not holding.lot.earmark))
+    free = worth(state, "in the pool, after haircuts", (holding for holding in valued if not holding.lot.earmark))
     room = subtotal(
         "room under the caps", (amount(part.fund, left).keyed("room", part) for part, left in rooms.items())
     )

@@ -1,14 +1,15 @@
-"""What is due from a contribution, and what covers it (rule 3.7)."""
+"""What is due from a contribution or may go back to it, and what covers it (rule 3.7)."""
 
-from domain.aggregates.contribution import Contribution
+from domain.aggregates.contribution import Contribution, pool_of
 from domain.aggregates.ids import ContributionId
 from domain.aggregates.parameters import Parameters
 from domain.kernel.state import State
 from domain.rules.cover.position import Position, position_of
+from domain.rules.refund_hold import pool_hold
 from projections.explain import cash
 from projections.explain.counted import counted, requirement
 from projections.explain.inputs import parameter
-from projections.explain.node import How, Node, amount, remark
+from projections.explain.node import How, Node, amount, remark, subtotal
 from projections.explain.required import explain_required, status
 
 DE_MINIMIS = "2010 § 10.4"
@@ -24,10 +25,7 @@ def explain_due(state: State, seat: ContributionId) -> Node:
     position, clause = position_of(state, seat), state.cite("adjustment")
     if not position.membership.present:
         return amount("due", position.due).noting(status(state, seat))
-    covered = counted(state, position)
-    required, how = explain_required(state, seat).keyed("required", seat), How.DIFFERENCE if covered else How.SAME
-    needed = amount("PLN needed", position.needed, how, required, *covered).keyed("needed", seat)
-    terms = needed, cash.held(state, position), *_base(state, position)
+    terms = _needed(state, position), cash.held(state, position), *_base(state, position)
     general = _waivable(state, position, terms) if "de_minimis" in state.rulebook.defaults else None
     if 0 < position.shortfall != position.due:
         shortfall = amount("short", position.shortfall, How.DIFFERENCE, *terms, clause=clause)
@@ -36,6 +34,29 @@ def explain_due(state: State, seat: ContributionId) -> Node:
     due = amount("due", position.due, How.DIFFERENCE, *terms, floored=True, clause=clause, general=general)
     stands = remark("even a small amount is due while the contribution is below the minimum", DE_MINIMIS)
     return due.noting(stands) if position.below_minimum else due
+
+
+def explain_refundable(state: State, seat: ContributionId) -> Node:
+    position, clause = position_of(state, seat), state.cite("adjustment")
+    if not position.membership.present:
+        return amount("refundable", position.refundable).noting(status(state, seat))
+    held, base = cash.held(state, position), _base(state, position)
+    terms = subtotal("taken as held", (held, *base)) if base else held, _needed(state, position)
+    excess = amount("more than is needed", max(-position.shortfall, 0), How.DIFFERENCE, *terms, floored=True)
+    limits = [excess, amount("PLN in its account", position.pln.cash)]
+    if hold := pool_hold(state, pool_of(state, seat)):
+        limits.append(amount("what may go back while refunds are withheld", 0).noting(remark(hold, others=True)))
+    elif position.free != position.refundable:
+        free = amount("free", position.free, How.SMALLEST, *limits, clause=clause)
+        least = parameter(Parameters.of(state, seat), "de_minimis", DE_MINIMIS)
+        return amount("refundable", position.refundable, How.WAIVED, free, least, clause=DE_MINIMIS)
+    return amount("refundable", position.refundable, How.SMALLEST, *limits, clause=clause)
+
+
+def _needed(state: State, position: Position) -> Node:
+    seat, covered = position.seat, counted(state, position)
+    required, how = explain_required(state, seat).keyed("required", seat), How.DIFFERENCE if covered else How.SAME
+    return amount("PLN needed", position.needed, how, required, *covered).keyed("needed", seat)
 
 
 def _waivable(state: State, position: Position, terms: tuple[Node, ...]) -> Node:

@@ -20,16 +20,15 @@ _TOPICS = {Source.INCOME: "income", Source.RECOVERIES: "recovery", Source.FEES: 
 
 
 def explain_reserve(state: State, seat: ContributionId) -> Node:
-    reserve = ReserveShare(state, seat)
-    parts = [
-        balance(state, source.value, reserve.movements(source), partial(_movement, seat))._replace(
-            clause=state.cite(topic)
-        )
-        for source, topic in _TOPICS.items()
-    ]
+    reserve, parts = ReserveShare(state, seat), [reserve_part(state, seat, source) for source in _TOPICS]
     terms = [part for part in parts if part.children]
     total = amount("reserve share", reserve.total, How.SUM if terms else How.GIVEN, *terms)
     return total if terms else total.noting(remark("nothing has reached it"))
+
+
+def reserve_part(state: State, seat: ContributionId, source: Source) -> Node:
+    part = balance(state, source.value, ReserveShare(state, seat).movements(source), partial(_movement, seat))
+    return part._replace(clause=state.cite(_TOPICS[source]))
 
 
 def _movement(seat: ContributionId, state: State, row: Dated[Money]) -> Node:

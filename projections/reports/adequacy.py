@@ -33,6 +33,7 @@ from projections.tables import RARE, Cell, Column, Row, Shown, money
     options=(
         SINCE._replace(help="The first day of a range of business days; by default, only the last day."),
         Field("breaches", Kind.FLAG, "Only tests that failed, or that lack data.", False),
+        Field("every_day", Kind.FLAG, "Also the days that are no business days. They add to no count.", False),
     ),
 )
 def adequacy(query: Query) -> Iterator[Row]:
@@ -43,8 +44,9 @@ def adequacy(query: Query) -> Iterator[Row]:
     for of_funds, tests in KeptDays(query.view, last).each(first_open(last, first), FundDay, AdequacyDay):
         clearing = [row.fund for row in of_funds if row.is_business_day or first == last.day]
         for row in tests:
-            if (row.fund in clearing and row.fund in chosen) if row.fund else clearing:
-                breaches[row.fund, row.test] += row.result == Result.BREACH
+            counts = row.fund in clearing if row.fund else bool(clearing)
+            if (counts or query.options["every_day"]) and row.fund in (None, *chosen):
+                breaches[row.fund, row.test] += counts and row.result == Result.BREACH
                 if row.result != Result.MET or not query.options["breaches"]:
                     yield row._asdict() | {"date": row.day, "breaches": breaches[row.fund, row.test]}
     if not query.options["breaches"]:

@@ -1,7 +1,7 @@
 """Back-dated entries and reversals, with the notices that they would have changed (rule 1.8)."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from functools import cached_property
 from typing import NamedTuple
 
@@ -29,9 +29,9 @@ from projections.cache.entries import (
     reversals,
     search_log,
 )
+from projections.cache.searching import recording_day
 from projections.cache.view import View
 from projections.reports.base import ACTIVITY, FUND, MEMBER, SINCE, Query, named, report
-from projections.reports.periods import WARSAW
 from projections.tables import RARE, Cell, Column, Row, Shown, money
 
 USUAL_RANGE = timedelta(90)
@@ -114,7 +114,7 @@ class _Decision(NamedTuple):
 class _Correction:
     def __init__(self, view: View, heading: Heading, kind: str, place: int = 0) -> None:
         self.view, self.heading, self.kind = view, heading, kind
-        self.entry, self.recorded = heading.entry, _recording_day(heading)
+        self.entry, self.recorded = heading.entry, recording_day(heading.recorded)
         self.place = place  # the timely entry that it replaces: no decision before that one missed it
 
     @cached_property
@@ -147,14 +147,6 @@ class _Correction:
         return all(event.entry < decision.entry for event in self.events if isinstance(event, EntryReversed))
 
 
-def _recording_day(heading: Heading) -> date:
-    return datetime.fromisoformat(heading.recorded).astimezone(WARSAW).date()
-
-
-def _is_back_dated(heading: Heading) -> bool:
-    return heading.first_day < _recording_day(heading)
-
-
 def _corrections(query: Query) -> list[_Correction]:
     """All of them, whenever recorded: the period chooses rows, and leaves their figures alone."""
     view, found = query.view, dict[int, _Correction]()
@@ -164,10 +156,10 @@ def _corrections(query: Query) -> list[_Correction]:
             found[heading.entry] = _Correction(view, heading, "reversal")
             wrong = heading_of(view, undone[heading.entry])
             if again := _re_entry(view, wrong, heading):
-                kind = "back-dated" if _is_back_dated(again) else "re-entry"
+                kind = "back-dated" if again.is_back_dated else "re-entry"
                 place = found[wrong.entry].place if wrong.entry in found else wrong.entry
                 found[again.entry] = _Correction(view, again, kind, place)
-        elif _is_back_dated(heading):
+        elif heading.is_back_dated:
             found.setdefault(heading.entry, _Correction(view, heading, "back-dated"))
     return [found[entry] for entry in sorted(found)]
 

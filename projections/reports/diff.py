@@ -1,5 +1,6 @@
 """What differs between two states of the book, and which entries did it."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 from typing import Any, NamedTuple, TypeVar
@@ -30,6 +31,7 @@ FIGURES = [column.name for column in contributions.columns if column.cell is Cel
 FIGURE = Column("figure", "A column of `show contributions`.")
 T = TypeVar("T")
 MOST_NAMED = 12  # entries of one command, for one figure
+_NAMED = re.compile(r"([\w-]+) (\d+(?:, \d+)*)( and \d+ earlier)?")
 
 
 class Span(NamedTuple):
@@ -173,3 +175,8 @@ def _named(query: Query, entries: Iterable[int]) -> str:
         for do, numbers in by_command.items()
     )
     return "; ".join(said) or "none: only the day changed"
+
+
+def entries_named(said: str) -> list[tuple[str, list[int], str]]:
+    """The column `entries`, read back: each command, its entries, and the words for those that are left out."""
+    return [(do, list(map(int, numbers.split(", "))), more) for do, numbers, more in _NAMED.findall(said)]

@@ -33,7 +33,11 @@ ORIGIN = (
     *ORIGIN,
     options=(
         SINCE._replace(help="Only entries dated from this day."),
-        Field("search", Kind.TEXT, "Only entries with this text.", None),
+        Field("search", Kind.TEXT, "Only entries with this text or amount, whatever its case and accents.", None),
+        Field("author", Kind.TEXT, "Only entries that this user recorded.", None),
+        Field("approver", Kind.TEXT, "Only entries that this user approved.", None),
+        Field("back_dated", Kind.FLAG, "Only entries that change a day before that of their recording.", False),
+        Field("reversed", Kind.FLAG, "Only entries that were reversed.", False),
         Field("entry", Kind.WHOLE, "Only this entry.", None, positive=True),
         Field("before", Kind.WHOLE, "Only entries before this one.", None, positive=True),
         Field("last", Kind.WHOLE, "Only this many, the latest.", None, positive=True),
@@ -51,6 +55,10 @@ def log(query: Query) -> Iterator[Row]:
         fund=query.fund,
         text=options["search"],
         most=options["last"],
+        author=options["author"],
+        approver=options["approver"],
+        back_dated=options["back_dated"],
+        reversed=options["reversed"],
     )
     return (heading._asdict() | {"what": heading.words} for heading in search_log(query.view, search))
 

@@ -1,14 +1,12 @@
 """Looking back over a range of days."""
 
 from datetime import date
-from zoneinfo import ZoneInfo
 
 from domain.aggregates.fund import Fund, funds
 from domain.kernel.errors import BadInput
 from domain.kernel.state import State
+from projections.cache.searching import WARSAW as WARSAW
 from projections.reports.base import Query
-
-WARSAW = ZoneInfo("Europe/Warsaw")
 
 
 def first_day(query: Query, default: date) -> date:

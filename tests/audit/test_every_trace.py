@@ -5,7 +5,9 @@ import re
 from collections import Counter
 from decimal import Decimal
 
+from domain.aggregates.ids import ContributionId
 from projections.explain import FIGURES, explain
+from projections.explain.parts import PARTS
 from tests.audit.steps import faults
 
 
@@ -14,14 +16,22 @@ def trace(book, figure, row, private=False, **when):
     return book.ask(lambda query: explain(query, figure, row["activity"], private), **asked)
 
 
+def part(book, figure, row, **when):
+    seat = ContributionId(row["member"], row["fund"], row["activity"])
+    return book.ask(lambda query: PARTS[figure](query.state, seat), **when)
+
+
 def check(book, **when):
     rows, charged = book.show("contributions", **when).rows, Counter()
     for row in rows:
         traces = {figure: trace(book, figure, row, **when) for figure in FIGURES}
         assert [fault for each in traces.values() for fault in faults(each.as_json())] == [], (row, when)
         reported = row | {"collateral": row["securities"] + row["eur"] + row["cash"] - row["to_raise"]}
-        for figure in ("required", "due", "collateral", "reserve"):
+        for figure in ("required", "due", "refundable", "collateral", "reserve"):
             assert traces[figure].value == reported[figure], (figure, row, when)
+        for figure in ("securities", "eur", "cash", "to_raise", "used", "surplus"):
+            own = part(book, figure, row, **when)
+            assert (own.value, faults(own.as_json())) == (row[figure], []), (figure, row, when)
         charged[row["member"]] += traces["charge"].value
     borne = Counter()
     for row in book.show("waterfall", **when).rows:

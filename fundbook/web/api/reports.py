@@ -29,12 +29,5 @@ def report(caller: Anyone, name: str) -> Response:
 @router.get("/verify")
 def verify(caller: Overseer) -> Response:
     caller.takes_only([HEAD.name])
-    found = caller.site.verifier.run(options_from([HEAD], caller.request.query_params)[HEAD.name])
-    said = {
-        "ok": found.ok,
-        "entries": found.entries,
-        "head": found.head,
-        "faults": found.faults,
-        "errata": found.errata,
-    }
-    return JSONResponse(said | {"drill": True} if found.drill else said)
+    head = options_from([HEAD], caller.request.query_params)[HEAD.name]
+    return JSONResponse(caller.site.verifier.run(head).result.as_json())

@@ -1,6 +1,6 @@
 """The geometry of the pictures, in whole pixels. The templates draw them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import accumulate, count
@@ -19,22 +19,28 @@ class Chart(NamedTuple):
     levels: list[tuple[int, str]]  # height and label
     days: list[tuple[int, date]]
     strips: list[tuple[int, int, Row]]  # each day's left edge and width, to point at
+    marks: list[tuple[int, int]]  # the same, of the days that stand out
 
 
-def chart(rows: Sequence[Row], series: Sequence[str]) -> Chart | None:
-    """Each figure holds until the next row's, so the lines are steps."""
+def chart(rows: Sequence[Row], series: Sequence[str], marked: Callable[[Row], bool] = lambda _: False) -> Chart | None:
+    """Each figure holds until the next row's, so the lines are steps. They break where there is no figure."""
     if len(rows) < 2:
         return None
     first, span = rows[0]["date"], max((rows[-1]["date"] - rows[0]["date"]).days, 1)
-    levels = _levels([int(row[name] or 0) for row in rows for name in series])
+    levels = _levels([int(row[name]) for row in rows for name in series if row[name] is not None] or [0])
     places = [LEFT + (RIGHT - LEFT) * (row["date"] - first).days // (span + 1) for row in rows] + [RIGHT]
+    strips = [(left, right - left, row) for left, right, row in zip(places, places[1:], rows, strict=False)]
 
-    def height(amount: Decimal | int | None) -> int:
-        return BOTTOM - (BOTTOM - TOP) * (int(amount or 0) - levels[0]) // (levels[-1] - levels[0])
+    def height(amount: Decimal | int) -> int:
+        return BOTTOM - (BOTTOM - TOP) * (int(amount) - levels[0]) // (levels[-1] - levels[0])
 
     def path(name: str) -> str:
-        steps = (f"V{height(row[name])}H{right}" for row, right in zip(rows, places[1:], strict=True))
-        return f"M{LEFT} {height(rows[0][name])}{''.join(steps)}"
+        steps, is_drawing = [], False
+        for left, width, row in strips:
+            if row[name] is not None:
+                steps.append(f"{'V' if is_drawing else f'M{left} '}{height(row[name])}h{width}")
+            is_drawing = row[name] is not None
+        return "".join(steps)
 
     return Chart(
         {name: path(name) for name in series},
@@ -42,7 +48,8 @@ def chart(rows: Sequence[Row], series: Sequence[str]) -> Chart | None:
         [(places[index], rows[index]["date"]) for index in range(0, len(rows), -(-len(rows) // DAY_LABELS))][
             :DAY_LABELS
         ],
-        [(left, right - left, row) for left, right, row in zip(places, places[1:], rows, strict=False)],
+        strips,
+        [(left, max(width, 2)) for left, width, row in strips if marked(row)],  # a day may be under a pixel
     )
 
 

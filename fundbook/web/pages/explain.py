@@ -1,82 +1,90 @@
-"""What is behind a figure: its working where the rulebook has one, its parts, and its entries."""
+"""What is behind a figure: its row, its working where the rulebook has one, and the movements or entries."""
 
-from itertools import islice
+from datetime import date
+from typing import Any
 
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from domain.commands.defaults import CoverLoss
 from domain.kernel.errors import unknown
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
+from fundbook.access.errors import NotFound
 from fundbook.asking import FILTERS
-from fundbook.web.pages.page import Anyone
+from fundbook.output.text import cell_text
+from fundbook.web.pages.behind import MOVEMENTS, TITLES, Figure, behind
+from fundbook.web.pages.filtering import Filters
+from fundbook.web.pages.leads import COMMON_KEYS, KEYS, OF_ONE_DAY, UNTRACED
+from fundbook.web.pages.page import Anyone, Page
+from fundbook.web.pages.workings import workings
 from fundbook.web.typed import options_from
-from fundbook.web.user_view import UserView, known_report
-from projections.explain.node import Node
+from fundbook.web.user_view import known_report
+from projections.reports import REPORTS
+from projections.reports.base import SINCE, Report
 from projections.tables import Table
 
 router = APIRouter()
-ENTRIES_SHOWN = 25
-SIZE = "the fund's size"
+MOST_ROWS = 12  # a link names one row, or one member's
 _FIELDS = (
     Field("report", Kind.CODE, "The report that shows the figure.", "contributions"),
     Field("figure", Kind.CODE, "Its column."),
     *FILTERS,
-    Field("activity", Kind.CODE, "The member's type of activity.", None),
-    Field("entry", Kind.WHOLE, "The entry that brought it.", None, positive=True),
+    SINCE,
 )
-# The trace that each report's columns are found in.
-_COVER = {"required": "required", "due": "due", "refundable": "due", "reserve": "reserve", "used": "charge"}
-_COVER |= dict.fromkeys(("securities", "eur", "cash", "surplus", "to_raise", "held"), "collateral")
-_TRACES = {
-    "contributions": _COVER,
-    "history": _COVER,
-    "liability": _COVER,
-    "notice": _COVER | {"pay": "due", "refund": "due"},
-    "holdings": {"market_value": "collateral", "value": "collateral"},
-    "reserve": dict.fromkeys(("income", "recoveries", "fees", "total"), "reserve"),
-    "waterfall": {"amount": "charge"},
-}
+_MOVED_SINCE = Field("since", Kind.DATE, "Show the movements from this day.", None)
 
 
 @router.get("/explain")
 def explain(page: Anyone) -> Response:
     asked, view = options_from(_FIELDS, page.query), page.view
-    report, fund, member = known_report(asked["report"]), asked["fund"], asked["member"] or page.user.member
+    report, figure = known_report(asked["report"]), asked["figure"]
     view.require(report)
     columns = {column.name: column for column in report.columns}
-    if asked["figure"] not in columns:
-        raise unknown("figure", asked["figure"], columns)
-    tables = _behind(view, report.name, fund, member, asked["entry"])
-    parts, trees = view.show("contributions", fund, member), []
-    if member and (trace := _TRACES.get(report.name, {}).get(asked["figure"])):
-        seats = (row for row in parts.rows if asked["activity"] in (None, row["activity"]))
-        trees = [view.explain(trace, row["fund"], member, row["activity"]) for row in seats]
-    elif fund or member:
-        tables["contributions"] = parts
-        trees = _size(view, parts) if fund and asked["figure"] == "size" else []
+    if figure not in columns:
+        raise unknown("figure", figure, columns)
+    if report.name in UNTRACED or report.name not in REPORTS:
+        raise NotFound(f"The figures of {report.name} are tried out, and the book has no working of them.")
+    found, chosen = _rows(page, report, asked), Filters(page, [_MOVED_SINCE])
+    since, rows = chosen.answer(lambda options: options[_MOVED_SINCE.name]), found.rows[:MOST_ROWS]
+    whole = rows[0] if rows else {}
+    whole = whole | {key: None for key in ("fund", "activity") if any(row.get(key) != whole.get(key) for row in rows)}
+    tables = behind(report.name, Figure(view, figure, whole, asked["from"], since)) if rows else {}
     return page.render(
         "explain.html",
         tables,
+        chosen.status,
         report=report,
-        column=columns[asked["figure"]],
-        fund=fund,
-        member=member,
-        trees=trees,
+        column=columns[figure],
+        fund=asked["fund"],
+        member=asked["member"] or whole.get("member") or whole.get("defaulter"),
+        rows=rows,
+        keys=[name for name in ("fund", "activity", *KEYS.get(report.name, ())) if name in columns],
+        cell_text=cell_text,
+        trees=[tree for row in rows for tree in workings(view, report.name, figure, row)],
+        titles=TITLES,
+        chosen=chosen if MOVEMENTS in tables else None,
     )
 
 
-def _size(view: UserView, contributions: Table) -> list[Node]:
-    """A fund's size is a step on the way to each of its members' requirements."""
-    traces = (view.explain("required", row["fund"], row["member"], row["activity"]) for row in contributions.rows)
-    return list(islice((step for trace in traces for step in trace.walk() if step.label == SIZE), 1))
+def _rows(page: Page, report: Report, asked: dict[str, Any]) -> Table:
+    """A link from a row names all its keys, so a fund that it leaves out is none. Any other link may mean several."""
+    own_keys, names = KEYS.get(report.name, ()), {column.name for column in report.columns}
+    wanted = {name: page.query[name] for name in (*COMMON_KEYS, *own_keys) if name in names and page.query.get(name)}
+    if wanted.keys() & own_keys:
+        wanted = {name: "" for name in ("fund", "member") if name in names} | wanted
+    options = _options(page, report, asked["from"])
+    table = page.view.show(report, asked["fund"], asked["member"], **options)
+    rows = [row for row in table.rows if all(str(row[name] or "") == text for name, text in wanted.items())]
+    return table._replace(rows=rows)
 
 
-def _behind(view: UserView, report: str, fund: str | None, member: str | None, entry: int | None) -> dict[str, Table]:
-    """The log speaks of all members at once, so a member gets its statement instead."""
-    if not view.oversees:
-        return {"statement": view.show("statement", fund, member)}
-    latest = view.show("log", fund, member, last=ENTRIES_SHOWN, search=CoverLoss.do if report == "waterfall" else None)
-    source = {"source": view.show("log", entry=entry)} if entry else {}
-    return source | {"log": latest._replace(rows=latest.rows[::-1])}
+def _options(page: Page, report: Report, first: date | None) -> dict[str, Any]:
+    """Those under which the report has the row."""
+    period = page.query.get("period", "")
+    options = {
+        "from": page.view.day if report.name in OF_ONE_DAY else first,
+        "all": True,
+        "due": page.query.get("date"),
+        "period": "quarter" if "Q" in period else "year" if period.isdigit() else None,
+    }
+    return {field.name: options.get(field.name) for field in report.options}

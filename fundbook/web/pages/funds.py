@@ -1,7 +1,7 @@
 """The funds, and one fund: its figures over time, its resources and its members."""
 
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import date, timedelta
 
 from fastapi import APIRouter
 from starlette.responses import Response
@@ -11,8 +11,8 @@ from domain.kernel.errors import BadInput, Refused
 from domain.rulebooks.rulebook import Method
 from fundbook.access.errors import NotFound
 from fundbook.web.pages import charts
+from fundbook.web.pages.filtering import Filters
 from fundbook.web.pages.page import Overseer
-from fundbook.web.typed import options_from
 from fundbook.web.user_view import UserView
 from projections.cache.days import KeptDays
 from projections.figures import FundDay
@@ -41,6 +41,10 @@ def fund_history(query: Query) -> Iterator[Row]:
             yield row._asdict() | {"date": row.day, "size": size, "missing": missing}
 
 
+def spans_before(day: date) -> dict[str, date]:
+    return {name: day - timedelta(days) for name, days in SPANS.items()}
+
+
 def _gaps(history: Table) -> Table:
     columns = tuple(column for column in history.columns if column.name in ("date", "missing"))
     rows = [{"date": row["date"], "missing": row["missing"]} for row in history.rows if row["missing"]]
@@ -57,8 +61,8 @@ def fund(page: Overseer, code: str) -> Response:
     view = page.view
     if not (found := view.show("funds", code).rows):
         raise NotFound(f"{code} was not open on {view.day}.")
-    spans = {name: view.day - timedelta(days) for name, days in SPANS.items()}
-    since = min(options_from([SINCE], page.query)["from"] or spans["Quarter"], view.day)
+    chosen, spans = Filters(page, [SINCE]), spans_before(view.day)
+    since = min(chosen.answer(lambda options: options["from"]) or spans["Quarter"], view.day)
     history = view.show(fund_history, code, from_=since)
     tables = {"history": history, "gaps": _gaps(history), "contributions": view.show("contributions", code)}
     largest, why_not = _largest(tables["contributions"]), "No member is in the fund."
@@ -69,6 +73,8 @@ def fund(page: Overseer, code: str) -> Response:
     return page.render(
         "fund.html",
         tables,
+        chosen.status,
+        chosen=chosen,
         fund=found[0],
         spans=spans,
         since=since,

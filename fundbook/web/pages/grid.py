@@ -5,19 +5,23 @@ from typing import Any, NamedTuple, Protocol
 
 from starlette.requests import Request
 
+from fundbook.clock import in_warsaw
 from fundbook.output.text import cell_text, shown_columns
+from fundbook.web.pages.leads import lead_to
 from fundbook.web.templating import prose
 from fundbook.web.user_view import UserView
 from projections.reports import REPORTS
 from projections.tables import Cell, Column, Row, Table
 
 ROWS_A_PAGE = 200
+MOST_ON_PAPER = 1000  # up to so many, a page carries the rows of the other pages too, for the printer
+ALL_ROWS = "all_rows"
 _NUMERIC = (Cell.MONEY, Cell.QUANTITY, Cell.NUMBER)
 _PLACES = {"fund": "funds", "member": "members", "into": "members", "request": "requests"}
-_PLACES |= {"entry": "log", "reversed_by": "log"}
+_PLACES |= dict.fromkeys(("entry", "reversed_by", "notice", "item", "placement"), "log")
 _STRESSED = {"due": " due", "overdue": " alarm", "to_raise": " alarm"}
 _PERCENTAGES = ("haircut", "kept", "risk", "rate")
-_UNTRACED = ("estimate", "reverse-stress", "concentration")  # the book has no working of these
+_LOGS = ("log", "unapproved")
 _LONG = 32  # characters; a longer text wraps
 
 
@@ -40,26 +44,52 @@ class Shown(NamedTuple):
     href: str | None = None
 
 
+def wants_all_rows(page: Host) -> bool:
+    return page.request.method != "GET" or ALL_ROWS in page.request.query_params
+
+
 class Grid:
-    def __init__(self, page: Host, name: str, table: Table) -> None:
+    def __init__(
+        self, page: Host, name: str, table: Table, on_screen: range | None = None, is_whole: bool = True
+    ) -> None:
+        """A page that turns the rows itself says which are on the screen, and whether the table has all the rest."""
         self.page, self.name, self.table = page, name, table
         self.count = len(table.rows)
-        self.pages = -(-self.count // ROWS_A_PAGE) if page.request.method == "GET" else 1
+        self.pages = -(-self.count // ROWS_A_PAGE) if on_screen is None and not wants_all_rows(page) else 1
         wanted = page.request.query_params.get(f"{name}_page", "")
         self.number = max(1, min(int(wanted[:9]), self.pages)) if wanted.isdecimal() else 1
+        first = (self.number - 1) * ROWS_A_PAGE
+        self.on_screen = on_screen or (range(first, first + ROWS_A_PAGE) if self.pages > 1 else range(self.count))
+        self.is_all_sent = is_whole and self.count <= max(MOST_ON_PAPER, len(self.on_screen))
+
+    @property
+    def all_rows(self) -> str:
+        return self.page.here(**{ALL_ROWS: "yes"})
 
     def columns(self, hide: tuple[str, ...] = ()) -> list[Column]:
-        return [column for column in shown_columns(self.table) if column.name not in hide]
+        """A page has room for the log's recording times, which a terminal has not."""
+        shown = {column.name for column in shown_columns(self.table)}
+        shown |= {"recorded"} if self.table.report in _LOGS else set()
+        return [column for column in self.table.columns if column.name in shown and column.name not in hide]
 
     def style(self, column: Column) -> str:
         if column.cell is Cell.COUNT:
             return "count"
         return "number" if column.cell in _NUMERIC or column.name in _PERCENTAGES else ""
 
-    def rows(self, columns: list[Column]) -> Iterator[list[Shown]]:
-        first = (self.number - 1) * ROWS_A_PAGE
-        for row in self.table.rows[first : first + ROWS_A_PAGE] if self.pages > 1 else self.table.rows:
-            yield [self._cell(column, row) for column in columns]
+    def sent(self) -> Iterator[tuple[Row, bool]]:
+        """Each row that goes to the browser, and whether it is on the screen or only on paper."""
+        places = (
+            range(self.count) if self.is_all_sent else range(self.count)[self.on_screen.start : self.on_screen.stop]
+        )
+        return ((self.table.rows[place], place in self.on_screen) for place in places)
+
+    def lines(self, columns: list[Column]) -> Iterator[tuple[list[Shown], str]]:
+        """Each with its style."""
+        for row, is_on_screen in self.sent():
+            styles = {"breach": row.get("result") == "breach", "on-paper": not is_on_screen}
+            cells = [self._cell(column, row, is_on_screen) for column in columns]
+            yield cells, " ".join(style for style, applies in styles.items() if applies)
 
     def totals(self, columns: list[Column]) -> Iterator[list[Shown]]:
         """Of all the rows, on whichever page."""
@@ -70,10 +100,12 @@ class Grid:
     def turned(self, number: int) -> str:
         return self.page.here(**{f"{self.name}_page": number})
 
-    def _cell(self, column: Column, row: Row) -> Shown:
+    def _cell(self, column: Column, row: Row, is_linked: bool) -> Shown:
         text, value = cell_text(column, row), row[column.name]
         if column.name == "deadline":
             text = text.replace("T", " ")
+        if column.name == "recorded" and self.table.report in _LOGS:
+            return Shown(f"{in_warsaw(value):%Y-%m-%d %H:%M:%S}", "")
         if column.name == "why":
             text = prose(text)
         if column.name in ("status", "urgency", "result", "result_after") and text:
@@ -83,13 +115,15 @@ class Grid:
         style = self.style(column) or ("long" if len(text) > _LONG else "")
         if column.cell is Cell.MONEY:
             style += _STRESSED.get(column.name, "") if value else " nil"
-        return Shown(text, style, self._target(column, row) if text else None)
+        if value and (column.name == "breaches" or (column.name.endswith("headroom") and value < 0)):
+            style += " alarm"
+        return Shown(text, style, self._target(column, row) if text and is_linked else None)
 
     def _target(self, column: Column, row: Row) -> str | None:
         page, value, report = self.page, row[column.name], self.table.report
-        if column.cell in (Cell.MONEY, Cell.QUANTITY) and report in REPORTS and report not in _UNTRACED:
-            about = {name: row.get(name) for name in ("fund", "member", "activity", "entry")}
-            return page.link("explain", report=report, figure=column.name, **about | _context(report, row))
+        if column.cell in (Cell.MONEY, Cell.QUANTITY):
+            lead = lead_to(self.table, column.name, row, page.request.query_params)
+            return page.link("explain", **lead) if lead else None
         if not page.view.oversees:
             return None
         if column.name == "defaulter" and report in REPORTS:
@@ -98,12 +132,3 @@ class Grid:
             return page.link("requests", row["request"])
         is_one_code = " " not in str(value)
         return page.link(_PLACES[column.name], value) if column.name in _PLACES and is_one_code else None
-
-
-def _context(report: str, row: Row) -> Row:
-    """What a figure's explanation needs beside its row's keys."""
-    if report == "defaults":
-        return {"member": row["defaulter"]}
-    if report == "notice":  # it never changes, so it is explained on the book as it was then
-        return {"as_of": row["issued"], "known_at": row["entry"]}
-    return {"as_of": row["date"]} if report == "history" else {}

@@ -1,19 +1,21 @@
 """A page for each declared report."""
 
+from datetime import date
+
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from domain.kernel.errors import BadInput, Refused
-from fundbook.asking import FILTERS
-from fundbook.web.pages.boxes import boxes
+from fundbook.asking import FILTERS, FUND, MEMBER
+from fundbook.web.pages.filtering import Filters
 from fundbook.web.pages.page import Anyone
 from fundbook.web.pages.pictures import pictures_of
-from fundbook.web.problems import classified
-from fundbook.web.typed import faults_of, options_from
 from fundbook.web.user_view import known_report
 from projections.reports import REPORTS
+from projections.reports.base import SINCE, Report
+from projections.tables import Table
 
 router = APIRouter(prefix="/reports")
+_DAY_BY_DAY = ("history", "adequacy", "statement", "periodic", "exposures", "margins", "positions")
 
 
 @router.get("")
@@ -25,20 +27,28 @@ def reports(page: Anyone) -> Response:
 def report(page: Anyone, name: str) -> Response:
     declared, view = known_report(name), page.view
     view.require(declared)
-    fields = (*FILTERS, *declared.options)
-    tables, failure = {}, None
-    try:
-        tables[name] = view.show(declared, **options_from(fields, page.query))
-    except (BadInput, Refused) as fault:
-        failure = fault
-    offered = [field for field in fields if view.oversees or field.name != "member"]
-    faults = faults_of(failure, [field.name for field in offered])
+    chosen = Filters(page, (*(FILTERS if view.oversees else (FUND,)), *declared.options))
+    table = chosen.answer(lambda options: view.show(declared, **options), *(() if view.oversees else (MEMBER,)))
     return page.render(
         "report.html",
-        tables,
-        classified(failure)[0] if failure else 200,
+        {name: table} if table else {},
+        chosen.status,
         report=declared,
-        boxes=boxes(view, offered, page.query, faults),
-        faults=faults,
-        pictures=pictures_of(tables[name]) if tables else {},
+        chosen=chosen,
+        period=_period(declared, table, chosen.values.get(SINCE.name)) if table else "",
+        pictures=pictures_of(table) if table else {},
     )
+
+
+def _period(declared: Report, table: Table, first: date | None) -> str:
+    if table.recorded_from:
+        return f"Recorded from {table.recorded_from} and dated up to {table.as_of}."
+    if not (since := next((field for field in declared.options if field.name == SINCE.name), None)):
+        return f"At the end of {table.as_of}."
+    if not first and declared.name in _DAY_BY_DAY:
+        first = min((row["date"] for row in table.rows if row["date"]), default=None)
+    if first:
+        return f"From {first} to {table.as_of}."
+    if "by default" in since.help:
+        return f"Up to {table.as_of}. {since.help}"
+    return f"From the book's first day to {table.as_of}."

@@ -1,0 +1,111 @@
+"""The working of each of a contribution's figures, also of those that are only a step in a larger trace."""
+
+from collections.abc import Callable
+
+from domain.aggregates.contribution import pool_of
+from domain.aggregates.ids import ContributionId
+from domain.aggregates.parameters import Parameters
+from domain.aggregates.reserve_share import Source
+from domain.kernel.assets import PLN
+from domain.kernel.state import State
+from domain.rules.cover.position import pool_positions, position_of
+from domain.rules.cover.valuation import Valuation, valuations
+from domain.rules.default.liability import liability_of
+from projections.explain import FIGURES, cash
+from projections.explain.counted import counted, holding_value, worth
+from projections.explain.inputs import parameter, price, rate
+from projections.explain.node import How, Node, Rounding, amount, remark, subtotal
+from projections.explain.required import explain_required
+from projections.explain.reserve import reserve_part
+
+Working = Callable[[State, ContributionId], Node]
+
+
+def _counted(name: str, label: str) -> Working:
+    def working(state: State, seat: ContributionId) -> Node:
+        steps = (step for step in counted(state, position_of(state, seat)) if step.key and step.key.name == name)
+        return next(steps, amount(label, 0).noting(remark("it holds none")))
+
+    return working
+
+
+def _cash(state: State, seat: ContributionId) -> Node:
+    position = position_of(state, seat)
+    there = cash.really_there(state, position)
+    if not position.pln.to_raise:
+        return there._replace(label="PLN held")
+    return amount("PLN held", position.pln.cash, How.SUM, there, amount("to raise", position.pln.to_raise))
+
+
+def _to_raise(state: State, seat: ContributionId) -> Node:
+    position = position_of(state, seat)
+    terms = amount("PLN held", position.pln.cash), cash.really_there(state, position)
+    return amount("to raise", position.pln.to_raise, How.DIFFERENCE, *terms, clause=state.cite("sale"))
+
+
+def _used(state: State, seat: ContributionId) -> Node:
+    terms, used = cash.used(state, seat), position_of(state, seat).pln.used
+    return amount("used", used, How.SUM, *terms) if terms else amount("used", used).noting(remark("no default is open"))
+
+
+def _surplus(state: State, seat: ContributionId) -> Node:
+    pool = pool_of(state, seat)
+    parts, lots = pool_positions(state, pool), [lot for lot in valuations(state, pool) if lot.lot.asset != PLN]
+    taken = (amount(f"counted for {part}", own.counted.securities + own.counted.eur) for part, own in parts.items())
+    surplus, terms = parts[seat].counted.surplus, [worth(state, "securities and EUR, after haircuts", lots), *taken]
+    terms += (
+        amount(f"shown as the surplus of {part}", own.counted.surplus) for part, own in parts.items() if part != seat
+    )
+    return amount("above the caps", surplus, How.DIFFERENCE, *terms, clause=state.cite("caps"))
+
+
+def _most_charged(state: State, seat: ContributionId) -> Node:
+    label, most = "the most that one default can use, and that it must replace", liability_of(state, seat).charge
+    return amount(label, most, How.SAME, explain_required(state, seat), clause=state.cite("survivors"))
+
+
+def _most_additional(state: State, seat: ContributionId) -> Node:
+    label, clause = "the most in additional contributions", state.cite("additional")
+    if (most := liability_of(state, seat).additional) is None:
+        return remark(f"{label} has no limit", clause)
+    terms = explain_required(state, seat), parameter(Parameters.of(state, seat), "additional_cap", clause)
+    return amount(label, most, How.PRODUCT, *terms, rounding=Rounding.DOWN, clause=clause)
+
+
+def _most_lost(state: State, seat: ContributionId) -> Node:
+    if liability_of(state, seat).most_lost is None:
+        return remark("what one default can cost it has no limit", state.cite("additional"))
+    return subtotal("the most that one default can cost", (_most_charged(state, seat), _most_additional(state, seat)))
+
+
+def _reserve(source: Source) -> Working:
+    return lambda state, seat: reserve_part(state, seat, source)
+
+
+PARTS: dict[str, Working] = FIGURES | {
+    "securities": _counted("securities", "securities, as counted"),
+    "eur": _counted("eur", "EUR, as counted"),
+    "cash": _cash,
+    "to_raise": _to_raise,
+    "used": _used,
+    "surplus": _surplus,
+    "most_charged": _most_charged,
+    "additional": _most_additional,
+    "most_lost": _most_lost,
+    **{source.value: _reserve(source) for source in Source},
+}
+
+
+def explain_holding(state: State, holding: Valuation, *, before_haircut: bool) -> Node:
+    if holding.lot.asset == PLN:
+        return amount(PLN, holding.market_value if before_haircut else holding.value).noting(
+            remark("it has no haircut")
+        )
+    if not before_haircut:
+        return holding_value(state, holding)
+    quote, clause = holding.quote, state.cite("valuation")
+    terms = [amount("quantity held" if holding.is_security else "amount", holding.holding.quantity)]
+    terms += [price(quote, clause)] if holding.is_security else []
+    terms += [rate(quote)] if quote.currency != PLN else []
+    label = f"{holding.lot.asset}, before the haircut"
+    return amount(label, holding.market_value, How.PRODUCT, *terms, rounding=Rounding.HALF_UP, clause=clause)
