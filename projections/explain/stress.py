@@ -71,12 +71,12 @@ def fund_size(state: State, fund: str, sized: Sizing, days: Days) -> Node:
 
 
 def _peak(state: State, fund: str, peak: DailyMaximum, feed: FeedDay[Money]) -> Node:
-    members = [_exposure(state, ContributionId(member, fund), value, peak.day, feed) for member, value in peak.members]
+    members = [exposure(state, ContributionId(member, fund), value, peak.day, feed) for member, value in peak.members]
     label = f"the peak day, {peak.day}: the largest exposure, or the next two if more"
     return amount(label, peak.amount, How.SUM, *members, clause="CCP App. 1, I.3", entry=feed.whole)
 
 
-def _exposure(state: State, seat: ContributionId, value: Money, day: date, feed: FeedDay[Money]) -> Node:
+def exposure(state: State, seat: ContributionId, value: Money, day: date, feed: FeedDay[Money]) -> Node:
     """Down to the portfolios, those of members that it has taken over included (rule 8.3)."""
     label, portfolios = f"the exposure of {seat.member}", []
     for member in feed.figures:

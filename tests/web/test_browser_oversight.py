@@ -6,7 +6,7 @@ import zipfile
 from playwright.sync_api import expect
 
 from fundbook import Pay
-from tests.web.browser import address, chromium, log_in  # noqa: F401 (fixtures)
+from tests.web.browser import address, chromium, log_in  # noqa: F401
 from tests.web.office import PAYMENT, TODAY
 from tests.web.test_oversight import give_key
 

@@ -197,7 +197,9 @@ def test_adequacy_leads_with_its_verdict_and_skips_no_day(office):
     first_chart = page.text[page.text.index("<svg") : page.text.index("</svg>")]
     assert (re.findall(r"<title>([\d-]+)", first_chart), first_chart.count('class="mark"')) == (days, 2)
     for path in ("/adequacy?download=test-1.csv", "/funds/clearing?download=history.csv"):
-        assert [row["date"] for row in csv.DictReader(io.StringIO(browser.get(path).text))] == days
+        assert [
+            row["date"] for row in csv.DictReader(io.StringIO(browser.get(path).content.decode("utf-8-sig")))
+        ] == days
 
 
 def test_one_days_breach_shows_in_a_decades_chart():

@@ -2,19 +2,24 @@
 
 import html
 import re
-from datetime import timedelta
+import shutil
+from contextlib import closing
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import pytest
 
 from domain.commands import parse
-from fundbook import Pay
+from fundbook import Book, Pay
 from fundbook.access.roles import Role, User
 from fundbook.web.pages.leads import KEYS, UNTRACED
 from fundbook.web.pages.workings import workings
 from fundbook.web.user_view import UserView, every_report
 from projections.tables import Cell
 from tests.audit.steps import faults
-from tests.web.office import PAYMENT, TODAY, text_of
+from tests.web.office import PAYMENT, TODAY, Office, text_of
 
-_FIGURE = re.compile(r'<a href="(/explain\?report=[\w-]+&amp;figure=(\w+)[^"]*)">([^<]*)</a>')
+_FIGURE = re.compile(r'<a href="(/explain\?[^"]*&amp;figure=(\w+)[^"]*)">([^<]*)</a>')
 _TRACED = [
     report
     for report in every_report()
@@ -37,31 +42,50 @@ def test_the_keys_are_columns():
     assert [name for name, keys in KEYS.items() if not columns[name] >= set(keys)] == []
 
 
-def test_each_money_column_of_each_report_opens_the_figure_that_was_clicked(demo_office):
-    """The first and the last figure of each column that is not zero: the page leads with it, and has more to show."""
-    browser, wrong, seen = demo_office.browser("auditor"), [], set()
+def misled(browser, **asked):
+    """Of the first and last amount of each column: those whose page leads with another, or has no more to show."""
+    wrong, seen = [], set()
     for report in _TRACED:
-        options = {"from": demo_office.now.date() - timedelta(75), "all": "yes"}
-        cells = figures_on(browser.get(f"/reports/{report.name}", params=options))
+        cells = figures_on(browser.get(f"/reports/{report.name}", params=asked | {"all": "yes"}))
         for name in {name for _, name, _ in cells}:
-            own = [cell for cell in cells if cell[1] == name and cell[2] != "0.00"] or [
-                c for c in cells if c[1] == name
-            ]
-            for link, _, text in {own[0], own[-1]}:
+            own = [cell for cell in cells if cell[1] == name]
+            own = [cell for cell in own if cell[2].strip("0.")]
+            for link, _, text in {*own[:1], *own[-1:]}:
                 answer = browser.get(link)
                 leading = re.findall(r'<p class="figure">.*?<b>([^<]*)</b>', answer.text)
                 top = re.findall(r'<ul class="tree">.*?<span class="value">([^<]*)', answer.text, re.DOTALL)
                 is_worked = top in ([], [text]) or report.name == "waterfall"  # that trace is of all its charges
-                if leading != [text] or not is_worked or not (top or "<table" in answer.text):
-                    wrong.append((link, text, leading, top))
+                if text not in leading or not is_worked or not (top or "<table" in answer.text):
+                    wrong.append((answer.status_code, link, text, leading, top))
                 seen.add(report.name)
+    return wrong, seen
+
+
+def test_each_money_column_of_the_demo_opens_the_figure_that_was_clicked(demo_office):
+    wrong, seen = misled(demo_office.browser("auditor"), **{"from": demo_office.now.date() - timedelta(75)})
     assert wrong == []
     assert {"balances", "adequacy", "periodic", "statement", "waterfall", "holdings"} <= seen
 
 
+@pytest.mark.parametrize(
+    ("name", "reports"),
+    [
+        ("format-2-kdpw-ccp-bank", {"statements", "payments"}),
+        ("format-1-kdpw-2010-events", {"fees", "loans", "margins"}),
+    ],
+)
+def test_so_do_those_that_the_demo_leaves_empty(tmp_path, name, reports):
+    path = shutil.copy(Path(__file__).parents[1] / "books" / f"{name}.book", tmp_path)
+    with Book.open(path) as book:
+        entries = book.show("log").rows
+    with closing(Office(path, "ALFA", datetime.fromisoformat(entries[-1]["recorded"]))) as office:
+        wrong, seen = misled(office.browser("auditor"), **{"from": entries[0]["on"]})
+    assert (wrong, reports - seen) == ([], set())
+
+
 def test_each_step_of_the_funds_and_the_houses_workings_follows_from_those_below(demo_office):
     view, checked = UserView(demo_office.app.state.site.books, User("auditor", Role.AUDITOR, None)), 0
-    for name in ("adequacy", "funds", "capital", "holdings", "liability"):
+    for name in ("adequacy", "funds", "capital", "exposures", "holdings", "liability"):
         table = view.show(name)
         for row in table.rows:
             for figure in (each.name for each in table.columns if each.cell is Cell.MONEY and row[each.name]):

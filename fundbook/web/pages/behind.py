@@ -130,7 +130,11 @@ def _tax(figure: Figure) -> Found:
         periods = (f"{day:%Y-%m}", f"{day.year}-Q{(day.month + 2) // 3}", str(day.year))
         return (row["account"], row["asset"]) == (figure.row["kind"], currency) and period in periods
 
-    yield figure.show("statement", is_meant, from_=figure.first or date(int(period[:4]), 1, 1))
+    first = figure.first or date(int(period[:4]), 1, 1)
+    if figure.row["kind"] == "redemptions":  # they are paid into its collateral
+        yield figure.moved(first, kind=accounts.COLLATERAL, asset=currency)
+    else:
+        yield figure.show("statement", is_meant, from_=first)
 
 
 def _loans(figure: Figure) -> Found:

@@ -62,6 +62,7 @@ def explain(page: Anyone) -> Response:
         cell_text=cell_text,
         trees=[tree for row in rows for tree in workings(view, report.name, figure, row)],
         titles=TITLES,
+        asked=dict.fromkeys([*asked, *COMMON_KEYS, *KEYS.get(report.name, ())]),
         chosen=chosen if MOVEMENTS in tables else None,
     )
 

@@ -142,6 +142,8 @@ def _download(page: Page, name: str, typed: QueryParams) -> Response:
     if response := chosen.answer(made):
         return response
     chosen.fields = fields
+    if chosen.failure and not chosen.failure.field and page.form.files:  # a file's faults name its lines, and no box
+        chosen.failure.field = next(iter(page.form.files))
     return _form(page, name, chosen)
 
 

@@ -40,6 +40,10 @@ class Filters:
         return faults_of(self.failure, [field.name for field in self.fields])
 
     @property
+    def boxless_faults(self) -> dict[str, str]:
+        return {name: said for name, said in self.faults.items() if all(field.name != name for field in self.fields)}
+
+    @property
     def boxes(self) -> list[Box]:
         return boxes(self.page.view, self.fields, self.typed, self.faults)
 

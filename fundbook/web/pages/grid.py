@@ -106,6 +106,8 @@ class Grid:
             text = text.replace("T", " ")
         if column.name == "recorded" and self.table.report in _LOGS:
             return Shown(f"{in_warsaw(value):%Y-%m-%d %H:%M:%S}", "")
+        if column.name == "fund" and not value and "test" in row and row["result"]:
+            return Shown("the house", "")
         if column.name == "why":
             text = prose(text)
         if column.name in ("status", "urgency", "result", "result_after") and text:

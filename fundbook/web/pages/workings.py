@@ -6,6 +6,7 @@ from itertools import islice
 from typing import Any
 
 from domain.aggregates.collateral import Collateral
+from domain.aggregates.feeds import Feeds
 from domain.aggregates.ids import MAIN, ContributionId
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
@@ -17,6 +18,7 @@ from fundbook.web.user_view import UserView
 from projections.explain import funds
 from projections.explain.node import How, Node, subtotal
 from projections.explain.parts import PARTS, explain_holding
+from projections.explain.stress import exposure
 from projections.reports.base import Audience, Query
 from projections.reports.diff import FIGURES
 from projections.tables import Row
@@ -79,6 +81,9 @@ def _traced(query: Query, *, report: str, figure: str, **row: Any) -> Node | Non
             return funds.explain_held(state, fund or "")
         return funds.explain_dedicated(state, fund or "", Layer(figure.replace("_", "-")))
     seat = ContributionId(query.member, fund or "", row["activity"] or MAIN)
+    if report == "exposures":
+        feed = Feeds(state, seat.fund).days(state.day)[state.day]
+        return exposure(state, seat, feed.figures[seat.member], state.day, feed)
     node = PARTS[figure](state, seat)
     return node._replace(label=f"{seat}: {node.label}")
 
@@ -113,7 +118,11 @@ def _workings(view: UserView, report: str, figure: str, row: Row) -> Iterator[No
         funds_meant = None if row["layer"] == Layer.OTHER_PARTS else row["fund"]
         seats = view.show("contributions", funds_meant, row["member"] or row["defaulter"]).rows
         yield from (traced("charge", seat) for seat in seats)
-    elif report == "adequacy" or figure == "own_capital" or (report == "holdings" and figure.endswith("value")):
+    elif (
+        report in ("adequacy", "exposures")
+        or figure == "own_capital"
+        or (report == "holdings" and figure.endswith("value"))
+    ):
         yield traced(figure)
 
 
