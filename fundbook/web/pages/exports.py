@@ -120,7 +120,7 @@ def _refusal(page: Page, name: str, lacking_key: str | None) -> str | None:
 
 
 def _form(page: Page, name: str, chosen: Filters) -> Response:
-    lacking = _lacking_key() if name in ("seal", "pack") and not chosen.failure else None
+    lacking = _lacking_key() if name == "pack" or (name == "seal" and not chosen.failure) else None
     uploads = any(map(is_file, chosen.fields))
     context = {"name": name, "offer": _OFFERS[name], "lacking_key": lacking, "uploads": uploads}
     return page.render("export.html", None, chosen.status, chosen=chosen, **context)

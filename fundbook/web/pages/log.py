@@ -60,7 +60,8 @@ def _entries(page: Page, options: dict[str, Any]) -> Grid:
     """All that match, if paper can take them or they are asked for; else a screenful, and one to show there is more."""
 
     def latest(most: int | None, before: int | None = None) -> Table:
-        table = page.view.show("log", **options | {"last": most, "before": before})
+        asked: dict[str, Any] = options | {"last": most, "before": before}
+        table = page.view.show("log", **asked)
         return table._replace(rows=table.rows[::-1])
 
     if "download" in page.query or wants_all_rows(page):

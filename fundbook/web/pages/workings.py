@@ -9,6 +9,7 @@ from domain.aggregates.collateral import Collateral
 from domain.aggregates.feeds import Feeds
 from domain.aggregates.ids import MAIN, ContributionId
 from domain.kernel.fields import Field
+from domain.kernel.state import State
 from domain.kernel.values import Kind
 from domain.rulebooks.rulebook import Layer
 from domain.rules.cover.valuation import value_of
@@ -82,10 +83,19 @@ def _traced(query: Query, *, report: str, figure: str, **row: Any) -> Node | Non
         return funds.explain_dedicated(state, fund or "", Layer(figure.replace("_", "-")))
     seat = ContributionId(query.member, fund or "", row["activity"] or MAIN)
     if report == "exposures":
-        feed = Feeds(state, seat.fund).days(state.day)[state.day]
-        return exposure(state, seat, feed.figures[seat.member], state.day, feed)
+        return _exposure(state, seat)
     node = PARTS[figure](state, seat)
     return node._replace(label=f"{seat}: {node.label}")
+
+
+def _exposure(state: State, seat: ContributionId) -> Node | None:
+    """In the last feed. None after a takeover, where the portfolios that count are not those that were fed for it."""
+    feeds = Feeds(state, seat.fund)
+    if not (last := feeds.last):
+        return None
+    feed = feeds.days(last.day)[last.day]
+    node = exposure(state, seat, feed.figures[seat.member], last.day, feed)
+    return node if sum(child.number for child in node.children) == node.number else None
 
 
 def _holding(query: Query, figure: str, activity: str, asset: str) -> Node | None:
