@@ -72,7 +72,8 @@ def _rows(page: Page, report: Report, asked: dict[str, Any]) -> Table:
     own_keys, names = KEYS.get(report.name, ()), {column.name for column in report.columns}
     wanted = {name: page.query[name] for name in (*COMMON_KEYS, *own_keys) if name in names and page.query.get(name)}
     if wanted.keys() & own_keys:
-        wanted = {name: "" for name in ("fund", "member") if name in names} | wanted
+        unsaid = {"fund": "", "member": page.user.member or ""}
+        wanted = {name: text for name, text in unsaid.items() if name in names} | wanted
     options = _options(page, report, asked["from"])
     table = page.view.show(report, asked["fund"], asked["member"], **options)
     rows = [row for row in table.rows if all(str(row[name] or "") == text for name, text in wanted.items())]

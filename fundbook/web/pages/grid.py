@@ -84,12 +84,13 @@ class Grid:
         )
         return ((self.table.rows[place], place in self.on_screen) for place in places)
 
-    def lines(self, columns: list[Column]) -> Iterator[tuple[list[Shown], str]]:
-        """Each with its style."""
+    def rows(self, columns: list[Column]) -> Iterator[list[Shown]]:
         for row, is_on_screen in self.sent():
-            styles = {"breach": row.get("result") == "breach", "on-paper": not is_on_screen}
-            cells = [self._cell(column, row, is_on_screen) for column in columns]
-            yield cells, " ".join(style for style, applies in styles.items() if applies)
+            yield [self._cell(column, row, is_on_screen) for column in columns]
+
+    def row_styles(self) -> list[str]:
+        styles = ({"breach": row.get("result") == "breach", "on-paper": not shown} for row, shown in self.sent())
+        return [" ".join(style for style, applies in own.items() if applies) for own in styles]
 
     def totals(self, columns: list[Column]) -> Iterator[list[Shown]]:
         """Of all the rows, on whichever page."""
