@@ -457,6 +457,60 @@ class Merge(Command):
         ref: str | None = ...,
     ) -> None: ...
 
+class AnnounceDeposit(Command):
+    """Record that a member is sending securities. They count only once `deposit` says that they have come."""
+    member: Final[str]
+    fund: Final[str | None]
+    activity: Final[str]
+    isin: Final[str]
+    quantity: Final[int]
+    def __init__(
+        self, *,
+        member: str,
+        fund: str | None = ...,
+        activity: str | None = ...,
+        isin: str,
+        quantity: _Exact,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class ConfirmBalance(Command):
+    """Record that a member agrees with its balances of a day."""
+    member: Final[str]
+    day: Final[datetime.date]
+    entry: Final[int | None]
+    def __init__(
+        self, *,
+        member: str,
+        day: _Day,
+        entry: _Exact | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class DisputeBalance(Command):
+    """Record that a member does not agree with its balances of a day. No figure changes."""
+    member: Final[str]
+    day: Final[datetime.date]
+    entry: Final[int | None]
+    reason: Final[str]
+    def __init__(
+        self, *,
+        member: str,
+        day: _Day,
+        entry: _Exact | None = ...,
+        reason: str,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
 class RegisterSecurity(Command):
     """Register a bond, or amend its terms from a date. Shares need no registration."""
     isin: Final[str]
@@ -1405,6 +1459,7 @@ class Substitute(Command):
     asset: Final[str]
     quantity: Final[Decimal]
     at: Final[str | None]
+    asked: Final[str | None]
     def __init__(
         self, *,
         member: str,
@@ -1413,6 +1468,7 @@ class Substitute(Command):
         asset: str,
         quantity: _Exact,
         at: str | datetime.time | None = ...,
+        asked: _Day | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,
@@ -1702,6 +1758,7 @@ __all__ = [
     "Admit",
     "AdvanceClock",
     "AmendMember",
+    "AnnounceDeposit",
     "ApplyReserve",
     "AssignSuspense",
     "BadInput",
@@ -1713,10 +1770,12 @@ __all__ = [
     "CloseDefault",
     "ClosePeriod",
     "Command",
+    "ConfirmBalance",
     "ConfirmPayment",
     "CoverLoss",
     "DeclareDefault",
     "Deposit",
+    "DisputeBalance",
     "EndPlacement",
     "FundbookError",
     "GrantLoan",

@@ -139,8 +139,8 @@ def test_a_batch_goes_on_at_the_new_time_and_a_dry_run_moves_nothing(drill):
         ({"to": "2025-03-31"}, "more than 300 days"),
         ({"days": 301}, "300"),
         ({"days": 0}, "days"),
-        ({}, "by to or by days"),
-        ({"days": 1, "to": "2024-06-05"}, "not both"),
+        ({}, "exactly one of to and days"),
+        ({"days": 1, "to": "2024-06-05"}, "exactly one"),
         ({"days": 5, "on": "2024-06-01"}, "from the drill's today"),
     ],
 )

@@ -351,3 +351,21 @@ def test_apart_from_late_fees_its_cost_does_not_grow_with_the_age_of_the_book(pa
         if part.day in ("2010-10-20", "2011-05-20"):
             work[part.day] = work_of_status(part)
     assert work["2011-05-20"] < 1.2 * work["2010-10-20"]
+
+
+def test_an_announced_deposit_and_a_dispute_are_listed_until_they_are_dealt_with(ccp):
+    def listed():
+        rows = ccp.book.status(as_of=ccp.day).rows
+        return [row["command"] for row in rows if row["do"] in ("deposit", "show confirmations")]
+
+    ccp.do("open-fund", fund="clearing", window=1, multiplier="1")
+    ccp.do("admit", member="ALFA")
+    ccp.bond(haircut="5%")
+    ccp.do("announce-deposit", member="ALFA", isin=BOND, quantity=100)
+    ccp.do("deposit", member="ALFA", isin=BOND, quantity=30)
+    ccp.do("dispute-balance", member="ALFA", day=ccp.day, reason="70 bonds are missing")
+    deposit, dispute = listed()
+    assert "--quantity 70" in deposit and "show confirmations --member ALFA" in dispute
+    ccp.do("deposit", member="ALFA", isin=BOND, quantity=70)
+    ccp.do("confirm-balance", member="ALFA", day=ccp.day)
+    assert listed() == []

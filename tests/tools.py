@@ -18,3 +18,10 @@ def program(name):
     if not found:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
     return found
+
+
+def package_file(package, name):
+    """A file of an npm package that `make tools` has fetched. Without it, as for a program."""
+    if not (path := Path(__file__).parent / "node_modules" / package / name).exists():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{package} is not installed")
+    return path

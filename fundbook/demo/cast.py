@@ -1,5 +1,7 @@
 """The firms and securities of both stories. None of them exists."""
 
+from stdnum import iban
+
 NAMES = {
     "ALFA": "Alfa Demo Bank",
     "BETA": "Beta Demo Bank",
@@ -30,3 +32,9 @@ def profile(member: str) -> dict[str, str | bool | None]:
         "resident": member != NON_RESIDENT,
         "group": "Alfa group" if member in AFFILIATES else None,
     }
+
+
+def account_of(holder: str) -> str:
+    """A well-formed IBAN with a made-up bank number."""
+    number = f"99900000{[*NAMES, 'fund'].index(holder) + 1:016}"
+    return f"PL{iban.calc_check_digits(f'PL00{number}')}{number}"

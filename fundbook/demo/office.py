@@ -16,7 +16,7 @@ from domain.kernel.money import decimal
 from fundbook.asking import Location
 from fundbook.book import Book
 from fundbook.clock import WARSAW, system_clock
-from fundbook.demo.cast import NEWCOMER, SHORT_BOND, TREASURIES, profile
+from fundbook.demo.cast import DEFAULTER, MEDIUM_BOND, NAMES, NEWCOMER, SHORT_BOND, TREASURIES, account_of, profile
 from fundbook.demo.marks import FIRST_REF, LAST_REF
 from projections.tables import Row
 
@@ -70,9 +70,22 @@ class Office:
                 self._one_day()
             self.day = self.today
             self.at("07:30", "treasury")
+            self._for_the_desk()
             self.last_morning()
             self.do("set-parameters", stale_after_days=7, note="The demo ends here", ref=LAST_REF)
             self._record()
+
+    def _for_the_desk(self) -> None:
+        """What payment files need, a limit that is passed, and a word from two members."""
+        yesterday = self.days[LAST]
+        self.do("set-house", name="Demo Clearing House")
+        self.do("register-fund-account", account=account_of("fund"))
+        for member in (member for member in NAMES if member != DEFAULTER):
+            self.do("register-account", member=member, account=account_of(member), mandate=f"DEMO-{member}")
+        self.do("set-parameters", security_limit="20%")
+        largest = max(self.show("contributions", member="GAMMA"), key=lambda row: row["required"])
+        self.do("announce-deposit", member="GAMMA", fund=largest["fund"], isin=MEDIUM_BOND, quantity=500)
+        self.do("dispute-balance", member="ZETA", day=yesterday, reason="Our books show 1,000.00 PLN more")
 
     def _one_day(self) -> None:
         if self.step:

@@ -91,9 +91,6 @@ class Spoken:
     def rows(self, columns: Sequence[Column]) -> Iterator[list[Any]]:
         return (self._line(columns, cells) for cells in self._grid.rows(columns))
 
-    def lines(self, columns: Sequence[Column]) -> Iterator[tuple[list[Any], str]]:
-        return ((self._line(columns, cells), style) for cells, style in self._grid.lines(columns))
-
     def totals(self, columns: Sequence[Column]) -> Iterator[list[Any]]:
         for first, *rest in (self._line(columns, cells) for cells in self._grid.totals(columns)):
             yield [first._replace(text=re.sub("^Total", self._speech.words["total"], first.text)), *rest]

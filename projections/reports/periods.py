@@ -5,7 +5,6 @@ from datetime import date
 from domain.aggregates.fund import Fund, funds
 from domain.kernel.errors import BadInput
 from domain.kernel.state import State
-from projections.cache.searching import WARSAW as WARSAW
 from projections.reports.base import Query
 
 

@@ -6,8 +6,8 @@ from datetime import datetime
 from domain.aggregates.post import DESK, Post
 from domain.kernel.days import DAY
 from projections.cache.entries import heading_of
+from projections.cache.searching import WARSAW
 from projections.reports.base import ENTRY, MEMBER, SINCE, Audience, Query, report
-from projections.reports.periods import WARSAW
 from projections.tables import RARE, Cell, Column, Row, Shown
 
 

@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from projections.reports.base import Audience, Query, Report, table
-from projections.status import bank, cash, collateral, cycle, defaults, ending, fees, house, inputs, post
+from projections.status import bank, cash, collateral, cycle, defaults, ending, fees, house, inputs, members, post
 from projections.status.duty import Agenda, Duty, Urgency
 from projections.status.waiting import tried
 from projections.tables import Cell, Column, Shown, Table
@@ -14,7 +14,7 @@ __all__ = ["STATUS", "Duty", "Urgency", "duties", "status_table", "steps_of_defa
 _SOURCES = (
     *(inputs.parameters, inputs.market_data, cycle.feeds_and_updates, cycle.adjustment),
     *(cash.calls, cash.deficits, cash.shortfalls, cash.gaps, cash.refunds, cash.loans, cash.suspense),
-    post.unsent,
+    *(post.unsent, members.awaited_deposits, members.disputes),
     *(bank.orders, bank.awaited, bank.statements, bank.treasury),
     *(
         defaults.next_steps,

@@ -13,8 +13,8 @@ from domain.aggregates.ids import MAIN, ContributionId, Lot, PoolId
 from domain.kernel.days import Deadline
 from domain.kernel.money import Money, decimal
 from projections.cache.entries import last_day_changed
+from projections.cache.searching import WARSAW
 from projections.reports.base import Query
-from projections.reports.periods import WARSAW
 
 FILE = "rows"
 END_OF_DAY = "24:00"

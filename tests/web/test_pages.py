@@ -16,17 +16,21 @@ from tests.web.office import PAYMENT, TODAY, Office, hidden, links, text_of
 _VALUES = re.compile(r"(?<=[?&])(?!report=|download=)(\w+)=[^&]*|(?<=/log/)\d+|(?<=/members/)\w+")
 
 
-def crawl(browser, start="/"):
-    """Follows one link of each kind, and gives the kinds. Downloads and days are other tests' business."""
-    waiting, kinds = [start], set()
+def crawl(browser, start="/", skipped=None):
+    """Follows one link of each kind, and gives those by kind. Downloads and days are other tests' business."""
+    waiting, kinds = [start], {}
     while waiting:
         answer = browser.get(waiting.pop())
         assert answer.status_code == 200, (answer.url, text_of(answer))
         assert not re.search(r'(href|src|action)="(https?:)?//| style=|<script>| on\w+="', answer.text), answer.url
         for link in sorted(links(answer)):
             kind = _VALUES.sub("", link).rstrip("?&")
-            if kind not in kinds and not re.search("download=|^/static|/file", link):
-                kinds.add(kind)
+            if (
+                kind not in kinds
+                and not re.search("download=|^/static|/file", link)
+                and not (skipped and skipped.search(link))
+            ):
+                kinds[kind] = link
                 waiting.append(link)
     return kinds
 
@@ -34,7 +38,7 @@ def crawl(browser, start="/"):
 def test_every_page_and_form_of_the_demo_opens(demo_office):
     kinds = crawl(demo_office.browser("operator"))
     rulebook = RULEBOOKS[demo_office.book.rulebook]
-    assert {f"/record/{name}" for name in COMMANDS if command_class(name).offered_under(rulebook)} <= kinds
+    assert {f"/record/{name}" for name in COMMANDS if command_class(name).offered_under(rulebook)} <= kinds.keys()
     assert any(kind.startswith("/defaults/") for kind in kinds)
 
 

@@ -10,6 +10,7 @@ from fundbook.output.text import cell_text, shown_columns
 from fundbook.web.pages.leads import lead_to
 from fundbook.web.templating import prose
 from fundbook.web.user_view import UserView
+from fundbook.web.wording import worded
 from projections.reports import REPORTS
 from projections.tables import Cell, Column, Row, Table
 
@@ -110,7 +111,7 @@ class Grid:
         if column.name == "fund" and not value and "test" in row and row["result"]:
             return Shown("the house", "")
         if column.name == "why":
-            text = prose(text)
+            text = prose(worded(text))
         if column.name in ("status", "urgency", "result", "result_after") and text:
             return Shown(text, f"status status-{text.split()[0]}")
         if column.name in ("breach", "breach_after") and value:

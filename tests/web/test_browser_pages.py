@@ -1,0 +1,61 @@
+"""One page of each kind, for each role: axe-core finds nothing serious, and nothing is wider than a phone."""
+
+import re
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from fundbook.demo.office import Office
+from tests.tools import package_file
+from tests.web.browser import address, chromium, log_in  # noqa: F401
+from tests.web.conftest import DEMO_DAY
+from tests.web.office import PAYMENT
+from tests.web.test_pages import crawl
+
+# Reports and forms are each made by one template, so a few stand for all.
+ALIKE = re.compile(r"/reports/(?!contributions|reverse-stress|estimate)|/record/(?!pay|set-exposures)|/explain|as_of=")
+ASKED = (
+    "/simulate?set=multiplier=1.5",
+    "/backtest?from=2024-09-02&set=multiplier=1.5",
+    "/what-if?defaulter=ALFA&loss=40000000",
+    "/compare?from=2024-09-02",
+    "/explain?figure=due&member=BETA",
+    "/log?from=yesterday-ish",
+)
+
+
+@pytest.fixture
+def office(demo_books, tmp_path):
+    with closing(Office(demo_books("kdpw-ccp", tmp_path / "demo.book"), "BETA", DEMO_DAY)) as served:
+        served.api("operator").post("/commands/pay", json=PAYMENT | {"on": str(DEMO_DAY.date())})
+        yield served
+
+
+def faults_of(page, axe):
+    page.evaluate(axe)
+    found = page.evaluate("axe.run({resultTypes: ['violations']})")["violations"]
+    faults = [
+        f"{one['id']}: {one['nodes'][0]['html'][:120]}" for one in found if one["impact"] in ("serious", "critical")
+    ]
+    page.set_viewport_size({"width": 390, "height": 800})
+    if (width := page.evaluate("document.documentElement.scrollWidth")) > 390:
+        faults.append(f"{width} px wide on a phone")
+    page.set_viewport_size({"width": 1280, "height": 800})
+    return faults
+
+
+@pytest.mark.parametrize("roles", [("operator", "approver", "auditor"), ("member", "administrator")])
+def test_every_kind_of_page_can_be_used(office, log_in, roles):
+    axe, seen, faults = Path(package_file("axe-core", "axe.min.js")).read_text(encoding="utf-8"), set(), {}
+    for role in roles:
+        page, kinds = log_in(role), crawl(office.browser(role), skipped=ALIKE)
+        kinds |= {path: path for path in (*ASKED * (role == "auditor"), "/", "/login")}
+        for kind, path in kinds.items():
+            place = kind if path in ASKED else kind.partition("?")[0]
+            if place not in seen and "html" in page.request.get(path).headers["content-type"]:
+                seen.add(place)
+                page.goto(path)
+                faults[path] = faults_of(page, axe)
+    assert len(seen) > 10
+    assert {path: found for path, found in faults.items() if found} == {}
