@@ -13,6 +13,7 @@ from domain.commands.base import Command
 from domain.kernel.days import DAY
 from domain.kernel.errors import BadInput
 from domain.kernel.money import decimal
+from domain.rules.payments.ordering import orders_to_send
 from fundbook.asking import Location
 from fundbook.book import Book
 from fundbook.clock import WARSAW, system_clock
@@ -95,6 +96,7 @@ class Office:
         if scene := self.scenes().get(self.step):
             self.at("14:00", "back-office")
             scene()
+            self._confirm_orders()
         self.at("19:00", "risk")
         self.evening()
 
@@ -181,6 +183,14 @@ class Office:
             for fund in self.show("funds"):
                 self.do("pay-out-reserve", fund=fund["fund"])
             self.payout_due = False
+            self._confirm_orders()
+
+    def _confirm_orders(self) -> None:
+        """The bank has paid out what was ordered."""
+        self._record()
+        orders = self.book.ask(lambda query: orders_to_send(query.state), as_of=self.day)
+        for member, currency in dict.fromkeys((order.member, order.currency) for order in orders):
+            self.do("confirm-payment", member=member, currency=currency)
 
     def _record_income(self, first: date, last: date) -> None:
         cash: dict[str, Decimal] = {}

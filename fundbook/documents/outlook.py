@@ -15,7 +15,7 @@ from domain.rules.cover.position import to_raise_from
 from domain.rules.cover.shortfalls import uncalled_shortfall
 from domain.rules.membership.asking import acquirers_of, is_merged, to_substitute
 from domain.rules.payments.debts import debts_of
-from domain.rules.payments.ordering import unsent_orders
+from domain.rules.payments.ordering import orders_to_send
 from domain.rules.payments.payment_files import unsent_dues
 from domain.rules.payments.transfers import days_of_transfers, net_transfers, reference
 from projections.reports.base import Query
@@ -77,7 +77,7 @@ def _moves(query: Query, member: str) -> list[Move]:
             )
         found += [move] if net else []
     foreign: dict[str, int] = {}
-    for order, amount in unsent_orders(state, member).items():
+    for order, amount in orders_to_send(state, member).items():
         if order.currency != PLN:
             foreign[order.currency] = foreign.get(order.currency, 0) - amount
     found += [Move(decimal(net), unit, days[0], reference(member, days[0])) for unit, net in foreign.items() if net]

@@ -10,7 +10,7 @@ from domain.aggregates.treasury import DebitKind, Treasury
 from domain.kernel.assets import PLN, format_quantity
 from domain.kernel.money import format_amount
 from domain.rules.cover.liquidity import holders_of
-from domain.rules.payments.ordering import unsent_orders
+from domain.rules.payments.ordering import order_hold, unsent_orders
 from domain.rules.payments.statements import LOOKED_BACK, Standing, registers
 from domain.rules.payments.transfers import refunds_to_fund
 from projections.status.duty import Agenda, Duty, Urgency, as_typed
@@ -20,6 +20,10 @@ def orders(agenda: Agenda) -> Iterator[Duty]:
     """Rule 4.12."""
     for order, amount in unsent_orders(agenda.state).items():
         money, payee = format_quantity(abs(amount), order.currency), order.member or order.name or "Its payer"
+        if amount > 0 and (hold := order_hold(agenda.state, order)):
+            what = f"{money} ({order.reason}) has not gone to {payee}, and is held: {hold} (rule 5.11)."
+            yield _show(agenda, what, Urgency.SOON, "defaults")
+            continue
         what = f"{payee} is to be paid {money}" if amount > 0 else f"{payee} was paid {money} too much"
         is_for_file = order.member or (order.account and amount > 0)
         how = (

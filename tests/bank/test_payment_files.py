@@ -309,3 +309,17 @@ def test_a_fortnight_round_the_loop_ends_with_no_break(desk):
     assert Counter(row["status"] for row in desk.rows("payments", from_=MON)).keys() == {"made", "rejected"}
     assert {row["result"] for row in desk.rows("statements")} == {"agrees"}
     assert desk.rows("transfers") == desk.rows("suspense") == desk.rows("debits") == []
+
+
+def test_a_coupon_that_had_not_gone_when_its_payee_defaulted_is_held(ccp):
+    ccp.do("open-fund", fund="clearing", window=1, multiplier="1")
+    for member in ("ALFA", "OMEGA"):
+        ccp.do("admit", member=member)
+    ccp.pay_what_is_due()
+    ccp.bond(haircut="5%")
+    ccp.do("deposit", member="OMEGA", isin=BOND, quantity=100)
+    ccp.do("record-coupon", isin=BOND, per_bond="25")
+    assert [row["member"] for row in ccp.rows("transfers")] == ["OMEGA"]
+    ccp.do("declare-default", member="OMEGA")
+    assert ccp.rows("transfers") == []
+    assert "2,500.00 PLN (coupon) has not gone to OMEGA, and is held" in str(ccp.book.status(as_of=ccp.day).rows)

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from domain.aggregates.orders import OrderId, Orders
+from domain.aggregates.default import last_default
+from domain.aggregates.orders import OrderId, Orders, Reason
 from domain.aggregates.suspense import Suspense
 from domain.events.bank import SuspenseCleared
 from domain.events.base import Event
@@ -15,6 +16,7 @@ from domain.kernel.assets import PLN
 from domain.kernel.errors import Refused
 from domain.kernel.money import Money, format_amount
 from domain.kernel.state import State
+from domain.rules.refund_hold import claim_hold
 
 
 def orders_in(state: State, events: Iterable[Event], like: OrderId) -> list[PaymentOrdered]:
@@ -50,6 +52,21 @@ def unsent_orders(state: State, member: str | None = None) -> dict[OrderId, Mone
     for sent in Orders(state).awaited:
         left.subtract({order: amount for order, amount in sent.instruction.orders if member in (None, order.member)})
     return {order: amount for order, amount in left.items() if amount > 0 or (amount < 0 and at_last.get(order, 0) < 0)}
+
+
+def order_hold(state: State, order: OrderId) -> str | None:
+    """What was ordered before its payee defaulted waits too, as long as it has not gone (rule 5.11)."""
+    if not order.member or not (default := last_default(state, order.member)):
+        return None
+    is_earlier = order.reason in (Reason.COUPON, Reason.PAYOUT, Reason.REFUND)
+    return claim_hold(state, order.member) or (
+        f"{order.member} is in default" if default.is_open and is_earlier else None
+    )
+
+
+def orders_to_send(state: State, member: str | None = None) -> dict[OrderId, Money]:
+    unsent = unsent_orders(state, member).items()
+    return {order: amount for order, amount in unsent if amount < 0 or not order_hold(state, order)}
 
 
 def carry_out(

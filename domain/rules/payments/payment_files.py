@@ -20,7 +20,7 @@ from domain.kernel.errors import BadInput, Refused, unknown
 from domain.kernel.money import Money, format_amount
 from domain.kernel.state import State
 from domain.rules.payments.debts import Purpose
-from domain.rules.payments.ordering import unsent_orders
+from domain.rules.payments.ordering import orders_to_send
 from domain.rules.payments.refunds import refund_sent, refunded_to
 from domain.rules.payments.transfers import Due, dues, net_amount, reference, settlement_days
 
@@ -59,7 +59,7 @@ def day_of_transfers(state: State, due: date | None) -> date:
 def transfers_on(state: State, day: date, members: Iterable[str] | None = None) -> list[Transfer]:
     """Without what is in a file that awaits the bank. Other payees come last, unless `members` are given."""
     accounts = Bank(state).for_transfers(day)
-    found, orders = [], unsent_orders(state)
+    found, orders = [], orders_to_send(state)
     for member in sorted({seat.member for seat in memberships(state)} if members is None else members):
         parts = {str(PLN): unsent_dues(state, member, day)}
         for order in (order for order in orders if order.member == member and order.currency != PLN):

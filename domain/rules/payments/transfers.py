@@ -21,7 +21,7 @@ from domain.kernel.money import Money
 from domain.kernel.state import State
 from domain.rules.payments.calling import uncalled_deficit
 from domain.rules.payments.debts import Debt, Purpose, debts_of
-from domain.rules.payments.ordering import unsent_orders
+from domain.rules.payments.ordering import orders_to_send
 from domain.rules.payments.refunds import refunds_owed
 
 TITLE = re.compile(r"\bFB/[0-9]{8}/(\S+)", re.IGNORECASE)  # finds the member in what `reference` makes
@@ -58,7 +58,7 @@ def dues(state: State, member: str, day: date) -> list[Due]:
     for pool in pools_of(state, memberships(state, member)) if day < END else ():
         amounts[pool, Purpose.REFUND] -= sum(owed.amount - owed.lacking for owed in refunds_owed(state, pool, day))
     order = sorted(amounts, key=lambda part: (part[1] is not Purpose.TO_RAISE, part[1] is Purpose.ADDITIONAL, part[0]))
-    ordered = [Due.of_order(*unsent) for unsent in unsent_orders(state, member).items() if unsent[0].currency == PLN]
+    ordered = [Due.of_order(*unsent) for unsent in orders_to_send(state, member).items() if unsent[0].currency == PLN]
     return [Due(*part, amounts[part], interest[part]) for part in order if amounts[part]] + ordered
 
 
@@ -127,7 +127,7 @@ def settlement_days(state: State) -> Iterator[date]:
         called.add(first)
     coming = sorted(day for day in noticed if day >= state.day)
     yield from (day for day in sorted({first, *coming, *called}) if day in called or _has_refunds(state, pools, day))
-    yield coming[-1] if coming and not unsent_orders(state) else first
+    yield coming[-1] if coming and not orders_to_send(state) else first
 
 
 def reference(member: str, day: date) -> str:
