@@ -7,7 +7,7 @@ import msgspec
 from domain.events.drills import DrillStarted
 from domain.kernel.errors import Refused
 from domain.revisions import REVISION
-from fundbook.access.acts import AnyAct, SessionClosed, TokenRevoked
+from fundbook.access.acts import DrillMade
 from fundbook.access.stream import STREAM, Control, Link, sound_lines, state_of
 from fundbook.asking import Askable, Location
 from fundbook.clock import in_warsaw, stamp
@@ -83,6 +83,5 @@ def _shut_out(book: Askable, access: list[Line]) -> Iterator[Line]:
     """The real book's tokens and sessions end, so that a program which calls the wrong server is refused."""
     store = book.journal.store
     state, links = state_of(store.name, access), [link for link, _ in sound_lines(store.name, access)]
-    acts: list[AnyAct] = [TokenRevoked(token.id) for token in state.tokens.values()]
-    acts += map(SessionClosed, state.sessions)
+    acts = [DrillMade()] if state.users else []
     return Control(store, book.clock).chained(login_name(), acts, links[-1] if links else Link())

@@ -1,28 +1,13 @@
 """The acts of the control stream. Their stored names and fields are a contract, like those of events."""
 
-from datetime import datetime
-from typing import NamedTuple
-
 import msgspec
 
+from fundbook.access.act import Act, Stamp
+from fundbook.access.change_acts import ChangeAct
+from fundbook.access.login_acts import LoginAct
 from fundbook.access.roles import Role, User
-from fundbook.access.state import LOGIN_WINDOW, Attempt, Controls, Mark, Request, Session, Status, Token
+from fundbook.access.state import Controls, Mark, Request, Status, Token
 from ledger.journal.entry import Origin
-
-
-class Stamp(NamedTuple):
-    line: int
-    at: datetime
-    by: str
-
-
-class Act(msgspec.Struct, frozen=True, tag_field="act"):
-    def apply(self, to: Controls, stamp: Stamp) -> None:
-        raise NotImplementedError
-
-    def words(self) -> str:
-        """What happened, for auditors: never a secret or its hash. Housekeeping has no words."""
-        return ""
 
 
 class UserSet(Act, frozen=True, tag="user-set.1"):
@@ -36,10 +21,19 @@ class UserSet(Act, frozen=True, tag="user-set.1"):
         to.end_sessions(self.name)
         if not self.active:
             to.tokens = {digest: token for digest, token in to.tokens.items() if token.user != self.name}
+            to.invitations.pop(self.name, None)
 
-    def words(self) -> str:
-        role = f"{self.role} for {self.member}" if self.member else self.role
-        return f"{self.name} has the role {role}" if self.active else f"{self.name} is disabled"
+    def told(self, before: Controls, by: str) -> str:
+        """The act holds the whole user, so only what went before says which part changed."""
+        was, now = before.users.get(self.name), User(self.name, self.role, self.member, self.active)
+        if not was:
+            return f"{self.name} is added, and has the role {now.standing}"
+        if was.active != now.active:
+            return f"{self.name} is enabled, with the role {now.standing}" if now.active else f"{self.name} is disabled"
+        if was == now:
+            return f"{self.name} keeps the role {now.standing}" if now.active else f"{self.name} stays disabled"
+        still = "" if now.active else ", and stays disabled"
+        return f"{self.name} has the role {now.standing} in place of {was.standing}{still}"
 
 
 class PasswordSet(Act, frozen=True, tag="password-set.1"):
@@ -49,10 +43,14 @@ class PasswordSet(Act, frozen=True, tag="password-set.1"):
     def apply(self, to: Controls, stamp: Stamp) -> None:
         to.passwords[self.name] = self.hash
         to.attempts = [attempt for attempt in to.attempts if attempt.name != self.name]
+        to.wrong_codes = [(name, at) for name, at in to.wrong_codes if name != self.name]
+        to.invitations.pop(self.name, None)
         to.end_sessions(self.name)
 
-    def words(self) -> str:
-        return f"{self.name} has a new password"
+    def told(self, before: Controls, by: str) -> str:
+        if by == self.name and self.name in before.invitations:
+            return f"{self.name} took up the invitation, and chose a password"
+        return f"{self.name} has a {'new' if self.name in before.passwords else 'first'} password"
 
 
 class TokenIssued(Act, frozen=True, tag="token-issued.1"):
@@ -72,52 +70,17 @@ class TokenRevoked(Act, frozen=True, tag="token-revoked.1"):
     def apply(self, to: Controls, stamp: Stamp) -> None:
         to.tokens = {digest: token for digest, token in to.tokens.items() if token.id != self.id}
 
-    def words(self) -> str:
-        return f"The token {self.id} is revoked"
+    def told(self, before: Controls, by: str) -> str:
+        owner = next((f" of {token.user}" for token in before.tokens.values() if token.id == self.id), "")
+        return f"The token {self.id}{owner} is revoked"
 
 
-class LoginTried(Act, frozen=True, tag="login-tried.1"):
-    """Recorded before the password is checked, so that guesses made at once all count."""
-
-    address: str
-
+class DrillMade(Act, frozen=True, tag="drill-made.1"):
     def apply(self, to: Controls, stamp: Stamp) -> None:
-        recent = [attempt for attempt in to.attempts if stamp.at - attempt.at < LOGIN_WINDOW]
-        to.attempts = [*recent, Attempt(stamp.by, self.address, stamp.at)]
+        to.end_everything()
 
     def words(self) -> str:
-        return f"A password was tried from {self.address}"
-
-
-class SessionOpened(Act, frozen=True, tag="session-opened.1"):
-    digest: str
-    key: str
-
-    def apply(self, to: Controls, stamp: Stamp) -> None:
-        to.attempts = [attempt for attempt in to.attempts if attempt.name != stamp.by]
-        to.sessions = {digest: session for digest, session in to.sessions.items() if session.lives(stamp.at)}
-        to.sessions[self.digest] = Session(stamp.by, self.key, stamp.at, stamp.at)
-
-    def words(self) -> str:
-        return "Logged in"
-
-
-class SessionUsed(Act, frozen=True, tag="session-used.1"):
-    digest: str
-
-    def apply(self, to: Controls, stamp: Stamp) -> None:
-        if session := to.sessions.get(self.digest):
-            to.sessions[self.digest] = session._replace(used=stamp.at)
-
-
-class SessionClosed(Act, frozen=True, tag="session-closed.1"):
-    digest: str
-
-    def apply(self, to: Controls, stamp: Stamp) -> None:
-        to.sessions.pop(self.digest, None)
-
-    def words(self) -> str:
-        return "Logged out"
+        return "This drill is made, without the real book's sessions, tokens and invitations"
 
 
 class FourEyesSet(Act, frozen=True, tag="four-eyes-set.1"):
@@ -215,11 +178,15 @@ class Repaired(Act, frozen=True, tag="repaired.1"):
     last_request: int
 
     def apply(self, to: Controls, stamp: Stamp) -> None:
-        to.sessions, to.tokens, to.lost_through = {}, {}, self.last_entry
+        to.end_everything()
+        to.lost_through = self.last_entry
         to.last_request = max(to.last_request, self.last_request)
 
     def words(self) -> str:
         return f"The lines after line {self.sound} are set aside as damaged ({self.reason})"
+
+    def told(self, before: Controls, by: str) -> str:
+        return f"{self.words()}. All sessions, tokens and invitations are ended"
 
 
 class RequestMoved(Act, frozen=True, tag="request-moved.1"):
@@ -246,10 +213,9 @@ AnyAct = (
     | PasswordSet
     | TokenIssued
     | TokenRevoked
-    | LoginTried
-    | SessionOpened
-    | SessionUsed
-    | SessionClosed
+    | LoginAct
+    | ChangeAct
+    | DrillMade
     | FourEyesSet
     | RequestSubmitted
     | RequestShown

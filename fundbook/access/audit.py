@@ -7,6 +7,7 @@ import attrs
 import msgspec
 
 from fundbook.access.acts import Acknowledged, Repaired, RequestMoved, RequestSubmitted
+from fundbook.access.change_acts import ChangeDecided
 from fundbook.access.effects import Fingerprint
 from fundbook.access.roles import Right
 from fundbook.access.state import Controls, Status
@@ -37,6 +38,7 @@ class ApprovalAudit:
         self._asked: dict[int, _Asked] = {}
         self._unseen: dict[int, list[int]] = {}  # by entry: the requests that became it
         self._effects: dict[int, tuple[int, Fingerprint]] = {}
+        self._unchecked: list[str] = []  # changes to users that had no second pair of eyes
         for link, line in sound_lines(name, stored):
             apply_line(name, self.state, link, line)
             self.hashes[link.number] = link.hash
@@ -58,6 +60,10 @@ class ApprovalAudit:
             if act.status is Status.ACCEPTED and user and user.may(Right.APPROVE) and line.by != asked.by:
                 asked.approvers.add(line.by)
                 asked.fingerprint = self.state.requests[act.number].fingerprint
+        elif isinstance(act, ChangeDecided) and act.status is Status.ACCEPTED:
+            user = self.state.users.get(line.by)
+            if not user or not user.may(Right.ADMINISTER) or self.state.proposals[act.change].bars(line.by):
+                self._unchecked.append(f"Change {act.change} to the users was approved by {line.by}, who had no right.")
         elif isinstance(act, Acknowledged) and not act.entry:
             self.losses[act.what] = f"{line.by} acknowledged it on {line.at:%Y-%m-%d}: {act.reason}"
         elif isinstance(act, Repaired):
@@ -89,6 +95,7 @@ class ApprovalAudit:
 
     def faults_at_the_end(self) -> Iterator[tuple[int, str]]:
         """By entry."""
+        yield from ((0, fault) for fault in self._unchecked)
         for entry, numbers in self._unseen.items():
             yield from (
                 (0, f"{LOST} {number} became entry {entry}, which the log no longer has.") for number in numbers

@@ -3,12 +3,15 @@
 from collections.abc import Iterable
 from datetime import datetime
 
-from fundbook.access.state import Request
+from fundbook.access.acts import Acknowledged, Repaired, RequestChanged, RequestMoved, RequestSubmitted
+from fundbook.access.state import Controls, Request
 from fundbook.access.stream import Control
 from fundbook.asking import Askable
 from fundbook.clock import WARSAW
 from projections.reports.base import Report, report, run
 from projections.tables import RARE, Cell, Column, Row, Shown, Table
+
+_MAY_NAME_MONEY = (RequestSubmitted, RequestChanged, RequestMoved, Acknowledged, Repaired)
 
 
 def local_time(moment: datetime | None) -> str | None:
@@ -23,14 +26,29 @@ def listing(book: Askable, name: str, rows: Iterable[Row], *columns: Column) -> 
 
 def users(control: Control, book: Askable) -> Table:
     with control.current() as state:
-        rows = [user._asdict() | {"role": user.role.value} for _, user in sorted(state.users.items())]
+        rows = [
+            user._asdict() | {"role": user.role.value, "login": way_in(state, name, control.now())}
+            for name, user in sorted(state.users.items())
+        ]
     return listing(
         *(book, "users", rows),
         Column("name", "The login name."),
         Column("role", "What the user may do."),
         Column("member", "The member that the user sees."),
         Column("active", "Whether the user can log in.", Cell.FLAG),
+        Column("login", "How the user logs in."),
     )
+
+
+def way_in(state: Controls, name: str, now: datetime) -> str:
+    if name in state.subjects:
+        return "single sign-on"
+    if name not in state.passwords:
+        invitation = state.invitations.get(name)
+        return f"invited until {local_time(invitation.expires)}" if invitation and invitation.expires > now else "none"
+    if name in state.devices:
+        return "password and code"
+    return "password, and must set up codes" if state.must_enrol(name) else "password"
 
 
 def tokens(control: Control, book: Askable) -> Table:
@@ -45,11 +63,11 @@ def tokens(control: Control, book: Askable) -> Table:
     )
 
 
-def record(control: Control, book: Askable) -> Table:
+def record(control: Control, book: Askable, with_money: bool = True) -> Table:
     rows = [
         {"line": number, "at": local_time(line.at), "by": line.by, "what": words}
-        for number, line in reversed(control.lines())
-        if (words := line.act.words())
+        for number, line, words in reversed(list(control.told()))
+        if with_money or not isinstance(line.act, _MAY_NAME_MONEY)
     ]
     return listing(
         *(book, "access-record", rows),

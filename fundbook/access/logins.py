@@ -1,54 +1,79 @@
 """Logging in and out, and knowing who is behind a cookie or a token."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import timedelta
+from typing import NamedTuple
 
-from fundbook.access.acts import AnyAct, LoginTried, SessionClosed, SessionOpened, SessionUsed
-from fundbook.access.errors import LockedOut, NotLoggedIn
+from fundbook.access.acts import AnyAct, PasswordSet
+from fundbook.access.errors import NotLoggedIn
+from fundbook.access.guessing import Visitor, attempt
+from fundbook.access.login_acts import LoggedIn, LoginFailed, PasswordAccepted, SessionClosed, SessionUsed
 from fundbook.access.roles import User
-from fundbook.access.secrets import digest, fits, new_secret
-from fundbook.access.state import LOGIN_WINDOW, Controls, Session
+from fundbook.access.secrets import digest, fits, hashed, new_secret
+from fundbook.access.state import Controls, Session, Step
 from fundbook.access.stream import Control
 
-MOST_FOR_A_NAME, MOST_FROM_AN_ADDRESS = 5, 30
 NOTED_EVERY = timedelta(minutes=5)  # a session's use is not written down more often
 _WRONG = "The name or the password is wrong."
 
 
-def log_in(control: Control, name: str, password: str, address: str) -> str:
-    """The secret of a new session."""
+class Login(NamedTuple):
+    secret: str  # of the session or, if a step is left, of the login that is halfway
+    step: Step | None
+
+
+def log_in(control: Control, name: str, password: str, visitor: Visitor) -> Login:
     name, secret = name.strip().lower(), new_secret()
-    hash = check_password(control, name, password, address)
+
+    def decide(state: Controls) -> AnyAct:
+        if step := Step.CODE if name in state.devices else Step.ENROL if state.must_enrol(name) else None:
+            return PasswordAccepted(digest(secret), step, visitor.address, visitor.browser)
+        return opened(secret, "with a password", visitor)
+
+    act = _with_password(control, name, password, visitor, decide)
+    return Login(secret, act.step if isinstance(act, PasswordAccepted) else None)
+
+
+def begin_enrolment(control: Control, name: str, password: str, visitor: Visitor) -> Login:
+    """For a user who is logged in, and so has given a code if it has any."""
+    secret = new_secret()
+    act = PasswordAccepted(digest(secret), Step.ENROL, visitor.address, visitor.browser)
+    _with_password(control, name, password, visitor, lambda _: act)
+    return Login(secret, Step.ENROL)
+
+
+def change_password(control: Control, name: str, present: str, new: str, visitor: Visitor) -> None:
+    act = PasswordSet(name, hashed(new))  # first, so that one which is too short counts as no try
+    _with_password(control, name, present, visitor, lambda _: act)
+
+
+def opened(secret: str, how: str, visitor: Visitor) -> LoggedIn:
+    return LoggedIn(digest(secret), new_secret(), how, visitor.address, visitor.browser)
+
+
+def _with_password(
+    control: Control, name: str, password: str, visitor: Visitor, then: Callable[[Controls], AnyAct]
+) -> AnyAct:
+    """Records what `then` gives, if the password is right. Unknown names are limited and answered like known ones."""
+    with control.current() as state:
+        hash, is_known = state.passwords.get(name), name in state.users
+    # An unknown name may be a password in the wrong box, so too little of it is kept to tell.
+    tried = name if is_known else f"unknown {digest(name)[:4]}"
+    control.record(tried, lambda state: [attempt(state, tried, visitor, control.now())])
+    is_right = fits(password, hash)
 
     def decide(state: Controls) -> Iterator[AnyAct]:
-        if state.passwords[name] != hash or not state.users[name].active:
-            raise NotLoggedIn(_WRONG)
-        yield SessionOpened(digest(secret), new_secret())
+        if not hash:
+            yield LoginFailed("the user has no password" if is_known else "there is no such user")
+        elif not is_right or state.passwords.get(name) != hash:
+            yield LoginFailed("the password was wrong")
+        else:
+            yield then(state) if state.users[name].active else LoginFailed("the user is disabled")
 
-    control.record(name, decide)
-    return secret
-
-
-def check_password(control: Control, name: str, password: str, address: str) -> str:
-    """The hash that it fits. Unknown names are limited and answered like known ones."""
-    with control.current() as state:
-        hash = state.passwords.get(name)
-    # An unknown name may be a password in the wrong box, so too little of it is kept to tell.
-    tried = name if hash else f"unknown {digest(name)[:4]}"
-    control.record(tried, lambda state: _attempt(control, state, tried, address))
-    if not fits(password, hash) or hash is None:
+    (act,) = control.record(tried, decide)
+    if isinstance(act, LoginFailed):
         raise NotLoggedIn(_WRONG)
-    return hash
-
-
-def _attempt(control: Control, state: Controls, name: str, address: str) -> Iterator[AnyAct]:
-    recent = [attempt for attempt in state.attempts if abs(control.now() - attempt.at) < LOGIN_WINDOW]
-    if (
-        sum(attempt.name == name for attempt in recent) >= MOST_FOR_A_NAME
-        or sum(attempt.address == address for attempt in recent) >= MOST_FROM_AN_ADDRESS
-    ):
-        raise LockedOut(f"Too many logins have failed. Try again in {LOGIN_WINDOW.seconds // 60} minutes.")
-    yield LoginTried(address)
+    return act
 
 
 def log_out(control: Control, name: str, secret: str) -> None:

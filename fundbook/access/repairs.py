@@ -45,3 +45,9 @@ def alive_in(state: Controls, now: datetime) -> Iterator[str]:
         yield f"The token {token.id} of {token.user} works. If it was revoked since, `fundbook users revoke` it again."
     for request in map(state.requests.__getitem__, sorted(state.open_requests)):
         yield f"Request {request.number} of {request.by} waits: {request.words}. It may have been decided since."
+    for proposal in state.waiting_proposals():
+        yield f"Change {proposal.number} of {proposal.by} waits: {proposal.change}. It may have been decided since."
+    for name in (name for name, invitation in state.invitations.items() if invitation.expires > now):
+        yield f"The invitation of {name} works. If it was taken up since, `fundbook users password {name}` ends it."
+    if names := ", ".join(sorted(state.devices)):
+        yield f"The devices and recovery codes of {names} work. `fundbook users reset-codes` ends any that were lost."

@@ -38,9 +38,18 @@ def same(one: str, other: str) -> bool:
     return hmac.compare_digest(_bytes(one), _bytes(other))
 
 
-def hashed(password: str) -> str:
+def typed_digest(secret: str) -> str:
+    """Of one from `new_password`, in whatever case and grouping it is typed."""
+    return digest("".join(filter(str.isalnum, secret.lower())))
+
+
+def require_usable(password: str) -> None:
     if not SHORTEST <= len(password) <= LONGEST:
-        raise BadInput(f"password must have {SHORTEST} to {LONGEST} characters.", "password")
+        raise BadInput(f"A password must have {SHORTEST} to {LONGEST} characters.", "password")
+
+
+def hashed(password: str) -> str:
+    require_usable(password)
     with _HASHING:
         return HASHER.hash(_spelled(password))
 

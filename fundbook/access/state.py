@@ -6,11 +6,14 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from fundbook.access.roles import User
+from fundbook.access.change import Change
+from fundbook.access.roles import Role, User
 
 SESSION_LIFE = timedelta(hours=12)
 SESSION_IDLE = timedelta(minutes=30)
 LOGIN_WINDOW = timedelta(minutes=15)
+HALFWAY_LIFE = timedelta(minutes=10)
+INVITATION_LIFE = timedelta(days=3)
 
 
 class Token(NamedTuple):
@@ -35,6 +38,44 @@ class Attempt(NamedTuple):
     name: str
     address: str
     at: datetime
+    browser: str | None = None  # the digest of its cookie, if the user has logged in with it before
+
+
+class Step(StrEnum):
+    CODE = "code"
+    ENROL = "enrol"
+
+
+class Halfway(NamedTuple):
+    """A login whose password was right, and that has one more step."""
+
+    user: str
+    step: Step
+    at: datetime
+
+    def lives(self, now: datetime) -> bool:
+        return abs(now - self.at) < HALFWAY_LIFE
+
+
+class Device(NamedTuple):
+    """What makes a user's one-time codes. Its secret follows from the salt and a key that the book does not hold."""
+
+    salt: str
+    key: str  # tells that key from others
+    used: int  # the last half-minute whose code was taken
+    recovery: tuple[str, ...]  # digests of the recovery codes that are left
+
+
+class Invitation(NamedTuple):
+    halves: tuple[str, str]  # digests: of the requester's, and of the approver's
+    expires: datetime
+
+
+class Subject(NamedTuple):
+    """Who a provider's user is, whatever it is called."""
+
+    issuer: str
+    id: str
 
 
 class Status(StrEnum):
@@ -94,6 +135,23 @@ class Request(NamedTuple):
         return self.status in (Status.WAITING, Status.ACCEPTED)
 
 
+class Proposal(NamedTuple):
+    """A change that an administrator has asked for."""
+
+    number: int
+    change: Change
+    by: str
+    at: datetime
+    half: str | None  # the digest of the requester's half of an invitation
+    status: Status = Status.WAITING
+
+    def bars(self, name: str) -> str | None:
+        """Why this administrator cannot decide it."""
+        if name == self.by:
+            return "Nobody decides their own request."
+        return "Nobody decides a change to themselves." if name == self.change.name else None
+
+
 @attrs.define
 class Controls:
     users: dict[str, User] = attrs.Factory(dict)
@@ -108,6 +166,26 @@ class Controls:
     keys: dict[str, str] = attrs.Factory(dict)  # digests: of an `Idempotency-Key`, and of what it came with
     acknowledged: dict[int, str] = attrs.Factory(dict)  # by the number of a wrong entry: who, and why
     lost_through: int = 0  # the last entry whose request may have been lost with damaged lines
+    browsers: dict[str, tuple[str, ...]] = attrs.Factory(dict)  # by user: digests of the cookies of its last logins
+    addresses: dict[str, tuple[str, ...]] = attrs.Factory(dict)  # by user: where those came from
+    halfway: dict[str, Halfway] = attrs.Factory(dict)  # by the digest of the secret
+    devices: dict[str, Device] = attrs.Factory(dict)  # by user
+    wrong_codes: list[tuple[str, datetime]] = attrs.Factory(list)  # whose, and when
+    coded_roles: tuple[Role, ...] = ()  # whose local users must give one-time codes
+    invitations: dict[str, Invitation] = attrs.Factory(dict)  # by user
+    subjects: dict[str, Subject] = attrs.Factory(dict)  # by user, for those of a provider
+    proposals: dict[int, Proposal] = attrs.Factory(dict)
+
+    def must_enrol(self, name: str) -> bool:
+        return self.users[name].role in self.coded_roles and name not in self.devices and name not in self.subjects
+
+    def waiting_proposals(self) -> list[Proposal]:
+        return [proposal for proposal in self.proposals.values() if proposal.status is Status.WAITING]
+
+    def end_everything(self) -> None:
+        """All that lets somebody in without a password."""
+        self.sessions, self.halfway, self.tokens, self.invitations = {}, {}, {}, {}
 
     def end_sessions(self, user: str) -> None:
         self.sessions = {digest: session for digest, session in self.sessions.items() if session.user != user}
+        self.halfway = {digest: login for digest, login in self.halfway.items() if login.user != user}

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import msgspec
 
 from domain.kernel.errors import BookError, Damage
-from fundbook.access.acts import AnyAct, Repaired, Stamp
+from fundbook.access.act import Stamp
+from fundbook.access.acts import AnyAct, Repaired
 from fundbook.access.state import Controls
 from fundbook.clock import Clock, system_clock
 from fundbook.recording import ATTEMPTS
@@ -117,6 +118,14 @@ class Control:
     def lines(self) -> list[tuple[int, Line]]:
         stored = list(self.store.read(1, stream=STREAM))
         return [(link.number, line) for link, line in sound_lines(self.store.name, stored)]
+
+    def told(self) -> Iterator[tuple[int, Line, str]]:
+        """Each line but housekeeping, with what happened in it."""
+        state = Controls()
+        for number, line in self.lines():
+            if words := line.act.told(state, line.by):
+                yield number, line, words
+            apply_line(self.store.name, state, Link(number), line)
 
     def act_at(self, number: int) -> AnyAct:
         """Of a line that `current` has taken."""

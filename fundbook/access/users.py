@@ -7,6 +7,8 @@ from datetime import timedelta
 
 from domain.kernel.errors import BadInput, Refused, unknown
 from fundbook.access.acts import AnyAct, PasswordSet, TokenIssued, TokenRevoked, UserSet
+from fundbook.access.change import Change, Kind
+from fundbook.access.login_acts import CodesRequired, CodesReset, SessionsEnded
 from fundbook.access.roles import Role, User
 from fundbook.access.secrets import digest, hashed, new_secret
 from fundbook.access.state import Controls, Token
@@ -21,30 +23,72 @@ def named(state: Controls, name: str) -> User:
     return state.users[name]
 
 
-def add(control: Control, by: str, user: User, password: str) -> None:
+def local(state: Controls, name: str, lacks: str) -> User:
+    if name in state.subjects:
+        raise Refused(f"{name} logs in by single sign-on, and so {lacks}.", "name")
+    return named(state, name)
+
+
+def acts_of(state: Controls, change: Change) -> list[AnyAct]:
+    """What makes the change, but for a password, whether the command line or an administrator asks. It may refuse."""
+    name = change.name or ""
+    match change.kind:
+        case Kind.ADD | Kind.ROLE:
+            if not change.role:
+                raise BadInput("Choose a role.", "role")
+            if change.kind is Kind.ADD:
+                return [added(state, User(name, change.role, change.member))]
+            user = local(state, name, "has its role from the provider's groups")
+            return [_set(user._replace(role=change.role, member=change.member))]
+        case Kind.DISABLE | Kind.ENABLE:
+            return [_set(named(state, name)._replace(active=change.kind is Kind.ENABLE))]
+        case Kind.PASSWORD:
+            local(state, name, "has no password here")
+            return []
+        case Kind.RESET_CODES:
+            if named(state, name).name not in state.devices:
+                raise Refused(f"{name} has not set up one-time codes.", "name")
+            return [CodesReset(name)]
+        case Kind.REVOKE:
+            if change.token not in (known := [token.id for token in state.tokens.values()]):
+                raise unknown("token", change.token or "", known)
+            return [TokenRevoked(change.token)]
+        case Kind.REQUIRE_CODES:
+            return [CodesRequired(change.roles)]
+
+
+def make(control: Control, by: str, change: Change, password: str | None = None) -> None:
+    """At once, as whoever can write the book may."""
+    more = [] if password is None else [PasswordSet(change.name or "", hashed(password))]
+    control.record(by, lambda state: [*acts_of(state, change), *more])
+
+
+def added(state: Controls, user: User) -> UserSet:
     if not _NAME.fullmatch(user.name):
-        raise BadInput("name must be up to 64 small letters, digits and . _ - @.", "name")
-    acts: list[AnyAct] = [_set(user), PasswordSet(user.name, hashed(password))]
+        raise BadInput("A name must be up to 64 small letters, digits and . _ - @.", "name")
+    if user.name in state.users:
+        raise Refused(f"{user.name} exists already. A name is never reused, since entries carry it.", "name")
+    return _set(user)
 
-    def decide(state: Controls) -> list[AnyAct]:
-        if user.name in state.users:
-            raise Refused(f"{user.name} exists already. A name is never reused, since entries carry it.", "name")
-        return acts
 
-    control.record(by, decide)
+def add(control: Control, by: str, user: User, password: str) -> None:
+    make(control, by, Change(Kind.ADD, user.name, user.role, user.member), password)
 
 
 def set_role(control: Control, by: str, name: str, role: Role, member: str | None = None) -> None:
-    control.record(by, lambda state: [_set(named(state, name)._replace(role=role, member=member))])
+    make(control, by, Change(Kind.ROLE, name, role, member))
 
 
 def set_active(control: Control, by: str, name: str, active: bool) -> None:
-    control.record(by, lambda state: [_set(named(state, name)._replace(active=active))])
+    make(control, by, Change(Kind.ENABLE if active else Kind.DISABLE, name))
 
 
 def set_password(control: Control, by: str, name: str, password: str) -> None:
-    hash = hashed(password)
-    control.record(by, lambda state: [PasswordSet(named(state, name).name, hash)])
+    make(control, by, Change(Kind.PASSWORD, name), password)
+
+
+def end_sessions(control: Control, by: str, name: str) -> None:
+    control.record(by, lambda state: [SessionsEnded(named(state, name).name)])
 
 
 def issue_token(control: Control, by: str, name: str, days: int, label: str | None = None) -> tuple[Token, str]:
@@ -53,7 +97,7 @@ def issue_token(control: Control, by: str, name: str, days: int, label: str | No
     secret = f"fb_{token.id}_{new_secret()}"
 
     def decide(state: Controls) -> Iterator[AnyAct]:
-        if not named(state, name).active:
+        if not local(state, name, "gets no token, which would outlive its account at the provider").active:
             raise Refused(f"{name} is disabled. Use `fundbook users enable {name}` first.")
         yield TokenIssued(digest(secret), token)
 
@@ -62,12 +106,7 @@ def issue_token(control: Control, by: str, name: str, days: int, label: str | No
 
 
 def revoke_token(control: Control, by: str, id: str) -> None:
-    def decide(state: Controls) -> Iterator[AnyAct]:
-        if id not in (known := [token.id for token in state.tokens.values()]):
-            raise unknown("token", id, known)
-        yield TokenRevoked(id)
-
-    control.record(by, decide)
+    make(control, by, Change(Kind.REVOKE, token=id))
 
 
 def _set(user: User) -> UserSet:

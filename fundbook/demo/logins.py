@@ -1,7 +1,8 @@
-"""Logins for a demo book: one for each role, named after it, with passwords made now."""
+"""Logins for a demo book: one for each role, named after it, and a second administrator. Passwords are made now."""
 
 from domain.kernel.errors import Refused
 from fundbook.access import users
+from fundbook.access.change import Change, Kind
 from fundbook.access.roles import Role, User
 from fundbook.access.secrets import new_password
 from fundbook.access.stream import Control
@@ -16,12 +17,17 @@ def demo_logins(control: Control, book: Book, by: str) -> list[tuple[User, str]]
     member = max(active, key=lambda row: (row["due"], row["required"]))["member"] if active else None
     roles = [role for role in Role if member or role is not Role.MEMBER]
     logins = [(User(role.value, role, member if role is Role.MEMBER else None), new_password()) for role in roles]
+    logins.append((User("administrator2", Role.ADMINISTRATOR), new_password()))
     with control.current() as state:
-        known = set(state.users)
+        known, enrolled = dict(state.users), set(state.devices)
     for user, password in logins:
         if user.name in known:
-            users.set_role(control, by, user.name, user.role, user.member)
-            users.set_active(control, by, user.name, True)
+            if known[user.name].standing != user.standing:
+                users.set_role(control, by, user.name, user.role, user.member)
+            if not known[user.name].active:
+                users.set_active(control, by, user.name, True)
+            if user.name in enrolled:  # under the key of an earlier start
+                users.make(control, by, Change(Kind.RESET_CODES, user.name))
             users.set_password(control, by, user.name, password)
         else:
             users.add(control, by, user, password)

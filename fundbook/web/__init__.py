@@ -4,7 +4,19 @@ from importlib.util import find_spec
 
 from domain.kernel.errors import BadInput
 
-_NEEDED = ("argon2", "fastapi", "jinja2", "prometheus_client", "python_multipart", "uvicorn")
+_NEEDED = (
+    "argon2",
+    "authlib",
+    "fastapi",
+    "jinja2",
+    "joserfc",
+    "prometheus_client",
+    "pyotp",
+    "python_multipart",
+    "requests",
+    "segno",
+    "uvicorn",
+)
 
 
 def require_extra() -> None:

@@ -12,6 +12,7 @@ from domain.kernel.caller import Abandoned, stopping_when
 from domain.kernel.errors import FundbookError
 from fundbook.access import logins
 from fundbook.access.roles import Right, User
+from fundbook.web.guard import is_login
 from fundbook.web.line import Line
 from fundbook.web.places import Places, Share, Ticket
 from fundbook.web.problems import Busy, TooLarge, TooMany, answer
@@ -81,7 +82,7 @@ class Admission:
             self._turns.leave(turn)
 
     async def _ticket(self, request: Request, line: Line) -> Ticket:
-        if (request.method, request.scope["path"]) == ("POST", "/login"):
+        if request.method == "POST" and is_login(request.scope["path"]):
             await line.hold_body()  # or a stranger who sends it slowly would hold a place
             return Ticket(Share(f"logins from {request.client and request.client.host}", EACH), LOGINS)
         user = await asyncio.wrap_future(self._doorkeepers.submit(self._user, request))

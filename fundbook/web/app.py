@@ -2,15 +2,18 @@
 
 import os
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 
-from fastapi import FastAPI, Request, Response
+from fastapi import Depends, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.staticfiles import StaticFiles
 
 from domain.kernel.errors import FundbookError
+from fundbook.access.errors import NotLoggedIn, require
+from fundbook.access.logins import by_session
+from fundbook.access.roles import Right
 from fundbook.asking import Location
 from fundbook.clock import Clock, system_clock
 from fundbook.web import pages
@@ -18,15 +21,15 @@ from fundbook.web.admission import Admission
 from fundbook.web.api import commands, entries, monitoring, openapi, reports, requests, verbs
 from fundbook.web.guard import Guard
 from fundbook.web.metrics import Measuring, Metrics
+from fundbook.web.pages import access, login, users
 from fundbook.web.places import Places
 from fundbook.web.problems import answer
 from fundbook.web.settings import Settings
-from fundbook.web.site import Site
+from fundbook.web.site import Site, site_of
 
-ROUTERS = (
-    *pages.routers(),
-    *(api.router for api in (commands, reports, verbs, requests, entries, monitoring, openapi)),
-)
+_API = [api.router for api in (commands, reports, verbs, requests, entries, monitoring, openapi)]
+_WITHOUT_FIGURES = (access.router, login.router, users.router)
+ROUTERS = (*pages.routers(), *_API)
 
 
 def create_app(location: Location, settings: Settings | None = None, clock: Clock = system_clock) -> FastAPI:
@@ -41,7 +44,8 @@ def create_app(location: Location, settings: Settings | None = None, clock: Cloc
     app = FastAPI(openapi_url=None, lifespan=lifespan, redirect_slashes=False)
     app.state.site = site
     for router in ROUTERS:
-        app.include_router(router)
+        has_figures = not any(router is other for other in (*_WITHOUT_FIGURES, *_API))  # the API asks of its tokens
+        app.include_router(router, dependencies=[Depends(_may_read)] if has_figures else [])
     app.mount("/static", StaticFiles(packages=[("fundbook.web", "static")]))
     app.state.places = Places()
     app.add_middleware(Admission, site=site, places=app.state.places)
@@ -52,6 +56,14 @@ def create_app(location: Location, settings: Settings | None = None, clock: Cloc
         app.add_exception_handler(kind, answer)
     app.add_exception_handler(RequestValidationError, _no_such_path)
     return app
+
+
+def _may_read(request: Request) -> None:
+    """Keeps administrators from every other page, a new one too. `/` only sends them on."""
+    site = site_of(request)
+    if request.scope["path"] != "/":
+        with suppress(NotLoggedIn):  # the page answers that
+            require(by_session(site.control, request.cookies.get(site.cookie("session"), ""))[0], Right.READ)
 
 
 def _no_such_path(request: Request, _: Exception) -> Response:

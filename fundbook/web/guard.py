@@ -22,7 +22,11 @@ HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "X-Frame-Options": "DENY",
 }
-LARGEST_LOGIN = 8192  # the one body that is read before anybody is known
+LARGEST_LOGIN = 8192  # the only bodies that are read before anybody is known
+
+
+def is_login(path: str) -> bool:
+    return path == "/login" or path.startswith("/login/")
 
 
 class Guard:
@@ -51,7 +55,7 @@ class Guard:
 
     def _limited(self, scope: Scope, receive: Receive) -> Receive:
         """Bytes are counted as they come, since a body need not state its length."""
-        most = LARGEST_LOGIN if scope["path"] == "/login" else self.settings.largest_upload
+        most = LARGEST_LOGIN if is_login(scope["path"]) else self.settings.largest_upload
         stated, received = Headers(scope=scope).get("content-length", ""), 0
         refusal = TooLarge(f"This server takes at most {f'{most // MB:,} MB' if most >= MB else f'{most:,} bytes'}.")
 

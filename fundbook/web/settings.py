@@ -1,16 +1,40 @@
-"""How a server is reached, and how much it takes."""
+"""How a server is reached, how much it takes, and how it lets users in."""
 
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
+import msgspec
+
+from fundbook.access.roles import Grant, Role
 from fundbook.reading.limits import DOCUMENT_BYTES
 
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
+class Terms(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """The file that `--sso` names."""
+
+    issuer: str
+    client_id: str
+    client_secret_file: str | None = None
+    label: str = "single sign-on"
+    scopes: tuple[str, ...] = ("profile", "email")
+    name_claim: str = "preferred_username"
+    groups_claim: str = "groups"
+    roles: dict[Role, frozenset[str]] = {}
+    members: dict[str, frozenset[str]] = {}
+
+    @property
+    def grants(self) -> dict[Grant, frozenset[str]]:
+        staff = {Grant(role): groups for role, groups in self.roles.items()}
+        return staff | {Grant(Role.MEMBER, code): groups for code, groups in self.members.items()}
+
+
 class Settings(NamedTuple):
     url: str | None = None  # the address that browsers use, if it is not this machine's own
     largest_upload: int = DOCUMENT_BYTES
+    codes_key: str | None = None  # without it, nobody can set up one-time codes
+    sso: tuple[Terms, str] | None = None  # with the client's secret
 
     @property
     def secure(self) -> bool:

@@ -7,6 +7,7 @@ from fundbook.access.stream import Control
 from fundbook.book import Book
 from fundbook.clock import Clock
 from fundbook.web.books import Books
+from fundbook.web.provider import Provider
 from fundbook.web.settings import Settings
 from fundbook.web.verifier import Verifier
 from ledger.journal.drills import has_marker
@@ -16,6 +17,7 @@ from ledger.stores.location import open_store
 class Site:
     def __init__(self, location: str, settings: Settings, clock: Clock) -> None:
         self.settings = settings
+        self.provider = Provider(*settings.sso) if settings.sso else None
         self.books = Books(lambda: Book.open(location, clock))
         self.control = Control(open_store(location), clock)
         self.verifier = Verifier(self.books)

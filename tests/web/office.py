@@ -10,8 +10,10 @@ from fundbook import Book
 from fundbook.access import users
 from fundbook.access.roles import Role, User
 from fundbook.web.app import create_app
+from fundbook.web.settings import Settings
 
 PASSWORD = "a long enough password"
+CODES_KEY = "a key that is long enough for one-time codes"
 TODAY = "2024-09-03"
 PAYMENT = {"on": TODAY, "member": "ALFA", "fund": "clearing", "amount": "1250.50"}
 
@@ -35,12 +37,19 @@ class Browser(TestClient):
     def log_in(self, name, password=PASSWORD, **more):
         form = {"csrf": hidden(self.get("/login"), "csrf"), "name": name, "password": password, **more}
         answer = self.post("/login", data=form, follow_redirects=False)
-        if answer.status_code == 303:
+        if answer.status_code == 303 and not answer.headers["location"].startswith("/login/"):
             self.csrf = hidden(self.get("/account"), "csrf")
         return answer
 
     def submit(self, path, fields=(), **more):
         return self.post(path, data={"csrf": self.csrf, **dict(fields)}, **more)
+
+    def fill_in(self, path, **fields):
+        """A form of somebody who is not logged in."""
+        return self.post(path, data={"csrf": hidden(self.get("/login"), "csrf"), **fields})
+
+    def is_in(self):
+        return self.get("/account").url.path == "/account"
 
     def confirm(self, review):
         assert review.status_code == 200, text_of(review)
@@ -50,7 +59,7 @@ class Browser(TestClient):
 class Office:
     def __init__(self, location, member, now=datetime(2024, 9, 3, 8, tzinfo=UTC), settings=None):
         self.location, self.now, self.settings = location, now, settings
-        self.app = create_app(location, settings, lambda: self.now)
+        self.app = create_app(location, settings or Settings(codes_key=CODES_KEY), lambda: self.now)
         self.control, self.book = self.app.state.site.control, Book.open(location, lambda: self.now)
         for role in Role:
             self.add(role.value, role, member if role is Role.MEMBER else None)
@@ -79,6 +88,10 @@ class Office:
 
     def cash(self, member="ALFA"):
         return str(self.book.show("contributions", member=member).rows[0]["cash"])
+
+    def record(self):
+        """Who did what, from the oldest."""
+        return [f"{line.by}: {words}" for _, line, words in self.control.told()]
 
     def last_entry(self):
         return self.book.show("log", last=1).rows[0]

@@ -7,14 +7,10 @@ import pytest
 
 from fundbook import Book, BookError
 from fundbook.access import users
-from fundbook.access.roles import Role
+from fundbook.access.roles import Role, User
 from fundbook.access.stream import Control
 from fundbook.web.settings import Settings
 from tests.web.office import PASSWORD, PAYMENT, Office, text_of
-
-
-def is_in(browser):
-    return browser.get("/account").url.path == "/account"
 
 
 def test_a_wrong_password_an_unknown_name_and_a_disabled_user_get_one_answer(office):
@@ -25,13 +21,92 @@ def test_a_wrong_password_an_unknown_name_and_a_disabled_user_get_one_answer(off
 
 
 @pytest.mark.parametrize("name", ["operator", "nobody"])
-def test_five_failures_lock_a_name_for_a_quarter_of_an_hour(office, name):
+def test_five_failures_lock_a_name_at_that_address_for_a_quarter_of_an_hour(office, name):
     browser = office.browser()
     assert [browser.log_in(name, "wrong").status_code for _ in range(6)] == [401] * 5 + [429]
     assert browser.log_in(name).status_code == 429
     assert office.browser().log_in("approver").status_code == 303
     office.wait(minutes=15)
     assert browser.log_in(name).status_code == (303 if name == "operator" else 401)
+
+
+def guesses(office, address, count, name="operator"):
+    browser = office.browser(client=(address, 1))
+    return [browser.log_in(name, "wrong").status_code for _ in range(count)]
+
+
+def test_a_stranger_elsewhere_locks_nobody_out_and_gains_nothing_by_the_users_login(office):
+    assert guesses(office, "127.0.0.2", 6) == [401] * 5 + [429]
+    assert office.browser().log_in("operator").status_code == 303
+    assert guesses(office, "127.0.0.2", 1) == [429]
+
+
+def test_a_stranger_behind_the_same_address_does_not_lock_a_known_browser(office):
+    own = office.browser("operator", client=("127.0.0.2", 1))
+    own.submit("/logout")
+    for name in ("operator", *"abcde"):
+        guesses(office, "127.0.0.2", 5, name)
+    assert guesses(office, "127.0.0.2", 1, "approver") == [429]
+    assert own.log_in("operator").status_code == 303
+    assert own.log_in("approver").status_code == 429  # it is known for one name
+    assert [own.log_in("operator", "wrong").status_code for _ in range(6)] == [401] * 5 + [429]
+
+
+def test_many_addresses_get_twenty_guesses_and_leave_the_usual_one_open(office):
+    office.browser("operator", client=("127.0.0.2", 1))
+    answers = [status for host in range(10, 15) for status in guesses(office, f"127.0.0.{host}", 5)]
+    assert answers == [401] * 20 + [429] * 5
+    assert office.browser(client=("127.0.0.2", 1)).log_in("operator").status_code == 303
+
+
+def test_an_ipv6_network_is_one_address(office):
+    assert [guesses(office, f"2001:db8::{host}", 1)[0] for host in range(1, 7)] == [401] * 5 + [429]
+
+
+def test_a_new_password_that_is_too_short_is_no_failed_login(office):
+    browser, before = office.browser("member"), office.record()
+    for _ in range(6):
+        answer = browser.submit("/account", {"present": PASSWORD, "password": "short", "again": "short"})
+        assert (answer.status_code, "12 to 200 characters" in answer.text) == (400, True)
+    assert office.record() == before
+    assert browser.log_in("member").status_code == 303
+
+
+def test_the_record_says_what_happened(office):
+    control, before = office.control, len(office.record())
+    users.add(control, "root", User("desk", Role.MEMBER, "ALFA"), PASSWORD)
+    users.set_role(control, "root", "desk", Role.MEMBER, "BETA")
+    for _ in range(2):
+        users.set_active(control, "root", "desk", False)
+    users.set_role(control, "root", "desk", Role.AUDITOR)
+    office.browser().log_in("desk")
+    users.set_active(control, "root", "desk", True)
+    users.set_password(control, "root", "desk", PASSWORD)
+    token, _ = users.issue_token(control, "root", "desk", 1)
+    users.revoke_token(control, "root", token.id)
+    office.browser().log_in("desk", "wrong")
+    office.browser("desk").submit("/logout")
+    users.end_sessions(control, "root", "desk")
+    assert office.record()[before:] == [
+        "root: desk is added, and has the role member for ALFA",
+        "root: desk has a first password",
+        "root: desk has the role member for BETA in place of member for ALFA",
+        "root: desk is disabled",
+        "root: desk stays disabled",
+        "root: desk has the role auditor in place of member for BETA, and stays disabled",
+        "desk: A password was tried from testclient",
+        "desk: Turned away: the user is disabled",
+        "root: desk is enabled, with the role auditor",
+        "root: desk has a new password",
+        f"root: desk has the token {token.id}, until 2024-09-04",
+        f"root: The token {token.id} of desk is revoked",
+        "desk: A password was tried from testclient",
+        "desk: Turned away: the password was wrong",
+        "desk: A password was tried from testclient",
+        "desk: Logged in from testclient, with a password",
+        "desk: Logged out",
+        "root: All sessions of desk are ended",
+    ]
 
 
 def test_one_address_cannot_try_name_after_name(office):
@@ -44,24 +119,24 @@ def test_a_session_ends_when_idle_and_after_twelve_hours(office):
     idle, busy = office.browser("operator"), office.browser("operator")
     for _ in range(24):
         office.wait(minutes=29)
-        assert is_in(busy)
-    assert not is_in(idle)
+        assert busy.is_in()
+    assert not idle.is_in()
     office.wait(minutes=25)
-    assert not is_in(busy)
+    assert not busy.is_in()
 
 
 def test_logging_out_ends_the_session_on_the_server(office):
     browser, copy = office.browser("operator"), office.browser()
     copy.cookies.update(browser.cookies)
-    assert is_in(copy)
+    assert copy.is_in()
     browser.submit("/logout")
-    assert not is_in(copy)
+    assert not copy.is_in()
 
 
 def test_changes_to_a_user_hold_at_once(office):
     browser, api = office.browser("operator"), office.api("operator")
     users.set_role(office.control, "administrator", "operator", Role.AUDITOR)
-    assert (is_in(browser), api.post("/commands/pay", json=PAYMENT).status_code) == (False, 403)
+    assert (browser.is_in(), api.post("/commands/pay", json=PAYMENT).status_code) == (False, 403)
     for active in (False, True):
         users.set_active(office.control, "administrator", "operator", active)
         assert api.get("/reports/funds").status_code == 401

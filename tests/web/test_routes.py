@@ -2,10 +2,13 @@
 
 import pytest
 
+from fundbook.access import administration
+from fundbook.access.change import Change, Kind
+from fundbook.access.roles import Role
 from fundbook.web.app import ROUTERS
 from tests.web.office import PAYMENT, TODAY
 from tests.web.routes import access, api, desk, members, oversight
-from tests.web.routes.roles import PUBLIC, USERS
+from tests.web.routes.roles import EVERYBODY, PUBLIC
 
 ROUTES = desk.ROUTES | oversight.ROUTES | members.ROUTES | api.ROUTES | access.ROUTES  # logging out comes last
 BODIES = {"/commands/pay": PAYMENT, "/batch": PAYMENT | {"do": "pay", "amount": "9"}}
@@ -13,12 +16,15 @@ BODIES = {"/commands/pay": PAYMENT, "/batch": PAYMENT | {"do": "pay", "amount": 
 
 @pytest.fixture
 def busy(office):
-    """With a default, and six requests that wait."""
+    """With a default, and six requests and three changes to users that wait."""
     operator, approver = office.api("operator"), office.api("approver")
     for amount in range(1, 7):
         operator.post("/commands/pay", json=PAYMENT | {"amount": amount})
     operator.post("/commands/declare-default", json={"on": TODAY, "member": "GAMMA"})
     assert approver.post("/requests/7/approve").status_code == 200
+    office.add("second", "administrator")
+    for by, name in (("second", "one"), ("second", "two"), ("administrator", "three")):
+        administration.ask(office.control, by, Change(Kind.ADD, name, Role.AUDITOR))
     return office
 
 
@@ -37,9 +43,13 @@ def test_every_route(busy, role):
         else:
             answer = browser.submit(path, PAYMENT | {"reason": "No."}) if method == "POST" else browser.get(path)
         barred = "may not" in answer.text and answer.status_code == 403
-        if role in allowed:
+        if (role, route) == ("administrator", "GET /"):
+            right = answer.headers.get("location") == "/users"
+        elif role in allowed:
             right = answer.status_code in (status if isinstance(status, set) else {status}) and not barred
-            right = right and (path == "/logout" or not answer.headers.get("location", "").startswith("/login"))
+            right = right and (
+                path.startswith(("/logout", "/login/")) or not answer.headers.get("location", "").startswith("/login")
+            )
         elif role:
             right = barred
         else:
@@ -50,12 +60,12 @@ def test_every_route(busy, role):
 
 
 def test_no_form_is_taken_without_its_token(busy):
-    browsers = {role: busy.browser(role) for role in USERS}
+    browsers = {role: busy.browser(role) for role in EVERYBODY}
     stranger, before = busy.browser("operator").csrf, _everything(busy)
     for route, (path, allowed, _) in ROUTES.items():
         if route.startswith("POST") and "/api/" not in route:
             for token in ({}, {"csrf": stranger}):
-                answer = browsers[min(allowed & USERS)].post(path, data=PAYMENT | token)
+                answer = browsers[min(allowed & EVERYBODY)].post(path, data=PAYMENT | token)
                 assert (answer.status_code, "out of date" in answer.text) == (403, True), route
     assert _everything(busy) == before
 

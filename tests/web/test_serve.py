@@ -4,6 +4,7 @@ import re
 import signal
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 
@@ -15,7 +16,8 @@ from fundbook.web import require_extra
 from fundbook.web.server import listening
 from tests.postgres import postgres_server, postgres_url  # noqa: F401
 from tests.web.conftest import small_book
-from tests.web.office import PASSWORD, PAYMENT, hidden
+from tests.web.devices import device_of
+from tests.web.office import CODES_KEY, PASSWORD, PAYMENT, hidden
 
 
 @contextmanager
@@ -40,12 +42,20 @@ def log_in(client, name, password):
 
 def test_the_demo_prints_fresh_logins_for_each_role(demo_books, tmp_path):
     book = demo_books("kdpw-ccp", tmp_path / "demo.book")
-    with serving(book, "--demo", lines=8) as (client, said):
+    with serving(book, "--demo", lines=10) as (client, said):
         first = dict(re.findall(r"(\w+) +(\w{5}-\S+)", said))
-        assert list(first) == ["operator", "approver", "auditor", "regulator", "member"]
+        assert list(first) == [
+            "operator",
+            "approver",
+            "auditor",
+            "regulator",
+            "member",
+            "administrator",
+            "administrator2",
+        ]
         for name, password in first.items():
             assert (log_in(client, name, password), client.get("/", follow_redirects=True).status_code) == (303, 200)
-    with serving(book, "--demo", lines=8) as (client, _):
+    with serving(book, "--demo", lines=10) as (client, _):
         assert log_in(client, "operator", first["operator"]) == 401
 
 
@@ -55,6 +65,16 @@ def test_what_serve_refuses(cli, book_path):
     assert "no path" in cli("serve", "--url", "https://fund.example/book", status=2).stderr
     with closing(listening("127.0.0.1", 0)) as taken:
         assert "another --port" in cli("serve", "--port", taken.getsockname()[1], status=2).stderr
+
+
+def test_a_book_with_codes_is_not_served_without_a_key(cli, book_path, tmp_path, monkeypatch):
+    monkeypatch.delenv("FUNDBOOK_CODES_KEY", raising=False)
+    assert "of: operator, approver." in cli("users", "require-codes", "approver", "operator").stdout
+    assert "not both" in cli("users", "require-codes", "none", "operator", status=2).stderr
+    assert "Set FUNDBOOK_CODES_KEY" in cli("serve", "--port", 0, status=2).stderr
+    (key := tmp_path / "key").write_text("short")
+    assert "32 characters" in cli("serve", "--port", 0, "--codes-key-file", key, status=2).stderr
+    assert "of: no role." in cli("users", "require-codes", "none").stdout
 
 
 def test_a_missing_extra_is_named(monkeypatch):
@@ -103,3 +123,41 @@ def test_two_servers_on_one_postgresql_book_share_users_and_approvals(cli, postg
         assert [log_in(server, "operator", "wrong") for server in servers * 3] == [401] * 5 + [429]
     with Book.open(book) as opened:
         assert str(opened.show("contributions", member="ALFA").rows[0]["cash"]) == "506252.50"
+
+
+def test_a_session_ends_and_a_code_is_spent_on_both_servers(cli, postgres_url, monkeypatch):  # noqa: F811
+    book = small_book(postgres_url)
+    monkeypatch.setenv("FUNDBOOK_CODES_KEY", CODES_KEY)
+    for name in ("operator", "administrator"):
+        cli("users", "add", name, "--role", name, "--ask", "--book", book, stdin=PASSWORD)
+
+    def post(client, path, form_at, **fields):
+        return client.post(path, data={"csrf": hidden(client.get(form_at), "csrf"), **fields})
+
+    with ExitStack() as stack:
+        one, other = (stack.enter_context(serving(book))[0] for _ in range(2))
+        administrator = stack.enter_context(httpx.Client(base_url=one.base_url, timeout=120, trust_env=False))
+        log_in(administrator, "administrator", PASSWORD)
+        for end in (
+            lambda: post(one, "/logout", "/account"),
+            lambda: post(administrator, "/users/named/operator/end-sessions", "/users"),
+            lambda: cli("users", "end-sessions", "operator", "--book", book),
+            lambda: cli("users", "require-codes", "operator", "--book", book),
+        ):
+            log_in(one, "operator", PASSWORD)
+            other.cookies = one.cookies
+            assert other.get("/funds").status_code == 200
+            end()
+            assert other.get("/funds").status_code == 303
+
+        log_in(one, "operator", PASSWORD)
+        other.cookies = one.cookies  # a login is begun at one, and goes on at the other
+        device = device_of(other.get("/login/enrol"))
+        assert "recovery codes" in post(one, "/login/enrol", "/login", code=device.now()).text
+        code = device.at(int(time.time()) + 30)
+        for server in (one, other):
+            server.cookies.clear()
+            log_in(server, "operator", PASSWORD)
+        with ThreadPoolExecutor(2) as pool:
+            answers = pool.map(lambda server: post(server, "/login/code", "/login", code=code), (one, other))
+            assert sorted(answer.status_code for answer in answers) == [303, 400]

@@ -8,6 +8,7 @@ from domain.kernel.errors import BadInput
 from fundbook.cli.options import book_location, book_option
 from fundbook.reading.limits import DOCUMENT_BYTES, FILE_BYTES, MB
 from fundbook.web import require_extra
+from fundbook.web.server_secrets import CODES_KEY, codes_key
 from fundbook.web.settings import LOOPBACK, Settings
 from projections.tables import DRILL_NOTICE
 
@@ -30,6 +31,8 @@ _FILE = click.Path(exists=True, dir_okay=False)
     metavar="MB",
     help=f"The largest upload; {DOCUMENT_BYTES // MB} by default.",
 )
+@click.option("--sso", type=_FILE, help="Offer single sign-on, with the provider and groups in this TOML file.")
+@click.option("--codes-key-file", type=_FILE, help=f"Holds the key of one-time codes, if {CODES_KEY} does not.")
 @click.option("--log-requests", is_flag=True, help="Write a line for each request to standard error.")
 @click.option("--demo", is_flag=True, help="On a demo book: make and print a login for each role.")
 @book_option
@@ -40,21 +43,28 @@ def command(
     certificate: str | None,
     key: str | None,
     upload_limit: int,
+    sso: str | None,
+    codes_key_file: str | None,
     log_requests: bool,
     demo: bool,
     book: str | None,
 ) -> None:
     """Serve the web app and the HTTP API."""
     require_extra()
+    from fundbook.access.secrets import new_secret
     from fundbook.web.app import create_app
+    from fundbook.web.provider import read_terms
     from fundbook.web.server import Tls, listening, run
 
     _check_reach(host, url)
     tls = Tls(certificate, key).checked()
+    key_of_codes = codes_key(codes_key_file) or (new_secret() if demo else None)
+    terms = read_terms(sso) if sso else None
     with closing(listening(host, port)) as listener:
         own = f"http{'s' if certificate else ''}://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
-        settings = Settings((url or own).rstrip("/"), upload_limit * MB)
+        settings = Settings((url or own).rstrip("/"), upload_limit * MB, key_of_codes, terms)
         app = create_app(book_location(book), settings)
+        _check_access(app.state.site)
         logins = _logins(app.state.site, demo)
         said = [f"fundbook serves {app.state.site.control.store.name} at {settings.url}", *logins]
         click.echo("\n".join([*said, DRILL_NOTICE] if app.state.site.is_drill else said))
@@ -69,19 +79,30 @@ def _check_reach(host: str, url: str | None) -> None:
         raise BadInput(f"url {url!r} must be like https://fund.example, with no path.", "url")
 
 
+def _check_access(site: "Site") -> None:
+    """What would otherwise show only when somebody cannot log in."""
+    with site.control.current() as state:
+        if not site.settings.codes_key and (state.devices or state.coded_roles):
+            raise BadInput(f"This book's users give one-time codes. Set {CODES_KEY}, or give --codes-key-file.")
+    with site.books.lent() as book:
+        for member in site.provider.terms.members if site.provider else ():
+            book.show("members", member=member)  # refuses one that the book does not know
+
+
 def _logins(site: "Site", demo: bool) -> list[str]:
     if not demo:
         with site.control.current() as state:
-            return [] if state.users else ["Nobody can log in yet. Use `fundbook users add NAME --role ROLE`."]
+            is_open = state.users or site.provider
+        return [] if is_open else ["Nobody can log in yet. Use `fundbook users add NAME --role ROLE`."]
     from fundbook.demo.logins import demo_logins
     from fundbook.recording import login_name
 
     with site.books.lent() as book:
         logins = demo_logins(site.control, book, login_name())
-    lines = (f"  {user.name:<11}{password}  {user.member or ''}".rstrip() for user, password in logins)
+    lines = (f"  {user.name:<16}{password}  {user.member or ''}".rstrip() for user, password in logins)
     return [
         "",
-        f"  {'name':<11}password",
+        f"  {'name':<16}password",
         *lines,
         "",
         "These passwords are new at each start. Ctrl-C stops the server.",

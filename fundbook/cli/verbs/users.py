@@ -1,4 +1,4 @@
-"""Users, their tokens, and the four-eyes setting. Each change is recorded under the login name of this machine."""
+"""Users, their tokens and codes, and four eyes. Each change is recorded under the login name of this machine."""
 
 import sys
 from collections.abc import Callable
@@ -6,9 +6,12 @@ from typing import NamedTuple
 
 import click
 
+from domain.kernel.errors import BadInput
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
 from fundbook.access import listings
+from fundbook.access.change import Change
+from fundbook.access.change import Kind as Changes
 from fundbook.access.roles import Role, User
 from fundbook.access.stream import Control
 from fundbook.book import Book
@@ -136,6 +139,47 @@ def revoke(id: str, book: str | None) -> None:
     desk = _open(book)
     users.revoke_token(desk.control, desk.by, id)
     click.echo(f"The token {id} is revoked.")
+
+
+@command.command("end-sessions")
+@click.argument("name")
+@book_option
+def end_sessions(name: str, book: str | None) -> None:
+    """Log a user out everywhere."""
+    from fundbook.access import users
+
+    desk = _open(book)
+    users.end_sessions(desk.control, desk.by, name)
+    click.echo(f"All sessions of {name} are ended.")
+
+
+@command.command("reset-codes")
+@click.argument("name")
+@book_option
+def reset_codes(name: str, book: str | None) -> None:
+    """Forget a user's device and recovery codes, so that it can set up one-time codes again."""
+    from fundbook.access import users
+
+    desk = _open(book)
+    users.make(desk.control, desk.by, Change(Changes.RESET_CODES, name))
+    click.echo(f"The one-time codes of {name} are reset.")
+
+
+@command.command("require-codes")
+@click.argument("roles", nargs=-1, type=click.Choice([*ROLES.choices, "none"]), metavar="[ROLE]...")
+@book_option
+def require_codes(roles: tuple[str, ...], book: str | None) -> None:
+    """Show or set the roles whose local users must give one-time codes; or none."""
+    from fundbook.access import users
+
+    desk = _open(book)
+    if "none" in roles and len(roles) > 1:
+        raise BadInput("Give roles or none, but not both.", "roles")
+    if roles:
+        chosen = tuple(role for role in Role if role in roles)
+        users.make(desk.control, desk.by, Change(Changes.REQUIRE_CODES, roles=chosen))
+    with desk.control.current() as state:
+        click.echo(f"One-time codes are required of: {', '.join(state.coded_roles) or 'no role'}.")
 
 
 @command.command("four-eyes")

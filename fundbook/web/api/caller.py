@@ -47,7 +47,7 @@ def _with(right: Right) -> Callable[[Request], Caller]:
     return caller
 
 
-Anyone = Annotated[Caller, Depends(_with(Right.ENTER))]
+Anyone = Annotated[Caller, Depends(_with(Right.READ))]
 Overseer = Annotated[Caller, Depends(_with(Right.OVERSEE))]
 Operator = Annotated[Caller, Depends(_with(Right.SUBMIT))]
 Approver = Annotated[Caller, Depends(_with(Right.APPROVE))]

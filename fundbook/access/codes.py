@@ -1,0 +1,108 @@
+"""One-time codes (RFC 6238), and the recovery codes that stand in for a lost device.
+
+Copies of the book go to auditors, so it holds no device's secret, not even encrypted. The secret follows from a salt
+in the book and the servers' `key`.
+"""
+
+from base64 import b32encode
+from collections.abc import Iterator
+from datetime import datetime
+
+from pyotp import TOTP
+
+from domain.kernel.errors import BadInput, Refused
+from fundbook.access.acts import AnyAct
+from fundbook.access.errors import LockedOut, NotLoggedIn
+from fundbook.access.guessing import LATER, Visitor
+from fundbook.access.login_acts import CodeRefused, CodesEnrolled, CodeTaken
+from fundbook.access.logins import opened
+from fundbook.access.secrets import digest, new_password, new_secret, same, signature, typed_digest
+from fundbook.access.state import LOGIN_WINDOW, Controls, Device, Step
+from fundbook.access.stream import Control
+
+MOST_WRONG = 5  # for a name, from anywhere: only somebody with its password gets this far
+RECOVERY_CODES = 8
+
+
+def halfway_user(control: Control, secret: str, step: Step) -> str:
+    with control.current() as state:
+        login = state.halfway.get(digest(secret))
+        if not login or login.step is not step or not login.lives(control.now()):
+            raise NotLoggedIn("That took too long. Log in again.")
+        return login.user
+
+
+def log_in(control: Control, key: str | None, halfway: str, code: str, visitor: Visitor) -> str:
+    """The secret of a new session. The code is checked and spent in one write, so no two servers both take it."""
+    name, secret, refusal = halfway_user(control, halfway, Step.CODE), new_secret(), ""
+
+    def decide(state: Controls) -> Iterator[AnyAct]:
+        nonlocal refusal
+        halfway_user(control, halfway, Step.CODE)
+        device, now, refusal = state.devices[name], control.now(), ""
+        if sum(who == name and abs(now - at) < LOGIN_WINDOW for who, at in state.wrong_codes) >= MOST_WRONG:
+            raise LockedOut(f"Too many codes were wrong. {LATER}")
+        has_key = key and _mark(key) == device.key
+        if typed_digest(code) in device.recovery:
+            yield CodeTaken(digest(halfway), device.used, typed_digest(code))
+            yield opened(secret, f"with a password and a recovery code ({len(device.recovery) - 1} left)", visitor)
+        elif key and has_key and (used := _half_minute(_totp(key, device.salt), code, now)) > device.used:
+            yield CodeTaken(digest(halfway), used)
+            yield opened(secret, "with a password and a one-time code", visitor)
+        else:
+            refusal = (
+                "This code is wrong, or has been used. Wait for the next one."
+                if has_key
+                else "This server lacks the key that your codes were set up under. Use a recovery code."
+            )
+            yield CodeRefused(visitor.address)
+
+    control.record(name, decide)
+    if refusal:
+        raise BadInput(refusal, "code")
+    return secret
+
+
+def offered(key: str | None, halfway: str) -> TOTP:
+    """What a login at the step of enrolment is to put on its device. It is the same until that login ends."""
+    return _totp(required(key), _salt(halfway))
+
+
+def enrol(control: Control, key: str | None, halfway: str, code: str, visitor: Visitor) -> tuple[str, list[str]]:
+    """The secret of a new session, and the recovery codes, which cannot be had again."""
+    name, secret = halfway_user(control, halfway, Step.ENROL), new_secret()
+    if not (used := _half_minute(offered(key, halfway), code, control.now())):
+        raise BadInput("This is not the code that the app should show now. Check the device's clock.", "code")
+    recovery = [new_password() for _ in range(RECOVERY_CODES)]
+
+    def decide(_: Controls) -> Iterator[AnyAct]:
+        halfway_user(control, halfway, Step.ENROL)
+        yield CodesEnrolled(Device(_salt(halfway), _mark(required(key)), used, tuple(map(typed_digest, recovery))))
+        yield opened(secret, "with a password and a one-time code", visitor)
+
+    control.record(name, decide)
+    return secret, recovery
+
+
+def required(key: str | None) -> str:
+    if not key:
+        raise Refused("This server has no key for one-time codes. Whoever runs it must give it one.")
+    return key
+
+
+def _half_minute(totp: TOTP, code: str, now: datetime) -> int:
+    """The one that the code is of, or 0. A device's clock may be out by one."""
+    present, code = totp.timecode(now), "".join(code.split())
+    return max((each for each in range(present - 1, present + 2) if same(totp.generate_otp(each), code)), default=0)
+
+
+def _totp(key: str, salt: str) -> TOTP:
+    return TOTP(b32encode(bytes.fromhex(signature(key, f"device {salt}"))[:20]).decode())
+
+
+def _salt(halfway: str) -> str:
+    return signature(halfway, "salt")[:32]
+
+
+def _mark(key: str) -> str:
+    return signature(key, "mark")[:8]

@@ -1,0 +1,72 @@
+"""Letting in somebody whom a provider vouches for, with the role that their groups give."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from domain.kernel.errors import BadInput, Refused
+from fundbook.access import users
+from fundbook.access.acts import AnyAct, UserSet
+from fundbook.access.errors import Forbidden
+from fundbook.access.guessing import Visitor
+from fundbook.access.login_acts import LoginFailed, SessionsEnded, SubjectBound
+from fundbook.access.logins import opened
+from fundbook.access.roles import Grant, User
+from fundbook.access.secrets import new_secret
+from fundbook.access.state import Controls, Subject
+from fundbook.access.stream import Control
+
+BY = "single sign-on"  # in the record; no user can have this name
+
+
+class Vouched(NamedTuple):
+    subject: Subject
+    name: str
+    groups: frozenset[str]
+
+
+def log_in(control: Control, who: Vouched, grants: Mapping[Grant, frozenset[str]], visitor: Visitor) -> str:
+    """The secret of a new session. A user is found by its subject alone, so no name opens anybody else's account."""
+    secret, name = new_secret(), ""
+
+    def settle(state: Controls) -> Iterator[AnyAct]:
+        nonlocal name
+        name = _name_of(state, who.subject) or ""
+        user = User(name or who.name.lower(), *_grant(who, grants))
+        if not name:
+            yield users.added(state, user)
+            yield SubjectBound(user.name, who.subject)
+            name = user.name
+        elif state.users[name].active and state.users[name] != user:
+            yield UserSet(*user)
+
+    def enter(state: Controls) -> Iterator[AnyAct]:
+        if not state.users[name].active:
+            raise Forbidden(f"{name} is disabled.")
+        yield opened(secret, "by single sign-on", visitor)
+
+    try:
+        control.record(BY, settle)
+        control.record(name, enter)
+    except (Forbidden, BadInput, Refused) as fault:
+        why = f"{who.name[:64]!r}, the user {who.subject.id!r} of {who.subject.issuer}. {fault.message}"
+        control.record(BY, lambda state: _turned_away(state, name, why))
+        raise Forbidden(f"The provider knows you, but you cannot log in here. {fault.message}") from None
+    return secret
+
+
+def _name_of(state: Controls, subject: Subject) -> str | None:
+    return next((name for name, known in state.subjects.items() if known == subject), None)
+
+
+def _grant(who: Vouched, grants: Mapping[Grant, frozenset[str]]) -> Grant:
+    """Two roles are refused, since choosing one might be choosing the stronger."""
+    found = [grant for grant, groups in grants.items() if groups & who.groups]
+    if len(found) != 1:
+        raise Forbidden(f"The groups give {'more than one role or member' if found else 'no role'}.")
+    return found[0]
+
+
+def _turned_away(state: Controls, name: str, why: str) -> Iterator[AnyAct]:
+    yield LoginFailed(why)
+    if any(session.user == name for session in state.sessions.values()):
+        yield SessionsEnded(name)

@@ -1,0 +1,216 @@
+"""Single sign-on, against oidc-provider-mock."""
+
+import json
+import time
+from base64 import urlsafe_b64encode
+from contextlib import closing
+from hashlib import sha256
+from urllib.parse import parse_qsl, urlsplit
+
+import flask
+import pytest
+from joserfc import jwt
+from joserfc.jwk import OctKey, RSAKey
+from joserfc.jws import extract_compact
+
+from fundbook import Refused
+from fundbook.access import users
+from fundbook.access.change import Change, Kind
+from fundbook.access.roles import Role
+from tests.web.office import PASSWORD, PAYMENT, Office, hidden, text_of
+from tests.web.provider import TERMS, office, provider, settings_for  # noqa: F401
+
+# ruff: noqa: F811
+
+
+def test_groups_give_the_role_and_the_entry_names_both_users(office, provider):
+    browsers = {}
+    for subject, name, group in (("1", "Maker@house.example", "desk"), ("2", "checker", "checkers")):
+        provider.knows(subject, name, "everybody", group)
+        browsers[group] = browser = office.browser()
+        assert (
+            'content="0; url=/log?search=pay"' in browser.get(provider.answer(browser, subject, "/log?search=pay")).text
+        )
+        browser.csrf = hidden(browser.get("/account"), "csrf")
+    browsers["desk"].confirm(browsers["desk"].submit("/record/pay", PAYMENT))
+    browsers["checkers"].submit("/requests/1/approve")
+    assert (office.last_entry()["by"], office.last_entry()["approver"]) == ("maker@house.example", "checker")
+    assert f"single sign-on: checker is the user 2 of {provider.issuer}" in office.record()
+    assert b"own secret" not in b"".join(line for _, line in office.control.store.read(0, stream="control"))
+
+
+def test_a_members_group_gives_its_code(office, provider):
+    provider.knows("1", "treasury", "alfa-staff")
+    provider.sign_on(browser := office.browser(), "1")
+    assert [browser.get(f"/members/{code}").status_code for code in ("ALFA", "BETA")] == [200, 403]
+
+
+def test_each_login_follows_the_groups_and_ends_what_they_no_longer_allow(office, provider):
+    first, second, third = (office.browser() for _ in range(3))
+    provider.knows("1", "maker", "desk")
+    provider.sign_on(first, "1")
+    provider.knows("1", "renamed", "checkers")
+    provider.sign_on(second, "1")
+    assert (first.is_in(), "maker, with the role approver" in text_of(second.get("/account"))) == (False, True)
+    provider.knows("1", "maker")
+    assert "give no role" in text_of(provider.sign_on(third, "1"))
+    assert (second.is_in(), third.is_in()) == (False, False)
+
+
+@pytest.mark.parametrize(
+    ("name", "groups", "says"),
+    [
+        ("approver", ["checkers"], "approver exists already"),
+        ("APPROVER", ["checkers"], "approver exists already"),
+        ("taken", ["desk"], "taken exists already"),
+        ("both", ["desk", "checkers"], "more than one role"),
+        ("<b> x", ["desk"], "small letters"),
+        (None, ["desk"], "did not give your name"),
+    ],
+)
+def test_who_is_turned_away(office, provider, name, groups, says):
+    provider.knows("0", "taken", "desk")
+    provider.sign_on(other := office.browser(), "0")
+    local = office.browser("approver")
+    provider.knows("1", name, *groups)
+    answer = provider.sign_on(browser := office.browser(), "1")
+    assert (answer.status_code, says in text_of(answer), browser.is_in()) == (403, True, False)
+    assert local.is_in() and other.is_in()
+
+
+def test_a_providers_user_has_no_other_way_in_and_can_be_disabled(office, provider):
+    provider.knows("1", "maker", "desk")
+    provider.sign_on(browser := office.browser(), "1")
+    users.make(office.control, "root", Change(Kind.REQUIRE_CODES, roles=(Role.OPERATOR,)))
+    assert browser.is_in()  # its second factor is the provider's matter
+    for refused in (
+        lambda: users.set_password(office.control, "root", "maker", PASSWORD),
+        lambda: users.set_role(office.control, "root", "maker", Role.APPROVER),
+        lambda: office.token("maker"),
+    ):
+        with pytest.raises(Refused, match="logs in by single sign-on"):
+            refused()
+    users.set_active(office.control, "root", "maker", False)
+    assert ("maker is disabled" in text_of(provider.sign_on(browser, "1")), browser.is_in()) == (True, False)
+
+
+def test_an_answer_works_once_and_only_in_the_browser_that_asked(office, provider):
+    provider.knows("1", "maker", "desk")
+    own, other, copy = (office.browser() for _ in range(3))
+    back = provider.answer(own, "1")
+    copy.cookies.update(own.cookies)
+    assert other.get(back).status_code == 403
+    provider.answer(other, "1")
+    assert other.get(back).status_code == 403
+    assert [browser.get(back).status_code for browser in (own, copy)] == [200, 502]
+    assert [browser.is_in() for browser in (own, other, copy)] == [True, False, False]
+
+
+def test_a_code_under_another_logins_state_fails_by_its_nonce(office, provider, caplog):
+    provider.knows("1", "maker", "desk")
+    own, other = office.browser(), office.browser()
+    theirs, ours = (dict(parse_qsl(urlsplit(provider.answer(each, "1")).query)) for each in (other, own))
+    assert own.get("/login/sso/back", params=ours | {"code": theirs["code"]}).status_code == 502
+    assert "nonce" in caplog.text
+
+
+def after_each_token(provider, change):
+    """`change` gets the request's form and the provider's answer, which it may alter."""
+
+    def hook(response):
+        if flask.request.path == "/oauth2/token":
+            change(flask.request.form, answer := response.get_json())
+            response.set_data(json.dumps(answer))
+        return response
+
+    provider.server.app.after_request(hook)
+
+
+def test_the_verifier_fits_the_challenge(office, provider):
+    """This provider does not check PKCE itself."""
+    sent, browser = {}, office.browser()
+    after_each_token(provider, lambda form, _: sent.update(form.items()))
+    provider.knows("1", "maker", "desk")
+    there = browser.get("/login/sso", follow_redirects=False).headers["location"]
+    browser.get(provider.post(there, data={"sub": "1"}).headers["location"])
+    asked, digest = dict(parse_qsl(urlsplit(there).query)), sha256(sent["code_verifier"].encode()).digest()
+    assert (asked["code_challenge_method"], f"{asked['code_challenge']}=") == (
+        "S256",
+        urlsafe_b64encode(digest).decode(),
+    )
+    assert sent["code_verifier"] not in there
+
+
+@pytest.mark.parametrize("flaw", [None, "groups", "iss", "aud", "exp", "nonce", "key", "HS256", "absent"])
+def test_only_a_sound_id_token_is_taken(office, provider, flaw):
+    """Without its groups it is sound: they are then read from the user info."""
+    key, stranger = RSAKey.generate_key(2048, {"kid": "k"}), RSAKey.generate_key(2048, {"kid": "k"})
+    flaws = {
+        "iss": "http://localhost:1",
+        "aud": "another",
+        "exp": int(time.time()) - 120,
+        "nonce": None,
+        "groups": None,
+    }
+
+    def sign_again(_, answer):
+        claims = json.loads(extract_compact(answer.pop("id_token").encode()).payload)
+        claims = {name: value for name, value in (claims | {flaw: flaws.get(flaw)}).items() if value is not None}
+        signer = {"key": stranger, "HS256": OctKey.import_key("the client's own secret")}.get(flaw, key)
+        if flaw != "absent":
+            answer["id_token"] = jwt.encode({"alg": flaw if flaw == "HS256" else "RS256", "kid": "k"}, claims, signer)
+
+    after_each_token(provider, sign_again)
+    provider.server.app.before_request(
+        lambda: {"keys": [key.as_dict(private=False)]} if flask.request.path == "/jwks" else None
+    )
+    provider.knows("1", "maker", "desk")
+    answer = provider.sign_on(browser := office.browser(), "1")
+    assert (answer.status_code, browser.is_in()) == ((200, True) if flaw in (None, "groups") else (502, False))
+
+
+@pytest.mark.parametrize(("spoil", "status"), [("", 200), ("x", 502)])
+def test_the_client_proves_itself(book_path, provider, tmp_path, spoil, status):
+    client = provider.post("/oauth2/clients", json={"redirect_uris": ["http://localhost/login/sso/back"]}).json()
+    settings = settings_for(provider.issuer, tmp_path, client["client_id"], client["client_secret"] + spoil)
+    provider.knows("1", "maker", "desk")
+    with closing(Office(book_path, "BETA", settings=settings)) as served:
+        assert provider.sign_on(served.browser(), "1").status_code == status
+
+
+def test_a_refusal_or_a_failure_at_the_provider_leaves_passwords_working(office, provider):
+    is_down, browser = [True], office.browser()
+    provider.server.app.before_request(lambda: ("Down", 503) if is_down else None)
+    answer = browser.get("/login/sso")
+    assert (answer.status_code, "did not answer" in answer.text, provider.issuer in answer.text) == (502, True, False)
+    assert office.browser("operator").is_in()
+    is_down.clear()
+    there = browser.get("/login/sso", follow_redirects=False).headers["location"]
+    state = dict(parse_qsl(urlsplit(there).query))["state"]
+    assert "(access_denied)" in browser.get("/login/sso/back", params={"state": state, "error": "access_denied"}).text
+
+
+def test_a_sign_on_leads_only_to_this_site(office, provider):
+    provider.knows("1", "maker", "desk")
+    browser = office.browser()
+    assert 'content="0; url=/"' in browser.get(provider.answer(browser, "1", "//example.org")).text
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "says"),
+    [
+        ("http://localhost", "http://login.example", "must begin with https"),
+        ("client_secret_file", "client_secret", "unknown field `client_secret`"),
+        ('client_secret_file = "secret"', "", "Set FUNDBOOK_SSO_SECRET"),
+        ('"secret"', '"absent"', "Cannot read"),
+        ("operator =", "king =", "king"),
+        ("operator =", "member =", "under [members]"),
+        ("ALFA =", "ALFO =", "nearest known is ALFA"),
+        ("[roles]", "[roles", "sso.toml"),
+    ],
+)
+def test_what_serve_refuses_in_the_file(cli, book_path, tmp_path, monkeypatch, old, new, says):
+    monkeypatch.delenv("FUNDBOOK_SSO_SECRET", raising=False)
+    (tmp_path / "secret").write_text("the client's own secret")
+    (file := tmp_path / "sso.toml").write_text(TERMS.format(issuer="http://localhost", client_id="x").replace(old, new))
+    assert says in cli("serve", "--port", 0, "--sso", file, status=2).stderr

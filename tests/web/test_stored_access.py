@@ -1,0 +1,137 @@
+"""A stored book with the acts of codes, sign-on and administrators. Every later release must read it.
+
+`python -m tests.web.test_stored_access` made it, and makes a missing one. Never make it again to pass a test.
+"""
+
+import json
+import shutil
+from contextlib import closing, suppress
+from datetime import datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import get_args
+
+import pytest
+from pyotp import TOTP
+
+from fundbook import Book
+from fundbook.access import administration, sign_on, users
+from fundbook.access.change import Change, Kind
+from fundbook.access.change_acts import ChangeAct
+from fundbook.access.errors import Forbidden
+from fundbook.access.guessing import Visitor
+from fundbook.access.login_acts import LoginAct, SessionOpened
+from fundbook.access.roles import Grant, Role
+from fundbook.access.state import Subject
+from fundbook.access.stream import Control
+from fundbook.copying import backup
+from fundbook.web.app import create_app
+from fundbook.web.settings import Settings
+from tests.web.conftest import small_book
+from tests.web.devices import enrolled
+from tests.web.office import CODES_KEY, PASSWORD, Browser, Office
+
+STORED = Path(__file__).parent / "stored" / "access.book"
+KNOWN = STORED.with_suffix(".json")  # its record, and what its users hold
+
+
+def make(folder):
+    with closing(Office(small_book(folder / "fund.book"), "BETA")) as office:
+        control, visitor = office.control, Visitor("127.0.0.1", "a browser")
+        office.add("second", "administrator")
+        enrolled(office, "auditor")
+        browser, device, recovery = enrolled(office, "operator")
+        office.wait(minutes=5)
+        browser.submit("/logout")
+        browser.log_in("operator", "wrong")
+        browser.log_in("operator")
+        for code in ("wrong", recovery[0]):
+            browser.fill_in("/login/code", code=code)
+        for groups in ({"alfa"}, set()):
+            who = sign_on.Vouched(Subject("https://login.example", "1"), "treasury", frozenset(groups))
+            with suppress(Forbidden):
+                sign_on.log_in(control, who, {Grant(Role.MEMBER, "ALFA"): frozenset({"alfa"})}, visitor)
+        token, _ = users.issue_token(control, "setup", "regulator", 1)
+        for change in (
+            Change(Kind.ROLE, "regulator", Role.AUDITOR),
+            Change(Kind.REVOKE, "regulator", token=token.id),
+            Change(Kind.DISABLE, "member"),
+            Change(Kind.ENABLE, "member"),
+            Change(Kind.PASSWORD, "member"),
+            Change(Kind.RESET_CODES, "auditor"),
+            Change(Kind.REQUIRE_CODES, roles=(Role.APPROVER,)),
+            Change(Kind.ADD, "newcomer", Role.MEMBER, "GAMMA"),
+        ):
+            asked, first = administration.ask(control, "administrator", change)
+            _, second = administration.approve(control, "second", asked.number)
+        for name in ("operator", "approver", "auditor"):
+            administration.ask(control, "administrator", Change(Kind.DISABLE, name))
+        administration.reject(control, "second", 9, "Still here")
+        administration.withdraw(control, "administrator", 10)
+        backup(office.book, folder / "copy.book")
+        shutil.copy(folder / "copy.book", STORED)
+        held = {"device": device.secret, "recovery": recovery[:2], "halves": [first, second]}
+        known = {"now": office.now.isoformat(), **held, "record": office.record()}
+        KNOWN.write_text(json.dumps(known, indent=1) + "\n", encoding="utf-8")
+
+
+@pytest.fixture
+def known():
+    return json.loads(KNOWN.read_bytes())
+
+
+@pytest.fixture
+def book_path(tmp_path):
+    return shutil.copy(STORED, tmp_path / "fund.book")
+
+
+def told(path):
+    with Book.open(path) as book:
+        assert book.verify().faults == ()
+        return [f"{line.by}: {words}" for _, line, words in Control(book.journal.store).told()]
+
+
+def ways_in(path, known):
+    """Whether these work: the device, a spent recovery code, a fresh one, and the invitation."""
+    now, works = datetime.fromisoformat(known["now"]), []
+    app = create_app(path, Settings(codes_key=CODES_KEY), lambda: now)
+    with closing(app.state.site):
+        for code in (TOTP(known["device"]).at(now), *known["recovery"]):
+            browser = Browser(app, base_url="http://localhost")
+            browser.log_in("operator")
+            browser.fill_in("/login/code", code=code)
+            works.append(browser.is_in())
+        form = dict(zip(("first", "second"), known["halves"], strict=True), password=PASSWORD, again=PASSWORD)
+        return [*works, browser.fill_in("/login/invitation", name="newcomer", **form).status_code == 200]
+
+
+def test_it_holds_each_kind_of_act(book_path):
+    with Book.open(book_path) as book:
+        stored = {type(line.act) for _, line in Control(book.journal.store).lines()}
+    assert {*get_args(LoginAct), *get_args(ChangeAct)} - stored == {SessionOpened}  # tests/books/ has that
+
+
+def test_it_verifies_and_its_users_get_in(book_path, known):
+    assert told(book_path) == known["record"]
+    assert ways_in(book_path, known) == [True, False, True, True]
+
+
+def test_a_backup_is_restored_with_all_of_it(book_path, known, cli, tmp_path):
+    cli("backup", tmp_path / "backup.book")
+    done = cli("restore", tmp_path / "backup.book", "--book", restored := tmp_path / "restored.book")
+    for says in ("Change 11 of administrator waits: disable auditor", "recovery codes of operator work"):
+        assert says in " ".join((done.stdout + done.stderr).split())
+    assert told(restored) == known["record"]
+    assert ways_in(restored, known) == [True, False, True, True]
+
+
+def test_a_drill_keeps_the_codes_and_ends_the_invitations(book_path, known, cli, tmp_path):
+    cli("drill", drill := tmp_path / "drill.book")
+    *before, last = told(drill)
+    assert (before, "This drill is made" in last) == (known["record"], True)
+    assert ways_in(drill, known) == [True, False, True, False]
+
+
+if __name__ == "__main__" and not STORED.exists():
+    with TemporaryDirectory() as temporary:
+        make(Path(temporary))
