@@ -81,14 +81,15 @@ def take_up(control: Control, name: str, halves: tuple[str, str], password: str)
                 f"The name or a half is wrong, or the invitation is used or over {INVITATION_LIFE.days} days old."
             )
 
-    def decide(state: Controls) -> Iterator[AnyAct]:
-        check(state)
-        yield PasswordSet(name, hash)
-
     require_usable(password)
     with control.current() as state:
+        check(state)  # before the hash, which takes time
+    chosen = PasswordSet(name, hashed(password))
+
+    def decide(state: Controls) -> Iterator[AnyAct]:
         check(state)
-    hash = hashed(password)
+        yield chosen
+
     control.record(name, decide)
 
 

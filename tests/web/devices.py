@@ -18,7 +18,7 @@ def secrets_on(page):
 def enrolled(office, name):
     """The user's browser, device and recovery codes, a minute after setting them up."""
     browser = office.browser(name)
-    device = device_of(browser.submit("/account/codes", {"proof": PASSWORD}))
+    device = device_of(browser.submit("/account/codes", {"own-password": PASSWORD}))
     recovery = secrets_on(browser.fill_in("/login/enrol", code=device.at(office.now)))
     browser.csrf = hidden(browser.get("/account"), "csrf")
     office.wait(minutes=1)

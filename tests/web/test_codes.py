@@ -85,8 +85,8 @@ def test_a_lost_device_is_replaced_with_a_recovery_code(office):
     assert "Recovery codes left: 7" in text_of(account)
     assert not with_code(office, recovery[0]).is_in()
     browser.csrf = hidden(account, "csrf")
-    assert browser.submit("/account/codes", {"proof": "wrong"}).status_code == 400
-    new = device_of(browser.submit("/account/codes", {"proof": PASSWORD}))
+    assert browser.submit("/account/codes", {"own-password": "wrong"}).status_code == 400
+    new = device_of(browser.submit("/account/codes", {"own-password": PASSWORD}))
     browser.fill_in("/login/enrol", code=new.at(office.now))
     office.wait(minutes=1)
     tries = (lost.at(office.now), recovery[1], new.at(office.now))

@@ -41,10 +41,10 @@ def change_password(page: Anyone) -> Response:
 def set_up_codes(page: Anyone) -> Response:
     codes.required(page.site.settings.codes_key)
     try:
-        password = page.form.texts.get("proof", "")
+        password = page.form.texts.get("own-password", "")
         login = logins.begin_enrolment(page.site.control, page.user.name, password, visitor(page.request))
     except (NotLoggedIn, LockedOut) as fault:
-        return _refused(page, fault, "proof")
+        return _refused(page, fault, "own-password")
     return to_next_step(page.request, login, "/account")
 
 
