@@ -123,9 +123,12 @@ class Control:
         """Each line but housekeeping, with what happened in it."""
         state = Controls()
         for number, line in self.lines():
-            if words := line.act.told(state, line.by):
-                yield number, line, words
+            words = ""
+            with suppress(KeyError):  # applying it then names the damage
+                words = line.act.told(state, line.by)
             apply_line(self.store.name, state, Link(number), line)
+            if words:
+                yield number, line, words
 
     def act_at(self, number: int) -> AnyAct:
         """Of a line that `current` has taken."""
