@@ -27,7 +27,7 @@ class UserSet(Act, frozen=True, tag="user-set.1"):
         """The act holds the whole user, so only what went before says which part changed."""
         was, now = before.users.get(self.name), User(self.name, self.role, self.member, self.active)
         if not was:
-            return f"{self.name} is added, and has the role {now.standing}"
+            return f"{self.name} has the role {now.standing}, as a new user"
         if was.active != now.active:
             return f"{self.name} is enabled, with the role {now.standing}" if now.active else f"{self.name} is disabled"
         if was == now:

@@ -88,7 +88,7 @@ def test_the_record_says_what_happened(office):
     office.browser("desk").submit("/logout")
     users.end_sessions(control, "root", "desk")
     assert office.record()[before:] == [
-        "root: desk is added, and has the role member for ALFA",
+        "root: desk has the role member for ALFA, as a new user",
         "root: desk has a first password",
         "root: desk has the role member for BETA in place of member for ALFA",
         "root: desk is disabled",

@@ -94,7 +94,7 @@ def test_users_are_managed_while_the_server_runs(cli, book_path):
         cli("users", "disable", "desk")
         assert client.get("/log").status_code == 303
     assert "desk,auditor,,false" in cli("users", "list", "--format", "csv").stdout
-    assert "desk is added, and has the role member for BETA" in cli("users", "log").stdout
+    assert "desk has the role member for BETA, as a new user" in cli("users", "log").stdout
     assert "never reused" in cli("users", "add", "desk", "--role", "auditor", status=1).stderr
     assert "nearest known is BETA" in cli("users", "add", "x", "--role", "member", "--member", "BETH", status=2).stderr
     assert "--member goes with" in cli("users", "add", "x", "--role", "member", status=2).stderr
