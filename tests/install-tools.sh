@@ -1,5 +1,8 @@
 #!/bin/sh
 # Install the programs that some tests and benchmarks run against, where we have the right to.
+if [ ! -e tests/node_modules/axe-core ] && command -v npm > /dev/null; then
+    npm install --prefix tests --no-save --no-package-lock --ignore-scripts --silent axe-core@4.14.1
+fi
 missing=""
 for program in hledger ledger chromium; do
     command -v "$program" > /dev/null || missing="$missing $program"

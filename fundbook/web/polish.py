@@ -295,6 +295,9 @@ PHRASES = {english: LANGUAGES["pl"].words[key] for key, english in LANGUAGES["en
         "Wybierz „Wszystkie pozycje, do druku” i wydrukuj ponownie."
     ),
     "What you sent is kept": "Wysłane dane są zachowane",
+    "This is not your present password.": "To nie jest obecne hasło.",
+    "The two new passwords differ.": "Nowe hasła się różnią.",
+    "A password must have 12 to 200 characters.": "Hasło musi mieć od 12 do 200 znaków.",
     "How it is worked out": "Wyliczenie (po angielsku)",
     "The contributions behind it": "Wpłaty, które się na to składają",
     "This month's movements": "Operacje w tym miesiącu",
