@@ -6,11 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from fundbook.demo.office import Office
 from tests.tools import package_file
 from tests.web.browser import address, chromium, log_in  # noqa: F401
 from tests.web.conftest import DEMO_DAY
-from tests.web.office import PAYMENT
+from tests.web.office import PAYMENT, Office
 from tests.web.test_pages import crawl
 
 # Reports and forms are each made by one template, so a few stand for all.
@@ -58,4 +57,5 @@ def test_every_kind_of_page_can_be_used(office, log_in, roles):
                 page.goto(path)
                 faults[path] = faults_of(page, axe)
     assert len(seen) > 10
-    assert {path: found for path, found in faults.items() if found} == {}
+    found = [f"{path}: {fault}" for path, own in faults.items() for fault in own]
+    assert not found, "\n".join(found)

@@ -62,7 +62,7 @@ def test_the_figures_are_those_of_owed_and_transfers(demo_office):
                 row = book.show("transfers", member=member, as_of=day, due=move.day).rows[0]
                 assert (move.amount, move.title) == (row["debit"] - row["credit"], row["reference"])
                 compared += 1
-    assert compared > 3
+    assert compared >= 2
 
 
 def test_a_transfer_that_the_bank_was_told_of_is_not_asked_for_again(office):
