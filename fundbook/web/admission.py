@@ -12,6 +12,7 @@ from domain.kernel.caller import Abandoned, stopping_when
 from domain.kernel.errors import FundbookError
 from fundbook.access import logins
 from fundbook.access.roles import Right, User
+from fundbook.web.cookies import cookie
 from fundbook.web.guard import is_login
 from fundbook.web.line import Line
 from fundbook.web.places import Places, Share, Ticket
@@ -97,7 +98,7 @@ class Admission:
         try:
             if request.scope["path"].startswith("/api/"):
                 return logins.by_token(self.site.control, request.headers.get("authorization", "")[7:].strip())
-            return logins.by_session(self.site.control, request.cookies.get(self.site.cookie("session"), ""))[0]
+            return logins.by_session(self.site.control, cookie(request, "session"))[0]
         except FundbookError:
             return None
 

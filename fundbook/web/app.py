@@ -19,6 +19,7 @@ from fundbook.clock import Clock, system_clock
 from fundbook.web import pages
 from fundbook.web.admission import Admission
 from fundbook.web.api import commands, entries, monitoring, openapi, reports, requests, verbs
+from fundbook.web.cookies import cookie
 from fundbook.web.guard import Guard
 from fundbook.web.metrics import Measuring, Metrics
 from fundbook.web.pages import access, login, users
@@ -60,10 +61,9 @@ def create_app(location: Location, settings: Settings | None = None, clock: Cloc
 
 def _may_read(request: Request) -> None:
     """Keeps administrators from every other page, a new one too. `/` only sends them on."""
-    site = site_of(request)
     if request.scope["path"] != "/":
         with suppress(NotLoggedIn):  # the page answers that
-            require(by_session(site.control, request.cookies.get(site.cookie("session"), ""))[0], Right.READ)
+            require(by_session(site_of(request).control, cookie(request, "session"))[0], Right.READ)
 
 
 def _no_such_path(request: Request, _: Exception) -> Response:

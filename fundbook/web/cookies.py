@@ -1,4 +1,4 @@
-"""The cookies of logging in, and who a visitor is before that."""
+"""The cookies, and who a visitor is before logging in."""
 
 import re
 from datetime import timedelta
@@ -11,8 +11,9 @@ from fundbook.access.secrets import digest, new_secret
 from fundbook.access.state import HALFWAY_LIFE
 from fundbook.web.site import site_of
 
-_LIVES = {"browser": timedelta(days=365), "halfway": HALFWAY_LIFE, "sign-on": HALFWAY_LIFE}
-_ON_THE_WAY_BACK = ("browser", "sign-on")  # a provider's redirect brings no strict cookie. Neither is a login
+_YEAR = timedelta(days=365)
+_LIVES = {"browser": _YEAR, "language": _YEAR, "halfway": HALFWAY_LIFE, "sign-on": HALFWAY_LIFE}
+_LAX = ("browser", "language", "sign-on")  # a provider's redirect brings no strict cookie. None of these is a login
 
 
 def cookie(request: Request, purpose: str) -> str:
@@ -30,7 +31,7 @@ def with_cookies(response: Response, request: Request, values: dict[str, str | N
             max_age=(int(life.total_seconds()) if life else None) if value else 0,
             secure=site.settings.secure,
             httponly=True,
-            samesite="lax" if purpose in _ON_THE_WAY_BACK else "strict",
+            samesite="lax" if purpose in _LAX else "strict",
         )
     return response
 

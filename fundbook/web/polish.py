@@ -49,8 +49,6 @@ PHRASES = {english: LANGUAGES["pl"].words[key] for key, english in LANGUAGES["en
     "Not allowed": "Brak uprawnień",
     "Not found": "Nie znaleziono",
     "Bad input": "Błędne dane",
-    "What you sent to": "Dane wysłane do",
-    "is kept": "zostały zachowane",
     "Send it again": "Wyślij ponownie",
     "This form is out of date: it was opened before you last logged in.": (
         "Formularz jest nieaktualny: otwarto go przed ostatnim logowaniem."
@@ -300,7 +298,6 @@ PHRASES = {english: LANGUAGES["pl"].words[key] for key, english in LANGUAGES["en
     "A password must have 12 to 200 characters.": "Hasło musi mieć od 12 do 200 znaków.",
     "How it is worked out": "Wyliczenie (po angielsku)",
     "The contributions behind it": "Wpłaty, które się na to składają",
-    "This month's movements": "Operacje w tym miesiącu",
     "Nothing was held or moved.": "Nie było sald ani operacji.",
     "What each contribution must be, what covers it, and what is due.": "Wpłaty wymagane, ich pokrycie i należności.",
     "Each asset held, and what it is worth.": "Wniesione aktywa i ich wartość.",

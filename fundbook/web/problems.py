@@ -59,6 +59,11 @@ def classified(fault: FundbookError) -> tuple[int, str]:
     return next((found for kind, found in STATUSES.items() if isinstance(fault, kind)), (500, "failure"))
 
 
+def status_of(fault: FundbookError | None) -> int:
+    """Of a page that may have a fault to show."""
+    return classified(fault)[0] if fault else 200
+
+
 def answer(request: Request, fault: Exception) -> Response:
     if isinstance(fault, NotLoggedIn) and not _is_api(request):
         return _ended(request) if _has_lost_its_session(request) else _to_login(request)

@@ -61,7 +61,6 @@ def _environment(speech: Speech) -> Environment:
         "label": lambda name: speech.name(name) or label(name),
         "prose": lambda text: prose(speech.say(text)),
         "for_a_form": lambda text: for_a_form(speech.phrases.get(summary(text), text)),
-        "say": speech.say,
         "summary": summary,
         "amount": lambda value: speech.figures(amount(value)),
         "cell": lambda column, row: speech.cell(column, cell_text(column, row)),

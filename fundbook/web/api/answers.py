@@ -1,7 +1,5 @@
 """How each kind of answer that a verb gives is written over HTTP, and how OpenAPI describes it."""
 
-import io
-import zipfile
 from collections.abc import Callable, Iterator
 from tempfile import TemporaryFile
 from typing import IO, Any, NamedTuple
@@ -21,10 +19,10 @@ from fundbook.verbs.explain import Trace
 from fundbook.verbs.reconcile import Reconciled
 from fundbook.web.api.requests import location_of
 from fundbook.web.api.schemas import DAY, FILE, FLAG, TEXT, WHOLE, Schema, list_of, named, of_table, shape
-from fundbook.web.downloads import MEDIA_TYPES, attachment, download
-from projections.tables import Table
+from fundbook.web.downloads import MEDIA_TYPES, ZIP, attachment, download, with_signatures, zipped
+from projections.tables import Table, marked_name
 
-JSON, ZIP = "application/json", "application/zip"
+JSON = "application/json"
 TABLE_FORMAT = Field("format", Kind.CHOICE, "How to write it.", "json", choices=("json", *MEDIA_TYPES))
 _PIECE = 1 << 16
 
@@ -63,13 +61,8 @@ def _trace(trace: Trace) -> Response:
 def _documents(documents: list[Document], format: str) -> Response:
     if format == "json":
         return JSONResponse({"documents": [each.as_json() for each in documents]})
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for document in documents:
-            archive.writestr(document.name, document.content)
-            if signature := document.signature():
-                archive.writestr(f"{document.name}.sig", signature)
-    return Response(packed.getvalue(), headers=attachment("documents.zip"), media_type=ZIP)
+    name = marked_name("documents.zip", any(document.drill for document in documents))
+    return zipped(name, with_signatures(documents))
 
 
 def _file(export: Export) -> Response:

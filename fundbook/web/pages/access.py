@@ -9,7 +9,7 @@ from fundbook.access.errors import LockedOut, NotLoggedIn
 from fundbook.web.cookies import visitor, with_cookies
 from fundbook.web.pages.login import chosen_password, to_next_step
 from fundbook.web.pages.page import Anyone, Auditor, Page, go_to
-from fundbook.web.problems import classified
+from fundbook.web.problems import status_of
 
 router = APIRouter()
 
@@ -64,7 +64,7 @@ def access(page: Auditor) -> Response:
 def _refused(page: Page, fault: FundbookError, box: str) -> Response:
     if isinstance(fault, NotLoggedIn):
         fault = BadInput("This is not your present password.")
-    return _account(page, classified(fault)[0], {fault.field or box: fault.message})
+    return _account(page, status_of(fault), {fault.field or box: fault.message})
 
 
 def _account(page: Page, status: int, faults: dict[str, str]) -> Response:

@@ -13,7 +13,7 @@ from fundbook.web.pages import charts
 from fundbook.web.pages.boxes import boxes
 from fundbook.web.pages.page import Overseer, Page
 from fundbook.web.pages.tasks import tasks
-from fundbook.web.problems import classified
+from fundbook.web.problems import status_of
 from fundbook.web.typed import faults_of, options_from
 from projections.reports.what_if import what_if as what_if_report
 from projections.status import steps_of_default
@@ -69,7 +69,7 @@ def what_if(page: Overseer) -> Response:
     return page.render(
         "what_if.html",
         tables,
-        classified(failure)[0] if failure else 200,
+        status_of(failure),
         defaulters=list(typed),
         members=page.view.members(),
         boxes=boxes(page.view, single, page.query, faults),

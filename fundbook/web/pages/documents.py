@@ -1,7 +1,5 @@
 """Documents and payment files, to download."""
 
-import io
-import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import Path
@@ -22,11 +20,11 @@ from fundbook.asking import MEMBER
 from fundbook.documents import FILE_TYPE, KIND, LANGUAGE, Document, documents, file_types
 from fundbook.exports import prepared
 from fundbook.post import Dispatched, dispatch
-from fundbook.web.downloads import attachment
+from fundbook.web.downloads import attachment, document_file, with_signatures, zipped
 from fundbook.web.pages.boxes import boxes
 from fundbook.web.pages.outgoing import Issued, issued, payments
 from fundbook.web.pages.page import Operator, Overseer, Page
-from fundbook.web.problems import classified
+from fundbook.web.problems import status_of
 from fundbook.web.typed import faults_of, options_from
 from projections.tables import marked_name
 
@@ -35,7 +33,6 @@ _FROM = Field("from", Kind.DATE, "The first day: of the list, or of a statement.
 _ENTRY = Field("entry", Kind.WHOLE, "The entry that called for it.", None, positive=True)
 _TYPE = FILE_TYPE._replace(default="pdf")
 _ANY = (KIND, MEMBER, LANGUAGE, _TYPE, _FROM)
-_MEDIA_TYPES = {"html": "text/html", "pdf": "application/pdf", "xml": "application/xml"}
 _MAILING = Lock()  # or a double click would mail everything twice
 
 
@@ -111,16 +108,9 @@ def _download(page: Page, stem: str, found: Sequence[Document]) -> Response:
     """One document as it is; several, or one with its signature, in a zip."""
     if not found:
         raise Refused("There is no such document for this day.")
-    files = {document.name: document.content for document in found}
-    files |= {f"{document.name}.sig": signed for document in found if (signed := document.signature())}
-    if len(files) == 1:
-        name = found[0].name
-        return Response(files[name], 200, attachment(name), _MEDIA_TYPES[name.rpartition(".")[2]])
-    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    name = marked_name(f"{stem}-e{page.view.entry}.zip", page.site.is_drill)
-    return Response(packed.getvalue(), 200, attachment(name), "application/zip")
+    if len(files := with_signatures(found)) == 1:
+        return document_file(found[0])
+    return zipped(marked_name(f"{stem}-e{page.view.entry}.zip", page.site.is_drill), files)
 
 
 def _page(page: Page, fault: BadInput | Refused | None = None, mailed: Dispatched | None = None) -> Response:
@@ -128,7 +118,7 @@ def _page(page: Page, fault: BadInput | Refused | None = None, mailed: Dispatche
     faults = faults_of(fault, [field.name for field in _ANY])
     return page.render(
         "documents.html",
-        status=classified(fault)[0] if fault else 200,
+        status=status_of(fault),
         since=since,
         issued=_issued(page, since),
         types={kind: file_types(kind, drill=page.site.is_drill) for kind in KINDS},

@@ -1,8 +1,6 @@
 """Every file that the book can give: the exports, a seal, and an entry's source."""
 
-import io
 from typing import Any, NamedTuple
-from zipfile import ZIP_DEFLATED, ZipFile
 
 from fastapi import APIRouter
 from starlette.datastructures import QueryParams
@@ -17,8 +15,8 @@ from fundbook.book import Book
 from fundbook.seals import Seal, private_key
 from fundbook.verbs.base import Gives, is_file
 from fundbook.verbs.export import export
-from fundbook.web.api.answers import WRITERS, ZIP
-from fundbook.web.downloads import attachment, source_file
+from fundbook.web.api.answers import WRITERS
+from fundbook.web.downloads import source_file, zipped
 from fundbook.web.pages.filtering import Filters
 from fundbook.web.pages.page import Overseer, Page
 
@@ -135,7 +133,7 @@ def _download(page: Page, name: str, typed: QueryParams) -> Response:
             if name == "seal":
                 return _seal(book)
             if name == "source":
-                return source_file(book, values[_ENTRY.name])
+                return source_file(book, values[_ENTRY.name], drill=page.site.is_drill)
             given = {field.attribute: values.get(field.name, page.form.files.get(field.name)) for field in fields}
             return WRITERS[Gives.FILE].write(export.run(book, given | {"format": name}))
 
@@ -150,9 +148,6 @@ def _download(page: Page, name: str, typed: QueryParams) -> Response:
 def _seal(book: Book) -> Response:
     if lacking := _lacking_key():
         raise Refused(lacking)
-    (text, signature), packed = book.seal(), io.BytesIO()
-    with ZipFile(packed, "w", ZIP_DEFLATED) as archive:
-        archive.writestr("seal.txt", text)
-        archive.writestr("seal.txt.sig", signature)
+    text, signature = book.seal()
     name = f"seal-entry-{Seal.read('The seal', text).entry}.zip"
-    return Response(packed.getvalue(), headers=attachment(name), media_type=ZIP)
+    return zipped(name, {"seal.txt": text, "seal.txt.sig": signature})

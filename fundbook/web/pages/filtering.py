@@ -9,7 +9,7 @@ from domain.kernel.errors import BadInput, Refused
 from domain.kernel.fields import Field
 from fundbook.web.pages.boxes import Box, boxes
 from fundbook.web.pages.page import Page
-from fundbook.web.problems import classified
+from fundbook.web.problems import status_of
 from fundbook.web.typed import faults_of, options_from
 
 T = TypeVar("T")
@@ -33,7 +33,7 @@ class Filters:
 
     @property
     def status(self) -> int:
-        return classified(self.failure)[0] if self.failure else 200
+        return status_of(self.failure)
 
     @property
     def faults(self) -> Mapping[str, str]:

@@ -17,7 +17,7 @@ from fundbook.reading.source import STYLE_FIELDS
 from fundbook.web.pages.boxes import boxes
 from fundbook.web.pages.page import Operator, Page, go_to
 from fundbook.web.pages.review import review, review_page, unsealed
-from fundbook.web.problems import classified
+from fundbook.web.problems import status_of
 from fundbook.web.typed import BULK, Posted, commands_of_form, faults_of, known_command, offered_fields
 from ledger.journal.entry import Channel
 
@@ -83,7 +83,7 @@ def form_page(
     faults, values = faults_of(fault, [BULK, *(field.name for field in (*fields, *STYLE_FIELDS))]), page.form.texts
     return page.render(
         template,
-        status=classified(fault)[0] if fault else 200,
+        status=status_of(fault),
         command=cls,
         boxes=boxes(page.view, fields, values, faults),
         styles=boxes(page.view, STYLE_FIELDS, values, faults),

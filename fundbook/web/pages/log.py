@@ -110,7 +110,7 @@ def drill(page: Overseer) -> Response:
 @router.get("/{number}/source")
 def source(page: Overseer, number: int) -> Response:
     with page.site.books.lent() as book:
-        return source_file(book, number)
+        return source_file(book, number, drill=page.site.is_drill)
 
 
 @router.get("/{number}")

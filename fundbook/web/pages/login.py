@@ -1,6 +1,6 @@
 """The ways in: a password, then perhaps a one-time code; single sign-on; an invitation."""
 
-import re
+from collections.abc import Callable
 from typing import Annotated, Any
 from urllib.parse import quote, unquote
 
@@ -17,15 +17,14 @@ from fundbook.access.secrets import new_secret, same
 from fundbook.access.state import Step
 from fundbook.web.cookies import cookie, form_token, visitor, with_cookies
 from fundbook.web.guard import LARGEST_LOGIN
-from fundbook.web.pages.page import go_to
-from fundbook.web.problems import classified
+from fundbook.web.pages.page import go_to, own_path
+from fundbook.web.problems import status_of
 from fundbook.web.provider import Provider, ProviderFailed
 from fundbook.web.site import site_of
 from fundbook.web.templating import html
 from fundbook.web.typed import posted
 
 router = APIRouter()
-_OWN_PATH = re.compile(r"/(?!/)[\w\-./?&=%+:,~]*", re.ASCII)
 _BACK = "/login/sso/back"
 _LONGEST_WANTED = 1000  # it must fit in a cookie
 
@@ -61,7 +60,7 @@ def to_next_step(request: Request, login: logins.Login, wanted: str) -> Response
 
 @router.get("/login/code")
 def code(request: Request) -> Response:
-    return _code_page(request, _wanted(request))
+    return _next_step(request, _code_page)
 
 
 @router.post("/login/code")
@@ -80,7 +79,7 @@ def give_code(request: Request, texts: Texts) -> Response:
 
 @router.get("/login/enrol")
 def enrolment(request: Request) -> Response:
-    return _enrolment_page(request, _wanted(request))
+    return _next_step(request, _enrolment_page)
 
 
 @router.post("/login/enrol")
@@ -137,7 +136,7 @@ def finish_sign_on(request: Request) -> Response:
     """It answers with a page that moves on. After a redirect, the browser would hold back the strict cookie."""
     site, provider, who = site_of(request), _provider(request), visitor(request)
     login, _, kept = cookie(request, "sign-on").partition(".")
-    wanted = _own(unquote(kept))
+    wanted = own_path(unquote(kept))
     try:
         vouched = provider.vouched(_way_back(request), login, request.query_params)
         secret = sign_on.log_in(site.control, vouched, provider.terms.grants, who)
@@ -158,11 +157,7 @@ def _way_back(request: Request) -> str:
 
 
 def _wanted(request: Request, texts: dict[str, str] | None = None) -> str:
-    return _own((request.query_params if texts is None else texts).get("next", "/"))
-
-
-def _own(path: str) -> str:
-    return path if _OWN_PATH.fullmatch(path) else "/"
+    return own_path((request.query_params if texts is None else texts).get("next", "/"))
 
 
 def _require_own_form(request: Request, texts: dict[str, str]) -> None:
@@ -180,6 +175,15 @@ def _login_page(request: Request, wanted: str, name: str = "", fault: FundbookEr
     return _form(request, "login.html", fault, next=wanted, name=name, changed=changed, provider=label)
 
 
+def _next_step(request: Request, page: Callable[[Request, str], Response]) -> Response:
+    """If the login has lapsed, the next one leads to what was wanted, and not back to this step."""
+    wanted = _wanted(request)
+    try:
+        return page(request, wanted)
+    except NotLoggedIn:
+        return go_to("login", next=wanted)
+
+
 def _code_page(request: Request, wanted: str, fault: BadInput | None = None) -> Response:
     name = codes.halfway_user(site_of(request).control, cookie(request, "halfway"), Step.CODE)
     return _form(request, "login_code.html", fault, next=wanted, name=name)
@@ -194,7 +198,7 @@ def _enrolment_page(request: Request, wanted: str, fault: BadInput | None = None
 
 
 def _form(request: Request, template: str, fault: FundbookError | None, **context: Any) -> Response:
-    status = 502 if isinstance(fault, ProviderFailed) else classified(fault)[0] if fault else 200
+    status = 502 if isinstance(fault, ProviderFailed) else status_of(fault)
     token = form_token(request)
     page = html(template, status, drill=site_of(request).is_drill, csrf=token, fault=fault, **context)
     return with_cookies(page, request, {"login": token})

@@ -11,7 +11,7 @@ from domain.rules.letters import KINDS, Letter, letters
 from fundbook.access.errors import NotFound
 from fundbook.documents import FILE_TYPE, KIND, file_types
 from fundbook.verbs.documents import documents
-from fundbook.web.downloads import attachment
+from fundbook.web.downloads import document_file
 from fundbook.web.pages.page import Anyone, Page
 from fundbook.web.templating import language_of
 from fundbook.web.typed import options_from
@@ -19,7 +19,6 @@ from projections.reports.base import SINCE, Query
 
 router = APIRouter(prefix="/members")
 OWN_KIND = KIND._replace(choices=(*KINDS, "statement", "confirmation"))
-_MEDIA_TYPES = {"pdf": "application/pdf", "html": "text/html", "xml": "application/xml"}
 
 
 @router.get("/{code}/documents")
@@ -63,4 +62,4 @@ def _file(page: Page, code: str) -> Response:
     found = page.view.run(documents, kind=kind, member=code, file_type=file_type, language=language, from_=since)
     if not found:
         raise NotFound(kind)
-    return Response(found[0].content, 200, attachment(found[0].name), _MEDIA_TYPES[file_type])
+    return document_file(found[0])

@@ -28,7 +28,7 @@ from fundbook.access.member_requests import ERRANDS, Asked, choices_left, reques
 from fundbook.clock import WARSAW
 from fundbook.intake import read_fields
 from fundbook.web.pages.page import Anyone, Page, go_to
-from fundbook.web.problems import classified
+from fundbook.web.problems import status_of
 from fundbook.web.user_view import UserView
 from projections.reports.base import Query
 
@@ -143,7 +143,7 @@ def take_back(page: Anyone, code: str, id: str) -> Response:
     try:
         member_requests.take_back(page.site.control, page.user.name, code, id)
     except (NotFound, Refused) as fault:
-        return _list(page, code, classified(fault)[0], fault.message)
+        return _list(page, code, status_of(fault), fault.message)
     return go_to("members", code, "requests")
 
 
@@ -224,7 +224,7 @@ def _answer(page: Page, code: str) -> dict[str, Any]:
 def _form(page: Page, code: str, name: str, fault: BadInput | Refused | None = None) -> Response:
     if name != BALANCE and name not in ERRANDS:
         raise NotFound("There is no such form.")
-    status = classified(fault)[0] if fault else 200
+    status = status_of(fault)
     if name not in errands_offered(page, code):
         return _list(page, code, 409, "You cannot ask for this now.")
     context = {

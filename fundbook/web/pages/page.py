@@ -25,6 +25,7 @@ from fundbook.asking import AS_OF, KNOWN_AT
 from fundbook.clock import known_by
 from fundbook.reading.spelling.values import read_typed
 from fundbook.web.carrying import carried, kept_files, with_kept_files
+from fundbook.web.cookies import cookie
 from fundbook.web.downloads import download
 from fundbook.web.pages.grid import Grid
 from fundbook.web.problems import OutOfDate
@@ -38,6 +39,8 @@ from projections.tables import Table
 
 T = TypeVar("T")
 WHEN = ("as_of", "known_at")
+_PASSWORDS = ("present", "again")  # boxes that hold a password, though their names do not say so
+_OWN_PATH = re.compile(r"/(?!/)[\w\-./?&=%+:,~]*", re.ASCII)
 _OWN_FORM = re.compile(r"(?:/[\w%.-]+)+", re.ASCII)
 
 
@@ -50,6 +53,11 @@ def address(*segments: object, **query: Any) -> str:
 
 def go_to(*segments: object, **query: Any) -> Response:
     return RedirectResponse(address(*segments, **query), 303)
+
+
+def own_path(wanted: str) -> str:
+    """Where a redirect that a user asked for may lead: never to another site."""
+    return wanted if _OWN_PATH.fullmatch(wanted) else "/"
 
 
 def _read_when(name: str, text: str) -> str:
@@ -71,7 +79,7 @@ class Page:
 
     def __init__(self, request: Request) -> None:
         self.request, self.site, self.query = request, site_of(request), request.query_params
-        self.secret = request.cookies.get(self.site.cookie("session"), "")
+        self.secret = cookie(request, "session")
         self.user, self.session = logins.by_session(self.site.control, self.secret)
         self.when = {name: text for name in WHEN if (text := self.query.get(name, "").strip())}
         self._mistakes: dict[str, str] = {}
@@ -184,7 +192,7 @@ def _with(right: Right) -> Callable[[Request], Awaitable[Page]]:
             largest = found.site.settings.largest_upload
             found.form = await run_in_threadpool(with_kept_files, await posted(request, largest), largest)
             if not same(found.form.texts.get("csrf", ""), found.csrf):
-                if any("password" in name for name in found.form.texts):  # no page may carry one
+                if any("password" in name or name in _PASSWORDS for name in found.form.texts):  # no page may carry one
                     raise Forbidden("This form is out of date, or came from another site. Open it again.")
                 raise OutOfDate("This form is out of date: it was opened before you last logged in.")
         return found

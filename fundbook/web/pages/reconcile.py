@@ -13,7 +13,7 @@ from fundbook.reading.source import STYLE_FIELDS
 from fundbook.web.pages.boxes import boxes
 from fundbook.web.pages.page import Operator, Page
 from fundbook.web.pages.review import review
-from fundbook.web.problems import classified
+from fundbook.web.problems import status_of
 from fundbook.web.typed import faults_of, style_from
 from fundbook.web.wording import worded
 from projections.tables import Shown, Table
@@ -71,7 +71,7 @@ def reconcile_page(page: Page, fault: BadInput | Refused | None = None, returned
     faults = faults_of(fault, [field.name for field in (*_FIELDS, *STYLE_FIELDS)])
     return page.render(
         "reconcile.html",
-        status=classified(fault)[0] if fault else 200,
+        status=status_of(fault),
         boxes=boxes(page.view, _FIELDS, page.form.texts, faults),
         styles=boxes(page.view, STYLE_FIELDS, page.form.texts, faults),
         faults=faults,

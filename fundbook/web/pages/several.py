@@ -12,7 +12,7 @@ from fundbook.web.pages.boxes import boxes
 from fundbook.web.pages.page import Operator, Page
 from fundbook.web.pages.review import review, review_page
 from fundbook.web.pages.tasks import Task, tasks
-from fundbook.web.problems import classified
+from fundbook.web.problems import status_of
 from fundbook.web.typed import Faults, Posted, commands_of_form, faults_of, known_command, offered_fields
 
 router = APIRouter(prefix="/several")
@@ -103,7 +103,7 @@ def _form(page: Page, do: str, fault: BadInput | Refused | None = None) -> Respo
     shared = boxes(page.view, (fields[name] for name in _SHARED), page.form.texts, faults)
     return page.render(
         "several.html",
-        status=classified(fault)[0] if fault else 200,
+        status=status_of(fault),
         title=KINDS[do],
         do=do,
         lines=_lines(page, do),

@@ -20,7 +20,7 @@ from fundbook.web.pages import charts
 from fundbook.web.pages.boxes import boxes
 from fundbook.web.pages.page import Overseer, Page
 from fundbook.web.pages.pictures import Pictures, before_and_after
-from fundbook.web.problems import classified
+from fundbook.web.problems import status_of
 from fundbook.web.typed import faults_of, options_from
 from projections.tables import Row
 
@@ -54,7 +54,7 @@ def _page(page: Page, title: str, fields: Sequence[Field]) -> Response:
     return page.render(
         "simulation.html",
         tables,
-        classified(failure)[0] if failure else 200,
+        status_of(failure),
         heading=title,
         boxes=[box._replace(example=_EXAMPLES.get(box.field.name, "")) for box in offered],
         faults=faults,

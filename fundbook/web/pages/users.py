@@ -12,7 +12,7 @@ from fundbook.access.errors import NotFound, require
 from fundbook.access.roles import Right, Role
 from fundbook.access.state import INVITATION_LIFE, Proposal
 from fundbook.web.pages.page import Anyone, Page, go_to
-from fundbook.web.problems import classified
+from fundbook.web.problems import status_of
 
 router = APIRouter()
 _BOXES: dict[str, tuple[str, ...]] = {Kind.ADD: ("name", "role", "member"), Kind.ROLE: ("role", "member")}
@@ -157,8 +157,7 @@ def _with_forms(page: Page, template: str, fault: FundbookError | None, **contex
     boxes = _BOXES.get(typed.get("kind", ""), ())
     faults = {fault.field if fault.field in boxes else "": fault.message} if fault else {}
     context |= {"roles": list(Role), "members": _members(page), "typed": typed if boxes else {}, "faults": faults}
-    status = classified(fault)[0] if fault else 200
-    return page.render(template, status=status, done=_DONE.get(page.query.get("done", "")), **context)
+    return page.render(template, status=status_of(fault), done=_DONE.get(page.query.get("done", "")), **context)
 
 
 def _half(page: Page, asked: Proposal, half: str, which: str) -> Response:
