@@ -14,7 +14,6 @@ from domain.kernel.money import format_amount
 from domain.kernel.state import State
 from projections.cache.entries import days_with_entries, heading_of, last_day_changed, made_from
 from projections.reports.base import Query
-from projections.status.duty import Urgency
 
 DOUBT = "Check: "
 _NEXT_DAYS = 7  # looked at after a back-dated entry, whether or not they have entries
@@ -81,9 +80,10 @@ def _cash_gaps(query: Query) -> Iterator[str]:
 
 def _unfinished(query: Query, through: date) -> Iterator[str]:
     """What `status` had for the period's last day."""
-    from projections.status import duties
+    from projections.status import Urgency, duties
+    from projections.status.waiting import WAITS
 
     found = duties(query._replace(state=query.state.at(through)), datetime.combine(query.state.day, time.min))
-    if said := [duty.what.partition(" It waits:")[0] for duty in found if duty.urgency is not Urgency.SOON]:
+    if said := [duty.what.partition(WAITS)[0] for duty in found if duty.urgency is not Urgency.SOON]:
         more = f" And {len(said) - 5} more: `status --as-of {through}`." if len(said) > 5 else ""
         yield f"Unfinished on {through}: {' '.join(said[:5])}{more}"
