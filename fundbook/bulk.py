@@ -82,7 +82,7 @@ class _Refs:
         return ref in self._waiting or bool(self._view.entry_of(ref))
 
     def _contents(self, command: Command) -> list[dict[str, Any]]:
-        """Naming the only fund makes it no other row. Which was the only one may have changed since the last load."""
+        """Each form in which the row may have been loaded: naming the fund that it implies does not make it new."""
         said = {name: value for name, value in command.as_json().items() if name not in ("by", "note")}
         if "fund" in said or "fund" not in fields_of(type(command)):
             return [said]

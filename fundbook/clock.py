@@ -18,7 +18,7 @@ def system_clock() -> datetime:
 
 
 class ClockDoubted(Refused):
-    """Nothing is wrong with the command."""
+    """The fault is the clock's, and not the command's."""
 
 
 def require_plausible(now: str, last_recorded: str) -> None:
@@ -46,7 +46,7 @@ def stamp(moment: datetime) -> str:
 
 
 def shifted(moment: datetime, ahead: timedelta) -> datetime:
-    """So much later in fact, whatever Warsaw's clocks do in between."""
+    """`ahead` later in elapsed time, even across a change of Warsaw's clocks."""
     return (datetime.fromisoformat(stamp(moment)) + ahead).astimezone(WARSAW) if ahead else moment
 
 

@@ -67,7 +67,7 @@ class Receipt(NamedTuple):
 
 
 class _DrillReceipt(Receipt):
-    """It is still eight fields to whoever unpacks it."""
+    """A subclass, so that a `Receipt` still unpacks as eight fields."""
 
     @property
     def drill(self) -> bool:
@@ -124,7 +124,7 @@ def record(cache: Cache, commands: Iterable[Command | Placed], terms: Terms) -> 
                 with suppress(sqlite3.Error):  # the book has it, and the cache will catch up
                     cache.commit()
             return [_DrillReceipt(*receipt) for receipt in receipts] if is_drill else receipts
-        time.sleep(attempt * os.urandom(1)[0] / 10_000)  # by chance, or the same rivals would meet again
+        time.sleep(attempt * os.urandom(1)[0] / 10_000)  # at random, or the same rivals would meet again
     raise BookError(
         f"{journal.store.name} is busy: other writers came first {ATTEMPTS} times. Nothing was recorded; try again."
     )

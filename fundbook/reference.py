@@ -68,7 +68,7 @@ def _field(field: Field) -> tuple[str, ...]:
 def _command(name: str) -> Iterator[str]:
     cls = command_class(name)
     own = [field for field in fields_of(cls).values() if field.name not in fields_of(Command) and not field.hidden]
-    books = [rulebook.name for rulebook in RULEBOOKS.values() if command_class(name).offered_under(rulebook)]
+    books = [rulebook.name for rulebook in RULEBOOKS.values() if cls.offered_under(rulebook)]
     only = f" Only under `{books[0]}`." if len(books) == 1 else ""
     yield f"### {name}"
     yield inspect.cleandoc(cls.__doc__ or "") + only

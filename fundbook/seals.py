@@ -113,12 +113,6 @@ def private_key(path: Location | None = None) -> "Ed25519PrivateKey | None":
     )
 
 
-def public_pem(key: "Ed25519PrivateKey") -> bytes:
-    from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
-
-    return key.public_key().public_bytes(Encoding.PEM, PublicFormat.SubjectPublicKeyInfo)
-
-
 def signed_seal(path: Location, public_key: Location | None) -> Seal:
     """Raises `Damage` unless PATH.sig is that key's signature of it."""
     from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm

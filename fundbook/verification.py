@@ -36,7 +36,7 @@ class _Verified(NamedTuple):
 
 
 class Verification(_Verified):
-    """It unpacks as those five. What is listed apart, and fails nothing, comes beside them."""
+    """It unpacks as the five fields of `_Verified`. The further details are attributes beside them."""
 
     unrequested: tuple[int, ...] = ()  # entries whose approver no request bears out
     mended: tuple[str, ...] = ()  # faults that have been put right, or owned up to

@@ -51,7 +51,7 @@ def allocate(state: State, line: BankLine, party: Party, shared: bool) -> Sequen
 
 
 def _owed(state: State, member: str) -> Iterator[list[Due]]:
-    """What is due that day; what was due that morning, before the evening's notice; and all that is called."""
+    """Each list of dues that a line may have been made for: that day's first, then that morning's, then all."""
     yield (today := dues(state, member, state.day))
     morning = dues(state.at(state.day - DAY), member, state.day)
     orders = [due for due in today if due.order]

@@ -69,7 +69,7 @@ class Booking:
         return self
 
     def _cancel(self, line: BankLine, undoing: BankLine) -> None:
-        """It passes through suspense or the debits, so that a file with only one of the two books nothing later."""
+        """Book the line to suspense or the debits, and reverse it, so that a later file with only one adds nothing."""
         came, went = Finding(Result.CANCELLED, line, "The bank reversed it."), Finding(Result.CANCELLED, undoing)
         day, known = max(self.scope.dated(undoing.day), undoing.booked_on), self.matching.parties[line.name].possible
         if self.scope.moved_in < line.day and day <= self.matching.book.today and (known or not self.scope.shared):

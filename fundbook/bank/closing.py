@@ -54,7 +54,7 @@ def closing_of(matching: Matching, statements: Sequence[Statement], findings: Co
 
 
 def _is_unfollowed(statement: Statement, statements: Sequence[Statement]) -> bool:
-    """Of a day's several statements, the last."""
+    """Whether no other statement goes on from its closing balance, as with the last of a day's several."""
     closing = statement.closing
     return not any(other.opening == closing and other.closing != closing for other in statements)
 

@@ -26,6 +26,7 @@ def digest(part: str, *said: object) -> str:
 
 
 def _both(one: str, other: str) -> bool:
+    """Whether neither digest is all zeros: the bank stated this part both times."""
     return bool(one.strip("0") and other.strip("0"))
 
 
@@ -87,7 +88,7 @@ class Verdict(IntEnum):
 
 
 def verdict(line: Sighting, setting: Setting, seen: Sighting) -> Verdict:
-    """Of two sightings of one amount on one day."""
+    """Whether two sightings of one amount on one day are the same money."""
     if line == seen:
         return Verdict.SAME
     same_form = line.form == seen.form

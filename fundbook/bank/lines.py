@@ -193,6 +193,7 @@ def _with_balances(statement: Statement) -> Iterator[tuple[Line, Money | None]]:
 
 
 def _is_a_position(reference: str) -> bool:
+    """A short number only counts the lines of one file, and so does not identify a transfer."""
     return not reference or (reference.isdigit() and len(reference.lstrip("0")) < 4)
 
 

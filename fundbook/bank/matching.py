@@ -119,7 +119,7 @@ class Matching:
     def _adding_up(
         self, line: BankLine, days: Days, party: Party | None, among: FreeLegs | None = None
     ) -> Iterator[list[Leg]]:
-        """Without a party, whoever's they are."""
+        """Each set of legs that makes the line's amount: the party's or, without one, anybody's."""
         members = [*party.payers, ""] if party and party.possible else [ANYBODY]
         for legs in (among or self.free).adding_up(line.own, members, days):
             if all(self._may_be(leg, line) and (not party or party.admits(leg.member)) for leg in legs):
@@ -128,9 +128,8 @@ class Matching:
     def _as_seen_before(self) -> None:
         found = self.sightings.recognise(list(self.open.values()), self.parties)
         sure = [name for name, known in found.items() if known.verdict is not Verdict.DOUBTFUL]
-        sharing = grouped(
-            (self.open[name] for name in sure), lambda line: found[line.name].legs
-        )  # as parts of one entry
+        # Several lines may be parts of one entry.
+        sharing = grouped((self.open[name] for name in sure), lambda line: found[line.name].legs)
         for name, (legs, how, needs_tie) in found.items():
             line, standing = self.open[name], [leg for leg in legs if not leg.void]
             if not standing:
@@ -165,7 +164,7 @@ class Matching:
         return f"{format_amount(left)} is in suspense, as item {legs[0].entry}." if left else ""
 
     def _quoted(self, line: BankLine, party: Party, days: Days) -> list[Leg]:
-        words = {*re.split(r"[\s;,]+", line.wording.casefold()), *map(str.casefold, line.references)}
+        words = {*_words_of(line), *map(str.casefold, line.references)}
         legs = (leg for leg in self.free.with_ref(sorted(words)) if leg.day in days and _quotes(line, leg.ref))
         return [leg for leg in legs if party.admits(leg.member) and self._may_be(leg, line)]
 
@@ -247,7 +246,7 @@ class Matching:
             self._match(line, legs, f"By amount; the book has it on {legs[0].day}.")
 
     def _shown_days(self, line: BankLine) -> Days:
-        """Those near the line of which the bank should have shown every entry."""
+        """The line's own days, and the days near it that the statements cover in full."""
         return [day for day in self._days(line, NEAR) if day in self._days(line) or self.scope.covers(day)]
 
     def _for_another_member(self, line: BankLine, party: Party) -> None:
@@ -293,10 +292,14 @@ def _how(party: Party) -> str:
     return f"By {'account' if party.owners else 'title'}, amount and date."
 
 
+def _words_of(line: BankLine) -> list[str]:
+    return re.split(r"[\s;,]+", line.wording.casefold())
+
+
 def _quotes(line: BankLine, ref: str | None) -> bool:
     if not ref or ref in line.references:
         return bool(ref)
-    return len(ref) >= SHORTEST_REF and ref.casefold() in re.split(r"[\s;,]+", line.wording.casefold())
+    return len(ref) >= SHORTEST_REF and ref.casefold() in _words_of(line)
 
 
 def _not_the_funds(amount: int) -> str:

@@ -69,7 +69,7 @@ def of_the_bank(state: State, scope: Scope, line: BankLine, party: Party) -> Pro
 
 
 def _is(line: BankLine, party: Party, nature: Nature, words: str) -> bool:
-    """By the bank's code; or by its words, if the line has no other party."""
+    """Whether the line is of this nature: by the bank's code or, if it has no other party, by its words."""
     is_bare = not (line.account or line.told.counterparty_name or party.possible or line.told.doubt)
     return line.told.nature is nature or (is_bare and mentions(line.told.text, words))
 

@@ -23,7 +23,7 @@ class Party(NamedTuple):
 
     @property
     def possible(self) -> frozenset[str]:
-        """None, where it could be anybody's."""
+        """The members whose line it may be; empty where it could be anybody's."""
         return (self.owners & self.named) or (self.owners | self.named)
 
     @property
@@ -88,7 +88,7 @@ def _owners(state: State, day: date, number: str) -> tuple[frozenset[str], froze
 
 
 def _heirs(state: State, members: Iterable[str]) -> frozenset[str]:
-    return frozenset(heir for member in members for heir in _heirs_of(state, member))
+    return frozenset(code for member in members for code in _heirs_of(state, member))
 
 
 @remembered

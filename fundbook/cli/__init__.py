@@ -82,7 +82,7 @@ def _complain(fault: click.ClickException, arguments: list[str]) -> None:
 
 
 def run() -> None:
-    """As a process of its own, which makes few cycles and need not look for them at its start or its end."""
+    """The entry point. A short process makes few reference cycles, so the garbage collector is mostly kept out."""
     gc.set_threshold(100_000)
     try:
         main()

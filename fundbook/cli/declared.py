@@ -8,7 +8,7 @@ import click
 
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
-from fundbook.cli.options import book_option, option, read_options, style_of
+from fundbook.cli.options import book_option, flag_of, option, read_options, style_of
 from fundbook.verbs.base import Verb, is_file
 
 T = TypeVar("T")
@@ -31,7 +31,7 @@ def _argument(field: Field) -> click.Parameter:
 
 
 def _option(field: Field) -> click.Parameter:
-    flag = f"--{field.name.replace('_', '-')}"
+    flag = flag_of(field)
     if field.kind is Kind.FLAG:  # it takes no yes or no, or `--record FILE` would take the file for one
         return click.Option([flag], is_flag=True, help=field.help)
     if field.required and field.choices:  # so that leaving it out lists them

@@ -55,9 +55,13 @@ def _once(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> 
     return given[0] if given else None
 
 
+def flag_of(field: Field) -> str:
+    return f"--{field.name.replace('_', '-')}"
+
+
 def option(field: Field) -> click.Option:
     """Its value stays as it was typed, under the field's own name; `fundbook.intake` reads it."""
-    flag = f"--{field.name.replace('_', '-')}"
+    flag = flag_of(field)
     said = field.help + (" [required]" if field.required else f" [default: {field.default}]" if field.default else "")
     if field.kind is Kind.FLAG:  # --overdraw, or --resident false
         return click.Option([flag, field.attribute], is_flag=False, flag_value="true", metavar="[yes|no]", help=said)

@@ -117,14 +117,12 @@ class _Cycle:
                 if (day == state.day) == of_today:
                     due.setdefault(day, []).append(fund)
         for day, among in due.items():
-            clearing = [
-                fund for fund in funds(state) if calendar_of(state, fund).is_open(day) and started(state.at(day), fund)
-            ]
+            clearing = _clearing_on(state, day)
             for chosen in [among] if among == clearing else [[fund] for fund in among]:
                 yield _update_of(state, day, chosen, is_of_all=among == clearing)
 
     def pay(self, doubts: Sequence[str]) -> None:
-        """Putting a file in the outbox is sending it. Without an account of the fund there are none."""
+        """Putting a file in the outbox is sending it. A fund with no registered account has no files."""
         if not self.unsettled and (found := self._ask(_day_of_files)):
             due, in_suspense = found
             for debits in (False, True):
@@ -142,6 +140,10 @@ class _Cycle:
                         [SendPayments(on=self.day, id=file.id, ref=f"run/{file.id}")],
                         unsure,
                     )
+
+
+def _clearing_on(state: State, day: date) -> list[str]:
+    return [fund for fund in funds(state) if calendar_of(state, fund).is_open(day) and started(state.at(day), fund)]
 
 
 def _is_fed(state: State, fund: str) -> bool:
@@ -178,8 +180,8 @@ def _adjustment(state: State) -> tuple[str, list[str]] | None:
 
 
 def _day_of_files(state: State) -> tuple[date, bool] | None:
-    """Once each fund that clears today has issued its notice; and whether anything is in suspense."""
-    clearing = [fund for fund in funds(state) if calendar_of(state, fund).is_open(state.day) and started(state, fund)]
+    """The payment files' day, and whether anything is in suspense. None until each fund has issued today's notice."""
+    clearing = _clearing_on(state, state.day)
     running = [fund for fund in clearing if not Fund(state, fund).suspension(Suspendable.UPDATES)]
     notices = [last for fund in running if (last := Notices(state, fund).last) and last.day == state.day]
     if not notices or len(notices) < len(running) or not Bank(state).operating(state.day, PLN):
@@ -215,7 +217,7 @@ def _put_out(steps: Steps, day: date) -> None:
 
 
 def _tell(steps: Steps, day: date, reasons: Sequence[str]) -> None:
-    """Only if there is one that the desk has not had today."""
+    """Mail the desk all the reasons, if any of them is new to it today."""
     if new := [key for reason in reasons if not steps.folders.noted(key := f"told {day} {reason}")]:
         if problem := tell_desk(steps.book, steps.folders.outbox, reasons, day):
             steps.outcome.reasons.append(problem)

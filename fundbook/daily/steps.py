@@ -57,9 +57,9 @@ class Taker(Protocol):
 
 
 class Trial(NamedTuple):
-    """Of a step that is not recorded yet."""
+    """What a dry run showed of a step that is not recorded yet."""
 
-    why: str  # it must be held; empty if it is clean
+    why: str  # why it must be held; empty if it is clean
     effect: str  # its fingerprint
 
 
@@ -140,7 +140,7 @@ class Steps:
             return [request for request in requests if request.by == SCHEDULER and request.status is Status.WAITING]
 
     def withdraw_stale(self, only: str | None = None) -> None:
-        """Its own requests that this run had no cause to make, as when a file was taken out or replaced."""
+        """Withdraw the scheduler's requests that this run did not make again, as when a file was replaced."""
         for request in (request for request in self._waiting() if only in (None, request.do)):
             with suppress(Refused):  # an approver has just taken it
                 approvals.withdraw(self.control, SCHEDULER, request.number)

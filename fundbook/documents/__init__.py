@@ -72,7 +72,7 @@ class Document(NamedTuple):
 
 
 class _Converted(Document):
-    """A PDF or XML file. It is still three fields to whoever unpacks it."""
+    """A PDF or XML file. A subclass, so that a `Document` still unpacks as three fields."""
 
     converted: bytes
 

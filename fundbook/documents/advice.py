@@ -19,7 +19,7 @@ def advices(query: Query, language: Language) -> dict[str, Content]:
     for member, own in by_member.items():
         last = own[-1].file
         sections = [_transfer(language, sent) for sent in own if sent.file.entry == last.entry]
-        found[member] = Content(str(last.day), language.say("issued-on", day=language.day(last.day)), sections)
+        found[member] = Content.issued_on(last.day, language, sections)
     return found
 
 

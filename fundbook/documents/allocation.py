@@ -16,4 +16,4 @@ def allocations(query: Query, language: Language) -> dict[str, Content]:
     named = "name" if any(row["name"] != row["fund"] for row in rows) else ""
     columns = columns_of(language, [*rows, total], f"fund {named} {' '.join(_AMOUNTS)}")
     day, section = rows[0]["date"], Section("", columns, [language.say("allocated")])
-    return {PUBLIC: Content(str(day), language.say("issued-on", day=language.day(day)), [section])}
+    return {PUBLIC: Content.issued_on(day, language, [section])}

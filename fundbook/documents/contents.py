@@ -31,7 +31,7 @@ def notices(query: Query, language: Language) -> dict[str, Content]:
         due = {max(Deadline(row["deadline"]).day, query.state.day) for row in rows}
         granted = sum((row["refund"] for row in rows), Decimal(0))
         sections.append(owed_section(query, language, member, due, granted=granted))
-        found[member] = Content(str(max(days)), language.say("issued-on", day=language.day(max(days))), sections)
+        found[member] = Content.issued_on(max(days), language, sections)
     return found
 
 

@@ -36,7 +36,7 @@ def demands(query: Query, language: Language) -> dict[str, Content]:
             Section(language.say("kind:additional"), columns, [said]),
             owed_section(query, language, member, due),
         ]
-        found[member] = Content(str(day), language.say("issued-on", day=language.day(day)), sections)
+        found[member] = Content.issued_on(day, language, sections)
     return found
 
 
@@ -75,7 +75,5 @@ def _announced(
     found = {}
     for member, own in by_member.items():
         day, paragraphs = max(own).day, [*(said.value for said in own), *map(language.say, closing)]
-        found[member] = Content(
-            str(day), language.say("issued-on", day=language.day(day)), [Section("", (), paragraphs)]
-        )
+        found[member] = Content.issued_on(day, language, [Section("", (), paragraphs)])
     return found

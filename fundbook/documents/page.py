@@ -1,6 +1,7 @@
 """A document as one HTML file that loads nothing, runs nothing, and prints on A4."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 from html import escape
 from typing import NamedTuple
 
@@ -47,6 +48,10 @@ class Content(NamedTuple):
     dates: str  # for the file's name
     subtitle: str
     sections: Sequence[Section]
+
+    @classmethod
+    def issued_on(cls, day: date, language: Language, sections: Sequence[Section]) -> "Content":
+        return cls(str(day), language.say("issued-on", day=language.day(day)), sections)
 
 
 class Sheet(NamedTuple):

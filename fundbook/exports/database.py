@@ -42,7 +42,7 @@ _DAILY = (
     Column("prefunded", "What stands against those, with the house's own money.", Cell.MONEY),
     Column("flags", "Inputs that are missing or stale."),
 )
-# Whose words describe the other columns of the daily tables. Of two, the later.
+# The reports whose help describes the other columns of the daily tables. Where two have a column, the later wins.
 _DESCRIBED_BY = ("adequacy", "funds", "contributions", "history")
 _INDEXED = ("day", "date", "member", "entry")
 _PIECE = 1 << 20
@@ -64,6 +64,7 @@ def pieces(book: Askable, as_of: Day = None, known_at: KnownAt = None, from_: Da
 def _write(query: Query, path: Path) -> None:
     path.unlink(missing_ok=True)
     state, view, first = query.state, query.view, first_day(query, BEGINNING)
+    opened = first_open(state, first)
     with closing(sqlite3.connect(path, isolation_level=None)) as connection:
         connection.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
         connection.execute(f"PRAGMA application_id = {int.from_bytes(DATABASE_MARK)}")
@@ -71,14 +72,14 @@ def _write(query: Query, path: Path) -> None:
         about = {
             "book": view.journal.genesis.book,
             "rulebook": state.rulebook.name,
-            "from": first_open(state, first),
+            "from": opened,
             "as_of": state.day,
             "known_at": view.head,
             "head": view.hash,
         }
         columns = Column("name", "What is stated."), Column("value", "Its value.")
         out.add("about", "Which book this is, and as of when.", columns, about.items())
-        _days(out, query, first_open(state, first))
+        _days(out, query, opened)
         for report in map(report_named, REPORTS):
             options = {field.name: field.default for field in report.options} | {"all": True}
             options["from"] = first if query.options["from"] else _earliest(query, report.name)

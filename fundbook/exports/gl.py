@@ -101,7 +101,7 @@ def _lines(
     entry, day, texts = transaction.entry.number, transaction.day, transaction.texts()
     said = [inert(text) for text in (transaction.do, transaction.words, *(texts.get(name, "") for name in _TEXTS))]
     for account, amount in transaction.legs():
-        if securities or len(account.asset) == 3:
+        if securities or Asset(account.asset).is_cash:
             gl = inert(mapping.gl(account)) if mapping else account.name
             sides = number(max(amount, 0)), number(max(-amount, 0))
             yield [

@@ -134,7 +134,8 @@ def _add_sample(pack: ZipFile, book: Askable, chosen: Mapping[int, int]) -> None
     table = csv.writer(written)
     table.writerow(_SAMPLE)
     for number, witness in chosen.items():
-        entry, own = book.journal.entry(number), book.journal.entry(number).body.origin
+        entry = book.journal.entry(number)
+        own = entry.body.origin
         origin = own if own and own.file else book.journal.entry(witness).body.origin or own
         row = msgspec.structs.asdict(origin) if origin else {}
         row |= {"channel": own and own.channel.value, "request": own and own.request, "by": entry.body.by}

@@ -1,3 +1,3 @@
 """Writing tables: for people, and as CSV, JSON and xlsx."""
 
-DATABASE_MARK = b"fbex"  # in the header of an export, which may be overwritten, as no book or cache may
+DATABASE_MARK = b"fbex"  # an SQLite export's application id: unlike a book or a cache, it may be overwritten

@@ -3,6 +3,7 @@
 from decimal import Decimal
 from typing import Any
 
+from domain.kernel.assets import Asset
 from fundbook.clock import in_warsaw
 from fundbook.output.controls import visible
 from fundbook.output.layout import WIDTH as WIDTH
@@ -35,7 +36,7 @@ def shown_columns(table: Table) -> list[Column]:
 def cell_text(column: Column, row: Row) -> str:
     cell: Any = row.get(column.name)
     if isinstance(cell, Decimal):
-        whole_securities = column.cell is Cell.QUANTITY and len(row.get("asset") or "") > 3
+        whole_securities = column.cell is Cell.QUANTITY and Asset(row.get("asset") or "").is_security
         return f"{cell:,.0f}" if whole_securities else f"{cell:,f}"
     if isinstance(cell, bool):
         return "yes" if cell else "no"

@@ -30,7 +30,7 @@ def testimony(journal: Journal, cached: sqlite3.Connection) -> str | None:
 
 
 def keep_if_witness(journal: Journal, path: str) -> None:
-    """Before the cache is made afresh."""
+    """Keep a copy of a cache that has seen what the log lacks. Call it before the cache is made afresh."""
     if not os.path.isfile(path):
         return
     with closing(sqlite3.connect(path)) as cached:

@@ -56,8 +56,8 @@ def _loss(state: State, row: Dated[Money], burden: Burden) -> Node:
     layers = waterfall(then, loss)
     place = then.rulebook.layers.index(name)
     layer, reached = layers[place], _reaching(loss, layers[:place])._replace(others=case.defaulter != seat.member)
-    terms = _by_key(then, loss, layer, seat, reached) if name in _NAMES else _in_order(layer, seat, reached)
-    clause = then.cite(name if name in _NAMES else "default")
+    terms = _by_key(then, loss, layer, seat, reached) if name.is_survivors else _in_order(layer, seat, reached)
+    clause = then.cite(name if name.is_survivors else "default")
     label, how = f"of the loss of {row.day}", How.SMALLEST if len(terms) > 1 else How.SAME
     return as_recorded(amount(label, layer.taken.get(seat, 0), how, *terms, clause=clause, entry=row.entry), recorded)
 

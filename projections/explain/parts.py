@@ -12,7 +12,7 @@ from domain.rules.cover.position import pool_positions, position_of
 from domain.rules.cover.valuation import Valuation, valuations
 from domain.rules.default.liability import liability_of
 from projections.explain import FIGURES, cash
-from projections.explain.counted import counted, holding_value, worth
+from projections.explain.counted import SECURITIES, counted, holding_value, worth
 from projections.explain.inputs import parameter, price, rate
 from projections.explain.node import How, Node, Rounding, amount, remark, subtotal
 from projections.explain.required import explain_required
@@ -83,7 +83,7 @@ def _reserve(source: Source) -> Working:
 
 
 PARTS: dict[str, Working] = FIGURES | {
-    "securities": _counted("securities", "securities, as counted"),
+    "securities": _counted("securities", SECURITIES),
     "eur": _counted("eur", "EUR, as counted"),
     "cash": _cash,
     "to_raise": _to_raise,

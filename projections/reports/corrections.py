@@ -128,7 +128,7 @@ class _Correction:
 
     @cached_property
     def _first_change(self) -> date:
-        """A file of history mostly repeats what the book had."""
+        """The first day that it really changes: a file of history mostly repeats what the book had."""
         changes, before = Changes(self.events), self.view.known_at(self.entry - 1)
         days = [*(day for _, _, day, _ in changes.moves), *changes.voided.values()]
         for series, key, day, value in changes.values:

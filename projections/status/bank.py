@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from datetime import date
 
 from domain.aggregates.ids import ContributionId
 from domain.aggregates.orders import Orders
@@ -22,7 +21,7 @@ def orders(agenda: Agenda) -> Iterator[Duty]:
         money, payee = format_quantity(abs(amount), order.currency), order.member or order.name or "Its payer"
         if amount > 0 and (hold := order_hold(agenda.state, order)):
             what = f"{money} ({order.reason}) has not gone to {payee}, and is held: {hold} (rule 5.11)."
-            yield _show(agenda, what, Urgency.SOON, "defaults")
+            yield agenda.duty_to_show(what, Urgency.SOON, "defaults")
             continue
         what = f"{payee} is to be paid {money}" if amount > 0 else f"{payee} was paid {money} too much"
         is_for_file = order.member or (order.account and amount > 0)
@@ -45,7 +44,7 @@ def awaited(agenda: Agenda) -> Iterator[Duty]:
     files = Counter((sent.file.value.id, sent.file.value.due) for sent in Orders(agenda.state).awaited)
     for (id, due), count in files.items():
         what = f"{count} of the transfers in the file {id} {'is' if count == 1 else 'are'} not seen at the bank yet"
-        yield _show(agenda, f"{what}: `reconcile` its statement, or use `reject-payment`.", due, "payments")
+        yield agenda.duty_to_show(f"{what}: `reconcile` its statement, or use `reject-payment`.", due, "payments")
 
 
 def statements(agenda: Agenda) -> Iterator[Duty]:
@@ -56,8 +55,8 @@ def statements(agenda: Agenda) -> Iterator[Duty]:
             found = [f"{record.breaks} open break{'s' * (record.breaks != 1)}"] if record.breaks else []
             found += [f"a gap of {format_quantity(record.gap, record.currency)}"] if record.gap else []
             what = f"The statement {record.id} of {record.account}, to {record.last}, has {' and '.join(found)}."
-            yield _show(
-                agenda, f"{what} Put that right, and `reconcile --record` it again.", Urgency.TODAY, "statements"
+            yield agenda.duty_to_show(
+                f"{what} Put that right, and `reconcile --record` it again.", Urgency.TODAY, "statements"
             )
         for first, last, numbers in register.holes:
             days = f"{first}" if first == last else f"{first} to {last}"
@@ -65,7 +64,7 @@ def statements(agenda: Agenda) -> Iterator[Duty]:
             what = f"{register.account} is not reconciled for {days}" + (
                 f": statement {which} missing." if which else "."
             )
-            yield _show(agenda, what, Urgency.TODAY, "statements")
+            yield agenda.duty_to_show(what, Urgency.TODAY, "statements")
 
 
 def treasury(agenda: Agenda) -> Iterator[Duty]:
@@ -99,8 +98,4 @@ def treasury(agenda: Agenda) -> Iterator[Duty]:
     )
     if going > max(back, 0):
         what = f"The operating account lacks {format_amount(going - back)} PLN for the refunds of {day}."
-        yield _show(agenda, what, day, "liquidity")
-
-
-def _show(agenda: Agenda, what: str, when: date | Urgency, report: str) -> Duty:
-    return agenda.duty(what, when, f"show {report}", as_of=agenda.day != agenda.today and agenda.day, on=None)
+        yield agenda.duty_to_show(what, day, "liquidity")

@@ -45,7 +45,7 @@ def _payments(
 
 
 def deficits(agenda: Agenda) -> Iterator[Duty]:
-    """A defaulter's go down the waterfall instead."""
+    """A defaulter's deficit goes down the waterfall instead."""
     state = agenda.state
     for pool in agenda.query.pools():
         if (owed := uncalled_deficit(state, pool)) and not is_in_default(state, pool.member):

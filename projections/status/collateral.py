@@ -72,7 +72,7 @@ def _maturing(agenda: Agenda, lot: Lot, holding: Holding, record_date: date) -> 
 
 
 def concentration(agenda: Agenda) -> Iterator[Duty]:
-    state, past = agenda.state, agenda.day != agenda.today and agenda.day
+    state = agenda.state
     for fund, seats in collateral_groups(state, agenda.funds).items():
         for share in concentration_of(state, fund, seats) if limits_of(state, fund) else ():
             if share.excess:
@@ -80,4 +80,4 @@ def concentration(agenda: Agenda) -> Iterator[Duty]:
                     f"The {share.by} {share.subject} is {share.percent} of the collateral{f' of {fund}' * bool(fund)}: "
                     f"{format_amount(share.excess)} PLN over the limit of {share.limit} (rule 3.8)."
                 )
-                yield agenda.duty(what, Urgency.SOON, "show concentration", fund, as_of=past, on=None)
+                yield agenda.duty_to_show(what, Urgency.SOON, "concentration", fund)

@@ -119,3 +119,9 @@ class Agenda:
         texts = {name: str(value) for name, value in (given | {"on": on != self.today and on}).items() if value}
         urgency, deadline = (when, None) if isinstance(when, Urgency) else (self.urgency(Deadline(when)), str(when))
         return Duty(urgency, deadline, seat.fund or None, seat.member or None, what, do, texts, tuple(needs))
+
+    def duty_to_show(
+        self, what: str, when: date | Urgency, report: str, about: ContributionId | str | None = None
+    ) -> Duty:
+        """A duty whose command only shows a report, as of the agenda's day."""
+        return self.duty(what, when, f"show {report}", about, as_of=self.day != self.today and self.day, on=None)

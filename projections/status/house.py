@@ -88,4 +88,4 @@ def quarters_end(agenda: Agenda) -> Iterator[Duty]:
     state, quarter = agenda.state, last_quarter(agenda.day)
     if quarter and not is_closed(state, quarter) and funds_in(state, quarter):
         what = f"The quarter to {quarter.last} is not closed. Its checklist has the steps."
-        yield agenda.duty(what, Urgency.SOON, "show quarter", as_of=agenda.day != agenda.today and agenda.day, on=None)
+        yield agenda.duty_to_show(what, Urgency.SOON, "quarter")

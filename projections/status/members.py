@@ -23,5 +23,4 @@ def disputes(agenda: Agenda) -> Iterator[Duty]:
         replies = [row.value for row in Declarations(agenda.state).replies(member)]
         if replies and (last := max(reversed(replies), key=lambda reply: reply.as_of)).objection:
             what = f"{member} disputes its balances of {last.as_of}. Settle it, and have it confirm them."
-            past = agenda.day != agenda.today and agenda.day
-            yield agenda.duty(what, Urgency.SOON, "show confirmations", ContributionId(member, ""), as_of=past, on=None)
+            yield agenda.duty_to_show(what, Urgency.SOON, "confirmations", ContributionId(member, ""))

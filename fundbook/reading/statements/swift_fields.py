@@ -26,10 +26,6 @@ class Field(NamedTuple):
     option: str  # the F of :60F:
     lines: list[str]
 
-    @property
-    def text(self) -> str:
-        return "\n".join(self.lines).strip()
-
 
 def messages_of(source: Source, text: str) -> list[list[Field]]:
     messages: list[list[Field]] = []
