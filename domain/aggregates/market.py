@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 from typing import NamedTuple
 
 from domain.kernel.assets import Asset
@@ -29,6 +30,10 @@ class Price(NamedTuple):
 class Rate(NamedTuple):
     rate: Decimal
     units: int
+
+    @property
+    def per_unit(self) -> Fraction:
+        return Fraction(self.rate) / self.units
 
 
 class Risk(NamedTuple):

@@ -33,7 +33,7 @@ class ReserveParts(NamedTuple):
         return sum(self)
 
     def take(self, amount: Money) -> "ReserveParts":
-        """As much of `amount` as it can give."""
+        """As much of `amount` as it can give: recoveries first, then fees, then income."""
         return ReserveParts(**take_in_order(min(amount, self.total), self._asdict()))
 
     def less(self, taken: "ReserveParts") -> "ReserveParts":
@@ -88,10 +88,6 @@ class ReserveShare(Aggregate[ContributionId]):
     @property
     def total(self) -> Money:
         return self.state.total(self._parts, *self.id)
-
-    def take(self, amount: Money) -> ReserveParts:
-        """As much of `amount` as it can give: recoveries first, then fees, then income."""
-        return self.parts.take(amount)
 
     @property
     def in_currency(self) -> dict[Asset, Money]:

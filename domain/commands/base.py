@@ -161,10 +161,8 @@ def grosze(amount: Decimal | None) -> Money:
 def what_is_due(after: State, pool: PoolId) -> Iterable[str]:
     from domain.rules.cover.position import due_from, pool_positions, to_raise_from
 
-    due, refundable = (
-        due_from(after, pool),
-        sum(position.refundable for position in pool_positions(after, pool).values()),
-    )
+    due = due_from(after, pool)
+    refundable = sum(position.refundable for position in pool_positions(after, pool).values())
     if to_raise := to_raise_from(after, pool):
         yield f"{format_amount(to_raise)} PLN is to raise."
     free = f"; {format_amount(refundable)} PLN is refundable" if refundable else ""

@@ -91,7 +91,7 @@ class SetRates(WithRows):
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
         rates = (rate for event in events if isinstance(event, RatesSet) for rate in event.rates)
-        return _leaps(after, "rate", rates, latest=Market.rate, level=lambda rate: Fraction(rate.rate) / rate.units)
+        return _leaps(after, "rate", rates, latest=Market.rate, level=lambda rate: rate.per_unit)
 
 
 @declared

@@ -21,9 +21,6 @@ class DepositAnnounced(Event):
         what = format_quantity(self.quantity, self.lot.asset)
         return f"{self.lot.pool} announces a deposit of {what}, which counts only once it has come"
 
-    def subjects(self) -> Iterable[tuple[str, str]]:
-        return [(self.lot.member, self.lot.fund)]
-
 
 @event("balance-answered.1")
 class BalanceAnswered(Event):

@@ -142,10 +142,8 @@ class Backtest:
 
     def least_multiplier(self, settings: Sequence[Setting]) -> Decimal | None:
         """To the hundredth. None if no multiplier would have done, or the method has none."""
-        least, updated_on = (
-            _MULTIPLIERS[0],
-            [day for day in (self._before, *self.days) if day and self._has_update(day)],
-        )
+        least = _MULTIPLIERS[0]
+        updated_on = [day for day in (self._before, *self.days) if day and self._has_update(day)]
         for day, loss in self._losses.items():
             place = bisect_left(updated_on, day)
             update = self._update(updated_on[place - 1]) if place else None

@@ -67,11 +67,10 @@ def _rates(before: State, event: RatesSet) -> Iterator[str]:
     used = {*before.rulebook.currencies, *(row.value.currency for row in Market(before).securities.values())}
     tolerance = Parameters(before)["rate_tolerance"]
     for day, currency, rate in _latest(event.rates):
-        if currency in used and (last := Market(before.at(day)).rate(currency)):
-            was, now = (Fraction(each.rate) / each.units for each in (last.value, rate))
-            if _is_beyond(was, now, tolerance):
-                old, new = (f"{each.rate}{f' for {each.units}' * (each.units != 1)}" for each in (last.value, rate))
-                yield f"The {currency} rate goes from {old} to {new}, beyond {tolerance}."
+        last = Market(before.at(day)).rate(currency) if currency in used else None
+        if last and _is_beyond(last.value.per_unit, rate.per_unit, tolerance):
+            old, new = (f"{each.rate}{f' for {each.units}' * (each.units != 1)}" for each in (last.value, rate))
+            yield f"The {currency} rate goes from {old} to {new}, beyond {tolerance}."
 
 
 def _figures(event: ExposuresReported | MarginsReported | TradesReported) -> Mapping[str, Any]:

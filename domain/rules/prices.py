@@ -76,7 +76,7 @@ def quote(state: State, code: str) -> Quote:
     rate, exchange = None, Fraction(1)
     if currency != PLN:
         rate = market.rate(currency)
-        exchange = Fraction(rate.value.rate) / rate.value.units if rate else Fraction(0)
+        exchange = rate.value.per_unit if rate else Fraction(0)
         if not rate:
             missing.append(Gap(Input.RATE, currency))
     return Quote(asset, security, price, currency, rate, settlement, exchange, tuple(missing))

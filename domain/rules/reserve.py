@@ -1,5 +1,6 @@
 """The reserve resource: income, payouts and tax (rules 7.1 and 7.2; CCP § 14–16, 2010 § 12–14)."""
 
+from collections.abc import Iterator
 from datetime import date
 
 from domain.aggregates.collateral import Collateral, Holding
@@ -34,11 +35,16 @@ def balance_days(state: State, fund: str, period: Period) -> dict[ContributionId
         opening = ReserveShare(state, seat).opening_days
         if opening and period.first <= opening.period.last <= period.last and opening.period.last > settled[seat]:
             weights[owner] += opening.amount
-    for then in state.at(period.last).each_day(max(period.first, Fund(state, fund).opened or BEGINNING)):
+    for then in _days_open(state, fund, period):
         for seat in in_fund(then, fund):
             if then.day > settled[seat]:
                 weights[heirs[seat]] += cash_of(then, seat) + ReserveShare(then, seat).total
     return weights
+
+
+def _days_open(state: State, fund: str, period: Period) -> Iterator[State]:
+    """The end of each of the period's days, from the fund's opening."""
+    return state.at(period.last).each_day(max(period.first, Fund(state, fund).opened or BEGINNING))
 
 
 def _settled_through(state: State, seat: ContributionId, period: Period) -> date:
@@ -121,7 +127,7 @@ def _currency_days(state: State, fund: str, currency: str, period: Period) -> Mo
     """The house has this income (CCP § 14.3), so it only says on which fund's cash that was earned."""
     return sum(
         max(holding.quantity, 0)
-        for then in state.at(period.last).each_day(max(period.first, Fund(state, fund).opened or BEGINNING))
+        for then in _days_open(state, fund, period)
         for seat in in_fund(then, fund)
         for lot, holding in Collateral(then, pool_of(then, seat)).holdings.items()
         if lot.asset == currency

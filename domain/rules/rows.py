@@ -72,7 +72,7 @@ class ExposureRow(DatedRow):
 @declared
 class MarginRow(DatedRow):
     member: str = field(Kind.CODE, "The member.")
-    activity: str = field(Kind.CODE, "Its type of activity.", "main")
+    activity: str = field(Kind.CODE, "Its type of activity.", MAIN)
     margin: Decimal = field(Kind.MONEY, "The maintenance margin, in PLN.", least=0)
     bought: Decimal = field(Kind.MONEY, "Premiums of the day's purchases.", Decimal("0.00"), least=0)
     sold: Decimal = field(Kind.MONEY, "Premiums of the day's sales.", Decimal("0.00"), least=0)
@@ -81,7 +81,7 @@ class MarginRow(DatedRow):
 @declared
 class TradeRow(Row):
     member: str = field(Kind.CODE, "The clearing member.")
-    activity: str = field(Kind.CODE, "Its type of activity.", "main")
+    activity: str = field(Kind.CODE, "Its type of activity.", MAIN)
     isin: str = field(Kind.ISIN, "The security.")
     side: str = field(Kind.CHOICE, "The member's side.", choices=("buy", "sell"))
     quantity: int = field(Kind.WHOLE, "How many.", positive=True)
@@ -94,7 +94,7 @@ class PositionRow(Row):
     """One member's trades in one security, netted: bought less sold. `where` is its first trade."""
 
     member: str = field(Kind.CODE, "The clearing member.")
-    activity: str = field(Kind.CODE, "Its type of activity.", "main")
+    activity: str = field(Kind.CODE, "Its type of activity.", MAIN)
     isin: str = field(Kind.ISIN, "The security.")
     quantity: int = field(Kind.WHOLE, "The net quantity.")
     traded: Decimal = field(Kind.NUMBER, "The net sum of quantity × price.")

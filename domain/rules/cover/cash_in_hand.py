@@ -34,6 +34,13 @@ def may_lack_cash(state: State) -> bool:
     return bool(Loans(state).any or all_defaults(state) or Entries(state).any_reversed)
 
 
+def lent_out(state: State, fund: str) -> Money:
+    """Loans and advances, also once they are a defaulter's debts that no layer has paid back in."""
+    waiting = sum(default.waiting.get(fund, 0) for default in all_defaults(state))
+    unfunded = sum(loss.open for loss in ever_unfunded(state) if loss.id.fund == fund)
+    return Loans(state).lent_by(fund) + waiting + unfunded
+
+
 @remembered
 def in_hand(state: State) -> dict[str, Money]:
     """By purse: contributions and reserve shares in PLN, less what is lent or has not come back."""
@@ -41,9 +48,7 @@ def in_hand(state: State) -> dict[str, Money]:
     amounts = [
         *((lot.fund, holding.free) for lot, holding in all_holdings(state).items() if lot.asset == PLN),
         *((seat.fund, ReserveShare(state, seat).total) for seat in memberships(state)),
-        *((fund, -Loans(state).lent_by(fund)) for fund in funds(state)),
-        *((fund, -amount) for default in all_defaults(state) for fund, amount in default.waiting.items()),
-        *((unfunded.id.fund, -unfunded.open) for unfunded in ever_unfunded(state)),
+        *((fund, -lent_out(state, fund)) for fund in funds(state)),
     ]
     for fund, amount in amounts:
         if amount:

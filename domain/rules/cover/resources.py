@@ -3,14 +3,13 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from domain.aggregates.advances import ever_unfunded
 from domain.aggregates.collateral import Collateral, Holding
 from domain.aggregates.contribution import in_fund, pools_of
-from domain.aggregates.default import all_defaults
 from domain.aggregates.ids import ContributionId, PoolId
 from domain.aggregates.loans import Loans
 from domain.kernel.money import Money
 from domain.kernel.state import State
+from domain.rules.cover.cash_in_hand import lent_out
 from domain.rules.cover.position import cash_of, position_of
 from domain.rules.cover.valuation import Valuation, value_of
 
@@ -38,7 +37,7 @@ def resources_of(state: State, fund: str) -> Resources:
         of_members=sum(position.resources for position in positions if position.membership.present),
         of_leavers=sum(position.resources for position in positions if not position.membership.present),
         surplus=sum(position.counted.surplus for position in positions),
-        lent=_out(state, fund),
+        lent=lent_out(state, fund),
     )
 
 
@@ -51,14 +50,7 @@ def assets_held(state: State, seats: Collection[ContributionId]) -> list[Valuati
     """Each lot of these contributions' pools. What their funds have lent is a further lot of PLN, below zero."""
     lots = (pair for pool in sorted(pools_of(state, seats)) for pair in Collateral(state, pool).holdings.items())
     valued = [value_of(state, lot, holding) for lot, holding in lots if holding.quantity > 0]
-    if lent := sum(_out(state, fund) for fund in {seat.fund for seat in seats}):
+    if lent := sum(lent_out(state, fund) for fund in {seat.fund for seat in seats}):
         cash = value_of(state, PoolId("", "").lot(), Holding(lent))
         valued.append(cash._replace(market_value=-lent, value=-lent))
     return valued
-
-
-def _out(state: State, fund: str) -> Money:
-    """Loans and advances, also once they are a defaulter's debts that no layer has paid back in."""
-    waiting = sum(default.waiting.get(fund, 0) for default in all_defaults(state))
-    unfunded = sum(loss.open for loss in ever_unfunded(state) if loss.id.fund == fund)
-    return Loans(state).lent_by(fund) + waiting + unfunded

@@ -124,10 +124,8 @@ def _meet_claims(plan: Plan, member: str, seats: Collection[ContributionId]) -> 
 
 def unsold_at_exit(default: Default, seats: Collection[ContributionId]) -> dict[Lot, int]:
     """What cannot leave while a claim stands. The defaulter may have been reinstated, and have left since."""
-    state, in_default = (
-        default.state,
-        [seat for seat in seats if Contribution(default.state, seat).membership.defaulted],
-    )
+    state = default.state
+    in_default = [seat for seat in seats if Contribution(state, seat).membership.defaulted]
     leavers = leaving_lots(state, [seat for seat in seats if seat not in in_default]).items()
     since = {lot: holding.quantity for lot, holding in leavers if lot.asset != PLN and holding.quantity > 0}
     return unsold(default, in_default) | (since if since and claim_hold(state, default.id.defaulter) else {})

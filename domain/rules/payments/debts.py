@@ -39,7 +39,7 @@ def debts_of(state: State, member: str, paid_on: date | None = None) -> list[Deb
     """The most pressing first. A loan's interest runs to `paid_on`, or else to its deadline."""
     found = []
     for pool in pools_of(state, memberships(state, member)):
-        calls = (standing for standing in Calls(state, pool).open)
+        calls = Calls(state, pool).open
         found += [Debt(pool, Purpose.CONTRIBUTION, owed.open, owed.call.deadline, owed.call.kind) for owed in calls]
         if not is_in_default(state, member):  # a defaulter's goes down the waterfall
             found.append(Debt(pool, Purpose.TO_RAISE, uncalled_deficit(state, pool)))
