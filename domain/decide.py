@@ -25,7 +25,7 @@ def decide(command: Command, state: State, today: date) -> tuple[list[Event], Ch
     if closed := Entries(state).closed_through:
         require_open_period(closed, [state.day])
     events = list(command.decide(state))
-    if (order := command.orders()) and not LINE.match(command.ref or ""):  # what has a line has been paid
+    if (order := command.orders()) and not LINE.match(command.ref or ""):  # booked from a statement: paid already
         from domain.rules.payments.ordering import orders_in
 
         events += orders_in(state, events, order)

@@ -22,7 +22,7 @@ def cores_for(entries: int) -> int:
 
 @contextmanager
 def apart(work: Callable[..., Any], journal: Journal, *arguments: Any) -> Iterator[Callable[[], Any]]:
-    """Gives what waits for `work(journal, *arguments)` as JSON. That is None if the process has no answer."""
+    """Start `work(journal, *arguments)`, and give a function that waits for its JSON result: None, if it has none."""
     helper = _started([work.__module__, work.__name__, journal.store.location, arguments])
 
     def answer() -> Any:

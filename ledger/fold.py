@@ -75,7 +75,7 @@ class _Values(Generic[V]):
 
 class Fold:
     def __init__(self, journal: Journal, *, carries: bool = False) -> None:
-        """`carries` lets it skip the calls that have lapsed, as the cache does."""
+        """With `carries`, it carries queues of calls forward, as the cache does (ADR 16)."""
         self.journal, self._carries = journal, carries
         self.head = 0
         self.moves: dict[tuple[Balance[Any], Key], _Movements] = {}

@@ -66,7 +66,7 @@ class AdditionalCall(Aggregate[AdditionalCallId]):
         ]
 
     def _unpaid(self, rows: Sequence[Dated[Instalment]], paid: Money) -> dict[int, Money]:
-        """Money that came before an instalment was called has gone to the earlier ones."""
+        """What is unpaid of each instalment, by its number. A payment meets only those that were called before it."""
         unpaid, matched, payments = dict[int, Money](), 0, self.payments
         for number, row in enumerate(rows):
             unpaid[number] = row.value.amount
@@ -116,7 +116,7 @@ def open_additional(state: State, seat: ContributionId | None = None) -> dict[Ad
 
 
 def by_deadline(state: State, owed: Mapping[AdditionalCallId, Money], amount: Money) -> dict[AdditionalCallId, Money]:
-    """How much of a payment meets each of these calls, of which no more is owed than is given."""
+    """How much of a payment meets each of these calls, the earliest deadline first. None gets more than `owed`."""
     calls = additional_calls(state)
     if len(owed) < 2 or state.lacks(EARLIEST_DEADLINE):
         return take_in_order(amount, owed)
@@ -128,5 +128,5 @@ def by_deadline(state: State, owed: Mapping[AdditionalCallId, Money], amount: Mo
 
 
 def ever_called(state: State) -> list[AdditionalCall]:
-    """With those that were reversed."""
+    """Every additional call in the book, whatever its date, and even if it was reversed."""
     return [AdditionalCall(state, levy) for levy in state.keys(AdditionalCall._instalments)]

@@ -41,7 +41,7 @@ class Call(NamedTuple):
     issued: date
     deadline: Deadline
     amount: Money
-    total: Money  # open on the pool once it was issued
+    total: Money  # all that was open on the pool just after it was issued
     counted: Money  # the PLN paid to date that its notice had counted
     # What had become of it before it was moved in, or queued again in a takeover (rule 8.3).
     paid_before: Money = 0
@@ -86,8 +86,8 @@ class Tally(NamedTuple):
 
     id: CallId
     call: Call
-    off_its_total: Money = 0
-    off_itself: Money = 0
+    off_its_total: Money = 0  # what has lapsed of it and of older calls, since it was issued
+    off_itself: Money = 0  # of it alone
     moved: bool = False
 
     @classmethod
@@ -100,7 +100,7 @@ class Tally(NamedTuple):
         return is_left and call.met_at - self.off_its_total > paid and not self.moved
 
     def standing(self, pool: PoolId, paid: Money) -> CallStanding:
-        """If payments meet the oldest first."""
+        """How it stands if payments simply meet the oldest call first. `_shifts` corrects that for deadlines."""
         call = self.call
         lapsed, queued = call.lapsed_before + self.off_itself, call.met_at - self.off_its_total - paid
         still_open = max(min(queued, call.amount - call.paid_before - lapsed), 0)
@@ -126,15 +126,16 @@ class Carried(NamedTuple):
     """A queue as it stood before one entry, without the calls that are met or have lapsed."""
 
     calls: tuple[Tally, ...]
-    floor: Money  # with less paid, others would be open too
-    top: Money  # with this much paid, none from before the entry is
+    floor: Money  # with less paid to date, calls that were left out would be open too
+    top: Money  # with this much paid to date, every call from before the entry is met
 
     def serves(self, paid: Money) -> bool:
         return self.floor <= paid < self.top
 
 
 _OUTDATED = Carried((), 0, 0)
-_CARRIED_FOR, _LEFT_BEHIND = 14 * DAY, 5
+_CARRIED_FOR = 14 * DAY  # before a queue that still serves is carried forward again
+_LEFT_BEHIND = 5  # the fewest calls that carrying must save reading
 
 
 class Calls(Aggregate[PoolId]):
@@ -159,9 +160,10 @@ class Calls(Aggregate[PoolId]):
 
     @property
     def slack(self) -> list[Lapse]:
-        """Reversed payments that a notice had seen, and that no call has room for.
+        """The lapses that take out of the queue what no call shows as open.
 
-        Each lapses just ahead of a call, so that only what the calls show is needed to meet them.
+        That comes of reversing a payment that a notice had counted. Without them, more would have to be paid to meet
+        the calls than they ask for. Each lapse stands just ahead of a call.
         """
         found, shown = [], 0
         for standing in _unmet(self.state, self.id, Payments(self.state, self.id).paid_towards_calls):
@@ -203,7 +205,7 @@ class Calls(Aggregate[PoolId]):
         return [tally.standing(self.id, paid) for tally in self._beyond(paid) if tally.is_unmet(paid)]
 
     def _carried_forward(self) -> Carried | None:
-        """Only where it leaves enough behind to be worth its room."""
+        """The queue to carry forward (ADR 16). None if the last is recent and serves, or too few calls drop out."""
         state, paid = self.state, Payments(self.state, self.id).paid_towards_calls
         last = state.latest(self._carried, self.id)
         if last and last.value.serves(paid) and state.day - last.day < _CARRIED_FOR:
@@ -272,7 +274,10 @@ def _unmet(state: State, pool: PoolId, paid: Money) -> list[CallStanding]:
 
 @remembered
 def _shifts(state: State, pool: PoolId, paid: Money) -> dict[CallId, CallStanding]:
-    """The calls that stand otherwise because money that came after one meets it before older ones due later."""
+    """The calls whose open amounts differ from those of oldest first (rule 4.3).
+
+    Money that came after a call was issued meets that call before any older one that is due later.
+    """
     unmet, shifted = {standing.id: standing for standing in _unmet(state, pool, paid)}, dict[CallId, CallStanding]()
     queued = [standing for standing in unmet.values() if standing.call.total > standing.call.amount]  # behind others
     ahead = _unmet(state, pool, min(paid, *(standing.call.counted for standing in queued))) if queued else ()

@@ -48,7 +48,7 @@ class Collateral(Aggregate[PoolId]):
         return _holdings(self.state, self.id)
 
     def holdings_of(self, asset: str, fund: str | None) -> dict[Lot, Holding]:
-        """Those earmarked for the fund first, then the free ones, then the rest."""
+        """Those earmarked for the fund first, then those with no earmark, then the rest."""
         lots = sorted(
             (lot for lot in self.holdings if lot.asset == asset), key=lambda lot: (lot.earmark != fund, lot.earmark)
         )

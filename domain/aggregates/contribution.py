@@ -85,7 +85,7 @@ class Contribution(Aggregate[ContributionId]):
         return self.minimum if amount is None else amount
 
     def required_before(self, entry: int) -> Money:
-        """As if nothing had changed it today from that entry on."""
+        """What it would require without today's changes by that entry and later ones."""
         today = self.state.rows(self._requirements, self.id, self.state.day)
         if not self.present or not any(row.entry >= entry for row in today):
             return self.required

@@ -33,10 +33,10 @@ class Notice(NamedTuple):
 
 
 class Grants(NamedTuple):
-    """The refunds of one notice. For "member activity": what it will have been refunded to date, once that is paid."""
+    """The refunds that one notice granted."""
 
     issued: date
-    targets: dict[str, Money]
+    targets: dict[str, Money]  # by "member activity": all that it will have been refunded once this grant is paid
 
 
 class Notices(Aggregate[str]):

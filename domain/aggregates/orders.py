@@ -10,7 +10,7 @@ from domain.kernel.history import UNKEYED, Balance, Changes, Dated, Series
 from domain.kernel.money import Money
 from domain.kernel.state import State, remembered
 
-_LOOKING_BACK = (7 * DAY, 70 * DAY)  # before all of the book is searched
+_LOOKING_BACK = (7 * DAY, 70 * DAY)  # for awaited transfers, before all of the book is searched
 
 
 class Reason(StrEnum):

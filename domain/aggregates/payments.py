@@ -44,7 +44,7 @@ class Payments(Aggregate[PoolId]):
     _paid = Balance("paid", PoolId, Stock.PAID)
     _proceeds = Balance("proceeds", PoolId)  # from the pool's own securities and EUR
     _timed = Series("timed-payment", PoolId, Timed)
-    _charges = Series("to-raise", PoolId, Money)  # what each took beyond the cash; zero ends the raising
+    _charges = Series("to-raise", PoolId, Money)  # what each charge took beyond the cash; zero ends the raising
 
     @property
     def paid_towards_calls(self) -> Money:

@@ -64,7 +64,7 @@ class Treasury:
     _debits = Series("debit", UNKEYED, Debit)
     _debited = Balance("debited", ItemId, Stock.DEBITED)
     _interest = Balance("interest", BY_CODE, Stock.INTEREST)  # by currency
-    _away = Balance("away", BY_CODE)  # by currency: all of the above, in one figure
+    _away = Balance("away", BY_CODE)  # by currency: kept, placed and debited, less the interest
 
     def __init__(self, state: State) -> None:
         self.state = state
@@ -74,7 +74,7 @@ class Treasury:
         return bool(self.state.history.keys(self._away))
 
     def away(self, currency: str) -> Money:
-        """By how much the operating account has less than the funds and others are owed."""
+        """What the book holds in that currency for the funds and for others, less the operating account."""
         return self.state.balance(self._away, (currency,))
 
     def days_of_change(self, currency: str, since: date) -> list[date]:

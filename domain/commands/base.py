@@ -83,7 +83,10 @@ class Command:
             require_in_operating_account(state, changes)
 
     def orders(self) -> OrderId | None:
-        """Why the bank is to pay what this sends out, and for no member to whom. None, if that is done already."""
+        """The pattern of its orders to the bank: their reason, and a payee that is no member (rule 4.12).
+
+        None where it orders nothing.
+        """
         return None
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:

@@ -25,7 +25,7 @@ _CORRECTED = re.compile("/corrected-[0-9]+$")
 
 
 def kept_ref(ref: str, entry: int) -> str:
-    """For the entry that takes another's place. No ref is recorded twice, and a statement knows this one as the old."""
+    """The ref of an entry that replaces another. It is new, as a ref must be, but `first_ref` finds the old in it."""
     return f"{first_ref(ref)}/corrected-{entry}"
 
 

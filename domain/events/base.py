@@ -42,7 +42,7 @@ def event(stored_as: str | None = None) -> Callable[[type[E]], type[E]]:
     """Make a frozen attrs class. One without a stored name only holds what others share."""
 
     def register(cls: type[E]) -> type[E]:
-        cls = attrs.frozen(cls, slots=False, eq=False, repr=False)  # `Event` has those: making each costs start-up
+        cls = attrs.frozen(cls, slots=False, eq=False, repr=False)  # `Event` has them, to save start-up time
         if stored_as:
             cls.stored_as, EVENTS[stored_as] = stored_as, cls
         return cls

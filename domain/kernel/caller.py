@@ -15,7 +15,7 @@ class Abandoned(BaseException):
 
 @contextmanager
 def stopping_when(has_gone: Callable[[], bool]) -> Iterator[None]:
-    """What records must always be carried through, so for that `has_gone` is never true."""
+    """Work inside is abandoned once `has_gone` is true. It must never be true of work that records."""
     token = _HAS_GONE.set(has_gone)
     try:
         yield

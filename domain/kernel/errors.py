@@ -65,7 +65,7 @@ class Damage(BookError):
 
 
 def unknown(what: str, name: str, known: Iterable[str], field: str | None = None) -> BadInput:
-    """Name the stranger, and the nearest thing that exists."""
+    """Say that the name is unknown, and which known one is nearest."""
     from difflib import get_close_matches
 
     folded = {code.lower(): code for code in sorted(known)}

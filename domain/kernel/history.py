@@ -77,7 +77,7 @@ class Series(Register[K], Generic[K, V]):
 
     `ahead` values may be dated in the future. `bulky` ones are not worth keeping in memory.
     `rank` lets `History.above` find the few values that matter among many.
-    One that `sums_up` others is put by no event. It saves reading their rows, and can always be done without.
+    One that `sums_up` others is a summary of their rows, kept only for speed. No event puts it.
     """
 
     def __init__(

@@ -80,7 +80,7 @@ def split(amount: Money, weights: Mapping[K, int]) -> dict[K, Money]:
 
 
 def split_within(amount: Money, weights: Mapping[K, int], limits: Mapping[K, Money]) -> dict[K, Money]:
-    """Split as much as the limits allow: whose exact share reaches its limit pays that (rule 5.4)."""
+    """Split within limits. One whose exact share reaches its limit pays that, and the rest is split anew (rule 5.4)."""
     shares = dict.fromkeys(weights, 0)
     free = {key: weight for key, weight in weights.items() if weight > 0}
     while free:

@@ -55,12 +55,12 @@ class State:
         return State(self.history, self.rulebook, day, self.revision, self.asked)
 
     def step_to(self, day: date) -> "State":
-        """`at`, in a walk that may end early."""
+        """`at`, for a walk day by day that may end early: it refuses only on reaching a day that is too far ahead."""
         (then := self.at(day)).require_in_reach()
         return then
 
     def require_in_reach(self) -> None:
-        """For whatever goes day by day up to this one. No decision is refused by it, so old entries still verify."""
+        """Refuse a question that would go day by day too far ahead. Never a decision, so old entries still verify."""
         stop_if_gone()
         if self.asked and self.day.year > (last := self.asked.year + YEARS_AHEAD):
             raise BadInput(

@@ -127,7 +127,7 @@ def _require_within_ceiling(state: State, setting: Setting) -> None:
 
 
 def overriding(state: State, setting: Setting) -> list[Setting]:
-    """The narrower settings that still apply in its place somewhere."""
+    """The narrower settings with another value, which go on applying to some of those whom it is for."""
     scope = setting.member, setting.activity, setting.fund
     in_force = [row.value for row in settings_in_force(state).get(setting.name, ())]
     return [

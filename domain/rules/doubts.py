@@ -26,8 +26,8 @@ V = TypeVar("V")
 
 _RECENT = 5  # feeds, whose range a new one is held against
 _FIRST_DAYS = 14 * DAY
-_FEW = 3  # fewer do not show who always trades
-_MATERIAL = 10  # a move counts only above this part of what the fund requires
+_FEW = 3  # feeds; fewer do not show who always trades
+_MATERIAL = 10  # a move counts only above a tenth of what the fund requires
 
 
 def doubts_about(before: State, events: Iterable[Event]) -> Iterator[str]:
@@ -53,7 +53,7 @@ def _latest(rows: Iterable[tuple[date, str, V]]) -> Iterable[tuple[date, str, V]
 
 
 def _prices(before: State, event: PricesSet) -> Iterator[str]:
-    """Shares that are only traded move as they will, short of a slipped decimal mark."""
+    """A share that is neither registered nor deposited is questioned only for a slipped decimal mark."""
     watched = {*Market(before).securities, *(lot.asset for lot in all_holdings(before))}
     for day, isin, price in _latest(event.prices):
         tolerance = Parameters(before)["price_tolerance"] if isin in watched else "400%"

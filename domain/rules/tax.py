@@ -40,7 +40,7 @@ class Drawing(NamedTuple):
 
 
 def draw(state: State, seat: ContributionId, wanted: Money) -> Drawing:
-    """As much as is wanted, or all that is left after tax."""
+    """Draw on a reserve share: as much as is wanted, or all that is left after tax."""
     parts = ReserveShare(state, seat).parts
     taken = parts.take(wanted)
     if taken.income <= 0 or not is_taxed(state, seat) or state.lacks(TAXED_ON_LEAVING):

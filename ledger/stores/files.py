@@ -32,7 +32,7 @@ class KeptFiles:
         return self.folder / hash if self.folder and _HASH.fullmatch(hash) and (self.folder / hash).is_file() else None
 
     def pieces(self, hash: str) -> Iterator[bytes]:
-        """It ends with `Damage` if they are not the file."""
+        """The kept file, piece by piece. After the last, `Damage` is raised if its hash is wrong."""
         if not self.has(hash):
             raise BookError(f"The file {hash} is not kept with {self.store.name}.")
         path = self._path(hash)

@@ -46,7 +46,7 @@ _NO_LOG = r"no such table: stored_events|no such column: (originator_|state)|uns
 
 
 class DiskFull(BookError):
-    """Or failing."""
+    """The disk is full, or failing."""
 
 
 def uri_of(file: PurePath, options: str) -> str:
@@ -96,12 +96,12 @@ def identity(file: Path | str) -> tuple[int, int] | None:
 
 
 def connect(file: Path) -> sqlite3.Connection:
-    """To a file that exists, however little may be written there."""
+    """Connect to a file that exists, even if it or its folder is read-only, or the disk is full."""
     return _connected(file)[0]
 
 
 def _connected(file: Path) -> tuple[sqlite3.Connection, bool]:
-    """And whether it takes part in the writers' locking. That needs a file, for which a disk may lack room."""
+    """A connection, and whether it takes part in the writers' locking. A full disk has no room for the lock file."""
     if not is_writable(file):
         return _opened(file, _read_only_mode(file)), False
     connection = _opened(file, "mode=rw")
@@ -141,7 +141,7 @@ def unsound(connection: sqlite3.Connection) -> str | None:
 
 
 def _cut_short(name: str, file: Path) -> Damage | None:
-    """By the length that the file's header states."""
+    """The damage, if the file is shorter than its header states."""
     with file.open("rb") as stream:
         header, size = stream.read(32), file.stat().st_size
     stated = int.from_bytes(header[16:18]) * int.from_bytes(header[28:32])
@@ -184,7 +184,7 @@ class SQLiteStore:
         self._seen = before[0], None if self._locks else before[1] or self._state()[1]
 
     def _state(self) -> tuple[int, object]:
-        """A file may be written over in its place. And a reader without locks must notice that the owner wrote."""
+        """It changes when the file is written over in place, or a reader without locks may have missed a write."""
         try:
             status = os.stat(self.location)
         except OSError:

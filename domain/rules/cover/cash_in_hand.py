@@ -113,7 +113,7 @@ def require_in_operating_account(state: State, changes: Changes) -> None:
 
 
 def require_in_hand(state: State, changes: Changes) -> None:
-    """On its own day, on each later day of a loan, and as things stand."""
+    """Refuse to take more PLN than is in hand: on the entry's day, on each later day of a loan, and in the end."""
     if not may_lack_cash(state.ever):
         return
     after = state.after(changes)

@@ -16,10 +16,10 @@ SURPLUS_IS_NOT_SOLD = Fix(2, "under 2010 a defaulter's surplus bonds cannot be s
 
 
 class Spared(NamedTuple):
-    """Of one pool, at the values of the declaration."""
+    """One pool's exempt surplus, at the values of the declaration."""
 
     surplus: Fraction  # less what has been withdrawn since
-    units: dict[Lot, Fraction]  # the value of a hundredth of each
+    units: dict[Lot, Fraction]  # the value of a hundredth of one bond
     declared: dict[Lot, int]
 
     def worth(self, quantities: Mapping[Lot, int]) -> Fraction:
@@ -54,7 +54,7 @@ def spared(default: Default, pool: PoolId) -> Spared | None:
 
 
 def spared_now(state: State, pool: PoolId) -> Spared | None:
-    """While its owner is in default."""
+    """The pool's exempt surplus, as long as its owner is in default."""
     default = last_default(state, pool.member)
     defaulted = any(membership.defaulted for membership in parts_of(state, pool).values())
     return spared(default, pool) if default and defaulted else None

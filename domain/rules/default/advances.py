@@ -47,7 +47,7 @@ def debts_as_losses(default: Default) -> Iterator[Event]:
 
 
 def margin_by_fund(default: Default, margin: Money, fund: str | None) -> Iterator[MarginStated]:
-    """Unless a fund is named, it bears the defaulter's debts in turn, and the rest stays with the last (CCP § 3.1)."""
+    """Margin goes to the fund that is named; else to each fund's debt in turn, and the rest to the last (CCP § 3.1)."""
     debts = {} if fund else default.waiting
     shares = take_in_order(margin, debts)
     last = next(reversed(debts), None) or defaulted_fund(default, fund)

@@ -83,7 +83,7 @@ def _frozen(state: State, fund: str, defaulter: str) -> FrozenFund:
 
 
 def _exempt_surplus(state: State, pool: PoolId) -> ExemptSurplus | None:
-    """2010 § 3.3. With nothing to tell the surplus by, all of it is the fund's to sell."""
+    """2010 § 3.3. Where a price, rate, haircut or cap is missing, no surplus is known, and all may be sold."""
     if not state.rulebook.surplus_is_exempt:
         return None
     valued, counted = valuations(state, pool), [position.counted for position in pool_positions(state, pool).values()]

@@ -66,7 +66,7 @@ def sell(state: State, parcel: Parcel, proceeds: Money) -> list[Event]:
 
 
 def _require_no_surplus_sold(state: State, sale: CollateralSold) -> None:
-    """One bond fewer must not have been enough (2010 § 3.3)."""
+    """A defaulter's sale may cut into its exempt surplus by less than one bond (2010 § 3.3)."""
     if not (surplus := spared_now(state, sale.pool)):
         return
     held = {lot: holding.quantity for lot, holding in Collateral(state, sale.pool).holdings.items()}

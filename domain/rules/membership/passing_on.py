@@ -15,7 +15,7 @@ DEBTS_PASS_ON = Fix(2, "a takeover moves debts in the ledger too")
 
 
 def debts_passed_on(ever: State, first: date) -> list[DebtPassedOn]:
-    """What puts that right for each day from `first` on."""
+    """The events that put each debt on the right account, for each day from `first` on."""
     days = Takeovers(ever).days.union(Loans(ever).days(), *(call.days for call in ever_called(ever)))
     events, passed = [], Counter[PassedDebt]()
     for day in sorted({max(day, first) for day in days}):

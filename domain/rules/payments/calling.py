@@ -107,7 +107,7 @@ def lapse_down_to(state: State, pool: PoolId, due: Money) -> list[Event]:
 
 
 def without_slack(state: State, pool: PoolId) -> list[Event]:
-    """Before calls are held against what is due, or one is added: they must ask for no more than they show."""
+    """Lapse the queue's `slack`. This comes before calls are held against what is due, or one is added."""
     lapses: list[Event] = [CallLapsed(state.day, pool, lapse) for lapse in Calls(state, pool).slack]
     return state.fixed(NO_HIDDEN_CALL, lapses, before=[])
 

@@ -124,7 +124,7 @@ def late_fee(state: State, standing: CallStanding) -> Money | None:
 
 
 def _days_late(state: State, standing: CallStanding) -> Iterator[tuple[date, Money]]:
-    """A day is late for what was open at 13:00; the day asked about, only for what was paid later."""
+    """Each day, with what was open at its cut-off. The state's own day counts only what was paid after that hour."""
     id, call = standing.id, standing.call
     for earlier in _before_takeover(state, *call.origin) if call.origin else ():
         yield from _days_late(state.at(id.day), earlier)

@@ -47,7 +47,10 @@ def orders_in(state: State, events: Iterable[Event], like: OrderId) -> list[Paym
 
 
 def unsent_orders(state: State, member: str | None = None) -> dict[OrderId, Money]:
-    """Open, and in no file that awaits the bank. Where the bank was quicker than the book, nothing is owed back."""
+    """Open, and in no file that awaits the bank.
+
+    Below zero, money is to come back. That is left out where the bank only paid before the day of the order.
+    """
     left, at_last = Counter(Orders(state).open(member)), Orders(state.ever).open(member)
     for sent in Orders(state).awaited:
         left.subtract({order: amount for order, amount in sent.instruction.orders if member in (None, order.member)})

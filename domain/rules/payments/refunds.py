@@ -104,7 +104,7 @@ def refunds_owed(state: State, pool: PoolId, day: date) -> list[RefundOwed]:
 
 @remembered
 def _in_hand_for(state: State, day: date) -> Limits:
-    """Where the cash does not reach, each refund gets its part."""
+    """What each refund can have of the cash in hand: pro rata, counting what was refunded earlier today (rule 4.9)."""
     purses: dict[str, Limits] = {}
     for pool in pools_of(state, memberships(state)):
         for seat, amount, *_ in _granted(state, pool, day):

@@ -82,7 +82,7 @@ def settles_from(state: State, pool: PoolId, ready: date) -> str:
 
 
 def settle_withdrawal(state: State, pool: PoolId, isin: str, *, fund: str | None, at: str | None) -> list[Event]:
-    """Every request whose time has come."""
+    """Settle every request whose time has come."""
     hour = Parameters(state, pool.fund).get("withdrawal_hour") or "00:00"
     waiting = {lot: Collateral(state, pool).requests(lot) for lot in _pending(state, pool, isin, fund)}
     ready = {

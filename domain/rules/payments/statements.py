@@ -50,7 +50,7 @@ class AccountRegister:
 
     @property
     def holes(self) -> list[Hole]:
-        """A bank sends nothing for a day with no lines, so days between two statements that chain are whole."""
+        """A bank sends nothing for a day with no lines, so days between statements whose balances chain are no hole."""
         missing = list(self._missing_numbers())
         days = (
             Hole(*days) for days in self._uncovered() if not any(hole.first <= days[0] <= hole.last for hole in missing)

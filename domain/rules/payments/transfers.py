@@ -70,7 +70,7 @@ def net_transfers(
     for day in sorted(days):
         parts = parts_on(state, member, day)
         found[day] = net_amount(parts) - debited + _refunded_earlier(state, parts, day, earlier)
-        debited = net_amount(part for part in parts if part.purpose is not Purpose.REFUND)  # each day has its own
+        debited = net_amount(part for part in parts if part.purpose is not Purpose.REFUND)  # refunds do not pile up
         earlier.add(day)
     return found
 

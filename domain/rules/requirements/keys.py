@@ -36,7 +36,7 @@ def additional_key(default: Default, fund: str) -> dict[ContributionId, Money]:
 
 
 def keys_at_first_loss(default: Default) -> Iterator[KeySet]:
-    """Later updates then change them no more."""
+    """Freeze the keys of additional contributions, so that later updates do not change them (CCP § 21.1)."""
     for fund in () if default.first_loss or default.state.rulebook.cap_per_call else default.declaration.funds:
         if (key := additional_key(default, fund)) != default.loss_shares(fund):
             yield KeySet(default.state.day, default.id, fund, Layer.ADDITIONAL, tuple(key.items()))
