@@ -83,7 +83,10 @@ class Command:
             require_in_operating_account(state, changes)
 
     def orders(self) -> OrderId | None:
-        """Why the bank is to pay what this sends out, and for no member to whom. None, if that is done already."""
+        """The pattern of its orders to the bank: their reason, and a payee that is no member (rule 4.12).
+
+        None where it orders nothing.
+        """
         return None
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
@@ -161,10 +164,8 @@ def grosze(amount: Decimal | None) -> Money:
 def what_is_due(after: State, pool: PoolId) -> Iterable[str]:
     from domain.rules.cover.position import due_from, pool_positions, to_raise_from
 
-    due, refundable = (
-        due_from(after, pool),
-        sum(position.refundable for position in pool_positions(after, pool).values()),
-    )
+    due = due_from(after, pool)
+    refundable = sum(position.refundable for position in pool_positions(after, pool).values())
     if to_raise := to_raise_from(after, pool):
         yield f"{format_amount(to_raise)} PLN is to raise."
     free = f"; {format_amount(refundable)} PLN is refundable" if refundable else ""

@@ -26,8 +26,8 @@ V = TypeVar("V")
 
 _RECENT = 5  # feeds, whose range a new one is held against
 _FIRST_DAYS = 14 * DAY
-_FEW = 3  # fewer do not show who always trades
-_MATERIAL = 10  # a move counts only above this part of what the fund requires
+_FEW = 3  # feeds; fewer do not show who always trades
+_MATERIAL = 10  # a move counts only above a tenth of what the fund requires
 
 
 def doubts_about(before: State, events: Iterable[Event]) -> Iterator[str]:
@@ -53,7 +53,7 @@ def _latest(rows: Iterable[tuple[date, str, V]]) -> Iterable[tuple[date, str, V]
 
 
 def _prices(before: State, event: PricesSet) -> Iterator[str]:
-    """Shares that are only traded move as they will, short of a slipped decimal mark."""
+    """A share that is neither registered nor deposited is questioned only for a slipped decimal mark."""
     watched = {*Market(before).securities, *(lot.asset for lot in all_holdings(before))}
     for day, isin, price in _latest(event.prices):
         tolerance = Parameters(before)["price_tolerance"] if isin in watched else "400%"
@@ -67,11 +67,10 @@ def _rates(before: State, event: RatesSet) -> Iterator[str]:
     used = {*before.rulebook.currencies, *(row.value.currency for row in Market(before).securities.values())}
     tolerance = Parameters(before)["rate_tolerance"]
     for day, currency, rate in _latest(event.rates):
-        if currency in used and (last := Market(before.at(day)).rate(currency)):
-            was, now = (Fraction(each.rate) / each.units for each in (last.value, rate))
-            if _is_beyond(was, now, tolerance):
-                old, new = (f"{each.rate}{f' for {each.units}' * (each.units != 1)}" for each in (last.value, rate))
-                yield f"The {currency} rate goes from {old} to {new}, beyond {tolerance}."
+        last = Market(before.at(day)).rate(currency) if currency in used else None
+        if last and _is_beyond(last.value.per_unit, rate.per_unit, tolerance):
+            old, new = (f"{each.rate}{f' for {each.units}' * (each.units != 1)}" for each in (last.value, rate))
+            yield f"The {currency} rate goes from {old} to {new}, beyond {tolerance}."
 
 
 def _figures(event: ExposuresReported | MarginsReported | TradesReported) -> Mapping[str, Any]:
