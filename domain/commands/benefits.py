@@ -52,3 +52,7 @@ class RecordRedemption(Command):
 
     def decide(self, state: State) -> Iterable[Event]:
         return record_redemption(state, self.isin, per_bond=self.per_bond, income=self.income)
+
+    def orders(self) -> OrderId | None:
+        """Money in a currency that the fund does not take goes on, as a coupon does."""
+        return OrderId("", PLN, Reason.COUPON)

@@ -84,6 +84,8 @@ def _document(state: State, file: PaymentFile, *, created: str, house: str | Non
     message = _add(root, "CstmrDrctDbtInitn" if file.debits else "CstmrCdtTrfInitn")
     currencies = sorted({instruction.currency for instruction in file.instructions})
     accounts = [own for currency in currencies if (own := Bank(state).operating(file.due, currency))]
+    if lacking := sorted(set(currencies) - {account.currency for account in accounts}):
+        raise Refused(f"The fund has no operating account in {', '.join(lacking)} on {file.due}, the day of {file.id}.")
     holders = [(Bank(state).particulars(account).holder or house or _FUND)[:70] for account in accounts]
     header = _add(message, "GrpHdr")
     _add(header, "MsgId", file.id)

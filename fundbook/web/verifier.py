@@ -1,11 +1,12 @@
 """`verify` for a server: one run at a time, and each answer only to whoever asked."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from threading import Lock, Thread
 from typing import NamedTuple
 
-from domain.kernel.errors import FundbookError
+from domain.kernel.errors import Damage, FundbookError
 from fundbook.verification import Verification, faults_of_the_book
 from fundbook.web.books import Books
 from ledger.journal.entry import read_hash
@@ -46,10 +47,14 @@ class Verifier:
             if (earlier := self.questions.get(user)) and earlier.is_open:
                 return earlier.witness == question.witness
             self.questions[user] = question
-        thread = Thread(target=self._answer, args=(question,), daemon=True)
+        thread = Thread(target=self._answer_later, args=(question,), daemon=True)
         thread.start()
         thread.join(WAITED_FOR)
         return True
+
+    def _answer_later(self, question: Question) -> None:
+        with suppress(FundbookError):  # its own user finds it in the answer
+            self._answer(question)
 
     def _answer(self, question: Question) -> Answer:
         def advance(done: int, total: int) -> None:
@@ -61,6 +66,9 @@ class Verifier:
                     result = book.verify(question.witness, advance)
                 except FundbookError as fault:
                     result = Verification(0, "", (fault.message,), ())
+                    if not isinstance(fault, Damage):  # a busy or unreachable book has not failed
+                        question.answer = Answer(result, book.clock())
+                        raise
                 self.last = question.answer = Answer(result, book.clock())
                 return question.answer
         finally:

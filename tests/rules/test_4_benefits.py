@@ -32,6 +32,7 @@ def test_a_dollar_redemption_goes_to_its_owner(ccp):
     ccp.on(TUE).do("record-redemption", isin=EURO_BOND)
     assert cells(ccp, "holdings", "asset", member="GAMMA") == [("PLN",)]
     assert account(ccp, "Assets:Bank", "USD") == 0
+    assert cells(ccp, "transfers", "member currency credit") == [("GAMMA", "USD", 10_000)]
     update(ccp)
 
 

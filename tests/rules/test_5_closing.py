@@ -139,6 +139,7 @@ def test_the_board_sets_the_base_of_adjustment_after_a_sale_at_a_loss(ccp):
     ccp.refused("set-adjustment-base", "§ 9.2", **base)
     ccp.do("sell", member="GAMMA", asset=BOND, quantity=400, proceeds=350_000)
     ccp.has("GAMMA", due=50_000)
+    ccp.refused("set-adjustment-base", "before the first day", until="2024-08-30", **base)
     ccp.do("set-adjustment-base", **base)
     ccp.has("GAMMA", due=10_000, cash=50_000)
 

@@ -167,6 +167,16 @@ def test_substitution_has_a_time_limit(ccp, kdpw):
         assert account(desk, "Assets:Custody", BOND) == 99
 
 
+def test_substitutions_together_go_up_to_the_requirement(ccp):
+    clearing(ccp).bond(haircut="0%")
+    ccp.do("deposit", member="GAMMA", isin=BOND, quantity=1500)
+    ccp.do("declare-default", member="DELTA")
+    first = ccp.do("substitute", member="GAMMA", asset=BOND, quantity=600)
+    ccp.refused("substitute", "1000000.00", "has replaced 600000.00", member="GAMMA", asset=BOND, quantity=401)
+    ccp.do("reverse", entry=first.entry, reason="It had asked for more")
+    ccp.do("substitute", member="GAMMA", asset=BOND, quantity=1000)
+
+
 def test_under_2010_what_is_used_comes_from_its_part_and_then_from_the_pool(kdpw):
     two_parts(kdpw).bond(kept="100%")
     kdpw.do("deposit", member="ALFA", fund="exchange", isin=BOND, quantity=500)

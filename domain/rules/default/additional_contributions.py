@@ -119,7 +119,9 @@ def _payments(call: AdditionalCall) -> Iterator[tuple[tuple[int, AdditionalContr
         if entry == ever.next_entry or Entries(ever).reversal_of(entry):
             continue
         moved = (event for event in dependent_events(ever, entry) if isinstance(event, PaymentReassigned))
-        reassigned = (event.amount for event in moved if event.levy == call.id)
+        reassigned = sum(event.amount for event in moved if event.levy == call.id)
         for event in events_of(ever, entry):
             if isinstance(event, AdditionalContributionPaid) and event.levy == call.id:
-                yield (entry, event), event.amount - sum(reassigned)
+                gone = min(reassigned, event.amount)
+                reassigned -= gone
+                yield (entry, event), event.amount - gone

@@ -13,11 +13,13 @@ from domain.events.collateral import AdjustmentBaseSet
 from domain.events.setup import SuspensionSet
 from domain.kernel.errors import Refused
 from domain.kernel.money import Money
+from domain.kernel.revision import Fix
 from domain.kernel.state import State
 from domain.rules.cover.position import position_of, require_valued
 from domain.rules.deadlines import require_term
 from domain.rules.refund_hold import fund_hold
 
+BASE_HAS_A_TERM = Fix(2, "a base of adjustment cannot end before it begins")
 _CLAUSES = {Suspendable.UPDATES: "CCP § 7.4", Suspendable.PAYOUTS: "CCP § 16.3"}
 
 
@@ -44,6 +46,8 @@ def set_adjustment_base(
     Fund(state, seat.fund).require_in_order()
     if level is None:
         return AdjustmentBaseSet(state.day, seat, None, AdjustmentBase(0, None, resolution))
+    if until and until < state.day and not state.lacks(BASE_HAS_A_TERM):
+        require_term(state, until)
     steps = (
         step for default in all_defaults(state) if seat.fund in default.declaration.funds for step in default.steps
     )

@@ -1,23 +1,25 @@
 """Turning securities and EUR into PLN in a default (rules 5.3 and 5.4; CCP § 18 and 19.2, 2010 § 14a–15.1)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from math import floor
 from typing import NamedTuple
 
 from domain.aggregates.collateral import Collateral, Holding
 from domain.aggregates.contribution import Contribution, parts_of, pool_of
-from domain.aggregates.default import open_defaults
+from domain.aggregates.default import Default, open_defaults
 from domain.aggregates.fund import Fund
 from domain.aggregates.ids import ContributionId, DefaultId, Lot
+from domain.aggregates.losses import StepKind
 from domain.aggregates.parameters import Parameters
-from domain.events.base import Event
+from domain.events.base import Event, events_of
 from domain.events.default import CollateralSold, SubstitutionOffered
 from domain.events.plan import Plan
 from domain.kernel.assets import PLN, Asset, format_quantity
 from domain.kernel.days import Deadline
 from domain.kernel.errors import BadInput, Refused
 from domain.kernel.money import Money, format_amount, take_in_order, times
+from domain.kernel.revision import Fix
 from domain.kernel.state import State
 from domain.rules.cover.exempt_surplus import SURPLUS_IS_NOT_SOLD, spared_now
 from domain.rules.cover.valuation import value_of
@@ -27,6 +29,8 @@ from domain.rules.default.waterfall import format_lots, most_chargeable
 from domain.rules.naming import named_default, named_seat, named_seats
 from domain.rules.prices import require_no_gaps
 from domain.rules.refund_hold import claim_hold
+
+ALL_SUBSTITUTIONS = Fix(2, "the limit on substitution is for all of a member's substitutions together")
 
 
 class Parcel(NamedTuple):
@@ -112,13 +116,23 @@ def substitute(state: State, parcel: Parcel, at: str | None, asked: str | None =
     value = times(parcel.quantity, valued.unit)
     keys = (default.loss_shares(seat.fund).get(seat, 0) for default in open_defaults(state, seat.fund))
     limit = most_chargeable(state, seat, max(keys, default=0))
-    if state.rulebook.substitution_within_requirement and value > limit:
-        raise Refused(
-            f"That is worth {format_amount(value)} PLN; {seat} may replace up to its requirement, "
-            f"{format_amount(limit)} ({clause}).",
-            "quantity",
-        )
+    if state.rulebook.substitution_within_requirement:
+        earlier = _substituted(state, seat, cases)
+        if state.fixed(ALL_SUBSTITUTIONS, value + earlier > limit, before=value > limit):
+            so_far = f", and has replaced {format_amount(earlier)}" if earlier else ""
+            raise Refused(
+                f"That is worth {format_amount(value)} PLN; {seat} may replace up to its requirement, "
+                f"{format_amount(limit)}{so_far} ({clause}).",
+                "quantity",
+            )
     return _sold(state, parcel, proceeds=value, cases=cases, substitution=True)
+
+
+def _substituted(state: State, seat: ContributionId, cases: Iterable[DefaultId]) -> Money:
+    """What it has bought back in these defaults."""
+    sales = {step.entry for case in cases for step in Default(state, case).steps if step.value.kind is StepKind.SALE}
+    sold = (event for entry in sales for event in events_of(state, entry) if isinstance(event, CollateralSold))
+    return sum(event.proceeds for event in sold if event.substitution and event.pool == pool_of(state, seat))
 
 
 def time_to_substitute(state: State, seat: ContributionId) -> Deadline | None:
