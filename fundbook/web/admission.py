@@ -25,7 +25,7 @@ EACH = 3  # for one user's reads; as many for its writes; and for logins from on
 # Together these stay below the 40 threads that routes run on. Readers and `verify` leave four of the books to writers.
 READERS, MEMBERS = Share("readers", 7), Share("members", 5)
 WRITERS, LOGINS, STRANGERS = Share("writers", 12), Share("logins", 4), Share("strangers", 4)
-_POSTED_QUESTIONS = ("/api/v1/diff", "/api/v1/export")
+_POSTED_QUESTIONS = ("/api/v1/diff", "/api/v1/export", "/api/v1/simulate")
 _HEALTH = "/api/v1/health"  # it does no work, and must answer when all places are taken
 _CLIENT_CLOSED = 499  # only the log of requests sees it
 

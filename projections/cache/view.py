@@ -25,6 +25,9 @@ MOVES, _BACK_DATED = Sorted("moves", "id"), Sorted("moves", "late", "moves_late"
 _KEYS, _REFS = Sorted("keys", "register", "keys_register"), Sorted("entries", "ref", "entries_ref")
 _KEY, _DAY, _ENTRY = 1, 2, 3  # in both `facts` and `moves`
 _AMOUNT, RUNNING, _RANK, _VALUE = 4, 5, 4, 5
+_HIGHEST = """SELECT max(+rank) FROM facts NOT INDEXED WHERE id BETWEEN :first AND :last UNION ALL
+    SELECT max(rank) FROM facts INDEXED BY facts_rank WHERE rank > :least AND rank <= :top AND +id <= :last"""
+_FEW_READS = 4
 _FEW = 50  # rows
 
 
@@ -41,6 +44,13 @@ class _Answer(NamedTuple):
     first: date
     last: date
     value: Any
+
+
+class _Ranked(NamedTuple):
+    least: str
+    through: date
+    rows: list[Row]  # at least those above that rank, and up to that day
+    reads: int
 
 
 class Keys:
@@ -71,7 +81,7 @@ class View:
         self._keys_read: dict[Register[Any], Keys] = {}
         self._answers: dict[int, _Answer] = {}  # by key id
         self._wholes: dict[int, _Answer] = {}  # likewise, all the rows of a short series
-        self._ranked: dict[int, tuple[str, list[Row]]] = {}  # and those above the lowest rank asked about
+        self._ranked: dict[int, _Ranked] = {}  # and those above the lowest rank asked about
 
     def _keys_of(self, register: Register[Any]) -> Keys:
         if register not in self._keys_read:
@@ -130,11 +140,20 @@ class View:
         if (id := self._keys_of(series).ids.get(key)) is None:
             return []
         least, last = ranked(id, rank), day.isoformat()
-        if (known := self._ranked.get(id)) is None or known[0] > least:
-            rows = _RANKED.between(self.connection, least, ranked(id, (1 << 63) - 1))
-            known = self._ranked[id] = least, sorted(rows)
-        dated = takewhile(lambda row: row[_DAY] <= last, known[1])
+        if (known := self._ranked.get(id)) is None or known.least > least or known.through < day:
+            # One past day needs none of the later rows. A walk over many days reads them all, once.
+            reads, through, top = known.reads + 1 if known else 1, END, ranked(id, (1 << 63) - 1)
+            if reads <= _FEW_READS and self._latest(series, id, day).last != END:
+                through, top = day, self._highest(id, least, top, day)
+            rows = sorted(_RANKED.between(self.connection, least, top))
+            known = self._ranked[id] = _Ranked(least, through, rows, reads)
+        dated = takewhile(lambda row: row[_DAY] <= last, known.rows)
         return list(self._standing(series, (row for row in dated if row[_RANK] > least), day))
+
+    def _highest(self, id: int, least: str, top: str, day: date) -> str:
+        """Among the rows up to that day. The table and its index are both asked, so a change to one hides no row."""
+        asked = {"least": least, "top": top, "first": place(id, date.min), "last": self._bound(id, day)}
+        return max([least, *(rank for (rank,) in self.connection.execute(_HIGHEST, asked) if isinstance(rank, str))])
 
     def balance(self, balance: Balance[K], key: K, day: date) -> int:
         """The running total where the book had got to that day, and what was back-dated into it afterwards."""
