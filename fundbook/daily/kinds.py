@@ -75,7 +75,10 @@ def kind_of(source: Source) -> FileKind:
             return kind
     if source.size <= limits.DOCUMENT_BYTES and read_archive(source, grids, UNSTATED):
         return FileKind.RATES
-    raise BadInput(f"{source.name} is no feed, statement or table of market data or holdings.{TAKE_IT_OUT}")
+    raise BadInput(
+        f"{source.name} is no feed, statement or table of market data or holdings. Exposures need the columns "
+        f"member, kind, stress_loss and margin; margins, member and margin; prices, isin and price.{TAKE_IT_OUT}"
+    )
 
 
 def _names(grids: list[Grid], fields: Mapping[str, Field]) -> set[str]:

@@ -11,7 +11,8 @@ from domain.kernel.days import Deadline
 from domain.kernel.money import Money, decimal
 from domain.rules.cover.shortfalls import uncalled_shortfall
 from domain.rules.payments.debts import Purpose, debts_of
-from domain.rules.payments.transfers import dues, net_transfers, reference
+from domain.rules.payments.payment_files import unsent_dues
+from domain.rules.payments.transfers import dues, net_amount, net_transfers, reference
 from fundbook.documents.language import Language
 from fundbook.documents.page import Content, Section
 from fundbook.documents.sections import columns_of, grouped, rows_of
@@ -71,6 +72,9 @@ def owed_section(
         )
     for day, net in net_transfers(query.state, member, days).items():
         said.append(_net(language, rows, member=member, day=day, net=net))
+    if days and min(days) > state.day and (earlier := net_amount(unsent_dues(state, member, state.day))):
+        amount, day_said = language.number(decimal(abs(earlier))), language.day(state.day)
+        said.append(language.say("pay-earlier" if earlier > 0 else "refund-earlier", amount=amount, day=day_said))
     awaited = (sent.instruction for sent in Orders(state).awaited if sent.instruction.member == member)
     if debited := sum(max(instruction.amount, 0) for instruction in awaited if instruction.currency == PLN):
         said.append(language.say("debited", amount=language.number(decimal(debited))))

@@ -34,6 +34,15 @@ _WORDS = {
         "Net over these funds, you pay {amount} PLN on {day}. The transfer's title is {title}.",
         "Po skompensowaniu do zapłaty pozostaje {amount} PLN, w dniu {day}. Tytuł przelewu: {title}.",
     ),
+    "pay-earlier": (
+        "This counts {amount} PLN that you were to pay by {day}. If that is debited or paid first, leave it out.",
+        "Uwzględniono {amount} PLN płatne do {day}. Jeżeli ta kwota zostanie pobrana lub zapłacona wcześniej, "
+        "należy ją pominąć.",
+    ),
+    "refund-earlier": (
+        "This counts {amount} PLN that was to reach you by {day}, and may come first, as a transfer of its own.",
+        "Uwzględniono {amount} PLN należne uczestnikowi do {day}; kwota ta może wpłynąć wcześniej, osobnym przelewem.",
+    ),
     "owed": ("What you owe at the end of {day}, in PLN", "Zobowiązania na koniec dnia {day}, w PLN"),
     "owed-total": ("In all, you owe {amount} PLN.", "Łączna kwota zobowiązań: {amount} PLN."),
     "not-called": (

@@ -22,5 +22,5 @@ def disputes(agenda: Agenda) -> Iterator[Duty]:
     for member in sorted({pool.member for pool in agenda.pools}):
         replies = [row.value for row in Declarations(agenda.state).replies(member)]
         if replies and (last := max(reversed(replies), key=lambda reply: reply.as_of)).objection:
-            what = f"{member} disputes its balances of {last.as_of}. Settle it, and have it confirm them."
+            what = f"{member} disputes its balances of {last.as_of}. This stands until it confirms them."
             yield agenda.duty_to_show(what, Urgency.SOON, "confirmations", ContributionId(member, ""))

@@ -82,3 +82,12 @@ def test_the_command_writes_a_file_for_each_member(fund, cli, tmp_path):
     assert len(done.stdout.split()) == 4
     written = tmp_path / "out" / f"notice-2024-09-02-ALFA-pl-e{fund.book.head[0]}.html"
     assert "Zawiadomienie o wpłatach" in written.read_text(encoding="utf-8")
+
+
+def test_a_notice_says_what_of_its_transfer_was_to_move_before(fund):
+    fund.on(TUE).exposures(ALFA=0, BETA=900_000, GAMMA=0, DELTA=0)
+    fund.exposures("otc", BETA=0)
+    fund.do("update")
+    text = read(fund, "notice")
+    assert "you pay 285,000.00 PLN by 2024-09-04 08:30" in text
+    assert "counts 185,000.00 PLN that you were to pay by 2024-09-03" in text

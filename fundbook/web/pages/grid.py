@@ -104,7 +104,7 @@ class Grid:
 
     def _cell(self, column: Column, row: Row, is_linked: bool) -> Shown:
         text, value = cell_text(column, row), row[column.name]
-        if column.name == "deadline":
+        if column.name.endswith("deadline"):
             text = text.replace("T", " ")
         if column.name == "recorded" and self.table.report in _LOGS:
             return Shown(f"{in_warsaw(value):%Y-%m-%d %H:%M:%S}", "")

@@ -9,6 +9,8 @@ from fundbook.asking import FILTERS, FUND, MEMBER
 from fundbook.web.pages.filtering import Filters
 from fundbook.web.pages.page import Anyone
 from fundbook.web.pages.pictures import pictures_of
+from fundbook.web.speech import SPEECHES, Speech
+from fundbook.web.templating import language_of
 from fundbook.web.user_view import known_report
 from projections.reports import REPORTS
 from projections.reports.base import SINCE, Report
@@ -35,16 +37,16 @@ def report(page: Anyone, name: str) -> Response:
         chosen.status,
         report=declared,
         chosen=chosen,
-        period=_period(declared, table, chosen.values.get(SINCE.name)) if table else "",
+        period=_period(declared, table, chosen.values.get(SINCE.name), SPEECHES[language_of(page)]) if table else "",
         pictures=pictures_of(table) if table else {},
     )
 
 
-def _period(declared: Report, table: Table, first: date | None) -> str:
+def _period(declared: Report, table: Table, first: date | None, speech: Speech) -> str:
     if table.recorded_from:
         return f"Recorded from {table.recorded_from} and dated up to {table.as_of}."
     if not (since := next((field for field in declared.options if field.name == SINCE.name), None)):
-        return f"At the end of {table.as_of}."
+        return speech.say("At the end of {day}").format(day=speech.days(str(table.as_of))) + "."
     if not first and declared.name in _DAY_BY_DAY:
         first = min((row["date"] for row in table.rows if row["date"]), default=None)
     if first:
