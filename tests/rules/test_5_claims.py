@@ -26,24 +26,39 @@ def test_margin_beyond_an_advance_waits_for_the_next_loss(ccp):
     assert borne(ccp) == {"margin": 500_000, "defaulter": 50_000}
 
 
-def test_what_one_fund_recovered_too_much_meets_the_claim_of_another(ccp):
+def recovered_too_much(ccp, otc_loss):
+    """`clearing` has 30,000 beyond its claim, and `otc` has written off what DELTA's 500,000 did not bear."""
     clearing(ccp).do("open-fund", fund="otc", window=1, multiplier=1)
     admit(ccp, "ALFA", "DELTA", fund="otc")
     default(ccp.on(TUE), "DELTA", 1_070_000)
-    ccp.do("cover-loss", member="DELTA", fund="otc", amount=520_000)
+    ccp.do("cover-loss", member="DELTA", fund="otc", amount=otc_loss)
     update(ccp, DELTA=None)
     ccp.do("set-exposures", fund="otc", rows=[], absent="zero", on="2024-09-02")
     ccp.exposures("otc", ALFA=500_000)
     ccp.do("update", fund="otc")
     ccp.do("close-default", member="DELTA")
     ccp.on(WED).do("write-off", member="DELTA", fund="otc", resolution="1/2024")
-    ccp.do("recover", member="DELTA", fund="clearing", amount=100_000)  # 30,000 beyond that claim
+    ccp.do("recover", member="DELTA", fund="clearing", amount=100_000)
+
+
+def test_what_one_fund_recovered_too_much_meets_the_claim_of_another(ccp):
+    recovered_too_much(ccp, otc_loss=520_000)
     ccp.refused("repay-defaulter", "still claim 20000.00", "--set-off", member="DELTA")
     assert steps(ccp, "repay-defaulter") == [f"fundbook repay-defaulter --member DELTA --on {WED} --set-off"]
     before = account(ccp, "Assets:Bank")
     ccp.do("repay-defaulter", member="DELTA", set_off=True)
     assert before - account(ccp, "Assets:Bank") == 10_000
     assert account(ccp, "Liabilities:Reserve:ALFA:otc") == -20_000
+
+
+def test_a_set_off_is_reversed_only_after_the_recovery_that_followed_it(ccp):
+    recovered_too_much(ccp, otc_loss=550_000)
+    set_off = ccp.do("repay-defaulter", member="DELTA", set_off=True).entry  # 20,000 of 50,000 is left
+    later = ccp.do("recover", member="DELTA", fund="otc", amount=25_000).entry  # so 5,000 is DELTA's
+    ccp.refused("reverse", f"entry {later}", "reverse that first", entry=set_off, reason="too early")
+    ccp.do("reverse", entry=later, reason="too early")
+    ccp.do("reverse", entry=set_off, reason="too early")
+    ccp.refused("repay-defaulter", "still claim 50000.00", member="DELTA")
 
 
 def test_status_leads_on_after_the_closing_until_the_fund_is_whole(ccp):

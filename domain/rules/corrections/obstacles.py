@@ -10,6 +10,7 @@ from domain.aggregates.ids import ContributionId
 from domain.aggregates.losses import StepKind
 from domain.aggregates.reserve_share import ReserveShare
 from domain.events.base import Event, events_of
+from domain.events.claims import DefaulterRepaid
 from domain.events.membership import MemberAdmitted
 from domain.kernel.history import Changes
 from domain.kernel.state import State
@@ -20,9 +21,11 @@ _ON_THE_CLAIM = (StepKind.RECOVERY, StepKind.WRITE_OFF)
 
 def reversal_obstacles(ever: State, entry: int, undo: Undo) -> Iterator[str]:
     """Each in words. `ever` is the state at the end of time."""
+    events = events_of(ever, entry)
+    if any(isinstance(event, DefaulterRepaid) and event.set_off for event in events):
+        undo = Undo.BEFORE_SPENDING  # what was set off is a recovery (rule 5.11)
     if undo is Undo.ALWAYS:
         return
-    events = events_of(ever, entry)
     changes = Changes(events)
     cases = Default.stepped_in(changes)
     for case in cases:
