@@ -1,6 +1,7 @@
 """Listening on a port."""
 
 import logging
+import re
 import socket
 import ssl
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from fastapi import FastAPI
 from domain.kernel.errors import BadInput
 
 GRACE = 10  # seconds that running requests get when the server is stopped
+_SIGN_ON_QUERY = re.compile(r"(?<=/login/sso/back)\?\S*")
 
 
 class Tls(NamedTuple):
@@ -39,9 +41,15 @@ def listening(host: str, port: int) -> socket.socket:
     return listener
 
 
+def _without_sign_on_code(record: logging.LogRecord) -> bool:
+    record.msg, record.args = _SIGN_ON_QUERY.sub("", record.getMessage()), None
+    return True
+
+
 def run(app: FastAPI, listener: socket.socket, tls: Tls, log_requests: bool) -> None:
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("uvicorn.access").setLevel(logging.INFO if log_requests else logging.WARNING)
+    logging.getLogger("uvicorn.access").addFilter(_without_sign_on_code)
     config = uvicorn.Config(
         app,
         log_config=None,

@@ -161,3 +161,11 @@ def test_a_session_ends_and_a_code_is_spent_on_both_servers(cli, postgres_url, m
         with ThreadPoolExecutor(2) as pool:
             answers = pool.map(lambda server: post(server, "/login/code", "/login", code=code), (one, other))
             assert sorted(answer.status_code for answer in answers) == [303, 400]
+
+
+def test_the_log_of_requests_leaves_out_the_code_of_a_sign_on(book_path, capfd):
+    with serving(book_path, "--log-requests") as (client, _):
+        client.get("/login/sso/back?code=spent-once&state=x")
+        client.get("/login?next=%2Ffunds")
+    logged = capfd.readouterr().err
+    assert re.findall(r'"GET (\S+)', logged) == ["/login/sso/back", "/login?next=%2Ffunds"]
