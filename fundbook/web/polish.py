@@ -245,6 +245,71 @@ PHRASES = {english: LANGUAGES["pl"].words[key] for key, english in LANGUAGES["en
         "Prosimy podać daty, np. 2024-03-05; pierwsza nie może być późniejsza od ostatniej."
     ),
     "There is no such document for that day or period.": "Nie ma takiego dokumentu za ten dzień lub okres.",
+    # The ways in
+    "Log in": "Zaloguj się",
+    "Log in with": "Zaloguj się przez",
+    "The book of record for the guarantee funds.": "Księga funduszy gwarancyjnych.",
+    "Your password is changed. Log in with the new one.": "Hasło zostało zmienione. Zaloguj się nowym.",
+    "or with a password": "lub hasłem",
+    "I have an invitation": "Mam zaproszenie",
+    "The name or the password is wrong.": "Nazwa lub hasło jest błędne.",
+    "Too many logins have failed. Try again in 15 minutes.": "Zbyt wiele nieudanych prób. Spróbuj za 15 minut.",
+    "This form was out of date. Try again.": "Formularz był nieaktualny. Spróbuj ponownie.",
+    "That took too long. Log in again.": "Upłynęło zbyt wiele czasu. Zaloguj się ponownie.",
+    "Logged in": "Zalogowano",
+    "Go on": "Dalej",
+    "One-time code": "Kod jednorazowy",
+    "Type the code that your authenticator app shows for": "Wpisz kod z aplikacji uwierzytelniającej dla konta",
+    "Code": "Kod",
+    "If your device is lost, type a recovery code, and then set up a new device under your name in the menu.": (
+        "Po utracie urządzenia wpisz kod zapasowy, a potem skonfiguruj nowe urządzenie pod swoją nazwą w menu."
+    ),
+    "If you have no recovery code, ask an administrator.": "Bez kodu zapasowego zwróć się do administratora.",
+    "This code is wrong, or has been used. Wait for the next one.": "Kod jest błędny lub zużyty. Poczekaj na następny.",
+    "Too many codes were wrong. Try again in 15 minutes.": "Zbyt wiele błędnych kodów. Spróbuj za 15 minut.",
+    "Set up one-time codes": "Włącz kody jednorazowe",
+    "From then on,": "Od tej chwili",
+    "logs in with a password and a code.": "loguje się hasłem i kodem.",
+    "Scan this with an authenticator app.": "Zeskanuj to aplikacją uwierzytelniającą.",
+    "The key, as a QR code": "Klucz w postaci kodu QR",
+    "Or type this key into the app:": "Albo wpisz w aplikacji ten klucz:",
+    "Type the code that the app shows.": "Wpisz kod, który pokazuje aplikacja.",
+    "Six digits": "Sześć cyfr",
+    "Set up": "Włącz",
+    "This is not the code that the app should show now. Check the device's clock.": (
+        "To nie jest kod, który aplikacja powinna teraz pokazywać. Sprawdź zegar urządzenia."
+    ),
+    "Your recovery codes": "Kody zapasowe",
+    "One-time codes are set up. If you lose the device, each of these takes the place of a code, once.": (
+        "Kody jednorazowe są włączone. Po utracie urządzenia każdy z poniższych raz zastąpi kod z aplikacji."
+    ),
+    "Print them or write them down, and keep them apart from the device.": (
+        "Wydrukuj je lub zapisz i przechowuj z dala od urządzenia."
+    ),
+    "They are not shown again.": "Nie zostaną pokazane ponownie.",
+    "I have kept them": "Mam je zapisane",
+    "Choose a password": "Wybierz hasło",
+    "Two administrators have each given you half of an invitation.": (
+        "Każdy z dwóch administratorów przekazał połowę zaproszenia."
+    ),
+    "First half": "Pierwsza połowa",
+    "Second half": "Druga połowa",
+    "New password, of at least 12 characters": "Nowe hasło, co najmniej 12 znaków",
+    "Set the password": "Ustaw hasło",
+    "Back to logging in": "Wróć do logowania",
+    "The name or a half is wrong, or the invitation is used or over 3 days old.": (
+        "Nazwa lub połowa jest błędna albo zaproszenie zostało użyte lub ma ponad 3 dni."
+    ),
+    "Your session has ended": "Sesja wygasła",
+    "Nothing was recorded. Keep this tab open: it still has all that you typed, and your files.": (
+        "Niczego nie zapisano. Nie zamykaj tej karty: są w niej wpisane dane i pliki."
+    ),
+    "Log in, in a new tab": "Zaloguj się w nowej karcie",
+    "Come back, and reload this page. If the browser asks, let it send the form again.": (
+        "Wróć i odśwież tę stronę. Jeśli przeglądarka zapyta, pozwól jej wysłać formularz ponownie."
+    ),
+    "Reload": "Odśwież",
+    "Name": "Nazwa użytkownika",
     # The account
     "Your account": "Konto użytkownika",
     ", with the role": ", rola:",

@@ -15,7 +15,7 @@ from fundbook.access.errors import Forbidden, LockedOut, NotFound, NotLoggedIn
 from fundbook.access.roles import Right
 from fundbook.access.state import LOGIN_WINDOW
 from fundbook.web.site import site_of
-from fundbook.web.templating import html
+from fundbook.web.templating import door, html
 from fundbook.web.wording import worded
 
 
@@ -106,7 +106,7 @@ def _has_lost_its_session(request: Request) -> bool:
 
 def _ended(request: Request) -> Response:
     """No stranger's form is read. The browser still has it, files too, and sends it again on a reload."""
-    return html("ended.html", 401, drill=site_of(request).is_drill)
+    return door(request, "ended.html", 401)
 
 
 def _to_login(request: Request) -> Response:

@@ -6,12 +6,14 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
+from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
 from fundbook.access.listings import local_time
 from fundbook.access.roles import Right
 from fundbook.clock import in_warsaw
 from fundbook.output.text import cell_text
+from fundbook.web.site import site_of
 from fundbook.web.speech import SPEECHES, Speech, Spoken, translating
 
 _CAPITALS = re.compile(r"\b(eur|isin|pln|iban|lei|bic|sha256)\b")
@@ -87,3 +89,11 @@ def html(template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
     if (language := language_of(context.get("page"))) != "en":
         context["tables"] = {name: Spoken(grid, SPEECHES[language]) for name, grid in context["tables"].items()}
     return HTMLResponse(_BY_LANGUAGE[language].get_template(template).render(context), status)
+
+
+def door(request: Request, template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
+    """A page for somebody who is not known yet: in the language last chosen here, or else in the browser's."""
+    site = site_of(request)
+    wanted = request.cookies.get(site.cookie("language")) or request.headers.get("accept-language", "")[:2].lower()
+    page = _BY_LANGUAGE.get(wanted, TEMPLATES).get_template(template)
+    return HTMLResponse(page.render(context, drill=site.is_drill), status)

@@ -254,9 +254,18 @@ def test_the_language_is_that_of_its_contacts_until_it_chooses(office):
         assert member.get("/language/pl", params={"next": elsewhere}, follow_redirects=False).headers["location"] == "/"
 
 
+def test_the_login_speaks_the_browser_s_language_until_one_is_chosen(office):
+    browser = office.browser("member")
+    browser.headers["Accept-Language"] = "pl-PL,pl;q=0.9,en;q=0.8"
+    form = {"csrf": hidden(browser.get("/login"), "csrf"), "name": "nobody", "password": "not the password"}
+    assert "Nazwa lub hasło jest błędne." in text_of(browser.post("/login", data=form))
+    browser.get("/language/en")
+    assert "I have an invitation" in browser.get("/login").text
+
+
 def test_every_phrase_of_a_member_s_templates_has_its_polish():
     said = set()
-    for name in TEMPLATES.list_templates(filter_func=re.compile(r"member[._]").match):
+    for name in TEMPLATES.list_templates(filter_func=re.compile(r"member[._]|login|ended").match):
         for _, kind, text in TEMPLATES.lex(TEMPLATES.loader.get_source(TEMPLATES, name)[0]):
             said |= set(READABLE.findall(text) if kind == "data" else [text[1:-1]] if kind == "string" else ())
     phrases = {text.strip() for text in said if re.match(r"\s*[A-Z][a-z ]", text)}

@@ -21,7 +21,7 @@ from fundbook.web.pages.page import go_to, own_path
 from fundbook.web.problems import status_of
 from fundbook.web.provider import Provider, ProviderFailed
 from fundbook.web.site import site_of
-from fundbook.web.templating import html
+from fundbook.web.templating import door
 from fundbook.web.typed import posted
 
 router = APIRouter()
@@ -93,7 +93,7 @@ def enrol(request: Request, texts: Texts) -> Response:
         return _enrolment_page(request, wanted, fault)
     except (Forbidden, NotLoggedIn) as fault:
         return _login_page(request, wanted, fault=fault)
-    page = html("login_recovery.html", drill=site.is_drill, recovery=recovery, next=wanted)
+    page = door(request, "login_recovery.html", recovery=recovery, next=wanted)
     return _logged_in(page, request, secret, who)
 
 
@@ -142,7 +142,7 @@ def finish_sign_on(request: Request) -> Response:
         secret = sign_on.log_in(site.control, vouched, provider.terms.grants, who)
     except (Forbidden, ProviderFailed) as fault:
         return _login_page(request, wanted, fault=fault)
-    page = _logged_in(html("login_onward.html", drill=site.is_drill, next=wanted), request, secret, who)
+    page = _logged_in(door(request, "login_onward.html", next=wanted), request, secret, who)
     return with_cookies(page, request, {"sign-on": None})
 
 
@@ -200,5 +200,5 @@ def _enrolment_page(request: Request, wanted: str, fault: BadInput | None = None
 def _form(request: Request, template: str, fault: FundbookError | None, **context: Any) -> Response:
     status = 502 if isinstance(fault, ProviderFailed) else status_of(fault)
     token = form_token(request)
-    page = html(template, status, drill=site_of(request).is_drill, csrf=token, fault=fault, **context)
+    page = door(request, template, status, csrf=token, fault=fault, **context)
     return with_cookies(page, request, {"login": token})
