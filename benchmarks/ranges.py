@@ -36,7 +36,7 @@ def year_against_day(book: Path) -> float:
     heading("A year, against one day's `contributions`")
     print(f"| the first `pqd` | {first:.2f} s, {took['day']:.2f} s | {first / took['day']:.0f} | | |")
     for what in year:
-        ratio(f"{what}, once they are kept", took[what], took["day"], 3)
+        ratio(f"{what}, once its days are kept", took[what], took["day"], 3)
     for what, command in year.items():
         times = [(once(payment(book, LAST_DAY.replace(day=20))), once(command), once(day)) for _ in range(5)]
         after, alone = (median(own[place].seconds for own in times) for place in (1, 2))
