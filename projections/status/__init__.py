@@ -33,7 +33,9 @@ def duties(query: Query, now: datetime) -> list[Duty]:
     """The most urgent first. A past day is seen at its end, and today as it stands at `now`."""
     query.check_filters()
     agenda = Agenda(query, now)
-    found = {(duty.command, duty.what): duty for source in _SOURCES for duty in source(agenda)}
+    listed = enumerate(duty for source in _SOURCES for duty in source(agenda))
+    # A step that is found twice is listed once. Two equal sums, such as instalments, are both owed.
+    found = {(duty.command, duty.what, "amount" in duty.fields and place): duty for place, duty in listed}
     return sorted(
         tried(agenda, filter(agenda.selects, found.values())), key=lambda duty: list(Urgency).index(duty.urgency)
     )

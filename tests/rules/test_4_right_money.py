@@ -11,6 +11,7 @@ from tests.rules.books import (
     JUN8,
     JUN9,
     JUN10,
+    JUN11,
     MON,
     THU,
     TUE,
@@ -74,6 +75,44 @@ def test_a_2010_grant_falls_with_its_payment(kdpw):
     kdpw.do("reverse", entry=paid, reason="mistyped")
     assert transfers(kdpw) == []
     kdpw.refused("refund", member="BETA", amount=1)
+
+
+def offered(desk, do, member):
+    rows = desk.book.status(as_of=desk.day, member=member).rows
+    return [(row["urgency"], row["what"]) for row in rows if row["do"] == do]
+
+
+@pytest.fixture
+def fallen(kdpw):
+    """BETA is granted 30,000 and 10,000 in its two parts, and then only 30,000 of it proves to be there."""
+    two_parts(kdpw).do("pay", member="BETA", amount=30_000)
+    paid = kdpw.do("pay", member="BETA", amount=10_000).entry
+    kdpw.on(JUN9).do("adjust")
+    kdpw.do("reverse", entry=paid, reason="mistyped")
+    return kdpw
+
+
+def test_a_fallen_grant_is_refunded_in_one_step_for_each_part(fallen):
+    exchange, futures = offered(fallen, "refund", "BETA")
+    assert "exchange is to get back 22,500.00" in exchange[1]
+    assert "futures is to get back 7,500.00" in futures[1]
+    fallen.do("refund", member="BETA", fund="exchange", amount=22_500)
+    assert offered(fallen, "refund", "BETA") == [futures]
+
+
+def test_a_fallen_grant_bears_interest_once_in_all_its_parts(fallen):
+    """Two days at 0.1%, on 22,500 and on 7,500."""
+    assert [what for _, what in offered(fallen.on(JUN11), "pay-late-fee", "BETA")] == [
+        "The depository owes BETA in exchange 45.00 PLN for late refunds (2010 § 9.9).",
+        "The depository owes BETA in futures 15.00 PLN for late refunds (2010 § 9.9).",
+    ]
+
+
+def test_two_equal_instalments_are_both_on_status(kdpw):
+    instalments = [{"deadline": JUN9}, {"deadline": JUN11}]
+    default(two_parts(kdpw), "GAMMA", 1_700_000, "exchange", instalments=instalments)  # BETA is called for 100,000
+    half = "BETA in exchange owes 50,000.00 PLN of additional contribution."
+    assert offered(kdpw.on(JUN10), "pay", "BETA") == [("overdue", half), ("soon", half)]
 
 
 def test_a_reversed_payment_is_asked_for_once(ccp):

@@ -104,9 +104,12 @@ def book_the_banks_list(world):
             world.do("refund" if purpose == "refund" else "repay", **given)
         else:
             world.do("pay", **given, purpose="contribution" if purpose == "to-raise" else purpose)
+    last = {row["do"]: row["entry"] for row in world.rows("log")}
+    noticed = last.get("update" if world.ccp else "adjust", 0)
     if total(world.rows("transfers", due=world.today), "calls"):  # a reversed payment that its notice saw (rule 4.3)
-        last = {row["do"]: row["entry"] for row in world.rows("log")}
-        assert last["reverse"] > last["update" if world.ccp else "adjust"]
+        assert last["reverse"] > noticed
+    if world.ccp and last.get("set-prices", 0) > noticed:  # a grant stands, whatever prices do later (rule 4.4)
+        return []
     return [pool for pool, due in by_pool(world, "due").items() if due > due_before[pool]]
 
 
@@ -132,12 +135,14 @@ def _known(world, duty):
 
 
 def do_as_told(world):
-    """Until nothing is left but reports to read, and what waits for the next business day's session."""
+    """Until nothing is left but reports to read, money held under a written-off claim, and a fee with no sharer."""
     for _ in range(ROUNDS):
         done = set()
         for duty in advice(world):
             if duty.waits or duty.do.startswith("show ") or done & {duty.member, duty.do, None}:
                 continue
+            if done and not any(now.command == duty.command and not now.waits for now in advice(world)):
+                continue  # an earlier step has taken the cash for it
             if "rows" in duty.needs:
                 world.feeds(duty.fields["on"])
             else:
@@ -145,4 +150,10 @@ def do_as_told(world):
             done |= {duty.member} if duty.do in ("pay", "repay", "refund") and duty.member else {None}
         if not done:
             break
-    return [duty for duty in advice(world) if duty.do != "show periodic"]
+    return [duty for duty in advice(world) if duty.do != "show periodic" and not _has_no_way_on(world, duty)]
+
+
+def _has_no_way_on(world, duty):
+    if "and is held" in duty.what:  # rule 5.11
+        return not total(claims := world.rows("defaults"), "claim") and total(claims, "written_off")
+    return "It stays owed until one joins" in duty.what

@@ -32,6 +32,12 @@ def grants_left(state: State, pool: PoolId, seats: Sequence[ContributionId], day
     return split(total, own)
 
 
+def grants_of(state: State, pool: PoolId, day: date) -> Limits:
+    """What each present part has not had of its own grant for that day, whether or not the pool's has fallen."""
+    staying = (seat for seat, membership in parts_of(state, pool).items() if membership.present)
+    return {seat: max(Notices(state, seat.fund).grant_left(seat, day), 0) for seat in staying}
+
+
 def as_far_as_free(state: State, pool: PoolId, granted: Money, *, issued: date, notice: int) -> Money:
     """No more than was free at the end of the notice's day, as known now, less refunds since."""
     then, seats = state.at(min(issued, state.day)), parts_of(state, pool)

@@ -28,7 +28,7 @@ from domain.kernel.history import Dated
 from domain.kernel.money import Money, format_amount, half_up, ratio, split
 from domain.kernel.revision import Fix
 from domain.kernel.state import State, remembered
-from domain.rules.payments.grants import as_far_as_free
+from domain.rules.payments.grants import as_far_as_free, grants_of
 from domain.rules.payments.lateness import open_at, perhaps_late
 from domain.rules.refund_hold import pool_hold
 
@@ -185,7 +185,10 @@ def late_refund_fee(state: State, seat: ContributionId, since: date) -> Money | 
             # A delay for the safety of settlement costs nothing.
             if late <= 0 or pool_hold(then, pool) or not Contribution(then, seat).present:
                 break
-            days.append((day, as_far_as_free(then, pool, late, issued=issued, notice=entry)))
+            # A grant that has fallen is shared by the pool's parts, and no złoty bears interest twice.
+            left = grants_of(then, pool, notice.deadline.day) | {seat: late}
+            free = as_far_as_free(then, pool, sum(left.values()), issued=issued, notice=entry)
+            days.append((day, split(free, left)[seat]))
             day += DAY
     overnight = dict(days)
     for day, _, (at, amount) in Refunds(state, seat).timed(since) if days else ():
@@ -226,7 +229,8 @@ def fee_payer(state: State, pool: PoolId) -> ContributionId | None:
 def pay_late_fee(state: State, seat: ContributionId, amount: Money) -> LateFeePaid:
     """A member's fee is split equally among the part's other members (2010 § 13.2)."""
     if not (others := fee_sharers(state, seat)):
-        raise Refused(f"{seat.fund} has no other member to share the fee (2010 § 13.2). Name another fund.", "fund")
+        way_on = "Name another fund." if fee_payer(state, pool_of(state, seat)) else "It stays owed until one joins."
+        raise Refused(f"{seat.fund} has no other member to share the fee (2010 § 13.2). {way_on}", "fund")
     shares: dict[ContributionId, Money] = {}
     for member, share in split(amount, {other.member: 1 for other in others}).items():
         shares |= split(share, {other: 1 for other in others if other.member == member})

@@ -19,7 +19,7 @@ from domain.kernel.state import State, remembered
 from domain.rules.cover.cash_in_hand import NOT_IN_HAND, in_hand, may_lack_cash, purse_of
 from domain.rules.cover.position import cash_of, due_from, position_of, require_valued, to_raise_from, valuation_gaps
 from domain.rules.payments.debts import Purpose
-from domain.rules.payments.grants import Limits, as_far_as_free, grants_left
+from domain.rules.payments.grants import Limits, as_far_as_free, grants_left, grants_of
 from domain.rules.payments.releasing import (
     require_no_claim,
     require_no_hold,
@@ -80,9 +80,10 @@ def refund_sent(state: State, pool: PoolId, transfers: Iterable[Sent]) -> Money:
 def _granted(state: State, pool: PoolId, day: date) -> Iterator[RefundOwed]:
     """For each part: the grant for that day, or else what `refund` would still allow of an earlier one."""
     staying = [seat for seat, membership in parts_of(state, pool).items() if membership.present]
-    if any((granted := grants_left(state, pool, staying, day)).values()):
+    if total := sum(grants_left(state, pool, staying, day).values()):
         if not pool_hold(state, pool):
-            yield from (RefundOwed(seat, amount, day) for seat, amount in granted.items() if amount)
+            parts = _pro_rata(state, total, grants_of(state, pool, day))
+            yield from (RefundOwed(seat, part, day) for seat, part in parts.items() if part)
         return
     for seat in staying:
         if not (last := Notices(state, seat.fund).last) or last.value.deadline.day >= day:
@@ -104,23 +105,28 @@ def refunds_owed(state: State, pool: PoolId, day: date) -> list[RefundOwed]:
 
 @remembered
 def _in_hand_for(state: State, day: date) -> Limits:
-    """What each refund can have of the cash in hand: pro rata, counting what was refunded earlier today (rule 4.9)."""
+    """What each refund can have of the cash in hand: pro rata (rule 4.9)."""
     purses: dict[str, Limits] = {}
     for pool in pools_of(state, memberships(state)):
         for seat, amount, *_ in _granted(state, pool, day):
             purses.setdefault(purse_of(state, seat.fund), {})[seat] = amount
     found: Limits = {}
     for purse, owed in purses.items():
-        cash = max(in_hand(state)[purse], 0)
-        had = {seat: Refunds(state, seat).to_date - Refunds(state.at(state.day - DAY), seat).to_date for seat in owed}
-        parts = split(cash + sum(had.values()), {seat: owed[seat] + had[seat] for seat in owed})  # as that morning
-        first = split_within(
-            cash, left := {seat: min(max(parts[seat] - had[seat], 0), owed[seat]) for seat in owed}, left
-        )
-        rest = {seat: owed[seat] - first[seat] for seat in owed}
-        more = split_within(cash - sum(first.values()), rest, rest)
-        found |= {seat: first[seat] + more[seat] for seat in owed}
+        found |= _pro_rata(state, max(in_hand(state)[purse], 0), owed)
     return found
+
+
+def _pro_rata(state: State, cash: Money, owed: Limits) -> Limits:
+    """Shared as it was that morning, so that booking one share leaves the others as they were."""
+    if cash >= sum(owed.values()):
+        return owed
+    had = {seat: Refunds(state, seat).to_date - Refunds(state.at(state.day - DAY), seat).to_date for seat in owed}
+    parts = split(cash + sum(had.values()), {seat: owed[seat] + had[seat] for seat in owed})
+    left = {seat: min(max(parts[seat] - had[seat], 0), owed[seat]) for seat in owed}
+    first = split_within(cash, left, left)
+    rest = {seat: owed[seat] - first[seat] for seat in owed}
+    more = split_within(cash - sum(first.values()), rest, rest)
+    return {seat: first[seat] + more[seat] for seat in owed}
 
 
 def _its_part_in_hand(state: State, pool: PoolId, seats: Sequence[ContributionId]) -> Money:
