@@ -94,5 +94,5 @@ $(LOWEST)/.dev: pyproject.toml constraints.txt tests/lowest.py
 	rm -rf $(LOWEST) && $(CREATE) $(LOWEST) python=$$($(PYTHON) tests/lowest.py python) pip
 	$(PYTHON) tests/lowest.py > $(LOWEST)/constraints.txt
 	$(LOWEST)/bin/python $(PIP) --constraint $(LOWEST)/constraints.txt --editable '.[web,postgres]' \
-		freezegun httpx hypothesis oidc-provider-mock pytest pytest-xdist
+		aiosmtpd freezegun httpx hypothesis oidc-provider-mock pytest pytest-xdist
 	touch $@
