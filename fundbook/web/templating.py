@@ -13,6 +13,7 @@ from fundbook.access.listings import local_time
 from fundbook.access.roles import Right
 from fundbook.clock import in_warsaw
 from fundbook.output.text import cell_text
+from fundbook.web.cookies import cookie
 from fundbook.web.site import site_of
 from fundbook.web.speech import SPEECHES, Speech, Spoken, translating
 
@@ -81,7 +82,7 @@ def language_of(page: Any) -> str:
     """A member's own choice, or else the language of its documents. The house's pages are in English."""
     if page is None or not page.user.member:
         return "en"
-    chosen = page.request.cookies.get(page.site.cookie("language"))
+    chosen = cookie(page.request, "language")
     return str(chosen if chosen in SPEECHES else page.view.contact_language())
 
 
@@ -93,7 +94,6 @@ def html(template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
 
 def door(request: Request, template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
     """A page for somebody who is not known yet: in the language last chosen here, or else in the browser's."""
-    site = site_of(request)
-    wanted = request.cookies.get(site.cookie("language")) or request.headers.get("accept-language", "")[:2].lower()
+    wanted = cookie(request, "language") or request.headers.get("accept-language", "")[:2].lower()
     page = _BY_LANGUAGE.get(wanted, TEMPLATES).get_template(template)
-    return HTMLResponse(page.render(context, drill=site.is_drill), status)
+    return HTMLResponse(page.render(context, drill=site_of(request).is_drill), status)
