@@ -80,9 +80,9 @@ def check_answers_agree(world):
     assert held == {row["fund"]: row["held"] for row in world.rows("funds")}
 
 
-def by_pool(world, name):
+def by_pool(world, name, **when):
     amounts = Counter()
-    for row in world.rows("contributions"):
+    for row in world.rows("contributions", **when):
         amounts[row["member"], row["activity"], row["fund"] if world.ccp else ""] += Decimal(row[name])
     return amounts
 
@@ -108,9 +108,15 @@ def book_the_banks_list(world):
     noticed = last.get("update" if world.ccp else "adjust", 0)
     if total(world.rows("transfers", due=world.today), "calls"):  # a reversed payment that its notice saw (rule 4.3)
         assert last["reverse"] > noticed
-    if world.ccp and last.get("set-prices", 0) > noticed:  # a grant stands, whatever prices do later (rule 4.4)
-        return []
-    return [pool for pool, due in by_pool(world, "due").items() if due > due_before[pool]]
+    fallen = _fall_in_value(world, noticed) if world.ccp and last.get("set-prices", 0) > noticed else Counter()
+    return [pool for pool, due in by_pool(world, "due").items() if due > due_before[pool] + fallen[pool]]
+
+
+def _fall_in_value(world, notice):
+    """A grant stands, whatever prices do after its notice (rule 4.4)."""
+    return sum(
+        (by_pool(world, name, known_at=notice) - by_pool(world, name) for name in ("securities", "eur")), Counter()
+    )
 
 
 def check_nobody_is_over_called(world):

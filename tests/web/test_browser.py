@@ -92,9 +92,9 @@ def test_a_regulator_looks_at_a_past_day_and_opens_an_explanation(office, log_in
 
     follow(row(regulator.locator("#contributions"), "ALFA"), "1,000,000.00")
     expect(regulator.get_by_role("heading", level=1)).to_have_text("Due of ALFA in clearing")
-    required = regulator.locator(".tree")
+    required = regulator.locator(".step-line", has_text="required contribution")
     expect(required).to_contain_text(re.compile(r"1,500,000.00\s*CCP § 7.1"))
-    follow(required, "entry 9")
+    follow(regulator.locator(".tree"), "entry 9")
     expect(regulator.locator("#effect")).to_contain_text("clearing is updated for 2024-09-02")
     expect(regulator.locator(".banner")).to_be_visible()
 
