@@ -1508,7 +1508,7 @@ class WriteOff(Command):
     ) -> None: ...
 
 class RepayDefaulter(Command):
-    """Pay a defaulter what was recovered beyond the claim, once its default is closed."""
+    """Pay a defaulter what was recovered beyond the claim, once its default is closed. A set-off is a recovery, and can be reversed only as long as one can."""
     member: Final[str]
     set_off: Final[bool]
     def __init__(

@@ -52,7 +52,10 @@ class WriteOff(OnClaim):
 
 @declared
 class RepayDefaulter(Command):
-    """Pay a defaulter what was recovered beyond the claim, once its default is closed."""
+    """Pay a defaulter what was recovered beyond the claim, once its default is closed.
+
+    A set-off is a recovery, and can be reversed only as long as one can.
+    """
 
     pays_out = True
     undo = Undo.ALWAYS
