@@ -5,7 +5,8 @@ from datetime import date, datetime, time
 
 from domain.aggregates.collateral import Collateral
 from domain.aggregates.contribution import memberships, pools_of
-from domain.commands.base import Command
+from domain.aggregates.statements import Statements
+from domain.commands.base import Command, Effect
 from domain.events.base import Event
 from domain.kernel.days import DAY, END
 from domain.kernel.errors import listed
@@ -15,7 +16,9 @@ from domain.kernel.state import State
 from projections.cache.entries import days_with_entries, heading_of, last_day_changed, made_from
 from projections.reports.base import Query
 
-DOUBT = "Check: "
+DOUBT, WARNING = "Check: ", "Warning: "
+# These speak of the whole book, which the next command of a batch may put right.
+OF_THE_BOOK = (f"{WARNING}this leaves", f"{WARNING}the statement")
 _NEXT_DAYS = 7  # looked at after a back-dated entry, whether or not they have entries
 
 
@@ -28,12 +31,27 @@ def remarks_on(command: Command, query: Query, events: Sequence[Event]) -> Itera
         yield from (f"{DOUBT}{doubt}" for doubt in _doubts(query, events))
     if any(amount < 0 for _, _, _, amount in changes.moves):
         yield from _cash_gaps(query)
+    if command.effect is Effect.MONEY and changes.moves:
+        yield from _behind_a_statement(query, min(day for _, _, day, _ in changes.moves))
     if through := command.closes():
         yield from _unfinished(query, through)
 
 
 def _before(query: Query) -> State:
     return query.state.of(query.view.known_at(query.view.head - 1))
+
+
+def _behind_a_statement(query: Query, first: date) -> Iterator[str]:
+    """Rule 4.13."""
+    ever = query.state.ever
+    if not Statements(ever).all(first):
+        return
+    from domain.rules.payments.statements import registers
+    from projections.reports.reconciled import drift_of
+
+    for register in registers(ever, first):
+        if (drift := drift_of(query._replace(state=ever), register)) and query.view.head in drift.by_entry:
+            yield f"{WARNING}{drift.words}."
 
 
 def _doubts(query: Query, events: Sequence[Event]) -> Iterator[str]:
@@ -67,7 +85,7 @@ def _left_short(command: Command, query: Query, changes: Changes) -> Iterator[st
     pools = pools_of(after, memberships(after.at(last))) if command.revalues else sorted(lowered)
     if found := list(left_short(_before(query), after, pools, days=days)):
         said = [f"{short.pool} short on {short.day}, with {format_amount(short.due)} PLN due" for short in found]
-        yield f"Warning: this leaves {listed(said)}."
+        yield f"{WARNING}this leaves {listed(said)}."
 
 
 def _cash_gaps(query: Query) -> Iterator[str]:
@@ -75,7 +93,7 @@ def _cash_gaps(query: Query) -> Iterator[str]:
 
     for purse, gap in cash_gaps(query.state).items():
         if gap > cash_gaps(_before(query)).get(purse, 0):
-            yield f"Warning: {gap_in_words(purse, gap)}"
+            yield f"{WARNING}{gap_in_words(purse, gap)}"
 
 
 def _unfinished(query: Query, through: date) -> Iterator[str]:

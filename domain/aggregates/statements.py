@@ -1,4 +1,4 @@
-"""The register of the bank's statements that were held against the book."""
+"""The register of the bank's statements, and the custodian's tables, that were held against the book."""
 
 from datetime import date
 from typing import NamedTuple
@@ -7,6 +7,8 @@ from domain.kernel.days import BEGINNING
 from domain.kernel.history import UNKEYED, Changes, Dated, Series
 from domain.kernel.money import Money
 from domain.kernel.state import State
+
+HOLDINGS = "holdings"  # the form of a custodian's table
 
 
 class StatementRecord(NamedTuple):
@@ -24,6 +26,12 @@ class StatementRecord(NamedTuple):
     breaks: int  # among its lines
     gap: Money  # its closing balance, less the book's
     sha256: str | None  # of its file
+
+    @property
+    def title(self) -> str:
+        if self.form == HOLDINGS:
+            return f"The custodian's table for {self.last}"
+        return f"The statement {self.id} of {self.account}, to {self.last},"
 
     @property
     def identity(self) -> tuple[object, ...]:

@@ -58,6 +58,11 @@ class Suspense:
     def open_items(self) -> list[Item]:
         return [item for item in self.items if item.open]
 
+    def open_with(self, amount: Money, currency: str, since: date) -> list[int]:
+        """The items of which just this much is left."""
+        arrivals = (row for row in self.state.rows(self._arrivals, (), since) if row.value.currency == currency)
+        return [row.entry for row in arrivals if row.value.amount >= amount and self.left_of(row.entry) == amount]
+
     def item(self, number: int) -> Item | None:
         return next((item for item in self.items if item.item == number), None)
 

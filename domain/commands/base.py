@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from enum import Enum
 from typing import Any, ClassVar, cast
@@ -19,6 +19,8 @@ from domain.kernel.state import State
 from domain.kernel.values import Kind
 from domain.rulebooks.rulebook import Rulebook
 from domain.rules.corrections.guards import NEVER_NEGATIVE, Undo, require_no_overdraft
+
+_SUSPENSE_LOOKED_BACK = timedelta(35)
 
 
 class Effect(Enum):
@@ -159,6 +161,16 @@ def resolution_field(default: Any = None) -> Any:
 
 def grosze(amount: Decimal | None) -> Money:
     return hundredths(amount) if amount else 0
+
+
+def also_in_suspense(command: Command, after: State, amount: Money, currency: str, advice: str) -> Iterable[str]:
+    """Money that is typed may have come with a statement, for nobody. It would then be in the book twice."""
+    from domain.aggregates.bank import LINE
+    from domain.aggregates.suspense import Suspense
+
+    if not LINE.match(command.ref or ""):
+        for item in Suspense(after.ever).open_with(amount, currency, after.day - _SUSPENSE_LOOKED_BACK)[:1]:
+            yield f"Warning: item {item} in suspense has the same amount. If it is this money, {advice}."
 
 
 def what_is_due(after: State, pool: PoolId) -> Iterable[str]:

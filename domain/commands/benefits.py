@@ -24,7 +24,7 @@ class RecordCoupon(Command):
 
     isin: str = field(Kind.ISIN, "The bond.")
     per_bond: Decimal = field(Kind.NUMBER, "The coupon on one bond, in its currency.", positive=True)
-    record_day: date | None = field(Kind.DATE, "The day whose holders are entitled; `on` by default.", None)
+    record_day: date | None = field(Kind.DATE, "The day whose holders are entitled; the value date by default.", None)
 
     def decide(self, state: State) -> Iterable[Event]:
         record_day = self.record_day or state.day

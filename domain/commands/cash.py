@@ -11,6 +11,7 @@ from domain.commands.base import (
     AtBank,
     ByActivity,
     activity_field,
+    also_in_suspense,
     amount_field,
     at_field,
     currency_field,
@@ -79,6 +80,7 @@ class Pay(ByActivity):
                 excess = format_amount(paid.amount)
                 yield f"No additional call was open for {excess} PLN of it, which is contribution cash."
             yield from _look_alikes(after, paid)
+            yield from also_in_suspense(self, after, paid.amount, paid.currency, "use `assign-suspense` instead")
             yield from what_is_due(after, paid.pool)
 
 
@@ -86,7 +88,7 @@ def _look_alikes(after: State, paid: CashPaid) -> Iterator[str]:
     """Two equal payments are two, but one that is typed and also read from the bank is one."""
     for _, entry, amount in Collateral(after.at(paid.day), paid.pool).movements(paid.pool.lot(paid.currency), paid.day):
         if amount == paid.amount and entry != after.history.head and not Entries(after.ever).reversal_of(entry):
-            yield f"Entry {entry} brought the same amount that day."
+            yield f"Warning: entry {entry} brought the same amount that day."
             return
 
 

@@ -44,7 +44,7 @@ class Admit(WithProfile, ByActivity):
     member: str = member_field()
     fund: str | None = fund_field()
     activity: str = activity_field()
-    starts: date | None = field(Kind.DATE, "Its first day of trading; `on` by default.", None)
+    starts: date | None = field(Kind.DATE, "Its first day of trading; the value date by default.", None)
 
     def decide(self, state: State) -> Iterable[Event]:
         seat = ContributionId(self.member, named_fund(state, self.fund), self.activity)

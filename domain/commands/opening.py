@@ -66,7 +66,7 @@ class MoveIn(WithProfile, ByActivity):
     recoveries: Decimal | None = _balance("The recoveries in its reserve share.")
     fees: Decimal | None = _balance("The late fees in its reserve share.")
     tax: Decimal | None = _balance("PLN withheld from it, and not yet remitted (kdpw-ccp).")
-    balance_days: Decimal | None = _balance("Its PLN plus reserve share, summed from `from` to the day before `on`.")
+    balance_days: Decimal | None = _balance("Its PLN plus reserve share, summed over earlier days not yet shared.")
     from_: date | None = field(Kind.DATE, "The first day whose income is not yet shared.", None)
 
     @property
@@ -161,8 +161,8 @@ class MoveInCall(OnMovedIn):
     )
     amount: Decimal = amount_field("What is open of it.")
     deadline: str = field(Kind.MOMENT, "When it is or was due; a date alone means the usual hour.")
-    issued: date | None = field(Kind.DATE, "When it was issued; by default `on`, or its deadline if earlier.", None)
-    late_fee: Decimal | None = _balance("The unpaid interest on it for the days before `on` (kdpw-2010).")
+    issued: date | None = field(Kind.DATE, "Its day of issue; by default the value date or an earlier deadline.", None)
+    late_fee: Decimal | None = _balance("The unpaid interest on it for the days before the value date (kdpw-2010).")
 
     def decide(self, state: State) -> Iterator[Event]:
         yield move_in_call(

@@ -40,8 +40,8 @@ class ConfirmPayment(Command):
     undo = Undo.ALWAYS
 
     id: str | None = field(Kind.TEXT, "A transfer that was sent, or its whole file.", None)
-    member: str | None = field(Kind.CODE, "Or, for what was in no file: the payee.", None)
-    reason: str | None = field(Kind.CHOICE, "Or what it was.", None, choices=tuple(map(str, Reason)))
+    member: str | None = field(Kind.CODE, "For a transfer that was in no file: the payee.", None)
+    reason: str | None = field(Kind.CHOICE, "Or, with no payee: what it was.", None, choices=tuple(map(str, Reason)))
     account: str | None = field(Kind.TEXT, "The account of a payee that is no member.", None)
     amount: Decimal | None = amount_field("What was paid; all that waits, by default.", None)
     currency: str = currency_field()

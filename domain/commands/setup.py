@@ -134,7 +134,7 @@ class SetParameters(WithParameters, ByActivity):
     report_months: int | None = _count("Months between reports to members: 1, 2, 3, 4, 6 or 12.", 1, 12)
     review_months: int | None = _count("Months between reviews of the dedicated resources (kdpw-ccp).", 1, 60)
     resolution_months: int | None = _count("The longest resolution without the Supervisory Board (kdpw-2010).", 1, 60)
-    security_limit: str | None = _percent("The share of a fund's collateral in one security that `status` accepts.")
+    security_limit: str | None = _percent("A warning comes above this share of a fund's collateral in one security.")
     issuer_limit: str | None = _percent("Likewise in one state's debt.")
     currency_limit: str | None = _percent("Likewise in one foreign currency.")
     member_limit: str | None = _percent("Likewise from one member.")

@@ -7,9 +7,9 @@ from typing import Any
 
 from domain.aggregates.bank import BankKind
 from domain.aggregates.treasury import Debit, DebitKind, Placement
-from domain.commands.base import AtBank, Command, amount_field, currency_field, grosze
+from domain.commands.base import AtBank, Command, also_in_suspense, amount_field, currency_field, grosze
 from domain.events.base import Event
-from domain.events.treasury import AccountDebited, InterestReceived
+from domain.events.treasury import AccountDebited, DebitCleared, InterestReceived
 from domain.kernel.assets import format_quantity
 from domain.kernel.fields import declared, field
 from domain.kernel.history import Changes
@@ -144,3 +144,7 @@ class ClearDebit(Command):
 
     def decide(self, state: State) -> Iterable[Event]:
         return clear_debit(state, self.debit, amount=grosze(self.amount), met_by=self.met_by)
+
+    def remarks(self, after: State, events: Sequence[Event]) -> Iterator[str]:
+        for met in (event for event in events if isinstance(event, DebitCleared) and self.met_by != "interest"):
+            yield from also_in_suspense(self, after, met.amount, met.currency, "`reverse` that item too")

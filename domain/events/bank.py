@@ -74,7 +74,7 @@ class StatementRegistered(Event):
         record = self.record
         breaks = record.breaks + bool(record.gap)
         result = f"has {breaks} break{'s' * (breaks != 1)}" if breaks else "agrees with the book"
-        return f"The statement {record.id} of {record.account}, to {record.last}, {result}"
+        return f"{record.title} {result}"
 
 
 @event("line-matched.1")

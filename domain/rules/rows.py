@@ -12,7 +12,7 @@ from domain.kernel.values import Kind
 
 @declared
 class DatedRow(Row):
-    date: datetime.date | None = field(Kind.DATE, "The day it is for; `on` by default.", None)
+    date: datetime.date | None = field(Kind.DATE, "The day it is for; the value date by default.", None)
 
 
 @declared

@@ -79,7 +79,7 @@ class Preview(NamedTuple):
     @property
     def words(self) -> str:
         first, *rest = [receipt for receipt in self.receipts if not receipt.repeated] or self.receipts[:1]
-        return first.words + (f"; and {len(rest):,} more commands" if rest else "")
+        return first.words + (f"; and {len(rest):,} more command{'s' * (len(rest) > 1)}" if rest else "")
 
     @property
     def headline(self) -> str:

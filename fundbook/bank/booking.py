@@ -75,7 +75,11 @@ class Booking:
         if self.scope.moved_in < line.day and day <= self.matching.book.today and (known or not self.scope.shared):
             with suppress(Unsure, Refused, BadInput):
                 went = self._tried(
-                    Result.CANCELLED, undoing, "", rejection(line if line.sent else undoing), suffix="/rejected"
+                    Result.CANCELLED,
+                    undoing,
+                    "",
+                    rejection(undoing._replace(sent=line.sent or undoing.sent)),
+                    suffix="/rejected",
                 )
                 came = self._routed(
                     Result.CANCELLED, line, came.why, [_unidentified(line) if line.amount > 0 else _unexplained(line)]

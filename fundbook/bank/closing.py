@@ -5,14 +5,17 @@ from datetime import date
 from typing import NamedTuple
 
 from domain.aggregates.entries import Entries
+from domain.aggregates.statements import StatementRecord, Statements
 from domain.commands.base import AtBank
 from domain.kernel.assets import format_quantity
 from domain.kernel.money import Money, format_amount
+from domain.kernel.state import State
 from fundbook.bank.findings import Finding, Result
 from fundbook.bank.legs import BookSide, Leg
 from fundbook.bank.matching import Matching
 from fundbook.bank.scope import closes_day
 from fundbook.bank.sums import total
+from fundbook.reading.statements.accounts import plain_account
 from fundbook.reading.statements.statement import Statement
 
 
@@ -37,10 +40,12 @@ def closing_of(matching: Matching, statements: Sequence[Statement], findings: Co
     closing, last = max(reversed(closed), key=lambda pair: (pair[0].date, _is_unfollowed(pair[1], statements)))
     if closing.date < scope.moved_in or closing.currency != scope.currency:
         return Closing()
+    if following := _follower(ever, last):
+        return Closing(notes=[f"The statement {following.id} goes on from it, and closes the day."])
     shown = [finding for finding in findings if finding.line and finding.line.booked_on <= closing.date]
     parts = {
         "ordered and not yet paid": scope.ordered(ever, closing.date),
-        "that it dates otherwise": _dated_otherwise(matching, shown, closing.date),
+        "that the book has on other days": _dated_otherwise(matching, shown, closing.date),
         "still to book": sum(finding.to_book for finding in shown),
     }
     ours = scope.in_the_book(ever, closing.date)
@@ -57,6 +62,19 @@ def _is_unfollowed(statement: Statement, statements: Sequence[Statement]) -> boo
     """Whether no other statement goes on from its closing balance, as with the last of a day's several."""
     closing = statement.closing
     return not any(other.opening == closing and other.closing != closing for other in statements)
+
+
+def _follower(ever: State, statement: Statement) -> StatementRecord | None:
+    """One of the same day that is in the register. The book has its lines too, and so is past this balance."""
+    opening, closing = statement.opening, statement.closing
+    if not (opening and closing):
+        return None
+    for _, _, record in Statements(ever).all(closing.date):
+        is_own = (plain_account(record.account), record.currency) == (statement.account, statement.currency)
+        is_next = record.first == record.last == closing.date and record.opening == closing.amount
+        if is_own and is_next and record.closes_day and record.closing not in (opening.amount, closing.amount):
+            return record
+    return None
 
 
 def opening_a_gap(matching: Matching, closing: Closing, findings: Collection[Finding]) -> dict[str, str]:

@@ -103,7 +103,7 @@ class Matching:
 
     def _differs(self, line: BankLine, legs: Sequence[Leg], how: str, *, is_sure: bool = True) -> None:
         """Unless it is sure, the legs stay free, to hold back every other line that they may be."""
-        advice = f"Correct it; or, if this is other money, type that with --ref {line.name}."
+        advice = f"Correct it; or, if the line is other money, type all of it with --ref {line.name}."
         shown = [leg for leg in legs if leg not in self._doubted]
         self._settle(Finding(Result.DIFFERS, line, f"Entry {legs[0].entry} {how}. {advice}", shown), takes_legs=is_sure)
         self._doubted.update(legs)

@@ -70,6 +70,8 @@ class Sightings:
 
         def judge(line: BankLine, money: tuple[Legs, str]) -> Verdict:
             seen = self._known.names[money]
+            if line.sighting not in seen and _is_sent_anew(line, money[0]):
+                return Verdict.DISTINCT
             found = verdict_of_all(line.sighting, line.setting, seen, room=room(line, money))
             as_first_booked = tuple(leg for leg in money[0] if leg.void) or money[0]
             is_possible = line.sighting in seen or _may_have_paid(line, parties[line.name], as_first_booked)
@@ -100,6 +102,12 @@ def _shown(legs: Legs, ties: Sequence[Tie]) -> list[Leg]:
     """A ref names a whole entry, but where money passes through, the way out is still to be seen."""
     names, coming_in = {tie.name for tie in ties}, {leg.entry for leg in legs if leg.amount > 0}
     return [leg for leg in legs if leg.name in names or leg.amount > 0 or leg.entry not in coming_in]
+
+
+def _is_sent_anew(line: BankLine, legs: Legs) -> bool:
+    """Its id is that of a transfer that was sent after the earlier money had come back."""
+    sent = line.awaited
+    return bool(sent and all(leg.taken_back and leg.taken_back < sent.file.entry for leg in legs))
 
 
 def _is_vouched_for(line: BankLine, seen: Sequence[Sighting], party: Party) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from domain.aggregates.bank import Bank
+from domain.commands.base import Command
 from domain.kernel.assets import CURRENCIES, format_quantity
 from domain.kernel.state import State
 from fundbook.asking import AS_OF, Askable, Day
@@ -14,7 +15,7 @@ from fundbook.bank.booking import Pencilled
 from fundbook.bank.findings import BREAKS, COLUMNS, Reconciliation
 from fundbook.bank.lines import BankLine
 from fundbook.bank.margins import Margins, margins_of, read_margins
-from fundbook.bank.register import register_commands
+from fundbook.bank.register import holdings_commands, register_commands
 from fundbook.bank.scope import days_of, own_account
 from fundbook.bank.sums import grouped
 from fundbook.origins import Placed, printable
@@ -47,11 +48,17 @@ def examiner(
     book: Askable, source: Source, style: Style, *, margins: Source | None, as_of: Day
 ) -> Callable[[], Examined]:
     """Reads the files once. Each call holds them against the book as it is then."""
+    sha256 = source.sha256()
     if not is_statement(source):
         records = custody.read_holdings(source, style)
         day = custody.day_of(source, records, AS_OF.read(as_of))
-        return lambda: Examined(book.ask(lambda query: custody.reconcile_holdings(query, records), as_of=day), [])
-    sha256 = source.sha256()
+
+        def holdings() -> Examined:
+            found = book.ask(lambda query: custody.reconcile_holdings(query, records), as_of=day)
+            commands = book.ask(lambda query: holdings_commands(query, found.table.as_of, len(found.faults), sha256))
+            return Examined(found, [_of_the_file(command, source, sha256) for command in commands])
+
+        return holdings
     file, others = read_statements(source, style), read_margins(margins, style) if margins else None
     return lambda: book.ask(
         lambda query: _examined(
@@ -79,9 +86,7 @@ def _examined(query: Query, file: StatementFile, source: Source, sha256: str, ma
         checks.append(check := check_account(query, own, margins, pencilled))
         pencilled = pencilled if is_unclear else check.pencilled
         for command in register_commands(query, own, check, sha256) if own[0].currency in CURRENCIES else ():
-            register.append(
-                Placed(command, "", Origin(Channel.STATEMENT, file=sha256, line=printable(source.name)), source)
-            )
+            register.append(_of_the_file(command, source, sha256))
     rows = [finding.row() for check in checks for finding in check.findings]
     booked = [
         Placed(command, "", _origin(finding.line, sha256), source)
@@ -97,6 +102,10 @@ def _examined(query: Query, file: StatementFile, source: Source, sha256: str, ma
         notes=[*strangers, *(note for check in checks for note in check.closing.notes)],
     )
     return Examined(found, [] if is_unclear else booked + register)
+
+
+def _of_the_file(command: Command, source: Source, sha256: str) -> Placed:
+    return Placed(command, "", Origin(Channel.STATEMENT, file=sha256, line=printable(source.name)), source)
 
 
 def _origin(line: BankLine, sha256: str) -> Origin:

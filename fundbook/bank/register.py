@@ -3,33 +3,35 @@
 import hashlib
 from collections import Counter
 from collections.abc import Sequence
+from datetime import date
 
 from domain.aggregates.entries import Entries
-from domain.aggregates.statements import Statements
+from domain.aggregates.statements import HOLDINGS
 from domain.commands.bank import RecordStatement
 from domain.commands.base import Command
 from domain.kernel.fields import replaced
 from domain.kernel.money import decimal
+from domain.rules.payments.statements import registers
 from fundbook.bank.account import Check
 from fundbook.bank.findings import BREAKS
 from fundbook.bank.scope import closes_day, days_of, own_account, period_of
 from fundbook.origins import printable
 from fundbook.reading.statements.statement import Statement
 from projections.reports.base import Query
+from projections.reports.reconciled import drift_of
 
 
 def register_commands(query: Query, statements: Sequence[Statement], check: Check, sha256: str) -> list[Command]:
     """Each statement's result once what is sure is booked, unless the register has just that."""
     left = (finding for finding in check.findings if finding.result in BREAKS and not finding.to_book)
     breaks = Counter(finding.line.booked_on if finding.line else finding.legs[0].day for finding in left)
-    known = {row.value.identity: row for row in Statements(query.state.ever).all(min(days_of(statements)))}
-    commands: dict[object, Command] = {}
+    commands = []
     for statement in statements:
         days = [line.booking_date for line in statement.lines]
         first, last = period_of(statement) or (min(days), max(days))
         own = own_account(query.state, statement)
         command = RecordStatement(
-            on=min(max(last, Entries(query.state).first_open_day), query.state.day),
+            on=_day_for(query, last),
             account=own.number if own else printable(statement.account) or "?",
             currency=statement.currency,
             number=statement.number,
@@ -47,8 +49,37 @@ def register_commands(query: Query, statements: Sequence[Statement], check: Chec
             interim=not closes_day(statement),
             sha256=sha256,
         )
+        commands.append(command)
+    return _news(query, commands, min(days_of(statements)))
+
+
+def holdings_commands(query: Query, day: date, breaks: int, sha256: str) -> list[Command]:
+    """So that a difference stays open until a table agrees. A day that has not come is not entered."""
+    command = RecordStatement(
+        on=_day_for(query, day),
+        account="custodian",
+        from_=day,
+        to=day,
+        breaks=breaks,
+        form=HOLDINGS,
+        interim=True,  # it closes no day at the bank
+        sha256=sha256,
+    )
+    return _news(query, [command], day) if day <= query.state.day else []
+
+
+def _day_for(query: Query, last: date) -> date:
+    return min(max(last, Entries(query.state).first_open_day), query.state.day)
+
+
+def _news(query: Query, commands: Sequence[RecordStatement], since: date) -> list[Command]:
+    """Without those whose result the register has, unless the book has moved from under that."""
+    own, news = registers(query.state.ever, since), dict[object, Command]()
+    known = {row.value.identity: row for register in own for row in register.rows}
+    moved = [drift.statement for register in own if (drift := drift_of(query, register))]
+    for command in commands:
         record, earlier = command.record, known.get(command.record.identity)
-        if not earlier or earlier.value._replace(sha256=sha256) != record:
+        if not earlier or earlier in moved or earlier.value._replace(sha256=record.sha256) != record:
             made = hashlib.sha256(repr((record, earlier and earlier.entry)).encode()).hexdigest()
-            commands[record.identity] = replaced(command, ref=f"statement-{made[:20]}")
-    return list(commands.values())
+            news[record.identity] = replaced(command, ref=f"statement-{made[:20]}")
+    return list(news.values())

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from domain.aggregates.bank import Bank, BankAccount
 from domain.aggregates.contribution import last_moved_in
 from domain.aggregates.entries import Entries
-from domain.aggregates.orders import Orders
 from domain.aggregates.treasury import OPERATING
 from domain.kernel.days import BEGINNING, DAY, END
 from domain.kernel.money import Money
@@ -15,6 +14,7 @@ from domain.kernel.state import State
 from fundbook.reading.statements.accounts import plain_account
 from fundbook.reading.statements.statement import Statement
 from ledger.accounting.accounts import Accounts, at_bank
+from projections.reports import reconciled
 
 NEAR = timedelta(5)  # a weekend with holidays on both sides
 FAR = timedelta(35)  # for an entry with the line's very amount, and for the payment that a reversal takes back
@@ -50,12 +50,10 @@ class Scope(NamedTuple):
         return Accounts(state.at(day)).balance(at_bank(self.further, self.currency))
 
     def ordered(self, state: State, day: date) -> Money:
-        """What the book has paid out by then, and the bank has not."""
-        orders = {} if self.further else Orders(state.at(day)).open()
-        return sum(amount for order, amount in orders.items() if order.currency == self.currency)
+        return reconciled.ordered(state.at(day), self.further, self.currency)
 
     def expected(self, state: State, day: date) -> Money:
-        return self.in_the_book(state, day) + self.ordered(state, day)
+        return reconciled.expected(state.at(day), self.further, self.currency)
 
 
 def days_of(statements: Sequence[Statement]) -> list[date]:

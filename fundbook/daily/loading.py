@@ -18,7 +18,7 @@ from domain.kernel.state import State
 from domain.rules.naming import named_fund
 from domain.rules.requirements.feeds import expected_in_feed
 from fundbook.bank.custody import read_holdings
-from fundbook.bank.reconcile import Examined, examiner, reconcile
+from fundbook.bank.reconcile import Examined, examiner
 from fundbook.clock import in_warsaw, shifted, stamp
 from fundbook.daily.folders import Dropped
 from fundbook.daily.kinds import METHODS, FileKind, commands_in, kind_of
@@ -89,8 +89,12 @@ class Loading:
         return True
 
     def _holdings(self, file: Dropped) -> None:
-        if faults := reconcile(self.book, file.source, as_of=None if _is_dated(file) else file.day).faults:
-            raise Refused(f"{file.source.name} differs from the book: {' '.join(faults)}")
+        day = None if _is_dated(file) else file.day
+        found, register = examiner(self.book, file.source, UNSTATED, margins=None, as_of=day)()
+        if register:
+            self.steps.take(file.source.name, register)
+        if found.faults:
+            raise Refused(f"{file.source.name} differs from the book: {' '.join(found.faults)}")
         self.steps.outcome.done.append(f"{file.source.name} agrees with the securities in the book.")
         self.steps.file_away(file)
 

@@ -1,11 +1,13 @@
 """What a member must do next, as the head of its page states it. The figures are those of its notice."""
 
+from collections import Counter
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 from domain.aggregates.bank import Bank
 from domain.aggregates.contribution import is_in_default, memberships
+from domain.aggregates.default import defaults_of
 from domain.aggregates.member import Member
 from domain.aggregates.orders import Orders
 from domain.kernel.assets import PLN
@@ -41,6 +43,7 @@ class Outlook(NamedTuple):
     to_raise: Decimal
     limits: dict[tuple[str | None, Deadline | None], bool]  # of substitution, by fund: whether it has passed
     in_default: bool
+    claims: dict[str, Decimal]  # on it as a defaulter, by fund. No notice calls these
     acquirers: dict[str, str | None]  # their names, by code
     is_merged: bool
 
@@ -55,9 +58,17 @@ def outlook(query: Query) -> Outlook:
         to_raise=decimal(sum(to_raise_from(state, pool) for pool in pools)),
         limits={(fund, until): bool(until and query.is_past(until)) for fund, until in sorted(limits, key=str)},
         in_default=is_in_default(state, member),
+        claims=_claims(query, member),
         acquirers={code: Member(state, code).profile.name for code in acquirers_of(state, member)},
         is_merged=is_merged(state, member),
     )
+
+
+def _claims(query: Query, member: str) -> dict[str, Decimal]:
+    claims: Counter[str] = Counter()
+    for default in defaults_of(query.state, member):
+        claims.update({fund: default.claim(fund) for fund in default.declaration.funds})
+    return {fund: decimal(claim) for fund, claim in claims.items() if claim}
 
 
 def _moves(query: Query, member: str) -> list[Move]:

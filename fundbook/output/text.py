@@ -43,18 +43,22 @@ def cell_text(column: Column, row: Row) -> str:
     return "" if cell is None else " ".join(str(cell).split())
 
 
-def _aligned(figures: list[str]) -> list[str]:
+def decimals_for(figures: list[str]) -> int:
     """Prices and rates get the same number of decimals, so that their points line up."""
-    places = min(max(len(figure.partition(".")[2]) for figure in figures), _MOST_PADDED)
-    parts = (figure.partition(".") for figure in figures)
-    return [f"{whole}.{rest:0<{places}}" if whole and places else whole + point + rest for whole, point, rest in parts]
+    return min(max((len(figure.partition(".")[2]) for figure in figures), default=0), _MOST_PADDED)
+
+
+def padded(figure: str, places: int) -> str:
+    whole, _, rest = figure.partition(".")
+    return f"{whole}.{rest:0<{places}}" if whole and places else figure
 
 
 def _strip(column: Column, rows: list[Row], totals: list[Row]) -> Strip:
     cells = [visible(cell_text(column, row)) for row in rows]  # before they are measured
+    places = decimals_for(cells) if column.cell is Cell.NUMBER else 0
     return Strip(
         column.name,
-        _aligned(cells) if column.cell is Cell.NUMBER else cells,
+        [padded(cell, places) for cell in cells],
         [cell_text(column, total) if any(cells) else "" for total in totals],
         numeric=column.cell in _NUMERIC,
         key=column.name in _KEYS,

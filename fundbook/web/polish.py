@@ -86,6 +86,10 @@ PHRASES = {english: LANGUAGES["pl"].words[key] for key, english in LANGUAGES["en
     "Securities or EUR in {fund} may be substituted with PLN. The house has set no time limit yet.": (
         "Papiery wartościowe lub EUR w funduszu {fund} można zastąpić środkami w PLN. Izba nie podała jeszcze terminu."
     ),
+    "After its default, {fund} claims {amount} PLN from it. The house says when and how to pay.": (
+        "Z tytułu niewypłacalności fundusz {fund} ma do uczestnika roszczenie o {amount} PLN. Sposób zapłaty poda izba."
+    ),
+    "No transfer is called for": "Nie ma wezwania do przelewu",
     "Owed in all": "Zobowiązania łącznie",
     "A transfer nets what is owed against that day's refunds, coupons and payouts.": (
         "W przelewie zobowiązania kompensuje się ze zwrotami, pożytkami i wypłatami z tego samego dnia."
@@ -336,6 +340,21 @@ PHRASES = {english: LANGUAGES["pl"].words[key] for key, english in LANGUAGES["en
     "Each is shown for any day, as it was known at any time, and downloads as CSV or xlsx.": (
         "Każdy można wyświetlić na dowolny dzień i według dowolnego stanu księgi oraz pobrać jako CSV lub xlsx."
     ),
+    "Find a report": "Znajdź raport",
+    "Reserve and defaults": "Zasób rezerwowy i niewypłacalność",
+    "Bank and treasury": "Rachunki i przelewy",
+    "Correspondence": "Korespondencja",
+    "Risk and history": "Ryzyko i historia",
+    "Parameters and data": "Parametry i dane",
+    "Up to {last}": "Do {last}",
+    "From the book's first day to {last}": "Od początku księgi do {last}",
+    "From the start of the year to {last}": "Od początku roku do {last}",
+    "The week to {last}": "Tydzień do {last}",
+    "What the bank has yet to make, and what was sent in the week to {last}": (
+        "Zlecenia niewykonane oraz wysłane w tygodniu do {last}"
+    ),
+    "Only calls that are open.": "Tylko otwarte wezwania.",
+    "Only those that are still awaited.": "Tylko te, które jeszcze nie wpłynęły.",
     "All reports": "Wszystkie raporty",
     "%s row%s": "pozycje: %s%.0s",
     "What the columns mean": "Znaczenie kolumn (po angielsku)",
@@ -409,7 +428,7 @@ PHRASES = {english: LANGUAGES["pl"].words[key] for key, english in LANGUAGES["en
     "The parameters in force. A member's beats an activity's, a fund's, the book's and the rulebook's.": (
         "Obowiązujące parametry. Parametr uczestnika ma pierwszeństwo przed ogólniejszymi."
     ),
-    "The days that `set-calendar` has closed or opened.": "Dni dodatkowo wolne lub robocze.",
+    "The days that the house has closed or opened.": "Dni dodatkowo wolne lub robocze.",
     "The registered bonds.": "Zarejestrowane obligacje.",
     "The latest price of each security.": "Ostatnia cena każdego papieru wartościowego.",
     "The latest NBP rate of each currency.": "Ostatni kurs NBP każdej waluty.",

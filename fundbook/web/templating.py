@@ -12,7 +12,6 @@ from starlette.responses import HTMLResponse
 from fundbook.access.listings import local_time
 from fundbook.access.roles import Right
 from fundbook.clock import in_warsaw
-from fundbook.output.text import cell_text
 from fundbook.web.cookies import cookie
 from fundbook.web.site import site_of
 from fundbook.web.speech import SPEECHES, Speech, Spoken, translating
@@ -48,6 +47,11 @@ def summary(help: str) -> str:
     return " ".join(help.split("\n\n")[0].split())
 
 
+def sentence(words: str, longest: int) -> str:
+    """With a full stop, or cut between two words."""
+    return words.rstrip(".") + "." if len(words) <= longest else words[:longest].rsplit(" ", 1)[0] + " …"
+
+
 def _environment(speech: Speech) -> Environment:
     """Templates are written in English. Each language compiles them apart, with its own phrases and filters."""
     templates = Environment(
@@ -65,8 +69,8 @@ def _environment(speech: Speech) -> Environment:
         "prose": lambda text: prose(speech.say(text)),
         "for_a_form": lambda text: for_a_form(speech.phrases.get(summary(text), text)),
         "summary": summary,
+        "sentence": sentence,
         "amount": lambda value: speech.figures(amount(value)),
-        "cell": lambda column, row: speech.cell(column, cell_text(column, row)),
         "day": lambda day: speech.days(str(day)),
         "local_time": lambda moment: moment and speech.days(local_time(moment) or ""),
         "warsaw": lambda stamped: speech.days(local_time(in_warsaw(stamped)) or ""),

@@ -126,6 +126,11 @@ def possible_corrections(view: View, recorded_since: str, day: date) -> list[Hea
     return _headings(view, _CORRECTIONS, index, since=recorded_since, recorded=view.recorded, day=day.isoformat())
 
 
+def changing(view: View, day: date, after: int) -> list[Heading]:
+    """The entries after this one that change the day, or an earlier one."""
+    return _headings(view, "first_day <= :day ORDER BY e.entry", "NOT INDEXED", first=after + 1, day=day.isoformat())
+
+
 def first_day_changed(view: View, after: int) -> date:
     """The earliest day that any entry after this one changes."""
     query = "SELECT min(first_day) FROM entries WHERE entry > ? AND entry <= ?"

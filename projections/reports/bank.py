@@ -6,8 +6,9 @@ from domain.aggregates.bank import Bank
 from domain.aggregates.suspense import Suspense
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
-from domain.rules.payments.statements import LOOKED_BACK, registers
+from domain.rules.payments.statements import LOOKED_BACK, Standing, registers
 from projections.reports.base import ENTRY, SINCE, Audience, Query, report
+from projections.reports.reconciled import drift_of
 from projections.tables import RARE, Cell, Column, Row, Shown, money
 
 CURRENCY = Column("currency", "The currency.")
@@ -58,7 +59,7 @@ def suspense(query: Query) -> Iterator[Row]:
 
 
 @report(
-    Column("account", "The fund's account."),
+    Column("account", "The fund's account; `CUSTODIAN` for a table of holdings."),
     CURRENCY,
     Column("form", "The form of its file.", shown=Shown.NEVER),
     Column("number", "Its number in the bank's sequence.", Cell.COUNT),
@@ -68,9 +69,9 @@ def suspense(query: Query) -> Iterator[Row]:
     Column("to", "Its last day.", Cell.DATE),
     money("opening", "The opening balance.", total=False),
     money("closing", "The closing balance.", total=False),
-    Column("result", "agrees, breaks, mended since, or interim; missing or not-reconciled where there is none."),
+    Column("result", "agrees, breaks, mended since, changed since or interim; with none, missing or not-reconciled."),
     Column("breaks", "How many of its lines differed when it was last reconciled.", Cell.COUNT, RARE),
-    money("gap", "Its closing balance less the book's, then.", RARE, total=False),
+    money("gap", "Its closing balance less the book's: then, or now if that has changed since.", RARE, total=False),
     Column("sha256", "Of its file.", shown=Shown.NEVER),
     ENTRY._replace(shown=Shown.NEVER),
     options=(SINCE._replace(help="The first day; by default, a year back."),),
@@ -86,6 +87,8 @@ def statements(query: Query) -> Iterator[Row]:
             | {"breaks": row.value.breaks or None, "gap": row.value.gap or None}
             for row in register.rows
         ]
+        if drift := drift_of(query, register):
+            rows[register.rows.index(drift.statement)] |= {"result": Standing.CHANGED, "gap": -drift.amount}
         for hole in register.holes:
             result = "missing" if hole.numbers else "not-reconciled"
             numbers: Sequence[int | None] = hole.numbers[:50] or [None]

@@ -61,7 +61,7 @@ def parameters(query: Query) -> Iterator[Row]:
     audience=Audience.EVERYONE,
 )
 def calendar(query: Query) -> Iterator[Row]:
-    """The days that `set-calendar` has closed or opened."""
+    """The days that the house has closed or opened."""
     for fund, amendments in Calendar.amendments(query.state).items():
         days: dict[date, tuple[bool, int]] = {}
         for _, entry, amendment in amendments if query.selects(fund or None) else ():

@@ -5,13 +5,16 @@ from collections.abc import Iterator
 
 from domain.aggregates.ids import ContributionId
 from domain.aggregates.orders import Orders
+from domain.aggregates.statements import StatementRecord
 from domain.aggregates.treasury import DebitKind, Treasury
 from domain.kernel.assets import PLN, format_quantity
+from domain.kernel.history import Dated
 from domain.kernel.money import format_amount
 from domain.rules.cover.liquidity import holders_of
 from domain.rules.payments.ordering import order_hold, unsent_orders
 from domain.rules.payments.statements import LOOKED_BACK, Standing, registers
 from domain.rules.payments.transfers import refunds_to_fund
+from projections.reports.reconciled import drift_of
 from projections.status.duty import Agenda, Duty, Urgency, as_typed
 
 
@@ -54,10 +57,9 @@ def statements(agenda: Agenda) -> Iterator[Duty]:
             record = row.value
             found = [f"{record.breaks} open break{'s' * (record.breaks != 1)}"] if record.breaks else []
             found += [f"a gap of {format_quantity(record.gap, record.currency)}"] if record.gap else []
-            what = f"The statement {record.id} of {record.account}, to {record.last}, has {' and '.join(found)}."
-            yield agenda.duty_to_show(
-                f"{what} Put that right, and `reconcile --record` it again.", Urgency.TODAY, "statements"
-            )
+            yield _again(agenda, f"{record.title} has {' and '.join(found)}.", row)
+        if drift := drift_of(agenda.query, register):
+            yield _again(agenda, f"T{drift.words[1:]}.", drift.statement)
         for first, last, numbers in register.holes:
             days = f"{first}" if first == last else f"{first} to {last}"
             which = f"{numbers[0]} is" if len(numbers) == 1 else f"{numbers[0]} to {numbers[-1]} are" if numbers else ""
@@ -65,6 +67,13 @@ def statements(agenda: Agenda) -> Iterator[Duty]:
                 f": statement {which} missing." if which else "."
             )
             yield agenda.duty_to_show(what, Urgency.TODAY, "statements")
+
+
+def _again(agenda: Agenda, what: str, statement: Dated[StatementRecord]) -> Duty:
+    duty = agenda.duty_to_show(
+        f"{what} Put that right, and `reconcile --record` it again.", Urgency.TODAY, "statements"
+    )
+    return duty._replace(statement=statement.entry if statement.value.sha256 else None)
 
 
 def treasury(agenda: Agenda) -> Iterator[Duty]:

@@ -37,6 +37,7 @@ class Duty(NamedTuple):
     needs: tuple[str, ...]  # fields that only the operator knows
     waits: bool = False  # its command would be refused until another duty is done
     flags: tuple[str, ...] = ()  # fields that are simply given
+    statement: int | None = None  # the entry whose file is to be reconciled again
 
     def as_json(self) -> dict[str, object]:
         return {"do": self.do, **self.fields, **dict.fromkeys(self.flags, True)}

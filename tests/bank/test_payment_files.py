@@ -176,8 +176,13 @@ def test_a_transfer_that_the_bank_returns_is_offered_again_under_a_new_id(evenin
     for alone in (line, back):
         assert results(reconciled(evening, camt(TUE, alone))) == ["matched"]
     assert (cash(evening), listed(evening.on(TUE))) == (before, owed)
-    assert evening.row("payments", id=line.reference)["status"] == "rejected"
-    assert lines_in(exported(evening, form))[0].reference != line.reference
+    assert [evening.row("payments", id=line.reference)[name] for name in ("status", "why")] == ["rejected", "AM04"]
+    (anew,) = lines_in(exported(evening, form))
+    assert anew.reference != line.reference
+    evening.do("send-payments", id=fromstring(exported(evening, form)).findtext(".//{*}MsgId"))
+    assert reconciled(evening, camt(TUE, anew._replace(id="SECOND"), opening=OPENING)).faults == []
+    assert evening.row("payments", id=anew.reference)["status"] == "made"
+    assert sum(cash(evening).values()) == sum(before.values()) + Decimal(line.amount)
 
 
 def test_a_return_is_known_by_its_title_and_a_members_own_transfer_is_not_the_direct_debit(evening):

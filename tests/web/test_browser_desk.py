@@ -7,10 +7,11 @@ import pytest
 from playwright.sync_api import expect
 
 from fundbook import Book, Pay
-from tests.bank.statements import FUND, iban, mt940
+from tests.bank.statements import FUND, Line, iban, mt940
 from tests.bank.test_payment_files import lines_in
 from tests.web.browser import address, chromium, log_in  # noqa: F401
 from tests.web.conftest import small_book
+from tests.web.members import record
 from tests.web.office import PASSWORD, PAYMENT, TODAY
 from tests.web.test_browser import follow, press, row, submit_and_approve
 
@@ -178,3 +179,33 @@ def test_typed_work_outlives_back_a_refusal_and_the_session(office, log_in, tmp_
     press(operator, "Record")
     expect(operator.get_by_role("status")).to_contain_text("Recorded")
     assert (office.last_entry()["note"], office.book.source(10)[0]) == ("By courier", "feed.csv")
+
+
+def test_a_statement_with_a_break_is_brought_to_agree_by_the_pages_own_buttons(office, log_in):
+    record(office, "register-fund-account", account=FUND, on="2024-09-02")
+    record(office, "register-account", member="ALFA", account=iban(11))
+    typo = record(office, "pay", member="ALFA", amount="100000")
+    operator, approver = log_in("operator"), log_in("approver")
+    lines = Line("1000000", iban(11)), Line("-20000", iban(99), "Nobody knows")
+    drop(operator, mt940(TODAY, *lines, opening="1500000"))
+    step = operator.locator("#step-bank")
+    expect(step).to_contain_text("has 2 open breaks")
+
+    follow(step, "Reconcile again")
+    follow(operator.locator("#breaks"), f"Correct entry {typo.entry}")
+    fill(operator, why="A zero too few", amount="1000000")
+    submit_and_approve(operator, approver)
+    operator.goto("/")
+    follow(step, "Reconcile again")
+    expect(operator.locator("#breaks li")).to_have_count(1)
+    follow(operator.locator("#breaks"), "Book it as a debit")
+    submit_and_approve(operator, approver)
+    operator.goto("/")
+    follow(step, "Reconcile again")
+    expect(operator.get_by_text("The statement and the book agree.")).to_be_visible()
+    press(operator, "Record")
+
+    operator.goto("/")
+    expect(step).not_to_contain_text("break")
+    expect(step).to_contain_text("The bank took 20,000.00 PLN")
+    assert office.cash() == "1500000.00"

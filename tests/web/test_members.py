@@ -284,3 +284,10 @@ def test_a_shared_pool_s_bonds_are_withdrawn_and_announced(demo_books, tmp_path)
         ask(member, "withdrawal", "ALFA", what=what, quantity="1")
         assert len(ids(ask(member, "deposit", "ALFA", what="main", isin=what.split()[-1], quantity="1"))) == 2
         assert member.get("/members/ALFA/ask/eur").status_code == 409
+
+
+def test_a_defaulter_is_not_told_that_it_owes_nothing_while_the_fund_has_a_claim(office):
+    default_of_gamma(office)
+    said = text_of(office.browser("operator").get("/members/GAMMA"))
+    assert "clearing claims 1,800,000.00 PLN from it" in said  # 2,300,000 less its own 500,000
+    assert "Nothing to pay" not in said

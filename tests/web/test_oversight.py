@@ -98,7 +98,7 @@ def test_the_log_filters_and_finds(office):
     ):
         assert [row["entry"] for row in office.book.show("log", **options).rows] == expected, options
         on_the_page = re.findall(
-            r'<tr><td class="count"><a href="/log/(\d+)"', browser.get("/log", params=options).text
+            r'<tr><td class="count" data-label="Entry"><a href="/log/(\d+)"', browser.get("/log", params=options).text
         )
         assert list(map(int, on_the_page)) == expected[::-1], options
     assert "14 2024-09-03 2024-09-04 00:30:00" in text_of(browser.get("/log"))

@@ -10,6 +10,7 @@ from domain.commands import COMMANDS, command_class
 from domain.rulebooks import RULEBOOKS
 from fundbook import Admit, Book, Pay, RegisterFundAccount
 from fundbook.access import four_eyes
+from projections.reports import REPORTS
 from tests.desk import SHARE
 from tests.web.office import PAYMENT, TODAY, Office, hidden, links, text_of
 
@@ -38,7 +39,8 @@ def crawl(browser, start="/", skipped=None):
 def test_every_page_and_form_of_the_demo_opens(demo_office):
     kinds = crawl(demo_office.browser("operator"))
     rulebook = RULEBOOKS[demo_office.book.rulebook]
-    assert {f"/record/{name}" for name in COMMANDS if command_class(name).offered_under(rulebook)} <= kinds.keys()
+    forms = {f"/record/{name}" for name in COMMANDS if command_class(name).offered_under(rulebook)}
+    assert forms - kinds.keys() == {"/record/advance-clock"}  # only a drill offers it
     assert any(kind.startswith("/defaults/") for kind in kinds)
 
 
@@ -204,3 +206,29 @@ def test_users_text_stays_text(office):
 def test_a_funds_size_is_explained(office):
     page = text_of(office.browser("regulator").get("/explain?report=funds&figure=size&fund=clearing"))
     assert re.search(r"How it is worked out the fund's size [^0-9]* 3,000,000.00 CCP App. 1", page)
+
+
+def test_the_quarters_steps_are_buttons_to_forms_that_are_filled_in(demo_books, tmp_path):
+    with closing(Office(demo_books("kdpw-ccp", tmp_path / "b"), "BETA", datetime(2024, 10, 2, tzinfo=UTC))) as office:
+        operator = office.browser("operator")
+        page = operator.get("/reports/quarter")
+        assert not re.search(r"--\w|close-period|`", text_of(page))
+        steps = {link.partition("?")[0]: link for link in links(page) if "?" in link}
+        assert typed_in(operator.get(steps["/record/close-period"]), "through") == "2024-09-30"
+        assert typed_in(operator.get(steps["/record/record-income"]), "amount") == ""
+        assert typed_in(operator.get(steps["/exports/gl"]), "from") == "2024-07-01"
+        assert "<option selected>confirmation" in operator.get(steps["/documents"]).text
+        assert not any(link.startswith("/record") for link in links(office.browser("auditor").get("/reports/quarter")))
+
+
+def test_the_reports_that_are_not_listed_have_no_rows_under_that_rulebook(demo_office):
+    listed = {link.rpartition("/")[2] for link in links(demo_office.browser("auditor").get("/reports"))}
+    left_out = REPORTS.keys() - listed
+    assert 4 <= len(left_out) <= 5
+    assert [name for name in left_out if name != "reverse-stress" and demo_office.book.show(name).rows] == []
+
+
+def test_a_report_offers_only_the_filters_that_can_narrow_it_and_hides_none_that_is_set(office):
+    auditor = office.browser("auditor")
+    paths = ("/reports/calls", "/reports/suspense", "/reports/suspense?member=ALFA")
+    assert ['id="field-member"' in auditor.get(path).text for path in paths] == [True, False, True]

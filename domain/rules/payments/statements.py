@@ -9,7 +9,7 @@ from typing import NamedTuple
 from domain.aggregates.bank import Bank
 from domain.aggregates.calendar import calendar_of
 from domain.aggregates.fund import funds
-from domain.aggregates.statements import StatementRecord, Statements
+from domain.aggregates.statements import HOLDINGS, StatementRecord, Statements
 from domain.kernel.days import DAY, END
 from domain.kernel.history import Dated
 from domain.kernel.state import State
@@ -22,6 +22,7 @@ class Standing(StrEnum):
     BREAKS = "breaks"
     MENDED = "mended since"
     INTERIM = "interim"
+    CHANGED = "changed since"  # it agreed, and the book has moved
 
 
 class Hole(NamedTuple):
@@ -36,21 +37,32 @@ class AccountRegister:
     def __init__(self, state: State, rows: Sequence[Dated[StatementRecord]]) -> None:
         self.state, self.rows = state, rows
         self.account, self.currency = rows[0].value.account, rows[0].value.currency
+        self.is_custody = rows[0].value.form == HOLDINGS
         self._closing = [row for row in rows if row.value.closes_day]
 
     def result_of(self, row: Dated[StatementRecord]) -> Standing:
         """A later balance that agrees ends a gap. A line's break needs its own day to be reconciled again."""
         record = row.value
         if not (record.breaks or record.gap):
-            return Standing.AGREES if record.closes_day else Standing.INTERIM
+            return Standing.AGREES if record.closes_day or self.is_custody else Standing.INTERIM
+        if self.is_custody:  # a table has all that is held, so the latest one has the breaks that are left
+            return Standing.BREAKS if row is self.rows[-1] else Standing.MENDED
         later = [other.value for other in self._closing if other.entry > row.entry and other.value.last >= record.last]
         is_looked_at = any(other.first <= record.first for other in later)
         is_level = any(not other.gap for other in later)
         return Standing.MENDED if is_looked_at or (is_level and not record.breaks) else Standing.BREAKS
 
     @property
+    def last_agreed(self) -> Dated[StatementRecord] | None:
+        """The last statement that closes a day, if it agreed."""
+        last = max(self._closing, key=lambda row: (row.value.last, row.entry), default=None)
+        return last if last and self.result_of(last) is Standing.AGREES else None
+
+    @property
     def holes(self) -> list[Hole]:
         """A bank sends nothing for a day with no lines, so days between statements whose balances chain are no hole."""
+        if self.is_custody:
+            return []
         missing = list(self._missing_numbers())
         days = (
             Hole(*days) for days in self._uncovered() if not any(hole.first <= days[0] <= hole.last for hole in missing)

@@ -1,15 +1,18 @@
 """A form's boxes, from declared fields."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
+from domain.kernel.errors import BadInput
 from domain.kernel.fields import Field, fields_of, plain
 from domain.kernel.values import Kind
+from fundbook.reading.spelling.values import read_typed
 from fundbook.web.user_view import UserView
 from fundbook.web.wording import worded
 
 _NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.WHOLE, Kind.PERCENT)
-_EXAMPLES = {Kind.DATE: "YYYY-MM-DD", Kind.PERCENT: "4.5%", Kind.TIME: "HH:MM", Kind.MOMENT: "YYYY-MM-DD HH:MM"}
+_EXAMPLES = {Kind.DATE: "YYYY-MM-DD", Kind.PERCENT: "%", Kind.TIME: "HH:MM", Kind.MOMENT: "YYYY-MM-DD HH:MM"}
 _MEMBERS, _FUNDS = ("member", "into", "defaulter", "leave"), ("fund", "from_funds")
 
 
@@ -29,14 +32,25 @@ class Box(NamedTuple):
         return worded(self.field.help)
 
     @property
-    def numeric(self) -> bool:
-        return self.field.kind in _NUMERIC
+    def is_tick(self) -> bool:
+        return self.field.kind is Kind.FLAG and self.field.default is False
+
+    @property
+    def is_ticked(self) -> bool:
+        with suppress(BadInput):
+            return bool(self.value and read_typed(self.field, self.value))
+        return False
+
+    @property
+    def is_digits(self) -> bool:
+        """A phone's keypad for figures has no percent sign."""
+        return self.field.kind in _NUMERIC and self.field.kind is not Kind.PERCENT
 
     @property
     def width(self) -> str:
         if self.field.kind is Kind.TEXT or self.field.many:
             return "wide"
-        return "amount" if self.numeric else "short"
+        return "amount" if self.field.kind in _NUMERIC else "short"
 
     @property
     def default(self) -> str:

@@ -58,7 +58,8 @@ def _levels(amounts: Sequence[int]) -> range:
     lowest, highest = min(amounts), max(amounts) + 1
     reach = max(highest - lowest, highest // 10)
     step = next(size for power in count() for digit in (1, 2, 5) if (size := digit * 10**power) * MOST_STEPS >= reach)
-    return range(lowest // step * step, highest + step, step)
+    floor = (lowest - (lowest > 0)) // step * step  # a line on the axis would not be seen
+    return range(floor, highest + step, step)
 
 
 def _short(level: int) -> str:

@@ -49,7 +49,7 @@ _GROUPS = {
     "For accounting": {
         "gl": Offer("General ledger", "Journal lines as CSV, under your own accounts if you give a mapping."),
         "beancount": Offer("Beancount", "The postings, with the trial balance as assertions."),
-        "hledger": Offer("hledger", "The same, for hledger and ledger."),
+        "hledger": Offer("hledger", "The postings and assertions, for hledger and ledger."),
     },
     "For the bank": {
         "pain.001": Offer("Credit transfers", "What the fund is to pay, as pain.001. This records nothing as sent."),

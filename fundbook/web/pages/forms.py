@@ -31,6 +31,7 @@ def commands(page: Operator) -> Response:
     topics = {
         topic: [command_class(name) for name in names if command_class(name).offered_under(rulebook)]
         for topic, names in TOPICS.items()
+        if page.site.is_drill or "advance-clock" not in names
     }
     return page.render("commands.html", topics=topics)
 

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple, Protocol
 from starlette.requests import Request
 
 from fundbook.clock import in_warsaw
-from fundbook.output.text import cell_text, shown_columns
+from fundbook.output.text import cell_text, decimals_for, padded, shown_columns
+from fundbook.web.pages.command_lines import way_to
 from fundbook.web.pages.leads import lead_to
 from fundbook.web.templating import prose
 from fundbook.web.user_view import UserView
@@ -19,10 +20,11 @@ MOST_ON_PAPER = 1000  # up to so many, a page carries the rows of the other page
 ALL_ROWS = "all_rows"
 _NUMERIC = (Cell.MONEY, Cell.QUANTITY, Cell.NUMBER)
 _PLACES = {"fund": "funds", "member": "members", "into": "members", "request": "requests"}
-_PLACES |= dict.fromkeys(("entry", "reversed_by", "notice", "item", "placement"), "log")
+_PLACES |= dict.fromkeys(("entry", "entries", "reversed_by", "notice", "item", "placement"), "log")
 _STRESSED = {"due": " due", "overdue": " alarm", "to_raise": " alarm"}
 _PERCENTAGES = ("haircut", "kept", "risk", "rate")
 _LOGS = ("log", "unapproved")
+_WORDED = ("why", ("quarter", "what"), ("steps", "what"), ("waterfall", "note"), ("what-if", "note"))
 _LONG = 32  # characters; a longer text wraps
 
 
@@ -33,6 +35,8 @@ class Host(Protocol):
 
     @property
     def view(self) -> UserView: ...
+
+    def may_act(self) -> bool: ...
 
     def link(self, *segments: object, **query: Any) -> str: ...
 
@@ -71,7 +75,8 @@ class Grid:
         """A page has room for the log's recording times, which a terminal has not."""
         shown = {column.name for column in shown_columns(self.table)}
         shown |= {"recorded"} if self.table.report in _LOGS else set()
-        return [column for column in self.table.columns if column.name in shown and column.name not in hide]
+        columns = (column for column in self.table.columns if column.name in shown and column.name not in hide)
+        return sorted(columns, key=lambda column: column.name == "flags")  # or the result would be pushed out of sight
 
     def style(self, column: Column) -> str:
         if column.cell is Cell.COUNT:
@@ -86,8 +91,12 @@ class Grid:
         return ((self.table.rows[place], place in self.on_screen) for place in places)
 
     def rows(self, columns: list[Column]) -> Iterator[list[Shown]]:
+        places = {column.name: self._places(column) for column in columns if column.cell is Cell.NUMBER}
         for row, is_on_screen in self.sent():
-            yield [self._cell(column, row, is_on_screen) for column in columns]
+            yield [self._cell(column, row, is_on_screen, places.get(column.name, 0)) for column in columns]
+
+    def _places(self, column: Column) -> int:
+        return decimals_for([cell_text(column, row) for row, _ in self.sent()])
 
     def row_styles(self) -> list[str]:
         styles = ({"breach": row.get("result") == "breach", "on-paper": not shown} for row, shown in self.sent())
@@ -97,22 +106,27 @@ class Grid:
         """Of all the rows, on whichever page."""
         for total in self.table.totals() if self.count > 1 else ():
             cells = [Shown(cell_text(column, total), self.style(column)) for column in columns]
-            yield cells if columns[0].total else [Shown(f"Total {cells[0].text}", ""), *cells[1:]]
+            yield cells if columns[0].total else [Shown(f"Total {cells[0].text}", "total"), *cells[1:]]
 
     def turned(self, number: int) -> str:
         return self.page.here(**{f"{self.name}_page": number})
 
-    def _cell(self, column: Column, row: Row, is_linked: bool) -> Shown:
+    def _cell(self, column: Column, row: Row, is_linked: bool, places: int) -> Shown:
         text, value = cell_text(column, row), row[column.name]
+        text = padded(text, places) if places else text
         if column.name.endswith("deadline"):
             text = text.replace("T", " ")
         if column.name == "recorded" and self.table.report in _LOGS:
             return Shown(f"{in_warsaw(value):%Y-%m-%d %H:%M:%S}", "")
         if column.name == "fund" and not value and "test" in row and row["result"]:
             return Shown("the house", "")
-        if column.name == "why":
+        if column.name == "member" and not value and self.table.report == "bank-accounts":
+            return Shown("the fund", "")
+        if column.name == "command" and self.table.report == "quarter":
+            return self._step(row)
+        if column.name in _WORDED or (self.table.report, column.name) in _WORDED:
             text = prose(worded(text))
-        if column.name in ("status", "urgency", "result", "result_after") and text:
+        if column.name in ("status", "state", "urgency", "result", "result_after") and text:
             return Shown(text, f"status status-{text.split()[0]}")
         if column.name in ("breach", "breach_after") and value:
             return Shown(text, "status status-breach")
@@ -123,6 +137,12 @@ class Grid:
             style += " alarm"
         return Shown(text, style, self._target(column, row) if text and is_linked else None)
 
+    def _step(self, row: Row) -> Shown:
+        way = way_to(row["command"])
+        if row["state"] == "done" or (way.is_form and not self.page.may_act()):
+            return Shown(way.text, "nil")
+        return Shown(way.text, "action", self.page.link(*way.place, **way.query))
+
     def _target(self, column: Column, row: Row) -> str | None:
         page, value, report = self.page, row[column.name], self.table.report
         if column.cell in (Cell.MONEY, Cell.QUANTITY):
@@ -130,9 +150,11 @@ class Grid:
             return page.link("explain", **lead) if lead else None
         if not page.view.oversees:
             return None
+        if column.name == "id" and report == "payments" and row["status"] == "sent" and page.may_act():
+            return page.link("record", "reject-payment", id=value)
         if column.name == "defaulter" and report in REPORTS:
             return page.link("defaults", value)
         if column.name == "what" and "submitted" in row:
             return page.link("requests", row["request"])
-        is_one_code = " " not in str(value)
+        is_one_code = " " not in str(value) and (column.name != "entries" or report == "reconciliation")
         return page.link(_PLACES[column.name], value) if column.name in _PLACES and is_one_code else None

@@ -44,7 +44,8 @@ def _concentration(rows: Sequence[Row]) -> Pictures:
         for row in islice(group, MOST_BARS):
             excess = row["excess"] or Decimal(0)
             lines.append((row["subject"], {"value": row["value"] - excess, "over-limit": excess}, row["share"]))
-        found[f"{fund or 'All funds'}, by {by}"] = stacks(lines)
+        if lines[1:] or lines[0][1]["over-limit"]:  # one bar alone shows nothing
+            found[f"{fund or 'All funds'}, by {by}"] = stacks(lines)
     return found
 
 

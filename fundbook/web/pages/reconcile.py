@@ -3,23 +3,29 @@
 from fastapi import APIRouter
 from starlette.responses import Response
 
+from domain.aggregates.statements import HOLDINGS
+from domain.commands.bank import RecordStatement
 from domain.kernel.errors import BadInput, Refused
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
 from fundbook.access.state import Request
 from fundbook.bank.reconcile import examiner
 from fundbook.intake import read_fields
+from fundbook.origins import Placed
 from fundbook.reading.source import STYLE_FIELDS
 from fundbook.web.pages.boxes import boxes
+from fundbook.web.pages.breaks import breaks_in
 from fundbook.web.pages.page import Operator, Page
+from fundbook.web.pages.refill import source_of
 from fundbook.web.pages.review import review
 from fundbook.web.problems import status_of
-from fundbook.web.typed import faults_of, style_from
+from fundbook.web.typed import Posted, faults_of, options_from, style_from
 from fundbook.web.wording import worded
 from projections.tables import Shown, Table
 
 router = APIRouter(prefix="/reconcile")
 _DAY = Field("day", Kind.DATE, "The day of a table of holdings that states none; today by default.", None)
+_ENTRY = Field("entry", Kind.WHOLE, "The entry that registered a statement.", None, positive=True)
 _FIELDS = (
     Field("statement", Kind.ROWS, "MT940, MT942, camt, a zip of them, or a custodian's table of holdings."),
     Field("margins", Kind.ROWS, "Where the bank's lines net the funds with margins: a table of the rest.", None),
@@ -28,16 +34,31 @@ _FIELDS = (
 
 
 @router.get("")
-def blank(page: Operator) -> Response:
+def blank_or_again(page: Operator) -> Response:
     page.now_only()
-    return reconcile_page(page)
+    entry = options_from([_ENTRY], page.query)[_ENTRY.name]
+    return _again(page, entry) if entry else reconcile_page(page)
 
 
 @router.post("")
 def reconciled(page: Operator) -> Response:
+    return reconcile_page(page) if "change" in page.form.texts else _result(page)
+
+
+def _again(page: Page, entry: int) -> Response:
+    """The file that the book has kept for a statement in the register."""
+    with page.site.books.lent() as book:
+        stored = book.journal.entry(entry) if entry <= page.view.entry else None
+    command = stored and stored.command()
+    source = stored and command and source_of(page, Placed(command, "", stored.body.origin))
+    if not (isinstance(command, RecordStatement) and source):
+        return reconcile_page(page, Refused(f"The book has no statement's file for entry {entry}. Choose the file."))
+    page.form = Posted({_DAY.name: str(command.to)} if command.form == HOLDINGS else {}, {"statement": source})
+    return _result(page)
+
+
+def _result(page: Page) -> Response:
     files = page.form.files
-    if "change" in page.form.texts:
-        return reconcile_page(page)
     try:
         style = style_from(page.form)
         day = read_fields({_DAY.name: _DAY}, {_DAY.name: page.form.texts.get(_DAY.name)}, style).get(_DAY.name)
@@ -53,15 +74,20 @@ def reconciled(page: Operator) -> Response:
         matches = review(page, placed) if placed else None
     except (BadInput, Refused) as fault:
         refusal = fault.message
-    name = files["statement"].name
     return page.render(
-        "reconciled.html", {"lines": _with_titles(found.table)}, name=name, found=found, review=matches, refusal=refusal
+        "reconciled.html",
+        {"lines": _with_titles(found.table)},
+        name=files["statement"].name,
+        found=found,
+        breaks=breaks_in(found.table.rows),
+        review=matches,
+        refusal=refusal,
     )
 
 
 def _with_titles(table: Table) -> Table:
     """A page has room for what a terminal leaves out."""
-    wanted = ("currency", "line", "party", "text")
+    wanted = ("party", "text")
     columns = (column._replace(shown=Shown.IF_USED) if column.name in wanted else column for column in table.columns)
     rows = [row | {"why": worded(row["why"])} if row.get("why") else row for row in table.rows]
     return table._replace(columns=tuple(columns), rows=rows)

@@ -42,8 +42,11 @@ def source_of(page: Page, line: Placed) -> Source | None:
         kept = KeptFiles(book.journal.store)
         if not (line.origin and line.origin.file and kept.has(line.origin.file)):
             return None
-        name = re.split("[,:] ", line.origin.line or "The file")[0]
-        return Source.from_bytes(name, b"".join(kept.pieces(line.origin.file)))
+        return Source.from_bytes(file_name(line) or "The file", b"".join(kept.pieces(line.origin.file)))
+
+
+def file_name(line: Placed) -> str:
+    return re.split("[,:] ", line.origin.line or "")[0] if line.origin and line.origin.file else ""
 
 
 def _text(value: Any) -> str:

@@ -5,31 +5,40 @@ from datetime import date
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from fundbook.asking import FILTERS, FUND, MEMBER
+from fundbook.asking import MEMBER
+from fundbook.web.pages.catalogue import filters_of, topics
 from fundbook.web.pages.filtering import Filters
 from fundbook.web.pages.page import Anyone
 from fundbook.web.pages.pictures import pictures_of
 from fundbook.web.speech import SPEECHES, Speech
 from fundbook.web.templating import language_of
 from fundbook.web.user_view import known_report
-from projections.reports import REPORTS
 from projections.reports.base import SINCE, Report
 from projections.tables import Table
 
 router = APIRouter(prefix="/reports")
 _DAY_BY_DAY = ("history", "adequacy", "statement", "periodic", "exposures", "margins", "positions")
+# What a report covers when no first day is asked for, and its rows do not say.
+_USUAL_PERIODS = {
+    "tax": "From the start of the year to {last}",
+    "statements": "The year to {last}",
+    "deliveries": "The week to {last}",
+    "payments": "What the bank has yet to make, and what was sent in the week to {last}",
+}
 
 
 @router.get("")
 def reports(page: Anyone) -> Response:
-    return page.render("reports.html", reports=list(filter(page.view.may_see, map(known_report, REPORTS))))
+    listed = {topic: list(filter(page.view.may_see, own)) for topic, own in topics(page.site.books.rulebook).items()}
+    return page.render("reports.html", topics=listed)
 
 
 @router.get("/{name}")
 def report(page: Anyone, name: str) -> Response:
     declared, view = known_report(name), page.view
     view.require(declared)
-    chosen = Filters(page, (*(FILTERS if view.oversees else (FUND,)), *declared.options))
+    filters = [field for field in filters_of(declared, page.query) if view.oversees or field is not MEMBER]
+    chosen = Filters(page, (*filters, *declared.options))
     table = chosen.answer(lambda options: view.show(declared, **options), *(() if view.oversees else (MEMBER,)))
     return page.render(
         "report.html",
@@ -45,12 +54,13 @@ def report(page: Anyone, name: str) -> Response:
 def _period(declared: Report, table: Table, first: date | None, speech: Speech) -> str:
     if table.recorded_from:
         return f"Recorded from {table.recorded_from} and dated up to {table.as_of}."
-    if not (since := next((field for field in declared.options if field.name == SINCE.name), None)):
-        return speech.say("At the end of {day}").format(day=speech.days(str(table.as_of))) + "."
-    if not first and declared.name in _DAY_BY_DAY:
-        first = min((row["date"] for row in table.rows if row["date"]), default=None)
-    if first:
-        return f"From {first} to {table.as_of}."
-    if "by default" in since.help:
-        return f"Up to {table.as_of}. {since.help}"
-    return f"From the book's first day to {table.as_of}."
+    if not any(field.name == SINCE.name for field in declared.options):
+        words = "At the end of {day}"
+    elif declared.name in _DAY_BY_DAY:
+        first = first or min((row["date"] for row in table.rows if row["date"]), default=None)
+        words = "From {first} to {last}" if first else "Up to {last}"
+    else:
+        usual = _USUAL_PERIODS.get(declared.name, "From the book's first day to {last}")
+        words = "From {first} to {last}" if first else usual
+    last = speech.days(str(table.as_of))
+    return speech.say(words).format(day=last, first=speech.days(str(first)), last=last) + "."

@@ -16,7 +16,7 @@ from fundbook.web.pages.forms import form_page
 from fundbook.web.pages.page import Approver, Operator, Overseer, Page, go_to
 from fundbook.web.pages.particulars import particulars
 from fundbook.web.pages.reconcile import reconcile_page
-from fundbook.web.pages.refill import refilled, source_of
+from fundbook.web.pages.refill import file_name, refilled, source_of
 from fundbook.web.pages.review import shown_effect
 from fundbook.web.typed import Posted, known_command
 from ledger.journal.entry import Channel
@@ -112,6 +112,7 @@ def _shown(page: Page, number: int, status: int = 200, fault: str = "") -> Respo
         {"changes": effect.changes} if effect and effect.changes else {},
         status,
         request=found,
+        file=file_name(placed[-1]),
         commands=[particulars(line.command) for line in placed],
         first_shown=approvals.effects_shown(page.site.control, found)[0],
         has_changed=bool(found.changes or (effect and approvals.has_changed(found, effect))),

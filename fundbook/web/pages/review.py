@@ -19,6 +19,8 @@ from fundbook.access.effects import Preview, preview
 from fundbook.access.secrets import same, signature
 from fundbook.asking import Recordable
 from fundbook.origins import Placed, keep_sources
+from fundbook.recording import Receipt
+from fundbook.remarks import OF_THE_BOOK
 from fundbook.web.pages.page import Page
 from fundbook.web.pages.particulars import particulars
 from fundbook.web.problems import OutOfDate
@@ -40,8 +42,13 @@ class Review(NamedTuple):
 
 def shown_effect(book: Recordable, placed: Sequence[Placed]) -> Preview:
     effect = preview(book, placed)
-    receipts = [receipt._replace(remarks=tuple(map(worded, receipt.remarks))) for receipt in effect.receipts]
-    return effect._replace(receipts=receipts)
+    is_correction = effect.receipts[0].do == "reverse" != effect.receipts[-1].do
+
+    def remarks(receipt: Receipt) -> tuple[str, ...]:
+        passing = OF_THE_BOOK if is_correction and receipt.do == "reverse" else ()
+        return tuple(worded(remark) for remark in receipt.remarks if not remark.startswith(passing))
+
+    return effect._replace(receipts=[receipt._replace(remarks=remarks(receipt)) for receipt in effect.receipts])
 
 
 def review_page(page: Page, title: str, found: Review) -> Response:

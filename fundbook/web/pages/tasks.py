@@ -30,6 +30,8 @@ def tasks(page: Page, duties: Iterable[Duty], followed: Followed | None = None) 
 
 def _task(page: Page, duty: Duty, followed: Followed) -> Task:
     (verb, _, report), shown = duty.do.partition(" "), duty._replace(what=worded(duty.what))
+    if duty.statement and page.may_act():
+        return Task(shown, "reconcile again", address("reconcile", entry=duty.statement))
     if verb == "show":
         return Task(shown, report, page.link("reports", report, **duty.fields))
     if verb == "run":

@@ -1,13 +1,15 @@
 """The first page: the day's run step by step, and how the funds stand."""
 
 from collections.abc import Iterable
+from operator import attrgetter
 
 from fastapi import APIRouter
 from starlette.responses import Response
 
 from domain.aggregates.contribution import memberships
 from domain.aggregates.fund import Fund, funds
-from domain.aggregates.statements import Statements
+from domain.aggregates.notices import Notices
+from domain.aggregates.statements import HOLDINGS, Statements
 from domain.kernel.days import DAY
 from domain.kernel.state import State
 from domain.rules.prices import Input
@@ -16,7 +18,7 @@ from fundbook.access import listings
 from fundbook.access.roles import Right
 from fundbook.daily import Outcome, hand_in
 from fundbook.web.pages.following import Followed
-from fundbook.web.pages.outgoing import issued, payments
+from fundbook.web.pages.outgoing import Issued, issued, payments
 from fundbook.web.pages.page import Anyone, Operator, Page, go_to
 from fundbook.web.pages.several import KINDS, is_bookable
 from fundbook.web.pages.tasks import Task, tasks
@@ -34,7 +36,7 @@ _STEPS = {
     "payments": ("pay", "refund", "confirm-payment", "show liquidity"),
     "bank": ("show payments", "show statements", "assign-suspense", "clear-debit"),
 }
-_STATEMENTS_FOR = 35 * DAY
+_STATEMENTS_FOR, _DOCUMENTS_FOR = 35 * DAY, 5 * DAY
 
 
 @router.get("/")
@@ -105,15 +107,22 @@ def _done(query: Query) -> dict[str, object]:
     state = query.state
     recorded = search_log(query.view, Search(1, query.view.head, state.day, state.day, None, None, None, None))
     statements = [row.value for row in Statements(state).all(state.day - _STATEMENTS_FOR)]
+    notices = (Notices(state, fund).last for fund in funds(state))
+    # Yesterday evening's documents stay until the next notice, in case they have not gone.
+    since = max([state.day - _DOCUMENTS_FOR, *(notice.day for notice in notices if notice)])
     return {
         "first_step": _first_step(state),
         "loaded": _of_kind(recorded, _FILES),
         "updated": _of_kind(recorded, _STEPS["update"]),
-        "letters": [each for each in issued(state, state.day) if not each.is_replaced],
+        "letters": [each for each in issued(state, since) if not each.is_replaced and _is_current(each, state)],
         "payments": payments(state),
-        "statement": max(statements, key=lambda record: record.last, default=None),
+        "statement": max((each for each in statements if each.form != HOLDINGS), key=attrgetter("last"), default=None),
         "is_started": any(Fund(state, fund).last_update for fund in funds(state)),
     }
+
+
+def _is_current(document: Issued, state: State) -> bool:
+    return document.letter.day == state.day or not document.has_gone
 
 
 def _of_kind(headings: Iterable[Heading], kinds: Iterable[str]) -> list[Heading]:

@@ -1,0 +1,38 @@
+"""The lines of a reconciliation that need a person, each with the forms that can settle it."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from fundbook.bank.findings import Result
+from fundbook.web.pages.page import address
+from projections.tables import Row
+
+_OPEN = (Result.DIFFERS, Result.ONLY_BANK, Result.ONLY_BOOK)
+
+
+class Break(NamedTuple):
+    row: Row
+    ways: list[tuple[str, str]]  # each button's text and address
+
+
+def breaks_in(rows: Sequence[Row]) -> list[Break]:
+    """Of a bank's statement. A custodian's table has no lines."""
+    return [Break(row, list(_ways(row))) for row in rows if row["result"] in _OPEN and "line" in row]
+
+
+def _ways(row: Row) -> Iterator[tuple[str, str]]:
+    entries, line = (row["entries"] or "").split(), row["line"]
+    yield from ((f"Correct entry {entry}", address("correct", entry)) for entry in entries)
+    if not line:
+        return
+    yield "It is in the book", address("record", "match-line", on=row["date"], line=line, entries=", ".join(entries))
+    amount = row["bank"] - (row["margins"] or 0)
+    # With the line as its ref, the next statement finds it booked. Whose it is, is for the operator to say.
+    typed = {"on": row["date"], "amount": abs(amount), "currency": row["currency"], "ref": line}
+    if amount > 0:
+        payer = {"account": row["account"], "payer": row["party"], "text": row["text"]}
+        yield "Book it as a payment", address("record", "pay", **typed)
+        yield "Put it in suspense", address("record", "record-suspense", **typed, **payer)
+    else:
+        yield "Book it as a refund", address("record", "refund", **typed)
+        yield "Book it as a debit", address("record", "record-debit", **typed, kind="unexplained", text=row["text"])
