@@ -84,6 +84,9 @@ class Preview(NamedTuple):
     @property
     def headline(self) -> str:
         """For a list of requests: the words, with the values that one command would replace."""
+        *lines, last = self.receipts
+        if lines and last.do == "record-statement":  # which says more than its first line does
+            return f"{last.words}; with {len(lines):,} command{'s' * (len(lines) > 1)} for its lines"
         changes = _replaced(self.receipts) if len(self.receipts) == 1 else ()
         return ". ".join((self.words.rstrip("."), *changes)) if changes else self.words
 

@@ -24,7 +24,7 @@ PHRASES = {english: LANGUAGES["pl"].words[key] for key, english in LANGUAGES["en
     "The day after": "Następny dzień",
     "The day after: ]": "Następny dzień: ]",
     "Known at": "Po zapisie",
-    "entry or time": "numer lub czas",
+    "entry or time": "nr lub czas",
     "An entry's number, or a Warsaw time such as 2024-03-05 09:00": "Numer zapisu lub czas, np. 2024-03-05 09:00",
     "Show": "Pokaż",
     "You are looking at a future day.": "To jest dzień przyszły.",
@@ -48,6 +48,8 @@ PHRASES = {english: LANGUAGES["pl"].words[key] for key, english in LANGUAGES["en
     "Go to the first page": "Przejdź do strony głównej",
     "Not allowed": "Brak uprawnień",
     "Not found": "Nie znaleziono",
+    "Not Found": "Nie znaleziono",
+    "There is no such page.": "Nie ma takiej strony.",
     "Bad input": "Błędne dane",
     "Send it again": "Wyślij ponownie",
     "This form is out of date: it was opened before you last logged in.": (
@@ -370,6 +372,7 @@ PHRASES = {english: LANGUAGES["pl"].words[key] for key, english in LANGUAGES["en
     "The period's movements, by kind": "Obroty okresu według rodzaju",
     "The exposures": "Ekspozycje",
     "The notice, as it was issued": "Zawiadomienie w wydanej postaci",
+    "The allocation to all funds": "Alokacja na wszystkie fundusze",
     "The loans": "Pożyczki",
     "The late fees": "Opłaty za opóźnienie",
     "This printout is incomplete: it has only the rows on the screen. Choose “All rows, to print”, and print again.": (
@@ -595,4 +598,15 @@ WORDS = {
     "status:made": "wykonane",
     "status:rejected": "odrzucone",
     "objection": "Zastrzeżenie",
+    "do": "Operacja",
+    "kind:payouts": "Wypłaty z zasobu",
+    "kind:coupons": "Odsetki od obligacji",
+    "kind:treasury": "skarbowe",
+    "kind:eu-sovereign": "innego państwa UE",
+    "kind:other": "inne",
+    # Where a name means something else in one report, or as a box of one kind.
+    "parameters/value": "Wartość",
+    "securities/kind": "Rodzaj",
+    "calls/amount": "Kwota",
+    "date/due": "Dzień przelewu",
 }

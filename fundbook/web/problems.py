@@ -15,7 +15,7 @@ from fundbook.access.errors import Forbidden, LockedOut, NotFound, NotLoggedIn
 from fundbook.access.roles import Right
 from fundbook.access.state import LOGIN_WINDOW
 from fundbook.web.site import site_of
-from fundbook.web.templating import door, html
+from fundbook.web.templating import door
 from fundbook.web.wording import worded
 
 
@@ -69,7 +69,9 @@ def answer(request: Request, fault: Exception) -> Response:
         return _ended(request) if _has_lost_its_session(request) else _to_login(request)
     if isinstance(fault, HTTPException):
         status = HTTPStatus(fault.status_code)
-        response = _problem(request, status, "about:blank", status.phrase, f"{status.description}.")
+        is_no_page = status is HTTPStatus.NOT_FOUND and not _is_api(request)
+        detail = "There is no such page." if is_no_page else f"{status.description}."
+        response = _problem(request, status, "about:blank", status.phrase, detail)
         response.headers.update(fault.headers or {})
         return response
     if not isinstance(fault, FundbookError):
@@ -128,7 +130,7 @@ def _problem(
 ) -> Response:
     if not _is_api(request):
         said = _storable(detail) if status >= 500 else worded(_storable(detail))  # the server's are for its keeper
-        return html("problem.html", status, drill=site_of(request).is_drill, title=title, detail=said)
+        return door(request, "problem.html", status, title=title, detail=said)
     problem = {"type": type, "title": title, "status": status, **_said(detail, field)}
     if faults:
         problem["faults"] = [_said(*fault) for fault in faults]

@@ -16,7 +16,8 @@ from projections.tables import Cell, Column
 READABLE = re.compile(r'(?:^|(?<=>))[^<>]+(?=<|$)|(?:(?<= aria-label=")|(?<= title=")|(?<= placeholder="))[^"]+(?=")')
 _DAY = re.compile(r"(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d))?")
 _NUMERIC = (Cell.MONEY, Cell.QUANTITY, Cell.NUMBER)
-_CODED = {"kind": "kind:", "what": "do:", "account": "account:", "status": "status:"}  # columns of our own words
+# The columns that hold our own words.
+_CODED = {"kind": "kind:", "what": "do:", "do": "do:", "account": "account:", "status": "status:"}
 
 
 class Speech(NamedTuple):

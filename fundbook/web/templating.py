@@ -12,6 +12,7 @@ from starlette.responses import HTMLResponse
 from fundbook.access.listings import local_time
 from fundbook.access.roles import Right
 from fundbook.clock import in_warsaw
+from fundbook.output.text import cell_text
 from fundbook.web.cookies import cookie
 from fundbook.web.site import site_of
 from fundbook.web.speech import SPEECHES, Speech, Spoken, translating
@@ -65,12 +66,14 @@ def _environment(speech: Speech) -> Environment:
     )
     templates.globals.update(Right=Right, language=speech.language.code)
     templates.filters |= {
-        "label": lambda name: speech.name(name) or label(name),
+        "label": lambda name, of="": speech.name(f"{of}/{name}") or speech.name(name) or label(name),
         "prose": lambda text: prose(speech.say(text)),
         "for_a_form": lambda text: for_a_form(speech.phrases.get(summary(text), text)),
         "summary": summary,
         "sentence": sentence,
         "amount": lambda value: speech.figures(amount(value)),
+        "cell": lambda column, row: speech.cell(column, cell_text(column, row)),
+        "said": speech.say,
         "day": lambda day: speech.days(str(day)),
         "local_time": lambda moment: moment and speech.days(local_time(moment) or ""),
         "warsaw": lambda stamped: speech.days(local_time(in_warsaw(stamped)) or ""),

@@ -36,7 +36,7 @@ ORIGIN = (
         Field("search", Kind.TEXT, "Only entries with this text or amount, whatever its case and accents.", None),
         Field("author", Kind.TEXT, "Only entries that this user recorded.", None),
         Field("approver", Kind.TEXT, "Only entries that this user approved.", None),
-        Field("back_dated", Kind.FLAG, "Only entries that change a day before that of their recording.", False),
+        Field("back_dated", Kind.FLAG, "Only back-dated entries: they change an earlier day.", False),
         Field("reversed", Kind.FLAG, "Only entries that were reversed.", False),
         Field("entry", Kind.WHOLE, "Only this entry.", None, positive=True),
         Field("before", Kind.WHOLE, "Only entries before this one.", None, positive=True),

@@ -48,7 +48,7 @@ def test_an_auditors_visit(office, log_in, tmp_path, monkeypatch):
     # A back-dated payment, what it changed, and the movements behind the new balance.
     page.goto("/log")
     page.get_by_label("Search").fill("łódź")
-    page.get_by_label("Only entries that change a day before").check()
+    page.get_by_label("Only back-dated").check()
     page.get_by_role("button", name="Search").click()
     expect(page.locator("#log tbody tr")).to_have_count(1)
     page.get_by_role("link", name="10", exact=True).click()

@@ -22,6 +22,7 @@ ASKED = (
     "/explain?figure=due&member=BETA",
     "/log?from=yesterday-ish",
 )
+CUT = "[...document.querySelectorAll('.scroll')].filter(it => it.scrollWidth > it.clientWidth).map(it => it.ariaLabel)"
 
 
 @pytest.fixture
@@ -40,6 +41,7 @@ def faults_of(page, axe):
     page.set_viewport_size({"width": 390, "height": 800})
     if (width := page.evaluate("document.documentElement.scrollWidth")) > 390:
         faults.append(f"{width} px wide on a phone")
+    faults += [f"{name} is cut on a phone" for name in page.evaluate(CUT)]
     page.set_viewport_size({"width": 1280, "height": 800})
     return faults
 
@@ -52,6 +54,7 @@ def test_every_kind_of_page_can_be_used(office, log_in, roles):
         kinds |= {path: path for path in (*ASKED * (role == "auditor"), "/", "/login")}
         for kind, path in kinds.items():
             place = kind if path in ASKED else kind.partition("?")[0]
+            place += role * path.startswith("/requests/")  # each role has its own buttons there
             if place not in seen and "html" in page.request.get(path).headers["content-type"]:
                 seen.add(place)
                 page.goto(path)

@@ -12,7 +12,9 @@ from fundbook.web.user_view import UserView
 from fundbook.web.wording import worded
 
 _NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.WHOLE, Kind.PERCENT)
-_EXAMPLES = {Kind.DATE: "YYYY-MM-DD", Kind.PERCENT: "%", Kind.TIME: "HH:MM", Kind.MOMENT: "YYYY-MM-DD HH:MM"}
+_FORMS = {Kind.DATE: "YYYY-MM-DD", Kind.PERCENT: "%", Kind.TIME: "HH:MM", Kind.MOMENT: "YYYY-MM-DD HH:MM"}
+_EXAMPLES = {"set": "multiplier=1.5", "shock": "price=-10%; exposure:ALFA=+50%", "join": "NEW=20000000"}
+_EXAMPLES |= {"collateral": "EUR=250000"}
 _MEMBERS, _FUNDS = ("member", "into", "defaulter", "leave"), ("fund", "from_funds")
 
 
@@ -21,7 +23,6 @@ class Box(NamedTuple):
     value: str
     fault: str | None
     suggestions: Sequence[str] = ()
-    example: str = ""
 
     @property
     def choices(self) -> Sequence[str]:
@@ -62,7 +63,7 @@ class Box(NamedTuple):
 
     @property
     def placeholder(self) -> str:
-        return self.default or self.example or _EXAMPLES.get(self.field.kind, "")
+        return self.default or _EXAMPLES.get(self.field.name) or _FORMS.get(self.field.kind, "")
 
     @property
     def columns(self) -> list[Field]:

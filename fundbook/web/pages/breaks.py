@@ -1,5 +1,6 @@
 """The lines of a reconciliation that need a person, each with the forms that can settle it."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from fundbook.web.pages.page import address
 from projections.tables import Row
 
 _OPEN = (Result.DIFFERS, Result.ONLY_BANK, Result.ONLY_BOOK)
+_ADVICE = re.compile(r" (?:Correct it; or|If you type it), [^.]* --ref \S+$")
 
 
 class Break(NamedTuple):
@@ -17,7 +19,16 @@ class Break(NamedTuple):
 
 def breaks_in(rows: Sequence[Row]) -> list[Break]:
     """Of a bank's statement. A custodian's table has no lines."""
-    return [Break(row, list(_ways(row))) for row in rows if row["result"] in _OPEN and "line" in row]
+    return [
+        Break(row | {"why": without_advice(row["why"])}, list(_ways(row)))
+        for row in rows
+        if row["result"] in _OPEN and "line" in row
+    ]
+
+
+def without_advice(why: str | None) -> str | None:
+    """The buttons fill in the line's ref, so a page need not spell it out."""
+    return why and _ADVICE.sub("", why)
 
 
 def _ways(row: Row) -> Iterator[tuple[str, str]]:

@@ -11,7 +11,6 @@ from domain.kernel.fields import Field
 from domain.kernel.values import Kind
 from fundbook.access.errors import NotFound
 from fundbook.asking import FILTERS
-from fundbook.output.text import cell_text
 from fundbook.web.pages.behind import MOVEMENTS, TITLES, Figure, behind
 from fundbook.web.pages.filtering import Filters
 from fundbook.web.pages.leads import COMMON_KEYS, KEYS, OF_ONE_DAY, UNTRACED
@@ -59,7 +58,6 @@ def explain(page: Anyone) -> Response:
         member=asked["member"] or whole.get("member") or whole.get("defaulter"),
         rows=rows,
         keys=[name for name in ("fund", "activity", *KEYS.get(report.name, ())) if name in columns],
-        cell_text=cell_text,
         trees=[tree for row in rows for tree in workings(view, report.name, figure, row)],
         titles=TITLES,
         asked=dict.fromkeys([*asked, *COMMON_KEYS, *KEYS.get(report.name, ())]),

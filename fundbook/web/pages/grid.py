@@ -114,7 +114,7 @@ class Grid:
     def _cell(self, column: Column, row: Row, is_linked: bool, places: int) -> Shown:
         text, value = cell_text(column, row), row[column.name]
         text = padded(text, places) if places else text
-        if column.name.endswith("deadline"):
+        if column.name.endswith("deadline") or column.name == "recorded":
             text = text.replace("T", " ")
         if column.name == "recorded" and self.table.report in _LOGS:
             return Shown(f"{in_warsaw(value):%Y-%m-%d %H:%M:%S}", "")
@@ -130,7 +130,7 @@ class Grid:
             return Shown(text, f"status status-{text.split()[0]}")
         if column.name in ("breach", "breach_after") and value:
             return Shown(text, "status status-breach")
-        style = self.style(column) or ("long" if len(text) > _LONG else "")
+        style = self.style(column) or ("long" if len(text) > _LONG or (text and column.name in ("why", "text")) else "")
         if column.cell is Cell.MONEY:
             style += _STRESSED.get(column.name, "") if value else " nil"
         if value and (column.name == "breaches" or (column.name.endswith("headroom") and value < 0)):

@@ -14,13 +14,12 @@ from fundbook.intake import read_fields
 from fundbook.origins import Placed
 from fundbook.reading.source import STYLE_FIELDS
 from fundbook.web.pages.boxes import boxes
-from fundbook.web.pages.breaks import breaks_in
+from fundbook.web.pages.breaks import breaks_in, without_advice
 from fundbook.web.pages.page import Operator, Page
 from fundbook.web.pages.refill import source_of
 from fundbook.web.pages.review import review
 from fundbook.web.problems import status_of
 from fundbook.web.typed import Posted, faults_of, options_from, style_from
-from fundbook.web.wording import worded
 from projections.tables import Shown, Table
 
 router = APIRouter(prefix="/reconcile")
@@ -76,7 +75,7 @@ def _result(page: Page) -> Response:
         refusal = fault.message
     return page.render(
         "reconciled.html",
-        {"lines": _with_titles(found.table)},
+        {"lines": found.table if "download" in page.form.texts else _with_titles(found.table)},
         name=files["statement"].name,
         found=found,
         breaks=breaks_in(found.table.rows),
@@ -86,10 +85,15 @@ def _result(page: Page) -> Response:
 
 
 def _with_titles(table: Table) -> Table:
-    """A page has room for what a terminal leaves out."""
-    wanted = ("party", "text")
-    columns = (column._replace(shown=Shown.IF_USED) if column.name in wanted else column for column in table.columns)
-    rows = [row | {"why": worded(row["why"])} if row.get("why") else row for row in table.rows]
+    """A page has room for the title, which a terminal leaves out. It stands with the payer's name."""
+    if not any(column.name == "text" for column in table.columns):
+        return table
+    shown = {"party": Shown.NEVER, "text": Shown.IF_USED}
+    columns = (column._replace(shown=shown.get(column.name, column.shown)) for column in table.columns)
+    rows = [
+        row | {"why": without_advice(row["why"]), "text": ": ".join(filter(None, (row["party"], row["text"]))) or None}
+        for row in table.rows
+    ]
     return table._replace(columns=tuple(columns), rows=rows)
 
 

@@ -38,7 +38,9 @@ def report(page: Anyone, name: str) -> Response:
     declared, view = known_report(name), page.view
     view.require(declared)
     filters = [field for field in filters_of(declared, page.query) if view.oversees or field is not MEMBER]
-    chosen = Filters(page, (*filters, *declared.options))
+    has_activities = page.site.books.rulebook.pooled
+    options = (field for field in declared.options if field.name != "activity" or has_activities)
+    chosen = Filters(page, (*filters, *options))
     table = chosen.answer(lambda options: view.show(declared, **options), *(() if view.oversees else (MEMBER,)))
     return page.render(
         "report.html",

@@ -28,7 +28,6 @@ router = APIRouter()
 _DECLARED = {field.name: field for field in simulate.fields}
 _OF_A_DAY = (*CHANGES, FUND)
 _OF_A_PERIOD = (_DECLARED["from"]._replace(default=REQUIRED), SET, _DECLARED["least_multiplier"], FUND)
-_EXAMPLES = {"set": "multiplier=1.5", "shock": "price=-10%; exposure:ALFA=+50%", "join": "NEW=20000000"}
 _TITLES = {"contributions": "Contributions", "steps": "What was tried", "members": "Who would have paid more"}
 
 
@@ -50,13 +49,12 @@ def _page(page: Page, title: str, fields: Sequence[Field]) -> Response:
         except (BadInput, Refused) as fault:
             failure = fault
     faults = faults_of(failure, ["scenario", *(field.name for field in fields)])
-    offered = boxes(page.view, fields, page.query, faults)
     return page.render(
         "simulation.html",
         tables,
         status_of(failure),
         heading=title,
-        boxes=[box._replace(example=_EXAMPLES.get(box.field.name, "")) for box in offered],
+        boxes=boxes(page.view, fields, page.query, faults),
         faults=faults,
         titles=_TITLES,
         pictures=_pictures(tables),
