@@ -91,6 +91,9 @@ PHRASES = {english: LANGUAGES["pl"].words[key] for key, english in LANGUAGES["en
     "After its default, {fund} claims {amount} PLN from it. The house says when and how to pay.": (
         "Z tytułu niewypłacalności fundusz {fund} ma do uczestnika roszczenie o {amount} PLN. Sposób zapłaty poda izba."
     ),
+    "What is shown as due below has not been called. A notice will say what to pay.": (
+        "Kwota wykazana niżej jako należna nie została objęta wezwaniem. Kwotę do zapłaty poda zawiadomienie."
+    ),
     "No transfer is called for": "Nie ma wezwania do przelewu",
     "Owed in all": "Zobowiązania łącznie",
     "A transfer nets what is owed against that day's refunds, coupons and payouts.": (

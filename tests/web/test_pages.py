@@ -12,6 +12,7 @@ from fundbook import Admit, Book, Pay, RegisterFundAccount
 from fundbook.access import four_eyes
 from projections.reports import REPORTS
 from tests.desk import SHARE
+from tests.web.conftest import DEMO_DAY
 from tests.web.office import PAYMENT, TODAY, Office, hidden, links, text_of
 
 _VALUES = re.compile(r"(?<=[?&])(?!report=|download=)(\w+)=[^&]*|(?<=/log/)\d+|(?<=/members/)\w+")
@@ -219,6 +220,12 @@ def test_the_quarters_steps_are_buttons_to_forms_that_are_filled_in(demo_books, 
         assert typed_in(operator.get(steps["/exports/gl"]), "from") == "2024-07-01"
         assert "<option selected>confirmation" in operator.get(steps["/documents"]).text
         assert not any(link.startswith("/record") for link in links(office.browser("auditor").get("/reports/quarter")))
+
+
+def test_what_a_scenario_tried_names_no_command_line(demo_books, tmp_path):
+    with closing(Office(demo_books("kdpw-ccp", tmp_path / "b"), "BETA", DEMO_DAY)) as office:
+        said = text_of(office.browser("auditor").get("/simulate?set=multiplier=1.5"))
+        assert ("The report “Transfers” lists them" in said, "`" in said) == (True, False)
 
 
 def test_the_reports_that_are_not_listed_have_no_rows_under_that_rulebook(demo_office):

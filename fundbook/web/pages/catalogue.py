@@ -28,8 +28,12 @@ _OF_THE_MARKET = ("securities", "prices", "rates", "haircuts", "risk")
 _OF_FUNDS = ("quarter", "calendar", "allocation")
 
 
+def is_offered(report: str, rulebook: Rulebook) -> bool:
+    return report not in _NEEDS or command_class(_NEEDS[report]).offered_under(rulebook)
+
+
 def topics(rulebook: Rulebook) -> dict[str, list[Report]]:
-    offered = [name for name in REPORTS if name not in _NEEDS or command_class(_NEEDS[name]).offered_under(rulebook)]
+    offered = [name for name in REPORTS if is_offered(name, rulebook)]
     return {
         topic: [report_named(name) for name in offered if REPORTS[name] in modules.split()]
         for topic, modules in _TOPICS.items()

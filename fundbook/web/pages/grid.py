@@ -24,7 +24,8 @@ _PLACES |= dict.fromkeys(("entry", "entries", "reversed_by", "notice", "item", "
 _STRESSED = {"due": " due", "overdue": " alarm", "to_raise": " alarm"}
 _PERCENTAGES = ("haircut", "kept", "risk", "rate")
 _LOGS = ("log", "unapproved")
-_WORDED = ("why", ("quarter", "what"), ("steps", "what"), ("waterfall", "note"), ("what-if", "note"))
+# Cells in our own words, which may name a command. Elsewhere these columns hold users' text.
+_WORDED = {"quarter": "what", "simulation-steps": "what", "waterfall": "note", "what-if": "note"}
 _LONG = 32  # characters; a longer text wraps
 
 
@@ -114,6 +115,8 @@ class Grid:
     def _cell(self, column: Column, row: Row, is_linked: bool, places: int) -> Shown:
         text, value = cell_text(column, row), row[column.name]
         text = padded(text, places) if places else text
+        if column.name == "quantity" and isinstance(value, int):
+            text = f"{value:,}"
         if column.name.endswith("deadline") or column.name == "recorded":
             text = text.replace("T", " ")
         if column.name == "recorded" and self.table.report in _LOGS:
@@ -124,13 +127,15 @@ class Grid:
             return Shown("the fund", "")
         if column.name == "command" and self.table.report == "quarter":
             return self._step(row)
-        if column.name in _WORDED or (self.table.report, column.name) in _WORDED:
+        if column.name in ("why", _WORDED.get(self.table.report)):
             text = prose(worded(text))
         if column.name in ("status", "state", "urgency", "result", "result_after") and text:
             return Shown(text, f"status status-{text.split()[0]}")
         if column.name in ("breach", "breach_after") and value:
             return Shown(text, "status status-breach")
-        style = self.style(column) or ("long" if len(text) > _LONG or (text and column.name in ("why", "text")) else "")
+        style = self.style(column) or (
+            "long" if len(text) > _LONG or (text and column.name in ("why", "text", "flags")) else ""
+        )
         if column.cell is Cell.MONEY:
             style += _STRESSED.get(column.name, "") if value else " nil"
         if value and (column.name == "breaches" or (column.name.endswith("headroom") and value < 0)):

@@ -27,6 +27,7 @@ from fundbook.reading.spelling.values import read_typed
 from fundbook.web.carrying import carried, kept_files, with_kept_files
 from fundbook.web.cookies import cookie
 from fundbook.web.downloads import download
+from fundbook.web.pages.catalogue import is_offered
 from fundbook.web.pages.grid import Grid
 from fundbook.web.problems import OutOfDate
 from fundbook.web.site import site_of
@@ -153,6 +154,9 @@ class Page:
     def may_act(self) -> bool:
         """Whether to offer forms here: they never record into the past that is being looked at."""
         return self.user.may(Right.SUBMIT) and self.view.is_present
+
+    def offers(self, report: str) -> bool:
+        return is_offered(report, self.site.books.rulebook)
 
     def link(self, *segments: object, **query: Any) -> str:
         """To another page, at the same day and entry."""
