@@ -18,7 +18,7 @@ from projections.reports.base import Query
 
 DOUBT, WARNING = "Check: ", "Warning: "
 # These speak of the whole book, which the next command of a batch may put right.
-OF_THE_BOOK = (f"{WARNING}this leaves", f"{WARNING}the statement")
+OF_THE_BOOK = (f"{WARNING}this leaves", f"{WARNING}the statement", f"{WARNING}the custodian's table")
 _NEXT_DAYS = 7  # looked at after a back-dated entry, whether or not they have entries
 
 
@@ -47,10 +47,11 @@ def _behind_a_statement(query: Query, first: date) -> Iterator[str]:
     if not Statements(ever).all(first):
         return
     from domain.rules.payments.statements import registers
-    from projections.reports.reconciled import drift_of
+    from projections.reports.reconciled import drifts_of
 
     for register in registers(ever, first):
-        if (drift := drift_of(query._replace(state=ever), register)) and query.view.head in drift.by_entry:
+        drifts = drifts_of(query._replace(state=ever), register)
+        if drift := next((drift for drift in drifts if query.view.head in drift.entries), None):
             yield f"{WARNING}{drift.words}."
 
 

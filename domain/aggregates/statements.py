@@ -3,6 +3,7 @@
 from datetime import date
 from typing import NamedTuple
 
+from domain.kernel.assets import format_quantity
 from domain.kernel.days import BEGINNING
 from domain.kernel.history import UNKEYED, Changes, Dated, Series
 from domain.kernel.money import Money
@@ -32,6 +33,12 @@ class StatementRecord(NamedTuple):
         if self.form == HOLDINGS:
             return f"The custodian's table for {self.last}"
         return f"The statement {self.id} of {self.account}, to {self.last},"
+
+    @property
+    def result(self) -> str:
+        found = [f"{self.breaks} break{'s' * (self.breaks != 1)}"] if self.breaks else []
+        found += [f"a gap of {format_quantity(self.gap, self.currency)}"] if self.gap else []
+        return f"has {' and '.join(found)}" if found else "agrees with the book"
 
     @property
     def identity(self) -> tuple[object, ...]:

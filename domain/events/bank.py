@@ -71,10 +71,7 @@ class StatementRegistered(Event):
         Statements.register(to, self.day, self.record)
 
     def words(self) -> str:
-        record = self.record
-        breaks = record.breaks + bool(record.gap)
-        result = f"has {breaks} break{'s' * (breaks != 1)}" if breaks else "agrees with the book"
-        return f"{record.title} {result}"
+        return f"{self.record.title} {self.record.result}"
 
 
 @event("line-matched.1")

@@ -153,11 +153,20 @@ class Matching:
             passing = {leg.entry for leg in legs if not leg.member}
             legs = [leg for leg in legs if leg.entry not in passing or (leg.amount > 0) == (line.own > 0)] or legs
         if not (gap := together - total(legs)):
-            self._agree(Finding(Result.MATCHED, line, self._in_suspense(legs), legs), tie=needs_tie)
+            self._agree(
+                Finding(Result.MATCHED, line, self._in_suspense(legs) or self._given_away(line, legs), legs),
+                tie=needs_tie,
+            )
         elif self.scope.shared and line.others is None:
             self._agree(Finding(Result.NETTED, line, _not_the_funds(gap), legs), tie=needs_tie)
         else:
             self._settle(Finding(Result.DIFFERS, line, f"Its entries leave a gap of {format_amount(gap)}.", legs))
+
+    def _given_away(self, line: BankLine, legs: Sequence[Leg]) -> str:
+        """A person may have had a reason, so it is said and is no break."""
+        owners = self.parties[line.name].owners
+        others = sorted({leg.member for leg in legs if owners and leg.member} - owners)
+        return f"It is booked to {others[0]}, though the account is that of {min(owners)}." if others else ""
 
     def _in_suspense(self, legs: Sequence[Leg]) -> str:
         left = legs[0].arrival and Suspense(self.book.ever).left_of(legs[0].entry)

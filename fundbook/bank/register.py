@@ -18,7 +18,7 @@ from fundbook.bank.scope import closes_day, days_of, own_account, period_of
 from fundbook.origins import printable
 from fundbook.reading.statements.statement import Statement
 from projections.reports.base import Query
-from projections.reports.reconciled import drift_of
+from projections.reports.reconciled import drifts_of
 
 
 def register_commands(query: Query, statements: Sequence[Statement], check: Check, sha256: str) -> list[Command]:
@@ -76,7 +76,7 @@ def _news(query: Query, commands: Sequence[RecordStatement], since: date) -> lis
     """Without those whose result the register has, unless the book has moved from under that."""
     own, news = registers(query.state.ever, since), dict[object, Command]()
     known = {row.value.identity: row for register in own for row in register.rows}
-    moved = [drift.statement for register in own if (drift := drift_of(query, register))]
+    moved = [drift.statement for register in own for drift in drifts_of(query, register)]
     for command in commands:
         record, earlier = command.record, known.get(command.record.identity)
         if not earlier or earlier in moved or earlier.value._replace(sha256=record.sha256) != record:

@@ -23,6 +23,7 @@ def cancelling_pairs(matching: Matching) -> Iterator[tuple[BankLine, BankLine]]:
     for undoing in (line for line in lines if line.reversal):
         alike = by_amount.get(undoing.amount, [])
         opposite = [line for line in alike if line.day <= undoing.booked_on and _same_party(line, undoing)]
+        opposite = [line for line in opposite if line.sent and line.sent == undoing.sent] or opposite
         if len({line.account for line in opposite}) == 1 and opposite[-1].name not in matching.spoiled:
             alike.remove(opposite[-1])
             yield opposite[-1], undoing

@@ -8,7 +8,7 @@ from domain.kernel.fields import Field
 from domain.kernel.values import Kind
 from domain.rules.payments.statements import LOOKED_BACK, Standing, registers
 from projections.reports.base import ENTRY, SINCE, Audience, Query, report
-from projections.reports.reconciled import drift_of
+from projections.reports.reconciled import drifts_of
 from projections.tables import RARE, Cell, Column, Row, Shown, money
 
 CURRENCY = Column("currency", "The currency.")
@@ -87,8 +87,9 @@ def statements(query: Query) -> Iterator[Row]:
             | {"breaks": row.value.breaks or None, "gap": row.value.gap or None}
             for row in register.rows
         ]
-        if drift := drift_of(query, register):
-            rows[register.rows.index(drift.statement)] |= {"result": Standing.CHANGED, "gap": -drift.amount}
+        for row, _, moved in drifts_of(query, register):
+            gap = -moved.get(register.currency, 0) or None
+            rows[register.rows.index(row)] |= {"result": Standing.CHANGED, "gap": gap}
         for hole in register.holes:
             result = "missing" if hole.numbers else "not-reconciled"
             numbers: Sequence[int | None] = hole.numbers[:50] or [None]

@@ -1,13 +1,18 @@
 """What the book expects the bank to have, and whether that has moved since a statement agreed with it (rule 4.13)."""
 
+from collections import Counter
+from collections.abc import Callable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 from domain.aggregates.bank import LINE, Bank
+from domain.aggregates.collateral import all_holdings
 from domain.aggregates.orders import Orders
-from domain.aggregates.statements import StatementRecord
+from domain.aggregates.statements import HOLDINGS, StatementRecord
 from domain.aggregates.treasury import OPERATING
 from domain.commands.reversal import Reverse, first_ref
 from domain.kernel.assets import format_quantity
+from domain.kernel.days import DAY
 from domain.kernel.errors import listed
 from domain.kernel.history import Dated
 from domain.kernel.money import Money
@@ -16,6 +21,8 @@ from domain.rules.payments.statements import AccountRegister
 from ledger.accounting.accounts import Accounts, at_bank
 from projections.cache.entries import Heading, changing
 from projections.reports.base import Query
+
+_LOOKED_BACK = 35 * DAY
 
 
 def ordered(state: State, further: str, currency: str) -> Money:
@@ -30,41 +37,76 @@ def expected(state: State, further: str, currency: str) -> Money:
 
 class Drift(NamedTuple):
     statement: Dated[StatementRecord]
-    by_entry: dict[int, Money]
-
-    @property
-    def amount(self) -> Money:
-        return sum(self.by_entry.values())
+    entries: list[int]
+    moved: dict[str, Money]  # by asset
 
     @property
     def words(self) -> str:
-        record, money = self.statement.value, format_quantity(abs(self.amount), self.statement.value.currency)
-        entries = f"{'entries' if len(self.by_entry) > 1 else 'entry'} {listed(list(map(str, self.by_entry)))}"
-        return (
-            f"the statement {record.id} of {record.account} agreed with the book to {record.last}, "
-            f"and with {entries} the book has {money} {'more' if self.amount > 0 else 'less'} by then"
-        )
+        title = self.statement.value.title
+        entries = f"{'entries' if self.entries[1:] else 'entry'} {listed(self.entries)}"
+        amounts = [f"{format_quantity(abs(n), asset)} {'more' if n > 0 else 'less'}" for asset, n in self.moved.items()]
+        return f"t{title[1:]} agreed with the book, but with {entries} the book has {listed(amounts)} by then"
 
 
-def drift_of(query: Query, register: AccountRegister) -> Drift | None:
-    """Only the last balance matters, since it holds all the earlier ones."""
-    if not (last := register.last_agreed):
-        return None
-    record, bank = last.value, Bank(query.state)
+def drifts_of(query: Query, register: AccountRegister) -> Iterator[Drift]:
+    """The earliest first: that is where the entries are dated."""
+    if register.is_custody:
+        found = [_drift(query, row, _securities) for row in register.agreed[-1:]]
+    elif register.agreed and (further := _further(query.state, register.agreed[-1].value)) is not None:
+
+        def cash(state: State) -> Counter[str]:
+            return Counter({register.currency: expected(state, further, register.currency)})
+
+        found = [_drift(query, row, cash) for row in _touched(query.state, register, further)]
+    else:
+        found = []
+    return filter(None, found)
+
+
+def _securities(state: State) -> Counter[str]:
+    held = Counter[str]()
+    for lot, holding in all_holdings(state).items():
+        held[lot.asset] += holding.quantity * lot.asset.is_security
+    return held
+
+
+def _further(state: State, record: StatementRecord) -> str | None:
+    """The account as the ledger names it. None where its balance is not the book's to know."""
+    bank = Bank(state)
     account = next((own for own in bank.own_on(record.first, record.currency) if own.number == record.account), None)
     if not account or account.shared:
         return None
-    further = account.number if bank.particulars(account).further else OPERATING
+    return account.number if bank.particulars(account).further else OPERATING
 
-    def known_at(entry: int) -> Money:
-        return expected(query.state.of(query.view.known_at(entry)).at(record.last), further, record.currency)
 
-    if known_at(query.view.head) == known_at(last.entry):
+def _touched(state: State, register: AccountRegister, further: str) -> list[Dated[StatementRecord]]:
+    """The last balance holds all the earlier ones, but does not show money that is moved from one day to another."""
+    *earlier, last = register.agreed
+    recent = [row for row in earlier if row.value.last >= last.value.last - _LOOKED_BACK]
+    moves = Accounts(state).movements(at_bank(further, register.currency), recent[0].value.first) if recent else ()
+    touched = (row for row in recent if any(day <= row.value.last and entry > row.entry for day, entry, _ in moves))
+    return [*touched, last]
+
+
+def _drift(query: Query, row: Dated[StatementRecord], measure: Callable[[State], Counter[str]]) -> Drift | None:
+    @cache
+    def known_at(entry: int) -> Counter[str]:
+        return measure(query.state.of(query.view.known_at(entry)).at(row.value.last))
+
+    if known_at(query.view.head) == known_at(row.entry):
         return None
-    later = (heading for heading in changing(query.view, record.last, last.entry) if not _is_the_banks(query, heading))
-    moved = {heading.entry: known_at(heading.entry) - known_at(heading.entry - 1) for heading in later}
-    drift = Drift(last, {entry: amount for entry, amount in moved.items() if amount})
-    return drift if drift.amount else None
+    entries, moved = [], Counter[str]()
+    matches = (match.value for match in Bank(query.state).matches(row.value.last))
+    shown = {name.partition(":")[0] for match in matches for name in match.entries}  # by a line of a later day
+    for heading in changing(query.view, row.value.last, row.entry):
+        # A custodian's table may be from the morning, and says nothing of the rest of its day.
+        counts = heading.is_back_dated if row.value.form == HOLDINGS else not _is_the_banks(query, heading)
+        if counts and str(heading.entry) not in shown and known_at(heading.entry) != known_at(heading.entry - 1):
+            entries.append(heading.entry)
+            moved.update(known_at(heading.entry))
+            moved.subtract(known_at(heading.entry - 1))
+    left = {asset: amount for asset, amount in moved.items() if amount}
+    return Drift(row, entries, left) if left else None
 
 
 def _is_the_banks(query: Query, heading: Heading) -> bool:

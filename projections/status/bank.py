@@ -14,7 +14,7 @@ from domain.rules.cover.liquidity import holders_of
 from domain.rules.payments.ordering import order_hold, unsent_orders
 from domain.rules.payments.statements import LOOKED_BACK, Standing, registers
 from domain.rules.payments.transfers import refunds_to_fund
-from projections.reports.reconciled import drift_of
+from projections.reports.reconciled import drifts_of
 from projections.status.duty import Agenda, Duty, Urgency, as_typed
 
 
@@ -54,11 +54,8 @@ def statements(agenda: Agenda) -> Iterator[Duty]:
     """Rule 4.13."""
     for register in registers(agenda.state, agenda.day - LOOKED_BACK):
         for row in (row for row in register.rows if register.result_of(row) is Standing.BREAKS):
-            record = row.value
-            found = [f"{record.breaks} open break{'s' * (record.breaks != 1)}"] if record.breaks else []
-            found += [f"a gap of {format_quantity(record.gap, record.currency)}"] if record.gap else []
-            yield _again(agenda, f"{record.title} has {' and '.join(found)}.", row)
-        if drift := drift_of(agenda.query, register):
+            yield _again(agenda, f"{row.value.title} {row.value.result}.", row)
+        if drift := next(drifts_of(agenda.query, register), None):
             yield _again(agenda, f"T{drift.words[1:]}.", drift.statement)
         for first, last, numbers in register.holes:
             days = f"{first}" if first == last else f"{first} to {last}"

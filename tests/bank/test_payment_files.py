@@ -185,6 +185,14 @@ def test_a_transfer_that_the_bank_returns_is_offered_again_under_a_new_id(evenin
     assert sum(cash(evening).values()) == sum(before.values()) + Decimal(line.amount)
 
 
+def test_a_refund_that_comes_back_and_goes_again_without_its_id_is_paid_once(evening):
+    (line,) = lines_in(exported(evening, "pain.001"))
+    evening.do("send-payments", id=fromstring(exported(evening, "pain.001")).findtext(".//{*}MsgId"))
+    lines = line, line._replace(amount="40000", text="AM04"), Line("-40000", ALFA, id="AGAIN")
+    assert reconciled(evening, camt(TUE, *lines, opening=OPENING)).faults == []
+    assert (cash(evening)["ALFA clearing"], ("ALFA", "PLN") in listed(evening.on(TUE))) == (500_000, False)
+
+
 def test_a_return_is_known_by_its_title_and_a_members_own_transfer_is_not_the_direct_debit(evening):
     (refund,) = lines_in(exported(evening, "pain.001"))
     evening.do("send-payments")

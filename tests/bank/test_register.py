@@ -24,7 +24,7 @@ def test_money_typed_into_a_day_that_has_agreed_is_a_break_until_it_is_reversed(
     assert not any("statement" in said for said in desk.on(TUE).do("pay", member="BETA", fund="otc", amount=7).remarks)
     assert open_with_the_bank(desk) == []
     twice = desk.do("pay", member="ALFA", amount="100000", on=MON)
-    said = f"agreed with the book to {MON}, and with entry {twice.entry} the book has 100,000.00 PLN more by then"
+    said = f"to {MON}, agreed with the book, but with entry {twice.entry} the book has 100,000.00 PLN more by then"
     assert [said in remark for remark in twice.remarks if remark.startswith("Warning")] == [True]
     assert [said in duty for duty in open_with_the_bank(desk)] == [True]
     assert standing(desk) == [("changed since", Decimal(-100_000))]
@@ -67,7 +67,7 @@ def test_a_custodians_difference_stays_open_until_a_table_agrees(desk):
     reconciled(desk, f"isin,quantity\n{BOND},200\n", as_of=MON)
     assert desk.book.head == head
     (duty,) = open_with_the_bank(desk.on(WED))
-    assert duty.startswith(f"The custodian's table for {MON} has 1 open break.")
+    assert duty.startswith(f"The custodian's table for {MON} has 1 break.")
     assert reconciled(desk, f"isin,quantity\n{BOND},300\n", as_of=TUE).ok
     assert (open_with_the_bank(desk), standing(desk)) == ([], [("mended since", None), ("agrees", None)])
     assert desk.book.verify().ok
@@ -81,3 +81,43 @@ def test_typing_money_that_is_in_suspense_is_warned_of(desk, do):
     assert "suspense" not in desk.do(do, amount="1", **fields).message
     desk.do("return-suspense", item=item.entry, amount="1")
     assert f"Warning: item {item.entry} in suspense has the same amount." in desk.do(do, amount="34", **fields).message
+
+
+def test_a_payment_that_is_moved_to_an_earlier_day_is_a_break_of_that_day(desk):
+    reconciled(desk, MONDAY)
+    (paid,) = reconciled(desk, mt940(TUE, Line("7", ALFA), opening="500000", number=2)).receipts
+    desk.on(TUE).do("reverse", entry=paid.entry, reason="Wrong day")
+    assert f"to {MON}, agreed with the book, but" in desk.do("pay", member="ALFA", amount="7", on=MON).message
+    assert standing(desk) == [("changed since", Decimal(-7)), ("agrees", None)]
+
+
+def test_a_deposit_that_is_dated_before_a_table_that_agreed_is_a_break(desk):
+    desk.bond(haircut="0%")
+    desk.do("deposit", member="ALFA", isin=BOND, quantity=300)
+    reconciled(desk.on(TUE), f"isin,quantity\n{BOND},300\n", as_of=TUE)
+    assert f"the book has 50 {BOND} more" in desk.do("deposit", member="ALFA", isin=BOND, quantity=50, on=MON).message
+    assert standing(desk) == [("changed since", None)]
+
+
+def test_a_days_second_statement_does_not_mend_the_first_ones_break(desk):
+    desk.do("pay", member="GAMMA", amount="500000")
+    second = mt940(MON, Line("600000", BETA), opening="500000", number=2).replace(":20:ST", ":20:S2")
+    assert [reconciled(desk, each).ok for each in (MONDAY, second)] == [False, False]
+    assert standing(desk)[0] == ("breaks", None)
+
+
+def test_a_line_that_was_given_to_another_member_says_so(desk):
+    found = reconciled(desk, MONDAY)
+    desk.do("reverse", entry=found.receipts[0].entry, reason="It was for GAMMA")
+    desk.do("pay", member="GAMMA", amount="500000", ref=f"{found.table.rows[0]['line']}/again-1")
+    (row,) = reconciled(desk, MONDAY).table.rows
+    assert (row["result"], row["why"]) == ("matched", "It is booked to GAMMA, though the account is that of ALFA.")
+
+
+def test_an_entry_that_a_later_line_is_matched_with_leaves_the_earlier_day_alone(desk):
+    reconciled(desk, MONDAY)
+    early = desk.on(TUE).do("record-interest", amount="7", on=MON)
+    assert standing(desk) == [("changed since", Decimal(-7))]
+    found = reconciled(desk, mt940(TUE, Line("7", text="Odsetki"), opening="500000", number=2))
+    assert [(row["result"], row["entries"]) for row in found.table.rows] == [("matched", str(early.entry))]
+    assert standing(desk) == [("agrees", None)] * 2

@@ -41,9 +41,9 @@ def test_a_charge_is_booked_once_and_is_open_until_the_house_pays_it(desk):
 def test_a_debit_that_nobody_can_explain_waits_for_a_person_and_is_cleared_when_the_bank_gives_it_back(desk):
     statement = mt940(TUE, Line("-777", STRANGER), opening="2100000")
     (row,) = reconciled(desk, statement).table.rows
-    assert (row["result"], "1 open break" in said(desk.on(TUE))) == ("only-bank", True)
+    assert (row["result"], "has 1 break" in said(desk.on(TUE))) == ("only-bank", True)
     desk.do("record-debit", amount="777", kind="unexplained", ref=row["line"])
-    assert (reconciled(desk, statement).faults, "open break" in said(desk)) == ([], False)
+    assert (reconciled(desk, statement).faults, " break" in said(desk)) == ([], False)
     assert reconciled(desk, mt940(WED, Line("777", STRANGER, reversal=True), opening="2099223", number=2)).faults == []
     assert desk.on(WED).rows("debits") == []
 

@@ -189,7 +189,7 @@ def test_a_statement_with_a_break_is_brought_to_agree_by_the_pages_own_buttons(o
     lines = Line("1000000", iban(11)), Line("-20000", iban(99), "Nobody knows")
     drop(operator, mt940(TODAY, *lines, opening="1500000"))
     step = operator.locator("#step-bank")
-    expect(step).to_contain_text("has 2 open breaks")
+    expect(step).to_contain_text("has 2 breaks")
 
     follow(step, "Reconcile again")
     follow(operator.locator("#breaks"), f"Correct entry {typo.entry}")

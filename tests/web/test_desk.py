@@ -238,3 +238,18 @@ def test_a_drill_marks_its_documents_and_gives_no_payment_file(office, tmp_path)
         assert [name[:5] for name in names] == ["DRILL"] * 4
         id = re.search("send-payments[?]id=(\\w+)", today.text)[1]
         assert ("/payment-files/" in today.text, operator.get(f"/payment-files/{id}").status_code) == (False, 409)
+
+
+def test_a_line_whose_typed_entry_was_reversed_can_be_booked_again_from_its_break(office, operator):
+    with_accounts(office)
+    statement = {"statement": ("day.sta", mt940(TODAY, Line("-777", iban(99)), opening="1500000"))}
+
+    def booked():
+        (form,) = (link for link in links(operator.submit("/reconcile", files=statement)) if "record-debit" in link)
+        submitted(operator, operator.get(form))
+        approve_all(office)
+
+    booked()
+    do(office, "reverse", entry=office.book.head[0], reason="Pressed by mistake")
+    booked()
+    assert "The statement and the book agree" in operator.submit("/reconcile", files=statement).text

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from enum import StrEnum
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -48,15 +49,16 @@ class AccountRegister:
         if self.is_custody:  # a table has all that is held, so the latest one has the breaks that are left
             return Standing.BREAKS if row is self.rows[-1] else Standing.MENDED
         later = [other.value for other in self._closing if other.entry > row.entry and other.value.last >= record.last]
-        is_looked_at = any(other.first <= record.first for other in later)
+        is_looked_at = any(other.first <= record.first and not _are_siblings(record, other) for other in later)
         is_level = any(not other.gap for other in later)
         return Standing.MENDED if is_looked_at or (is_level and not record.breaks) else Standing.BREAKS
 
-    @property
-    def last_agreed(self) -> Dated[StatementRecord] | None:
-        """The last statement that closes a day, if it agreed."""
-        last = max(self._closing, key=lambda row: (row.value.last, row.entry), default=None)
-        return last if last and self.result_of(last) is Standing.AGREES else None
+    @cached_property
+    def agreed(self) -> list[Dated[StatementRecord]]:
+        """Each day's last result, where that agreed."""
+        rows = sorted(self.rows if self.is_custody else self._closing, key=lambda row: (row.value.last, row.entry))
+        last = {row.value.last: row for row in rows}.values()
+        return [row for row in last if not (row.value.breaks or row.value.gap)]
 
     @property
     def holes(self) -> list[Hole]:
@@ -124,6 +126,12 @@ class AccountRegister:
 
         if earliest := next(open_days(counts), None):  # from both ends, so that a long gap costs no more
             yield earliest, next(open_days(counts[::-1]))
+
+
+def _are_siblings(one: StatementRecord, other: StatementRecord) -> bool:
+    """Two statements of one day, each with lines of its own."""
+    is_same_day = one.closes_day and one.last == other.first and None not in (one.opening, other.opening)
+    return is_same_day and one.opening != other.opening and one.closing != other.closing
 
 
 def registers(state: State, since: date) -> list[AccountRegister]:

@@ -1,7 +1,8 @@
 """The lines of a reconciliation that need a person, each with the forms that can settle it."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, count
 from typing import NamedTuple
 
 from fundbook.bank.findings import Result
@@ -17,10 +18,10 @@ class Break(NamedTuple):
     ways: list[tuple[str, str]]  # each button's text and address
 
 
-def breaks_in(rows: Sequence[Row]) -> list[Break]:
-    """Of a bank's statement. A custodian's table has no lines."""
+def breaks_in(rows: Sequence[Row], is_taken: Callable[[str], object]) -> list[Break]:
+    """Of a bank's statement. A custodian's table has no lines. `is_taken` says whether an entry has a ref."""
     return [
-        Break(row | {"why": without_advice(row["why"])}, list(_ways(row)))
+        Break(row | {"why": without_advice(row["why"])}, list(_ways(row, is_taken)))
         for row in rows
         if row["result"] in _OPEN and "line" in row
     ]
@@ -31,15 +32,18 @@ def without_advice(why: str | None) -> str | None:
     return why and _ADVICE.sub("", why)
 
 
-def _ways(row: Row) -> Iterator[tuple[str, str]]:
+def _ways(row: Row, is_taken: Callable[[str], object]) -> Iterator[tuple[str, str]]:
     entries, line = (row["entries"] or "").split(), row["line"]
     yield from ((f"Correct entry {entry}", address("correct", entry)) for entry in entries)
     if not line:
+        yield from ((f"Reverse entry {entry}", address("record", "reverse", entry=entry)) for entry in entries)
         return
-    yield "It is in the book", address("record", "match-line", on=row["date"], line=line, entries=", ".join(entries))
     amount = row["bank"] - (row["margins"] or 0)
-    # With the line as its ref, the next statement finds it booked. Whose it is, is for the operator to say.
-    typed = {"on": row["date"], "amount": abs(amount), "currency": row["currency"], "ref": line}
+    equal = ", ".join(entries) if row["book"] == amount else None
+    yield "It is in the book", address("record", "match-line", on=row["date"], line=line, entries=equal)
+    # With the line in its ref, the next statement finds it booked. Whose it is, is for the operator to say.
+    ref = next(ref for ref in chain([line], (f"{line}/again-{n}" for n in count(1))) if not is_taken(ref))
+    typed = {"on": row["date"], "amount": abs(amount), "currency": row["currency"], "ref": ref}
     if amount > 0:
         payer = {"account": row["account"], "payer": row["party"], "text": row["text"]}
         yield "Book it as a payment", address("record", "pay", **typed)

@@ -25,7 +25,7 @@ _STRESSED = {"due": " due", "overdue": " alarm", "to_raise": " alarm"}
 _PERCENTAGES = ("haircut", "kept", "risk", "rate")
 _LOGS = ("log", "unapproved")
 # Cells in our own words, which may name a command. Elsewhere these columns hold users' text.
-_WORDED = {"quarter": "what", "simulation-steps": "what", "waterfall": "note", "what-if": "note"}
+_WORDED = {"quarter": "what", "simulated-steps": "what", "waterfall": "note", "what-if": "note"}
 _LONG = 32  # characters; a longer text wraps
 
 
@@ -157,6 +157,8 @@ class Grid:
             return None
         if column.name == "id" and report == "payments" and row["status"] == "sent" and page.may_act():
             return page.link("record", "reject-payment", id=value)
+        if column.name == "asset" and report == "custody":
+            return page.link("log", search=value)
         if column.name == "defaulter" and report in REPORTS:
             return page.link("defaults", value)
         if column.name == "what" and "submitted" in row:

@@ -78,7 +78,7 @@ def _result(page: Page) -> Response:
         {"lines": found.table if "download" in page.form.texts else _with_titles(found.table)},
         name=files["statement"].name,
         found=found,
-        breaks=breaks_in(found.table.rows),
+        breaks=page.ask(lambda query: breaks_in(found.table.rows, query.view.entry_of)),
         review=matches,
         refusal=refusal,
     )
