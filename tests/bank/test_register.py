@@ -121,3 +121,11 @@ def test_an_entry_that_a_later_line_is_matched_with_leaves_the_earlier_day_alone
     found = reconciled(desk, mt940(TUE, Line("7", text="Odsetki"), opening="500000", number=2))
     assert [(row["result"], row["entries"]) for row in found.table.rows] == [("matched", str(early.entry))]
     assert standing(desk) == [("agrees", None)] * 2
+
+
+def test_a_days_first_statement_does_not_end_the_gap_of_its_second(desk):
+    desk.do("pay", member="GAMMA", amount="1", on="2024-09-02")
+    second = mt940(TUE, Line("600000", BETA), opening="500000", number=2).replace(":20:ST", ":20:S2")
+    for each in (second, mt940(TUE, Line("500000", ALFA))):
+        reconciled(desk, each)
+    assert [result for result, _ in standing(desk.on(TUE))] == ["agrees", "breaks"]

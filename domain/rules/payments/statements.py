@@ -50,14 +50,21 @@ class AccountRegister:
             return Standing.BREAKS if row is self.rows[-1] else Standing.MENDED
         later = [other.value for other in self._closing if other.entry > row.entry and other.value.last >= record.last]
         is_looked_at = any(other.first <= record.first and not _are_siblings(record, other) for other in later)
-        is_level = any(not other.gap for other in later)
+        is_level = any(not other.gap and other not in self._followed for other in later)
         return Standing.MENDED if is_looked_at or (is_level and not record.breaks) else Standing.BREAKS
+
+    @cached_property
+    def _followed(self) -> set[StatementRecord]:
+        """Another statement of the day goes on from these, so their balances say nothing of the book's."""
+        opening = {(row.value.first, row.value.opening): row.value for row in self._closing}
+        pairs = ((row.value, opening.get((row.value.last, row.value.closing))) for row in self._closing)
+        return {one for one, other in pairs if other and _are_siblings(one, other) and other.closing != one.opening}
 
     @cached_property
     def agreed(self) -> list[Dated[StatementRecord]]:
         """Each day's last result, where that agreed."""
         rows = sorted(self.rows if self.is_custody else self._closing, key=lambda row: (row.value.last, row.entry))
-        last = {row.value.last: row for row in rows}.values()
+        last = {row.value.last: row for row in rows if row.value not in self._followed}.values()
         return [row for row in last if not (row.value.breaks or row.value.gap)]
 
     @property
