@@ -50,8 +50,7 @@ def _behind_a_statement(query: Query, first: date) -> Iterator[str]:
     from projections.reports.reconciled import drifts_of
 
     for register in registers(ever, first):
-        drifts = drifts_of(query._replace(state=ever), register)
-        if drift := next((drift for drift in drifts if query.view.head in drift.entries), None):
+        if drift := next(drifts_of(query._replace(state=ever), register, by_last_entry=True), None):
             yield f"{WARNING}{drift.words}."
 
 

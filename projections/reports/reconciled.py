@@ -48,16 +48,16 @@ class Drift(NamedTuple):
         return f"t{title[1:]} agreed with the book, but with {entries} the book has {listed(amounts)} by then"
 
 
-def drifts_of(query: Query, register: AccountRegister) -> Iterator[Drift]:
-    """The earliest first: that is where the entries are dated."""
+def drifts_of(query: Query, register: AccountRegister, *, by_last_entry: bool = False) -> Iterator[Drift]:
+    """The earliest first: that is where the entries are dated. A receipt asks only about its own entry."""
     if register.is_custody:
-        found = [_drift(query, row, _securities) for row in register.agreed[-1:]]
+        found = [_drift(query, row, _securities, by_last_entry) for row in register.agreed[-1:]]
     elif register.agreed and (further := _further(query.state, register.agreed[-1].value)) is not None:
 
         def cash(state: State) -> Counter[str]:
             return Counter({register.currency: expected(state, further, register.currency)})
 
-        found = [_drift(query, row, cash) for row in _touched(query.state, register, further)]
+        found = [_drift(query, row, cash, by_last_entry) for row in _touched(query.state, register, further)]
     else:
         found = []
     return filter(None, found)
@@ -88,23 +88,29 @@ def _touched(state: State, register: AccountRegister, further: str) -> list[Date
     return [*touched, last]
 
 
-def _drift(query: Query, row: Dated[StatementRecord], measure: Callable[[State], Counter[str]]) -> Drift | None:
+def _drift(
+    query: Query, row: Dated[StatementRecord], measure: Callable[[State], Counter[str]], by_last_entry: bool
+) -> Drift | None:
     @cache
     def known_at(entry: int) -> Counter[str]:
         return measure(query.state.of(query.view.known_at(entry)).at(row.value.last))
 
-    if known_at(query.view.head) == known_at(row.entry):
+    head = query.view.head
+    if known_at(head) == known_at(row.entry):
         return None
     entries, moved = [], Counter[str]()
     matches = (match.value for match in Bank(query.state).matches(row.value.last))
     shown = {name.partition(":")[0] for match in matches for name in match.entries}  # by a line of a later day
-    for heading in changing(query.view, row.value.last, row.entry):
+    for heading in changing(query.view, row.value.last, head - 1 if by_last_entry else row.entry):
         # A custodian's table may be from the morning, and says nothing of the rest of its day.
         counts = heading.is_back_dated if row.value.form == HOLDINGS else not _is_the_banks(query, heading)
         if counts and str(heading.entry) not in shown and known_at(heading.entry) != known_at(heading.entry - 1):
             entries.append(heading.entry)
             moved.update(known_at(heading.entry))
             moved.subtract(known_at(heading.entry - 1))
+    if by_last_entry and entries:  # with those before it, such as the reversal that it corrects
+        moved = known_at(head).copy()
+        moved.subtract(known_at(row.entry))
     left = {asset: amount for asset, amount in moved.items() if amount}
     return Drift(row, entries, left) if left else None
 

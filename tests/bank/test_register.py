@@ -129,3 +129,10 @@ def test_a_days_first_statement_does_not_end_the_gap_of_its_second(desk):
     for each in (second, mt940(TUE, Line("500000", ALFA))):
         reconciled(desk, each)
     assert [result for result, _ in standing(desk.on(TUE))] == ["agrees", "breaks"]
+
+
+def test_a_correction_is_warned_of_by_what_it_changes_in_all(desk):
+    (paid,) = reconciled(desk, MONDAY).receipts
+    desk.do("reverse", entry=paid.entry, reason="Wrong amount")
+    assert "the book has 10.00 PLN less by then" in desk.do("pay", member="ALFA", amount="499990").message
+    assert "statement" not in desk.do("pay", member="ALFA", amount="10").message

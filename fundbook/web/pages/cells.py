@@ -1,0 +1,110 @@
+"""One cell of a table on a page: its text, its style, and what it leads to."""
+
+from typing import Any, NamedTuple, Protocol
+
+from starlette.requests import Request
+
+from fundbook.clock import in_warsaw
+from fundbook.output.text import cell_text, padded
+from fundbook.web.pages.command_lines import way_to
+from fundbook.web.pages.leads import lead_to
+from fundbook.web.templating import prose
+from fundbook.web.user_view import UserView
+from fundbook.web.wording import worded
+from projections.reports import REPORTS
+from projections.tables import Cell, Column, Row, Table
+
+_NUMERIC = (Cell.MONEY, Cell.QUANTITY, Cell.NUMBER)
+_PLACES = {"fund": "funds", "member": "members", "into": "members", "request": "requests"}
+_PLACES |= dict.fromkeys(("entry", "entries", "reversed_by", "notice", "item", "placement"), "log")
+_STRESSED = {"due": " due", "overdue": " alarm", "to_raise": " alarm"}
+_PERCENTAGES = ("haircut", "kept", "risk", "rate")
+LOGS = ("log", "unapproved")
+# Cells in our own words, which may name a command. Elsewhere these columns hold users' text.
+_WORDED = {"quarter": "what", "simulated-steps": "what", "waterfall": "note", "what-if": "note"}
+_SENTENCES = ("why", "text", "flags")
+_LONG = 32  # characters; a longer text wraps
+
+
+class Host(Protocol):
+    """The page that a table stands on."""
+
+    request: Request
+
+    @property
+    def view(self) -> UserView: ...
+
+    def may_act(self) -> bool: ...
+
+    def link(self, *segments: object, **query: Any) -> str: ...
+
+    def here(self, **changes: Any) -> str: ...
+
+
+class Shown(NamedTuple):
+    text: str
+    style: str
+    href: str | None = None
+
+
+def style_of(column: Column) -> str:
+    if column.cell is Cell.COUNT:
+        return "count"
+    return "number" if column.cell in _NUMERIC or column.name in _PERCENTAGES else ""
+
+
+class Cells:
+    def __init__(self, page: Host, table: Table) -> None:
+        self.page, self.table = page, table
+
+    def shown(self, column: Column, row: Row, places: int, *, is_linked: bool) -> Shown:
+        text, value = cell_text(column, row), row[column.name]
+        text = padded(text, places) if places else text
+        if column.name == "quantity" and isinstance(value, int):
+            text = f"{value:,}"
+        if column.name.endswith("deadline") or column.name == "recorded":
+            text = text.replace("T", " ")
+        if column.name == "recorded" and self.table.report in LOGS:
+            return Shown(f"{in_warsaw(value):%Y-%m-%d %H:%M:%S}", "")
+        if column.name == "fund" and not value and "test" in row and row["result"]:
+            return Shown("the house", "")
+        if column.name == "member" and not value and self.table.report == "bank-accounts":
+            return Shown("the fund", "")
+        if column.name == "command" and self.table.report == "quarter":
+            return self._step(row)
+        if column.name in ("why", _WORDED.get(self.table.report)):
+            text = prose(worded(text))
+        if column.name in ("status", "state", "urgency", "result", "result_after") and text:
+            return Shown(text, f"status status-{text.split()[0]}")
+        if column.name in ("breach", "breach_after") and value:
+            return Shown(text, "status status-breach")
+        style = style_of(column) or ("long" if len(text) > _LONG or (text and column.name in _SENTENCES) else "")
+        if column.cell is Cell.MONEY:
+            style += _STRESSED.get(column.name, "") if value else " nil"
+        if value and (column.name == "breaches" or (column.name.endswith("headroom") and value < 0)):
+            style += " alarm"
+        return Shown(text, style, self._target(column, row) if text and is_linked else None)
+
+    def _step(self, row: Row) -> Shown:
+        way = way_to(row["command"])
+        if row["state"] == "done" or (way.is_form and not self.page.may_act()):
+            return Shown(way.text, "nil")
+        return Shown(way.text, "action", self.page.link(*way.place, **way.query))
+
+    def _target(self, column: Column, row: Row) -> str | None:
+        page, value, report = self.page, row[column.name], self.table.report
+        if column.cell in (Cell.MONEY, Cell.QUANTITY):
+            lead = lead_to(self.table, column.name, row, page.request.query_params)
+            return page.link("explain", **lead) if lead else None
+        if not page.view.oversees:
+            return None
+        if column.name == "id" and report == "payments" and row["status"] == "sent" and page.may_act():
+            return page.link("record", "reject-payment", id=value)
+        if column.name == "asset" and report == "custody":
+            return page.link("log", search=value)
+        if column.name == "defaulter" and report in REPORTS:
+            return page.link("defaults", value)
+        if column.name == "what" and "submitted" in row:
+            return page.link("requests", row["request"])
+        is_one_code = " " not in str(value) and (column.name != "entries" or report == "reconciliation")
+        return page.link(_PLACES[column.name], value) if column.name in _PLACES and is_one_code else None
