@@ -99,8 +99,7 @@ def errands_offered(page: Page, code: str) -> list[str]:
     def offered(query: Query) -> list[str]:
         if is_merged(query.state, code) or not memberships(query.state, code):
             return []
-        options = {name: _options(query, name, [], _now(page)) for name in ERRANDS}
-        return [*(name for name, own in options.items() if any(option.most != 0 for option in own)), BALANCE]
+        return [*(name for name in ERRANDS if _options(query, name, [], _now(page))), BALANCE]
 
     return page.view.about(code, offered) if page.user.member and page.view.is_present else []
 
