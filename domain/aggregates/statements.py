@@ -40,6 +40,12 @@ class StatementRecord(NamedTuple):
         found += [f"a gap of {format_quantity(self.gap, self.currency)}"] if self.gap else []
         return f"has {' and '.join(found)}" if found else "agrees with the book"
 
+    def goes_on_from(self, day: date, *, opening: Money | None, closing: Money | None) -> bool:
+        """Whether it is the next of that day, after a statement with these balances."""
+        return (
+            self.closes_day and (self.first, self.opening) == (day, closing) and self.closing not in (opening, closing)
+        )
+
     @property
     def identity(self) -> tuple[object, ...]:
         """One that the bank issues again, corrected, takes the first one's place."""

@@ -71,8 +71,8 @@ def _follower(ever: State, statement: Statement) -> StatementRecord | None:
         return None
     for _, _, record in Statements(ever).all(closing.date):
         is_own = (plain_account(record.account), record.currency) == (statement.account, statement.currency)
-        is_next = record.first == record.last == closing.date and record.opening == closing.amount
-        if is_own and is_next and record.closes_day and record.closing not in (opening.amount, closing.amount):
+        is_next = record.goes_on_from(closing.date, opening=opening.amount, closing=closing.amount)
+        if is_own and is_next and record.last == closing.date:
             return record
     return None
 

@@ -4,12 +4,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from domain.aggregates.collateral import all_holdings
 from domain.kernel.assets import format_quantity
 from domain.kernel.errors import BadInput
 from domain.kernel.fields import Field
 from domain.kernel.money import hundredths
-from domain.kernel.state import State
 from domain.kernel.values import Kind
 from fundbook.bank.findings import Reconciliation, Result
 from fundbook.reading.source import Source, Style
@@ -18,9 +16,9 @@ from fundbook.reading.statements.forms import unreadable
 from fundbook.reading.tables.header import grids_of, spellings
 from fundbook.reading.tables.table import Record, read_table
 from projections.reports.base import Query, report, table
+from projections.reports.reconciled import Place, securities_held
 from projections.tables import RARE, Cell, Column, Row
 
-Place = tuple[str, ...]
 _OWNERS = ("member", "fund", "activity")
 _COLUMNS = (
     Field("isin", Kind.ISIN, "The security."),
@@ -59,7 +57,7 @@ def custody(query: Query) -> Iterator[Row]:
     """Securities are compared as finely as the custodian's table tells their owners apart."""
     records: Sequence[Record] = query.options["records"]
     owners = [name for name in _OWNERS if any(name in row for _, row in records)]
-    theirs, ours = Counter[Place](), _held(query.state, owners)
+    theirs, ours = Counter[Place](), securities_held(query.state, owners)
     for _, row in records:
         theirs[*(row.get(name, "") for name in owners), row["isin"]] += hundredths(row["quantity"])
     for place in sorted(+theirs | +ours):
@@ -68,15 +66,6 @@ def custody(query: Query) -> Iterator[Row]:
         named = {name: code or None for name, code in zip((*owners, "asset"), place, strict=True)}
         result = str(Result.MATCHED if there == here else lacking)
         yield named | {"result": result, "custodian": there, "book": here, "gap": there - here}
-
-
-def _held(state: State, owners: Sequence[str]) -> Counter[Place]:
-    held = Counter[Place]()
-    for lot, holding in all_holdings(state).items():
-        if lot.asset.is_security:
-            owner = lot.pool.part(lot.earmark)._asdict()
-            held[*(owner[name] for name in owners), lot.asset] += holding.quantity
-    return held
 
 
 def reconcile_holdings(query: Query, records: Sequence[Record]) -> Reconciliation:

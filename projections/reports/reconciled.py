@@ -1,7 +1,7 @@
-"""What the book expects the bank to have, and whether that has moved since a statement agreed with it (rule 4.13)."""
+"""What the bank and the custodian should have, and whether that has moved since they agreed (rule 4.13)."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ from ledger.accounting.accounts import Accounts, at_bank
 from projections.cache.entries import Heading, changing
 from projections.reports.base import Query
 
+Place = tuple[str, ...]  # whose a security is, and then its ISIN
 _LOOKED_BACK = 35 * DAY
 
 
@@ -33,6 +34,15 @@ def ordered(state: State, further: str, currency: str) -> Money:
 
 def expected(state: State, further: str, currency: str) -> Money:
     return Accounts(state).balance(at_bank(further, currency)) + ordered(state, further, currency)
+
+
+def securities_held(state: State, owners: Sequence[str]) -> Counter[Place]:
+    held = Counter[Place]()
+    for lot, holding in all_holdings(state).items():
+        if lot.asset.is_security:
+            owner = lot.pool.part(lot.earmark)._asdict()
+            held[*(owner[name] for name in owners), lot.asset] += holding.quantity
+    return held
 
 
 class Drift(NamedTuple):
@@ -64,10 +74,7 @@ def drifts_of(query: Query, register: AccountRegister, *, by_last_entry: bool = 
 
 
 def _securities(state: State) -> Counter[str]:
-    held = Counter[str]()
-    for lot, holding in all_holdings(state).items():
-        held[lot.asset] += holding.quantity * lot.asset.is_security
-    return held
+    return Counter({asset: quantity for (asset,), quantity in securities_held(state, ()).items()})
 
 
 def _further(state: State, record: StatementRecord) -> str | None:

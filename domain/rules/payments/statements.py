@@ -58,7 +58,13 @@ class AccountRegister:
         """Another statement of the day goes on from these, so their balances say nothing of the book's."""
         opening = {(row.value.first, row.value.opening): row.value for row in self._closing}
         pairs = ((row.value, opening.get((row.value.last, row.value.closing))) for row in self._closing)
-        return {one for one, other in pairs if other and _are_siblings(one, other) and other.closing != one.opening}
+        return {
+            one
+            for one, other in pairs
+            if other
+            and _are_siblings(one, other)
+            and other.goes_on_from(one.last, opening=one.opening, closing=one.closing)
+        }
 
     @cached_property
     def agreed(self) -> list[Dated[StatementRecord]]:
