@@ -4,4 +4,4 @@ To correct a rule, raise `REVISION`, declare a `Fix` of that number beside the r
 `if state.lacks(FIX)`. Nothing is then excused: an old entry must be just what its own revision decides.
 """
 
-REVISION = 2
+REVISION = 3

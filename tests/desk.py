@@ -1,13 +1,15 @@
 """A day at the desk: a book to record in and to ask, in the words of the JSON interface."""
 
 import re
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from decimal import Decimal, InvalidOperation
 
 import pytest
 
 from domain.commands import parse
-from fundbook import BadInput, Book, Refused
+from domain.kernel.revision import Revision
+from fundbook import BadInput, Book, Refused, recording
 from fundbook.output.data import as_json
 
 BOND, OTHER_BOND, EURO_BOND, SHARE = "PL0000115192", "PL0000108866", "DE0009990010", "PLKGHM000017"
@@ -37,6 +39,26 @@ class Desk:
     def do(self, do, /, **fields):
         given = {name.rstrip("_"): value for name, value in fields.items()}
         return self.book.record(parse({"do": do, "on": self.day, **given}))
+
+    @contextmanager
+    def under_revision(self, number):
+        """What is recorded meanwhile is decided, and stored, as that release did."""
+        decide = recording.decide
+
+        def as_then(command, state, today):
+            state.revision = Revision(number)
+            return decide(command, state, today)
+
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(recording, "REVISION", number)
+            patch.setattr(recording, "decide", as_then)
+            yield self
+
+    def errata(self):
+        """The commands that verify, and that today's rules would decide otherwise."""
+        found = self.book.verify()
+        assert found.faults == ()
+        return [erratum.split("`")[1] for erratum in found.errata]
 
     def refused(self, do, /, *says, **fields):
         """The command is refused, its message holds each text (digit grouping aside), and nothing is recorded."""

@@ -144,6 +144,43 @@ def test_the_board_sets_the_base_of_adjustment_after_a_sale_at_a_loss(ccp):
     ccp.has("GAMMA", due=10_000, cash=50_000)
 
 
+BASE = {"member": "ALFA", "amount": 990_000, "resolution": "10/2024"}
+
+
+def test_a_substitution_or_a_reversed_sale_opens_no_base(ccp):
+    in_bonds(clearing(ccp), "GAMMA", 900)
+    default(ccp, "DELTA", 3_800_000)
+    ccp.do("substitute", member="GAMMA", asset=BOND, quantity=100)
+    sale = ccp.do("sell", member="GAMMA", asset=BOND, quantity=400, proceeds=350_000)
+    ccp.do("reverse", entry=sale.entry, reason="Not sold")
+    ccp.refused("set-adjustment-base", "§ 9.2", "a substitution is no sale", **BASE)
+
+
+def test_a_sale_opens_the_base_in_its_own_fund_only_and_a_base_of_revision_2_verifies(ccp):
+    with ccp.under_revision(2):
+        clearing(ccp).do("open-fund", fund="otc")
+        admit(ccp, "ALFA", "DELTA", fund="otc")
+        ccp.bond(haircut="0%")
+        ccp.do("deposit", member="DELTA", fund="otc", isin=BOND, quantity=100)
+        ccp.do("declare-default", member="DELTA")
+        ccp.do("sell", member="DELTA", fund="otc", asset=BOND, quantity=100, proceeds=90_000)
+        ccp.do("set-adjustment-base", fund="clearing", **BASE)
+    ccp.refused("set-adjustment-base", "No assets of clearing", fund="clearing", **BASE)
+    ccp.do("set-adjustment-base", fund="otc", **BASE)
+    assert ccp.errata() == ["set-adjustment-base"]
+
+
+def test_under_2010_a_pools_bonds_are_every_parts_unless_they_are_earmarked(kdpw):
+    in_bonds(two_parts(kdpw), "GAMMA", 100, fund=None)
+    kdpw.do("deposit", member="GAMMA", fund="futures", isin=BOND, quantity=10)
+    kdpw.do("declare-default", member="GAMMA")
+    kdpw.do("sell", member="GAMMA", fund="futures", asset=BOND, quantity=10, proceeds=9000)
+    kdpw.refused("set-adjustment-base", "No assets of exchange", "§ 9.1", fund="exchange", **BASE)
+    kdpw.do("set-adjustment-base", fund="futures", **BASE)
+    kdpw.do("sell", member="GAMMA", fund="futures", asset=BOND, quantity=10, proceeds=9000)
+    kdpw.do("set-adjustment-base", fund="exchange", **BASE)
+
+
 def test_a_reopened_default_goes_on_from_what_each_has_borne(ccp):
     default(clearing(ccp), "DELTA", 4_500_000)
     close(ccp)

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from datetime import date
 
-from domain.aggregates.contribution import AdjustmentBase, pool_of
+from domain.aggregates.contribution import AdjustmentBase, parts_of, pool_of
 from domain.aggregates.default import all_defaults, open_defaults
 from domain.aggregates.fund import Fund, Suspendable, Suspension
 from domain.aggregates.ids import ContributionId
-from domain.aggregates.losses import StepKind
 from domain.events.base import Event
 from domain.events.collateral import AdjustmentBaseSet
+from domain.events.default import CollateralSold
 from domain.events.setup import SuspensionSet
 from domain.kernel.errors import Refused
 from domain.kernel.money import Money
@@ -17,9 +17,11 @@ from domain.kernel.revision import Fix
 from domain.kernel.state import State
 from domain.rules.cover.position import position_of, require_valued
 from domain.rules.deadlines import require_term
+from domain.rules.default.selling import sales_in
 from domain.rules.refund_hold import fund_hold
 
 BASE_HAS_A_TERM = Fix(2, "a base of adjustment cannot end before it begins")
+OWN_SALE = Fix(3, "an adjustment base needs a sale of that same fund's assets, and a substitution is none")
 _CLAUSES = {Suspendable.UPDATES: "CCP § 7.4", Suspendable.PAYOUTS: "CCP § 16.3"}
 
 
@@ -48,12 +50,20 @@ def set_adjustment_base(
         return AdjustmentBaseSet(state.day, seat, None, AdjustmentBase(0, None, resolution))
     if until and until < state.day and not state.lacks(BASE_HAS_A_TERM):
         require_term(state, until)
-    steps = (
-        step for default in all_defaults(state) if seat.fund in default.declaration.funds for step in default.steps
-    )
-    if not any(step.value.kind is StepKind.SALE for step in steps):
-        raise Refused(f"No assets of {seat.fund} have been sold ({state.cite('base')}). `sell` comes first.")
+    reaching = (default for default in all_defaults(state) if seat.fund in default.declaration.funds)
+    sales = sales_in(state, (default.id for default in reaching))
+    if not state.fixed(OWN_SALE, any(_is_sale_of(state, sale, seat.fund) for sale in sales), before=bool(sales)):
+        raise Refused(
+            f"No assets of {seat.fund} have been sold, and a substitution is no sale ({state.cite('base')}). "
+            "`sell` comes first."
+        )
     require_valued(state, [pool_of(state, seat)])
     now = position_of(state, seat)
     difference = level - now.counted.securities - now.counted.eur - now.pln.held
     return AdjustmentBaseSet(state.day, seat, level, AdjustmentBase(difference, until, resolution))
+
+
+def _is_sale_of(state: State, sale: CollateralSold, fund: str) -> bool:
+    """A shared pool's securities are the assets of every part that it serves, unless they are earmarked (rule 3.6)."""
+    served = {seat.fund for seat, membership in parts_of(state.at(sale.day), sale.pool).items() if not membership.gone}
+    return not sale.substitution and any(fund in ({lot.earmark} if lot.earmark else served) for lot, _ in sale.lots)

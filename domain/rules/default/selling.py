@@ -128,10 +128,15 @@ def substitute(state: State, parcel: Parcel, at: str | None, asked: str | None =
     return _sold(state, parcel, proceeds=value, cases=cases, substitution=True)
 
 
+def sales_in(state: State, cases: Iterable[DefaultId]) -> list[CollateralSold]:
+    """The recorded sales and substitutions of these defaults."""
+    sales = {step.entry for case in cases for step in Default(state, case).steps if step.value.kind is StepKind.SALE}
+    return [event for entry in sorted(sales) for event in events_of(state, entry) if isinstance(event, CollateralSold)]
+
+
 def _substituted(state: State, seat: ContributionId, cases: Iterable[DefaultId]) -> Money:
     """What it has bought back in these defaults."""
-    sales = {step.entry for case in cases for step in Default(state, case).steps if step.value.kind is StepKind.SALE}
-    sold = (event for entry in sales for event in events_of(state, entry) if isinstance(event, CollateralSold))
+    sold = sales_in(state, cases)
     return sum(event.proceeds for event in sold if event.substitution and event.pool == pool_of(state, seat))
 
 
