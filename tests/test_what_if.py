@@ -1,9 +1,13 @@
 import json
+from collections import Counter
+from decimal import Decimal
 
 import pytest
 
 from projections.reports.what_if import what_if
 from tests.desk import BOND
+from tests.rules.books import JUN9, two_parts
+from tests.simulation.test_rehearsals import LAYERS, really_borne
 
 
 @pytest.fixture
@@ -119,3 +123,77 @@ def test_a_part_never_bears_more_than_it_holds_though_another_parts_cash_paid_fo
     rows = kdpw.rows(what_if, defaulter=["ALFA", "GAMMA"], loss=["180000", "180000"], fund="exchange")
     charged = [(row["layer"], row["amount"]) for row in rows if row["member"] == "BETA"]
     assert charged == [("survivors", "80000.00"), ("survivors", "20000.00"), ("additional", "60000.00")]
+
+
+@pytest.mark.parametrize(
+    ("member", "advance", "margin", "wanted"),
+    [
+        # BETA's debt is charged at the declaration, and DELTA's once its bonds are sold.
+        ("BETA", 700_000, None, {"defaulter": 3000, "dedicated-first": 1000, "ALFA": 500, "DELTA": 200}),
+        (
+            "BETA",
+            4_700_000,
+            None,
+            {"defaulter": 3000, "dedicated-first": 1000, "ALFA": 3357.14286, "DELTA": 1342.85714},
+        ),
+        ("BETA", 4_700_000, 4_700_000, {"margin": 4700, "defaulter": 3000, "dedicated-first": 1000}),
+        ("DELTA", 3_800_000, None, {"defaulter": 2000, "dedicated-first": 1000, "ALFA": 3000, "BETA": 1800}),
+    ],
+)
+def test_it_includes_the_advances_that_a_declaration_would_charge(house, member, advance, margin, wanted):
+    """In thousands, with a loss of 4m."""
+    house.do("use-fund", member=member, amount=advance, purpose="a buy-in")
+    foreseen = figures(house, "amount", defaulter=[member], loss=["4000000"], margin=margin)
+    assert {name.split()[-1]: amount for name, amount in foreseen.items()} == {
+        name: f"{Decimal(str(amount)) * 1000:.2f}" for name, amount in wanted.items()
+    }
+    house.do("declare-default", member=member, margin=margin)
+    if member == "DELTA":
+        house.do("sell", member="DELTA", asset=BOND, quantity=1000, proceeds=900_000)
+    assert sum(map(Decimal, figures(house, "amount", defaulter=[member], loss=["1"]).values())) == 1
+    house.do("cover-loss", member=member, amount=4_000_000)
+    assert house.waterfall() == foreseen
+
+
+def test_debts_bring_nearer_the_loss_at_which_a_layer_runs_out(house):
+    house.do("use-fund", member="DELTA", amount=2_500_000, purpose="a buy-in")
+    rows = house.rows(what_if, defaulter=["DELTA"])
+    assert [(row["available"], row["runs_out_at"]) for row in rows[:3]] == [
+        ("2000000.00", "0.00"),
+        ("1000000.00", "500000.00"),
+        ("5000000.00", "8500000.00"),
+    ]
+    assert rows[0]["note"] == "with 2,500,000.00 that DELTA owes the fund"
+
+
+def test_it_includes_what_a_survivor_has_to_raise(house):
+    house.do("declare-default", member="BETA")
+    house.do("cover-loss", member="BETA", amount=9_250_000)  # DELTA bears 1.5m, and has 1.1m of cash
+    assert figures(house, "amount", defaulter=["DELTA"], loss=["600000"]) == {
+        "defaulter": "900000.00",
+        "survivors ALFA": "100000.00",
+    }
+
+
+def test_under_2010_it_includes_a_loan_with_its_interest(kdpw):
+    two_parts(kdpw).do("set-parameters", lombard_rate="7.3%")
+    kdpw.do("grant-loan", member="GAMMA", fund="exchange", amount=500_000)  # 100 a day
+    assert figures(kdpw.on(JUN9), "amount", defaulter=["GAMMA"], loss=["800"], fund="exchange") == {
+        "defaulter": "400000.00",
+        "other-parts": "100000.00",
+        "survivors ALFA": "600.00",
+        "survivors BETA": "300.00",
+    }
+
+
+@pytest.mark.parametrize("advance", [700_000, 4_700_000, 8_200_000])
+@pytest.mark.parametrize("members", [["BETA"], ["BETA", "DELTA"], ["ALFA", "BETA"]])
+def test_reverse_stress_and_what_if_agree_with_real_defaults_that_begin_with_a_debt(house, advance, members):
+    house.do("use-fund", member="BETA", amount=advance, purpose="a buy-in")
+    losses = {"ALFA": 10_000_000, "BETA": 6_000_000, "DELTA": 4_000_000}
+    row, foreseen = house.row("reverse-stress", defaulters=" + ".join(members)), Counter()
+    for each in house.rows(what_if, defaulter=members, loss=[str(losses[member]) for member in members]):
+        foreseen[each["layer"]] += Decimal(each["amount"])
+    really = really_borne(house.book, house.day, members, {(member, "clearing"): losses[member] for member in members})
+    assert really == foreseen == +Counter({layer: Decimal(row[layer.replace("-", "_")]) for layer in LAYERS})
+    assert Decimal(row["loss"]) == really.total()

@@ -1,20 +1,22 @@
 """A default that is not recorded: the real declaration and waterfall, on a draft of any day's state."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from domain.aggregates.contribution import is_in_default, memberships, pool_of
+from domain.aggregates.contribution import Contribution, is_in_default, memberships, pool_of
 from domain.aggregates.default import Default
 from domain.aggregates.ids import DefaultId
 from domain.events.default import CollateralSold
 from domain.events.plan import Plan
 from domain.kernel.draft import Draft
 from domain.kernel.errors import Refused
-from domain.kernel.money import Money, split
+from domain.kernel.money import Money, split, take_in_order
 from domain.kernel.state import State
 from domain.rulebooks.rulebook import Layer
 from domain.rules.cover.valuation import valuations
-from domain.rules.default.charging import bear
+from domain.rules.default.advances import debts_as_losses
+from domain.rules.default.charging import bear, cover_waiting
 from domain.rules.default.declaring import declare_default
 from domain.rules.default.waterfall import LayerUse, Loss, unsold, waterfall
 from domain.rules.naming import named_default, named_seats
@@ -28,34 +30,65 @@ class Failure(NamedTuple):
     from_funds: tuple[str, ...] = ()
 
 
-def rehearse(today: State, failure: Failure) -> dict[str, list[LayerUse]]:
+class Rehearsed(NamedTuple):
+    """One defaulter's waterfall in one fund."""
+
+    layers: list[LayerUse]  # with its debts
+    debts: dict[Layer, Money]  # what each layer bears of those, which open its losses (rule 5.1)
+
+
+def rehearse(today: State, failure: Failure) -> dict[str, Rehearsed]:
     """Each defaulter's waterfall, one after the other."""
     fund = failure.fund
     for member in failure.defaulters:
-        named_seats(today, member, fund)
-    plan, cases = in_default(today, failure.defaulters)
+        seats = named_seats(today, member, fund)
+        if not is_in_default(today, member) and all(Contribution(today, seat).membership.gone for seat in seats):
+            raise Refused(f"{member} has left {fund}.", "member")
+    plan, cases = in_default(today, failure.defaulters, margin=failure.margin, fund=fund)
     for case in cases:
         if fund not in Default(plan.state, case).declaration.funds:
             raise Refused(f"{case.defaulter} has left {fund}.", "member")
-    losses, layers = _losses(plan.state, failure, cases), {}
+    losses, found = _losses(plan.state, failure, cases), {}
     for case in cases:
-        loss = Loss(case, fund, losses.get(case, 0), margin=failure.margin, from_funds=failure.from_funds)
-        waiting = Default(plan.state, case).waiting.get(fund, 0)
-        whole = loss.amount + waiting if losses else _capacity(waterfall(plan.state, loss))
-        layers[case.defaulter] = waterfall(plan.state, loss._replace(amount=whole))
-        bear(plan, loss._replace(amount=whole - waiting), layers[case.defaulter])
-    return layers
+        is_declared = is_in_default(today, case.defaulter)  # else its margin was stated with the declaration
+        plan.extend(debts_as_losses(Default(plan.state, case)))
+        margin, waiting = failure.margin if is_declared else 0, Default(plan.state, case).waiting.get(fund, 0)
+        loss = Loss(case, fund, losses.get(case, 0), margin=margin, from_funds=failure.from_funds)
+        whole = loss.amount + waiting if losses else max(_capacity(waterfall(plan.state, loss)), waiting)
+        layers = waterfall(plan.state, loss._replace(amount=whole))
+        bear(plan, loss._replace(amount=whole - waiting), layers)
+        found[case.defaulter] = _with_debts(Default(today, case), fund, layers, waiting)
+    return found
 
 
-def in_default(today: State, members: Sequence[str]) -> tuple[Plan, list[DefaultId]]:
-    """All are declared first, so that none bears another's loss. Their collateral is then turned into cash."""
+def _with_debts(recorded: Default, fund: str, layers: Sequence[LayerUse], waiting: Money) -> Rehearsed:
+    """Add what the rehearsed declaration and sales have charged. What the book has recorded is no part of it."""
+    debts, whole = Counter(take_in_order(waiting, {layer.name: layer.amount for layer in layers})), []
+    for layer in layers:
+        before = recorded.borne(fund, layer.name)
+        charged = Counter(layer.before) - Counter(before)
+        debts[layer.name] += charged.total()
+        available, taken = (
+            {seat: amounts.get(seat, 0) + charged[seat] for seat in sorted({*amounts, *charged})}
+            for amounts in (layer.available, layer.taken)
+        )
+        whole.append(LayerUse(layer.name, before, available, taken))
+    return Rehearsed(whole, debts)
+
+
+def in_default(
+    today: State, members: Sequence[str], *, margin: Money = 0, fund: str | None = None
+) -> tuple[Plan, list[DefaultId]]:
+    """All are declared first, and their collateral is then turned into cash. Each step covers what debts it can."""
     plan = Plan(today.of(Draft(today.history, until=today.day)))
     for member in members:
         if not is_in_default(plan.state, member):
-            plan.extend(declare_default(plan.state, member))
+            plan.extend(declare_default(plan.state, member, margin=margin, fund=fund))
     cases = [named_default(plan.state, member).id for member in members]
     for case in cases:
-        plan.extend(_collateral_taken_over(Default(plan.state, case)))
+        if sales := list(_collateral_taken_over(Default(plan.state, case))):
+            plan.extend(sales)
+            cover_waiting(plan, case)
     return plan, cases
 
 

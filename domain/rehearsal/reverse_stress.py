@@ -5,7 +5,6 @@ multiples, are then taken down those figures by plain arithmetic, which tests ho
 """
 
 from bisect import bisect_left
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import cache
@@ -14,7 +13,7 @@ from typing import NamedTuple
 
 from domain.aggregates.contribution import pools_of, present_in, required_in
 from domain.aggregates.default import Default
-from domain.aggregates.ids import ContributionId
+from domain.aggregates.ids import ContributionId, Shares
 from domain.aggregates.member import Member
 from domain.kernel.money import Money, decimal, split_within
 from domain.kernel.state import State
@@ -36,6 +35,7 @@ LAYERS = (
 )
 AS_RECORDED = 100  # multiples are in hundredths
 HIGHEST_MULTIPLE = 10_000 * AS_RECORDED
+_Earlier = tuple[tuple[Money, Shares], ...]  # what a fund's survivors bore of each loss, and of its defaulter's debts
 
 
 class Defaulters(NamedTuple):
@@ -49,7 +49,9 @@ class _Exposure(NamedTuple):
 
     fund: str
     loss: Money  # under stress, beyond its margin
-    debts: Money  # they open its losses (rule 5.1)
+    waiting: Money  # its debts open its losses (rule 5.1); these have not gone down the waterfall yet
+    borne: Sequence[Money]  # and the others have, by each of `LAYERS`
+    charged: Shares  # what each survivor bore of them
     own: Money
     additional: Mapping[ContributionId, Money]  # the most that each other member can be called for
 
@@ -62,9 +64,19 @@ class _Survivors(NamedTuple):
     there: dict[ContributionId, Money]  # for all of them
 
 
-def _capacity(default: Default, fund: str, layer: Layer) -> Counter[ContributionId]:
-    """With what the defaulter's debts have taken of it at the declaration."""
-    return Counter(available_in(default, Loss(default.id, fund, 0), layer)) + Counter(default.borne(fund, layer))
+class _Resources(NamedTuple):
+    """What others have to bear a loss with."""
+
+    survivors: dict[str, _Survivors]
+    dedicated: dict[str, Dedicated]
+    capital: Money
+
+
+def _survivors(state: State, fund: str) -> _Survivors:
+    key = {seat: amount for seat, amount in required_in(state, fund).items() if amount}
+    most = {seat: most_chargeable(state, seat, amount) for seat, amount in key.items()}
+    there = {seat: max(there_to_charge(state, seat, amount), 0) for seat, amount in key.items()}
+    return _Survivors(key, most, there)
 
 
 class ReverseStress:
@@ -73,24 +85,39 @@ class ReverseStress:
         self.fed = {fund: last for fund in among if (last := last_exposures(state, fund))}
         require_valued(state, pools_of(state, (seat for fund in self.fed for seat in present_in(state, fund))))
         self.members = sorted({seat.member for fund in self.fed for seat in present_in(state, fund)})
-        self.exposures = {member: list(self._exposures(member)) for member in self.members}
-        self.survivors = {fund: self._survivors(fund) for fund in self.fed}
-        self.dedicated, self.capital = {fund: dedicated_to(state, fund) for fund in self.fed}, own_capital(state)
+        self._alone: dict[str, list[_Exposure]] = {}  # of those whose debts fall on nobody else
+        for member in self.members:
+            plan, (case,) = in_default(state, [member])
+            if not (default := Default(plan.state, case)).is_claimed:
+                self._alone[member] = list(self._exposures(default))
+        self._resources = self._resources_in(state)
 
-    def _exposures(self, member: str) -> Iterator[_Exposure]:
-        plan, (case,) = in_default(self.state, [member])
-        default = Default(plan.state, case)
+    def declared(self, members: Sequence[str]) -> tuple[list[_Exposure], _Resources]:
+        """Debts that fall on others change what everybody has, so those defaults are really declared together."""
+        if all(member in self._alone for member in members):
+            return [exposure for member in members for exposure in self._alone[member]], self._resources
+        plan, cases = in_default(self.state, members)
+        exposures = [exposure for case in cases for exposure in self._exposures(Default(plan.state, case))]
+        return exposures, self._resources_in(plan.state)
+
+    def _exposures(self, default: Default) -> Iterator[_Exposure]:
+        member = default.id.defaulter
         for fund, (_, exposures) in self.fed.items():
             if ContributionId(member, fund) in present_in(self.state, fund):
-                own, additional = (_capacity(default, fund, layer) for layer in (Layer.DEFAULTER, Layer.ADDITIONAL))
-                debts = default.waiting.get(fund, 0) + sum(default.burdens(fund).values())
-                yield _Exposure(fund, max(exposures.get(member, 0), 0), debts, own.total(), additional)
+                nothing = Loss(default.id, fund, 0)
+                yield _Exposure(
+                    fund,
+                    loss=max(exposures.get(member, 0), 0),
+                    waiting=default.waiting.get(fund, 0),
+                    borne=[sum(default.borne(fund, layer).values()) for layer in LAYERS],
+                    charged=tuple(default.borne(fund, Layer.SURVIVORS).items()),
+                    own=sum(available_in(default, nothing, Layer.DEFAULTER).values()),
+                    additional=available_in(default, nothing, Layer.ADDITIONAL),
+                )
 
-    def _survivors(self, fund: str) -> _Survivors:
-        state, key = self.state, {seat: amount for seat, amount in required_in(self.state, fund).items() if amount}
-        most = {seat: most_chargeable(state, seat, amount) for seat, amount in key.items()}
-        there = {seat: max(there_to_charge(state, seat, amount), 0) for seat, amount in key.items()}
-        return _Survivors(key, most, there)
+    def _resources_in(self, state: State) -> _Resources:
+        survivors = {fund: _survivors(state, fund) for fund in self.fed}
+        return _Resources(survivors, {fund: dedicated_to(state, fund) for fund in self.fed}, own_capital(state))
 
     def candidates(self) -> Iterator[Defaulters]:
         """Each member and each group, and any two that do not overlap."""
@@ -110,31 +137,32 @@ class Outcome:
     """Some members default together. Their losses are covered in the order of their codes, and of the funds'."""
 
     def __init__(self, book: ReverseStress, defaulters: Defaulters) -> None:
-        self.book, self.defaulters, gone = book, defaulters, defaulters.members
+        self.defaulters, gone = defaulters, defaulters.members
+        exposures, self._resources = book.declared(gone)
         self._losses = [
             (exposure, sum(amount for seat, amount in exposure.additional.items() if seat.member not in gone))
-            for member in gone
-            for exposure in book.exposures[member]
+            for exposure in exposures
         ]
-        self._survivors = {fund: _Charging(survivors, gone) for fund, survivors in book.survivors.items()}
-        self.loss = sum(exposure.loss + exposure.debts for exposure, _ in self._losses)
+        self._survivors = {fund: _Charging(survivors, gone) for fund, survivors in self._resources.survivors.items()}
+        self._debts = [sum(exposure.borne[layer] for exposure in exposures) for layer in range(len(LAYERS))]
+        self.loss = sum(exposure.loss + exposure.waiting for exposure in exposures) + sum(self._debts)
         self.borne = self.borne_at(AS_RECORDED)
 
     def borne_at(self, multiple: int) -> list[Money]:
         """By each of `LAYERS`, with the house's resources spent once."""
-        borne, capital = [0] * len(LAYERS), self.book.capital
-        dedicated, charged = dict(self.book.dedicated), dict[str, tuple[Money, ...]]()
+        borne, capital = list(self._debts), self._resources.capital
+        dedicated, charged = dict(self._resources.dedicated), dict[str, _Earlier]()
         for exposure, additional in self._losses:
-            fund, left = exposure.fund, (exposure.loss * multiple + AS_RECORDED // 2) // AS_RECORDED + exposure.debts
+            fund, left = exposure.fund, (exposure.loss * multiple + AS_RECORDED // 2) // AS_RECORDED + exposure.waiting
             (first, second), earlier = dedicated[fund], charged.get(fund, ())
-            survivors = self._survivors[fund].share_of(left - exposure.own - first, earlier)
+            survivors = self._survivors[fund].share_of(left - exposure.own - first, exposure.charged, earlier)
             taken = []
             for layer, available in enumerate((exposure.own, first, survivors, second, capital, additional, left)):
                 taken.append(part := available if available < left else left)
                 borne[layer] += part
                 left -= part
             dedicated[fund], capital = Dedicated(first - taken[1], second - taken[3]), capital - taken[4]
-            charged[fund] = (*earlier, taken[2]) if taken[2] else earlier
+            charged[fund] = (*earlier, (taken[2], exposure.charged)) if taken[2] else earlier
         return borne
 
     @property
@@ -167,20 +195,25 @@ class _Charging:
         self.everyone = everyone
         self._room = cache(self._room_after)
 
-    def share_of(self, loss: Money, earlier: tuple[Money, ...]) -> Money:
+    def share_of(self, loss: Money, charged: Shares, earlier: _Earlier) -> Money:
         """They can bear at least what the earlier charges left, and only beyond that does it matter who has paid."""
-        if loss <= self._room(()) - sum(earlier):
+        if loss <= self._room(charged, ()) - sum(amount for amount, _ in earlier):
             return max(loss, 0)
-        return min(loss, self._room(earlier))
+        return min(loss, self._room(charged, earlier))
 
-    def _room_after(self, earlier: tuple[Money, ...]) -> Money:
-        most, there = self.everyone.most, self.everyone.there
-        limits = {seat: min(most[seat], there[seat]) for seat in self.key}
-        for amount in earlier:
+    def _room_after(self, charged: Shares, earlier: _Earlier) -> Money:
+        there = self.everyone.there
+        for amount, by_debts in earlier:
+            limits = self._limits(there, dict(by_debts))
             taken = limits if amount == sum(limits.values()) else split_within(amount, self.key, limits)
             there = {seat: there[seat] - part for seat, part in taken.items()}
-            limits = {seat: min(most[seat], there[seat]) for seat in self.key}
-        return sum(limits.values())
+        return sum(self._limits(there, dict(charged)).values())
+
+    def _limits(
+        self, there: Mapping[ContributionId, Money], charged: Mapping[ContributionId, Money]
+    ) -> dict[ContributionId, Money]:
+        most = self.everyone.most
+        return {seat: min(most[seat] - charged.get(seat, 0), there[seat]) for seat in self.key}
 
 
 def ranked(book: ReverseStress, member: str | None = None) -> list[Outcome]:

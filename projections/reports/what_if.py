@@ -6,11 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from domain.aggregates.ids import ContributionId
 from domain.kernel.errors import BadInput
 from domain.kernel.fields import Field
-from domain.kernel.money import Money, hundredths
+from domain.kernel.money import Money, format_amount, hundredths
 from domain.kernel.values import Kind
-from domain.rehearsal.default import Failure, rehearse
+from domain.rehearsal.default import Failure, Rehearsed, rehearse
 from domain.rulebooks.rulebook import Layer
-from domain.rules.default.waterfall import LayerUse
 from domain.rules.naming import named_fund, named_seats
 from projections.reports.base import FUND, Query, report
 from projections.tables import Column, Row, Shown, money
@@ -37,8 +36,13 @@ OPTIONS = (
     Column("layer", "The layer, in the order of the waterfall."),
     Column("member", "For survivors and additional contributions, the member."),
     money("available", "The most that it can be asked for; none where there is no limit.", total=False),
-    money("amount", "What it would bear of the loss.", Shown.IF_USED),
-    money("runs_out_at", "Without a loss: the loss that uses the layer up.", Shown.IF_USED, total=False),
+    money("amount", "What it would bear of the loss, and of the defaulter's debts to the fund.", Shown.IF_USED),
+    money(
+        "runs_out_at",
+        "Without a loss: the loss, beyond those debts, that uses the layer up.",
+        Shown.IF_USED,
+        total=False,
+    ),
     money("member_total", "What that member would bear over all these defaults.", Shown.IF_USED, total=False),
     Column("note", "How the question was read.", shown=Shown.IF_USED),
     options=OPTIONS,
@@ -70,6 +74,8 @@ def what_if(query: Query) -> Iterator[Row]:
         totals = _members_totals(rows) if losses and len(defaulters) > 1 else {}
         notes = [f"if all of it fell in {fund}: the funds are alternatives"] * (len(shared) > 1)
         notes += ["one loss, shared by the defaulters' requirements"] * (len(losses) == 1 < len(defaulters))
+        debts = {member: sum(own.debts.values()) for member, own in result.items()}
+        notes += [f"with {format_amount(owed)} that {member} owes the fund" for member, owed in debts.items() if owed]
         for place, row in enumerate(rows):
             note = None if place else "; ".join(notes) or None
             yield row | {"fund": fund, "member_total": totals.get(row["member"]), "note": note}
@@ -92,8 +98,8 @@ def _by_member(layer: Layer, *amounts: Mapping[ContributionId, Money]) -> dict[s
     return found
 
 
-def _with_loss(result: Mapping[str, Sequence[LayerUse]], every_layer: bool) -> Iterator[Row]:
-    for defaulter, layers in result.items():
+def _with_loss(result: Mapping[str, Rehearsed], every_layer: bool) -> Iterator[Row]:
+    for defaulter, (layers, _) in result.items():
         for layer in layers:
             taken = _by_member(layer.name, layer.taken)
             for member, available in _by_member(layer.name, layer.available).items():
@@ -102,13 +108,13 @@ def _with_loss(result: Mapping[str, Sequence[LayerUse]], every_layer: bool) -> I
                     yield {"defaulter": defaulter, "layer": layer.name, "member": member} | amounts
 
 
-def _without_loss(result: Mapping[str, Sequence[LayerUse]]) -> Iterator[Row]:
+def _without_loss(result: Mapping[str, Rehearsed]) -> Iterator[Row]:
     """The defaulters have used up every layer in turn, so what each layer bore is all that it has."""
     total = 0
-    for layers in zip(*result.values(), strict=True):
+    for layers in zip(*(own.layers for own in result.values()), strict=True):
         name, limited = layers[0].name, all(layer.is_limited for layer in layers)
         taken = _by_member(name, *(layer.taken for layer in layers))
-        total += sum(taken.values())
+        total += sum(taken.values()) - sum(own.debts.get(name, 0) for own in result.values())
         for member in _by_member(name, *(layer.available for layer in layers)) if name is not Layer.UNCOVERED else ():
             if taken.get(member) or not limited:
                 limits = {"available": taken[member], "runs_out_at": total} if limited else {}
