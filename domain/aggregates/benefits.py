@@ -1,5 +1,6 @@
 """What members have had of coupons and payouts, before and after tax (CCP § 16.5)."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
 from enum import StrEnum
@@ -37,6 +38,9 @@ class Benefits:
     _gross = Balance("benefit", BenefitId)
     _redeemed = Balance("redeemed-for", BenefitId)
     _tax = Balance("benefit-tax", BenefitId)
+    # What an acquirer received and another member earned: below zero for the one, and above for the other.
+    _earned = Balance("benefit-earned", BenefitId)
+    _earned_tax = Balance("benefit-earned-tax", BenefitId)
 
     def __init__(self, state: State) -> None:
         self.state = state
@@ -53,16 +57,31 @@ class Benefits:
         ]
 
     def taxed(self, member: str | None, first: date) -> Iterator[tuple[BenefitId, Dated[Benefit]]]:
-        """Those from which anything was withheld. Of a redemption, only the income is taxed."""
-        for id in self.state.history.keys(self._tax, member):
-            if id.kind is BenefitKind.REDEMPTIONS:
-                taxes = self.state.movements(self._tax, id, first)
-                paid = {row.place: row.value for row in self.state.movements(self._redeemed, id, first)}
-                yield from ((id, Dated(*tax.place, Benefit(paid.get(tax.place, 0), tax.value))) for tax in taxes)
-            else:
-                yield from ((id, benefit) for benefit in self.since(id, first) if benefit.value.tax)
+        """Those from which anything was withheld, by who earned them. Of a redemption, only the income is taxed."""
+        keys = self.state.history.keys
+        for id in sorted({*keys(self._tax, member), *keys(self._earned_tax, member)}):
+            gross = self._summed(id, first, self._gross_of(id), self._earned)
+            for place, tax in sorted(self._summed(id, first, self._tax, self._earned_tax).items()):
+                if tax:
+                    yield id, Dated(*place, Benefit(gross[place], tax))
+
+    def _summed(self, id: BenefitId, first: date, *balances: Balance[BenefitId]) -> Counter[tuple[date, int]]:
+        sums = Counter[tuple[date, int]]()
+        for row in (row for balance in balances for row in self.state.movements(balance, id, first)):
+            sums[row.place] += row.value
+        return sums
+
+    @classmethod
+    def _gross_of(cls, id: BenefitId) -> Balance[BenefitId]:
+        return cls._redeemed if id.kind is BenefitKind.REDEMPTIONS else cls._gross
 
     @classmethod
     def note(cls, to: Changes, day: date, id: BenefitId, benefit: Benefit) -> None:
-        to.add(cls._redeemed if id.kind is BenefitKind.REDEMPTIONS else cls._gross, id, day, benefit.gross)
+        to.add(cls._gross_of(id), id, day, benefit.gross)
         to.add(cls._tax, id, day, benefit.tax)
+
+    @classmethod
+    def reassign(cls, to: Changes, day: date, id: BenefitId, earner: str, benefit: Benefit) -> None:
+        for whose, sign in ((id, -1), (id._replace(member=earner), 1)):
+            to.add(cls._earned, whose, day, sign * benefit.gross)
+            to.add(cls._earned_tax, whose, day, sign * benefit.tax)

@@ -174,6 +174,15 @@ def heir(state: State, seat: ContributionId) -> ContributionId:
     return seat
 
 
+def succession(state: State, seat: ContributionId) -> tuple[str, ...]:
+    """The members that it went through to its `heir`, beginning with its own. Empty if it was not taken over."""
+    line = []
+    while (membership := memberships(state, seat.member).get(seat)) and membership.into:
+        line.append(seat.member)
+        seat = seat._replace(member=membership.into)
+    return tuple(line)
+
+
 def pool_of(state: State, seat: ContributionId) -> PoolId:
     """Where its collateral is: in a pool of its own (CCP § 5.5), or in one for all parts (2010 § 5.2)."""
     return PoolId(seat.member, "" if state.rulebook.pooled else seat.fund, seat.activity)

@@ -67,5 +67,10 @@ class Tax:
         to.add(cls._withheld, seat, day, tax if currency == PLN else 0)
 
     @classmethod
+    def reassign(cls, to: Changes, day: date, seat: ContributionId, earner: ContributionId, tax: Money) -> None:
+        to.add(cls._withheld, seat, day, -tax)
+        to.add(cls._withheld, earner, day, tax)
+
+    @classmethod
     def remit(cls, to: Changes, day: date, currency: str, amount: Money) -> None:
         to.add(cls._owed, (currency,), day, -amount)

@@ -1,10 +1,13 @@
 """The `ReserveShare` aggregate."""
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 from enum import StrEnum
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from domain.aggregates.entries import Entries
 from domain.aggregates.ids import ContributionId, Shares
 from domain.kernel.aggregate import Aggregate
 from domain.kernel.assets import Asset
@@ -65,6 +68,15 @@ class InCurrency(NamedTuple):
     currency: Asset
 
 
+class Inherited(NamedTuple):
+    """Income that came into a reserve share from a member that it took over, and has not left it."""
+
+    member: str
+    fund: str
+    activity: str
+    giver: str
+
+
 class ReserveShare(Aggregate[ContributionId]):
     """One contribution's share of the reserve resource (CCP § 14–16, 2010 § 12–14).
 
@@ -75,6 +87,7 @@ class ReserveShare(Aggregate[ContributionId]):
 
     _parts = Balance("reserve", ReserveKey, Stock.RESERVE)
     _in_currency = Balance("reserve-in-currency", InCurrency, Stock.RESERVE_IN_CURRENCY)
+    _inherited = Balance("inherited-income", Inherited)
     _advances = Series("deferred-income", ContributionId, Money)
     _paid_out = Balance("paid-out", ContributionId)  # net of tax
     _opening_days = Series("opening-balance-days", ContributionId, BalanceDays)
@@ -93,6 +106,29 @@ class ReserveShare(Aggregate[ContributionId]):
     def in_currency(self) -> dict[Asset, Money]:
         """Coupons that are held and are not in PLN. They are net of tax, and no part of `total`."""
         return {key.currency: amount for key, amount in self.state.balances(self._in_currency, *self.id).items()}
+
+    @property
+    def inherited(self) -> dict[str, Money]:
+        """By the member that it came from, oldest first: the income in it that others earned (rule 7.2)."""
+        if not (amounts := self.state.balances(self._inherited, *self.id)):
+            return {}
+        oldest = sorted(amounts, key=lambda key: self.state.movements(self._inherited, key)[0].place)
+        gone = take_in_order(self._left_unnamed(), {key: amounts[key] for key in oldest})
+        return {key.giver: left for key in oldest if (left := amounts[key] - gone.get(key, 0)) > 0}
+
+    def _left_unnamed(self) -> Money:
+        """Before revision 3 no entry said whose income left. Whatever went beyond its own was inherited."""
+        state, own = self.state, Counter[tuple[date, int]]()
+        rows = [(1, self.movements(Source.INCOME))]
+        for key in state.keys(self._inherited):
+            if (key.fund, key.activity) == self.id[1:] and self.id.member in (key.member, key.giver):
+                rows.append((1 if key.giver == self.id.member else -1, state.movements(self._inherited, key)))
+        for sign, movements in rows:
+            for row in movements:
+                own[row.place] += sign * row.value
+        undone = {(entry, by.entry) for _, entry in own if (by := Entries(state).reversal_of(entry))}
+        void = {entry for pair in undone for entry in pair}
+        return -min(accumulate((own[place] for place in sorted(own) if place[1] not in void), initial=0))
 
     @property
     def advanced_on(self) -> date | None:
@@ -130,6 +166,12 @@ class ReserveShare(Aggregate[ContributionId]):
     def pay_out(cls, to: Changes, day: date, seat: ContributionId, *, parts: ReserveParts, tax: Money) -> None:
         cls.draw(to, day, seat, parts)
         to.add(cls._paid_out, seat, day, parts.total - tax)
+
+    @classmethod
+    def inherit(cls, to: Changes, day: date, seat: ContributionId, line: Sequence[str], amount: Money) -> None:
+        """`line` has the members that it came through, beginning with the one that earned it."""
+        for giver, taker in pairwise((*line, seat.member)):
+            to.add(cls._inherited, Inherited(taker, seat.fund, seat.activity, giver), day, amount)
 
     @classmethod
     def open_with(cls, to: Changes, day: date, seat: ContributionId, days: BalanceDays) -> None:

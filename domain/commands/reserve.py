@@ -32,7 +32,7 @@ from domain.rules.naming import named_fund, named_seat
 from domain.rules.payments.bank_accounts import checked_number
 from domain.rules.payments.late_fees import pay_refund_fee
 from domain.rules.payments.treasury import interest_used
-from domain.rules.reserve import pay_out_reserve, record_income, remit_tax, share_income
+from domain.rules.reserve import earned_by_others, pay_out_reserve, record_income, remit_tax, share_income
 
 
 @declared
@@ -51,14 +51,19 @@ class RecordIncome(Command):
     def decide(self, state: State) -> Iterator[Event]:
         amount, period, is_other = grosze(self.amount), Period(self.from_, self.to), bool(self.note)
         if self.fund is None and len(funds(state)) > 1:
-            yield from share_income(
+            incomes = share_income(
                 state, amount=amount, currency=self.currency, period=period, is_other_income=is_other
             )
         else:
             fund = named_fund(state, self.fund)
-            yield record_income(
-                state, fund, amount=amount, currency=self.currency, period=period, is_other_income=is_other
-            )
+            incomes = [
+                record_income(
+                    state, fund, amount=amount, currency=self.currency, period=period, is_other_income=is_other
+                )
+            ]
+        yield from incomes
+        for income in incomes:
+            yield from earned_by_others(state, income)
         yield from interest_used(state, self.currency, amount)
 
 

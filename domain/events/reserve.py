@@ -162,6 +162,42 @@ class ReserveMoved(DependentEvent):
         super().apply(to)
         ReserveShare.draw(to, self.day, self.seat, self.share)
         ReserveShare.credit(to, self.day, self.into, self.share)
+        if self.into.member != self.seat.member:
+            ReserveShare.inherit(to, self.day, self.into, [self.seat.member], self.share.income)
+
+
+@event("income-inherited.1")
+class IncomeInherited(Event):
+    """This much of the income that its entry adds to a reserve share was another member's; below zero, it leaves."""
+
+    seat: ContributionId
+    line: tuple[str, ...]  # the members that were taken over, beginning with the one that earned it
+    amount: Money
+
+    def apply(self, to: Changes) -> None:
+        ReserveShare.inherit(to, self.day, self.seat, self.line, self.amount)
+
+
+@event("tax-reassigned.1")
+class TaxReassigned(Event):
+    """Of what its entry gave an acquirer, and withheld, this part was earned by a member that it took over."""
+
+    seat: ContributionId
+    earner: ContributionId
+    kind: BenefitKind
+    currency: str
+    benefit: Benefit
+
+    def apply(self, to: Changes) -> None:
+        Benefits.reassign(
+            to, self.day, BenefitId(*self.seat, self.kind, self.currency), self.earner.member, self.benefit
+        )
+        Tax.reassign(to, self.day, self.seat, self.earner, self.benefit.tax if self.currency == PLN else 0)
+
+    def words(self) -> str:
+        if not self.benefit.tax:
+            return ""
+        return f"{format_amount(self.benefit.tax)} {self.currency} of the tax is on what {self.earner.name} earned"
 
 
 @event("deferred-income-advanced.1")

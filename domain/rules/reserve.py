@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
+from domain.aggregates.benefits import BenefitKind
 from domain.aggregates.collateral import Collateral, Holding
 from domain.aggregates.contribution import Contribution, heir, in_fund, pool_of, present_in
 from domain.aggregates.default import defaults_of, liable_in
@@ -12,33 +13,41 @@ from domain.aggregates.income import Income, Tax
 from domain.aggregates.reserve_share import ReserveParts, ReserveShare
 from domain.events.base import Event
 from domain.events.collateral import AssetsReturned
-from domain.events.reserve import CashSetAside, IncomeRecorded, PayoutMade, ReservePaidOut, TaxRemitted
+from domain.events.reserve import CashSetAside, IncomeInherited, IncomeRecorded, PayoutMade, ReservePaidOut, TaxRemitted
 from domain.kernel.assets import PLN
 from domain.kernel.days import BEGINNING, DAY, Period
 from domain.kernel.errors import BadInput, Refused
 from domain.kernel.money import Money, format_amount, split
 from domain.kernel.revision import Fix
-from domain.kernel.state import State
+from domain.kernel.state import State, remembered
 from domain.rules.cover.position import cash_of
 from domain.rules.refund_hold import claim_hold, fund_hold, parts_hold
-from domain.rules.tax import withholding
+from domain.rules.tax import line_to_heir, taxed_in_full
 
 PAID_ONCE = Fix(2, "a leaver that was given deferred income gets no second share of it")
 
 
 def balance_days(state: State, fund: str, period: Period) -> dict[ContributionId, Money]:
     """Each contribution's weight: its closing cash and reserve, added up day by day (CCP § 15.1, 2010 § 13.1)."""
-    heirs = {seat: heir(state, seat) for seat in in_fund(state, fund)}
-    weights = dict.fromkeys(heirs.values(), 0)
-    settled = {seat: _settled_through(state, seat, period) for seat in heirs}
-    for seat, owner in heirs.items():
+    weights: dict[ContributionId, Money] = {}
+    for seat, weight in _own_days(state, fund, period).items():
+        weights[heir(state, seat)] = weights.get(heir(state, seat), 0) + weight
+    return weights
+
+
+@remembered
+def _own_days(state: State, fund: str, period: Period) -> dict[ContributionId, Money]:
+    """Before those of a member that was taken over go to its heir."""
+    weights = dict.fromkeys(in_fund(state, fund), 0)
+    settled = {seat: _settled_through(state, seat, period) for seat in weights}
+    for seat in weights:
         opening = ReserveShare(state, seat).opening_days
         if opening and period.first <= opening.period.last <= period.last and opening.period.last > settled[seat]:
-            weights[owner] += opening.amount
+            weights[seat] += opening.amount
     for then in _days_open(state, fund, period):
         for seat in in_fund(then, fund):
             if then.day > settled[seat]:
-                weights[heirs[seat]] += cash_of(then, seat) + ReserveShare(then, seat).total
+                weights[seat] += cash_of(then, seat) + ReserveShare(then, seat).total
     return weights
 
 
@@ -96,6 +105,18 @@ def share_income(
         _require_no_overlap(state, fund, currency, period)
     parts = split(amount, sharing)
     return [_shared(state, fund, part, currency, period, weights[fund]) for fund, part in parts.items()]
+
+
+def earned_by_others(state: State, income: IncomeRecorded) -> Iterator[IncomeInherited]:
+    """What of an acquirer's share is for the days of a member that it took over (CCP § 16.5)."""
+    shares, days = dict(income.shares), _own_days(state, income.fund, income.period) if income.shares else {}
+    for owner in sorted(
+        {heir(state, seat) for seat, weight in days.items() if weight > 0 and heir(state, seat) != seat}
+    ):
+        weights = {seat: weight for seat, weight in days.items() if weight > 0 and heir(state, seat) == owner}
+        for seat, part in split(shares.get(owner, 0), weights).items():
+            if part and (line := line_to_heir(state, seat)):
+                yield IncomeInherited(state.day, owner, line, part)
 
 
 def _require_recordable(state: State, currency: str, period: Period) -> None:
@@ -225,15 +246,22 @@ def pay_out_reserve(state: State, fund: str) -> list[Event]:
     Fund(state, fund).require_in_order()
     if bar := payout_bar(state, fund):
         raise Refused(bar)
-    paid = [paid_out(state, seat, parts) for seat, parts in payable_in(state, fund).items()]
-    events: list[Event] = [PayoutMade(state.day, fund, sum(payment.share.total for payment in paid)), *paid]
+    shares = payable_in(state, fund)
+    events: list[Event] = [PayoutMade(state.day, fund, sum(parts.total for parts in shares.values()))]
+    for seat, parts in shares.items():
+        events += paid_out(state, seat, parts)
     for back in payable_in_currency(state, fund):
         events += [back, AssetsReturned(state.day, back.lot, Holding(-back.amount))]
     return events
 
 
-def paid_out(state: State, seat: ContributionId, parts: ReserveParts) -> ReservePaidOut:
-    return ReservePaidOut(state.day, seat, parts, withholding(state, seat, parts.income))
+def paid_out(state: State, seat: ContributionId, parts: ReserveParts) -> list[Event]:
+    taxed, day = taxed_in_full(state, seat, parts.income), state.day
+    return [
+        ReservePaidOut(day, seat, parts, taxed.tax),
+        *taxed.out_of_reserve(day),
+        *taxed.reassigned(day, BenefitKind.PAYOUTS),
+    ]
 
 
 def remit_tax(state: State, currency: str, amount: Money) -> TaxRemitted:

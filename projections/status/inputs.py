@@ -11,6 +11,7 @@ from domain.kernel.state import State
 from domain.rules.cover.valuation import valuations
 from domain.rules.prices import Gap, Input
 from domain.rules.requirements.cash_market import sizing_gaps
+from domain.rules.tax import by_earner, earner_of
 from projections.status.duty import FILE, Agenda, Duty, Urgency
 
 # Those that the rulebooks leave to a resolution, and what cannot be done without each.
@@ -40,6 +41,8 @@ def _lacks(state: State, name: str, fund: str) -> bool:
     if Parameters(state, fund).get(name) is not None:
         return False
     seats = [seat for seat, membership in in_fund(state, fund).items() if not membership.gone]
+    if name == "withholding_tax":  # a member that was taken over is still taxed on what it earned
+        seats += [earner_of(seat, line) for seat in seats for line in by_earner(state, seat) if line]
     unset = [seat for seat in seats if Parameters.of(state, seat).get(name) is None]
     if name == "withholding_tax":
         return any(not Member(state, seat.member).profile.resident for seat in unset)

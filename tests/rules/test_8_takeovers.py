@@ -1,5 +1,7 @@
 """Rule 8.3: takeovers."""
 
+import pytest
+
 from tests.desk import BOND, SHARE
 from tests.rules.books import (
     JUN8,
@@ -8,6 +10,9 @@ from tests.rules.books import (
     MON,
     TUE,
     WED,
+    account,
+    admit,
+    borne,
     calls,
     cells,
     clearing,
@@ -141,3 +146,150 @@ def test_two_takeovers_pass_a_back_dated_payment_to_the_last_acquirer(ccp):
     assert column(ccp.on(WED), "cash") == {"ALFA": 4_000_000, "BETA": 4_000_007, "GAMMA": 0, "DELTA": 0}
     income(ccp, 800, from_=MON, to=MON)
     ccp.has("BETA", reserve=400)
+
+
+def abroad(desk, *members):
+    """Monday. Of an income of 8,000, ALFA earns 4,000, BETA 2,000, and GAMMA and DELTA 1,000 each."""
+    clearing(desk).do("set-parameters", withholding_tax="19%")
+    for member in members:
+        desk.do("amend-member", member=member, resident=False)
+    return desk
+
+
+def taxed(desk):
+    """The register of tax, which the ledger must agree with."""
+    rows = cells(desk, "tax", "member gross tax")
+    assert account(desk, "Liabilities:Tax") == -sum(tax for *_, tax in rows)
+    return rows
+
+
+@pytest.mark.parametrize("order", ["income first", "income back-dated", "income later"])
+@pytest.mark.parametrize(
+    ("foreign", "register"),
+    [
+        (["BETA"], [("BETA", 2000, 380)]),
+        (["ALFA"], [("ALFA", 4000, 760)]),
+        (["GAMMA"], [("GAMMA", 1000, 190)]),
+        (["ALFA", "GAMMA"], [("ALFA", 4000, 760), ("GAMMA", 1000, 190)]),
+    ],
+)
+def test_tax_follows_the_member_that_earned_the_income_through_a_chain(ccp, order, foreign, register):
+    abroad(ccp, *foreign)
+    if order == "income first":
+        income(ccp, 8000)
+    ccp.on(TUE).do("merge", member="GAMMA", into="BETA")
+    ccp.on(WED).do("merge", member="BETA", into="ALFA")
+    if order != "income first":
+        income(ccp.on(WED if order == "income later" else MON), 8000, from_=MON, to=MON)
+    ccp.on(WED).do("pay-out-reserve")
+    assert taxed(ccp) == register
+    ccp.has("ALFA", report="reserve", total=0, paid_out=7000 - sum(tax for *_, tax in register))
+
+
+def test_a_period_is_the_earners_up_to_the_takeover_and_is_taxed_once(ccp):
+    abroad(ccp, "BETA").on(TUE).do("merge", member="BETA", into="ALFA")
+    income(ccp, 16_000, from_=MON)  # BETA has 2m of the 16m of balance-days
+    payout = ccp.do("pay-out-reserve")
+    assert "380.00 PLN of the tax is on what BETA earned" in payout.words
+    ccp.do("reverse", entry=payout.entry, reason="Too early")
+    assert taxed(ccp) == []
+    ccp.do("pay-out-reserve")
+    income(ccp.on(WED), 8000)
+    ccp.do("pay-out-reserve")
+    assert taxed(ccp) == [("BETA", 2000, 380)]
+    assert column(ccp, "tax", "reserve") == {"ALFA": 0, "BETA": 380, "DELTA": 0, "GAMMA": 0}
+
+
+def test_a_reversed_takeover_or_income_leaves_nothing_inherited(ccp):
+    merged = abroad(ccp, "BETA").on(TUE).do("merge", member="BETA", into="ALFA")
+    ccp.do("reverse", entry=income(ccp, 80_000, from_=MON, to=MON).entry, reason="Mistyped")
+    income(ccp.on(MON), 8000)
+    ccp.on(TUE).do("reverse", entry=merged.entry, reason="Called off")
+    ccp.do("pay-out-reserve")
+    assert taxed(ccp) == [("BETA", 2000, 380)]
+    ccp.has("ALFA", report="reserve", paid_out=4000)
+
+
+def test_a_member_that_comes_back_has_no_part_in_what_it_handed_over(ccp):
+    income(abroad(ccp, "BETA"), 8000)
+    ccp.do("merge", member="BETA", into="ALFA")
+    admit(ccp.on(TUE), "BETA")
+    ccp.do("pay-out-reserve")
+    assert taxed(ccp) == [("BETA", 2000, 380)]
+
+
+def test_inherited_income_is_taxed_at_its_earners_rate_at_an_exit(ccp):
+    income(clearing(ccp), 8000)
+    ccp.do("amend-member", member="GAMMA", resident=False)
+    ccp.do("merge", member="GAMMA", into="DELTA")
+    assert "withholding_tax is not set" in str(ccp.book.status(as_of=MON).rows)
+    ccp.do("set-parameters", withholding_tax="20%")
+    ccp.do("terminate", member="DELTA")
+    ccp.do("settle-exit", member="DELTA")
+    assert taxed(ccp) == [("GAMMA", 1000, 200)]
+    ccp.has("DELTA", report="reserve", paid_out=1800)
+
+
+def test_inherited_income_goes_first_towards_a_loss_and_is_taxed_as_it_goes(ccp):
+    income(abroad(ccp, "GAMMA"), 8000)
+    ccp.do("merge", member="GAMMA", into="DELTA")
+    default(ccp, "DELTA", 405)
+    assert taxed(ccp) == [("GAMMA", 500, 95)]
+    ccp.do("cover-loss", member="DELTA", amount=2_001_705)  # 405 more of GAMMA's, its own 1,000, and 2m of cash
+    assert taxed(ccp) == [("GAMMA", 1000, 190)]
+    assert borne(ccp) == {"defaulter": 2_001_810, "survivors ALFA": 200, "survivors BETA": 100}
+
+
+def test_a_residents_income_meets_its_foreign_acquirers_replacement_untaxed(ccp):
+    income(abroad(ccp, "BETA"), 8000)
+    ccp.do("merge", member="GAMMA", into="BETA")
+    default(ccp, "DELTA", 1_001_000 + 7000)  # BETA bears 3,000
+    update(ccp, DELTA=None, GAMMA=None, BETA=4_000_000)
+    ccp.do("close-default", member="DELTA")
+    assert taxed(ccp) == [("BETA", 2000, 380)]
+    assert calls(ccp, "BETA", "amount")[-1] == (380,)
+
+
+@pytest.mark.parametrize("suspended", [False, True])
+@pytest.mark.parametrize(("foreign", "register"), [("GAMMA", [("GAMMA", 5000, 950)]), ("BETA", [("BETA", 1000, 190)])])
+def test_a_coupon_is_taxed_by_who_held_the_bond_on_its_record_day(ccp, suspended, foreign, register):
+    in_bonds(abroad(ccp, foreign), "GAMMA", 100)
+    ccp.do("deposit", member="BETA", isin=BOND, quantity=20)
+    ccp.on(TUE).do("merge", member="GAMMA", into="BETA")
+    if suspended:
+        ccp.do("declare-default", member="DELTA")
+        ccp.do("suspend-payouts", resolution="1/2024")
+    ccp.do("record-coupon", isin=BOND, per_bond=50, record_day=MON)
+    if suspended:
+        assert taxed(ccp) == []
+        ccp.do("resume-payouts", resolution="2/2024")
+        ccp.do("pay-out-reserve")
+    assert taxed(ccp) == register
+
+
+@pytest.mark.parametrize(("foreign", "row"), [("GAMMA", ("GAMMA", 100_000, 380)), ("BETA", ("BETA", 50_000, 190))])
+def test_so_is_the_income_in_a_redemption(ccp, foreign, row):
+    abroad(ccp, foreign).bond(record_date="2024-09-10", haircut="0%")
+    ccp.do("deposit", member="GAMMA", isin=BOND, quantity=100)
+    ccp.do("deposit", member="BETA", isin=BOND, quantity=50)
+    ccp.on("2024-09-11").do("merge", member="GAMMA", into="BETA")
+    ccp.do("record-redemption", isin=BOND, income=20)
+    assert taxed(ccp) == [row]
+    ccp.has("BETA", cash=3_150_000 - row[2])
+
+
+@pytest.mark.parametrize(
+    ("foreign", "paid_then", "register"),
+    [(["BETA"], True, []), (["BETA"], False, [("BETA", 2000, 380)]), ([], True, [])],
+)
+def test_a_takeover_of_revision_2_verifies_and_what_is_left_of_it_is_taxed(ccp, foreign, paid_then, register):
+    with ccp.under_revision(2):
+        income(abroad(ccp, *foreign), 8000)
+        ccp.do("merge", member="BETA", into="ALFA")
+        payout = ccp.do("pay-out-reserve")
+        if not paid_then:
+            ccp.do("reverse", entry=payout.entry, reason="Too early")
+    income(ccp.on(TUE), 8000)
+    ccp.do("pay-out-reserve")
+    assert taxed(ccp) == register
+    assert ccp.errata() == ["pay-out-reserve"] * bool(foreign)

@@ -54,7 +54,7 @@ def settle_exit(
         plan.extend(_fee_set_off(plan.state, pool, leaving))
     for seat in leaving if state.rulebook.exit_pays_reserve else ():  # else it waits for the next payout
         if (parts := ReserveShare(plan.state, seat).parts).total:
-            plan.add(paid_out(state, seat, parts))
+            plan.extend(paid_out(plan.state, seat, parts))
     plan.extend(_deducted(plan.state, member, leaving, deduction))
     plan.extend(_returns(plan.state, leaving))
     if not plan.events and all(membership.settled for membership in leaving.values()):

@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from domain.aggregates.additional_calls import by_deadline, open_additional
+from domain.aggregates.benefits import Benefit, BenefitKind
 from domain.aggregates.calls import CallKind, Calls
 from domain.aggregates.charges import Charges
 from domain.aggregates.collateral import Holding, all_holdings
@@ -18,7 +19,7 @@ from domain.events.additional import AdditionalContributionPaid
 from domain.events.base import Event
 from domain.events.default import ReplacementPrepaid
 from domain.events.plan import Plan
-from domain.events.reserve import CashSetAside, CouponReceived, ReserveMoved
+from domain.events.reserve import CashSetAside, CouponReceived, IncomeInherited, ReserveMoved
 from domain.kernel.assets import PLN
 from domain.kernel.errors import BadInput, Refused
 from domain.kernel.fields import replaced
@@ -27,7 +28,7 @@ from domain.kernel.revision import Fix
 from domain.kernel.state import State
 from domain.rules.refund_hold import claim_hold
 from domain.rules.reserve import is_payout_held
-from domain.rules.tax import withholding
+from domain.rules.tax import Line, Taxed, earner_of, line_to_heir, withholding
 
 COUPONS_KEPT = Fix(2, "a coupon is kept only where, and as far as, the rulebook keeps it")
 
@@ -45,9 +46,10 @@ def record_coupon(state: State, isin: str, *, per_bond: Decimal, record_day: dat
     if not security or not lots:
         raise Refused(f"Nobody holds {isin} in the fund on {record_day}.", "isin")
     for lot, holding in lots.items():
-        seat, gross = heir(state, beneficiary(then, lot)), times(holding.quantity, Fraction(per_bond))
+        earner = beneficiary(then, lot)
+        seat, gross = heir(state, earner), times(holding.quantity, Fraction(per_bond))
         coupon = CouponReceived(state.day, pool_of(state, seat), seat, isin, record_day, security.currency, gross)
-        plan.extend(_passed_or_kept(plan.state, coupon))
+        plan.extend(_passed_or_kept(plan.state, coupon, line_to_heir(state, earner)))
     return plan.events
 
 
@@ -61,18 +63,21 @@ def beneficiary(state: State, lot: Lot) -> ContributionId:
     return min(parts, key=lambda seat: (seat.fund != lot.earmark, not parts[seat].present, parts[seat].gone, seat))
 
 
-def _passed_or_kept(state: State, coupon: CouponReceived) -> list[Event]:
+def _passed_or_kept(state: State, coupon: CouponReceived, line: Line) -> list[Event]:
     """It goes to its holder that day, less tax (CCP § 16.2, 16.5), unless something keeps it."""
     seat = coupon.seat
     if _is_suspended(state, seat) and coupon.currency == PLN:  # CCP § 16.4; it is taxed when it leaves the reserve
-        return [replaced(coupon, to_reserve=coupon.gross)]
-    coupon = replaced(coupon, tax=withholding(state, seat, coupon.gross, coupon.currency))
+        inherited = [IncomeInherited(state.day, seat, line, coupon.gross)] if line else []
+        return [replaced(coupon, to_reserve=coupon.gross), *inherited]
+    coupon = replaced(coupon, tax=withholding(state, earner_of(seat, line), coupon.gross, coupon.currency))
     events: list[Event] = [coupon]
     if must_wait(state, seat):
         net, lot = coupon.gross - coupon.tax, coupon.pool.lot(coupon.currency)
         events = [replaced(coupon, to_cash=net), *set_aside(state, lot, seat, amount=net)]
     elif state.rulebook.coupons_meet_calls and coupon.currency == PLN:
         events = _towards_contributions(state, coupon)
+    taxed = Taxed(seat, {line: Benefit(coupon.gross, coupon.tax)})
+    events += taxed.reassigned(state.day, BenefitKind.COUPONS, coupon.currency)
     return state.fixed(COUPONS_KEPT, events, before=[_under_revision_1(state, coupon)])
 
 

@@ -1,25 +1,26 @@
 """Redemptions of bonds that were left in the fund (rule 4.7; CCP § 13.1 and 14.2, 2010 § 12.3)."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
+from domain.aggregates.benefits import Benefit, BenefitKind
 from domain.aggregates.collateral import Holding
 from domain.aggregates.contribution import heir, pool_of
-from domain.aggregates.ids import Lot, PoolId
+from domain.aggregates.ids import ContributionId, Lot, PoolId
 from domain.aggregates.market import Market
 from domain.events.base import Event
 from domain.events.collateral import AssetsReturned
 from domain.events.reserve import SecuritiesRedeemed
 from domain.kernel.assets import Asset
 from domain.kernel.errors import BadInput, Refused
-from domain.kernel.money import times
+from domain.kernel.money import take_in_order, times
 from domain.kernel.revision import Fix
 from domain.kernel.state import State
 from domain.rules.payments.coupons import beneficiary, holders, must_wait, set_aside
-from domain.rules.tax import withholding
+from domain.rules.tax import Line, Taxed, earner_of, line_to_heir, withholding
 
 BY_RECORD_DATE = Fix(2, "a redemption follows its record date")
 
@@ -40,16 +41,32 @@ def record_redemption(state: State, isin: str, *, per_bond: Decimal | None, inco
     held = [(lot, holding, holding.quantity) for lot, holding in holders(state, isin).items()]
     if not (redeemed := state.fixed(BY_RECORD_DATE, list(_redeemed(state, isin, record_date)), before=held)):
         raise Refused(f"Nobody held {isin} in the fund on {record_date}.", "isin")
+    inherited = _inherited(state, isin, record_date)
     for lot, holding, quantity in redeemed:
         seat, gross, currency = beneficiary(state, lot), times(quantity, Fraction(paid)), security.currency
-        tax = withholding(state, seat, times(quantity, Fraction(income)), currency)
+        parts, others = {}, inherited[seat]
+        for line, part in take_in_order(quantity, {**others, (): quantity}).items():
+            others -= Counter({line: part})
+            withheld = withholding(state, earner_of(seat, line), times(part, Fraction(income)), currency)
+            parts[line] = Benefit(times(part, Fraction(paid)), withheld)
+        tax = (taxed := Taxed(seat, parts)).tax
         yield SecuritiesRedeemed(state.day, lot, seat, holding, currency=currency, gross=gross, tax=tax)
+        yield from taxed.reassigned(state.day, BenefitKind.REDEMPTIONS, currency) if tax else ()
         if currency in state.rulebook.currencies:
             continue
         if must_wait(state, seat):  # the fund takes no such money, so it goes on as a coupon would
             yield from set_aside(state, lot.pool.lot(currency), seat, amount=gross - tax)
         else:
             yield AssetsReturned(state.day, lot.pool.lot(currency), Holding(gross - tax))
+
+
+def _inherited(state: State, isin: str, record_date: date) -> dict[ContributionId, Counter[Line]]:
+    """By acquirer, the bonds that others held on the record date. Their tax is theirs (CCP § 16.5)."""
+    then, found = state.at(record_date), defaultdict[ContributionId, Counter[Line]](Counter)
+    for lot, holding in holders(then, isin).items():
+        if line := line_to_heir(state, earner := beneficiary(then, lot)):
+            found[heir(state, earner)][line] += holding.quantity
+    return found
 
 
 def _redeemed(state: State, isin: str, record_date: date) -> Iterator[tuple[Lot, Holding, int]]:
