@@ -23,6 +23,14 @@ class KeptIn(NamedTuple):
     currency: str
 
 
+class Ahead(NamedTuple):
+    """Income that was shared before its interest came."""
+
+    currency: str
+    source: str  # the placement, or the entry with an account's interest
+    income: str  # the entry that shared it
+
+
 class Placement(NamedTuple):
     """A deposit for a term (CCP § 14.1, 2010 § 12)."""
 
@@ -64,7 +72,9 @@ class Treasury:
     _debits = Series("debit", UNKEYED, Debit)
     _debited = Balance("debited", ItemId, Stock.DEBITED)
     _interest = Balance("interest", BY_CODE, Stock.INTEREST)  # by currency
-    _away = Balance("away", BY_CODE)  # by currency: kept, placed and debited, less the interest
+    _paid = Series("interest-paid", KeptIn, Money)
+    _ahead = Balance("shared-ahead", Ahead, Stock.SHARED_AHEAD)
+    _away = Balance("away", BY_CODE)  # by currency: kept, placed, debited and shared ahead, less the interest
 
     def __init__(self, state: State) -> None:
         self.state = state
@@ -110,13 +120,44 @@ class Treasury:
         return [debit for debit in self.debits if self.left_of(debit)]
 
     def interest(self, currency: str) -> Money:
-        """Received, and not yet recorded as a fund's income."""
-        return self.state.balance(self._interest, (currency,))
+        """Received, and not yet recorded as a fund's income. Below zero, it was shared and has not come.
+
+        What is shared of a running placement's interest counts only once that placement ends.
+        """
+        due = (
+            amount
+            for key, amount in self.ahead(currency).items()
+            if not self.state.balance(self._placed, ItemId(key.source, currency))
+        )
+        return self.state.balance(self._interest, (currency,)) - sum(due)
 
     def spare_interest(self, currency: str) -> Money:
         """As much of it as no later day has used."""
-        later = self.state.ever.movements(self._interest, (currency,), self.state.day + DAY)
-        return min(accumulate((moved.value for moved in later), initial=self.interest(currency)))
+        state, ever, since = self.state, self.state.ever, self.state.day + DAY
+        later = ever.movements(self._interest, (currency,), since)
+        levels = [*accumulate((moved.value for moved in later), initial=state.balance(self._interest, (currency,)))]
+        if keys := state.keys(self._ahead, currency):
+            days = {state.day, *(moved.day for moved in later)}
+            for key in keys:
+                days.update(moved.day for moved in ever.movements(self._ahead, key, since))
+                days.update(moved.day for moved in ever.movements(self._placed, ItemId(key.source, currency), since))
+            levels += (Treasury(state.at(day)).interest(currency) for day in days)
+        return max(min(levels), 0)
+
+    def interest_paid(self, currency: str, since: date) -> list[Dated[Money]]:
+        """Each payment, into whichever account."""
+        accounts = (account for account in self.state.keys(self._paid) if account.currency == currency)
+        return sorted(row for account in accounts for row in self.state.rows(self._paid, account, since))
+
+    def last_interest(self, account: KeptIn) -> date | None:
+        row = self.state.latest(self._paid, account)
+        return row.day if row else None
+
+    def ahead(self, currency: str) -> dict[Ahead, Money]:
+        return self.state.balances(self._ahead, currency)
+
+    def ahead_in(self, income: int, currency: str) -> Money:
+        return sum(amount for key, amount in self.ahead(currency).items() if key.income == str(income))
 
     @classmethod
     def add_to_account(cls, to: Changes, day: date, account: KeptIn, amount: Money) -> None:
@@ -148,3 +189,14 @@ class Treasury:
     def add_to_interest(cls, to: Changes, day: date, currency: str, amount: Money) -> None:
         to.add(cls._interest, (currency,), day, amount)
         to.add(cls._away, (currency,), day, -amount)
+
+    @classmethod
+    def receive_interest(cls, to: Changes, day: date, account: KeptIn, amount: Money) -> None:
+        to.put(cls._paid, account, day, amount)
+        cls.add_to_interest(to, day, account.currency, amount)
+        cls.add_to_account(to, day, account, amount)
+
+    @classmethod
+    def share_ahead(cls, to: Changes, day: date, ahead: Ahead, amount: Money) -> None:
+        to.add(cls._ahead, ahead, day, amount)
+        to.add(cls._away, (ahead.currency,), day, amount)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
+from domain.aggregates.bank import LINE
 from domain.aggregates.fund import funds
 from domain.aggregates.income import Tax
 from domain.aggregates.orders import OrderId, Reason
@@ -28,10 +29,10 @@ from domain.rulebooks.kdpw_2010 import KDPW_2010
 from domain.rulebooks.kdpw_ccp import CCP
 from domain.rules.corrections.guards import Undo
 from domain.rules.default.additional_contributions import apply_reserve
+from domain.rules.interest import interest_behind
 from domain.rules.naming import named_fund, named_seat
 from domain.rules.payments.bank_accounts import checked_number
 from domain.rules.payments.late_fees import pay_refund_fee
-from domain.rules.payments.treasury import interest_used
 from domain.rules.reserve import earned_by_others, pay_out_reserve, record_income, remit_tax, share_income
 
 
@@ -64,7 +65,7 @@ class RecordIncome(Command):
         yield from incomes
         for income in incomes:
             yield from earned_by_others(state, income)
-        yield from interest_used(state, self.currency, amount)
+        yield from interest_behind(state, self.currency, amount, period, has_come=bool(LINE.match(self.ref or "")))
 
 
 @declared

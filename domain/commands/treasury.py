@@ -17,6 +17,7 @@ from domain.kernel.state import State
 from domain.kernel.values import Kind
 from domain.rules.corrections.guards import Undo
 from domain.rules.cover.cash_in_hand import in_operating_account
+from domain.rules.interest import with_income_met
 from domain.rules.payments.treasury import clear_debit, end_placement, move_cash, own_account, place_cash
 
 
@@ -87,12 +88,12 @@ class EndPlacement(Command):
 
     def decide(self, state: State) -> Iterable[Event]:
         interest = None if self.interest is None else grosze(self.interest)
-        return end_placement(state, self.placement, interest=interest, account=self.account)
+        return with_income_met(state, [*end_placement(state, self.placement, interest=interest, account=self.account)])
 
 
 @declared
 class RecordInterest(Command):
-    """Record interest that the bank paid. It waits until `record-income` shares it out."""
+    """Record interest that the bank paid. Unless it was shared before it came, it waits for `record-income`."""
 
     undo = Undo.ALWAYS
     at_bank = AtBank.FROM_NO_MEMBER
@@ -100,10 +101,14 @@ class RecordInterest(Command):
     amount: Decimal = amount_field("What arrived.")
     currency: str = currency_field()
     account: str | None = account_field("The account that it reached")
+    shared_since: date | None = field(
+        Kind.DATE, "Only income recorded from this day on can be this interest; by default, see rule 4.11.", None
+    )
 
-    def decide(self, state: State) -> Iterator[Event]:
+    def decide(self, state: State) -> Iterable[Event]:
         account = own_account(state, self.account, self.currency, "account")
-        yield InterestReceived(state.day, self.currency, grosze(self.amount), account)
+        received = InterestReceived(state.day, self.currency, grosze(self.amount), account)
+        return with_income_met(state, [received], self.shared_since)
 
 
 @declared

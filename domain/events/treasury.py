@@ -1,7 +1,7 @@
 """Cash between the fund's own accounts, on deposit, and what the banks add or take."""
 
 from domain.aggregates.suspense import ItemId
-from domain.aggregates.treasury import Debit, DebitKind, KeptIn, Placement, Treasury
+from domain.aggregates.treasury import Ahead, Debit, DebitKind, KeptIn, Placement, Treasury
 from domain.events.base import DependentEvent, Event, event
 from domain.kernel.assets import format_quantity
 from domain.kernel.history import Changes
@@ -66,8 +66,7 @@ class InterestReceived(Event):
     account: str
 
     def apply(self, to: Changes) -> None:
-        Treasury.add_to_interest(to, self.day, self.currency, self.amount)
-        Treasury.add_to_account(to, self.day, KeptIn(self.account, self.currency), self.amount)
+        Treasury.receive_interest(to, self.day, KeptIn(self.account, self.currency), self.amount)
 
     def words(self) -> str:
         return f"{format_quantity(self.amount, self.currency)} of interest came to {_named(self.account)}"
@@ -85,6 +84,22 @@ class InterestUsed(Event):
 
     def words(self) -> str:
         return f"{format_quantity(self.amount, self.currency)} of it is interest that had come before"
+
+
+@event("shared-ahead.1")
+class SharedAhead(DependentEvent):
+    """This much of an income was no new money in the operating account: it comes, or came, as interest."""
+
+    ahead: Ahead
+    amount: Money
+
+    def apply(self, to: Changes) -> None:
+        super().apply(to)
+        Treasury.share_ahead(to, self.day, self.ahead, self.amount)
+
+    def words(self) -> str:
+        money, (_, source, income) = format_quantity(self.amount, self.ahead.currency), self.ahead
+        return f"{money} of the income in entry {income} is the interest of entry {source}, and counts once"
 
 
 @event("account-debited.1")

@@ -51,6 +51,7 @@ class Stock(Enum):
     KEPT = auto()  # cash in a further account
     PLACED = auto()
     INTEREST = auto()  # received, and not yet shared
+    SHARED_AHEAD = auto()  # income, before its interest came
     DEBITED = auto()  # by the bank, and not yet cleared
 
     __hash__ = object.__hash__  # Enum's own is written in Python, and every movement pays for it

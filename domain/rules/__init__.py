@@ -13,6 +13,7 @@ default/         17–21             3, 14a–16, 18     the waterfall, addition
 payments/        9–13, 16.2        9–11a, 12.2, 17   notices, refunds, withdrawals, late fees, coupons, loans, the bank
 quarter                                              what a quarter's end still asks for
 reserve          14–16             12–14             income, payouts, and remitting tax
+interest         14.1              12.1              which of the bank's interest a fund's income is
 cover/           4, 9.1            5, 9.1, 10.4      what collateral is worth, what is then due, and what a fund holds
 requirements/    7–8, App. 1       6, 8, App. 1–2    how much each member must contribute
 refund_hold      11.3              9.6               when nothing goes back: during a default, or while a claim stands

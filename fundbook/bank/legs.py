@@ -17,6 +17,7 @@ from domain.events.base import EntryReversed, Event
 from domain.events.orders import OfOrder, PaymentOrdered
 from domain.events.treasury import InterestUsed
 from domain.kernel.money import Money
+from domain.rules.interest import as_at_bank
 from ledger.accounting.accounts import LOSS_WAITING, UNFUNDED, bank_number
 from ledger.accounting.postings import postings
 from projections.cache.entries import dated_from
@@ -113,7 +114,7 @@ class BookSide:
             Leg(
                 number, do, ref, *flow[:3], amount, flow.account, bool(reversal and not taken_back), taken_back, arrival
             )
-            for flow, amount in _through_the_bank(do, events).items()
+            for flow, amount in _through_the_bank(do, as_at_bank(self.ever, number, events)).items()
             if amount
         ]
 

@@ -62,7 +62,10 @@ def of_the_bank(state: State, scope: Scope, line: BankLine, party: Party) -> Pro
     if line.reversal:
         return None
     if line.amount > 0 and _is(line, party, Nature.INTEREST, _INTEREST):
-        return Proposal("Interest.", [RecordInterest(amount=amount, currency=line.currency, account=account)])
+        # Where the operating account opens as the book does, all earlier income is in it.
+        since = scope.earliest if not scope.further and scope.covers(scope.earliest) else None
+        paid = RecordInterest(amount=amount, currency=line.currency, account=account, shared_since=since)
+        return Proposal("Interest.", [paid])
     if -LARGEST_CHARGE <= line.amount < 0 and _is(line, party, Nature.CHARGE, _CHARGES):
         return Proposal("A charge.", [RecordDebit(amount=amount, currency=line.currency, account=account, text=text)])
     return None

@@ -57,6 +57,7 @@ MIRRORS: dict[Stock | None, Mirror] = {
     Stock.PLACED: lambda item: [(account(accounts.PLACEMENTS, item.currency), 1)],
     Stock.DEBITED: lambda item: [(account(accounts.DEBITS, item.currency), 1)],
     Stock.INTEREST: lambda currency: [(account(accounts.INTEREST, *currency), -1)],
+    Stock.SHARED_AHEAD: lambda ahead: [(account(accounts.INTEREST, ahead.currency), 1)],
     Stock.TAX_OWED: lambda currency: [(account(accounts.TAX, *currency), -1)],
 }
 # The other side of those: no aggregate keeps these.

@@ -129,6 +129,7 @@ posts(treasury.CashMoved)(lambda e: [(at_bank(e.target, e.currency), at_bank(e.s
 posts(treasury.PlacementEnded)(lambda e: [(at_bank(e.account, e.currency), _placed(e.currency), e.amount)])
 posts(treasury.InterestReceived)(lambda e: [(at_bank(e.account, e.currency), _interest(e.currency), e.amount)])
 posts(treasury.InterestUsed)(lambda e: [(_interest(e.currency), outside(e.currency), e.amount)])
+posts(treasury.SharedAhead)(lambda e: [(_interest(e.ahead.currency), outside(e.ahead.currency), e.amount)])
 posts(treasury.DebitCleared)(lambda e: [(at_bank(e.account, e.currency), _debited(e.currency), e.amount)])
 
 

@@ -91,11 +91,15 @@ def treasury(agenda: Agenda) -> Iterator[Duty]:
         yield agenda.duty(
             what, Urgency.SOON if is_charge else Urgency.TODAY, "clear-debit", needs=["met_by"], debit=debit.entry
         )
-    for currency in (currency for currency in state.rulebook.currencies if own.interest(currency)):
-        money = format_quantity(own.interest(currency), currency)
-        what = f"{money} of interest is no fund's income yet ({state.cite('income')})."
-        needs = ["amount", "from", "to"]
-        yield agenda.duty(what, Urgency.SOON, "record-income", needs=needs, currency=currency != PLN and currency)
+    for currency in state.rulebook.currencies:
+        waiting, named = own.interest(currency), currency != PLN and currency
+        money = format_quantity(abs(waiting), currency)
+        if waiting > 0:
+            what = f"{money} of interest is no fund's income yet ({state.cite('income')})."
+            yield agenda.duty(what, Urgency.SOON, "record-income", needs=["amount", "from", "to"], currency=named)
+        elif waiting < 0:
+            what = f"{money} was shared as income, and its interest has not come (rule 4.11)."
+            yield agenda.duty(what, Urgency.SOON, "record-interest", needs=["amount"], currency=named)
     day, going = refunds_to_fund(state)
     back = sum(
         held.amount

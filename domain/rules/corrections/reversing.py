@@ -16,12 +16,14 @@ from domain.events.collateral import CashPaid
 from domain.events.membership import ExitSettled
 from domain.events.notices import CallLapsed, ContributionCalled
 from domain.events.plan import Plan
+from domain.events.reserve import IncomeRecorded
 from domain.kernel.errors import Refused
 from domain.kernel.history import Stock
 from domain.kernel.state import State
 from domain.rules.corrections.guards import NEVER_NEGATIVE, Undo
 from domain.rules.corrections.obstacles import reversal_obstacles
 from domain.rules.default.additional_contributions import reassign_excess
+from domain.rules.interest import interest_freed
 from domain.rules.payments.calling import NO_HIDDEN_CALL, lapse_down_to
 
 
@@ -51,6 +53,8 @@ def _aftermath(state: State, *, before: State, entry: int, undone: Event) -> Ite
     match undone:
         case AdditionalContributionCalled(levy=levy):
             yield from reassign_excess(state, levy, first_open)
+        case IncomeRecorded():
+            yield from interest_freed(state, undone)
         case AdditionalContributionPaid(levy=levy):  # a debtor that has defaulted since will not pay it again
             since = Contribution(state, heir(state, levy.seat)).changes()[-1]
             if since.value.defaulted and (unpaid := open_additional(state).get(levy)):

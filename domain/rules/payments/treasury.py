@@ -51,12 +51,6 @@ def end_placement(state: State, number: int, *, interest: Money | None, account:
         yield InterestReceived(state.day, placement.currency, earned, into)
 
 
-def interest_used(state: State, currency: str, income: Money) -> Iterator[InterestUsed]:
-    """A fund's income is first the interest that has come, so that it is not counted twice."""
-    if used := min(income, Treasury(state).spare_interest(currency)):
-        yield InterestUsed(state.day, currency, used)
-
-
 def clear_debit(state: State, number: int, *, amount: Money, met_by: str) -> Iterator[Event]:
     """All that is left, where `amount` is zero. Neither rulebook lets a contribution bear it (CCP § 3, 2010 § 3)."""
     treasury = Treasury(state.ever)
