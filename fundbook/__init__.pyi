@@ -690,6 +690,7 @@ class Pay(Command):
     currency: Final[str]
     at: Final[str | None]
     purpose: Final[str]
+    apart: Final[bool]
     def __init__(
         self, *,
         member: str,
@@ -699,6 +700,7 @@ class Pay(Command):
         currency: str | None = ...,
         at: str | datetime.time | None = ...,
         purpose: str | None = ...,
+        apart: _Flag | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,
@@ -714,6 +716,7 @@ class Refund(Command):
     currency: Final[str]
     at: Final[str | None]
     order: Final[bool]
+    apart: Final[bool]
     def __init__(
         self, *,
         member: str,
@@ -723,6 +726,7 @@ class Refund(Command):
         currency: str | None = ...,
         at: str | datetime.time | None = ...,
         order: _Flag | None = ...,
+        apart: _Flag | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,
@@ -921,10 +925,12 @@ class MatchLine(Command):
     """Say that a line of a bank statement is in the book already. It moves no money."""
     line: Final[str]
     entries: Final[tuple[str, ...]]
+    apart: Final[bool]
     def __init__(
         self, *,
         line: str,
         entries: Iterable[str],
+        apart: _Flag | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,
@@ -958,7 +964,7 @@ class RecordStatement(Command):
     ) -> None: ...
 
 class SendPayments(Command):
-    """Record that the payment files went to the bank. Their transfers are not offered again."""
+    """Record that the payment files went to the bank. Every rule then allows for their transfers."""
     id: Final[str | None]
     due: Final[datetime.date | None]
     currency: Final[str | None]
@@ -974,13 +980,15 @@ class SendPayments(Command):
     ) -> None: ...
 
 class ConfirmPayment(Command):
-    """Record that the bank made a transfer, as `reconcile --record` does when it sees the line."""
+    """Record that the bank made a transfer, and book all of it, as `reconcile --record` does when it sees the line."""
     id: Final[str | None]
     member: Final[str | None]
     reason: Final[str | None]
     account: Final[str | None]
     amount: Final[Decimal | None]
     currency: Final[str]
+    at: Final[str | None]
+    after_all: Final[bool]
     def __init__(
         self, *,
         id: str | None = ...,
@@ -989,6 +997,8 @@ class ConfirmPayment(Command):
         account: str | None = ...,
         amount: _Exact | None = ...,
         currency: str | None = ...,
+        at: str | datetime.time | None = ...,
+        after_all: _Flag | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,
@@ -996,13 +1006,15 @@ class ConfirmPayment(Command):
     ) -> None: ...
 
 class RejectPayment(Command):
-    """Record that the bank did not make a transfer that was sent. What was in it is offered again."""
+    """Record that the bank did not make a transfer. What was typed for it is reversed, and it is offered again."""
     id: Final[str]
     reason: Final[str]
+    returned: Final[bool]
     def __init__(
         self, *,
         id: str,
         reason: str,
+        returned: _Flag | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,
@@ -1068,15 +1080,17 @@ class EndPlacement(Command):
     ) -> None: ...
 
 class RecordInterest(Command):
-    """Record interest that the bank paid. It waits until `record-income` shares it out."""
+    """Record interest that the bank paid. Unless it was shared before it came, it waits for `record-income`."""
     amount: Final[Decimal]
     currency: Final[str]
     account: Final[str | None]
+    shared_since: Final[datetime.date | None]
     def __init__(
         self, *,
         amount: _Exact,
         currency: str | None = ...,
         account: str | None = ...,
+        shared_since: _Day | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,
@@ -1460,6 +1474,7 @@ class Substitute(Command):
     quantity: Final[Decimal]
     at: Final[str | None]
     asked: Final[str | None]
+    order: Final[bool]
     def __init__(
         self, *,
         member: str,
@@ -1469,6 +1484,7 @@ class Substitute(Command):
         quantity: _Exact,
         at: str | datetime.time | None = ...,
         asked: _Day | None = ...,
+        order: _Flag | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,
@@ -1610,6 +1626,7 @@ class RecordIncome(Command):
     currency: Final[str]
     from_: Final[datetime.date]
     to: Final[datetime.date]
+    account: Final[str | None]
     def __init__(
         self, *,
         fund: str | None = ...,
@@ -1617,6 +1634,7 @@ class RecordIncome(Command):
         currency: str | None = ...,
         from_: _Day,
         to: _Day,
+        account: str | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,
@@ -1727,12 +1745,14 @@ class Repay(Command):
     fund: Final[str | None]
     activity: Final[str]
     amount: Final[Decimal | None]
+    apart: Final[bool]
     def __init__(
         self, *,
         member: str,
         fund: str | None = ...,
         activity: str | None = ...,
         amount: _Exact | None = ...,
+        apart: _Flag | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,

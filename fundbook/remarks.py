@@ -6,8 +6,10 @@ from datetime import date, datetime, time
 from domain.aggregates.collateral import Collateral
 from domain.aggregates.contribution import memberships, pools_of
 from domain.aggregates.statements import Statements
+from domain.aggregates.transfers import Transfers
 from domain.commands.base import Command, Effect
-from domain.events.base import Event
+from domain.events.base import EntryReversed, Event
+from domain.events.transfers import PaymentsSent, TransferEnded, TransferTyped
 from domain.kernel.days import DAY, END
 from domain.kernel.errors import listed
 from domain.kernel.history import Changes
@@ -18,7 +20,12 @@ from projections.reports.base import Query
 
 DOUBT, WARNING = "Check: ", "Warning: "
 # These speak of the whole book, which the next command of a batch may put right.
-OF_THE_BOOK = (f"{WARNING}this leaves", f"{WARNING}the statement", f"{WARNING}the custodian's table")
+OF_THE_BOOK = (
+    f"{WARNING}this leaves",
+    f"{WARNING}the statement",
+    f"{WARNING}the custodian's table",
+    f"{WARNING}the bank has been told",
+)
 _NEXT_DAYS = 7  # looked at after a back-dated entry, whether or not they have entries
 
 
@@ -27,6 +34,8 @@ def remarks_on(command: Command, query: Query, events: Sequence[Event]) -> Itera
     after, changes = query.state, Changes(events)
     yield from command.remarks(after, events)
     yield from _left_short(command, query, changes)
+    if events:
+        yield from _outdating(query, events)
     if command.is_questioned:
         yield from (f"{DOUBT}{doubt}" for doubt in _doubts(query, events))
     if any(amount < 0 for _, _, _, amount in changes.moves):
@@ -39,6 +48,23 @@ def remarks_on(command: Command, query: Query, events: Sequence[Event]) -> Itera
 
 def _before(query: Query) -> State:
     return query.state.of(query.view.known_at(query.view.head - 1))
+
+
+def _outdating(query: Query, events: Sequence[Event]) -> Iterator[str]:
+    """Rule 4.15. Only what is dated no later than its sending can make a transfer wrong."""
+    ever, members = query.state.ever, {member for event in events for member, _ in event.subjects() if member}
+    if not Transfers(ever).any or any(
+        isinstance(event, PaymentsSent | TransferEnded | TransferTyped) for event in events
+    ):
+        return
+    from domain.rules.settling.outdated import outdated_transfers
+
+    first, is_reversal = min(event.day for event in events), isinstance(events[0], EntryReversed)
+    awaited = (sent for sent in Transfers(ever).awaited() if is_reversal or first <= sent.day)
+    reached = [sent for sent in awaited if is_reversal or not members or sent.member in members]
+    if found := list(outdated_transfers(ever, reached)):
+        known = {own.sent.id: own.paid + own.taken for own in outdated_transfers(_before(query).ever, reached)}
+        yield from (f"{WARNING}{own.words}" for own in found if own.paid + own.taken > known.get(own.sent.id, 0))
 
 
 def _behind_a_statement(query: Query, first: date) -> Iterator[str]:

@@ -170,5 +170,8 @@ class Fold:
     def events(self, entry: int) -> Sequence[Event]:
         return self.journal.entry(entry).events()
 
+    def revision_of(self, entry: int) -> int:
+        return self.journal.entry(entry).body.rules
+
     def entry_of(self, ref: str) -> int | None:
         return self._refs.get(ref)

@@ -15,7 +15,7 @@ from domain.aggregates.ids import ContributionId
 from domain.aggregates.reserve_share import ReserveShare
 from domain.kernel.money import Money
 from domain.kernel.state import State
-from domain.rules.cover.position import position_of, valuation_gaps
+from domain.rules.cover.position import incoming_of, position_of, valuation_gaps
 from domain.rules.cover.resources import resources_of
 from domain.rules.dedicated import dedicated_to
 
@@ -32,6 +32,8 @@ class ContributionDay(NamedTuple):
     securities: Money
     eur: Money
     cash: Money
+    incoming: Money
+    outgoing: Money
     used: Money
     to_raise: Money
     held: Money
@@ -56,6 +58,8 @@ class FundDay(NamedTuple):
     securities: Money
     eur: Money
     cash: Money
+    incoming: Money
+    outgoing: Money
     used: Money
     to_raise: Money
     held: Money
@@ -98,7 +102,10 @@ TABLES: dict[type, str] = {
     FundDay: "daily_funds",
     AdequacyDay: "daily_adequacy",
 }
-_SUMMED = ("required", "securities", "eur", "cash", "used", "to_raise", "due", "refundable", "surplus", "reserve")
+_SUMMED = (
+    *("required", "securities", "eur", "cash", "incoming", "outgoing"),
+    *("used", "to_raise", "due", "refundable", "surplus", "reserve"),
+)
 
 
 def figures_of(state: State) -> Figures:
@@ -122,6 +129,8 @@ def contribution_day(state: State, seat: ContributionId) -> ContributionDay:
         securities=position.counted.securities,
         eur=position.counted.eur,
         cash=position.pln.cash,
+        incoming=incoming_of(state, seat),
+        outgoing=position.pln.outgoing,
         used=position.pln.used,
         to_raise=position.pln.to_raise,
         held=position.resources,

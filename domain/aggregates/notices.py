@@ -5,6 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from domain.aggregates.ids import ContributionId
+from domain.aggregates.in_transit import refunds_with_the_bank
 from domain.aggregates.payments import Timed
 from domain.kernel.aggregate import Aggregate
 from domain.kernel.days import Deadline
@@ -21,7 +22,7 @@ class NoticeLine(NamedTuple):
     cash: Money
     pay: Money
     refund: Money
-    refunded: Money  # to date, as the notice knew it
+    refunded: Money  # or sent, to date, as the notice knew it
 
     def seat(self, fund: str) -> ContributionId:
         return ContributionId(self.member, fund, self.activity)
@@ -61,11 +62,16 @@ class Notices(Aggregate[str]):
             (row for row in reversed(rows) if day <= self.state.day or row.value.issued <= self.state.day), None
         )
 
-    def grant_left(self, seat: ContributionId, day: date) -> Money:
-        """What the notice due on that day granted, less what has been refunded since."""
+    def issued(self, since: date) -> dict[int, date]:
+        """The day of each notice from that day on, by its entry."""
+        rows = self.state.ever.rows(self._grants, (self.id,), since)
+        return {row.entry: row.value.issued for row in rows if since <= row.value.issued <= self.state.day}
+
+    def grant_left(self, seat: ContributionId, day: date, *, before: int | None = None) -> Money:
+        """What the notice due on that day granted, less what has gone since; `before` is as in `Refunds.gone`."""
         due = self.due_on(day)
         target = due.value.targets.get(f"{seat.member} {seat.activity}") if due else None
-        return 0 if target is None else target - Refunds(self.state, seat).to_date
+        return 0 if target is None else target - Refunds(self.state, seat).gone(before)
 
     @classmethod
     def issue(cls, to: Changes, day: date, fund: str, notice: Notice) -> None:
@@ -86,9 +92,14 @@ class Refunds(Aggregate[ContributionId]):
     def to_date(self) -> Money:
         return self.state.balance(self._refunded, self.id)
 
+    def gone(self, before: int | None = None) -> Money:
+        """Booked, or with the bank. With `before`, only as far as it was sent before that entry."""
+        sent = refunds_with_the_bank(self.state, self.id)
+        return self.to_date + sum(own.principal for own in sent if not before or own.sent.entry < before)
+
     def left_of(self, line: NoticeLine) -> Money:
-        """What a notice granted, less what has been refunded since."""
-        return line.refund - (self.to_date - line.refunded)
+        """What a notice granted, less what has gone since."""
+        return line.refund - (self.gone() - line.refunded)
 
     def timed(self, since: date) -> Sequence[Dated[Timed]]:
         return self.state.rows(self._timed, self.id, since)

@@ -5,9 +5,9 @@ from datetime import date
 from enum import Enum, auto
 from typing import NamedTuple
 
-from domain.aggregates.collateral import Collateral
 from domain.aggregates.entries import Entries
 from domain.aggregates.ids import PoolId
+from domain.aggregates.in_transit import InTransit
 from domain.kernel.aggregate import Aggregate
 from domain.kernel.days import BEGINNING, DAY
 from domain.kernel.history import Balance, Changes, Dated, Series, Stock
@@ -117,14 +117,14 @@ class Payments(Aggregate[PoolId]):
 
 @remembered
 def _deficit(state: State, pool: PoolId) -> Deficit:
-    collateral, left, from_payments, last_day = Collateral(state, pool), 0, 0, None
+    cash, left, from_payments, last_day = InTransit(state, pool), 0, 0, None
     for day, source, amount in Payments(state, pool)._turns():
         if left and day != last_day:  # money dated before the charge may have covered some of it
-            left = min(left, max(-collateral.at(day - DAY).pln, 0))
+            left = min(left, max(-cash.at(day - DAY).at_hand(), 0))
         if source is _Source.CHARGE:
             left = left + amount if amount else 0
         else:
             from_payments += min(left, amount) if source is _Source.PAYMENT else 0
             left = max(left - amount, 0)
         last_day = day
-    return Deficit(left and min(left, max(-collateral.pln, 0)), from_payments)
+    return Deficit(left and min(left, max(-cash.at_hand(), 0)), from_payments)

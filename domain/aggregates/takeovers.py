@@ -5,7 +5,7 @@ from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
 
-from domain.aggregates.ids import ContributionId
+from domain.aggregates.ids import ContributionId, PoolId
 from domain.kernel.history import Balance, Changes, Dated, Series, Stock
 from domain.kernel.money import Money
 from domain.kernel.state import State
@@ -41,6 +41,15 @@ class Takeovers:
     @property
     def any(self) -> bool:
         return bool(self.state.history.keys(self._acquirers))
+
+    @property
+    def members(self) -> set[str]:
+        """Those of which anything was ever taken over."""
+        return {owner.member for owner in self.state.keys(self._acquirers)}
+
+    def acquirer_of(self, pool: PoolId) -> str | None:
+        """Where it went whole."""
+        return self.state.value(self._acquirers, ContributionId(*pool)) if self.any else None
 
     @property
     def debts(self) -> dict[PassedDebt, Money]:

@@ -94,6 +94,7 @@ class MatchLine(Command):
 
     line: str = field(Kind.TEXT, "The line, as `reconcile` names it.")
     entries: tuple[str, ...] = field(Kind.TEXT, "Its entries: 17, or 17:ALFA for one member's part.", many=True)
+    apart: bool = field(Kind.FLAG, "They were taken for a transfer that was sent, and the line is other money.", False)
 
     def decide(self, state: State) -> Iterator[Event]:
         if not LINE.fullmatch(self.line):
@@ -105,6 +106,10 @@ class MatchLine(Command):
             if not re.fullmatch("[1-9][0-9]{0,15}", number) or int(number) > state.history.head:
                 raise BadInput(f"There is no entry {name[:60]}. `show log` lists them.", "entries")
         yield LineMatched(state.day, LineMatch(self.line, self.entries))
+        if self.apart:
+            from domain.rules.settling.typed import set_apart
+
+            yield from set_apart(state, {int(name.partition(":")[0]) for name in self.entries})
 
 
 @declared

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, cast
 
 from domain.aggregates.ids import MAIN, PoolId
 from domain.aggregates.orders import OrderId
+from domain.aggregates.transfers import Transfers
 from domain.events.base import Event
 from domain.kernel.assets import CURRENCIES, PLN
 from domain.kernel.errors import BadInput, Refused
@@ -18,7 +19,7 @@ from domain.kernel.money import Money, format_amount, hundredths
 from domain.kernel.state import State
 from domain.kernel.values import Kind
 from domain.rulebooks.rulebook import Rulebook
-from domain.rules.corrections.guards import NEVER_NEGATIVE, Undo, require_no_overdraft
+from domain.rules.corrections.guards import NEVER_NEGATIVE, OF_A_FACT, Undo, require_no_overdraft
 
 _SUSPENSE_LOOKED_BACK = timedelta(35)
 
@@ -77,8 +78,9 @@ class Command:
         raise NotImplementedError
 
     def guard(self, state: State, changes: Changes) -> None:
-        require_no_overdraft(state, changes, NEVER_NEGATIVE)
-        if self.pays_out:
+        is_made = Transfers.are_booked_by(changes)
+        require_no_overdraft(state, changes, OF_A_FACT if is_made else NEVER_NEGATIVE)
+        if self.pays_out and not is_made:
             from domain.rules.cover.cash_in_hand import require_in_hand, require_in_operating_account
 
             require_in_hand(state, changes)
@@ -151,6 +153,10 @@ def at_field() -> Any:
     return field(Kind.TIME, "The Warsaw time. Without one, it is in time.", None)
 
 
+def apart_field() -> Any:
+    return field(Kind.FLAG, "It is other money than a transfer that was sent in a payment file.", False)
+
+
 def deadline_field(help: str = "Another deadline than the usual one.") -> Any:
     return field(Kind.MOMENT, help, None)
 
@@ -161,6 +167,13 @@ def resolution_field(default: Any = None) -> Any:
 
 def grosze(amount: Decimal | None) -> Money:
     return hundredths(amount) if amount else 0
+
+
+def may_be_a_transfer(command: Command, state: State, apart: bool) -> bool:
+    """Money that is typed under the name of a bank's line is that line, which `reconcile` found to be no transfer."""
+    from domain.aggregates.bank import LINE
+
+    return Transfers(state).any and not (apart or LINE.fullmatch(command.ref or ""))
 
 
 def also_in_suspense(command: Command, after: State, amount: Money, currency: str, advice: str) -> Iterable[str]:

@@ -5,23 +5,28 @@ from decimal import Decimal
 
 from domain.aggregates.additional_calls import open_additional
 from domain.aggregates.collateral import Collateral
+from domain.aggregates.contribution import pools_of
 from domain.aggregates.entries import Entries
 from domain.aggregates.orders import OrderId, Reason
+from domain.aggregates.transfers import ON_ITS_WAY
 from domain.commands.base import (
     AtBank,
     ByActivity,
     activity_field,
     also_in_suspense,
     amount_field,
+    apart_field,
     at_field,
     currency_field,
     fund_field,
     grosze,
+    may_be_a_transfer,
     member_field,
     what_is_due,
 )
 from domain.events.base import Event
-from domain.events.collateral import CashPaid
+from domain.events.collateral import CashPaid, CashRefunded
+from domain.events.transfers import taken_for
 from domain.kernel.assets import PLN, Asset
 from domain.kernel.errors import Refused
 from domain.kernel.fields import declared, field
@@ -49,8 +54,16 @@ class Pay(ByActivity):
     currency: str = currency_field()
     at: str | None = at_field()
     purpose: str = field(Kind.CHOICE, "What it pays.", "contribution", choices=("contribution", "additional", "fee"))
+    apart: bool = apart_field()
 
     def decide(self, state: State) -> Iterable[Event]:
+        if not may_be_a_transfer(self, state, self.apart):
+            return self._payment(state)
+        from domain.rules.settling.typed import with_what_it_books
+
+        return with_what_it_books(state, self.member, self._payment(state))
+
+    def _payment(self, state: State) -> Iterable[Event]:
         require_currency(state, self.currency)
         amount = grosze(self.amount)
         if self.purpose == "contribution":
@@ -72,6 +85,7 @@ class Pay(ByActivity):
         return [pay_late_fee(state, named_seat(state, self.member, self.fund, self.activity), amount)]
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
+        yield from taken_for(events)
         seats = named_seats(after, self.member, self.fund, self.activity)
         if owed := sum(sum(open_additional(after, seat).values()) for seat in seats):
             yield f"{format_amount(owed)} PLN of additional contribution is open; pay it with --purpose additional."
@@ -107,14 +121,34 @@ class Refund(ByActivity):
     currency: str = currency_field()
     at: str | None = at_field()
     order: bool = field(Kind.FLAG, "The bank has not paid it yet: put it in the list of transfers.", False)
+    apart: bool = apart_field()
 
-    def decide(self, state: State) -> Iterator[Event]:
+    def decide(self, state: State) -> Iterable[Event]:
         require_currency(state, self.currency)
-        pool = named_pool(state, self.member, self.fund, self.activity)
-        yield refund(state, pool, fund=self.fund, amount=grosze(self.amount), currency=Asset(self.currency), at=self.at)
+        if self.order or self.currency != PLN or not may_be_a_transfer(self, state, self.apart):
+            return [self._refund(state)]
+        if state.predates(ON_ITS_WAY):
+            return [self._refund(state.without_errata())]
+        from domain.rules.settling.typed import book_refunds, is_whole, refunds_to_book
+
+        amount, pools = grosze(self.amount), pools_of(state, named_seats(state, self.member, self.fund, self.activity))
+        sent = refunds_to_book(state, pools, self.fund)
+        try:
+            if not (sent and is_whole(amount, sent)):
+                return [self._refund(state)]
+        except Refused:
+            if not sent or amount > sum(own.principal for own in sent):
+                raise
+        return book_refunds(state, sent, amount, self.at)
+
+    def _refund(self, state: State) -> Event:
+        pool, currency = named_pool(state, self.member, self.fund, self.activity), Asset(self.currency)
+        amount = grosze(self.amount)
+        return refund(state, pool, fund=self.fund, amount=amount, currency=currency, at=self.at, order=self.order)
 
     def orders(self) -> OrderId | None:
         return OrderId("", PLN, Reason.REFUND) if self.order else None
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
-        return what_is_due(after, named_pool(after, self.member, self.fund, self.activity))
+        refunded = next(event for event in events if isinstance(event, CashRefunded))
+        return [*taken_for(events), *what_is_due(after, refunded.pool)]

@@ -9,6 +9,7 @@ from domain.aggregates.collateral import Collateral
 from domain.aggregates.contribution import memberships, pool_of
 from domain.aggregates.default import defaults_of
 from domain.aggregates.ids import ContributionId
+from domain.aggregates.in_transit import InTransit
 from domain.aggregates.reserve_share import ReserveShare
 from domain.commands.base import (
     Command,
@@ -141,7 +142,7 @@ class CoverLoss(Command):
                 "--from-funds releases it."
             )
         for pool in dict.fromkeys(event.pool for event in events if isinstance(event, SurvivorCharged)):
-            if (pln := Collateral(after, pool).pln) < 0:
+            if (pln := InTransit(after, pool).at_hand()) < 0:
                 yield f"{pool} has {format_amount(-pln)} PLN to raise: `substitute`, `sell` or `pay`."
 
 

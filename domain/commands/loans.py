@@ -9,12 +9,15 @@ from domain.commands.base import (
     ByActivity,
     activity_field,
     amount_field,
+    apart_field,
     deadline_field,
     fund_field,
     grosze,
+    may_be_a_transfer,
     member_field,
 )
 from domain.events.base import Event
+from domain.events.transfers import taken_for
 from domain.kernel.fields import declared, field
 from domain.kernel.money import format_amount
 from domain.kernel.state import State
@@ -23,6 +26,7 @@ from domain.rulebooks.kdpw_2010 import KDPW_2010
 from domain.rules.corrections.guards import Undo
 from domain.rules.naming import named_seat, named_seats
 from domain.rules.payments.loans import grant_loan, repay, use_fund
+from domain.rules.settling.typed import with_what_it_books
 
 
 @declared
@@ -72,11 +76,13 @@ class Repay(ByActivity):
     fund: str | None = fund_field("The fund; all by default.")
     activity: str = activity_field()
     amount: Decimal | None = amount_field("The principal; all that is open, by default.", None)
+    apart: bool = apart_field()
 
     def decide(self, state: State) -> Iterable[Event]:
-        return repay(state, named_seats(state, self.member, self.fund, self.activity), grosze(self.amount))
+        events = repay(state, named_seats(state, self.member, self.fund, self.activity), grosze(self.amount))
+        return with_what_it_books(state, self.member, events) if may_be_a_transfer(self, state, self.apart) else events
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
         seats = named_seats(after, self.member, self.fund, self.activity)
         still_open = sum(loan.open for seat in seats for loan in Loans(after).owed_by(seat))
-        return [f"{format_amount(still_open)} PLN is still open."]
+        return [*taken_for(events), f"{format_amount(still_open)} PLN is still open."]

@@ -6,21 +6,26 @@ from decimal import Decimal
 
 from domain.aggregates.bank import LINE, account_number
 from domain.aggregates.orders import Reason
-from domain.commands.base import AtBank, Command, amount_field, currency_field, grosze
+from domain.aggregates.transfers import ON_ITS_WAY
+from domain.commands.base import AtBank, Command, amount_field, at_field, currency_field, grosze
 from domain.events.base import Event
 from domain.kernel.errors import BadInput
 from domain.kernel.fields import declared, field
+from domain.kernel.history import Changes
 from domain.kernel.state import State
 from domain.kernel.values import Kind
-from domain.rules.corrections.guards import Undo
+from domain.rules.corrections.guards import OF_A_FACT, Undo, require_no_overdraft
 from domain.rules.naming import named_seats
+from domain.rules.payments import revision_2
 from domain.rules.payments.ordering import carry_out
-from domain.rules.payments.payment_files import confirm, reject, send_payments
+from domain.rules.payments.payment_files import send_payments
+from domain.rules.payments.transfers import gross_dues
+from domain.rules.settling.made import confirm, named_transfers
 
 
 @declared
 class SendPayments(Command):
-    """Record that the payment files went to the bank. Their transfers are not offered again."""
+    """Record that the payment files went to the bank. Every rule then allows for their transfers."""
 
     undo = Undo.ALWAYS
     at_bank = AtBank.NOTHING
@@ -35,9 +40,10 @@ class SendPayments(Command):
 
 @declared
 class ConfirmPayment(Command):
-    """Record that the bank made a transfer, as `reconcile --record` does when it sees the line."""
+    """Record that the bank made a transfer, and book all of it, as `reconcile --record` does when it sees the line."""
 
     undo = Undo.ALWAYS
+    recallable = True
 
     id: str | None = field(Kind.TEXT, "A transfer that was sent, or its whole file.", None)
     member: str | None = field(Kind.CODE, "For a transfer that was in no file: the payee.", None)
@@ -45,12 +51,18 @@ class ConfirmPayment(Command):
     account: str | None = field(Kind.TEXT, "The account of a payee that is no member.", None)
     amount: Decimal | None = amount_field("What was paid; all that waits, by default.", None)
     currency: str = currency_field()
+    at: str | None = at_field()
+    after_all: bool = field(Kind.FLAG, "It is recorded as rejected, and the bank made it all the same.", False)
+    booked: bool = field(Kind.FLAG, "Other entries stand for all that it pays and refunds.", False, hidden=True)
 
     def decide(self, state: State) -> Iterable[Event]:
         if bool(self.id) == bool(self.member or self.reason) or (self.id and (self.amount or self.account)):
             raise BadInput("Give the id of a transfer that was sent; or else its member or its reason.", "id")
         if self.id:
-            return confirm(state, self.id, is_on_statement=bool(LINE.match(self.ref or "")))
+            transfers = named_transfers(state, self.id, or_ended="rejected" * self.after_all)
+            if state.predates(ON_ITS_WAY):
+                return revision_2.confirm(state, transfers, None if LINE.match(self.ref or "") else gross_dues)
+            return confirm(state, transfers, at=self.at, is_booked=self.booked)
         if self.member:
             named_seats(state.ever, self.member)
         return carry_out(
@@ -62,16 +74,25 @@ class ConfirmPayment(Command):
             amount=grosze(self.amount),
         )
 
+    def guard(self, state: State, changes: Changes) -> None:
+        require_no_overdraft(state, changes, OF_A_FACT)
+
 
 @declared
 class RejectPayment(Command):
-    """Record that the bank did not make a transfer that was sent. What was in it is offered again."""
+    """Record that the bank did not make a transfer. What was typed for it is reversed, and it is offered again."""
 
     undo = Undo.ALWAYS
-    at_bank = AtBank.NOTHING
+    at_bank = AtBank.TAKEN_BACK
 
     id: str = field(Kind.TEXT, "The transfer, or its whole file, as `show payments` lists them.")
     reason: str = field(Kind.TEXT, "The bank's reason.")
+    returned: bool = field(Kind.FLAG, "It is recorded as made, and the bank has taken it back.", False)
 
     def decide(self, state: State) -> Iterable[Event]:
-        return reject(state, self.id, self.reason)
+        from domain.rules.settling.failed import reject
+
+        return reject(state, named_transfers(state, self.id, or_ended="made" * self.returned), self.reason)
+
+    def guard(self, state: State, changes: Changes) -> None:
+        require_no_overdraft(state, changes, OF_A_FACT)

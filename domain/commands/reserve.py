@@ -22,6 +22,7 @@ from domain.commands.base import (
 from domain.events.base import Event
 from domain.kernel.assets import PLN, format_quantity
 from domain.kernel.days import Period
+from domain.kernel.errors import BadInput
 from domain.kernel.fields import declared, field
 from domain.kernel.state import State
 from domain.kernel.values import Kind
@@ -48,6 +49,16 @@ class RecordIncome(Command):
     currency: str = currency_field()
     from_: date = field(Kind.DATE, "The period's first day.")
     to: date = field(Kind.DATE, "The period's last day.")
+    account: str | None = field(Kind.TEXT, "For EUR: the house's own account, to which it is paid.", None)
+
+    def orders(self) -> OrderId | None:
+        """EUR income is the house's, and leaves the fund's account by a transfer (CCP § 14.3)."""
+        if self.currency == PLN:
+            if self.account:
+                raise BadInput("account is only for the house's EUR income: PLN is shared by the members.", "account")
+            return None
+        account = checked_number(self.account) if self.account else ""
+        return OrderId("", self.currency, Reason.INCOME, account, "The house")
 
     def decide(self, state: State) -> Iterator[Event]:
         amount, period, is_other = grosze(self.amount), Period(self.from_, self.to), bool(self.note)

@@ -89,8 +89,5 @@ def _gone_already(ever: State, events: Sequence[Event]) -> Iterator[str]:
     undone = (event.original for event in events if isinstance(event, Reversed))
     if orders := {event.order for event in undone if isinstance(event, PaymentOrdered)}:
         left = Orders(ever).open()
-        for sent in Orders(ever).awaited:
-            if any(order in orders and amount > left.get(order, 0) for order, amount in sent.instruction.orders):
-                yield f"Warning: the bank has been told to pay it, in the transfer {sent.instruction.id}. Recall that."
         if any(left.get(order, 0) < 0 for order in orders):
             yield "Warning: the bank has paid it. `show transfers` has what is to come back."

@@ -25,6 +25,7 @@ from domain.kernel.values import Kind
 from domain.rules.corrections.guards import Undo
 from domain.rules.default.selling import Parcel, offer_substitution, sell, seller, substitute
 from domain.rules.naming import named_fund
+from domain.rules.settling.typed import with_what_it_books
 
 
 @declared
@@ -77,6 +78,8 @@ class Substitute(OnAsset):
 
     at: str | None = at_field()
     asked: str | None = field(Kind.MOMENT, "When it asked, if that was earlier: this is held against the limit.", None)
+    order: bool = field(Kind.FLAG, "Its PLN has not come: debit it, and give the asset back once that is made.", False)
 
-    def decide(self, state: State) -> Iterator[Event]:
-        yield substitute(state, self.parcel(state), self.at, self.asked)
+    def decide(self, state: State) -> Iterable[Event]:
+        events = substitute(state, self.parcel(state), at=self.at, asked=self.asked, order=self.order)
+        return with_what_it_books(state, self.member, events)

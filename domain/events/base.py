@@ -152,6 +152,9 @@ class Reversed(Event):
     def subjects(self) -> Iterable[tuple[str, str]]:
         return self.original.subjects()
 
+    def counterparty(self, comes_in: bool) -> str:
+        return self.original.counterparty(not comes_in)
+
 
 def events_of(state: State, entry: int) -> Sequence[Event]:
     return cast("Sequence[Event]", state.history.events(entry))

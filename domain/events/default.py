@@ -13,6 +13,7 @@ from domain.aggregates.loans import LoanId, Loans
 from domain.aggregates.losses import Burden, Capacity, KeyId, LossId, Offset, Step, StepKind
 from domain.aggregates.payments import Payments
 from domain.aggregates.reserve_share import ReserveParts, ReserveShare
+from domain.aggregates.substitutions import Substitution, Substitutions
 from domain.events.base import AboutFund, Event, event
 from domain.kernel.assets import format_quantity
 from domain.kernel.days import Deadline
@@ -234,6 +235,32 @@ class CollateralSold(AboutFund):
             f"{sold} of {self.pool} {'is replaced by' if self.substitution else 'is sold for'} "
             f"{format_amount(self.proceeds)} PLN"
         )
+
+
+@event("substitution-ordered.1")
+class SubstitutionOrdered(Event):
+    entry: int
+    substitution: Substitution
+
+    def apply(self, to: Changes) -> None:
+        Substitutions.order(to, self.day, self.entry, self.substitution)
+
+    def words(self) -> str:
+        seat, asset, quantity, _, value, _ = self.substitution
+        return (
+            f"{seat} is to be debited {format_amount(value)} PLN, and then gets {format_quantity(quantity, asset)} back"
+        )
+
+    def subjects(self) -> Iterable[tuple[str, str]]:
+        return [self.substitution.seat[:2]]
+
+
+@event("substitution-paid.1")
+class SubstitutionPaid(Event):
+    entry: int  # that ordered it
+
+    def apply(self, to: Changes) -> None:
+        Substitutions.pay(to, self.day, self.entry)
 
 
 @event("substitution-offered.1")

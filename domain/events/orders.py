@@ -1,10 +1,11 @@
-"""Payments on their way through the bank. The accounts have them from the day that they were decided."""
+"""Orders to the bank. The accounts have them from the day that they were decided."""
 
-from collections import Counter
 from collections.abc import Iterable
 
-from domain.aggregates.orders import OrderId, Orders, Outcome, PaymentFile
-from domain.events.base import DependentEvent, Event, Part, event
+from domain.aggregates.collateral import Collateral
+from domain.aggregates.ids import Lot
+from domain.aggregates.orders import OrderId, Orders, TakenBack
+from domain.events.base import Event, Part, event
 from domain.kernel.assets import format_quantity
 from domain.kernel.history import Changes
 from domain.kernel.money import Money
@@ -40,40 +41,24 @@ class OrderCarriedOut(OfOrder):
         return [Part(what, self.order.member or self.order.account, abs(self.amount), self.order.currency)]
 
 
-@event("payments-sent.1")
-class PaymentsSent(Event):
-    file: PaymentFile
+@event("order-taken-back.1")
+class OrderTakenBack(OfOrder):
+    """What had not gone is the member's cash again. Below zero, what was overpaid comes off its cash."""
+
+    lot: Lot
 
     def apply(self, to: Changes) -> None:
-        Orders.send(to, self.day, self.file)
+        Orders.take_back(to, self.day, self.order, TakenBack(self.lot, self.amount))
+        Collateral.add(to, self.day, self.lot, self.amount)
 
     def words(self) -> str:
-        file, sums = self.file, Counter[str]()
-        for instruction in file.instructions:
-            sums[instruction.currency] += abs(instruction.amount)
-        count, money = len(file.instructions), " and ".join(format_quantity(sums[code], code) for code in sorted(sums))
-        what = f"{count} {'debit' if file.debits else 'credit'}{'s' * (count != 1)}"
-        return f"The file {file.id} went to the bank, with {what} of {money} for {file.due}"
+        money = f"{format_quantity(abs(self.amount), self.order.currency)} ({self.order.reason})"
+        if self.amount > 0:
+            return f"{money} had not gone to {self.order.member}, and stays in the fund"
+        return f"{money} has gone to {self.order.member}, and comes off its cash"
 
     def subjects(self) -> Iterable[tuple[str, str]]:
-        return [(instruction.member, "") for instruction in self.file.instructions]
+        return [*super().subjects(), (self.lot.member, self.lot.fund)]
 
-
-@event("transfer-ended.1")
-class TransferEnded(DependentEvent):
-    """It rests on the entry that sent it."""
-
-    id: str
-    member: str
-    rejection: str | None
-
-    def apply(self, to: Changes) -> None:
-        super().apply(to)
-        Orders.end(to, self.day, Outcome(self.rests_on, self.id, self.rejection))
-
-    def words(self) -> str:
-        transfer = f"The transfer {self.id}" + (f" of {self.member}" if self.member else "")
-        return f"{transfer} was rejected ({self.rejection})" if self.rejection else f"{transfer} was made"
-
-    def subjects(self) -> Iterable[tuple[str, str]]:
-        return [(self.member, "")]
+    def counterparty(self, comes_in: bool) -> str:
+        return self.order.member

@@ -7,6 +7,8 @@ from typing import Any
 from domain.kernel.days import BEGINNING, DAY, END
 from domain.kernel.history import Applicable, Balance, Changes, Dated, History, K, Key, Register, Series, V
 
+_NEWEST = 10**9  # what is pencilled in lacks no fix
+
 
 class Draft:
     def __init__(self, base: History, until: date = END) -> None:
@@ -76,6 +78,9 @@ class Draft:
 
     def events(self, entry: int) -> Sequence[Applicable]:
         return self.base.events(entry)
+
+    def revision_of(self, entry: int) -> int:
+        return self.base.revision_of(entry) if entry <= self.base.head else _NEWEST
 
     def entry_of(self, ref: str) -> int | None:
         return self.base.entry_of(ref)

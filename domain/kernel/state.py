@@ -73,6 +73,12 @@ class State:
         """The same day and rules, on another history."""
         return State(history, self.rulebook, self.day, self.revision, self.asked)
 
+    def without_errata(self) -> "State":
+        """For a decision that today's rules would record in another form, whatever fixes it came upon."""
+        return State(
+            self.history, self.rulebook, self.day, self.revision and Revision(self.revision.number), self.asked
+        )
+
     def after(self, changes: Changes) -> "State":
         """As it would be with these changes."""
         draft = Draft(self.history)
@@ -90,6 +96,10 @@ class State:
     def lacks(self, fix: Fix) -> bool:
         """Whether this is an entry from before the fix, being decided again."""
         return self.revision is not None and self.revision.lacks(fix)
+
+    def predates(self, fix: Fix) -> bool:
+        """`lacks`, where the fix only changed how the same money is recorded. That is no erratum."""
+        return self.revision is not None and self.revision.number < fix.revision
 
     def fixed(self, fix: Fix, now: R, *, before: R) -> R:
         """Today's answer; for an entry from before the fix, the one that it had."""

@@ -4,6 +4,7 @@ A rule reads a `State` through the aggregates. It gives an answer or events, or 
 function, by which the command decides and which every report only words.
 
                  CCP §             2010 §
+settling/        9.6               9.5               what becomes of a transfer that was sent to the bank
 corrections/                                         reversals, closed periods, and what no entry may do
 disclosure                                           the figures of the public quantitative disclosure
 doubts                                               figures that have moved beyond a tolerance

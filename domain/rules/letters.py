@@ -8,9 +8,9 @@ from domain.aggregates.additional_calls import additional_calls
 from domain.aggregates.contribution import memberships
 from domain.aggregates.fund import Decision, Fund, Suspendable, funds
 from domain.aggregates.notices import Notice, Notices
-from domain.aggregates.orders import Orders
 from domain.aggregates.parameters import Parameters
 from domain.aggregates.post import Post, Topic
+from domain.aggregates.transfers import Transfers
 from domain.events.base import events_of
 from domain.events.notices import NoticeIssued
 from domain.kernel.days import DAY, Deadline
@@ -64,9 +64,9 @@ def _issued(state: State, fund: str, since: date) -> Iterator[Dated[Notice]]:
 
 
 def _advices(state: State, since: date) -> Iterator[tuple[Letter, str]]:
-    for file, instruction, _ in Orders(state).sent(since):
-        if instruction.member:
-            yield Letter(file.day, file.entry, "advice", instruction.member), ""
+    for sent in Transfers(state).sent(since):
+        if sent.member:
+            yield Letter(sent.day, sent.entry, "advice", sent.member), ""
 
 
 def _demands(state: State, since: date) -> Iterator[tuple[Letter, str]]:

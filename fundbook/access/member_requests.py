@@ -101,7 +101,7 @@ def _timed(do: str, now: datetime) -> dict[str, object]:
     if do == "request-withdrawal":
         return {"on": now.date(), "at": hour}
     if do == "substitute":
-        return {"asked": Deadline.at(now.date(), hour), "note": f"{_NOTE} Approving it says that its PLN has come."}
+        return {"asked": Deadline.at(now.date(), hour), "order": True}
     return {"order": True} if do == "refund" else {"on": now.date()}
 
 

@@ -8,12 +8,13 @@ from domain.aggregates.contribution import memberships, pool_of
 from domain.aggregates.ids import PoolId
 from domain.aggregates.loans import Loans
 from domain.aggregates.payments import Payments
+from domain.aggregates.transfers import Purpose
 from domain.kernel.assets import PLN
 from domain.kernel.days import DAY, END
 from domain.kernel.money import format_amount
 from domain.kernel.state import State
-from domain.rules.payments.debts import Purpose
-from domain.rules.payments.transfers import Due, dues, net_amount, reference
+from domain.rules.payments.debts import Due, net_amount
+from domain.rules.payments.transfers import dues, gross_dues, reference
 from fundbook.bank.lines import BankLine
 from fundbook.bank.parties import Party, mentioned
 from fundbook.bank.sums import making
@@ -60,6 +61,8 @@ def _owed(state: State, member: str) -> Iterator[list[Due]]:
     yield [due for due in today if not due.order]  # an order may be newer than the transfer
     yield morning
     yield dues(state, member, END)
+    yield gross_dues(state, member, state.day)  # it may pay by itself what is being debited
+    yield gross_dues(state, member, END)
 
 
 def _as_called(state: State, line: BankLine, member: str) -> Sequence[Due]:
@@ -118,4 +121,4 @@ def _through_an_agent(state: State, line: BankLine, party: Party) -> Sequence[Du
 
 
 def is_awaited(state: State, party: Party, day: date) -> bool:
-    return any(dues(state, member, day) for member in party.possible)
+    return any(gross_dues(state, member, day) for member in party.possible)

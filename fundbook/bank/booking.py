@@ -7,13 +7,16 @@ from datetime import date
 from functools import cached_property
 from typing import Self
 
-from domain.aggregates.orders import Instruction
+from domain.aggregates.contribution import pool_of
+from domain.aggregates.in_transit import unbooked_of
 from domain.aggregates.suspense import Item, Suspense
+from domain.aggregates.transfers import Purpose, Sent
 from domain.commands.base import Command
 from domain.commands.cash import Pay, Refund
 from domain.commands.loans import Repay
 from domain.commands.orders import ConfirmPayment
 from domain.commands.reversal import Reverse
+from domain.commands.sales import Substitute
 from domain.commands.suspense import RecordSuspense, ReturnSuspense
 from domain.commands.treasury import MoveCash, RecordDebit
 from domain.decide import decide
@@ -24,8 +27,7 @@ from domain.kernel.fields import fields_of, replaced
 from domain.kernel.history import Changes, History
 from domain.kernel.money import Money, decimal, format_amount
 from domain.kernel.state import State
-from domain.rules.payments.debts import Purpose
-from domain.rules.payments.transfers import Due
+from domain.rules.payments.debts import Due, standing_substitutions
 from fundbook.bank.allocation import Unsure, allocate, is_awaited
 from fundbook.bank.findings import Finding, Result
 from fundbook.bank.lines import BankLine
@@ -102,8 +104,8 @@ class Booking:
             return Finding(Result.ONLY_BANK, line, f"Its entry {entry} was reversed. {advice}")
         if hold := line.hold or self._held.get(line.name):
             raise Unsure(hold)
-        if line.awaited:
-            return self._as_sent(line, line.awaited.instruction)
+        if line.sent and not line.reversal and (line.awaited or line.sent.rejection):
+            return self._as_sent(line, line.sent)
         if not line.own:
             return Finding(Result.OTHER, line, "All of it is margins.")
         state = State(self.pencilled.draft, self.ever.rulebook, self.scope.dated(line.day))
@@ -114,7 +116,7 @@ class Booking:
         if line.reversal:
             return self._reversal(line, party)
         if line.own < 0 and (orders := as_ordered(state, line, party)):
-            return self._routed(Result.MATCHED, line, _in_words(line, orders), _moving(line, orders))
+            return self._routed(Result.MATCHED, line, _in_words(line, orders), _moving(state, line, orders))
         if line.own < 0 and (returned := self._returned(state, line)):
             return self._routed(Result.NEW, line, "It went back from suspense.", returned)
         return self._of_a_member(state, line, party)
@@ -124,7 +126,7 @@ class Booking:
             raise Unsure(f"Entry {typed} has this amount, in the operating account. If it is this money, `reverse` it.")
         try:
             parts = allocate(state, line, party, self.scope.shared)
-            return self._routed(Result.NEW, line, _in_words(line, parts), _moving(line, parts))
+            return self._routed(Result.NEW, line, _in_words(line, parts), _moving(state, line, parts))
         except (Unsure, Refused, BadInput) as doubt:
             if self.scope.shared and line.others is None and not is_awaited(state, party, line.day):
                 return Finding(Result.OTHER, line, "Nothing says that it is the fund's.")
@@ -140,9 +142,10 @@ class Booking:
         legs = (leg for leg in self.matching.all_legs if leg.member and not leg.void and leg.entry not in tied)
         return {(leg.amount, leg.day): leg.entry for leg in legs}
 
-    def _as_sent(self, line: BankLine, instruction: Instruction) -> Finding:
+    def _as_sent(self, line: BankLine, sent: Sent) -> Finding:
+        instruction = sent.instruction
         parts = [Due(part.pool, Purpose(part.purpose), part.amount, part.interest) for part in instruction.parts]
-        commands = [*_moving(line, parts), ConfirmPayment(id=instruction.id)]
+        commands = [ConfirmPayment(id=sent.id, at=line.at, after_all=bool(sent.rejection))]
         why = _in_words(line, [*parts, *(Due.of_order(*order) for order in instruction.orders)])
         return self._tried(Result.NEW if parts else Result.MATCHED, line, f"Transfer {instruction.id}. {why}", commands)
 
@@ -209,17 +212,30 @@ class Booking:
         if len(found) != 1:
             raise Unsure("The bank reversed a transfer, and it is not sure which entry that is. Use `reverse`.")
         entries = ", ".join(dict.fromkeys(str(leg.entry) for leg in found[0]))
-        finding = self._tried(Result.NEW, line, f"It reverses entry {entries}.", undoing_commands(found[0], line))
+        finding = self._tried(
+            Result.NEW, line, f"It reverses entry {entries}.", undoing_commands(self.ever, found[0], line)
+        )
         self._reversed.add(found[0][0].entry)
         return finding
 
 
-def _moving(line: BankLine, parts: Sequence[Due]) -> list[Command]:
+def _moving(state: State, line: BankLine, parts: Sequence[Due]) -> list[Command]:
     """What comes in is booked first, since it may be the cash for what goes out."""
-    return [_command(line, due) for due in sorted(parts, key=lambda due: due.amount < 0)]
+    in_order = sorted(parts, key=lambda due: due.amount < 0)
+    return [command for due in in_order for command in _substitutions(state, due) or [_command(state, line, due)]]
 
 
-def _command(line: BankLine, due: Due) -> Command:
+def _substitutions(state: State, due: Due) -> list[Command]:
+    own = standing_substitutions(state) if due.purpose is Purpose.SUBSTITUTION else ()
+    return [
+        Substitute(**seat._asdict(), asset=ordered.asset, quantity=decimal(ordered.quantity))
+        for seat, ordered in own
+        if pool_of(state, seat) == due.pool
+    ]
+
+
+def _command(state: State, line: BankLine, due: Due) -> Command:
+    apart = bool(unbooked_of(state.ever, due.pool.member))  # the line is none of the transfers that were sent
     member, fund, activity = due.pool.member, due.pool.fund or None, due.pool.activity
     amount, currency = decimal(abs(due.amount)), line.currency
     if order := due.order:
@@ -231,9 +247,11 @@ def _command(line: BankLine, due: Due) -> Command:
             currency=currency,
         )
     if due.amount < 0:
-        return Refund(member=member, fund=fund, activity=activity, amount=amount, currency=currency)
+        return Refund(member=member, fund=fund, activity=activity, amount=amount, currency=currency, apart=apart)
     if due.purpose is Purpose.LOAN:  # the interest is worked out again
-        return Repay(member=member, fund=fund, activity=activity, amount=decimal(due.amount - due.interest))
+        return Repay(
+            member=member, fund=fund, activity=activity, amount=decimal(due.amount - due.interest), apart=apart
+        )
     return Pay(
         member=member,
         fund=fund,
@@ -241,6 +259,7 @@ def _command(line: BankLine, due: Due) -> Command:
         amount=amount,
         currency=currency,
         at=line.at,
+        apart=apart,
         purpose=(Purpose.CONTRIBUTION if due.purpose is Purpose.TO_RAISE else due.purpose).value,
     )
 

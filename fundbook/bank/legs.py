@@ -13,7 +13,7 @@ from domain.commands import command_class
 from domain.commands.base import AtBank, Effect
 from domain.commands.reversal import Reverse, first_ref
 from domain.events.bank import SuspenseReceived
-from domain.events.base import EntryReversed, Event
+from domain.events.base import EntryReversed, Event, Reversed
 from domain.events.orders import OfOrder, PaymentOrdered
 from domain.events.treasury import InterestUsed
 from domain.kernel.money import Money
@@ -101,11 +101,12 @@ class BookSide:
     def _read(self, number: int) -> list[Leg]:
         entry = self.view.journal.entry(number)
         do, ref, events = entry.heading()[0], entry.body.ref and first_ref(entry.body.ref), entry.events()
-        if events and isinstance(undoing := events[0], EntryReversed):
+        if undone := [event.entry for event in events if isinstance(event, EntryReversed)]:
             # The book undoes a payment on its own day; a bank takes it back on a later one.
             return [
                 Leg(number, do, ref, leg.member, entry.body.on, leg.currency, -leg.amount, leg.account, leg.void)
-                for leg in self.of(undoing.entry)
+                for earlier in undone
+                for leg in self.of(earlier)
             ]
         reversal = Entries(self.ever).reversal_of(number)
         taken_back = reversal.entry if reversal and self._is_the_banks(reversal.entry) else None
@@ -141,9 +142,9 @@ def _through_the_bank(do: str, events: Sequence[Event]) -> Counter[_Flow]:
     sums = Counter[_Flow]()
     inside = command_class(do).at_bank is AtBank.ALREADY_THERE
     for event in events if _moves_money(do) else ():
-        if isinstance(event, OfOrder):
-            waits = isinstance(event, PaymentOrdered)
-            sums[_Flow(event.order.member, event.day, event.order.currency)] += event.amount if waits else -event.amount
+        if isinstance(moved := event.original if isinstance(event, Reversed) else event, OfOrder):
+            waits = isinstance(moved, PaymentOrdered) == (moved is event)
+            sums[_Flow(moved.order.member, event.day, moved.order.currency)] += moved.amount if waits else -moved.amount
         for day, debit, credit, amount in postings(event):
             for posted, other, comes_in in ((debit, credit, True), (credit, debit, False)):
                 if (account := bank_number(posted)) is not None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from attrs import evolve
 
-from domain.aggregates.orders import Sent
+from domain.aggregates.transfers import Sent
 from domain.kernel.days import DAY, END
 from domain.kernel.money import Money
 from fundbook.bank.identity import Extent, Known, Setting, Sighting, Verdict, digest, verdict_of_all

@@ -6,12 +6,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from functools import cached_property, lru_cache
 
+from domain.aggregates.in_transit import typed_for, typed_for_awaited
 from domain.aggregates.suspense import Suspense
+from domain.aggregates.transfers import Sent
 from domain.commands.bank import MatchLine
 from domain.commands.base import AtBank, Command
 from domain.commands.orders import ConfirmPayment
 from domain.kernel.days import DAY
 from domain.kernel.money import format_amount
+from domain.rules.payments.ordering import payee_of
 from fundbook.bank.findings import Finding, Result
 from fundbook.bank.free_legs import ANYBODY, Days, FreeLegs
 from fundbook.bank.identity import Verdict
@@ -53,10 +56,11 @@ class Matching:
             if (sent := self._sent.like(line)) is not line:
                 self.open[line.name], self.parties[line.name] = sent, self._party(sent)
         self._of_members = Counter((line.day, self.parties[line.name].sure) for line in self.open.values())
-        for step in (self._by_ref, self._one_to_one, self._by_member, self._by_amount):
+        for step in (self._by_its_id, self._by_ref, self._one_to_one, self._by_member, self._by_amount):
             self._each(step)
         self._in_parts()
         for step in (
+            self._as_typed_in_part,
             self._as_reversed,
             self._with_margins,
             self._on_another_day,
@@ -90,11 +94,51 @@ class Matching:
         line, legs, commands = finding.line, finding.legs, list[Command]()
         assert line
         day, ref = min(self.scope.dated(line.day), self.book.today), f"{line.name}/match-{legs[0].entry}"
-        if tie and not self.book.view.entry_of(ref):  # a match that was reversed is not made again
-            commands.append(MatchLine(on=day, line=line.name, entries=tuple(leg.name for leg in legs), ref=ref))
+        taken_for = {id for leg in legs for id in self._typed.get(leg.entry, ())}
+        apart = bool(taken_for) and not (line.sent and line.sent.id in taken_for)
+        if (tie or apart) and not self.book.view.entry_of(ref):  # a match that was reversed is not made again
+            names = tuple(leg.name for leg in legs)
+            commands.append(MatchLine(on=day, line=line.name, entries=names, apart=apart, ref=ref))
+        rest = line.own - total(legs) if finding.result is Result.NEW else 0
         if (sent := line.awaited) and not self.book.view.entry_of(ref := f"{line.name}/made"):
-            commands.append(ConfirmPayment(on=max(day, sent.file.day), id=sent.instruction.id, ref=ref))
-        self._settle(finding._replace(commands=commands, to_book=-sent.instruction.ordered if sent else 0))
+            commands.append(ConfirmPayment(on=max(day, sent.day), id=sent.id, booked=not rest, ref=ref))
+        self._settle(finding._replace(commands=commands, to_book=rest - sent.instruction.ordered if sent else 0))
+
+    @cached_property
+    def _typed(self) -> dict[int, set[str]]:
+        """By entry, the awaited transfers that it was taken for."""
+        found: dict[int, set[str]] = {}
+        for row in typed_for_awaited(self.book.ever):
+            found.setdefault(row.entry, set()).add(row.value.id)
+        return found
+
+    def legs_of(self, sent: Sent) -> list[Leg]:
+        """What stands for a transfer: the entries that were typed for it, and its part of the one that confirmed it."""
+        ever, heirs = self.book.ever, {sent.member, payee_of(self.book.ever, sent.member)}
+        legs = [leg for entry in {row.entry: None for row in typed_for(ever, [sent])} for leg in self.book.of(entry)]
+        if sent.outcome and not sent.rejection:
+            own = self.book.of(sent.outcome.entry)
+            is_alone = total(legs) + total(own) == sent.instruction.amount
+            legs += [leg for leg in own if is_alone or leg.member in heirs]
+        return [leg for leg in legs if leg.currency == sent.instruction.currency and not leg.void]
+
+    def _by_its_id(self, line: BankLine, party: Party) -> None:
+        legs = self._free_legs_of(line)
+        if legs and total(legs) == line.own:
+            self._agree(Finding(Result.MATCHED, line, _how(party), legs), tie=True)
+
+    def _as_typed_in_part(self, line: BankLine, party: Party) -> None:
+        if line.awaited and (legs := self._free_legs_of(line)):
+            why = (
+                f"Transfer {line.awaited.id}. The {format_amount(line.own - total(legs))} that is not typed is booked."
+            )
+            self._agree(Finding(Result.NEW, line, why, legs), tie=True)
+
+    def _free_legs_of(self, line: BankLine) -> list[Leg]:
+        """A payment that was typed with another day differs, since its day decides whether it was late."""
+        legs = [leg for leg in self.legs_of(line.sent) if leg in self.free] if line.sent else []
+        in_time = all(leg.day in self._days(line) or leg.at_bank is not AtBank.ON_ITS_DAY for leg in legs)
+        return legs if in_time and not any(map(self.sightings.has_seen, legs)) else []
 
     def _match(self, line: BankLine, legs: Sequence[Leg], why: str, result: Result = Result.MATCHED) -> None:
         """An amount alone is no proof of whose money it is, so such a match does not last."""

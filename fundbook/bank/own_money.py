@@ -10,8 +10,8 @@ from domain.commands.base import Command
 from domain.commands.treasury import ClearDebit, EndPlacement, MoveCash, RecordDebit, RecordInterest
 from domain.kernel.money import decimal
 from domain.kernel.state import State
-from domain.rules.payments.ordering import unsent_orders
-from domain.rules.payments.transfers import Due
+from domain.rules.payments.debts import Due
+from domain.rules.payments.ordering import payee_of, unsent_orders
 from fundbook.bank.lines import BankLine
 from fundbook.bank.parties import Party
 from fundbook.bank.scope import FAR, Scope
@@ -95,7 +95,9 @@ def _placement_ended(state: State, scope: Scope, line: BankLine) -> EndPlacement
 def as_ordered(state: State, line: BankLine, party: Party) -> Sequence[Due]:
     """The orders that a line carries out: some of its payee's or, with no payee named, all of one kind or of all."""
     orders = {order: left for order, left in unsent_orders(state.ever).items() if order.currency == line.currency}
-    payable = [Due.of_order(order, left) for order, left in orders.items() if _may_be_paid_by(order, line, party)]
+    payable = [
+        Due.of_order(order, left) for order, left in orders.items() if _may_be_paid_by(state, order, line, party)
+    ]
     if line.account or party.possible:  # a payee's orders of one kind may go one by one
         singly = (
             [Due.of_order(due.order, moved.value)]
@@ -112,7 +114,7 @@ def as_ordered(state: State, line: BankLine, party: Party) -> Sequence[Due]:
     return choices[0] if len(payees) == 1 else ()
 
 
-def _may_be_paid_by(order: OrderId, line: BankLine, party: Party) -> bool:
+def _may_be_paid_by(state: State, order: OrderId, line: BankLine, party: Party) -> bool:
     if order.member:
-        return party.admits(order.member)
+        return party.admits(order.member) or party.admits(payee_of(state, order.member))
     return plain_account(order.account) == line.account if order.account and line.account else not party.owners

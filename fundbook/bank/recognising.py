@@ -105,9 +105,9 @@ def _shown(legs: Legs, ties: Sequence[Tie]) -> list[Leg]:
 
 
 def _is_sent_anew(line: BankLine, legs: Legs) -> bool:
-    """Its id is that of a transfer that was sent after the earlier money had come back."""
+    """Its id is that of a transfer that was sent after the earlier money was booked."""
     sent = line.awaited
-    return bool(sent and all(leg.taken_back and leg.taken_back < sent.file.entry for leg in legs))
+    return bool(sent and all(leg.entry < sent.entry for leg in legs))
 
 
 def _is_vouched_for(line: BankLine, seen: Sequence[Sighting], party: Party) -> bool:

@@ -4,7 +4,7 @@ import re
 
 from attrs import evolve
 
-from domain.aggregates.orders import Instruction, Orders, Sent
+from domain.aggregates.transfers import Instruction, Sent, Transfers
 from domain.kernel.state import State
 from domain.rules.payments.transfers import TITLE
 from fundbook.bank.lines import BankLine
@@ -18,10 +18,10 @@ _ID = re.compile(r"FB[0-9]{6}[A-Z2-7]{8}")
 
 class SentTransfers:
     def __init__(self, ever: State, scope: Scope) -> None:
-        orders = Orders(ever)
-        recent = [] if scope.further else [*orders.sent(scope.last - 2 * FAR), *orders.awaited]
+        transfers = Transfers(ever)
+        recent = [] if scope.further else [*transfers.sent(scope.last - 2 * FAR), *transfers.awaited()]
         self._by_id = {sent.instruction.id: sent for sent in recent if sent.instruction.currency == scope.currency}
-        self._files = grouped(self._by_id.values(), lambda sent: sent.file.value.id)
+        self._files = grouped(self._by_id.values(), lambda sent: sent.file)
         awaited = (sent for sent in self._by_id.values() if not sent.outcome)
         self._by_amount = grouped(awaited, lambda sent: sent.instruction.amount)
         self._by_title = {
@@ -39,8 +39,8 @@ class SentTransfers:
 
     def _parts(self, line: Line) -> list[Line]:
         for file in () if line.counterparty_account or line.reversal else self._files.values():
-            made = [sent for sent in file if not (sent.outcome and sent.outcome.value.rejection)]
-            for chosen in (file, made) if abs(file[0].file.value.due - line.value_date) <= NEAR else ():
+            made = [sent for sent in file if not sent.rejection]
+            for chosen in (file, made) if abs(file[0].due - line.value_date) <= NEAR else ():
                 if len(chosen) > 1 and sum(sent.instruction.amount for sent in chosen) == line.amount:
                     return [_as_line(sent.instruction, line) for sent in chosen]
         return [line]
@@ -58,7 +58,7 @@ class SentTransfers:
     def like(self, line: BankLine) -> BankLine:
         """Some banks drop the id, and keep the account or the title."""
         for sent in () if line.sent or line.reversal else self._by_amount.get(line.amount, ()):
-            due = sent.file.value.due
+            due = sent.due
             if (
                 sent.instruction.id not in self._taken
                 and due <= line.day <= due + NEAR

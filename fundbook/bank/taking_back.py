@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 
+from domain.aggregates.transfers import Transfers
 from domain.commands import command_class
 from domain.commands.base import Command
 from domain.commands.orders import RejectPayment
 from domain.commands.reversal import Reverse
+from domain.kernel.state import State
 from fundbook.bank.legs import Leg
 from fundbook.bank.lines import BankLine
 from fundbook.bank.matching import Matching
 from fundbook.bank.parties import Party
+from fundbook.bank.scope import FAR
 from fundbook.bank.sums import grouped, total
 from fundbook.origins import printable
 
@@ -46,23 +49,38 @@ def reversible(matching: Matching, line: BankLine, party: Party) -> list[list[Le
     )
     own = [leg for leg in standing if leg.member in party.owners & party.possible or (line.sent and not leg.member)]
     groups = grouped(own, lambda leg: lines.get(leg.entry) or str(leg.entry))
-    if line.sent and line.sent.outcome and (made := lines.get(line.sent.outcome.entry)):
-        return [legs for legs in [groups.get(made, [])] if total(legs) == -line.own]
+    made = [leg for leg in matching.legs_of(line.sent) if not leg.taken_back] if line.sent else []
+    if made and total(made) == -line.own:
+        return [made]
+    if line.sent and line.sent.outcome and (shown := lines.get(line.sent.outcome.entry)):
+        return [legs for legs in [groups.get(shown, [])] if total(legs) == -line.own]
     equal = (legs for legs in groups.values() if total(legs) == -line.own)
-    return [legs for legs in equal if line.sent or all(command_class(leg.do).recallable for leg in legs)]
+    return [legs for legs in equal if line.sent or all(_is_recallable(leg) and leg.amount > 0 for leg in legs)]
 
 
-def undoing_commands(legs: Sequence[Leg], line: BankLine) -> list[Command]:
-    """The transfer of a payment file is then rejected, and so offered again."""
-    entries = {leg.entry: command_class(leg.do).recallable for leg in legs}
-    made = line.sent.outcome if line.sent else None
-    if made and not made.value.rejection:
-        entries.setdefault(made.entry, False)
+def _is_recallable(leg: Leg) -> bool:
+    return command_class(leg.do).recallable
+
+
+def undoing_commands(ever: State, legs: Sequence[Leg], line: BankLine) -> list[Command]:
+    """The transfer of a payment file is then rejected, and so offered again.
+
+    An entry that confirmed a whole file stands, and the rejection takes this transfer out of it.
+    """
+    entries = {leg.entry: _is_recallable(leg) for leg in legs}
+    made = (sent for sent in Transfers(ever).sent(legs[0].day - FAR) if sent.outcome and not sent.rejection)
+    confirmed = grouped(made, lambda sent: sent.outcome and sent.outcome.entry)
+    booked = (sent for entry in entries for sent in confirmed.get(entry, ()) if sent.instruction.amount == -line.own)
+    sent = line.sent or next((sent for sent in booked if sent.member in {leg.member for leg in legs}), None)
+    if sent and sent.outcome and not sent.rejection:
+        if len(confirmed.get(sent.outcome.entry, ())) > 1 and sent.outcome.entry in entries:
+            return rejection(line._replace(sent=sent))
+        entries.setdefault(sent.outcome.entry, False)
     reversals = [Reverse(entry=entry, reason=TAKEN_BACK, overdraw=recallable) for entry, recallable in entries.items()]
-    return [*reversals, *rejection(line)]
+    return [*reversals, *rejection(line._replace(sent=sent))]
 
 
 def rejection(line: BankLine) -> list[Command]:
-    if not line.sent or (line.sent.outcome and line.sent.outcome.value.rejection):
+    if not line.sent or line.sent.rejection:
         return []
-    return [RejectPayment(id=line.sent.instruction.id, reason=printable(line.told.text) or TAKEN_BACK)]
+    return [RejectPayment(id=line.sent.id, reason=printable(line.told.text) or TAKEN_BACK, returned=True)]

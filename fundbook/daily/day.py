@@ -1,6 +1,6 @@
 """The day's steps, in their order. Each looks at the book to see whether it is due, so a run can stop anywhere."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -11,9 +11,9 @@ from domain.aggregates.calendar import calendar_of
 from domain.aggregates.feeds import Feeds
 from domain.aggregates.fund import Fund, Suspendable, funds
 from domain.aggregates.notices import Notices
-from domain.aggregates.orders import Orders, PaymentFile
 from domain.aggregates.statements import Statements
 from domain.aggregates.suspense import Suspense
+from domain.aggregates.transfers import Sent, Transfers, files_of
 from domain.commands.base import Command
 from domain.commands.orders import SendPayments
 from domain.commands.updates import Adjust, Update
@@ -26,6 +26,7 @@ from domain.rules.payments.payment_files import payment_file
 from domain.rules.requirements.feeds import FEED_COMMANDS, feeding, started
 from domain.rules.requirements.updating import days_to_update
 from fundbook.book import Book
+from fundbook.daily.desk_files import DeskFile, sent_by_the_desk
 from fundbook.daily.folders import Folders
 from fundbook.daily.loading import Loading, at_the_bank
 from fundbook.daily.steps import Outcome, Steps
@@ -81,11 +82,26 @@ def _is_its_own(duty: Row, outcome: Outcome) -> bool:
 class _Cycle:
     def __init__(self, steps: Steps, day: date, unsettled: Collection[str]) -> None:
         self.steps, self.day, self.unsettled = steps, day, unsettled
+        self._at_the_desk = list(sent_by_the_desk(steps.book, steps.control))
+
+    def _waits_for(self, what: str, files: Iterable[DeskFile]) -> bool:
+        """A file that the desk took to the bank counts as sent, so nothing is decided without it (rule 4.15)."""
+        if requests := sorted({file.request for file in files}):
+            self.steps.outcome.reasons.append(
+                f"{what} waits: request {listed(requests)} says that a payment file went to the bank. "
+                "An approver must approve or reject that first."
+            )
+        return bool(requests)
 
     def _ask(self, question: Callable[[State], T]) -> T:
         return self.steps.book.ask(lambda query: question(query.state), as_of=self.day)
 
     def _take(self, what: str, commands: Sequence[Command], doubts: Sequence[str]) -> None:
+        is_notice = isinstance(commands[0], Adjust) or (
+            isinstance(commands[0], Update) and self._ask(lambda state: state.rulebook.update_issues_notice)
+        )
+        if is_notice and self._waits_for(what, (file for file in self._at_the_desk if file.bears_on_notices)):
+            return
         try:
             self.steps.take(what, list(map(Placed, commands)), doubts)
         except (BadInput, Refused) as refusal:
@@ -133,7 +149,9 @@ class _Cycle:
                         f"No file of {'debits' if debits else 'credits'}: {refusal.message}"
                     )
                     continue
-                if file:
+                if file and not self._waits_for(
+                    f"The payment file {file.id}", (own for own in self._at_the_desk if own.overlaps(file))
+                ):
                     unsure = [*doubts, *["Money in suspense may be a member's payment."] * (in_suspense and debits)]
                     self._take(
                         f"The payment file {file.id}",
@@ -195,17 +213,17 @@ def _day_of_files(state: State) -> tuple[date, bool] | None:
 def _put_out(steps: Steps, day: date) -> None:
     book, outcome = steps.book, steps.outcome
 
-    def scheduled_files(query: Query) -> list[PaymentFile]:
-        files = {sent.file.entry: sent.file.value for sent in Orders(query.state).awaited}
-        return [file for entry, file in files.items() if heading_of(query.view, entry).channel == Channel.SCHEDULED]
+    def scheduled_files(query: Query) -> list[Sent]:
+        files = (own[0] for own in files_of(Transfers(query.state).awaited()).values())
+        return [sent for sent in files if heading_of(query.view, sent.entry).channel == Channel.SCHEDULED]
 
-    for file in book.ask(scheduled_files, as_of=day):
-        name = f"{(form := 'pain.008' if file.debits else 'pain.001')}-{file.id}.xml"
+    for sent in book.ask(scheduled_files, as_of=day):
+        name = f"{(form := 'pain.008' if sent.instruction.amount > 0 else 'pain.001')}-{sent.file}.xml"
         if outcome.drill:
             if not steps.folders.noted(key := f"withheld {name}"):
                 steps.folders.note(key, str(day))
                 outcome.done.append(f"{name} counts as sent. A drill writes no payment file.")
-        elif steps.folders.put_out(day, name, partial(_exported, book, form, file.id)):
+        elif steps.folders.put_out(day, name, partial(_exported, book, form, sent.file)):
             outcome.done.append(f"{name} is in the outbox, for the bank.")
     # What was recorded after the last run still has its documents to come.
     since = min(date.fromisoformat(steps.folders.noted("dispatched") or str(day)), day)

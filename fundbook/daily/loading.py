@@ -8,7 +8,7 @@ from domain.aggregates.calendar import calendar_of
 from domain.aggregates.feeds import Feeds
 from domain.aggregates.fund import Fund
 from domain.aggregates.ids import MAIN
-from domain.aggregates.orders import Orders
+from domain.aggregates.transfers import Transfers
 from domain.commands.base import Command
 from domain.commands.feeds import CompleteFeed, FundFeed
 from domain.kernel.days import DAY
@@ -174,7 +174,7 @@ def ref_of(day: date | None, sha256: str, fund: str) -> str:
 
 def at_the_bank(state: State) -> list[str]:
     """What whoever replaces a notice must know of the transfers that rest on it."""
-    files = sorted({sent.file.value.id for sent in Orders(state).awaited if sent.file.value.due >= state.day})
+    files = sorted({sent.file for sent in Transfers(state).awaited() if sent.due >= state.day})
     return [
         f"The file {file} is with the bank, and stands: withdraw it there and use `reject-payment`, or the next "
         "notice settles the difference."

@@ -13,7 +13,7 @@ from domain.commands.base import Command
 from domain.kernel.days import DAY
 from domain.kernel.errors import BadInput
 from domain.kernel.money import decimal
-from domain.rules.payments.ordering import orders_to_send
+from domain.rules.payments.held_orders import orders_to_send
 from fundbook.asking import Location
 from fundbook.book import Book
 from fundbook.clock import WARSAW, system_clock
@@ -188,7 +188,7 @@ class Office:
     def _confirm_orders(self) -> None:
         """The bank has paid out what was ordered."""
         self._record()
-        orders = self.book.ask(lambda query: orders_to_send(query.state), as_of=self.day)
+        orders = self.book.ask(lambda query: orders_to_send(query.state, self.day), as_of=self.day)
         for member, currency in dict.fromkeys((order.member, order.currency) for order in orders):
             self.do("confirm-payment", member=member, currency=currency)
 

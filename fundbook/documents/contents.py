@@ -5,14 +5,14 @@ from datetime import date
 from decimal import Decimal
 
 from domain.aggregates.ids import MAIN
-from domain.aggregates.orders import Orders
+from domain.aggregates.transfers import Part, Purpose, Transfers
 from domain.kernel.assets import PLN
 from domain.kernel.days import Deadline
 from domain.kernel.money import Money, decimal
+from domain.rules.cover.position import waiting_for_the_bank
 from domain.rules.cover.shortfalls import uncalled_shortfall
-from domain.rules.payments.debts import Purpose, debts_of
-from domain.rules.payments.payment_files import unsent_dues
-from domain.rules.payments.transfers import dues, net_amount, net_transfers, reference
+from domain.rules.payments.debts import Due, debts_of, net_amount
+from domain.rules.payments.transfers import dues, net_transfers, reference, sent_for
 from fundbook.documents.language import Language
 from fundbook.documents.page import Content, Section
 from fundbook.documents.sections import columns_of, grouped, rows_of
@@ -37,7 +37,7 @@ def notices(query: Query, language: Language) -> dict[str, Content]:
 
 
 def _notice(query: Query, language: Language, rows: Sequence[Row], named: bool) -> Section:
-    columns = columns_of(language, rows, "fund activity? required securities? eur? cash pay refund")
+    columns = columns_of(language, rows, "fund activity? required securities? eur? cash outgoing? incoming? pay refund")
     entries = [
         language.say("notice-entry", entry=entry, hash=own[0]["hash"]) for entry, own in grouped(rows, "entry").items()
     ]
@@ -63,21 +63,26 @@ def owed_section(
     state, pools = query.state, query._replace(member=member).pools()
     if short := sum(uncalled_shortfall(state, pool) for pool in pools):
         said.append(language.say("not-called", amount=language.number(decimal(short))))
-    coming = -sum(due.amount for day in days for due in dues(state, member, day) if due.purpose is Purpose.REFUND)
-    if decimal(coming) < granted:
+    awaited = [sent for sent in Transfers(state).awaited(member) if sent.instruction.currency == PLN]
+    told = [sent.instruction for sent in awaited if sent.due in days]
+    parts: list[Due | Part] = [due for day in days for due in dues(state, member, day)]
+    parts += (part for instruction in told for part in instruction.parts)
+    if decimal(coming := -sum(part.amount for part in parts if part.purpose == Purpose.REFUND)) < granted:
         said.append(language.say("refund-differs", amount=language.number(decimal(coming))))
-    if days and (ordered := -sum(due.amount for due in dues(state, member, state.day) if due.order)):
+    unsent = -sum(due.amount for due in dues(state, member, max(days)) if due.order) if days else 0
+    if ordered := unsent + sum(instruction.ordered for instruction in told):
         said.append(
             language.say("ordered" if ordered > 0 else "overpaid", amount=language.number(decimal(abs(ordered))))
         )
     for day, net in net_transfers(query.state, member, days).items():
-        said.append(_net(language, rows, member=member, day=day, net=net))
-    if days and min(days) > state.day and (earlier := net_amount(unsent_dues(state, member, state.day))):
+        said.append(_net(language, rows, member=member, day=day, net=net + sent_for(state, member, day)))
+    if days and min(days) > state.day and (earlier := net_amount(dues(state, member, state.day))):
         amount, day_said = language.number(decimal(abs(earlier))), language.day(state.day)
         said.append(language.say("pay-earlier" if earlier > 0 else "refund-earlier", amount=amount, day=day_said))
-    awaited = (sent.instruction for sent in Orders(state).awaited if sent.instruction.member == member)
-    if debited := sum(max(instruction.amount, 0) for instruction in awaited if instruction.currency == PLN):
+    if debited := sum(max(sent.instruction.amount, 0) for sent in awaited):
         said.append(language.say("debited", amount=language.number(decimal(debited))))
+    if waiting := sum(waiting_for_the_bank(state, seat) for seat in query._replace(member=member).seats()):
+        said.append(language.say("refund-waits", amount=language.number(decimal(waiting))))
     columns = columns_of(language, rows, "fund? activity? kind deadline amount") if rows else []
     return Section(language.say("owed", day=language.day(query.state.day)), columns, said)
 
@@ -124,7 +129,9 @@ def confirmations(query: Query, language: Language) -> dict[str, Content]:
             and not any(row["required"] or row["reserve"] or row["to_raise"] for row in rows)
         ):
             continue
-        figures = "fund activity? required securities? eur? cash used? to_raise? due refundable reserve"
+        figures = (
+            "fund activity? required securities? eur? cash outgoing? incoming? used? to_raise? due refundable reserve"
+        )
         sections = [Section(language.say("contributions"), columns_of(language, rows, figures))]
         sections += [_holdings(language, held[member])] if member in held else []
         sections.append(owed_section(query, language, member))

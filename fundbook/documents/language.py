@@ -65,6 +65,10 @@ _WORDS = {
         "{amount} PLN is being taken from your account by direct debit. Do not pay that part yourself.",
         "Kwota {amount} PLN jest pobierana z Państwa rachunku poleceniem zapłaty. Prosimy jej nie wpłacać.",
     ),
+    "refund-waits": (
+        "{amount} PLN of that debit is no longer needed. Its refund waits for the bank to confirm the debit.",
+        "Z pobieranej kwoty {amount} PLN nie jest już potrzebne. Zwrot nastąpi po potwierdzeniu obciążenia przez bank.",
+    ),
     "at-once": ("At once", "Niezwłocznie"),
     "net-refund": (
         "Net over these funds, {amount} PLN is returned to you on {day}.",
@@ -165,6 +169,8 @@ _WORDS = {
     "refund": ("To refund", "Do zwrotu"),
     "deadline": ("Deadline", "Termin"),
     "used": ("Used in a default", "Wykorzystano"),
+    "incoming": ("Being debited", "W trakcie pobierania"),
+    "outgoing": ("Of which sent", "W tym wysłano"),
     "to_raise": ("To raise", "Niedobór"),
     "due": ("Due", "Do zapłaty"),
     "refundable": ("Refundable", "Do zwrotu"),
@@ -191,6 +197,8 @@ _WORDS = {
     "kind:additional": ("Additional contribution", "Wpłata dodatkowa"),
     "kind:to-raise": ("To raise", "Niedobór"),
     "kind:loan": ("Loan or advance", "Pożyczka lub wykorzystanie funduszu"),
+    "kind:substitution": ("Substitution", "Zastąpienie aktywów"),
+    "kind:overpaid": ("Paid in error", "Wypłata omyłkowa"),
     "kind:fee": ("Late fee", "Opłata za opóźnienie"),
     # What else a transfer nets
     "kind:contribution": ("Contribution", "Wpłata do funduszu"),

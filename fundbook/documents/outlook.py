@@ -9,7 +9,7 @@ from domain.aggregates.bank import Bank
 from domain.aggregates.contribution import is_in_default, memberships
 from domain.aggregates.default import defaults_of
 from domain.aggregates.member import Member
-from domain.aggregates.orders import Orders
+from domain.aggregates.transfers import Transfers
 from domain.kernel.assets import PLN
 from domain.kernel.days import Deadline
 from domain.kernel.money import decimal
@@ -17,9 +17,8 @@ from domain.rules.cover.position import to_raise_from
 from domain.rules.cover.shortfalls import uncalled_shortfall
 from domain.rules.membership.asking import acquirers_of, is_merged, to_substitute
 from domain.rules.payments.debts import debts_of
-from domain.rules.payments.ordering import orders_to_send
-from domain.rules.payments.payment_files import unsent_dues
-from domain.rules.payments.transfers import days_of_transfers, net_transfers, reference
+from domain.rules.payments.held_orders import orders_to_send
+from domain.rules.payments.transfers import being_debited, days_of_transfers, net_transfers, reference
 from projections.reports.base import Query
 
 
@@ -73,9 +72,9 @@ def _claims(query: Query, member: str) -> dict[str, Decimal]:
 
 def _moves(query: Query, member: str) -> list[Move]:
     state, found = query.state, []
-    debts, days = debts_of(state, member), days_of_transfers(state, member)
-    awaited = [sent for sent in Orders(state).awaited if sent.instruction.member == member]
-    for day, net in net_transfers(state, member, days, unsent_dues).items():
+    days, awaited = days_of_transfers(state, member), Transfers(state).awaited(member)
+    debts = [debt for debt, debited in being_debited(state, member, debts_of(state, member)) if debited < debt.amount]
+    for day, net in net_transfers(state, member, days).items():
         paid = [debt.deadline for debt in debts if not debt.deadline or debt.deadline.day <= day]
         debts = [debt for debt in debts if debt.deadline and debt.deadline.day > day]
         move = Move(decimal(net), PLN, day, reference(member, day))
@@ -88,10 +87,9 @@ def _moves(query: Query, member: str) -> list[Move]:
             )
         found += [move] if net else []
     foreign: dict[str, int] = {}
-    for order, amount in orders_to_send(state, member).items():
+    for order, amount in orders_to_send(state, days[0], member).items():
         if order.currency != PLN:
             foreign[order.currency] = foreign.get(order.currency, 0) - amount
     found += [Move(decimal(net), unit, days[0], reference(member, days[0])) for unit, net in foreign.items() if net]
-    return found + [
-        Move(decimal(told.amount), told.currency, file.value.due, told.title, sent=True) for file, told, _ in awaited
-    ]
+    told = ((sent.due, sent.instruction) for sent in awaited)
+    return found + [Move(decimal(own.amount), own.currency, due, own.title, sent=True) for due, own in told]

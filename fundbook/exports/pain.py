@@ -8,11 +8,11 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from domain.aggregates.bank import Bank, BankAccount
 from domain.aggregates.house import House
-from domain.aggregates.orders import Instruction, Orders, PaymentFile
+from domain.aggregates.transfers import ON_ITS_WAY, Instruction, PaymentFile, Sent, Transfers
 from domain.kernel.assets import format_quantity
 from domain.kernel.errors import Refused, unknown
 from domain.kernel.state import State
-from domain.rules.payments.payment_files import day_of_transfers, payment_file, transfers_on
+from domain.rules.payments.payment_files import day_of_transfers, file_of, last_entry_behind, payment_file, transfers_on
 from fundbook.asking import Askable, Day, KnownAt
 from fundbook.exports.transactions import number
 from fundbook.reading.statements.accounts import is_iban, plain_account
@@ -42,10 +42,12 @@ def written(
     def answer(query: Query) -> Written:
         state = query.state
         if id:
-            entry, file = _sent_as(state.ever, id, debits)
-            house = House(state.at(file.due)).name_known_at(entry)  # a sent file keeps the name that it went with
-            created = heading_of(query.view, entry - 1).recorded
-            return Written(f"{id}.xml", _document(state.ever, file, created=created, house=house), [])
+            sent = _sent_as(state.ever, id, debits)
+            before, file = state.of(query.view.known_at(sent.entry - 1)).at(sent.day), file_of(state, sent)
+            is_old = (
+                query.view.revision_of(sent.entry) < ON_ITS_WAY.revision
+            )  # it bore the time of the book's last entry
+            return Written(f"{id}.xml", _document(query, before, file, sent.entry - 1 if is_old else None), [])
         day = day_of_transfers(state, due)
         left_out = [
             f"{format_quantity(-own.amount, own.currency)} ({own.parts[0].what}) has no account, and is left out."
@@ -58,17 +60,16 @@ def written(
         said = f"{count} {'debit' if debits else 'credit'}{'s' * (count != 1)} for {day}. Once the bank has the file: "
         options = f" --currency {currency}" * bool(currency) + f" --on {state.day}" * query.dated
         said += f"`fundbook send-payments --id {new.id}{options}`."
-        text = _document(state, new, created=query.view.recorded, house=House(state.at(day)).name)
-        return Written(f"{new.id}.xml", text, [*left_out, said])
+        return Written(f"{new.id}.xml", _document(query, state, new), [*left_out, said])
 
     return book.ask(answer, as_of=as_of, known_at=known_at)
 
 
-def _sent_as(ever: State, id: str, debits: bool) -> tuple[int, PaymentFile]:
-    files = {sent.file.value.id: sent.file for sent in Orders(ever).sent() if sent.file.value.debits == debits}
+def _sent_as(ever: State, id: str, debits: bool) -> Sent:
+    files = {sent.file: sent for sent in Transfers(ever).sent() if (sent.instruction.amount > 0) == debits}
     if id not in files:
         raise unknown("file of this format", id, list(files)[-20:], "id")
-    return files[id].entry, files[id].value
+    return files[id]
 
 
 def _add(parent: Element, path: str, text: str | None = None, **attributes: str) -> Element:
@@ -78,8 +79,10 @@ def _add(parent: Element, path: str, text: str | None = None, **attributes: str)
     return parent
 
 
-def _document(state: State, file: PaymentFile, *, created: str, house: str | None) -> str:
-    """It depends on the book alone, so the same question gives the same bytes."""
+def _document(query: Query, state: State, file: PaymentFile, dated_by: int | None = None) -> str:
+    """`state` is the book before the file was sent, so that nothing later changes a byte of it."""
+    created = heading_of(query.view, dated_by or last_entry_behind(state, file)).recorded
+    house = House(state.at(file.due)).name
     root = Element("Document", xmlns=_NAMESPACE + ("pain.008.001.10" if file.debits else "pain.001.001.09"))
     message = _add(root, "CstmrDrctDbtInitn" if file.debits else "CstmrCdtTrfInitn")
     currencies = sorted({instruction.currency for instruction in file.instructions})

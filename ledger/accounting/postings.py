@@ -15,6 +15,7 @@ from domain.events import (
     default,
     membership,
     opening,
+    orders,
     reserve,
     treasury,
 )
@@ -108,6 +109,7 @@ posts(collateral.AssetsReturned)(lambda e: [(_lot(e.lot), outside(e.lot.asset), 
 posts(collateral.CashDeducted)(lambda e: [(_lot(e.lot), BANK, e.amount)])
 posts(collateral.CollateralMoved)(lambda e: [(_lot(e.lot), _lot(e.into), e.holding.quantity)])
 
+posts(orders.OrderTakenBack)(lambda e: [(outside(e.lot.asset), _lot(e.lot), e.amount)])
 posts(membership.DebtPassedOn)(lambda e: [(*debt_accounts(e.debt), e.amount)])
 
 # Opening balances

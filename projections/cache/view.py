@@ -199,6 +199,9 @@ class View:
     def events(self, entry: int) -> Sequence[Event]:
         return self.journal.entry(entry).events()
 
+    def revision_of(self, entry: int) -> int:
+        return self.journal.entry(entry).body.rules
+
     def known_at(self, entry: int) -> View:
         earlier = View(self.connection, self.journal, entry, self.path)
         earlier._keys_read = self._keys_read  # they are the whole cache's

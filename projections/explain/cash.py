@@ -1,9 +1,13 @@
 """A contribution's PLN: its own, or its part of a pool's (rules 3.6, 3.7 and 5.6)."""
 
+from collections.abc import Iterable
+
 from domain.aggregates.charges import Charges
 from domain.aggregates.collateral import Collateral
 from domain.aggregates.contribution import pool_of
-from domain.aggregates.ids import ContributionId
+from domain.aggregates.ids import ContributionId, PoolId
+from domain.aggregates.in_transit import InTransit, Unbooked
+from domain.aggregates.transfers import Purpose
 from domain.kernel.assets import PLN
 from domain.kernel.state import State
 from domain.rules.cover.pooled_cash import PoolSplit
@@ -13,6 +17,7 @@ from projections.explain.inputs import balance, keyed, share, weighing
 from projections.explain.node import How, Node, amount, magnitude, repeated, subtotal
 
 CLAUSE = "2010 § 5.2"
+ON_ITS_WAY = "rule 4.15"
 
 
 def held(state: State, position: Position) -> Node:
@@ -26,7 +31,7 @@ def held(state: State, position: Position) -> Node:
 
 
 def really_there(state: State, position: Position) -> Node:
-    seat, label, value = position.seat, "PLN, less what is to raise", position.pln.cash - position.pln.to_raise
+    seat, label, value = position.seat, "PLN, less what is to raise", position.pln.at_hand - position.pln.to_raise
     if not (pool := position.pln.pool):
         return amount(label, value, How.SUM, *_alone(state, seat))
     terms = [*_set_aside(state, seat), *([_left(state, seat, pool)] if seat in pool.shares else [])]
@@ -37,7 +42,7 @@ def really_there(state: State, position: Position) -> Node:
     weights = weighing("what was charged to it", pool.deficit_weights)
     weights = keyed("charged", weights) if any(pool.charged.values()) else _by_need(state, seat, weights)
     to_raise = share("to raise", position.pln.to_raise, deficit, seat, weights, clause=state.cite("sale"))
-    return amount(label, value, How.DIFFERENCE, amount("PLN", position.pln.cash, How.SUM, *terms), to_raise)
+    return amount(label, value, How.DIFFERENCE, amount("PLN", position.pln.at_hand, How.SUM, *terms), to_raise)
 
 
 def _alone(state: State, seat: ContributionId) -> list[Node]:
@@ -52,7 +57,29 @@ def _alone(state: State, seat: ContributionId) -> list[Node]:
 
 def _account(state: State, seat: ContributionId, label: str = "the pool's PLN account") -> Node:
     pool = pool_of(state, seat)
-    return balance(state, label, Collateral(state, pool).movements(pool.lot())).keyed("account", at=pool)
+    booked = balance(state, label, Collateral(state, pool).movements(pool.lot()))
+    return _less_outgoing(state, pool, booked).keyed("account", at=pool)
+
+
+def _less_outgoing(state: State, pool: PoolId, booked: Node, earmark: str = "") -> Node:
+    if not (gone := outgoing(state, pool, earmark)):
+        return booked
+    at_hand = InTransit(state, pool).at_hand(earmark)
+    return amount(f"{booked.label}, less what is outgoing", at_hand, How.DIFFERENCE, booked, *gone, clause=ON_ITS_WAY)
+
+
+def outgoing(state: State, pool: PoolId, earmark: str = "") -> list[Node]:
+    in_transit = InTransit(state, pool)
+    terms = with_the_bank(() if earmark else in_transit.parts(Purpose.REFUND), "outgoing")
+    overpaid = in_transit.overpaid(pool.lot(PLN, earmark))
+    return terms + [amount("outgoing: paid out, reversed, and not back yet", overpaid)] * bool(overpaid)
+
+
+def with_the_bank(parts: Iterable[Unbooked], way: str) -> list[Node]:
+    return [
+        amount(f"{way}: the transfer {own.sent.id}, for {own.sent.due}", own.principal, entry=own.sent.entry)
+        for own in parts
+    ]
 
 
 def used(state: State, seat: ContributionId) -> list[Node]:
@@ -67,7 +94,11 @@ def _set_aside(state: State, seat: ContributionId) -> list[Node]:
     collateral = Collateral(state, pool_of(state, seat))
     aside = collateral.movements(collateral.id.lot(PLN, seat.fund))
     return (
-        [balance(state, "set aside for this part", aside).keyed("aside", seat)]
+        [
+            _less_outgoing(state, collateral.id, balance(state, "set aside for this part", aside), seat.fund).keyed(
+                "aside", seat
+            )
+        ]
         if collateral.free(PLN, seat.fund)
         else []
     )

@@ -3,8 +3,9 @@
 from domain.aggregates.contribution import Contribution, pool_of
 from domain.aggregates.ids import ContributionId
 from domain.aggregates.parameters import Parameters
+from domain.kernel.money import format_amount
 from domain.kernel.state import State
-from domain.rules.cover.position import Position, position_of
+from domain.rules.cover.position import Position, incoming_of, position_of
 from domain.rules.refund_hold import pool_hold
 from projections.explain import cash
 from projections.explain.counted import counted, requirement
@@ -32,6 +33,9 @@ def explain_due(state: State, seat: ContributionId) -> Node:
         least = parameter(Parameters.of(state, seat), "de_minimis", DE_MINIMIS)
         return amount("due", position.due, How.WAIVED, shortfall, least, clause=DE_MINIMIS, general=general)
     due = amount("due", position.due, How.DIFFERENCE, *terms, floored=True, clause=clause, general=general)
+    if incoming := incoming_of(state, seat):
+        said = f"incoming: {format_amount(incoming)} PLN is being debited, and counts once the bank has made it"
+        due = due.noting(remark(said, cash.ON_ITS_WAY))
     stands = remark("even a small amount is due while the contribution is below the minimum", DE_MINIMIS)
     return due.noting(stands) if position.below_minimum else due
 
@@ -43,7 +47,7 @@ def explain_refundable(state: State, seat: ContributionId) -> Node:
     held, base = cash.held(state, position), _base(state, position)
     terms = subtotal("taken as held", (held, *base)) if base else held, _needed(state, position)
     excess = amount("more than is needed", max(-position.shortfall, 0), How.DIFFERENCE, *terms, floored=True)
-    limits = [excess, amount("PLN in its account", position.pln.cash)]
+    limits = [excess, amount("PLN in its account", position.pln.at_hand)]
     if hold := pool_hold(state, pool_of(state, seat)):
         limits.append(amount("what may go back while refunds are withheld", 0).noting(remark(hold, others=True)))
     elif position.free != position.refundable:

@@ -4,11 +4,13 @@ from collections.abc import Callable
 
 from domain.aggregates.contribution import pool_of
 from domain.aggregates.ids import ContributionId
+from domain.aggregates.in_transit import INTO_THE_POOL, InTransit
 from domain.aggregates.parameters import Parameters
 from domain.aggregates.reserve_share import Source
 from domain.kernel.assets import PLN
+from domain.kernel.money import Money
 from domain.kernel.state import State
-from domain.rules.cover.position import pool_positions, position_of
+from domain.rules.cover.position import incoming_of, pool_positions, position_of
 from domain.rules.cover.valuation import Valuation, valuations
 from domain.rules.default.liability import liability_of
 from projections.explain import FIGURES, cash
@@ -32,15 +34,38 @@ def _counted(name: str, label: str) -> Working:
 def _cash(state: State, seat: ContributionId) -> Node:
     position = position_of(state, seat)
     there = cash.really_there(state, position)
-    if not position.pln.to_raise:
+    pln = position.pln
+    rest = (amount("to raise", pln.to_raise), amount("booked, and outgoing", pln.cash - pln.at_hand))
+    if not (terms := [term for term in rest if term.number]):
         return there._replace(label="PLN held")
-    return amount("PLN held", position.pln.cash, How.SUM, there, amount("to raise", position.pln.to_raise))
+    return amount("PLN held", pln.cash, How.SUM, there, *terms)
 
 
 def _to_raise(state: State, seat: ContributionId) -> Node:
     position = position_of(state, seat)
-    terms = amount("PLN held", position.pln.cash), cash.really_there(state, position)
+    terms = amount("PLN held", position.pln.at_hand), cash.really_there(state, position)
     return amount("to raise", position.pln.to_raise, How.DIFFERENCE, *terms, clause=state.cite("sale"))
+
+
+def _incoming(state: State, seat: ContributionId) -> Node:
+    pool = pool_of(state, seat)
+    terms = cash.with_the_bank(InTransit(state, pool).parts(*INTO_THE_POOL), "incoming")
+    return _its_part("incoming", terms, {part: incoming_of(state, part) for part in pool_positions(state, pool)}, seat)
+
+
+def _outgoing(state: State, seat: ContributionId) -> Node:
+    pool = pool_of(state, seat)
+    parts = {part: position.pln.outgoing for part, position in pool_positions(state, pool).items()}
+    earmarks = ["", *(part.fund for part in parts if not pool.fund)]
+    return _its_part("outgoing", [term for mark in earmarks for term in cash.outgoing(state, pool, mark)], parts, seat)
+
+
+def _its_part(label: str, terms: list[Node], parts: dict[ContributionId, Money], seat: ContributionId) -> Node:
+    if not terms:
+        return amount(label, 0).noting(remark("nothing is with the bank"))
+    others = [amount(f"shown for {part}", own) for part, own in parts.items() if own and part != seat]
+    whole = subtotal("of its pool" if others else label, terms)._replace(clause=cash.ON_ITS_WAY)
+    return amount(label, parts[seat], How.DIFFERENCE, whole, *others) if others else whole
 
 
 def _used(state: State, seat: ContributionId) -> Node:
@@ -86,6 +111,8 @@ PARTS: dict[str, Working] = FIGURES | {
     "securities": _counted("securities", SECURITIES),
     "eur": _counted("eur", "EUR, as counted"),
     "cash": _cash,
+    "incoming": _incoming,
+    "outgoing": _outgoing,
     "to_raise": _to_raise,
     "used": _used,
     "surplus": _surplus,

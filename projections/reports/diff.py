@@ -10,10 +10,12 @@ from domain.aggregates.collateral import Collateral
 from domain.aggregates.contribution import Contribution, parts_of, pool_of
 from domain.aggregates.default import Default, all_defaults
 from domain.aggregates.fund import funds
-from domain.aggregates.ids import ContributionId
+from domain.aggregates.ids import ContributionId, PoolId
+from domain.aggregates.in_transit import InTransit
 from domain.aggregates.market import Market
 from domain.aggregates.parameters import Parameters
 from domain.aggregates.reserve_share import ReserveShare, Source
+from domain.aggregates.transfers import Purpose, Transfers
 from domain.kernel.assets import PLN
 from domain.kernel.days import DAY
 from domain.kernel.errors import BadInput
@@ -123,20 +125,36 @@ def _causes(span: Span, seat: ContributionId) -> dict[str, set[int]]:
     counted = owed | valued | span.resolved(parts, "securities_cap", "eur_cap", "record_days")
     used = span.moved(*(Charges(state, part).movements(since) for part in parts))
     pln = span.moved(*(collateral.movements(lot, since) for lot in collateral.lots_ever if lot.asset == PLN))
+    moving = _transfers(span, pool)
     cash = pln | counted | used if len(parts) > 1 else pln  # a shared pool is split by what each part needs
     base = span.replaced(lambda then, own: Contribution(then, own).adjustment_base, [seat])
-    due = pln | counted | used | base | span.resolved([seat], "de_minimis")
+    due = pln | counted | used | base | moving | span.resolved([seat], "de_minimis")
     steps = span.replaced(lambda then, case: next(reversed(Default(then, case).steps), None), cases)
     return dict.fromkeys(("securities", "eur", "surplus"), counted) | {
         "status": _standing(span, seat),
         "required": _requirement(span, seat),
         "cash": cash,
         "used": used,
-        "to_raise": cash or valued,
+        "incoming": moving or cash,
+        "outgoing": moving or cash,
+        "to_raise": (cash | moving) or valued,
         "due": due,
         "refundable": due | steps if pool_hold(span.before, pool) != pool_hold(state, pool) else due,
         "reserve": span.moved(*(ReserveShare(state, seat).movements(source, since) for source in Source)),
     }
+
+
+def _transfers(span: Span, pool: PoolId) -> set[int]:
+    """The entries that sent, answered or undid what is on its way in only one of the two states."""
+    old, new = ({own.sent for own in InTransit(then, pool).parts(*Purpose)} for then in (span.before, span.after))
+    ended = (
+        sent.outcome.entry
+        for was in old - new
+        for sent in Transfers(span.after).sent(was.day, was.member)
+        if sent.outcome and (sent.entry, sent.id) == (was.entry, was.id)
+    )
+    undone = (span.reversals[was.entry] for was in old - new if was.entry in span.reversals)
+    return {*(sent.entry for sent in new - old), *ended, *undone}
 
 
 def _standing(span: Span, seat: ContributionId) -> set[int]:

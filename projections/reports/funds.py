@@ -8,9 +8,11 @@ from domain.aggregates.fund import funds as open_funds
 from domain.aggregates.member import Member
 from domain.aggregates.reserve_share import ReserveShare
 from domain.rulebooks.rulebook import Method
+from domain.rules.cover.position import incoming_of, position_of
 from domain.rules.cover.resources import resources_of
 from domain.rules.dedicated import dedicated_to
 from projections.reports.base import ACTIVITY, FUND, MEMBER, Audience, Query, named, report
+from projections.reports.positions import INCOMING, OUTGOING
 from projections.tables import RARE, Cell, Column, Row, Shown, money
 
 
@@ -22,7 +24,9 @@ from projections.tables import RARE, Cell, Column, Row, Shown, money
     Column("updated", "The day of its last update.", Cell.DATE),
     money("size", "By the stress method; under kdpw-2010, the same as required."),
     money("required", "The sum of the required contributions."),
-    money("held", "What is really there, as counted: nothing that is used or lent."),
+    money("held", "What is really there, as counted: nothing that is outgoing, used or lent."),
+    INCOMING,
+    OUTGOING,
     money("reserve", "The reserve resource.", RARE),
     money("dedicated_first", "What is left of its share of the first dedicated amount.", RARE),
     money("dedicated_second", "And of the second.", RARE),
@@ -44,6 +48,8 @@ def funds(query: Query) -> Iterator[Row]:
             "size": size if terms.method is Method.STRESS else sum(required.values()),
             "required": sum(required.values()),
             "held": resources_of(state, code).held,
+            "incoming": sum(incoming_of(state, seat) for seat in in_fund(state, code)),
+            "outgoing": sum(position_of(state, seat).pln.outgoing for seat in in_fund(state, code)),
             "reserve": sum(ReserveShare(state, seat).total for seat in in_fund(state, code)),
             "dedicated_first": dedicated.first,
             "dedicated_second": dedicated.second,

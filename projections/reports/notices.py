@@ -6,19 +6,23 @@ from domain.aggregates.calls import Calls, CallStanding
 from domain.aggregates.contribution import pool_of, pools_of
 from domain.aggregates.fund import funds
 from domain.aggregates.ids import ContributionId
+from domain.aggregates.in_transit import InTransit
 from domain.aggregates.notices import Notices
+from domain.aggregates.transfers import ON_ITS_WAY
 from domain.kernel.days import BEGINNING, Deadline
 from domain.kernel.fields import Field
 from domain.kernel.money import Money
 from domain.kernel.state import State
 from domain.kernel.values import Kind
+from domain.rules.cover.position import incoming_of, position_of, waiting_for_the_bank
 from domain.rules.payments.calling import calls_on
 from domain.rules.payments.debts import debts_of
 from domain.rules.payments.late_fees import late_fee, late_fees_of
 from domain.rules.payments.lateness import when_met
-from domain.rules.payments.transfers import net_transfers
+from domain.rules.payments.transfers import being_debited, net_transfers, sent_for
 from projections.cache.entries import heading_of
 from projections.reports.base import ACTIVITY, ENTRY, FUND, MEMBER, SINCE, Audience, Query, named, report
+from projections.reports.positions import INCOMING, OUTGOING
 from projections.tables import RARE, Cell, Column, Row, Shown, money
 
 ISSUED = Column("issued", "The day on which it was issued.", Cell.DATE)
@@ -34,8 +38,11 @@ DEADLINE = Column("deadline", "When the cash is due, in Warsaw time.")
     money("securities", "Securities, as counted.", RARE),
     money("eur", "EUR, as counted, in PLN.", RARE),
     money("cash", "PLN held.", Shown.NEVER),
+    INCOMING._replace(help="Debits that were with the bank. They are in pay, and are not asked for again."),
+    OUTGOING._replace(help="What of the cash was gone already."),
     money("pay", "All that is due, arrears included."),
     money("refund", "What goes back."),
+    money("waiting", "What of incoming is no longer needed, and goes back once the bank has made it.", RARE),
     money("net", "The member's transfer on that day, as it stood then: all that it owed, less refunds.", total=False),
     DEADLINE._replace(help="When what this notice called is due, in Warsaw time."),
     money("earlier", "The part of pay that was called before, and keeps its own deadline.", RARE),
@@ -54,18 +61,33 @@ def notice(query: Query) -> Iterator[Row]:
     }
     for fund, (day, entry, issued) in last.items():
         due = issued.deadline.day
+        as_issued = State(query.view.known_at(entry), query.state.rulebook, day)
         hash = heading_of(query.view, entry).hash
         common = {"fund": fund, "issued": day, "deadline": issued.deadline, "entry": entry, "hash": hash}
         for line in issued.lines:
             if query.selects(fund, line.member):
                 days = [other for other in then if then[due].day < other < due]
-                net = {"net": net_transfers(then[due], line.member, [*days, due])[due]}
+                planned = net_transfers(then[due], line.member, [*days, due])[due]
+                net = {"net": planned + sent_for(then[due], line.member, due)}
                 yield (
                     line._asdict()
                     | common
                     | net
+                    | _on_its_way(as_issued, line.seat(fund))
                     | _called_before(then[due], line.seat(fund), line.pay, issued.deadline)
                 )
+
+
+def _on_its_way(state: State, seat: ContributionId) -> Row:
+    """Under revision 2 a notice knew of nothing on its way."""
+    in_transit, history = InTransit(state, pool_of(state, seat)), state.history
+    if not (in_transit.incoming or in_transit.outgoing()) or history.revision_of(history.head) < ON_ITS_WAY.revision:
+        return {"incoming": 0, "outgoing": 0, "waiting": 0}
+    return {
+        "incoming": incoming_of(state, seat),
+        "outgoing": position_of(state, seat).pln.outgoing,
+        "waiting": waiting_for_the_bank(state, seat),
+    }
 
 
 def _called_before(state: State, seat: ContributionId, pay: Money, deadline: Deadline) -> Row:
@@ -130,10 +152,11 @@ def _of_call(query: Query, standing: CallStanding) -> Row:
     MEMBER,
     Column("fund", "The fund; none for a whole pool.", shown=RARE),
     ACTIVITY,
-    Column("kind", "first, supplementary, replacement, additional, to-raise, loan or fee."),
+    Column("kind", "first, supplementary, replacement, additional, to-raise, substitution, loan, fee or overpaid."),
     DEADLINE._replace(help="When it is due, in Warsaw time; none if it is owed at once."),
     money("amount", "What is owed. A loan's includes its interest, up to its deadline or to that day."),
     money("overdue", "The same, if its deadline has passed.", RARE),
+    INCOMING._replace(help="What of it is being debited."),
     money("total", "All that the member owes.", total=False),
     audience=Audience.OWN_ROWS,
 )
@@ -141,13 +164,14 @@ def owed(query: Query) -> Iterator[Row]:
     """All that each member owes, each part with its deadline."""
     for member in sorted({seat.member for seat in query.seats()}):
         debts = debts_of(query.state, member)
-        for debt in debts:
+        for debt, incoming in being_debited(query.state, member, debts):
             if query.selects(debt.pool.fund) if debt.pool.fund else query.serves(debt.pool):
                 yield named(debt.pool) | {
                     "kind": debt.call or debt.purpose,
                     "deadline": debt.deadline,
                     "amount": debt.amount,
                     "overdue": debt.amount if debt.deadline and query.is_past(debt.deadline) else 0,
+                    "incoming": incoming,
                     "total": sum(part.amount for part in debts),
                 }
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from domain.aggregates.orders import Orders
+from domain.aggregates.transfers import Transfers
 from domain.kernel.days import DAY
 from domain.kernel.fields import Field
 from domain.kernel.money import format_amount
 from domain.kernel.values import Kind
+from domain.rules.payments.debts import Due
 from domain.rules.payments.payment_files import day_of_transfers, transfers_on
-from domain.rules.payments.transfers import Due
 from projections.reports.bank import AGENT, CURRENCY
 from projections.reports.base import ENTRY, SINCE, Audience, Query, report
 from projections.tables import RARE, Cell, Column, Row, Shown, money
@@ -17,13 +17,13 @@ DUE = Field("due", Kind.DATE, "The day of the transfers; by default, the first w
 
 
 @report(
-    Column("member", "The member; none for the tax office, or a payer whose money goes back from suspense."),
+    Column("member", "The member; none for the tax office, the house, or a payer whose money goes back from suspense."),
     Column("name", "The party's full name.", shown=Shown.NEVER),
     Column("date", "The day of the transfer.", Cell.DATE),
     Column("account", "The account in that currency that it registered last.", shown=RARE),
     AGENT,
-    money("calls", "All that `show owed` has due by that day, arrears included.", Shown.NEVER),
-    money("refunds", "Refunds granted by that day and not yet made, as far as the fund has the cash.", Shown.NEVER),
+    money("calls", "All that `show owed` has due by that day and is not being debited.", Shown.NEVER),
+    money("refunds", "Refunds granted by that day and not yet sent, as far as the fund has the cash.", Shown.NEVER),
     money("ordered", "Coupons, payouts, exits, returns and tax that are recorded, and not yet paid.", RARE),
     money("debit", "What to take from its account, after netting."),
     money("credit", "What to pay into its account, after netting."),
@@ -35,7 +35,7 @@ DUE = Field("due", Kind.DATE, "The day of the transfers; by default, the first w
     totals_by="currency",
 )
 def transfers(query: Query) -> Iterator[Row]:
-    """All that the bank is to move on a day, netted for each member over all funds (CCP § 9.6)."""
+    """All that the bank is still to be told to move on a day, netted for each member over all funds (CCP § 9.6)."""
     day = day_of_transfers(query.state, query.options["due"])
     members = {seat.member for seat in query.seats()} if query.member or query.fund else None
     for transfer in transfers_on(query.state, day, members):
@@ -72,7 +72,7 @@ def _in_words(due: Due) -> str:
     money("debit", "What is taken from that account."),
     money("credit", "What is paid into it."),
     CURRENCY,
-    Column("status", "sent, made or rejected."),
+    Column("status", "sent, made or rejected. One that came back is rejected."),
     Column("why", "The reason for a rejection.", shown=RARE),
     ENTRY._replace(help="The entry that sent it."),
     audience=Audience.OWN_ROWS,
@@ -81,21 +81,17 @@ def _in_words(due: Due) -> str:
 )
 def payments(query: Query) -> Iterator[Row]:
     """The transfers that went to the bank in payment files, and what became of each."""
-    orders, members = Orders(query.state), {seat.member for seat in query.seats()}
+    transfers, members = Transfers(query.state), {seat.member for seat in query.seats()}
     since = query.options["from"] or query.state.day - 7 * DAY
-    for file, instruction, outcome in (
-        *(sent for sent in orders.awaited if sent.file.day < since),
-        *orders.sent(since),
-    ):
-        if instruction.member in members or not (query.member or query.fund):
-            rejection = outcome and outcome.value.rejection
-            yield instruction._asdict() | {
-                "file": file.value.id,
-                "date": file.value.due,
-                "member": instruction.member or None,
-                "debit": max(instruction.amount, 0),
-                "credit": max(-instruction.amount, 0),
-                "status": "rejected" if rejection else "made" if outcome else "sent",
-                "why": rejection,
-                "entry": file.entry,
+    for sent in (*(sent for sent in transfers.awaited() if sent.day < since), *transfers.sent(since)):
+        if sent.member in members or not (query.member or query.fund):
+            yield sent.instruction._asdict() | {
+                "file": sent.file,
+                "date": sent.due,
+                "member": sent.member or None,
+                "debit": max(sent.instruction.amount, 0),
+                "credit": max(-sent.instruction.amount, 0),
+                "status": "rejected" if sent.rejection else "made" if sent.outcome else "sent",
+                "why": sent.rejection,
+                "entry": sent.entry,
             }

@@ -10,6 +10,9 @@ from projections.figures import contribution_day
 from projections.reports.base import ACTIVITY, FUND, MEMBER, Audience, Query, named, report
 from projections.tables import RARE, Cell, Column, Row, Shown, money
 
+INCOMING = money("incoming", "Debits that were sent, and count once the bank has made them.", RARE)
+OUTGOING = money("outgoing", "What of the cash is gone: refunds that were sent, and what was paid and reversed.", RARE)
+
 
 @report(
     FUND,
@@ -19,10 +22,12 @@ from projections.tables import RARE, Cell, Column, Row, Shown, money
     money("required", "The required contribution."),
     money("securities", "Securities, as counted.", RARE),
     money("eur", "EUR, as counted, in PLN.", RARE),
-    money("cash", "PLN held."),
+    money("cash", "PLN held, as it is booked."),
+    INCOMING,
+    OUTGOING,
     money("used", "What open defaults have charged.", RARE),
     money("to_raise", "Charged or overdrawn beyond the PLN held.", RARE),
-    money("due", "PLN needed, less PLN held."),
+    money("due", "PLN needed, less the PLN held that is not outgoing."),
     money("refundable", "PLN that may go back."),
     money("surplus", "Eligible value above the caps.", RARE),
     money("reserve", "Its share of the reserve resource.", RARE),

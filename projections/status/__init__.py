@@ -13,7 +13,8 @@ __all__ = ["STATUS", "Duty", "Urgency", "duties", "status_table", "steps_of_defa
 # Among equally pressing duties, what others rest on comes first.
 _SOURCES = (
     *(inputs.parameters, inputs.market_data, cycle.feeds_and_updates, cycle.adjustment),
-    *(cash.calls, cash.deficits, cash.shortfalls, cash.gaps, cash.refunds, cash.loans, cash.suspense),
+    *(cash.calls, cash.deficits, cash.substitutions, cash.shortfalls, cash.gaps),
+    *(cash.refunds, cash.loans, cash.suspense),
     *(post.unsent, members.awaited_deposits, members.disputes),
     *(bank.orders, bank.awaited, bank.statements, bank.treasury),
     *(

@@ -1,19 +1,22 @@
 """The bank: what it is still to be told, what it has not answered, and where the cash is."""
 
-from collections import Counter
 from collections.abc import Iterator
 
+from domain.aggregates.default import all_defaults
 from domain.aggregates.ids import ContributionId
-from domain.aggregates.orders import Orders
 from domain.aggregates.statements import StatementRecord
+from domain.aggregates.transfers import Transfers, files_of
 from domain.aggregates.treasury import DebitKind, Treasury
 from domain.kernel.assets import PLN, format_quantity
+from domain.kernel.days import END
 from domain.kernel.history import Dated
 from domain.kernel.money import format_amount
 from domain.rules.cover.liquidity import holders_of
-from domain.rules.payments.ordering import order_hold, unsent_orders
+from domain.rules.payments.held_orders import held_of
+from domain.rules.payments.ordering import payee_of, unsent_orders
 from domain.rules.payments.statements import LOOKED_BACK, Standing, registers
 from domain.rules.payments.transfers import refunds_to_fund
+from domain.rules.settling.outdated import outdated_transfers
 from projections.reports.reconciled import drifts_of
 from projections.status.duty import Agenda, Duty, Urgency, as_typed
 
@@ -21,11 +24,15 @@ from projections.status.duty import Agenda, Duty, Urgency, as_typed
 def orders(agenda: Agenda) -> Iterator[Duty]:
     """Rule 4.12."""
     for order, amount in unsent_orders(agenda.state).items():
-        money, payee = format_quantity(abs(amount), order.currency), order.member or order.name or "Its payer"
-        if amount > 0 and (hold := order_hold(agenda.state, order)):
-            what = f"{money} ({order.reason}) has not gone to {payee}, and is held: {hold} (rule 5.11)."
-            yield agenda.duty_to_show(what, Urgency.SOON, "defaults")
+        payee, held = payee_of(agenda.state, order.member), held_of(agenda.state, order, amount, END)
+        payee = payee or order.name or "Its payer"
+        if held.amount:
+            money = format_quantity(held.amount, order.currency)
+            what = f"{money} ({order.reason}) has not gone to {payee}, and is held: {held.why}."
+            yield agenda.duty_to_show(what, Urgency.SOON, "defaults" if all_defaults(agenda.state) else "transfers")
+        if not (amount := amount - held.amount):
             continue
+        money = format_quantity(abs(amount), order.currency)
         what = f"{payee} is to be paid {money}" if amount > 0 else f"{payee} was paid {money} too much"
         is_for_file = order.member or (order.account and amount > 0)
         how = (
@@ -44,8 +51,11 @@ def orders(agenda: Agenda) -> Iterator[Duty]:
 
 
 def awaited(agenda: Agenda) -> Iterator[Duty]:
-    files = Counter((sent.file.value.id, sent.file.value.due) for sent in Orders(agenda.state).awaited)
-    for (id, due), count in files.items():
+    transfers = Transfers(agenda.state).awaited()
+    for outdated in outdated_transfers(agenda.state, transfers):
+        yield agenda.duty_to_show(f"After a correction, {outdated.words}", Urgency.TODAY, "payments")
+    for id, own in files_of(transfers).items():
+        count, due = len(own), own[0].due
         what = f"{count} of the transfers in the file {id} {'is' if count == 1 else 'are'} not seen at the bank yet"
         yield agenda.duty_to_show(f"{what}: `reconcile` its statement, or use `reject-payment`.", due, "payments")
 

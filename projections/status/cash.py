@@ -4,17 +4,18 @@ from collections.abc import Iterator, Sequence
 
 from domain.aggregates.additional_calls import additional_calls
 from domain.aggregates.calls import Calls, CallStanding
-from domain.aggregates.contribution import Contribution, heir, is_in_default, parts_of
-from domain.aggregates.ids import ContributionId
+from domain.aggregates.contribution import Contribution, heir, is_in_default, parts_of, pool_of
+from domain.aggregates.ids import ContributionId, PoolId
 from domain.aggregates.loans import Loans
 from domain.aggregates.notices import Notices
 from domain.aggregates.payments import Payments
 from domain.aggregates.suspense import Suspense
+from domain.aggregates.transfers import Purpose
 from domain.kernel.assets import format_quantity
-from domain.kernel.money import format_amount
+from domain.kernel.money import Money, format_amount, take_in_order
 from domain.rules.cover.cash_in_hand import cash_gaps, gap_in_words
 from domain.rules.cover.shortfalls import uncalled_shortfall
-from domain.rules.payments.calling import uncalled_deficit
+from domain.rules.payments.debts import standing_substitutions, to_raise_by_paying
 from domain.rules.payments.refunds import refunds_owed
 from projections.status.duty import Agenda, Duty, Urgency, as_typed
 
@@ -23,11 +24,21 @@ def calls(agenda: Agenda) -> Iterator[Duty]:
     """Rule 4.2: arrears keep their deadline, so they stand apart from what is not yet due."""
     state = agenda.state
     for pool in agenda.pools:
-        yield from _payments(agenda, pool.part(), Calls(state, pool).open)
+        debited = agenda.debited[pool, Purpose.CONTRIBUTION]
+        yield from _payments(agenda, pool.part(), _less(Calls(state, pool).open, debited))
+    coming = agenda.debited.copy()
     for levy, instalments in additional_calls(state).items():
-        yield from _payments(
-            agenda, heir(state, levy.seat), [standing for standing in instalments if standing.open], "additional"
-        )
+        payer, unmet = heir(state, levy.seat), [standing for standing in instalments if standing.open]
+        yield from _payments(agenda, payer, _less(unmet, coming[PoolId(*payer), Purpose.ADDITIONAL]), "additional")
+        coming[PoolId(*payer), Purpose.ADDITIONAL] -= sum(standing.open for standing in unmet)
+
+
+def _less(standings: Sequence[CallStanding], debited: Money) -> list[CallStanding]:
+    """What is being debited is not asked for again (rule 4.15). It is listed with its file."""
+    in_turn = sorted(standings, key=lambda standing: standing.call.deadline)
+    met = take_in_order(debited, {standing.id: standing.open for standing in in_turn})
+    left = (standing._replace(open=standing.open - met.get(standing.id, 0)) for standing in standings)
+    return [standing for standing in left if standing.open]
 
 
 def _payments(
@@ -48,11 +59,28 @@ def deficits(agenda: Agenda) -> Iterator[Duty]:
     """A defaulter's deficit goes down the waterfall instead."""
     state = agenda.state
     for pool in agenda.query.pools():
-        if (owed := uncalled_deficit(state, pool)) and not is_in_default(state, pool.member):
+        owed = to_raise_by_paying(state, pool) - agenda.debited[pool, Purpose.TO_RAISE]
+        if owed > 0 and not is_in_default(state, pool.member):
             charged = Payments(state, pool).deficit.left
             otherwise = f", or `substitute` or `sell` its collateral ({state.cite('sale')})" if charged else ""
             what = f"{pool} has {format_amount(owed)} PLN to raise: it must pay{otherwise}."
             yield agenda.duty(what, Urgency.TODAY, "pay", pool, amount=as_typed(owed))
+
+
+def substitutions(agenda: Agenda) -> Iterator[Duty]:
+    """CCP § 18.2."""
+    coming = agenda.debited.copy()
+    for seat, ordered in standing_substitutions(agenda.state):
+        coming[key := (pool_of(agenda.state, seat), Purpose.SUBSTITUTION)] -= ordered.value
+        if coming[key] < 0:
+            asset = format_quantity(ordered.quantity, ordered.asset)
+            what = (
+                f"{seat} is to pay {format_amount(ordered.value)} PLN for {asset}. "
+                "Debit it in a payment file; or, once it has paid by itself, type the substitution."
+            )
+            yield agenda.duty(
+                what, Urgency.TODAY, "substitute", seat, asset=ordered.asset, quantity=as_typed(ordered.quantity)
+            )
 
 
 def shortfalls(agenda: Agenda) -> Iterator[Duty]:
@@ -83,13 +111,16 @@ def refunds(agenda: Agenda) -> Iterator[Duty]:
 
 def loans(agenda: Agenda) -> Iterator[Duty]:
     """Rule 7.3. A defaulter's debts go down the waterfall instead."""
-    state = agenda.state
+    state, coming = agenda.state, agenda.debited.copy()
     for loan in Loans(state).all:
-        if loan.open and not Contribution(state, seat := heir(state, loan.seat)).membership.defaulted:
-            interest = loan.interest(loan.open, state.day)
-            owed = f"{format_amount(loan.open)} PLN{f' with {format_amount(interest)} of interest' if interest else ''}"
+        seat = heir(state, loan.seat)
+        left = loan.open - max(coming[key := (PoolId(*seat), Purpose.LOAN)], 0)
+        coming[key] -= loan.open
+        if left > 0 and not Contribution(state, seat).membership.defaulted:
+            interest = loan.interest(left, state.day)
+            owed = f"{format_amount(left)} PLN{f' with {format_amount(interest)} of interest' if interest else ''}"
             what = f"{seat} must repay {owed}, paid out on {loan.granted}: {loan.terms.purpose}."
-            yield agenda.duty(what, loan.terms.deadline, "repay", seat, amount=as_typed(loan.open))
+            yield agenda.duty(what, loan.terms.deadline, "repay", seat, amount=as_typed(left))
 
 
 def suspense(agenda: Agenda) -> Iterator[Duty]:

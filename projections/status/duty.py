@@ -1,6 +1,7 @@
 """A duty, and the agenda from which duties are drawn up."""
 
 import shlex
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from enum import StrEnum
@@ -10,8 +11,12 @@ from typing import NamedTuple
 from domain.aggregates.contribution import memberships, parts_of, pool_of
 from domain.aggregates.fund import funds
 from domain.aggregates.ids import MAIN, ContributionId, Lot, PoolId
+from domain.aggregates.in_transit import unbooked_of
+from domain.aggregates.transfers import Purpose, Transfers
 from domain.kernel.days import Deadline
 from domain.kernel.money import Money, decimal
+from domain.rules.payments.debts import debts_of
+from domain.rules.payments.transfers import being_debited
 from projections.cache.entries import last_day_changed
 from projections.cache.searching import WARSAW
 from projections.reports.base import Query
@@ -91,6 +96,17 @@ class Agenda:
         staying = memberships(self.state, self.query.member)
         return sorted({pool_of(self.state, seat) for seat in self.query.seats() if not staying[seat].gone})
 
+    @cached_property
+    def debited(self) -> Counter[tuple[PoolId, Purpose]]:
+        """The principal of the debts that are with the bank, and so are not asked for again (rule 4.15)."""
+        state, found = self.state, Counter[tuple[PoolId, Purpose]]()
+        for member in {seat.member for seat in memberships(state)} if Transfers(state).awaiting else ():
+            for debt, amount in (
+                being_debited(state, member, debts_of(state, member)) if unbooked_of(state, member) else ()
+            ):
+                found[debt.pool, debt.purpose] += min(amount, debt.amount - debt.interest)
+        return found
+
     def is_present(self, pool: PoolId) -> bool:
         return any(membership.present for membership in parts_of(self.state, pool).values())
 
@@ -119,7 +135,11 @@ class Agenda:
         on = given.pop("on")
         texts = {name: str(value) for name, value in (given | {"on": on != self.today and on}).items() if value}
         urgency, deadline = (when, None) if isinstance(when, Urgency) else (self.urgency(Deadline(when)), str(when))
-        return Duty(urgency, deadline, seat.fund or None, seat.member or None, what, do, texts, tuple(needs))
+        is_apart = do in ("pay", "refund", "repay") and unbooked_of(self.state, seat.member)  # from what was sent
+        flags = ("apart",) if is_apart else ()
+        return Duty(
+            urgency, deadline, seat.fund or None, seat.member or None, what, do, texts, tuple(needs), flags=flags
+        )
 
     def duty_to_show(
         self, what: str, when: date | Urgency, report: str, about: ContributionId | str | None = None

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from domain.aggregates.contribution import parts_of
+from domain.aggregates.ids import PoolId
+from domain.aggregates.transfers import Purpose
 from domain.kernel.money import format_amount
 from domain.rules.payments.late_fees import fee_owed, fee_payer, refund_fee_owed
 from projections.status.duty import Agenda, Duty, Urgency, as_typed
@@ -13,8 +15,10 @@ def late_fees(agenda: Agenda) -> Iterator[Duty]:
     if not state.rulebook.late_fees:
         return
     for pool in agenda.query.pools():
-        if owes := fee_owed(state, pool):
-            payer = fee_payer(state, pool) or next(iter(parts_of(state, pool)))
+        if not (owes := fee_owed(state, pool)):
+            continue
+        payer = fee_payer(state, pool) or next(iter(parts_of(state, pool)))
+        if owes := owes - agenda.debited[PoolId(*payer), Purpose.FEE]:
             what = f"{pool} owes {format_amount(owes)} PLN of interest on late payments so far (2010 § 9.8)."
             yield agenda.duty(what, Urgency.SOON, "pay", pool, fund=payer.fund, amount=as_typed(owes), purpose="fee")
     for seat in agenda.query.seats():

@@ -117,7 +117,6 @@ def test_what_is_sent_is_not_offered_again_also_after_the_next_update(evening):
     evening.exposures("otc", BETA=0)
     evening.do("update")
     assert listed(evening) == {("BETA", "PLN"): 100_000}
-    evening.refused("confirm-payment", "is not booked for BETA", id=id)
     evening.do("pay", member="BETA", fund="clearing", amount="300000")
     evening.do("refund", member="BETA", fund="otc")
     assert listed(evening) == {("BETA", "PLN"): 100_000}

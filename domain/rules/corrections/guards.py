@@ -5,8 +5,8 @@ from datetime import date
 from enum import Enum
 from typing import Any
 
-from domain.aggregates.collateral import Collateral
 from domain.aggregates.ids import Lot, PoolId
+from domain.aggregates.in_transit import InTransit
 from domain.aggregates.payments import Payments
 from domain.aggregates.reserve_share import ReserveKey
 from domain.kernel.assets import format_quantity
@@ -18,6 +18,7 @@ from domain.kernel.state import State
 
 _AT_THE_BANK = frozenset({Stock.KEPT, Stock.PLACED, Stock.INTEREST})
 NEVER_NEGATIVE = _AT_THE_BANK | {Stock.FREE, Stock.PENDING, Stock.TAX_OWED, Stock.LENT, Stock.OWED_TO_DEFAULTER}
+OF_A_FACT = NEVER_NEGATIVE - {Stock.FREE}  # what the bank has done is booked, even if it leaves a member overdrawn
 
 
 class Undo(Enum):
@@ -73,7 +74,7 @@ def _is_a_charge(before: State, changes: Changes, pool: PoolId) -> bool:
     """What a default's charge leaves to raise is owed, and is no overdraft (rule 5.4)."""
 
     def overdraft(state: State) -> Money:
-        return max(-Collateral(state, pool).pln, 0) - Payments(state, pool).deficit.left
+        return max(-InTransit(state, pool).at_hand(), 0) - Payments(state, pool).deficit.left
 
     return overdraft(before.after(changes)) <= overdraft(before)
 

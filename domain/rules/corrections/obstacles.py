@@ -9,9 +9,12 @@ from domain.aggregates.fund import Fund, funds
 from domain.aggregates.ids import ContributionId
 from domain.aggregates.losses import StepKind
 from domain.aggregates.reserve_share import ReserveShare
-from domain.events.base import Event, events_of
+from domain.aggregates.transfers import Transfers
+from domain.events.base import EntryReversed, Event, events_of
 from domain.events.claims import DefaulterRepaid
+from domain.events.collateral import CashDeducted
 from domain.events.membership import MemberAdmitted
+from domain.events.transfers import TransferEnded
 from domain.kernel.history import Changes
 from domain.kernel.state import State
 from domain.rules.corrections.guards import Undo
@@ -22,8 +25,12 @@ _ON_THE_CLAIM = (StepKind.RECOVERY, StepKind.WRITE_OFF)
 def reversal_obstacles(ever: State, entry: int, undo: Undo) -> Iterator[str]:
     """Each in words. `ever` is the state at the end of time."""
     events = events_of(ever, entry)
-    if any(isinstance(event, DefaulterRepaid) and event.set_off for event in events):
+    if (
+        any(isinstance(event, DefaulterRepaid | CashDeducted) and event.set_off for event in events)
+        and undo is Undo.ALWAYS
+    ):
         undo = Undo.BEFORE_SPENDING  # what was set off is a recovery (rule 5.11)
+    yield from _later_answers(ever, entry, events)
     if undo is Undo.ALWAYS:
         return
     changes = Changes(events)
@@ -38,6 +45,15 @@ def reversal_obstacles(ever: State, entry: int, undo: Undo) -> Iterator[str]:
         yield from _later_statuses(ever, entry, [seat for case in cases for seat in memberships(ever, case.defaulter)])
     if isinstance(admitted := events[0], MemberAdmitted):
         yield from _left_behind(ever, admitted.seat, changes)
+
+
+def _later_answers(ever: State, entry: int, events: Sequence[Event]) -> Iterator[str]:
+    for ended in (event for event in events if isinstance(event, TransferEnded)):
+        if any(isinstance(event, EntryReversed) for event in events):
+            yield "it reversed what was typed, and a reversal stands; `confirm-payment --after-all` books the transfer"
+        for sent in Transfers(ever).sent(member=ended.member):
+            if (sent.entry, sent.id) == (ended.rests_on, ended.id) and sent.outcome and sent.outcome.entry > entry:
+                yield f"entry {sent.outcome.entry} is the bank's later word on {sent.id}; reverse that first"
 
 
 def _later_statuses(ever: State, entry: int, seats: Iterable[ContributionId]) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """Cancelling an entry, without editing anything (rule 1.8)."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from domain.aggregates.additional_calls import open_additional
 from domain.aggregates.calls import CallId, Calls, Lapse
@@ -20,7 +20,7 @@ from domain.events.reserve import IncomeRecorded
 from domain.kernel.errors import Refused
 from domain.kernel.history import Stock
 from domain.kernel.state import State
-from domain.rules.corrections.guards import NEVER_NEGATIVE, Undo
+from domain.rules.corrections.guards import NEVER_NEGATIVE, OF_A_FACT, Undo
 from domain.rules.corrections.obstacles import reversal_obstacles
 from domain.rules.default.additional_contributions import reassign_excess
 from domain.rules.interest import interest_freed
@@ -42,6 +42,15 @@ def reverse(state: State, entry: int, *, undo: Undo, reason: str) -> list[Event]
     first_open, plan = entries.first_open_day, Plan(ever)
     plan.add(EntryReversed(max(min(event.day for event in events), first_open), entry, reason))
     plan.extend(Reversed(max(event.day, first_open), event) for event in standing + dependent_events(ever, entry))
+    for event in events:
+        plan.extend(_aftermath(plan.state, before=ever, entry=entry, undone=event))
+    return plan.events
+
+
+def undo_events(ever: State, entry: int, events: Sequence[Event]) -> list[Event]:
+    """The opposite of some of an entry's events. The entry itself stands."""
+    first_open, plan = Entries(ever).first_open_day, Plan(ever)
+    plan.extend(Reversed(max(event.day, first_open), event) for event in events)
     for event in events:
         plan.extend(_aftermath(plan.state, before=ever, entry=entry, undone=event))
     return plan.events
@@ -76,7 +85,7 @@ def _aftermath(state: State, *, before: State, entry: int, undone: Event) -> Ite
 def guarded_in_reversal(events: Iterable[Event], *, overdraw: bool) -> frozenset[Stock]:
     """A reversal leaves no reserve share below zero either, unless it undoes the exit that made one good."""
     if overdraw:  # the bank took the payment back
-        return NEVER_NEGATIVE - {Stock.FREE}
+        return OF_A_FACT
     return (
         NEVER_NEGATIVE if any(isinstance(event, ExitSettled) for event in events) else NEVER_NEGATIVE | {Stock.RESERVE}
     )

@@ -2,15 +2,18 @@
 
 from domain.aggregates.advances import ever_unfunded
 from domain.aggregates.collateral import all_holdings
-from domain.aggregates.contribution import memberships
+from domain.aggregates.contribution import memberships, pools_of
 from domain.aggregates.default import all_defaults
 from domain.aggregates.entries import Entries
 from domain.aggregates.fund import funds
+from domain.aggregates.ids import Lot
+from domain.aggregates.in_transit import InTransit, overpaid_orders
 from domain.aggregates.income import Tax
 from domain.aggregates.loans import Loans
 from domain.aggregates.orders import Orders
 from domain.aggregates.reserve_share import ReserveShare
 from domain.aggregates.suspense import Suspense
+from domain.aggregates.transfers import ON_ITS_WAY
 from domain.aggregates.treasury import Treasury
 from domain.kernel.assets import PLN, Asset, format_quantity
 from domain.kernel.days import BEGINNING, END
@@ -43,10 +46,12 @@ def lent_out(state: State, fund: str) -> Money:
 
 @remembered
 def in_hand(state: State) -> dict[str, Money]:
-    """By purse: contributions and reserve shares in PLN, less what is lent or has not come back."""
+    """By purse: contributions and reserve shares in PLN, less what is outgoing, lent or has not come back."""
     found = dict.fromkeys((purse_of(state, fund) for fund in funds(state)), 0)
     amounts = [
         *((lot.fund, holding.free) for lot, holding in all_holdings(state).items() if lot.asset == PLN),
+        *((pool.fund, -InTransit(state, pool).sent_out) for pool in pools_of(state, memberships(state))),
+        *((lot.fund, -amount) for lot, amount in _overpaid(state).items()),
         *((seat.fund, ReserveShare(state, seat).total) for seat in memberships(state)),
         *((fund, -lent_out(state, fund)) for fund in funds(state)),
     ]
@@ -54,6 +59,12 @@ def in_hand(state: State) -> dict[str, Money]:
         if amount:
             found[purse_of(state, fund)] = found.get(purse_of(state, fund), 0) + amount
     return found
+
+
+@remembered
+def _overpaid(state: State) -> dict[Lot, Money]:
+    lots = (lot for lot in all_holdings(state) if lot.asset == PLN) if Entries(state).any_reversed else ()
+    return {lot: InTransit(state, lot.pool).overpaid(lot) for lot in lots}
 
 
 def cash_gaps(state: State) -> dict[str, Money]:
@@ -83,11 +94,12 @@ def _at_the_bank(state: State) -> Money:
 
 
 def in_operating_account(state: State, currency: str) -> Money:
-    """Without what is ordered to go out, and without what was overpaid and has not come back."""
-    overpaid = (amount for order, amount in Orders(state).open().items() if order.currency == currency and amount < 0)
-    away = Treasury(state).away(currency) - sum(overpaid)
+    """Without what is ordered or sent to go out, and without what was overpaid and has not come back."""
+    made = {order: -amount for order, amount in Orders(state).open().items() if amount < 0}
+    overpaid = state.fixed(ON_ITS_WAY, overpaid_orders(state), before=made)
+    away = Treasury(state).away(currency) + sum(overpaid[order] for order in overpaid if order.currency == currency)
     if currency == PLN:
-        return _at_the_bank(state) - away
+        return _at_the_bank(state) + sum(_overpaid(state).values()) - away  # `in_hand` has taken those off too
     return (
         sum(holding.quantity for lot, holding in all_holdings(state).items() if lot.asset == currency)
         + sum(ReserveShare(state, seat).in_currency.get(Asset(currency), 0) for seat in memberships(state))
@@ -95,6 +107,10 @@ def in_operating_account(state: State, currency: str) -> Money:
         + sum(item.open for item in Suspense(state).open_items if item.currency == currency)
         - away
     )
+
+
+def may_lack_in_account(state: State) -> bool:
+    return Treasury(state).is_used or may_lack_cash(state)
 
 
 def require_in_operating_account(state: State, changes: Changes) -> None:

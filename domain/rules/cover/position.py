@@ -3,16 +3,18 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from domain.aggregates.calls import Calls
 from domain.aggregates.collateral import Collateral
 from domain.aggregates.contribution import Contribution, parts_of, pool_of
 from domain.aggregates.ids import ContributionId, PoolId
+from domain.aggregates.in_transit import InTransit
 from domain.aggregates.membership import Membership
 from domain.aggregates.parameters import Parameters
-from domain.kernel.money import Money
+from domain.kernel.money import Money, split, times
 from domain.kernel.state import State, remembered
 from domain.rules.cover.caps import Counted, count_alone, count_pooled
-from domain.rules.cover.pooled_cash import Cash, cash_alone, cash_pooled
-from domain.rules.cover.valuation import Valuation, valuations
+from domain.rules.cover.pooled_cash import Cash, cash_alone, cash_pooled, sharing
+from domain.rules.cover.valuation import Valuation, valuations, value_of
 from domain.rules.prices import require_no_gaps
 from domain.rules.refund_hold import pool_hold
 
@@ -43,12 +45,12 @@ class Position(NamedTuple):
     @property
     def free(self) -> Money:
         """The PLN that it could do without, before small amounts and holds are thought of."""
-        return min(max(-self.shortfall, 0), self.pln.cash) if self.membership.present else 0
+        return min(max(-self.shortfall, 0), self.pln.at_hand) if self.membership.present else 0
 
     @property
     def resources(self) -> Money:
         """What is really there, as counted (rule 5.4)."""
-        return self.counted.securities + self.counted.eur + self.pln.cash - self.pln.to_raise
+        return self.counted.securities + self.counted.eur + self.pln.at_hand - self.pln.to_raise
 
 
 def positions_against(
@@ -75,7 +77,7 @@ def _adjusted(state: State, seat: ContributionId, *, required: Money, counted: C
     membership, resolved = contribution.membership, contribution.adjustment_base
     base = resolved.value.difference if resolved else 0
     shortfall = required - counted.securities - counted.eur - cash.held - base
-    due, refundable = max(shortfall, 0), min(max(-shortfall, 0), cash.cash)
+    due, refundable = max(shortfall, 0), min(max(-shortfall, 0), cash.at_hand)
     # Small amounts wait, except while the contribution is below the minimum (2010 § 10.4).
     least = Parameters.of(state, seat).money("de_minimis") if "de_minimis" in state.rulebook.defaults else 0
     below_minimum = 0 < due < least and required - due < contribution.minimum
@@ -104,10 +106,46 @@ def to_raise_from(state: State, pool: PoolId) -> Money:
 
 
 def cash_of(state: State, seat: ContributionId) -> Money:
-    """A contribution's PLN. Only a shared pool has to be valued to know it."""
+    """A contribution's PLN, as it is booked. Only a shared pool has to be valued to know it."""
     if state.rulebook.pooled:
         return position_of(state, seat).pln.cash
     return max(Collateral(state, pool_of(state, seat)).pln, 0)
+
+
+def at_hand_of(state: State, seat: ContributionId) -> Money:
+    """`cash_of`, without what is outgoing."""
+    if state.rulebook.pooled:
+        return position_of(state, seat).pln.at_hand
+    return max(InTransit(state, pool_of(state, seat)).at_hand(), 0)
+
+
+def incoming_of(state: State, seat: ContributionId) -> Money:
+    """Its part of the debits that are with the bank. They count for nothing until they are made (rule 4.15)."""
+    pool = pool_of(state, seat)
+    if not (incoming := InTransit(state, pool).incoming):
+        return 0
+    positions = pool_positions(state, pool)
+    owed = {part: max(position.due, position.pln.to_raise) for part, position in positions.items()}
+    weights = owed if any(owed.values()) else {part: positions[part].required for part in sharing(state, pool)}
+    return split(incoming, weights).get(seat, 0)
+
+
+def waiting_for_the_bank(state: State, seat: ContributionId) -> Money:
+    """What of its debits it no longer owes. That goes back only once the bank has made them (rule 4.15)."""
+    position = position_of(state, seat)
+    return max(incoming_of(state, seat) - max(position.due, position.pln.to_raise), 0)
+
+
+def overpaid_in(state: State, pool: PoolId) -> Money:
+    """In PLN, what it would count but for payments that left and were reversed. They are a debt of their own."""
+    in_transit, lots = InTransit(state, pool), Collateral(state, pool).holdings
+    overpaid = {lot: amount for lot in lots if lot.asset.is_cash and (amount := in_transit.overpaid(lot))}
+    return sum(times(amount, value_of(state, lot, lots[lot]).unit) for lot, amount in overpaid.items())
+
+
+def uncalled(state: State, pool: PoolId, due: Money) -> Money:
+    """What a call must add, for all that is due to be asked for once."""
+    return due - Calls(state, pool).open_amount - overpaid_in(state, pool) if due else 0
 
 
 def valuation_gaps(state: State, pool: PoolId) -> list[str]:

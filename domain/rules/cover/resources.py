@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 from domain.aggregates.collateral import Collateral, Holding
 from domain.aggregates.contribution import in_fund, pools_of
-from domain.aggregates.ids import ContributionId, PoolId
+from domain.aggregates.ids import ContributionId, Lot, PoolId
+from domain.aggregates.in_transit import InTransit
 from domain.aggregates.loans import Loans
+from domain.kernel.assets import PLN
 from domain.kernel.money import Money
 from domain.kernel.state import State
 from domain.rules.cover.cash_in_hand import lent_out
-from domain.rules.cover.position import cash_of, position_of
+from domain.rules.cover.position import at_hand_of, position_of
 from domain.rules.cover.valuation import Valuation, value_of
 
 
@@ -43,14 +45,19 @@ def resources_of(state: State, fund: str) -> Resources:
 
 def lendable(state: State, fund: str) -> Money:
     """The contributions' PLN, less what is lent."""
-    return sum(cash_of(state, seat) for seat in in_fund(state, fund)) - Loans(state).lent_by(fund)
+    return sum(at_hand_of(state, seat) for seat in in_fund(state, fund)) - Loans(state).lent_by(fund)
 
 
 def assets_held(state: State, seats: Collection[ContributionId]) -> list[Valuation]:
     """Each lot of these contributions' pools. What their funds have lent is a further lot of PLN, below zero."""
     lots = (pair for pool in sorted(pools_of(state, seats)) for pair in Collateral(state, pool).holdings.items())
-    valued = [value_of(state, lot, holding) for lot, holding in lots if holding.quantity > 0]
+    there = ((lot, _without_outgoing(state, lot, holding)) for lot, holding in lots)
+    valued = [value_of(state, lot, holding) for lot, holding in there if holding.quantity > 0]
     if lent := sum(lent_out(state, fund) for fund in {seat.fund for seat in seats}):
         cash = value_of(state, PoolId("", "").lot(), Holding(lent))
         valued.append(cash._replace(market_value=-lent, value=-lent))
     return valued
+
+
+def _without_outgoing(state: State, lot: Lot, holding: Holding) -> Holding:
+    return Holding(InTransit(state, lot.pool).at_hand(lot.earmark)) if lot.asset == PLN else holding

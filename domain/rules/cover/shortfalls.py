@@ -5,15 +5,22 @@ from datetime import date
 from typing import NamedTuple
 
 from domain.aggregates.calls import Calls
-from domain.aggregates.collateral import Collateral
 from domain.aggregates.contribution import Contribution, parts_of
 from domain.aggregates.fund import Fund
 from domain.aggregates.ids import ContributionId, PoolId
+from domain.aggregates.in_transit import InTransit
 from domain.aggregates.notices import Notices
 from domain.aggregates.payments import Payments
 from domain.kernel.money import Money
 from domain.kernel.state import State
-from domain.rules.cover.position import Position, due_from, pool_positions, positions_against, valuation_gaps
+from domain.rules.cover.position import (
+    Position,
+    due_from,
+    overpaid_in,
+    pool_positions,
+    positions_against,
+    valuation_gaps,
+)
 
 
 def noticed_positions(state: State, pool: PoolId, notice: int) -> dict[ContributionId, Position]:
@@ -41,7 +48,8 @@ def uncalled_shortfall(state: State, pool: PoolId) -> Money:
         if not notice or notice.day < state.day:
             return 0
         positions = noticed_positions(state, pool, notice.entry)
-    asked = max(Calls(state, pool).open_amount + Payments(state, pool).deficit.left, -Collateral(state, pool).pln)
+    in_transit, called = InTransit(state, pool), Calls(state, pool).open_amount + Payments(state, pool).deficit.left
+    asked = max(called, -in_transit.at_hand(), in_transit.incoming) + overpaid_in(state, pool)
     if sum(position.due for position in positions.values()) <= asked:
         return 0
     # With the small amounts that wait: a payment is shared by all of a pool's parts.

@@ -8,6 +8,7 @@ from domain.aggregates.calendar import calendar_of
 from domain.aggregates.collateral import Collateral, Holding
 from domain.aggregates.contribution import Contribution, parts_of
 from domain.aggregates.ids import Lot, PoolId
+from domain.aggregates.in_transit import InTransit
 from domain.aggregates.market import Market
 from domain.aggregates.parameters import Parameters
 from domain.kernel.assets import PLN, Asset
@@ -67,6 +68,8 @@ def _counting(state: State, lot: Lot, holding: Holding) -> tuple[int, tuple[str,
     if lot.asset.is_cash:
         if lot.asset not in state.rulebook.currencies and not state.lacks(THIRD_CURRENCY):
             return 0, (f"not eligible ({state.cite('eligible')})",)
+        if lot.asset != PLN and (overpaid := InTransit(state, lot.pool).overpaid(lot)):
+            return max(holding.free - overpaid, 0), ("paid out, and to come back (rule 4.15)",)
         return max(holding.free, 0), ()
     security = quote(state, lot.asset).security
     if security and is_maturing(state, lot.fund, security.record_date):

@@ -5,10 +5,10 @@ from datetime import date
 
 from domain.aggregates.additional_calls import ever_called
 from domain.aggregates.advances import ever_unfunded
-from domain.aggregates.collateral import Collateral
 from domain.aggregates.contribution import memberships, pool_of, pools_of
 from domain.aggregates.default import Default
 from domain.aggregates.ids import DefaultId
+from domain.aggregates.in_transit import InTransit
 from domain.aggregates.loans import Loans
 from domain.aggregates.losses import Relief
 from domain.events.advances import AdvanceMadeGood, AdvanceUnfunded, InterestBecameLoss, MarginStated
@@ -35,7 +35,7 @@ def debts_as_losses(default: Default) -> Iterator[Event]:
         parts = {seat: position.pln for seat, position in pool_positions(state, pool).items() if seat in seats}
         charged = any(cash.used for cash in parts.values())  # it belongs to the parts that charged it, if any did
         weights = {seat: cash.used if charged else cash.to_raise for seat, cash in parts.items()}
-        for seat, amount in split(max(-Collateral(state, pool).pln, 0), weights).items():
+        for seat, amount in split(max(-InTransit(state, pool).at_hand(), 0), weights).items():
             if amount:
                 yield DebtBecameLoss(state.day, default.id, seat, pool, amount=amount)
     for seat in seats:

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from domain.aggregates.capital import Capital
-from domain.aggregates.collateral import Collateral
 from domain.aggregates.contribution import Contribution, memberships, pool_of, pools_of
 from domain.aggregates.default import Default
 from domain.aggregates.fund import require_in_order
 from domain.aggregates.ids import NOBODY, AdditionalCallId, ContributionId, DefaultId
+from domain.aggregates.in_transit import InTransit
 from domain.aggregates.losses import Capacity
 from domain.events.base import Event
 from domain.events.default import DefaulterCharged, Drawn, LayerUsed, LossCovered, SurvivorCharged
@@ -32,6 +32,7 @@ from domain.rules.default.waterfall import (
     unsold,
     waterfall,
 )
+from domain.rules.payments.taking_back import defaulters_orders
 from domain.rules.prices import require_no_gaps
 from domain.rules.requirements.keys import keys_at_first_loss
 from domain.rules.tax import draw
@@ -50,7 +51,8 @@ def cover_loss(state: State, loss: Loss, schedule: Schedule, *, resolution: str 
     if loss.credits and Layer.CREDITS not in state.rulebook.layers:
         raise BadInput(f"credits is not used in a {state.rulebook.name} book: state the net loss.", "credits")
     plan = Plan(state)
-    plan.extend(debts_as_losses(default))
+    plan.extend(defaulters_orders(state, defaulter))
+    plan.extend(debts_as_losses(Default(plan.state, loss.case)))
     if not loss.amount and loss.fund not in Default(plan.state, loss.case).waiting:
         raise BadInput("amount must be above zero: no earlier loss is waiting.", "amount")
     if loss.shares is not None:
@@ -161,7 +163,7 @@ def _charge_survivor(state: State, case: DefaultId, seat: ContributionId, amount
     """Its PLN goes first, and the remainder is to raise (rule 5.4)."""
     pool, cash = pool_of(state, seat), _drawn(state, seat, amount)
     from_pool = sum(part for lot, part in cash if not lot.earmark)
-    to_raise = max(from_pool - max(Collateral(state, pool).pln, 0), 0)
+    to_raise = max(from_pool - max(InTransit(state, pool).at_hand(), 0), 0)
     return SurvivorCharged(
         state.day, case, seat, pool, cash=cash, to_raise=to_raise, leaver=not Contribution(state, seat).present
     )
@@ -170,5 +172,5 @@ def _charge_survivor(state: State, case: DefaultId, seat: ContributionId, amount
 def _drawn(state: State, seat: ContributionId, amount: Money) -> Drawn:
     """Cash set aside for a leaver's part goes first; the pool gives the rest."""
     pool = pool_of(state, seat)
-    aside = min(amount, Collateral(state, pool).free(PLN, seat.fund))
+    aside = min(amount, InTransit(state, pool).at_hand(seat.fund))
     return tuple((lot, part) for lot, part in ((pool.lot(PLN, seat.fund), aside), (pool.lot(), amount - aside)) if part)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from domain.aggregates.calls import CallKind, Calls
 from domain.aggregates.charges import Charges, used_by
-from domain.aggregates.collateral import Collateral
 from domain.aggregates.contribution import Contribution, in_fund, is_in_default, parts_of, pool_of, pools_of
 from domain.aggregates.default import Default
 from domain.aggregates.fund import Fund, require_in_order
 from domain.aggregates.ids import ContributionId, PoolId
+from domain.aggregates.in_transit import InTransit
 from domain.aggregates.payments import Payments
 from domain.events.base import Event
 from domain.events.default import DefaultClosed, ReplacementPrepaid
@@ -20,7 +20,7 @@ from domain.kernel.errors import Refused
 from domain.kernel.money import Money, format_amount, split
 from domain.kernel.revision import Fix
 from domain.kernel.state import State
-from domain.rules.cover.position import pool_positions, position_of, valuation_gaps
+from domain.rules.cover.position import overpaid_in, pool_positions, position_of, valuation_gaps
 from domain.rules.deadlines import due_next
 from domain.rules.payments.calling import lapse_down_to, without_slack
 from domain.rules.prices import require_no_gaps
@@ -46,7 +46,7 @@ def closing_obstacles(default: Default) -> ClosingObstacles:
             if charge and not (update and update.place > charge.place):
                 not_updated[fund] = charge.day
         unvalued = [gap for pool in pools_of(state, _replacing(default)) for gap in valuation_gaps(state, pool)]
-    to_raise = {pool: -pln for pool in _pools(default) if (pln := Collateral(state, pool).pln) < 0}
+    to_raise = {pool: -pln for pool in _pools(default) if (pln := InTransit(state, pool).at_hand()) < 0}
     return ClosingObstacles(default.waiting, to_raise, not_updated, unvalued)
 
 
@@ -72,7 +72,7 @@ def call_replacements(default: Default, deadline: str | None) -> Iterator[Event]
         pool, prepaid = pool_of(state, seat), Charges(state, seat).prepaid(default.id)
         amount = used
         if state.rulebook.replacement_follows_update:  # no more than it is short by the update (CCP § 20.1)
-            short = max(position_of(state, seat).shortfall + used, 0)
+            short = max(position_of(state, seat).shortfall + used - overpaid_in(state, pool), 0)
             uncalled = state.fixed(OPEN_CALLS_COUNT, short - Calls(state, pool).open_amount, before=short)
             amount = max(min(used, uncalled), 0)
             yield from lapse_down_to(state, pool, short) if uncalled < 0 else ()

@@ -23,6 +23,7 @@ from domain.rules.default.advances import debts_as_losses, margin_by_fund
 from domain.rules.default.charging import cover_waiting
 from domain.rules.naming import named_seats
 from domain.rules.payments.calling import lapse_down_to
+from domain.rules.payments.taking_back import defaulters_orders
 from domain.rules.reserve import back_in_pool
 
 
@@ -52,6 +53,7 @@ def declare_default(state: State, member: str, *, margin: Money = 0, fund: str |
     plan.extend(lapse for pool in pools for lapse in lapse_down_to(state, pool, 0))
     plan.extend(AdditionalContributionLapsed(state.day, levy, amount) for levy, amount in unpaid.items())
     plan.extend(back for seat in own for back in back_in_pool(state, seat))  # to be sold with the rest
+    plan.extend(defaulters_orders(state, member))
     plan.extend(debts_as_losses(Default(plan.state, case)))
     if margin:
         plan.extend(margin_by_fund(Default(plan.state, case), margin, fund))

@@ -6,15 +6,17 @@ from domain.aggregates.default import Default, defaults_of
 from domain.aggregates.fund import Fund
 from domain.aggregates.ids import DefaultId
 from domain.aggregates.losses import Relief
+from domain.aggregates.transfers import ON_ITS_WAY
 from domain.events.base import Event
 from domain.events.claims import ClaimWrittenOff, DefaulterRepaid, MoneyRecovered
 from domain.events.plan import Plan
 from domain.kernel.errors import Refused
-from domain.kernel.money import Money, split
+from domain.kernel.money import Money, split, take_in_order
 from domain.kernel.state import State
 from domain.rulebooks.rulebook import Layer
 from domain.rules.default.waterfall import survivors_of
 from domain.rules.naming import defaulted_fund, named_default
+from domain.rules.payments.taking_back import set_off_from, unsent_to
 from domain.rules.refund_hold import CLAIM_HOLDS, claim_hold
 
 
@@ -72,7 +74,7 @@ def repay_defaulter(default: Default, *, set_off: bool) -> list[Event]:
     state, member, plan = default.state, default.id.defaulter, Plan(default.state)
     if default.is_open:
         raise Refused(f"{member} gets nothing back yet ({state.cite('default')}). `close-default` comes first.")
-    if not default.owed_to_defaulter:
+    if not default.owed_to_defaulter and not (set_off and claim_hold(state, member) and unsent_to(state, member)):
         raise Refused(f"Nothing is owed to {member} on {state.day}.", "member")
     if not set_off and (reason := claim_hold(state, member)):
         raise Refused(
@@ -82,6 +84,16 @@ def repay_defaulter(default: Default, *, set_off: bool) -> list[Event]:
         claimed = Default(plan.state, case)
         if set_off and (amount := min(claimed.recoverable(fund), claimed.owed_to_defaulter)) > 0:
             plan.add(DefaulterRepaid(state.day, case, amount, set_off=True), recover(claimed, fund, amount))
+        if set_off:
+            set_off_orders(plan, case, fund)
     if left := Default(plan.state, default.id).owed_to_defaulter:
         plan.add(DefaulterRepaid(state.day, default.id, left))
     return plan.events
+
+
+def set_off_orders(plan: Plan, case: DefaultId, fund: str) -> None:
+    """What was ordered for the defaulter and has not gone is still the fund's, and meets the claim (rule 5.11)."""
+    default = Default(plan.state, case)
+    taken = take_in_order(default.recoverable(fund), unsent_to(plan.state, case.defaulter))
+    if taken and not plan.state.lacks(ON_ITS_WAY):
+        plan.add(*set_off_from(plan.state, taken, fund), recover(default, fund, sum(taken.values())))

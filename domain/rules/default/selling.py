@@ -2,18 +2,22 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
+from fractions import Fraction
 from math import floor
 from typing import NamedTuple
 
 from domain.aggregates.collateral import Collateral, Holding
-from domain.aggregates.contribution import Contribution, parts_of, pool_of
+from domain.aggregates.contribution import Contribution, heir, parts_of, pool_of
 from domain.aggregates.default import Default, open_defaults
 from domain.aggregates.fund import Fund
 from domain.aggregates.ids import ContributionId, DefaultId, Lot
+from domain.aggregates.in_transit import InTransit
 from domain.aggregates.losses import StepKind
 from domain.aggregates.parameters import Parameters
+from domain.aggregates.substitutions import Substitution, Substitutions
 from domain.events.base import Event, events_of
-from domain.events.default import CollateralSold, SubstitutionOffered
+from domain.events.collateral import CashPaid
+from domain.events.default import CollateralSold, SubstitutionOffered, SubstitutionOrdered, SubstitutionPaid
 from domain.events.plan import Plan
 from domain.kernel.assets import PLN, Asset, format_quantity
 from domain.kernel.days import Deadline
@@ -57,7 +61,7 @@ def sell(state: State, parcel: Parcel, proceeds: Money) -> list[Event]:
     is_debtor = membership.defaulted or (not membership.present and claim_hold(state, seat.member))
     own = [named_default(state, seat.member).id] if is_debtor else []
     cases = own or _reaching(state, seat)
-    if not cases and Collateral(state, pool_of(state, seat)).pln >= 0:
+    if not cases and InTransit(state, pool_of(state, seat)).at_hand() >= 0:
         raise Refused(
             f"The collateral of {seat} can be sold only in a default ({state.cite('sale')}). "
             "`declare-default` comes first."
@@ -100,9 +104,15 @@ def offer_substitution(state: State, fund: str, *, at: str | None, deadline: str
     raise BadInput(f"Give {name} alone: the time limit follows from it ({state.cite('substitution')}).", name)
 
 
-def substitute(state: State, parcel: Parcel, at: str | None, asked: str | None = None) -> CollateralSold:
-    """A survivor buys its collateral back at its value after haircut, within the time limit (CCP § 18, 2010 § 14b)."""
-    seat, clause = parcel.seat, state.cite("substitution")
+def substitute(state: State, parcel: Parcel, *, at: str | None, asked: str | None, order: bool) -> list[Event]:
+    """A survivor buys its collateral back at its value after haircut, within the time limit (CCP § 18, 2010 § 14b).
+
+    With `order` the PLN is to be debited, and the collateral stays until that is made (CCP § 18.2).
+    """
+    seat, clause, waiting = parcel.seat, state.cite("substitution"), awaiting_their_pln(state, parcel.seat)
+    for entry, ordered in () if order else waiting.items():
+        if (ordered.asset, ordered.quantity) == (parcel.asset, parcel.quantity):
+            return paid_substitution(state, entry, ordered)
     if Contribution(state, seat).membership.defaulted:
         raise Refused(f"{seat.member} is the defaulter, and cannot take its collateral back ({clause}). Use `sell`.")
     if not (cases := _reaching(state, seat)):
@@ -111,13 +121,14 @@ def substitute(state: State, parcel: Parcel, at: str | None, asked: str | None =
         raise BadInput(f"asked {asked} is after the substitution's own day, {state.day}.", "asked")
     if (until := time_to_substitute(state, seat)) and (asked or Deadline.at(state.day, at or "")) > until:
         raise Refused(f"The time to substitute ran out at {until} ({clause}). Use `sell`, or `pay`.", "at")
-    valued = value_of(state, *_lots(state, parcel)[0])
+    promised = sum(ordered.quantity for ordered in waiting.values() if ordered.asset == parcel.asset)
+    valued = value_of(state, *_lots(state, parcel, promised)[0])
     require_no_gaps(state, valued.missing + valued.stale)
     value = times(parcel.quantity, valued.unit)
     keys = (default.loss_shares(seat.fund).get(seat, 0) for default in open_defaults(state, seat.fund))
     limit = most_chargeable(state, seat, max(keys, default=0))
     if state.rulebook.substitution_within_requirement:
-        earlier = _substituted(state, seat, cases)
+        earlier = _substituted(state, seat, cases) + sum(ordered.value for ordered in waiting.values())
         if state.fixed(ALL_SUBSTITUTIONS, value + earlier > limit, before=value > limit):
             so_far = f", and has replaced {format_amount(earlier)}" if earlier else ""
             raise Refused(
@@ -125,7 +136,31 @@ def substitute(state: State, parcel: Parcel, at: str | None, asked: str | None =
                 f"{format_amount(limit)}{so_far} ({clause}).",
                 "quantity",
             )
-    return _sold(state, parcel, proceeds=value, cases=cases, substitution=True)
+    if order:
+        return [SubstitutionOrdered(state.day, state.next_entry, Substitution(*parcel, value, tuple(cases)))]
+    return [_sold(state, parcel, proceeds=value, cases=cases, substitution=True)]
+
+
+def paid_substitution(state: State, entry: int, ordered: Substitution) -> list[Event]:
+    """Its PLN has come, which is a fact. What was sold meanwhile cannot go back, and the PLN for that is cash."""
+    seat = heir(state, ordered.seat)
+    pool, events = pool_of(state, seat), list[Event]([SubstitutionPaid(state.day, entry)])
+    now = Collateral(state.ever, pool_of(state, heir(state.ever, seat))).holdings_of(ordered.asset, None).values()
+    most = min(ordered.quantity, sum(holding.quantity for holding in now))
+    stays = Contribution(state, seat).membership.defaulted
+    lots = () if stays else _taken(state, Parcel(seat, ordered.asset, most, ordered.earmark))
+    value = times(ordered.value, Fraction(sum(holding.quantity for _, holding in lots), ordered.quantity))
+    if lots:
+        cases = tuple(case for case in ordered.cases if case in _reaching(state, seat))
+        events.append(CollateralSold(state.day, pool, lots, value, substitution=True, cases=cases, fund=seat.fund))
+    return events + [CashPaid(state.day, pool, PLN, ordered.value - value)] * (value < ordered.value)
+
+
+def awaiting_their_pln(state: State, seat: ContributionId) -> dict[int, Substitution]:
+    """The substitutions that were ordered for its pool, by entry."""
+    unpaid, pool = Substitutions(state).unpaid, pool_of(state, seat)
+    unpaid = {entry: ordered for entry, ordered in unpaid.items() if entry in Substitutions(state.ever).unpaid}
+    return {entry: ordered for entry, ordered in unpaid.items() if pool_of(state, heir(state, ordered.seat)) == pool}
 
 
 def sales_in(state: State, cases: Iterable[DefaultId]) -> list[CollateralSold]:
@@ -152,20 +187,27 @@ def _reaching(state: State, seat: ContributionId) -> list[DefaultId]:
     return list(dict.fromkeys(default.id for part in parts for default in open_defaults(state, part.fund)))
 
 
-def _lots(state: State, parcel: Parcel) -> tuple[tuple[Lot, Holding], ...]:
-    """Of each lot, what is free goes before what awaits withdrawal."""
+def _lots(state: State, parcel: Parcel, promised: int = 0) -> tuple[tuple[Lot, Holding], ...]:
+    """`promised` is what ordered substitutions will take of the same asset."""
     seat, asset, wanted, earmark = parcel
     if asset == PLN or (asset.is_security and wanted % 100):
         raise BadInput("Give a whole number of bonds, or an amount of EUR.", "asset" if asset == PLN else "quantity")
     Fund(state, seat.fund).require_in_order()
-    held = Collateral(state, pool_of(state, seat)).holdings_of(asset, earmark)
-    taken = take_in_order(wanted, {lot: holding.quantity for lot, holding in held.items()})
-    if sum(taken.values()) < wanted:
+    holdings = Collateral(state, pool_of(state, seat)).holdings_of(asset, earmark).values()
+    if (held := sum(max(holding.quantity, 0) for holding in holdings) - promised) < wanted:
         raise Refused(
-            f"{seat} holds {format_quantity(sum(taken.values()), asset)} on {state.day}, not "
+            f"{seat} holds {format_quantity(max(held, 0), asset)} on {state.day}"
+            f"{' beside what it is substituting' if promised else ''}, not "
             f"{format_quantity(wanted, asset)} ({state.cite('sale')}). `show holdings` lists what is there.",
             "quantity",
         )
+    return _taken(state, parcel)
+
+
+def _taken(state: State, parcel: Parcel) -> tuple[tuple[Lot, Holding], ...]:
+    """Of each lot, what is free goes before what awaits withdrawal."""
+    held = Collateral(state, pool_of(state, parcel.seat)).holdings_of(parcel.asset, parcel.earmark)
+    taken = take_in_order(parcel.quantity, {lot: holding.quantity for lot, holding in held.items()})
     return tuple(
         (lot, Holding(min(part, held[lot].free), max(part - held[lot].free, 0))) for lot, part in taken.items()
     )

@@ -13,7 +13,7 @@ from domain.kernel.revision import Fix
 from domain.kernel.state import State
 from domain.rulebooks.rulebook import Layer
 from domain.rules.cover.exempt_surplus import spared
-from domain.rules.cover.position import cash_of, positions_against
+from domain.rules.cover.position import at_hand_of, positions_against
 from domain.rules.cover.valuation import in_custody, valuations
 from domain.rules.dedicated import dedicated_to, own_capital
 from domain.rules.default.additional_contributions import additional_limit
@@ -83,7 +83,7 @@ def _available(
             return {NOBODY: default.offset(fund, layer) + loss.credits - used}
         case Layer.DEFAULTER | Layer.OTHER_PARTS:
             seats = defaulters_seats(state, loss, layer)
-            return {seat: draw(state, seat, UNLIMITED).net.total + cash_of(state, seat) for seat in seats}
+            return {seat: draw(state, seat, UNLIMITED).net.total + at_hand_of(state, seat) for seat in seats}
         case Layer.DEDICATED_FIRST:  # rule 6.3
             return {NOBODY: min(default.declaration.funds[fund].first - used, dedicated_to(state, fund).first)}
         case Layer.SURVIVORS:  # rule 5.4

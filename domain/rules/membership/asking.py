@@ -12,7 +12,7 @@ from domain.kernel.days import Deadline
 from domain.kernel.state import State
 from domain.rules.cover.exempt_surplus import spared_now
 from domain.rules.cover.position import to_raise_from
-from domain.rules.default.selling import time_to_substitute
+from domain.rules.default.selling import awaiting_their_pln, time_to_substitute
 from domain.rules.payments.refunds import spare_eur
 from domain.rules.refund_hold import pool_hold
 
@@ -65,9 +65,10 @@ def to_substitute(state: State, member: str) -> Iterator[Choice]:
         }
         seat = max(limits, key=lambda seat: limits[seat] or "", default=None)
         if seat and (limits[seat] or to_raise_from(state, pool)):
-            collateral = Collateral(state, pool)
+            collateral, ordered = Collateral(state, pool), awaiting_their_pln(state, seat).values()
             for asset in dict.fromkeys(lot.asset for lot in collateral.holdings if lot.asset != PLN):
-                if (held := sum(each.quantity for each in collateral.holdings_of(asset, None).values())) > 0:
+                held = sum(each.quantity for each in collateral.holdings_of(asset, None).values())
+                if (held := held - sum(each.quantity for each in ordered if each.asset == asset)) > 0:
                     yield Choice(pool, seat.fund, asset, held, limits[seat])
 
 

@@ -8,6 +8,7 @@ from domain.aggregates.contribution import Contribution, parts_of, pool_of, pool
 from domain.aggregates.default import Default, defaults_of
 from domain.aggregates.fund import require_in_order
 from domain.aggregates.ids import ContributionId, DefaultId, Lot, PoolId
+from domain.aggregates.in_transit import InTransit
 from domain.aggregates.membership import Status
 from domain.aggregates.parameters import Parameters
 from domain.aggregates.reserve_share import ReserveParts, ReserveShare
@@ -21,12 +22,13 @@ from domain.kernel.assets import PLN
 from domain.kernel.errors import BadInput, Refused
 from domain.kernel.money import Money, format_amount, ratio, split, take_in_order, times
 from domain.kernel.state import State
-from domain.rules.cover.position import cash_of
-from domain.rules.default.recovery import recover
+from domain.rules.cover.position import at_hand_of
+from domain.rules.default.recovery import recover, set_off_orders
 from domain.rules.default.waterfall import format_lots, unsold
 from domain.rules.membership.joining import changing
 from domain.rules.membership.terminating import EXIT_WAITS, obligations
 from domain.rules.payments.late_fees import fee_owed, fee_payer, pay_late_fee
+from domain.rules.payments.taking_back import defaulters_orders
 from domain.rules.refund_hold import CLAIM_HOLDS, claim_hold, claimed_from
 from domain.rules.reserve import back_in_pool, paid_out
 from domain.rules.tax import draw
@@ -49,6 +51,7 @@ def settle_exit(
         plan.extend(advance_deferred_income(state, unsettled, deferred_income))
     plan.extend(_advances_repaid(plan.state, leaving))
     plan.extend(back for seat in leaving for back in back_in_pool(state, seat))
+    plan.extend(defaulters_orders(plan.state, member) if claimed_from(state, member) else ())
     _meet_claims(plan, member, leaving)
     for pool in pools_of(state, leaving):
         plan.extend(_fee_set_off(plan.state, pool, leaving))
@@ -82,7 +85,7 @@ def advance_deferred_income(state: State, seats: Sequence[ContributionId], expec
 
 
 def _stakes(state: State, seats: Iterable[ContributionId]) -> dict[ContributionId, Money]:
-    return {seat: max(cash_of(state, seat) + ReserveShare(state, seat).total, 0) for seat in seats}
+    return {seat: max(at_hand_of(state, seat) + ReserveShare(state, seat).total, 0) for seat in seats}
 
 
 def _advances_repaid(state: State, seats: Collection[ContributionId]) -> Iterator[Event]:
@@ -108,6 +111,7 @@ def _meet_claims(plan: Plan, member: str, seats: Collection[ContributionId]) -> 
     for default in defaults_of(plan.state, member):
         for fund in default.declaration.funds:
             _set_off(plan, default.id, fund, seats)
+            set_off_orders(plan, default.id, fund)
     state = plan.state
     if not (own := defaults_of(state, member)):
         return
@@ -188,13 +192,17 @@ def _returns(state: State, seats: Collection[ContributionId]) -> Iterator[Event]
 
 
 def leaving_lots(state: State, seats: Collection[ContributionId]) -> dict[Lot, Holding]:
-    """All of a pool that serves no other part; else only the cash set aside (2010 § 19.3)."""
+    """All of a pool that serves no other part; else only the cash set aside (2010 § 19.3).
+
+    A refund that is with the bank has left already, and stays in the pool only to be booked.
+    """
     found = {}
     for pool in pools_of(state, seats):
         whole = all(seat in seats or membership.gone for seat, membership in parts_of(state, pool).items())
         for lot, holding in Collateral(state, pool).holdings.items():
-            if whole or (lot.asset == PLN and pool.part(lot.earmark) in seats):
-                found[lot] = holding
+            left = Holding(holding.free - InTransit(state, pool).sent_out) if lot == pool.lot() else holding
+            if any(left) and (whole or (lot.asset == PLN and pool.part(lot.earmark) in seats)):
+                found[lot] = left
     return found
 
 

@@ -18,7 +18,7 @@ from domain.events.notices import ContributionCalled
 from domain.events.plan import Plan
 from domain.kernel.errors import Refused
 from domain.kernel.state import State
-from domain.rules.cover.position import due_from
+from domain.rules.cover.position import due_from, uncalled
 from domain.rules.deadlines import due_at, due_next
 from domain.rules.naming import named_default
 from domain.rules.payments.calling import without_slack
@@ -90,7 +90,7 @@ def _after_default(default: Default, chosen: Collection[ContributionId]) -> list
         pools[pool_of(state, seat)] = seat.fund
     for pool, fund in pools.items():
         queue = Calls(state, pool)
-        if (amount := due_from(plan.state, pool) - queue.open_amount) > 0:
+        if (amount := uncalled(state, pool, due_from(plan.state, pool))) > 0:
             call = queue.next_call(
                 CallKind.FIRST, amount, funds=filter(None, [pool.fund]), deadline=due_next(state, fund)
             )

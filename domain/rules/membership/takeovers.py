@@ -30,7 +30,7 @@ from domain.kernel.days import DAY
 from domain.kernel.errors import Refused
 from domain.kernel.fields import replaced
 from domain.kernel.state import State
-from domain.rules.cover.position import cash_of, to_raise_from
+from domain.rules.cover.position import at_hand_of, to_raise_from
 from domain.rules.membership.joining import changing
 from domain.rules.naming import named_seats
 from domain.rules.payments.releasing import require_no_claim
@@ -114,7 +114,7 @@ def _some_parts(collateral: Collateral, acquirer: str, going: Collection[Contrib
             f"{pool} has money to raise, and its pool cannot be divided ({state.cite('sale')}). "
             "`pay` or `sell` comes first."
         )
-    if cash := sum(cash_of(state, seat) for seat in parts_of(state, pool) if seat in going):
+    if cash := sum(at_hand_of(state, seat) for seat in parts_of(state, pool) if seat in going):
         into = pool._replace(member=acquirer).lot()
         yield CollateralMoved(state.day, rests_on=0, lot=pool.lot(), into=into, holding=Holding(cash))
     yield from (_moved(collateral, lot, acquirer) for lot in collateral.holdings if pool.part(lot.earmark) in going)

@@ -10,6 +10,7 @@ from domain.aggregates.contribution import Contribution, parts_of, pool_of, pool
 from domain.aggregates.default import last_default, liable_in
 from domain.aggregates.fund import Fund, Suspendable, require_in_order
 from domain.aggregates.ids import ContributionId
+from domain.aggregates.in_transit import InTransit
 from domain.aggregates.loans import Loans
 from domain.aggregates.membership import Status
 from domain.aggregates.parameters import Parameters
@@ -23,7 +24,7 @@ from domain.kernel.days import DAY
 from domain.kernel.money import format_amount
 from domain.kernel.revision import Fix
 from domain.kernel.state import State
-from domain.rules.cover.position import cash_of, position_of
+from domain.rules.cover.position import at_hand_of, position_of
 from domain.rules.default.additional_contributions import additional_from_reserve
 from domain.rules.membership.joining import changing
 from domain.rules.payments.calling import lapse_down_to
@@ -42,7 +43,7 @@ def terminate(state: State, seats: Sequence[ContributionId]) -> list[Event]:
     plan = Plan(state)
     for seat, membership in leaving.items():
         plan.add(ParticipationTerminated(state.day, seat, membership._replace(status=Status.TERMINATED)))
-        if state.rulebook.pooled and (cash := cash_of(state, seat)):  # set its share aside until the exit
+        if state.rulebook.pooled and (cash := at_hand_of(state, seat)):  # set its share aside until the exit
             pool = pool_of(state, seat)
             plan.add(
                 CollateralMoved(
@@ -91,8 +92,9 @@ def has_left_behind(state: State, seat: ContributionId) -> bool:
         return False
     if ReserveShare(state, seat).total > 0 and (state.rulebook.exit_pays_reserve or claimed_from(state, seat.member)):
         return True
-    held = Collateral(state, pool).holdings.values()
-    return all(membership.gone for membership in parts.values()) and any(holding.quantity > 0 for holding in held)
+    held = {lot: holding.quantity for lot, holding in Collateral(state, pool).holdings.items()}
+    held[pool.lot()] = InTransit(state, pool).at_hand()
+    return all(membership.gone for membership in parts.values()) and any(quantity > 0 for quantity in held.values())
 
 
 def exit_due(state: State, seat: ContributionId) -> date:

@@ -5,7 +5,8 @@ grants, refunds, releasing              what may go back to them
 securities, coupons, redemptions        bonds, and the money that they bring
 loans                                   loans, and uses of the fund short of a default
 declarations                            what members announce, confirm or dispute
-transfers, ordering, payment_files      what the bank is to move, and what it was told
+ordering, held_orders, taking_back      what is booked as paid out, and has not gone
+transfers, payment_files, revision_2    what the bank is to move, and the files that tell it
 bank_accounts, treasury, statements     the accounts, where the cash is kept, and what was reconciled
 
 When refunds are withheld (CCP § 11.3, 2010 § 9.6) is one folder up, in `refund_hold.py`.

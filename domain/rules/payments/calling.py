@@ -6,10 +6,10 @@ from datetime import date
 from domain.aggregates.additional_calls import additional_calls
 from domain.aggregates.calendar import calendar_of
 from domain.aggregates.calls import CallKind, Calls, CallStanding, Lapse
-from domain.aggregates.collateral import Collateral
 from domain.aggregates.contribution import pool_of
 from domain.aggregates.fund import Decision, Fund, funds, require_in_order
 from domain.aggregates.ids import PoolId
+from domain.aggregates.in_transit import InTransit
 from domain.aggregates.notices import Notice, NoticeLine, Notices, Refunds
 from domain.aggregates.payments import Payments
 from domain.events.base import Event
@@ -20,7 +20,7 @@ from domain.kernel.errors import BadInput
 from domain.kernel.money import Money, take_in_order
 from domain.kernel.revision import Fix
 from domain.kernel.state import State
-from domain.rules.cover.position import Position, pool_positions, require_valued
+from domain.rules.cover.position import Position, pool_positions, require_valued, uncalled
 from domain.rules.deadlines import due_at, due_next
 from domain.rules.dedicated import reallocate
 from domain.rules.requirements.feeds import started
@@ -75,8 +75,8 @@ def issue_notices(state: State, deadlines: Mapping[str, Deadline]) -> Iterator[E
                 due += position.due
         queue = Calls(state, pool)
         calls += lapse_down_to(state, pool, due) if queue.open else ()
-        if (uncalled := due - queue.open_amount) > 0:
-            call = queue.next_call(CallKind.SUPPLEMENTARY, uncalled, funds=filter(None, [pool.fund]), deadline=deadline)
+        if (amount := uncalled(state, pool, due)) > 0:
+            call = queue.next_call(CallKind.SUPPLEMENTARY, amount, funds=filter(None, [pool.fund]), deadline=deadline)
             calls.append(ContributionCalled(state.day, pool, call))
     for fund, deadline in deadlines.items():
         yield NoticeIssued(state.day, fund, Notice(deadline, tuple(sorted(lines[fund]))))
@@ -94,7 +94,7 @@ def _line(state: State, position: Position) -> NoticeLine:
         cash=position.pln.cash,
         pay=position.due,
         refund=position.refundable,
-        refunded=Refunds(state, seat).to_date if position.refundable else 0,
+        refunded=Refunds(state, seat).gone() if position.refundable else 0,
     )
 
 
@@ -123,7 +123,7 @@ def calls_on(state: State, pool: PoolId, *, only_open: bool = False, since: date
 
 def uncalled_deficit(state: State, pool: PoolId) -> Money:
     """PLN that a charge or a returned payment left missing, and that no call asks for (rules 1.7 and 5.4)."""
-    if (missing := -Collateral(state, pool).pln) <= 0:
+    if (missing := -InTransit(state, pool).at_hand()) <= 0:
         return 0
     charged = Payments(state, pool).deficit.left
     return charged + max(missing - charged - Calls(state, pool).open_amount, 0)

@@ -1,29 +1,26 @@
 """All that a member owes, each part with its deadline (rule 4.10). Notices, pages and the bank's list word this."""
 
+from collections.abc import Iterable, Iterator
 from datetime import date
-from enum import StrEnum
 from typing import NamedTuple
 
 from domain.aggregates.additional_calls import additional_calls
 from domain.aggregates.calls import CallKind, Calls
-from domain.aggregates.contribution import heir, is_in_default, memberships, pools_of
-from domain.aggregates.ids import PoolId
+from domain.aggregates.contribution import Contribution, heir, is_in_default, memberships, pool_of, pools_of
+from domain.aggregates.default import all_defaults
+from domain.aggregates.entries import Entries
+from domain.aggregates.ids import MAIN, ContributionId, PoolId, Shares
+from domain.aggregates.in_transit import overpaid_orders
 from domain.aggregates.loans import Loans
+from domain.aggregates.orders import OrderId
+from domain.aggregates.substitutions import Substitution, Substitutions
+from domain.aggregates.transfers import Purpose
+from domain.kernel.assets import PLN
 from domain.kernel.days import Deadline
 from domain.kernel.money import Money
 from domain.kernel.state import State
 from domain.rules.payments.calling import uncalled_deficit
 from domain.rules.payments.late_fees import fee_owed, fee_payer
-
-
-class Purpose(StrEnum):
-    CONTRIBUTION = "contribution"
-    ADDITIONAL = "additional"
-    TO_RAISE = "to-raise"
-    LOAN = "loan"
-    FEE = "fee"
-    REFUND = "refund"
-    ORDERED = "ordered"  # in the book already, such as a coupon
 
 
 class Debt(NamedTuple):
@@ -35,14 +32,42 @@ class Debt(NamedTuple):
     interest: Money = 0  # the part of a loan's amount that is no principal
 
 
+class Due(NamedTuple):
+    """One part of a member's transfer."""
+
+    pool: PoolId
+    purpose: Purpose
+    amount: Money  # above zero where the member pays
+    interest: Money = 0  # of a loan
+    order: OrderId | None = None
+    shares: Shares = ()  # of a refund: whose it is
+
+    @classmethod
+    def of_order(cls, order: OrderId, amount: Money) -> "Due":
+        return cls(PoolId(order.member, "", MAIN), Purpose.ORDERED, -amount, order=order)
+
+    @property
+    def what(self) -> str:
+        return self.order.reason if self.order else self.purpose
+
+
+def net_amount(parts: Iterable[Due]) -> Money:
+    """A member's debits and credits that fall due on one day are one transfer; above zero where it pays."""
+    return sum(part.amount for part in parts)
+
+
 def debts_of(state: State, member: str, paid_on: date | None = None) -> list[Debt]:
     """The most pressing first. A loan's interest runs to `paid_on`, or else to its deadline."""
-    found = []
+    found = [
+        Debt(pool_of(state, seat), Purpose.SUBSTITUTION, ordered.value)
+        for seat, ordered in standing_substitutions(state)
+        if seat.member == member
+    ]
     for pool in pools_of(state, memberships(state, member)):
         calls = Calls(state, pool).open
         found += [Debt(pool, Purpose.CONTRIBUTION, owed.open, owed.call.deadline, owed.call.kind) for owed in calls]
         if not is_in_default(state, member):  # a defaulter's goes down the waterfall
-            found.append(Debt(pool, Purpose.TO_RAISE, uncalled_deficit(state, pool)))
+            found.append(Debt(pool, Purpose.TO_RAISE, to_raise_by_paying(state, pool)))
         if fee := fee_owed(state, pool):
             found.append(Debt(PoolId(*(fee_payer(state, pool) or pool)), Purpose.FEE, fee))
     for levy, instalments in additional_calls(state).items():
@@ -57,4 +82,23 @@ def debts_of(state: State, member: str, paid_on: date | None = None) -> list[Deb
             found.append(
                 Debt(PoolId(*seat), Purpose.LOAN, loan.open + interest, loan.terms.deadline, interest=interest)
             )
+    for order, amount in overpaid_orders(state, member).items() if Entries(state).any_reversed else ():
+        found.append(Debt(PoolId(member, "", MAIN), Purpose.OVERPAID, amount if order.currency == PLN else 0))
     return sorted((debt for debt in found if debt.amount), key=lambda debt: debt.deadline or "")
+
+
+def standing_substitutions(state: State) -> Iterator[tuple[ContributionId, Substitution]]:
+    """Each with who owes it now. One that is not paid lapses with its defaults, or with its member's own."""
+    for ordered in Substitutions(state).unpaid.values():
+        seat = heir(state, ordered.seat)
+        is_open = any(default.id in ordered.cases and default.is_open for default in all_defaults(state))
+        if is_open and not Contribution(state, seat).membership.defaulted:
+            yield seat, ordered
+
+
+def to_raise_by_paying(state: State, pool: PoolId) -> Money:
+    """What a substitution will bring is not asked for a second time."""
+    if not (missing := uncalled_deficit(state, pool)):
+        return 0
+    coming = (ordered.value for seat, ordered in standing_substitutions(state) if pool_of(state, seat) == pool)
+    return max(missing - sum(coming), 0)

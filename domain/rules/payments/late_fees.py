@@ -17,14 +17,16 @@ from domain.aggregates.contribution import (
     present_in,
 )
 from domain.aggregates.ids import ContributionId, PoolId
+from domain.aggregates.in_transit import INTO_THE_POOL, InTransit, pool_now
 from domain.aggregates.late_fees import FeePayments
 from domain.aggregates.notices import Notice, NoticeLine, Notices, Refunds
 from domain.aggregates.parameters import Parameters
+from domain.aggregates.payments import Payments
 from domain.aggregates.takeovers import Takeovers
 from domain.events.reserve import LateFeePaid, LateRefundFeePaid
 from domain.kernel.days import BEGINNING, DAY
 from domain.kernel.errors import Refused
-from domain.kernel.history import Dated
+from domain.kernel.history import Changes, Dated
 from domain.kernel.money import Money, format_amount, half_up, ratio, split
 from domain.kernel.revision import Fix
 from domain.kernel.state import State, remembered
@@ -75,11 +77,21 @@ def fee_owed(state: State, pool: PoolId) -> Money | None:
 
 @remembered
 def _charged_and_paid(state: State, pool: PoolId, since: date) -> tuple[Money | None, Money]:
+    state = _as_if_debited(state, pool)
     others = pools_of(state, memberships(state)) if Takeovers(state).any else [pool]
     own = [other for other in others if _payer(state, other) == pool]
     late = (standing for other in own for standing in perhaps_late(state, other, since))
     paid = sum(FeePayments(state, seat).paid(since) for other in own for seat in parts_of(state, other))
     return _total(late_fee(state, standing) for standing in late), paid
+
+
+def _as_if_debited(state: State, pool: PoolId) -> State:
+    """A debit that the bank has not answered is not known to be late, so no fee is asked for it yet."""
+    changes = Changes()
+    for debit in InTransit(state, pool).parts(*INTO_THE_POOL):
+        as_sent = pool_of(state, debit.part.pool.part())
+        Payments.pay(changes, debit.sent.due, pool_now(state.at(debit.sent.due), as_sent), debit.principal)
+    return state.after(changes) if changes.moves else state
 
 
 def _payer(state: State, pool: PoolId) -> PoolId:

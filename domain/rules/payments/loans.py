@@ -68,5 +68,9 @@ def repay(state: State, seats: Sequence[ContributionId], amount: Money) -> Itera
 
 
 def interest_shares(state: State, loan: Loan, principal: Money) -> Shares:
-    shares = split(loan.interest(principal, state.day), required_in(state, loan.seat.fund) or {loan.seat: 1})
+    return shared_interest(state, loan, loan.interest(principal, state.day))
+
+
+def shared_interest(state: State, loan: Loan, interest: Money) -> Shares:
+    shares = split(interest, required_in(state, loan.seat.fund) or {loan.seat: 1})
     return tuple((seat, share) for seat, share in shares.items() if share)

@@ -3,73 +3,90 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from domain.aggregates.default import last_default
+from domain.aggregates.contribution import heir, memberships
+from domain.aggregates.entries import Entries
+from domain.aggregates.in_transit import orders_with_the_bank
 from domain.aggregates.orders import OrderId, Orders, Reason
 from domain.aggregates.suspense import Suspense
+from domain.aggregates.takeovers import Takeovers
+from domain.aggregates.transfers import ON_ITS_WAY, Transfers
 from domain.events.bank import SuspenseCleared
-from domain.events.base import Event
+from domain.events.base import Event, events_of
 from domain.events.claims import DefaulterRepaid
 from domain.events.collateral import AssetsReturned, CashRefunded
-from domain.events.orders import OrderCarriedOut, PaymentOrdered
-from domain.events.reserve import CouponReceived, ReservePaidOut, TaxRemitted
+from domain.events.orders import OrderCarriedOut, OrderTakenBack, PaymentOrdered
+from domain.events.reserve import CouponReceived, IncomeRecorded, ReservePaidOut, TaxRemitted
 from domain.kernel.assets import PLN
 from domain.kernel.errors import Refused
 from domain.kernel.money import Money, format_amount
 from domain.kernel.state import State
-from domain.rules.refund_hold import claim_hold
 
 
 def orders_in(state: State, events: Iterable[Event], like: OrderId) -> list[PaymentOrdered]:
     """One for each payee and currency. Entries of revision 1 have none: the bank was told in some other way."""
-    if state.revision and state.revision.number < 2:
+    if state.revision and state.revision.number < (3 if like.reason is Reason.INCOME else 2):
         return []
     sums = Counter[OrderId]()
     for event in events:
-        match event:
-            case CouponReceived():
-                sums[like._replace(member=event.seat.member, currency=event.currency)] += event.passed
-            case ReservePaidOut():
-                sums[like._replace(member=event.seat.member, currency=PLN)] += event.share.total - event.tax
-            case AssetsReturned(lot=lot) if lot.asset.is_cash:
-                sums[like._replace(member=lot.member, currency=lot.asset)] += event.holding.quantity
-            case CashRefunded():
-                sums[like._replace(member=event.pool.member, currency=event.currency)] += event.amount
-            case DefaulterRepaid(set_off=False):
-                sums[like._replace(member=event.case.defaulter, currency=PLN)] += event.amount
-            case TaxRemitted():
-                sums[like._replace(currency=event.currency)] += event.amount
-            case SuspenseCleared():
-                item = Suspense(state.ever).item(event.rests_on)
-                assert item
-                payer = like._replace(account=like.account or item.account or "", name=item.payer or "")
-                sums[payer._replace(currency=event.currency)] += event.amount
+        sums.update(_paid_out(state, event, like))
     return [PaymentOrdered(state.day, order, amount) for order, amount in sums.items() if amount > 0]
 
 
-def unsent_orders(state: State, member: str | None = None) -> dict[OrderId, Money]:
+def _paid_out(state: State, event: Event, like: OrderId) -> dict[OrderId, Money]:
+    match event:
+        case CouponReceived():
+            return {like._replace(member=event.seat.member, currency=event.currency): event.passed}
+        case ReservePaidOut():
+            return {like._replace(member=event.seat.member, currency=PLN): event.share.total - event.tax}
+        case AssetsReturned(lot=lot) if lot.asset.is_cash:
+            return {like._replace(member=lot.member, currency=lot.asset): event.holding.quantity}
+        case CashRefunded():
+            return {like._replace(member=event.pool.member, currency=event.currency): event.amount}
+        case DefaulterRepaid(set_off=False):
+            return {like._replace(member=event.case.defaulter, currency=PLN): event.amount}
+        case TaxRemitted():
+            return {like._replace(currency=event.currency): event.amount}
+        case IncomeRecorded() if event.currency != PLN:  # CCP § 14.3
+            return {like._replace(currency=event.currency): event.amount}
+        case SuspenseCleared():
+            item = Suspense(state.ever).item(event.rests_on)
+            assert item
+            payer = like._replace(account=like.account or item.account or "", name=item.payer or "")
+            return {payer._replace(currency=event.currency): event.amount}
+    return {}
+
+
+def sources_of(state: State, order: OrderId) -> list[tuple[Event, Money]]:
+    """The events that an open order may come from, newest first, each with what it paid out."""
+    entries = dict.fromkeys(moved.entry for moved in reversed(Orders(state).ordered_since_clear(order)))
+    standing = (entry for entry in entries if entry < state.next_entry and not Entries(state).reversal_of(entry))
+    events = (event for entry in standing for event in events_of(state, entry))
+    return [(event, paid) for event in events if (paid := _paid_out(state, event, order).get(order, 0)) > 0]
+
+
+def payee_of(state: State, member: str) -> str:
+    """The member or, once all of it was taken over, its acquirer (rule 8.3)."""
+    own = memberships(state, member) if member and Takeovers(state).any else {}
+    merged = [seat for seat, membership in own.items() if membership.into]
+    if merged and all(membership.gone for membership in own.values()) and not state.lacks(ON_ITS_WAY):
+        return heir(state, merged[-1]).member
+    return member
+
+
+def unsent_orders(state: State, payee: str | None = None) -> dict[OrderId, Money]:
     """Open, and in no file that awaits the bank.
 
     Below zero, money is to come back. That is left out where the bank only paid before the day of the order.
     """
+    member = None if Takeovers(state).any else payee
     left, at_last = Counter(Orders(state).open(member)), Orders(state.ever).open(member)
-    for sent in Orders(state).awaited:
-        left.subtract({order: amount for order, amount in sent.instruction.orders if member in (None, order.member)})
-    return {order: amount for order, amount in left.items() if amount > 0 or (amount < 0 and at_last.get(order, 0) < 0)}
-
-
-def order_hold(state: State, order: OrderId) -> str | None:
-    """What was ordered before its payee defaulted waits too, as long as it has not gone (rule 5.11)."""
-    if not order.member or not (default := last_default(state, order.member)):
-        return None
-    is_earlier = order.reason in (Reason.COUPON, Reason.PAYOUT, Reason.REFUND)
-    return claim_hold(state, order.member) or (
-        f"{order.member} is in default" if default.is_open and is_earlier else None
-    )
-
-
-def orders_to_send(state: State, member: str | None = None) -> dict[OrderId, Money]:
-    unsent = unsent_orders(state, member).items()
-    return {order: amount for order, amount in unsent if amount < 0 or not order_hold(state, order)}
+    left.subtract(orders_with_the_bank(state, member))
+    return {
+        order: amount
+        for order, amount in left.items()
+        if amount > 0 or (amount < 0 and at_last.get(order, 0) < 0)
+        if payee in (None, order.member) or payee == payee_of(state, order.member)
+    }
 
 
 def carry_out(
@@ -82,7 +99,11 @@ def carry_out(
         if order.currency == currency and reason in (None, order.reason) and account in (None, order.account)
     }
     if not fitting:
-        raise Refused(f"No such payment in {currency} waits for the bank. `show transfers` lists those that do.")
+        if member and amount and (events := _paid_before_taken_back(state, member, currency, amount)):
+            return events
+        sent = Transfers(state.ever).awaited(member or "")
+        advice = f"For the transfer {sent[0].id}, give --id." if sent else "`show transfers` lists those that do."
+        raise Refused(f"No such payment in {currency} waits for the bank. {advice}")
     if amount and amount != abs(sum(fitting.values())):
         alone = [order for order, left in fitting.items() if abs(left) == amount] or list(fitting)
         if (len(alone) > 1 and amount != abs(fitting[alone[0]])) or amount > abs(fitting[alone[0]]):
@@ -90,3 +111,13 @@ def carry_out(
             raise Refused(f"What waits is {waiting}, and not {format_amount(amount)}.", "amount")
         fitting = {alone[0]: amount if fitting[alone[0]] > 0 else -amount}
     return [OrderCarriedOut(state.day, order, left) for order, left in fitting.items()]
+
+
+def _paid_before_taken_back(state: State, member: str, currency: str, amount: Money) -> list[Event]:
+    """An order that the fund took back had been paid by hand. That is a fact, and the money comes off its cash."""
+    for order, rows in Orders(state.ever).taken_back(member).items():
+        if order.currency == currency and amount <= sum(row.value.amount for row in rows):
+            day, _, taken = rows[-1]
+            undone = OrderTakenBack(max(day, state.day), order, -amount, taken.lot)
+            return [undone, OrderCarriedOut(state.day, order, amount)]
+    return []

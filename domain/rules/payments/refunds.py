@@ -1,25 +1,34 @@
 """What may be refunded, and what is (rule 4.4; CCP § 9.5 and 11.1, 2010 § 9.4 and 9.7)."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
 from domain.aggregates.collateral import Collateral
 from domain.aggregates.contribution import memberships, parts_of, pools_of
+from domain.aggregates.default import last_default
 from domain.aggregates.ids import ContributionId, PoolId
+from domain.aggregates.in_transit import InTransit, refunds_with_the_bank
 from domain.aggregates.notices import Notices, Refunds
-from domain.aggregates.orders import Orders, Sent
+from domain.aggregates.transfers import ON_ITS_WAY, Purpose
 from domain.events.collateral import CashRefunded
 from domain.kernel.assets import EUR, PLN, Asset
 from domain.kernel.days import DAY
 from domain.kernel.errors import Refused
 from domain.kernel.money import UNLIMITED, Money, format_amount, split, split_within
+from domain.kernel.revision import Fix
 from domain.kernel.state import State, remembered
-from domain.rules.cover.cash_in_hand import NOT_IN_HAND, in_hand, may_lack_cash, purse_of
+from domain.rules.cover.cash_in_hand import (
+    NOT_IN_HAND,
+    in_hand,
+    in_operating_account,
+    may_lack_cash,
+    may_lack_in_account,
+    purse_of,
+)
 from domain.rules.cover.position import cash_of, due_from, position_of, require_valued, to_raise_from, valuation_gaps
-from domain.rules.payments.debts import Purpose
-from domain.rules.payments.grants import Limits, as_far_as_free, grants_left, grants_of
+from domain.rules.payments.grants import Limits, as_far_as_free, grants_left, grants_of, replacement_of
 from domain.rules.payments.releasing import (
     require_no_claim,
     require_no_hold,
@@ -27,7 +36,10 @@ from domain.rules.payments.releasing import (
     without,
     without_doubtful,
 )
-from domain.rules.refund_hold import pool_hold
+from domain.rules.payments.revision_2 import refund_sent
+from domain.rules.refund_hold import claim_hold, pool_hold
+
+ONLY_FROM_THE_ACCOUNT = Fix(3, "a file pays no more than the operating account has")
 
 
 class RefundOwed(NamedTuple):
@@ -38,17 +50,31 @@ class RefundOwed(NamedTuple):
 
 
 def refund(
-    state: State, pool: PoolId, *, fund: str | None, amount: Money, currency: Asset, at: str | None
+    state: State,
+    pool: PoolId,
+    *,
+    fund: str | None,
+    amount: Money,
+    currency: Asset,
+    at: str | None,
+    order: bool = False,
 ) -> CashRefunded:
-    """Refund `amount`, or all that may go where it is zero. Nothing goes during a hold (CCP § 11.3, 2010 § 9.6)."""
+    """Refund `amount`, or all that may go where it is zero. Nothing goes during a hold (CCP § 11.3, 2010 § 9.6).
+
+    A grant that a later notice has replaced can still be booked, since it may have been paid. It cannot be an `order`.
+    """
+    for seat, left, *_ in _left_behind(state, pool) if currency == PLN else ():
+        if amount <= left:
+            return CashRefunded(state.day, pool, PLN, amount or left, parts=((seat, amount or left),), at=at)
     seats = require_staying(state, pool, [seat for seat in parts_of(state, pool) if fund in (None, seat.fund)])
     require_no_hold(state, pool)
     require_no_claim(state, pool.member)
-    limits = grants_left(state, pool, seats, state.day) if currency == PLN else {}
-    if currency == PLN and sum(limits.values()) < amount <= refund_sent(state, pool, Orders(state).awaited):
-        limits = split(amount, {seat: cash_of(state, seat) for seat in seats})  # the bank was told, and it has gone
+    has_grant = currency == PLN and not (order and replacement_of(state, pool, state.day))
+    grants = limits = grants_left(state, pool, seats, state.day) if has_grant else {}
+    if currency == PLN and state.predates(ON_ITS_WAY) and sum(limits.values()) < amount <= refund_sent(state, pool):
+        limits = split(amount, {seat: cash_of(state, seat) for seat in seats})
     if not amount or amount > sum(limits.values()):  # what a notice granted needs no valuation
-        limits = _limits(state, pool, seats, currency)
+        limits = _limits(state, pool, seats, currency, grants)
         most = sum(limits.values())
         if not most or amount > most:
             raise Refused(_too_much(state, pool, fund=fund, wanted=amount, most=most, currency=currency), "amount")
@@ -61,28 +87,24 @@ def refund(
     return CashRefunded(state.day, pool, currency, amount, parts=parts, at=at)
 
 
-def refunded_to(state: State, pool: PoolId) -> Money:
-    return sum(Refunds(state, seat).to_date for seat in parts_of(state, pool))
-
-
-def refund_sent(state: State, pool: PoolId, transfers: Iterable[Sent]) -> Money:
-    """What these transfers are to refund, less what has been booked since the first was sent."""
-    parts = [
-        part
-        for sent in transfers
-        for part in sent.instruction.parts
-        if (part.pool, part.purpose) == (pool, Purpose.REFUND)
-    ]
-    booked = refunded_to(state, pool) - parts[0].refunded if parts else 0
-    return max(-sum(part.amount for part in parts) - max(booked, 0), 0)
+def _left_behind(state: State, pool: PoolId) -> Iterator[RefundOwed]:
+    """PLN that reaches a leaver after its exit goes back at once (rule 8.2; CCP § 22.1, 2010 § 19.1)."""
+    parts = parts_of(state, pool)
+    settled = [seat for seat, membership in parts.items() if membership.settled]
+    if settled and all(part.gone for part in parts.values()) and (cash := InTransit(state, pool).at_hand()) > 0:
+        default = last_default(state, pool.member)
+        if not (claim_hold(state, pool.member) or (default and default.is_open) or state.lacks(ON_ITS_WAY)):
+            yield RefundOwed(settled[0], cash, state.day)
 
 
 def _granted(state: State, pool: PoolId, day: date) -> Iterator[RefundOwed]:
-    """For each part: the grant for that day, or else what `refund` would still allow of an earlier one."""
+    """For each part: the last notice's grant for that day, or what `refund` would still allow of it later."""
     staying = [seat for seat, membership in parts_of(state, pool).items() if membership.present]
-    if total := sum(grants_left(state, pool, staying, day).values()):
+    if not staying:
+        yield from _left_behind(state, pool)
+    if (total := sum(grants_left(state, pool, staying, day).values())) and not replacement_of(state, pool, day):
         if not pool_hold(state, pool):
-            parts = _pro_rata(state, total, grants_of(state, pool, day))
+            parts = _pro_rata(state, total, grants_of(state, pool, day), day)
             yield from (RefundOwed(seat, part, day) for seat, part in parts.items() if part)
         return
     for seat in staying:
@@ -98,29 +120,35 @@ def _granted(state: State, pool: PoolId, day: date) -> Iterator[RefundOwed]:
 def refunds_owed(state: State, pool: PoolId, day: date) -> list[RefundOwed]:
     """What notices have granted by that day and is not refunded yet, with how much of it the fund has in hand."""
     owed = list(_granted(state, pool, day))
-    if not owed or not may_lack_cash(state):
+    if not owed or not may_lack_in_account(state):
         return owed
     return [refund._replace(lacking=refund.amount - _in_hand_for(state, day)[refund.seat]) for refund in owed]
 
 
 @remembered
 def _in_hand_for(state: State, day: date) -> Limits:
-    """What each refund can have of the cash in hand: pro rata (rule 4.9)."""
+    """What each refund can have of the cash in hand, and of the operating account: pro rata (rules 4.9 and 4.11)."""
     purses: dict[str, Limits] = {}
     for pool in pools_of(state, memberships(state)):
         for seat, amount, *_ in _granted(state, pool, day):
             purses.setdefault(purse_of(state, seat.fund), {})[seat] = amount
     found: Limits = {}
     for purse, owed in purses.items():
-        found |= _pro_rata(state, max(in_hand(state)[purse], 0), owed)
-    return found
+        found |= _pro_rata(state, max(in_hand(state)[purse], 0), owed, day) if may_lack_cash(state) else owed
+    in_account = _pro_rata(state, max(in_operating_account(state, PLN), 0), found, day)
+    return state.fixed(ONLY_FROM_THE_ACCOUNT, in_account, before=found)
 
 
-def _pro_rata(state: State, cash: Money, owed: Limits) -> Limits:
-    """Shared as it was that morning, so that booking one share leaves the others as they were."""
+def _pro_rata(state: State, cash: Money, owed: Limits, day: date) -> Limits:
+    """Shared as it was that morning, so that sending or booking one share leaves the others as they were."""
     if cash >= sum(owed.values()):
         return owed
-    had = {seat: Refunds(state, seat).to_date - Refunds(state.at(state.day - DAY), seat).to_date for seat in owed}
+    had = {
+        seat: Refunds(state, seat).to_date
+        - Refunds(state.at(state.day - DAY), seat).to_date
+        + sum(own.principal for own in refunds_with_the_bank(state, seat) if own.sent.due == day)
+        for seat in owed
+    }
     parts = split(cash + sum(had.values()), {seat: owed[seat] + had[seat] for seat in owed})
     left = {seat: min(max(parts[seat] - had[seat], 0), owed[seat]) for seat in owed}
     first = split_within(cash, left, left)
@@ -136,12 +164,15 @@ def _its_part_in_hand(state: State, pool: PoolId, seats: Sequence[ContributionId
     return part or max(in_hand(state)[purse_of(state, seats[0].fund)], 0)
 
 
-def _limits(state: State, pool: PoolId, seats: Sequence[ContributionId], currency: Asset) -> Limits:
+def _limits(
+    state: State, pool: PoolId, seats: Sequence[ContributionId], currency: Asset, grants: Limits | None = None
+) -> Limits:
     """PLN: what is refundable (CCP § 9.5) or, if that is more, what today's notice granted. EUR: what is spare."""
     if currency == EUR:
         return {pool.part(): spare_eur(state, pool)}
     refundable = {seat: position_of(state, seat).refundable for seat in seats}
-    return max(grants_left(state, pool, seats, state.day), refundable, key=lambda limits: sum(limits.values()))
+    grants = grants_left(state, pool, seats, state.day) if grants is None else grants
+    return max(grants, refundable, key=lambda limits: sum(limits.values()))
 
 
 def _on_sound_prices(state: State, pool: PoolId, seats: Sequence[ContributionId], currency: Asset) -> Money:
@@ -160,13 +191,16 @@ def spare_eur(state: State, pool: PoolId) -> Money:
         after = without(state, {pool.lot(EUR): amount})
         return bool(due_from(after, pool) or to_raise_from(after, pool))
 
-    return bisect_left(range(1, Collateral(state, pool).free(EUR) + 1), True, key=leaves_a_debt)
+    held = Collateral(state, pool).free(EUR) - InTransit(state, pool).overpaid(pool.lot(EUR))
+    return bisect_left(range(1, held + 1), True, key=leaves_a_debt)
 
 
 def _too_much(state: State, pool: PoolId, *, fund: str | None, wanted: Money, most: Money, currency: Asset) -> str:
     source = f" from {fund}" if (fund := fund or pool.fund) else ""
     limit = f"{pool.name} can take back at most {format_amount(most)} {currency}{source} on {state.day}"
     notes = "".join(f" Note that {gap.rstrip('.')}." for gap in valuation_gaps(state, pool))
+    for sent in InTransit(state, pool).parts(Purpose.REFUND):
+        notes += f" {format_amount(sent.principal)} PLN is with the bank for {sent.sent.due}, as {sent.sent.id}."
     if not most:
         reason = "something would be due without it" if currency == EUR else "its cash is needed"
         return f"{limit}: {reason} ({state.cite('refund')}).{notes}"

@@ -2,73 +2,117 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
-from typing import NamedTuple
+from fractions import Fraction
 
 from domain.aggregates.additional_calls import additional_calls
 from domain.aggregates.calendar import calendar_of
 from domain.aggregates.calls import Calls
-from domain.aggregates.contribution import is_in_default, memberships, pools_of
+from domain.aggregates.contribution import is_in_default, memberships, parts_of, pools_of
 from domain.aggregates.fund import funds
-from domain.aggregates.ids import MAIN, PoolId
+from domain.aggregates.ids import MAIN, PoolId, Shares
+from domain.aggregates.in_transit import INTO_THE_POOL, InTransit, Unbooked, orders_with_the_bank, unbooked_of
 from domain.aggregates.loans import Loans
 from domain.aggregates.notices import Notices
-from domain.aggregates.orders import OrderId
+from domain.aggregates.transfers import ON_ITS_WAY, Purpose, Transfers
 from domain.kernel.assets import PLN
 from domain.kernel.days import DAY, END
-from domain.kernel.money import Money
+from domain.kernel.money import Money, times
 from domain.kernel.state import State
+from domain.rules.payments import revision_2
 from domain.rules.payments.calling import uncalled_deficit
-from domain.rules.payments.debts import Debt, Purpose, debts_of
-from domain.rules.payments.ordering import orders_to_send
+from domain.rules.payments.debts import Debt, Due, debts_of, net_amount, standing_substitutions
+from domain.rules.payments.grants import grants_left
+from domain.rules.payments.held_orders import orders_to_send
 from domain.rules.payments.refunds import refunds_owed
+from domain.rules.refund_hold import pool_hold
 
 TITLE = re.compile(r"\bFB/[0-9]{8}/(\S+)", re.IGNORECASE)  # finds the member in what `reference` makes
 
 
-class Due(NamedTuple):
-    pool: PoolId
-    purpose: Purpose
-    amount: Money  # above zero where the member pays
-    interest: Money = 0  # of a loan
-    order: OrderId | None = None
-
-    @classmethod
-    def of_order(cls, order: OrderId, amount: Money) -> "Due":
-        return cls(PoolId(order.member, "", MAIN), Purpose.ORDERED, -amount, order=order)
-
-    @property
-    def what(self) -> str:
-        return self.order.reason if self.order else self.purpose
-
-
-def net_amount(parts: Iterable[Due]) -> Money:
-    """A member's debits and credits that fall due on one day are one transfer; above zero where it pays."""
-    return sum(part.amount for part in parts)
-
-
 def dues(state: State, member: str, day: date) -> list[Due]:
-    """In PLN: what it owes by `day`, the refunds granted by then that the fund has the cash for, and its orders."""
+    """In PLN, what is planned for that day and not sent: debts, granted refunds that the fund has, and orders."""
+    if state.predates(ON_ITS_WAY):
+        return revision_2.unsent(state, member, day, gross_dues)
+    found = gross_dues(state, member, day)
+    if debits := [own for own in unbooked_of(state, member) if own.part.amount > 0]:
+        return list(_not_asked_again(found, debits, all_owed=gross_dues(state, member, END), day=day))
+    return found
+
+
+def gross_dues(state: State, member: str, day: date) -> list[Due]:
+    """With the debts that are being debited."""
     amounts, interest = Counter[tuple[PoolId, Purpose]](), Counter[tuple[PoolId, Purpose]]()
     for debt in debts_of(state, member, state.day if day == END else day):
         if _is_debited(state, debt) and (not debt.deadline or debt.deadline.day <= day):
             amounts[debt.pool, debt.purpose] += debt.amount
             interest[debt.pool, debt.purpose] += debt.interest
+    shares: dict[tuple[PoolId, Purpose], Shares] = {}
     for pool in pools_of(state, memberships(state, member)) if day < END else ():
-        amounts[pool, Purpose.REFUND] -= sum(owed.amount - owed.lacking for owed in refunds_owed(state, pool, day))
+        going = {owed.seat: owed.amount - owed.lacking for owed in refunds_owed(state, pool, day)}
+        amounts[pool, Purpose.REFUND] -= sum(going.values())
+        shares[pool, Purpose.REFUND] = tuple((seat, amount) for seat, amount in going.items() if amount)
     order = sorted(amounts, key=lambda part: (part[1] is not Purpose.TO_RAISE, part[1] is Purpose.ADDITIONAL, part[0]))
-    ordered = [Due.of_order(*unsent) for unsent in orders_to_send(state, member).items() if unsent[0].currency == PLN]
-    return [Due(*part, amounts[part], interest[part]) for part in order if amounts[part]] + ordered
+    parts = [Due(*part, amounts[part], interest[part], shares=shares.get(part, ())) for part in order if amounts[part]]
+    ordered = orders_to_send(state, day, member).items()
+    return parts + [Due.of_order(*unsent) for unsent in ordered if unsent[0].currency == PLN]
 
 
-def net_transfers(
-    state: State, member: str, days: Iterable[date], parts_on: Callable[[State, str, date], list[Due]] = dues
-) -> dict[date, Money]:
-    """Its transfer on each of these days, if the earlier ones are made."""
+def debt_key(pool: PoolId, purpose: Purpose) -> tuple[PoolId, Purpose]:
+    """The same for a debt and for the debit that meets it, whatever either is called since."""
+    if purpose is Purpose.FEE:  # the fund in which it is paid may change
+        return pool._replace(fund=""), purpose
+    return pool, Purpose.CONTRIBUTION if purpose in INTO_THE_POOL else purpose
+
+
+def _not_asked_again(
+    found: Iterable[Due], debits: Iterable[Unbooked], *, all_owed: Iterable[Due], day: date
+) -> Iterator[Due]:
+    """A debit meets what is due by its own day first. In all, no more is asked for than is owed (rule 4.15)."""
+    coming, room = Counter[tuple[PoolId, Purpose]](), Counter[tuple[PoolId, Purpose]]()
+    for due in all_owed:
+        room[debt_key(due.pool, due.purpose)] += due.amount - due.interest
+    for debit in debits:
+        room[key := debt_key(debit.pool, debit.purpose)] -= debit.principal
+        coming[key] += debit.principal if debit.sent.due <= day else 0
+    for due in found:
+        if (key := debt_key(due.pool, due.purpose)) not in coming:
+            yield due
+            continue
+        principal = due.amount - due.interest
+        met = min(principal, coming[key])
+        left = max(min(principal - met, room[key]), 0)
+        coming[key], room[key] = coming[key] - met, room[key] - left
+        if left:
+            interest = times(due.interest, Fraction(left, principal))
+            yield due._replace(amount=left + interest, interest=interest)
+
+
+def being_debited(state: State, member: str, debts: Iterable[Debt]) -> Iterator[tuple[Debt, Money]]:
+    """Each of its debts, the most pressing first, with what of it is with the bank (rule 4.15)."""
+    coming = Counter[tuple[PoolId, Purpose]]()
+    for debit in unbooked_of(state, member):
+        coming[debt_key(debit.pool, debit.purpose)] += debit.principal
+    returning = (-amount for order, amount in orders_with_the_bank(state, member).items() if order.currency == PLN)
+    coming[PoolId(member, "", MAIN), Purpose.OVERPAID] = sum(max(amount, 0) for amount in returning)
+    for debt in debts:
+        principal, key = debt.amount - debt.interest, debt_key(debt.pool, debt.purpose)
+        coming[key] -= (met := min(principal, coming[key]))
+        yield debt, met + times(debt.interest, Fraction(met, principal))
+
+
+def sent_for(state: State, member: str, day: date) -> Money:
+    """Its PLN transfers for that day that await the bank, netted."""
+    own = (sent for sent in Transfers(state).awaited(member) if sent.due == day)
+    return sum(sent.instruction.amount for sent in own if sent.instruction.currency == PLN)
+
+
+def net_transfers(state: State, member: str, days: Iterable[date]) -> dict[date, Money]:
+    """What is planned for each of these days, if the earlier transfers are made."""
     found, debited, earlier = {}, 0, set[date]()
     for day in sorted(days):
-        parts = parts_on(state, member, day)
+        parts = dues(state, member, day)
         found[day] = net_amount(parts) - debited + _refunded_earlier(state, parts, day, earlier)
         debited = net_amount(part for part in parts if part.purpose is not Purpose.REFUND)  # refunds do not pile up
         earlier.add(day)
@@ -99,14 +143,21 @@ def _first_open(state: State) -> date:
 
 def _is_debited(state: State, debt: Debt) -> bool:
     """A defaulter's fee is set off at its exit, and one with nobody to share it cannot be booked."""
-    return debt.purpose is not Purpose.FEE or bool(debt.pool.fund and not is_in_default(state, debt.pool.member))
+    if debt.purpose is Purpose.FEE:
+        return bool(debt.pool.fund and not is_in_default(state, debt.pool.member))
+    return debt.purpose is not Purpose.OVERPAID  # that is among its orders
 
 
 def has_unbooked_transfers(state: State) -> bool:
-    """Whether a call due by today, or a refund granted for it, is still open."""
-    pools = pools_of(state, memberships(state))
-    called = any(standing.due_by(state.day) for pool in pools for standing in Calls(state, pool).open)
-    return called or _has_refunds(state, pools, state.day)
+    """Whether a call due by today, or a refund granted for it, is neither booked nor with the bank."""
+    for pool in pools_of(state, memberships(state)):
+        staying = [seat for seat, membership in parts_of(state, pool).items() if membership.present]
+        called = sum(standing.due_by(state.day) for standing in Calls(state, pool).open)
+        if called > InTransit(state, pool).incoming:
+            return True
+        if any(grants_left(state, pool, staying, state.day).values()) and not pool_hold(state, pool):
+            return True
+    return False
 
 
 def _has_refunds(state: State, pools: Iterable[PoolId], day: date) -> bool:
@@ -123,11 +174,12 @@ def settlement_days(state: State) -> Iterator[date]:
         *(loan.terms.deadline for loan in Loans(state).all if loan.open),
     ]
     called = {deadline.day if deadline.day >= state.day else first for deadline in deadlines}
-    if any(uncalled_deficit(state, pool) and not is_in_default(state, pool.member) for pool in pools):
+    is_raising = any(uncalled_deficit(state, pool) and not is_in_default(state, pool.member) for pool in pools)
+    if is_raising or any(standing_substitutions(state)):
         called.add(first)
     coming = sorted(day for day in noticed if day >= state.day)
     yield from (day for day in sorted({first, *coming, *called}) if day in called or _has_refunds(state, pools, day))
-    yield coming[-1] if coming and not orders_to_send(state) else first
+    yield coming[-1] if coming and not orders_to_send(state, first) else first
 
 
 def reference(member: str, day: date) -> str:

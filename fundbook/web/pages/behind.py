@@ -20,6 +20,7 @@ TITLES = {
     "calls": "The calls",
     "owed": "All that is owed",
     "transfers": "The transfers",
+    "payments": "The transfers that were sent",
     "statement": "The coupons and payouts",
     "periodic": "The period's movements, by kind",
     "waterfall": "Who bore the loss",
@@ -76,6 +77,8 @@ def _cover(figure: Figure) -> Found:
         yield figure.show("allocation", fund=None) if "dedicated" in figure.name else figure.show("contributions")
     elif figure.name in ("cash", "to_raise"):
         yield figure.moved(kind=accounts.COLLATERAL, asset=PLN)
+    elif figure.name in ("incoming", "outgoing", "waiting"):
+        yield _with_the_bank(figure)
     elif figure.name == "reserve":
         yield figure.moved(kind=accounts.RESERVE)
     elif figure.name in ("due", "pay", "earlier"):
@@ -83,6 +86,10 @@ def _cover(figure: Figure) -> Found:
     elif figure.name == "net":
         yield figure.show("owed", fund=None)
         yield figure.show("notice", fund=None)
+
+
+def _with_the_bank(figure: Figure) -> tuple[str, Table]:
+    return figure.show("payments", fund=None)
 
 
 def _holdings(figure: Figure) -> Found:
@@ -98,6 +105,9 @@ def _owed(figure: Figure) -> Found:
     kind = figure.row["kind"]
     if figure.name == "total":
         yield figure.show("owed", fund=None)
+    elif figure.name == "incoming" or kind in ("substitution", "overpaid"):
+        yield _with_the_bank(figure)
+        yield figure.show("transfers", fund=None)
     elif kind == "to-raise":
         yield figure.moved(kind=accounts.COLLATERAL, asset=PLN)
     elif kind in ("loan", "fee"):

@@ -4,13 +4,13 @@ from datetime import date
 from typing import NamedTuple
 
 from domain.aggregates.bank import Bank
-from domain.aggregates.orders import Orders, PaymentFile
 from domain.aggregates.post import Post
+from domain.aggregates.transfers import PaymentFile, Transfers, files_of
 from domain.kernel.assets import PLN, format_quantity
 from domain.kernel.errors import Refused
 from domain.kernel.state import State
 from domain.rules.letters import Letter, has_gone, letters
-from domain.rules.payments.payment_files import day_of_transfers, payment_file
+from domain.rules.payments.payment_files import day_of_transfers, file_of, payment_file
 
 
 class Issued(NamedTuple):
@@ -62,6 +62,6 @@ def payments(state: State) -> Payments:
                 found.files.append(ForTheBank(file))
         except Refused as refusal:
             found.obstacles.append(f"No file of {'debits' if debits else 'credits'}: {refusal.message}")
-    awaited = {sent.file.value.id: sent.file for sent in Orders(state).awaited}
-    found.files.extend(ForTheBank(row.value, row.entry) for row in awaited.values())
+    for own in files_of(Transfers(state).awaited()).values():
+        found.files.append(ForTheBank(file_of(state, own[0]), own[0].entry))
     return found

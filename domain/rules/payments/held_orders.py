@@ -1,0 +1,109 @@
+"""An order that has not gone is still the fund's, and whatever stops such money stops it too (rule 4.12)."""
+
+from datetime import date
+from typing import NamedTuple
+
+from domain.aggregates.calls import Calls
+from domain.aggregates.contribution import heir
+from domain.aggregates.default import all_defaults, last_default
+from domain.aggregates.fund import Fund, Suspendable, funds
+from domain.aggregates.ids import ContributionId, PoolId
+from domain.aggregates.in_transit import InTransit, pool_now
+from domain.aggregates.orders import OrderId, Reason
+from domain.aggregates.transfers import ON_ITS_WAY
+from domain.events.base import Event
+from domain.events.collateral import AssetsReturned, CashRefunded
+from domain.events.reserve import CouponReceived, ReservePaidOut
+from domain.kernel.assets import PLN, format_quantity
+from domain.kernel.money import Money, take_in_order
+from domain.kernel.state import State, remembered
+from domain.rules.cover.cash_in_hand import in_operating_account, may_lack_in_account
+from domain.rules.payments.calling import uncalled_deficit
+from domain.rules.payments.ordering import payee_of, sources_of, unsent_orders
+from domain.rules.payments.refunds import ONLY_FROM_THE_ACCOUNT
+from domain.rules.refund_hold import claim_hold, parts_hold
+
+
+class Held(NamedTuple):
+    amount: Money = 0
+    why: str = ""
+
+
+def orders_to_send(state: State, day: date, payee: str | None = None) -> dict[OrderId, Money]:
+    """What of the unsent orders may go in the transfers of that day."""
+    unsent = unsent_orders(state, payee).items()
+    left = {order: amount - held_of(state, order, amount, day).amount for order, amount in unsent}
+    return {order: amount for order, amount in left.items() if amount}
+
+
+def held_of(state: State, order: OrderId, unsent: Money, day: date) -> Held:
+    held = _by_the_rules(state, order, unsent, day)
+    if unsent > held.amount and may_lack_in_account(state) and (lacking := _lacking(state, day).get(order)):
+        why = f"the operating account lacks {format_quantity(lacking, order.currency)} of it (rule 4.11)"
+        return state.fixed(ONLY_FROM_THE_ACCOUNT, Held(held.amount + lacking, held.why or why), before=held)
+    return held
+
+
+def _by_the_rules(state: State, order: OrderId, unsent: Money, day: date) -> Held:
+    if unsent <= 0 or not order.member:
+        return Held()
+    if why := _defaulters_hold(state, order):
+        return Held(unsent, f"{why} (rule 5.11)")
+    is_stopped = all_defaults(state) or any(Fund(state, fund).suspension(Suspendable.PAYOUTS) for fund in funds(state))
+    if not is_stopped and order.reason is not Reason.REFUND:
+        return Held()
+    parts = [_of_source(state, order, event, paid, day) for event, paid in sources_of(state, order)]
+    held = Held(min(unsent, sum(part.amount for part in parts)), next((part.why for part in parts if part.amount), ""))
+    return state.fixed(ON_ITS_WAY, held, before=Held())
+
+
+def _defaulters_hold(state: State, order: OrderId) -> str | None:
+    member = payee_of(state, order.member)
+    if not (default := last_default(state, member)):
+        return None
+    is_earlier = order.reason in (Reason.COUPON, Reason.PAYOUT, Reason.REFUND)
+    return claim_hold(state, member) or (f"{member} is in default" if default.is_open and is_earlier else None)
+
+
+def _of_source(state: State, order: OrderId, event: Event, paid: Money, day: date) -> Held:
+    match event:
+        case CashRefunded():
+            return _of_refund(state, pool_now(state, event.pool), event.currency, paid, day)
+        case ReservePaidOut() if order.reason is Reason.EXIT:
+            return _if_suspended(state, event.seat, min(paid, max(event.share.income - event.tax, 0)))
+        case ReservePaidOut() if state.rulebook.hold_stops_everything:  # 2010 § 14
+            why = parts_hold(state, PoolId(heir(state, event.seat).member, "", event.seat.activity))
+            return Held(paid, f"{why} (rule 5.8)") if why else Held()
+        case ReservePaidOut() | CouponReceived():
+            return _if_suspended(state, event.seat, paid)
+        case AssetsReturned() if order.reason is not Reason.EXIT:  # a coupon or a redemption in another currency
+            return _if_suspended(state, event.lot.pool.part(), paid)
+    return Held()
+
+
+def _if_suspended(state: State, seat: ContributionId, amount: Money) -> Held:
+    is_suspended = seat.fund and Fund(state, seat.fund).suspension(Suspendable.PAYOUTS)
+    return Held(amount, f"payouts of {seat.fund} are suspended (CCP § 16.3)") if is_suspended else Held()
+
+
+def _of_refund(state: State, pool: PoolId, currency: str, amount: Money, day: date) -> Held:
+    """Nothing goes back in a hold (CCP § 11.3). Once the member is called, PLN goes only netted with that call."""
+    if why := parts_hold(state, pool):
+        return Held(amount, f"{why} (rule 5.8)")
+    calls = Calls(state, pool).open
+    owed = sum(standing.open for standing in calls) + uncalled_deficit(state, pool)
+    later = sum(standing.open for standing in calls if standing.call.deadline.day > day)
+    unmet = min(later + InTransit(state, pool).incoming, owed) if currency == PLN else owed and amount
+    return Held(min(amount, unmet), f"{pool} has been called since, and must pay first (rule 4.4)")
+
+
+@remembered
+def _lacking(state: State, day: date) -> dict[OrderId, Money]:
+    """A loss may take the cash of an order after its entry. What is held anyway needs none today."""
+    unsent, found = {order: left for order, left in unsent_orders(state).items() if left > 0}, dict[OrderId, Money]()
+    for currency in {order.currency for order in unsent}.intersection(state.rulebook.currencies):
+        if (level := in_operating_account(state, currency)) < 0:
+            own = {order: left for order, left in unsent.items() if order.currency == currency}
+            free = {order: left - _by_the_rules(state, order, left, day).amount for order, left in own.items()}
+            found |= take_in_order(-level - sum(own.values()) + sum(free.values()), free)
+    return found

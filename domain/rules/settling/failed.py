@@ -1,0 +1,63 @@
+"""A transfer that the bank did not make, or took back. What it was for is planned again (rule 4.12)."""
+
+from collections.abc import Sequence
+
+from domain.aggregates.entries import Entries
+from domain.aggregates.in_transit import typed_for
+from domain.aggregates.transfers import ON_ITS_WAY, Sent, Transfers
+from domain.events.base import Event, events_of
+from domain.events.plan import Plan
+from domain.events.transfers import TransferEnded, TransferEndedOtherwise
+from domain.kernel.errors import Refused
+from domain.kernel.state import State
+from domain.rules.corrections.guards import Undo
+from domain.rules.corrections.reversing import reverse, undo_events
+
+
+def reject(state: State, transfers: Sequence[Sent], reason: str) -> list[Event]:
+    """Whatever has booked it is undone, from its own day."""
+    plan = Plan(state.ever)
+    for entry in () if state.predates(ON_ITS_WAY) else _typed_entries(state.ever, transfers):
+        plan.extend(reverse(plan.state, entry, undo=Undo.ALWAYS, reason=reason))
+    for sent in transfers:
+        if sent.outcome:
+            plan.extend(undo_events(plan.state, sent.outcome.entry, _booked_by_outcome(state, sent)))
+        ended = TransferEndedOtherwise if sent.outcome else TransferEnded
+        plan.add(ended(state.day, sent.entry, sent.id, sent.member, reason))
+    return plan.events
+
+
+def _typed_entries(ever: State, transfers: Sequence[Sent]) -> list[int]:
+    """Newest first."""
+    own = {
+        row.entry for sent in transfers for row in typed_for(ever, [sent]) if not Entries(ever).reversal_of(row.entry)
+    }
+    for member in {sent.member for sent in transfers} if own else ():
+        ids = {sent.id for sent in transfers}
+        for _, entry, typed in Transfers(ever).typed(member, min(sent.day for sent in transfers)):
+            if entry in own and typed.id not in ids:
+                raise Refused(
+                    f"Entry {entry} books this transfer together with {typed.id}. `reverse` it, and type only what "
+                    "the bank did move.",
+                    "id",
+                )
+    return sorted(own, reverse=True)
+
+
+def _booked_by_outcome(state: State, sent: Sent) -> list[Event]:
+    """Its own events, in an entry that may have confirmed a whole file."""
+    assert sent.outcome
+    if state.day < sent.outcome.day:
+        raise Refused(f"{sent.id} was made on {sent.outcome.day}, after {state.day}.", "on")
+    command, own = state.history.command(sent.outcome.entry), list[Event]()
+    if getattr(command, "booked", False) or state.history.revision_of(sent.outcome.entry) < ON_ITS_WAY.revision:
+        raise Refused(
+            f"{sent.id} was booked by other entries than entry {sent.outcome.entry}, which confirmed it. `reverse` "
+            "them all, and then reject it; or `reconcile --record` the bank's line.",
+            "id",
+        )
+    for event in events_of(state, sent.outcome.entry):
+        if isinstance(event, TransferEnded) and event.id == sent.id:
+            break
+        own = [] if isinstance(event, TransferEnded) else [*own, event]
+    return own
