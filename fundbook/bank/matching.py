@@ -27,6 +27,7 @@ from fundbook.bank.sent_lines import SentTransfers
 from fundbook.bank.sums import grouped, making, total
 
 SHORTEST_REF = 5  # a shorter one turns up in a title by chance
+_TYPED_FOR_A_TRANSFER = ("pay", "refund", "repay", "substitute", "record-suspense", "assign-suspense")
 
 
 class Matching:
@@ -50,12 +51,16 @@ class Matching:
     def _party(self, line: BankLine) -> Party:
         return party_of(self.book.ever.at(self.scope.dated(line.day)), line)
 
+    def _whose(self, line: BankLine) -> tuple[date, str | None]:
+        """A transfer that is known by its id can be nothing else of its member's."""
+        return line.day, None if line.sent else self.parties[line.name].sure
+
     def run(self) -> None:
         self._as_seen_before()
         for line in self.open.values():
             if (sent := self._sent.like(line)) is not line:
                 self.open[line.name], self.parties[line.name] = sent, self._party(sent)
-        self._of_members = Counter((line.day, self.parties[line.name].sure) for line in self.open.values())
+        self._of_members = Counter(map(self._whose, self.open.values()))
         for step in (self._by_its_id, self._by_ref, self._one_to_one, self._by_member, self._by_amount):
             self._each(step)
         self._in_parts()
@@ -84,7 +89,7 @@ class Matching:
         assert line
         self.findings[line.name] = finding._replace(commands=()) if line.hold else finding
         del self.open[line.name]
-        self._of_members[line.day, self.parties[line.name].sure] -= 1
+        self._of_members[self._whose(line)] -= 1
         for leg in finding.legs if takes_legs else ():
             self.free.take(leg)
             self._undone.take(leg)
@@ -157,6 +162,8 @@ class Matching:
 
     def _may_be(self, leg: Leg, line: BankLine) -> bool:
         """Money of no member still has a source: an item in suspense has its account, and income is no member's."""
+        if line.awaited and leg.do not in _TYPED_FOR_A_TRANSFER:
+            return False
         is_of_a_member = self.parties[line.name].owners and leg.at_bank is AtBank.FROM_NO_MEMBER
         return not (is_of_a_member or is_from_elsewhere(leg, line) or self.sightings.rules_out(leg, line))
 

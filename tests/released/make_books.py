@@ -240,6 +240,77 @@ def ccp_bank(path):
     desk.book.close()
 
 
+def banked(desk, *members, **terms):
+    desk.do("register-fund-account", account="PL80114010810000000000000001")
+    for number, member in enumerate(members):
+        desk.do("admit", member=member, **terms)
+        desk.do("register-account", member=member, account=f"ACCOUNT-{number}", mandate=f"M-{member}")
+
+
+def ccp_in_flight(path):
+    """Made under revision 2, which ends on Tuesday with Monday's four transfers unanswered. Two of them are typed."""
+    desk = Desk(path, "kdpw-ccp", "2024-09-02")
+    do, paid = desk.do, {"ALFA": 5_000_000, "BETA": 500_000, "GAMMA": 2_400_000, "DELTA": 1_300_000}
+    do("open-fund", fund="clearing", window=1, multiplier=2)
+    banked(desk, *paid)
+    for member, amount in paid.items():
+        do("pay", member=member, amount=amount)
+    desk.exposures("clearing", **dict.fromkeys(paid, 2_000_000))
+    do("update")
+    do("send-payments")
+    desk.on("2024-09-03").do("refund", member="GAMMA")
+    do("pay", member="DELTA", amount=700_000)
+    desk.book.close()
+
+
+def kdpw_in_flight(path):
+    """Made under revision 2: a pool of two parts is refunded, and another debited."""
+    desk = Desk(path, "kdpw-2010", "2010-06-07")
+    do = desk.do
+    for fund in ("futures", "options"):
+        do("open-fund", fund=fund, method="futures", statutory_interest="13%")
+    banked(desk, "ALFA", "BETA", fund="futures")
+    do("admit", member="ALFA", fund="options")
+    do("pay", member="ALFA", amount=200_000)
+    do("pay", member="BETA", amount=70_000)
+    for fund, margins in (("futures", {"ALFA": 0, "BETA": 2_000_000}), ("options", {"ALFA": 0})):
+        do("set-margins", fund=fund, rows=[{"member": code, "margin": margin} for code, margin in margins.items()])
+    do("update")
+    desk.on("2010-06-08").do("adjust")
+    do("send-payments")
+    desk.book.close()
+
+
+def ccp_transfers(path):
+    """Transfers are typed, set apart and returned. Income changes hands, and a default reaches what has not gone."""
+    desk = Desk(path, "kdpw-ccp", "2024-09-02")
+    do = desk.do
+    do("open-fund", fund="clearing", window=1, multiplier=1, withholding_tax="19%")
+    banked(desk, "ALFA", "BETA", "GAMMA", "DELTA")
+    do("amend-member", member="DELTA", resident=False)
+    do("send-payments")
+    first, *_ = desk.book.show("payments", as_of=desk.day).rows
+    typed = do("pay", member="ALFA", amount=100)
+    do("match-line", line=f"bank-{'0' * 32}-mt940", entries=[str(typed)], apart=True)
+    do("confirm-payment", id=first["file"])
+    do("reject-payment", id=first["id"], reason="MS03", returned=True)
+    do("pay", member="ALFA", amount=500_000)
+    do("place-cash", amount=365_000, until="2024-09-10", rate="10%")
+    desk.bonds(haircut="5%")
+    do("deposit", member="BETA", isin=BOND, quantity=100)
+
+    desk.on("2024-09-04").do("record-income", amount=200, from_="2024-09-02", to="2024-09-03")
+    do("merge", member="DELTA", into="ALFA")
+    do("record-income", amount=4000, from_="2024-09-02", to="2024-09-03", note="Other income")
+    do("pay-out-reserve")
+    do("pay", member="GAMMA", amount=1000)
+    do("refund", member="GAMMA", order=True)
+    do("declare-default", member="GAMMA")
+    do("substitute", member="BETA", asset=BOND, quantity=10, order=True)
+    do("substitute", member="BETA", asset=BOND, quantity=10)
+    desk.book.close()
+
+
 def ccp_members(path):
     """A deposit is announced and comes in part. One member confirms its balances, and another disputes them."""
     desk = Desk(path, "kdpw-ccp", "2024-09-02")
@@ -412,6 +483,9 @@ MAKERS = {
     "format-1-kdpw-ccp-demo.book.xz": demo("kdpw-ccp"),
     "format-1-kdpw-2010-demo.book.xz": demo("kdpw-2010"),
     "format-2-kdpw-ccp-bank.book": ccp_bank,
+    "format-2-kdpw-ccp-in-flight.book": ccp_in_flight,
+    "format-2-kdpw-2010-in-flight.book": kdpw_in_flight,
+    "format-2-kdpw-ccp-transfers.book": ccp_transfers,
     "format-2-kdpw-ccp-members.book": ccp_members,
     "format-2-kdpw-ccp-post.book": ccp_post,
     "format-2-kdpw-ccp-quarter.book": ccp_quarter,

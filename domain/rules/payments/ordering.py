@@ -85,7 +85,7 @@ def unsent_orders(state: State, payee: str | None = None) -> dict[OrderId, Money
         order: amount
         for order, amount in left.items()
         if amount > 0 or (amount < 0 and at_last.get(order, 0) < 0)
-        if payee in (None, order.member) or payee == payee_of(state, order.member)
+        if payee is None or payee == payee_of(state, order.member)
     }
 
 
@@ -95,7 +95,7 @@ def carry_out(
     """Orders that went to the bank in no file. All that fit, where `amount` is zero."""
     fitting = {
         order: left
-        for order, left in unsent_orders(state.ever, member).items()
+        for order, left in unsent_orders(state.ever, member and payee_of(state.ever, member)).items()
         if order.currency == currency and reason in (None, order.reason) and account in (None, order.account)
     }
     if not fitting:
