@@ -72,6 +72,17 @@ def test_a_member_that_also_pays_by_itself_has_both(travelling, amount, how, tog
     travelling.has("BETA", cash=2_000_000 + amount, incoming=0)
 
 
+def test_money_from_suspense_is_not_the_debit(travelling):
+    travelling.do("assign-suspense", item=travelling.do("record-suspense", amount=700).entry, member="BETA")
+    travelling.has("BETA", cash=500_700, incoming=1_500_000)
+
+
+def test_a_loan_is_not_taken_for_the_borrowers_transfer(travelling):
+    travelling.do("use-fund", member="ALFA", amount=519_000, purpose="A buy-in")
+    assert reconciled(travelling, camt(TUE, *lines(travelling), Line("-519000"), opening=OPENING)).faults == []
+    assert column(travelling, "cash") == SETTLED
+
+
 def test_a_payment_before_the_debits_day_is_not_that_debit(travelling):
     travelling.do("pay", member="BETA", amount=1_500_000, on=MON)
     travelling.do("reject-payment", id=sent(travelling, "BETA"), reason="Recalled")

@@ -102,7 +102,7 @@ def test_a_debit_bears_no_loss_until_it_is_made(travelling):
 
 
 def test_a_rehearsal_counts_only_what_is_there(travelling):
-    rows = travelling.book.what_if("ALFA", loss="2000001", as_of=TUE).rows
+    rows = travelling.book.what_if("ALFA", loss=["2000001"], as_of=TUE).rows
     assert [row["amount"] for row in rows if row["layer"] == "defaulter"] == [2_000_000]
 
 

@@ -1,5 +1,7 @@
 """What is not sent yet is still the fund's (rule 4.12), and a substitution becomes a debit (CCP § 18.2)."""
 
+from xml.etree.ElementTree import fromstring
+
 import pytest
 
 from tests.bank.statements import iban
@@ -93,6 +95,19 @@ def test_the_rest_of_a_grant_goes_once_the_placement_is_back(granted):
     assert (granted.row("payments", member="ALFA")["credit"], planned(granted)) == ("500000.00", {})
     granted.on(WED).do("end-placement", placement=placed.entry)
     assert planned(granted) == {"ALFA": -2_500_000}
+
+
+def test_sending_some_shares_of_scarce_cash_leaves_the_others_as_they_were(granted):
+    """Tuesday grants 1,000,000 each to ALFA and GAMMA, and the operating account has 300,000 for both."""
+    granted.on(TUE).do("refund", member="ALFA")
+    granted.do("pay", member="BETA", amount=500_000)
+    granted.do("use-fund", member="GAMMA", amount=700_000, purpose="A buy-in")
+    granted.do("place-cash", amount=4_000_000, until=THU)
+    update(granted, 1_000_000)
+    assert planned(granted) == {"ALFA": -150_000, "GAMMA": 550_000}
+    credits = b"".join(granted.book.export("pain.001", as_of=TUE))
+    granted.do("send-payments", id=fromstring(credits).findtext(".//{*}MsgId"))
+    assert planned(granted) == {"GAMMA": 550_000}
 
 
 def test_an_order_waits_when_a_loss_has_taken_its_cash(granted):

@@ -9,7 +9,7 @@ from domain.aggregates.collateral import Collateral
 from domain.aggregates.contribution import memberships, parts_of, pools_of
 from domain.aggregates.default import last_default
 from domain.aggregates.ids import ContributionId, PoolId
-from domain.aggregates.in_transit import InTransit, refunds_with_the_bank
+from domain.aggregates.in_transit import InTransit
 from domain.aggregates.notices import Notices, Refunds
 from domain.aggregates.transfers import ON_ITS_WAY, Purpose
 from domain.events.collateral import CashRefunded
@@ -104,7 +104,7 @@ def _granted(state: State, pool: PoolId, day: date) -> Iterator[RefundOwed]:
         yield from _left_behind(state, pool)
     if (total := sum(grants_left(state, pool, staying, day).values())) and not replacement_of(state, pool, day):
         if not pool_hold(state, pool):
-            parts = _pro_rata(state, total, grants_of(state, pool, day), day)
+            parts = _pro_rata(state, total, grants_of(state, pool, day))
             yield from (RefundOwed(seat, part, day) for seat, part in parts.items() if part)
         return
     for seat in staying:
@@ -134,27 +134,29 @@ def _in_hand_for(state: State, day: date) -> Limits:
             purses.setdefault(purse_of(state, seat.fund), {})[seat] = amount
     found: Limits = {}
     for purse, owed in purses.items():
-        found |= _pro_rata(state, max(in_hand(state)[purse], 0), owed, day) if may_lack_cash(state) else owed
-    in_account = _pro_rata(state, max(in_operating_account(state, PLN), 0), found, day)
+        found |= _pro_rata(state, max(in_hand(state)[purse], 0), owed) if may_lack_cash(state) else owed
+    in_account = _pro_rata(state, max(in_operating_account(state, PLN), 0), found)
     return state.fixed(ONLY_FROM_THE_ACCOUNT, in_account, before=found)
 
 
-def _pro_rata(state: State, cash: Money, owed: Limits, day: date) -> Limits:
-    """Shared as it was that morning, so that sending or booking one share leaves the others as they were."""
+def _pro_rata(state: State, cash: Money, owed: Limits) -> Limits:
+    """Shared as before any of it went, so that sending or booking one share leaves the others as they were."""
     if cash >= sum(owed.values()):
         return owed
-    had = {
-        seat: Refunds(state, seat).to_date
-        - Refunds(state.at(state.day - DAY), seat).to_date
-        + sum(own.principal for own in refunds_with_the_bank(state, seat) if own.sent.due == day)
-        for seat in owed
-    }
+    today = {seat: Refunds(state, seat).to_date - Refunds(state.at(state.day - DAY), seat).to_date for seat in owed}
+    had = state.fixed(ON_ITS_WAY, {seat: _had_of_grant(state, seat) for seat in owed}, before=today)
     parts = split(cash + sum(had.values()), {seat: owed[seat] + had[seat] for seat in owed})
     left = {seat: min(max(parts[seat] - had[seat], 0), owed[seat]) for seat in owed}
     first = split_within(cash, left, left)
     rest = {seat: owed[seat] - first[seat] for seat in owed}
     more = split_within(cash - sum(first.values()), rest, rest)
     return {seat: first[seat] + more[seat] for seat in owed}
+
+
+def _had_of_grant(state: State, seat: ContributionId) -> Money:
+    last = Notices(state, seat.fund).last
+    lines = (line for line in last.value.lines if line.refund and line.seat(seat.fund) == seat) if last else ()
+    return sum(max(line.refund - Refunds(state, seat).left_of(line), 0) for line in lines)
 
 
 def _its_part_in_hand(state: State, pool: PoolId, seats: Sequence[ContributionId]) -> Money:
