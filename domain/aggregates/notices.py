@@ -24,6 +24,11 @@ class NoticeLine(NamedTuple):
     refund: Money
     refunded: Money  # or sent, to date, as the notice knew it
 
+    @property
+    def target(self) -> Money:
+        """All that will have been refunded once its grant is paid."""
+        return self.refunded + self.refund
+
     def seat(self, fund: str) -> ContributionId:
         return ContributionId(self.member, fund, self.activity)
 
@@ -37,7 +42,7 @@ class Grants(NamedTuple):
     """The refunds that one notice granted."""
 
     issued: date
-    targets: dict[str, Money]  # by "member activity": all that it will have been refunded once this grant is paid
+    targets: dict[str, Money]  # by "member activity"
 
 
 class Notices(Aggregate[str]):
@@ -75,9 +80,7 @@ class Notices(Aggregate[str]):
 
     @classmethod
     def issue(cls, to: Changes, day: date, fund: str, notice: Notice) -> None:
-        targets = {
-            f"{line.member} {line.activity}": line.refunded + line.refund for line in notice.lines if line.refund
-        }
+        targets = {f"{line.member} {line.activity}": line.target for line in notice.lines if line.target}
         to.put(cls._notices, (fund,), day, notice)
         to.put(cls._grants, (fund,), notice.deadline.day, Grants(day, targets))
 
@@ -99,7 +102,7 @@ class Refunds(Aggregate[ContributionId]):
 
     def left_of(self, line: NoticeLine) -> Money:
         """What a notice granted, less what has gone since."""
-        return line.refund - (self.gone() - line.refunded)
+        return line.target - self.gone()
 
     def timed(self, since: date) -> Sequence[Dated[Timed]]:
         return self.state.rows(self._timed, self.id, since)

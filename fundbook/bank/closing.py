@@ -98,7 +98,8 @@ def _dated_otherwise(matching: Matching, findings: Iterable[Finding], day: date)
     """What the bank had at the end of the day, and the book has later, or has undone since the bank took it back."""
     matched = {leg for finding in findings if finding.result is Result.MATCHED for leg in finding.legs}
     later = sum(leg.amount for leg in matched if leg.day > day and leg.at_bank is not AtBank.TAKEN_BACK)
-    return later + sum(_undone_otherwise(matching.book, leg, day, matched) for leg in matching.legs)
+    came = (leg for leg in matching.legs if leg.entry not in matching.never_came)
+    return later + sum(_undone_otherwise(matching.book, leg, day, matched) for leg in came)
 
 
 def _undone_otherwise(book: BookSide, leg: Leg, day: date, matched: set[Leg]) -> Money:

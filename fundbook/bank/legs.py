@@ -8,6 +8,7 @@ from typing import NamedTuple
 from domain.aggregates.bank import LINE, Bank
 from domain.aggregates.entries import Entries
 from domain.aggregates.suspense import Arrival
+from domain.aggregates.takeovers import Takeovers
 from domain.aggregates.treasury import OPERATING
 from domain.commands import command_class
 from domain.commands.base import AtBank, Effect
@@ -18,6 +19,7 @@ from domain.events.orders import OfOrder, PaymentOrdered
 from domain.events.treasury import InterestUsed
 from domain.kernel.money import Money
 from domain.rules.interest import as_at_bank
+from domain.rules.payments.ordering import payee_of
 from ledger.accounting.accounts import LOSS_WAITING, UNFUNDED, bank_number
 from ledger.accounting.postings import postings
 from projections.cache.entries import dated_from
@@ -38,10 +40,11 @@ class Leg(NamedTuple):
     void: bool = False  # a mistake, reversed: the bank should show nothing of it
     taken_back: int | None = None  # the entry in which the bank reversed it
     arrival: Arrival | None = None  # what the bank said of money that went to suspense
+    booked_to: str = ""  # where `member` is the acquirer that took it over that day
 
     @property
     def name(self) -> str:
-        return f"{self.entry}:{self.member or ('in' if self.amount > 0 else 'out')}"
+        return f"{self.entry}:{self.booked_to or self.member or ('in' if self.amount > 0 else 'out')}"
 
     @property
     def at_bank(self) -> AtBank:
@@ -70,6 +73,7 @@ class BookSide:
     def __init__(self, query: Query, first: date) -> None:
         self.view, self.ever, self.today = query.view, query.state.ever, query.state.day
         self._headings = dated_from(self.view, first)
+        self._has_takeovers = Takeovers(self.ever).any
         self._legs: dict[int, list[Leg]] = {}
         self.ties = [*self._booked(), *self._matched(first)]
         self._tied = {tie.entry for tie in self.ties}
@@ -111,13 +115,17 @@ class BookSide:
         reversal = Entries(self.ever).reversal_of(number)
         taken_back = reversal.entry if reversal and self._is_the_banks(reversal.entry) else None
         arrival = next((event.arrival for event in events if isinstance(event, SuspenseReceived)), None)
+        is_void = bool(reversal and not taken_back)
         return [
-            Leg(
-                number, do, ref, *flow[:3], amount, flow.account, bool(reversal and not taken_back), taken_back, arrival
-            )
+            self._following(Leg(number, do, ref, *flow[:3], amount, flow.account, is_void, taken_back, arrival))
             for flow, amount in _through_the_bank(do, as_at_bank(self.ever, number, events)).items()
             if amount
         ]
+
+    def _following(self, leg: Leg) -> Leg:
+        """A line of a takeover's own day is the acquirer's already."""
+        heir = payee_of(self.ever.at(leg.day), leg.member) if self._has_takeovers else leg.member
+        return leg if heir == leg.member else leg._replace(member=heir, booked_to=leg.member)
 
     def _is_the_banks(self, reversal: int) -> bool:
         return reversal in self._tied or (

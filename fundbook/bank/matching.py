@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from functools import cached_property, lru_cache
 
 from domain.aggregates.in_transit import typed_for, typed_for_awaited
+from domain.aggregates.statements import Statements
 from domain.aggregates.suspense import Suspense
 from domain.aggregates.transfers import Sent
 from domain.commands.bank import MatchLine
@@ -25,6 +26,7 @@ from fundbook.bank.recognising import Sightings, is_from_elsewhere
 from fundbook.bank.scope import FAR, NEAR, Scope
 from fundbook.bank.sent_lines import SentTransfers
 from fundbook.bank.sums import grouped, making, total
+from fundbook.reading.statements.accounts import plain_account
 
 SHORTEST_REF = 5  # a shorter one turns up in a title by chance
 _TYPED_FOR_A_TRANSFER = ("pay", "refund", "repay", "substitute", "record-suspense", "assign-suspense")
@@ -76,7 +78,24 @@ class Matching:
 
     def unmatched(self) -> list[Leg]:
         """What the bank has shown in another file is not missing."""
-        return [leg for leg in self.free if leg not in self._doubted and not self.sightings.has_seen(leg)]
+        left = (leg for leg in self.free if leg not in self._doubted and not self.sightings.has_seen(leg))
+        return [leg for leg in left if leg.entry not in self.never_came]
+
+    @cached_property
+    def never_came(self) -> set[int]:
+        """The entries of payments that were reversed as recalled, and that their day's statement does not have."""
+        found = set[int]()
+        for leg in self.legs:
+            if leg.taken_back and not self.sightings.has_seen(leg) and self._was_not_shown(leg):
+                found |= {leg.entry, leg.taken_back}
+        return found
+
+    def _was_not_shown(self, leg: Leg) -> bool:
+        if self.scope.covers(leg.day):
+            return leg in self.free and leg not in self._doubted
+        records = (row.value for row in Statements(self.book.ever).all(leg.day))
+        own = (record for record in records if plain_account(record.account) == self.scope.number)
+        return any(record.closes_day and record.first <= leg.day <= record.last for record in own)
 
     def _each(self, step: Callable[[BankLine, Party], None]) -> None:
         # A line that names its member chooses before one that could be several members'.

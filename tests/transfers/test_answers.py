@@ -4,7 +4,7 @@ import pytest
 
 from tests.bank.statements import Line, camt, reconciled
 from tests.rules.books import cells, column, default
-from tests.transfers.house import ACCOUNTS, MON, TUE, WED, planned, sent, update
+from tests.transfers.house import ACCOUNTS, MON, THU, TUE, WED, planned, sent, update
 
 SETTLED = {"ALFA": 2_000_000, "BETA": 2_000_000, "GAMMA": 2_000_000}
 AS_PAID = {"ALFA": 5_000_000, "BETA": 500_000, "GAMMA": 2_000_000}
@@ -81,6 +81,31 @@ def test_a_loan_is_not_taken_for_the_borrowers_transfer(travelling):
     travelling.do("use-fund", member="ALFA", amount=519_000, purpose="A buy-in")
     assert reconciled(travelling, camt(TUE, *lines(travelling), Line("-519000"), opening=OPENING)).faults == []
     assert column(travelling, "cash") == SETTLED
+
+
+@pytest.mark.parametrize("known_on", [TUE, WED])
+@pytest.mark.parametrize(("each", "wanted"), [(2_600_000, -2_400_000), (2_000_000, -3_000_000), (5_500_000, 500_000)])
+def test_a_refund_that_fails_after_the_next_notice_meets_its_call_and_goes_again(travelling, each, wanted, known_on):
+    update(travelling, each)
+    travelling.do("reject-payment", id=sent(travelling, "ALFA"), reason="AC04", on=known_on)
+    assert planned(travelling.on(WED))["ALFA"] == planned(travelling.on(THU))["ALFA"] == wanted
+
+
+def test_a_payment_on_the_day_of_its_members_takeover_is_matched(travelling):
+    travelling.do("pay", member="GAMMA", amount=700)
+    travelling.do("merge", member="GAMMA", into="ALFA")
+    own = Line("700", ACCOUNTS["GAMMA"])
+    assert reconciled(travelling, camt(TUE, *lines(travelling), own, opening=OPENING)).faults == []
+
+
+def test_a_payment_that_never_came_is_no_break_once_its_money_has_gone(travelling):
+    wrong = travelling.do("pay", member="GAMMA", amount=700)
+    travelling.do("terminate", member="GAMMA")
+    travelling.do("settle-exit", member="GAMMA")
+    travelling.on(WED).do("reverse", entry=wrong.entry, reason="It never came", overdraw=True)
+    assert reconciled(travelling, camt(TUE, *lines(travelling), opening=OPENING)).faults == []
+    assert reconciled(travelling, camt(WED, opening="6000000")).faults == []
+    assert planned(travelling) == {"GAMMA": -2_000_000}
 
 
 def test_a_payment_before_the_debits_day_is_not_that_debit(travelling):

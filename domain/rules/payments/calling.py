@@ -12,6 +12,7 @@ from domain.aggregates.ids import PoolId
 from domain.aggregates.in_transit import InTransit
 from domain.aggregates.notices import Notice, NoticeLine, Notices, Refunds
 from domain.aggregates.payments import Payments
+from domain.aggregates.transfers import ON_ITS_WAY, Transfers
 from domain.events.base import Event
 from domain.events.notices import CallLapsed, ContributionCalled, DecisionTaken, NoticeIssued
 from domain.events.plan import Plan
@@ -84,7 +85,8 @@ def issue_notices(state: State, deadlines: Mapping[str, Deadline]) -> Iterator[E
 
 
 def _line(state: State, position: Position) -> NoticeLine:
-    seat = position.seat
+    """Where files are sent, each line notes what had gone, so that a refund that fails later is planned again."""
+    seat, has_files = position.seat, Transfers(state).any and not state.predates(ON_ITS_WAY)
     return NoticeLine(
         member=seat.member,
         activity=seat.activity,
@@ -94,7 +96,7 @@ def _line(state: State, position: Position) -> NoticeLine:
         cash=position.pln.cash,
         pay=position.due,
         refund=position.refundable,
-        refunded=Refunds(state, seat).gone() if position.refundable else 0,
+        refunded=Refunds(state, seat).gone() if position.refundable or has_files else 0,
     )
 
 

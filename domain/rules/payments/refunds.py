@@ -110,7 +110,7 @@ def _granted(state: State, pool: PoolId, day: date) -> Iterator[RefundOwed]:
     for seat in staying:
         if not (last := Notices(state, seat.fund).last) or last.value.deadline.day >= day:
             continue
-        line = next((line for line in last.value.lines if line.refund and line.seat(seat.fund) == seat), None)
+        line = next((line for line in last.value.lines if line.target and line.seat(seat.fund) == seat), None)
         if line and (left := Refunds(state, seat).left_of(line)) > 0:
             left = as_far_as_free(state, pool, left, issued=last.day, notice=last.entry)
             if left := min(left, position_of(state, seat).refundable, _on_sound_prices(state, pool, [seat], PLN)):

@@ -1,10 +1,15 @@
 """A transfer that the bank did not make, or took back. What it was for is planned again (rule 4.12)."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from datetime import date
 
+from domain.aggregates.calls import CallKind, Calls
+from domain.aggregates.contribution import pool_of
 from domain.aggregates.entries import Entries
-from domain.aggregates.in_transit import typed_for
-from domain.aggregates.transfers import ON_ITS_WAY, Sent, Transfers
+from domain.aggregates.ids import PoolId
+from domain.aggregates.in_transit import pool_now, typed_for
+from domain.aggregates.transfers import ON_ITS_WAY, Purpose, Sent, Transfers
 from domain.events.base import Event, events_of
 from domain.events.plan import Plan
 from domain.events.transfers import TransferEnded, TransferEndedOtherwise
@@ -12,6 +17,7 @@ from domain.kernel.errors import Refused
 from domain.kernel.state import State
 from domain.rules.corrections.guards import Undo
 from domain.rules.corrections.reversing import reverse, undo_events
+from domain.rules.payments.calling import lapse_down_to
 
 
 def reject(state: State, transfers: Sequence[Sent], reason: str) -> list[Event]:
@@ -24,7 +30,21 @@ def reject(state: State, transfers: Sequence[Sent], reason: str) -> list[Event]:
             plan.extend(undo_events(plan.state, sent.outcome.entry, _booked_by_outcome(state, sent)))
         ended = TransferEndedOtherwise if sent.outcome else TransferEnded
         plan.add(ended(state.day, sent.entry, sent.id, sent.member, reason))
+        plan.extend(() if state.predates(ON_ITS_WAY) else _calls_met(plan.state, sent, state.day))
     return plan.events
+
+
+def _calls_met(ever: State, sent: Sent, day: date) -> Iterator[Event]:
+    """A notice that counted the refund as gone called that much more. The money is there after all."""
+    back = Counter[PoolId]()
+    for part in (part for part in sent.instruction.parts if part.purpose == Purpose.REFUND):
+        back[pool_now(ever, pool_of(ever, part.pool.part()))] += part.principal
+    for pool, amount in back.items():
+        queue = Calls(ever, pool)
+        later = [own for own in queue.open if own.id.entry > sent.entry and own.call.kind is CallKind.SUPPLEMENTARY]
+        if met := min(amount, sum(standing.open for standing in later)):
+            then = ever.at(max(day, later[-1].id.day, Entries(ever).first_open_day))
+            yield from lapse_down_to(then, pool, Calls(then, pool).open_amount - met)
 
 
 def _typed_entries(ever: State, transfers: Sequence[Sent]) -> list[int]:
