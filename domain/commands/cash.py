@@ -36,7 +36,7 @@ from domain.kernel.values import Kind
 from domain.rules.corrections.guards import Undo
 from domain.rules.cover.eligibility import require_currency
 from domain.rules.naming import named_pool, named_seat, named_seats
-from domain.rules.payments.refunds import refund
+from domain.rules.payments.refunds import eur_for_a_leaver, refund
 
 
 @declared
@@ -68,7 +68,8 @@ class Pay(ByActivity):
         amount = grosze(self.amount)
         if self.purpose == "contribution":
             pool = named_pool(state, self.member, self.fund, self.activity)
-            return [CashPaid(state.day, pool, Asset(self.currency), amount, at=self.at)]
+            paid = CashPaid(state.day, pool, Asset(self.currency), amount, at=self.at)
+            return [paid] if self.currency == PLN else [paid, *eur_for_a_leaver(state, paid)]
         if self.currency != PLN:
             raise Refused(
                 f"Only a contribution can be paid in {self.currency} ({state.cite('additional')}).", "currency"

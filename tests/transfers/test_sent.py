@@ -93,6 +93,24 @@ def test_a_survivor_whose_cash_has_gone_has_its_charge_to_raise(granted):
     granted.has("ALFA", cash=0, outgoing=0, to_raise=300_000)
 
 
+def test_what_is_being_raised_is_not_called_again(granted):
+    """ALFA has 200,000 in PLN, and is charged 500,000. Then it needs 1,200,000, of which 300,000 is on its way."""
+    granted.bond(haircut="0%")
+    granted.do("deposit", member="ALFA", isin=BOND, quantity=1800)
+    granted.do("refund", member="ALFA")
+    default(granted.on(TUE), "GAMMA", 3_000_000)
+    granted.do("send-payments")
+    update(granted, 4_000_000, ["ALFA", "BETA"])  # 1.5 × 4,000,000 for two
+    assert planned(granted, due=WED)["ALFA"] == 1_200_000 - 200_000 - 300_000
+
+
+def test_eur_that_reaches_a_leaver_goes_back(granted):
+    granted.on(TUE).do("terminate", member="GAMMA")
+    granted.do("settle-exit", member="GAMMA")
+    granted.do("pay", member="GAMMA", currency="EUR", amount=70, on=MON)
+    assert (planned(granted, "EUR"), granted.rows("holdings", member="GAMMA")) == ({"GAMMA": -70}, [])
+
+
 def test_a_debit_bears_no_loss_until_it_is_made(travelling):
     """BETA's own 500,000 bears first, and the others share the 1,000,000."""
     default(travelling, "BETA", 1_500_000)

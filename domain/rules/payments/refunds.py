@@ -5,14 +5,17 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from domain.aggregates.collateral import Collateral
-from domain.aggregates.contribution import memberships, parts_of, pools_of
+from domain.aggregates.collateral import Collateral, Holding
+from domain.aggregates.contribution import Contribution, memberships, parts_of, pools_of
 from domain.aggregates.default import last_default
 from domain.aggregates.ids import ContributionId, PoolId
 from domain.aggregates.in_transit import InTransit
 from domain.aggregates.notices import Notices, Refunds
+from domain.aggregates.orders import OrderId, Reason
 from domain.aggregates.transfers import ON_ITS_WAY, Purpose
-from domain.events.collateral import CashRefunded
+from domain.events.base import Event
+from domain.events.collateral import AssetsReturned, CashPaid, CashRefunded
+from domain.events.orders import PaymentOrdered
 from domain.kernel.assets import EUR, PLN, Asset
 from domain.kernel.days import DAY
 from domain.kernel.errors import Refused
@@ -87,14 +90,30 @@ def refund(
     return CashRefunded(state.day, pool, currency, amount, parts=parts, at=at)
 
 
+def _has_left(state: State, pool: PoolId) -> ContributionId | None:
+    """A part whose exit is settled, if nothing is left of the pool and nothing holds its money."""
+    parts = parts_of(state, pool)
+    settled = next((seat for seat, membership in parts.items() if membership.settled), None)
+    if not settled or not all(part.gone for part in parts.values()) or claim_hold(state, pool.member):
+        return None
+    default = last_default(state, pool.member)
+    return None if default and default.is_open else settled
+
+
 def _left_behind(state: State, pool: PoolId) -> Iterator[RefundOwed]:
     """PLN that reaches a leaver after its exit goes back at once (rule 8.2; CCP § 22.1, 2010 § 19.1)."""
-    parts = parts_of(state, pool)
-    settled = [seat for seat, membership in parts.items() if membership.settled]
-    if settled and all(part.gone for part in parts.values()) and (cash := InTransit(state, pool).at_hand()) > 0:
-        default = last_default(state, pool.member)
-        if not (claim_hold(state, pool.member) or (default and default.is_open) or state.lacks(ON_ITS_WAY)):
-            yield RefundOwed(settled[0], cash, state.day)
+    if (seat := _has_left(state, pool)) and (cash := InTransit(state, pool).at_hand()) > 0:
+        yield from () if state.lacks(ON_ITS_WAY) else [RefundOwed(seat, cash, state.day)]
+
+
+def eur_for_a_leaver(state: State, paid: CashPaid) -> list[Event]:
+    """So does EUR. It is ordered with its entry, since no notice grants EUR."""
+    ever, lot = state.ever, paid.pool.lot(paid.currency)
+    if not (seat := _has_left(ever, paid.pool)) or Collateral(ever, paid.pool).free(paid.currency) < 0:
+        return []
+    day = max(paid.day, Contribution(ever, seat).changes()[-1].day)
+    order = PaymentOrdered(day, OrderId(lot.member, lot.asset, Reason.EXIT), paid.amount)
+    return state.fixed(ON_ITS_WAY, [AssetsReturned(day, lot, Holding(paid.amount)), order], before=[])
 
 
 def _granted(state: State, pool: PoolId, day: date) -> Iterator[RefundOwed]:
