@@ -94,6 +94,12 @@ class InTransit(Aggregate[PoolId]):
         return Collateral(self.state, self.id).free(PLN, earmark) - self.outgoing(earmark)
 
 
+def assets_left(state: State, pool: PoolId) -> bool:
+    """Whether the pool has anything that is not outgoing."""
+    held = {lot: holding.quantity for lot, holding in Collateral(state, pool).holdings.items()}
+    return any(quantity > 0 for quantity in (held | {pool.lot(): InTransit(state, pool).at_hand()}).values())
+
+
 def pool_now(state: State, pool: PoolId) -> PoolId:
     """The pool itself or, once it was taken over whole, its acquirer's (rule 8.3)."""
     seen = {pool}

@@ -140,7 +140,7 @@ class Refund(ByActivity):
         except Refused:
             if not sent or amount > sum(own.principal for own in sent):
                 raise
-        return book_refunds(state, sent, amount, self.at)
+        return book_refunds(state, self.member, sent, amount, self.at)
 
     def _refund(self, state: State) -> Event:
         pool, currency = named_pool(state, self.member, self.fund, self.activity), Asset(self.currency)

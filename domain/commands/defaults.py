@@ -5,11 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 
 from domain.aggregates.capital import Capital
-from domain.aggregates.collateral import Collateral
 from domain.aggregates.contribution import memberships, pool_of
 from domain.aggregates.default import defaults_of
 from domain.aggregates.ids import ContributionId
-from domain.aggregates.in_transit import InTransit
+from domain.aggregates.in_transit import InTransit, assets_left
 from domain.aggregates.reserve_share import ReserveShare
 from domain.commands.base import (
     Command,
@@ -134,7 +133,7 @@ class CoverLoss(Command):
         elsewhere = [
             seat.fund
             for seat in memberships(after, self.member)
-            if Collateral(after, pool_of(after, seat)).holdings or ReserveShare(after, seat).total
+            if assets_left(after, pool_of(after, seat)) or ReserveShare(after, seat).total
         ]
         if elsewhere and not after.rulebook.reaches_other_parts:
             yield (

@@ -1,14 +1,16 @@
 """Payment files, and what the bank made of them (rule 4.12)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 
 from domain.aggregates.bank import LINE, account_number
+from domain.aggregates.entries import Entries
 from domain.aggregates.orders import Reason
 from domain.aggregates.transfers import ON_ITS_WAY
 from domain.commands.base import AtBank, Command, amount_field, at_field, currency_field, grosze
 from domain.events.base import Event
+from domain.events.transfers import PaymentsSent
 from domain.kernel.errors import BadInput
 from domain.kernel.fields import declared, field
 from domain.kernel.history import Changes
@@ -18,7 +20,7 @@ from domain.rules.corrections.guards import OF_A_FACT, Undo, require_no_overdraf
 from domain.rules.naming import named_seats
 from domain.rules.payments import revision_2
 from domain.rules.payments.ordering import carry_out
-from domain.rules.payments.payment_files import send_payments
+from domain.rules.payments.payment_files import later_transfers, send_payments
 from domain.rules.payments.transfers import gross_dues
 from domain.rules.settling.made import confirm, named_transfers
 
@@ -37,6 +39,11 @@ class SendPayments(Command):
     def decide(self, state: State) -> Iterable[Event]:
         return send_payments(state, self.due, only=self.id, currency=self.currency)
 
+    def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
+        due = max(event.file.due for event in events if isinstance(event, PaymentsSent))
+        if later := later_transfers(after, due):
+            yield f"More is planned for {later}, and is not sent: `export` its files too."
+
 
 @declared
 class ConfirmPayment(Command):
@@ -45,7 +52,9 @@ class ConfirmPayment(Command):
     undo = Undo.ALWAYS
     recallable = True
 
-    id: str | None = field(Kind.TEXT, "A transfer that was sent, or its whole file.", None)
+    id: str | None = field(
+        Kind.TEXT, "A transfer that was sent, or its whole file. Without `on`, it was made on its day.", None
+    )
     member: str | None = field(Kind.CODE, "For a transfer that was in no file: the payee.", None)
     reason: str | None = field(Kind.CHOICE, "Or, with no payee: what it was.", None, choices=tuple(map(str, Reason)))
     account: str | None = field(Kind.TEXT, "The account of a payee that is no member.", None)
@@ -62,6 +71,8 @@ class ConfirmPayment(Command):
             transfers = named_transfers(state, self.id, or_ended="rejected" * self.after_all)
             if state.predates(ON_ITS_WAY):
                 return revision_2.confirm(state, transfers, None if LINE.match(self.ref or "") else gross_dues)
+            if self.on is None:  # or a confirmation that comes late would make the payment late
+                state = state.at(max(min(transfers[0].due, state.day), Entries(state).first_open_day))
             return confirm(state, transfers, at=self.at, is_booked=self.booked)
         if self.member:
             named_seats(state.ever, self.member)

@@ -48,7 +48,7 @@ class Update(Command):
         if self.for_ and any(awaits_adjustment(after, fund) for fund in updates):
             yield "Run `adjust` before any money moves: today's calls and refunds do not follow this update yet."
         elif has_unbooked_transfers(after):
-            yield "Warning: not all of this morning's transfers are sent or booked. Type those that moved by hand."
+            yield "Warning: not all of this morning's transfers are booked. `show transfers` lists them."
         for fund, update in updates.items():
             yield from _jumps(after, update)
             if Fund(after, fund).method is Method.CASH_MARKET:

@@ -143,6 +143,11 @@ class Booking:
         return {(leg.amount, leg.day): leg.entry for leg in legs}
 
     def _as_sent(self, line: BankLine, sent: Sent) -> Finding:
+        if typed := [leg for leg in self.matching.legs_of(sent) if leg in self.matching.free]:
+            raise Unsure(
+                f"It is the transfer {sent.id}, for which entry {typed[0].entry} was typed with another day. "
+                "`reverse` that; if it is other money, type it again with --apart."
+            )
         instruction = sent.instruction
         parts = [Due(part.pool, Purpose(part.purpose), part.amount, part.interest) for part in instruction.parts]
         commands = [ConfirmPayment(id=sent.id, at=line.at, after_all=bool(sent.rejection))]

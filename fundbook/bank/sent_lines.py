@@ -50,7 +50,8 @@ class SentTransfers:
         said = "".join((*line.references, *line.told.other_ids, line.told.text)) if self._by_id else ""
         sent = next((self._by_id[id] for id in _ID.findall(said.upper()) if id in self._by_id), None)
         if not sent and (titled := TITLE.search(line.wording)):  # a return may have only the title
-            sent = self._by_title.get((titled[0].upper(), -line.amount))
+            is_itself = (titled[0].upper(), line.amount) in self._by_title and not line.reversal
+            sent = None if is_itself else self._by_title.get((titled[0].upper(), -line.amount))
         if sent and sent.instruction.amount == -line.amount:
             return line._replace(sent=sent, reversal=True)
         return self._take(line, sent) if sent and sent.instruction.amount == line.amount else line

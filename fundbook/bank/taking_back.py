@@ -48,6 +48,7 @@ def reversible(matching: Matching, line: BankLine, party: Party) -> list[list[Le
         leg for leg in matching.legs if not (leg.void or leg.taken_back) and leg.day <= matching.scope.dated(line.day)
     )
     own = [leg for leg in standing if leg.member in party.owners & party.possible or (line.sent and not leg.member)]
+    own = [leg for leg in own if not line.sent or leg.day >= line.sent.day]  # an earlier one is another transfer
     groups = grouped(own, lambda leg: lines.get(leg.entry) or str(leg.entry))
     made = [leg for leg in matching.legs_of(line.sent) if not leg.taken_back] if line.sent else []
     if made and total(made) == -line.own:

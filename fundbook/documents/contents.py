@@ -5,14 +5,14 @@ from datetime import date
 from decimal import Decimal
 
 from domain.aggregates.ids import MAIN
-from domain.aggregates.transfers import Part, Purpose, Transfers
+from domain.aggregates.transfers import Part, Purpose, Sent, Transfers
 from domain.kernel.assets import PLN
 from domain.kernel.days import Deadline
 from domain.kernel.money import Money, decimal
 from domain.rules.cover.position import waiting_for_the_bank
 from domain.rules.cover.shortfalls import uncalled_shortfall
-from domain.rules.payments.debts import Due, debts_of, net_amount
-from domain.rules.payments.transfers import dues, net_transfers, reference, sent_for
+from domain.rules.payments.debts import Due, debts_of
+from domain.rules.payments.transfers import dues, net_transfers, reference, to_move_today
 from fundbook.documents.language import Language
 from fundbook.documents.page import Content, Section
 from fundbook.documents.sections import columns_of, grouped, rows_of
@@ -69,22 +69,28 @@ def owed_section(
     parts += (part for instruction in told for part in instruction.parts)
     if decimal(coming := -sum(part.amount for part in parts if part.purpose == Purpose.REFUND)) < granted:
         said.append(language.say("refund-differs", amount=language.number(decimal(coming))))
-    unsent = -sum(due.amount for due in dues(state, member, max(days)) if due.order) if days else 0
-    if ordered := unsent + sum(instruction.ordered for instruction in told):
+    said += _with_the_bank(query, language, member, awaited)
+    nets = net_transfers(state, member, days)
+    if awaited and (nets := {day: net for day, net in nets.items() if net}):
+        said.append(language.say("in-addition"))
+    if days and (ordered := -sum(due.amount for due in dues(state, member, max(days)) if due.order)):
         said.append(
             language.say("ordered" if ordered > 0 else "overpaid", amount=language.number(decimal(abs(ordered))))
         )
-    for day, net in net_transfers(query.state, member, days).items():
-        said.append(_net(language, rows, member=member, day=day, net=net + sent_for(state, member, day)))
-    if days and min(days) > state.day and (earlier := net_amount(dues(state, member, state.day))):
+    said += (_net(language, rows, member=member, day=day, net=net) for day, net in nets.items())
+    if days and min(days) > state.day and (earlier := to_move_today(state, member)):
         amount, day_said = language.number(decimal(abs(earlier))), language.day(state.day)
         said.append(language.say("pay-earlier" if earlier > 0 else "refund-earlier", amount=amount, day=day_said))
-    if debited := sum(max(sent.instruction.amount, 0) for sent in awaited):
-        said.append(language.say("debited", amount=language.number(decimal(debited))))
-    if waiting := sum(waiting_for_the_bank(state, seat) for seat in query._replace(member=member).seats()):
-        said.append(language.say("refund-waits", amount=language.number(decimal(waiting))))
     columns = columns_of(language, rows, "fund? activity? kind deadline amount") if rows else []
     return Section(language.say("owed", day=language.day(query.state.day)), columns, said)
+
+
+def _with_the_bank(query: Query, language: Language, member: str, awaited: Sequence[Sent]) -> Iterator[str]:
+    for sent in awaited:
+        amount, day = language.number(decimal(abs(sent.instruction.amount))), language.day(sent.due)
+        yield language.say("debited" if sent.instruction.amount > 0 else "credited", amount=amount, day=day)
+    if waiting := sum(waiting_for_the_bank(query.state, seat) for seat in query._replace(member=member).seats()):
+        yield language.say("refund-waits", amount=language.number(decimal(waiting)))
 
 
 def _net(language: Language, owed: Sequence[Row], *, member: str, day: date, net: Money) -> str:

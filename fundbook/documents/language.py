@@ -62,12 +62,20 @@ _WORDS = {
         "Poniższy przelew uwzględnia zwrot {amount} PLN wypłaconych Państwu omyłkowo.",
     ),
     "debited": (
-        "{amount} PLN is being taken from your account by direct debit. Do not pay that part yourself.",
-        "Kwota {amount} PLN jest pobierana z Państwa rachunku poleceniem zapłaty. Prosimy jej nie wpłacać.",
+        "{amount} PLN is being taken from your account by direct debit, for {day}. Do not pay it yourself.",
+        "Kwota {amount} PLN jest pobierana z Państwa rachunku poleceniem zapłaty, na {day}. Prosimy jej nie wpłacać.",
+    ),
+    "credited": (
+        "{amount} PLN has been sent to your account, for {day}.",
+        "Kwotę {amount} PLN wysłano na Państwa rachunek, na {day}.",
     ),
     "refund-waits": (
-        "{amount} PLN of that debit is no longer needed. Its refund waits for the bank to confirm the debit.",
+        "{amount} PLN that is being collected is no longer needed. Its refund waits for the bank to confirm the debit.",
         "Z pobieranej kwoty {amount} PLN nie jest już potrzebne. Zwrot nastąpi po potwierdzeniu obciążenia przez bank.",
+    ),
+    "in-addition": (
+        "What follows comes in addition to what is with the bank already.",
+        "Poniższe kwoty nie obejmują przelewów już przekazanych do banku.",
     ),
     "at-once": ("At once", "Niezwłocznie"),
     "net-refund": (

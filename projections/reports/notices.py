@@ -19,7 +19,7 @@ from domain.rules.payments.calling import calls_on
 from domain.rules.payments.debts import debts_of
 from domain.rules.payments.late_fees import late_fee, late_fees_of
 from domain.rules.payments.lateness import when_met
-from domain.rules.payments.transfers import being_debited, net_transfers, sent_for
+from domain.rules.payments.transfers import being_debited, net_transfers
 from projections.cache.entries import heading_of
 from projections.reports.base import ACTIVITY, ENTRY, FUND, MEMBER, SINCE, Audience, Query, named, report
 from projections.reports.positions import INCOMING, OUTGOING
@@ -43,7 +43,7 @@ DEADLINE = Column("deadline", "When the cash is due, in Warsaw time.")
     money("pay", "All that is due, arrears included."),
     money("refund", "What goes back."),
     money("waiting", "What of incoming is no longer needed, and goes back once the bank has made it.", RARE),
-    money("net", "The member's transfer on that day, as it stood then: all that it owed, less refunds.", total=False),
+    money("net", "The member's transfer on that day, as it stood then, without what was sent before.", total=False),
     DEADLINE._replace(help="When what this notice called is due, in Warsaw time."),
     money("earlier", "The part of pay that was called before, and keeps its own deadline.", RARE),
     Column("earlier_deadline", "The first of those deadlines.", shown=RARE),
@@ -67,8 +67,7 @@ def notice(query: Query) -> Iterator[Row]:
         for line in issued.lines:
             if query.selects(fund, line.member):
                 days = [other for other in then if then[due].day < other < due]
-                planned = net_transfers(then[due], line.member, [*days, due])[due]
-                net = {"net": planned + sent_for(then[due], line.member, due)}
+                net = {"net": net_transfers(then[due], line.member, [*days, due])[due]}
                 yield (
                     line._asdict()
                     | common

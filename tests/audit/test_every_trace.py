@@ -26,10 +26,11 @@ def check(book, **when):
     for row in rows:
         traces = {figure: trace(book, figure, row, **when) for figure in FIGURES}
         assert [fault for each in traces.values() for fault in faults(each.as_json())] == [], (row, when)
-        reported = row | {"collateral": row["securities"] + row["eur"] + row["cash"] - row["to_raise"]}
+        at_hand = max(row["cash"] - row["outgoing"], 0)
+        reported = row | {"collateral": row["securities"] + row["eur"] + at_hand - row["to_raise"]}
         for figure in ("required", "due", "refundable", "collateral", "reserve"):
             assert traces[figure].value == reported[figure], (figure, row, when)
-        for figure in ("securities", "eur", "cash", "to_raise", "used", "surplus"):
+        for figure in ("securities", "eur", "cash", "incoming", "outgoing", "to_raise", "used", "surplus"):
             own = part(book, figure, row, **when)
             assert (own.value, faults(own.as_json())) == (row[figure], []), (figure, row, when)
         charged[row["member"]] += traces["charge"].value

@@ -70,7 +70,7 @@ def agrees(book, as_of, recalculated):
     found = figures(values)
     for row in book.show("contributions", as_of=as_of).rows:
         whose = row["member"] + ("" if row["activity"] == "main" else f" ({row['activity']})")
-        collateral = row["securities"] + row["eur"] + row["cash"] - row["to_raise"]
+        collateral = row["securities"] + row["eur"] + max(row["cash"] - row["outgoing"], 0) - row["to_raise"]
         wanted = {"required": row["required"], "securities": row["securities"], "EUR": row["eur"], "due": row["due"]}
         for name, value in (wanted | {"collateral": collateral}).items():
             assert found.get((name, row["fund"], whose), 0) == value, (name, row)

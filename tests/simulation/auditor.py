@@ -18,6 +18,7 @@ FLOWS = {
     "securities-deposited.1": lambda e: [(e["lot"][4], e["quantity"])],
     "securities-withdrawn.1": lambda e: [(e["lot"][4], -e["quantity"])],
     "assets-returned.1": lambda e: [(e["lot"][4], -sum(e["holding"]))],
+    "order-taken-back.1": lambda e: [(e["lot"][4], e["amount"])],
     "cash-deducted.1": lambda e: [("PLN", -e["amount"])],
     "income-recorded.1": lambda e: [("PLN", e["amount"])] if e["currency"] == "PLN" else [],
     "late-fee-paid.1": lambda e: [("PLN", e["amount"])],

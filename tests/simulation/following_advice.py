@@ -95,7 +95,7 @@ def book_the_banks_list(world):
         as_of=world.today,
     )
     due_before = by_pool(world, "due")
-    for (member, fund, activity), purpose, amount, interest, order in parts:
+    for (member, fund, activity), purpose, amount, interest, order, _ in parts:
         given = {"member": member, "fund": fund or None, "activity": activity}
         given["amount"] = Decimal(abs(amount) - interest).scaleb(-2)
         if order:

@@ -3,8 +3,8 @@
 import pytest
 
 from tests.bank.statements import Line, camt, reconciled
-from tests.rules.books import cells, column, default
-from tests.transfers.house import ACCOUNTS, MON, THU, TUE, WED, planned, sent, update
+from tests.rules.books import cells, column, default, two_parts
+from tests.transfers.house import ACCOUNTS, MON, THU, TUE, WED, planned, sent, update, with_accounts
 
 SETTLED = {"ALFA": 2_000_000, "BETA": 2_000_000, "GAMMA": 2_000_000}
 AS_PAID = {"ALFA": 5_000_000, "BETA": 500_000, "GAMMA": 2_000_000}
@@ -182,3 +182,38 @@ def test_a_rejection_that_reversed_entries_is_put_right_by_confirming(travelling
     travelling.refused("reverse", "--after-all", entry=rejected.entry, reason="A slip")
     travelling.do("confirm-payment", id=id, after_all=True)
     travelling.has("BETA", cash=2_000_000, incoming=0)
+
+
+def test_a_late_confirmation_makes_no_payment_late(travelling, cli):
+    cli("confirm-payment", "--id", sent(travelling, "BETA"), "--book", travelling.path)
+    assert cells(travelling, "calls", "met late", member="BETA")[-1] == (TUE, False)
+
+
+def test_a_typed_payment_is_the_debit_of_its_own_day(travelling):
+    first = sent(travelling, "BETA")
+    update(travelling, 3_500_000)
+    travelling.do("send-payments")
+    second = sent(travelling, "BETA")
+    assert second in travelling.on(WED).do("pay", member="BETA", amount=1_500_000).message
+    travelling.do("reject-payment", id=first, reason="AM04")
+    travelling.has("BETA", cash=2_000_000, incoming=0)
+
+
+def test_a_refund_and_a_debit_of_one_amount_and_title_are_both_made(travelling):
+    """The corrected notice takes all of ALFA's refund back."""
+    update(travelling.on(MON), 5_000_000)
+    travelling.do("send-payments")
+    both = [Line(amount, ACCOUNTS["ALFA"], "FB/20240903/ALFA") for amount in ("-3000000", "3000000")]
+    assert reconciled(travelling.on(TUE), camt(TUE, *both)).faults == []
+    assert cells(travelling, "payments", "status", member="ALFA") == [("made",), ("made",)]
+    travelling.has("ALFA", cash=5_000_000, due=0)
+
+
+def test_a_loan_that_is_being_repaid_puts_no_interest_on_the_next(kdpw):
+    two_parts(kdpw)
+    with_accounts(kdpw, "ALFA", "BETA", "GAMMA")
+    kdpw.do("set-parameters", lombard_rate="36.5%")
+    kdpw.do("grant-loan", member="ALFA", fund="futures", amount=10_000)
+    kdpw.on("2010-06-09").do("send-payments")
+    kdpw.do("use-fund", member="ALFA", fund="futures", amount=50_000, purpose="A buy-in")
+    assert planned(kdpw.on("2010-06-10")) == {"ALFA": 50_000}

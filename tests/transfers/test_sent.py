@@ -43,7 +43,7 @@ def test_a_refund_that_rests_on_a_debit_waits_for_the_bank_and_the_notice_says_s
     update(travelling, 1_700_000)
     travelling.has("BETA", report="notice", incoming=1_500_000, pay=1_200_000, refund=0, waiting=300_000, net=0)
     (notice,) = travelling.book.documents("notice", member="BETA", as_of=TUE)
-    assert "300,000.00 PLN of that debit is no longer needed. Its refund waits for the bank" in notice.html
+    assert "300,000.00 PLN that is being collected is no longer needed. Its refund waits for the bank" in notice.html
     travelling.do("confirm-payment", id=sent(travelling, "BETA"))
     update(travelling.on(WED), 1_700_000)
     assert planned(travelling)["BETA"] == -300_000

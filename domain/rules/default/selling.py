@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
-from fractions import Fraction
 from math import floor
 from typing import NamedTuple
 
@@ -31,6 +30,7 @@ from domain.rules.deadlines import due_at
 from domain.rules.default.charging import cover_waiting
 from domain.rules.default.waterfall import format_lots, most_chargeable
 from domain.rules.naming import named_default, named_seat, named_seats
+from domain.rules.payments.debts import as_far_as_held
 from domain.rules.prices import require_no_gaps
 from domain.rules.refund_hold import claim_hold
 
@@ -142,25 +142,22 @@ def substitute(state: State, parcel: Parcel, *, at: str | None, asked: str | Non
 
 
 def paid_substitution(state: State, entry: int, ordered: Substitution) -> list[Event]:
-    """Its PLN has come, which is a fact. What was sold meanwhile cannot go back, and the PLN for that is cash."""
+    """Its PLN has come, which is a fact. A member that has defaulted since gets nothing back, and the PLN is cash."""
     seat = heir(state, ordered.seat)
-    pool, events = pool_of(state, seat), list[Event]([SubstitutionPaid(state.day, entry)])
-    now = Collateral(state.ever, pool_of(state, heir(state.ever, seat))).holdings_of(ordered.asset, None).values()
-    most = min(ordered.quantity, sum(holding.quantity for holding in now))
-    stays = Contribution(state, seat).membership.defaulted
-    lots = () if stays else _taken(state, Parcel(seat, ordered.asset, most, ordered.earmark))
-    value = times(ordered.value, Fraction(sum(holding.quantity for _, holding in lots), ordered.quantity))
-    if lots:
-        cases = tuple(case for case in ordered.cases if case in _reaching(state, seat))
-        events.append(CollateralSold(state.day, pool, lots, value, substitution=True, cases=cases, fund=seat.fund))
-    return events + [CashPaid(state.day, pool, PLN, ordered.value - value)] * (value < ordered.value)
+    pool, paid = pool_of(state, seat), SubstitutionPaid(state.day, entry)
+    lots = _taken(state, Parcel(seat, ordered.asset, ordered.quantity, ordered.earmark))
+    if Contribution(state.ever, heir(state.ever, seat)).membership.defaulted or not lots:
+        return [paid, CashPaid(state.day, pool, PLN, ordered.value)]
+    cases = tuple(case for case in ordered.cases if case in _reaching(state, seat))
+    return [paid, CollateralSold(state.day, pool, lots, ordered.value, substitution=True, cases=cases, fund=seat.fund)]
 
 
 def awaiting_their_pln(state: State, seat: ContributionId) -> dict[int, Substitution]:
     """The substitutions that were ordered for its pool, by entry."""
     unpaid, pool = Substitutions(state).unpaid, pool_of(state, seat)
-    unpaid = {entry: ordered for entry, ordered in unpaid.items() if entry in Substitutions(state.ever).unpaid}
-    return {entry: ordered for entry, ordered in unpaid.items() if pool_of(state, heir(state, ordered.seat)) == pool}
+    own = {entry: ordered for entry, ordered in unpaid.items() if pool_of(state, heir(state, ordered.seat)) == pool}
+    left = {entry: as_far_as_held(state.ever, own[entry]) for entry in Substitutions(state.ever).unpaid if entry in own}
+    return {entry: ordered for entry, ordered in left.items() if ordered.quantity}
 
 
 def sales_in(state: State, cases: Iterable[DefaultId]) -> list[CollateralSold]:

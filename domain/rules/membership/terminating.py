@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from domain.aggregates.additional_calls import open_additional
-from domain.aggregates.collateral import Collateral, Holding
+from domain.aggregates.collateral import Holding
 from domain.aggregates.contribution import Contribution, parts_of, pool_of, pools_of
 from domain.aggregates.default import last_default, liable_in
 from domain.aggregates.fund import Fund, Suspendable, require_in_order
 from domain.aggregates.ids import ContributionId
-from domain.aggregates.in_transit import InTransit
+from domain.aggregates.in_transit import assets_left
 from domain.aggregates.loans import Loans
 from domain.aggregates.membership import Status
 from domain.aggregates.parameters import Parameters
@@ -92,9 +92,7 @@ def has_left_behind(state: State, seat: ContributionId) -> bool:
         return False
     if ReserveShare(state, seat).total > 0 and (state.rulebook.exit_pays_reserve or claimed_from(state, seat.member)):
         return True
-    held = {lot: holding.quantity for lot, holding in Collateral(state, pool).holdings.items()}
-    held[pool.lot()] = InTransit(state, pool).at_hand()
-    return all(membership.gone for membership in parts.values()) and any(quantity > 0 for quantity in held.values())
+    return all(membership.gone for membership in parts.values()) and assets_left(state, pool)
 
 
 def exit_due(state: State, seat: ContributionId) -> date:

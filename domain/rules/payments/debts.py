@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date
+from fractions import Fraction
 from typing import NamedTuple
 
 from domain.aggregates.additional_calls import additional_calls
 from domain.aggregates.calls import CallKind, Calls
+from domain.aggregates.collateral import Collateral
 from domain.aggregates.contribution import Contribution, heir, is_in_default, memberships, pool_of, pools_of
 from domain.aggregates.default import all_defaults
 from domain.aggregates.entries import Entries
@@ -17,7 +19,7 @@ from domain.aggregates.substitutions import Substitution, Substitutions
 from domain.aggregates.transfers import Purpose
 from domain.kernel.assets import PLN
 from domain.kernel.days import Deadline
-from domain.kernel.money import Money
+from domain.kernel.money import Money, times
 from domain.kernel.state import State
 from domain.rules.payments.calling import uncalled_deficit
 from domain.rules.payments.late_fees import fee_owed, fee_payer
@@ -92,8 +94,19 @@ def standing_substitutions(state: State) -> Iterator[tuple[ContributionId, Subst
     for ordered in Substitutions(state).unpaid.values():
         seat = heir(state, ordered.seat)
         is_open = any(default.id in ordered.cases and default.is_open for default in all_defaults(state))
-        if is_open and not Contribution(state, seat).membership.defaulted:
-            yield seat, ordered
+        if (
+            is_open
+            and not Contribution(state, seat).membership.defaulted
+            and (left := as_far_as_held(state, ordered)).value
+        ):
+            yield seat, left
+
+
+def as_far_as_held(state: State, ordered: Substitution) -> Substitution:
+    """The house may have sold some of the asset since."""
+    holdings = Collateral(state, pool_of(state, heir(state, ordered.seat))).holdings_of(ordered.asset, None)
+    quantity = min(ordered.quantity, sum(max(holding.quantity, 0) for holding in holdings.values()))
+    return ordered._replace(quantity=quantity, value=times(ordered.value, Fraction(quantity, ordered.quantity)))
 
 
 def to_raise_by_paying(state: State, pool: PoolId) -> Money:

@@ -18,6 +18,7 @@ from domain.kernel.assets import PLN, format_quantity
 from domain.kernel.money import Money, take_in_order
 from domain.kernel.state import State, remembered
 from domain.rules.cover.cash_in_hand import in_operating_account, may_lack_in_account
+from domain.rules.cover.position import due_from
 from domain.rules.payments.calling import uncalled_deficit
 from domain.rules.payments.ordering import payee_of, sources_of, unsent_orders
 from domain.rules.payments.refunds import ONLY_FROM_THE_ACCOUNT
@@ -91,7 +92,8 @@ def _of_refund(state: State, pool: PoolId, currency: str, amount: Money, day: da
     if why := parts_hold(state, pool):
         return Held(amount, f"{why} (rule 5.8)")
     calls = Calls(state, pool).open
-    owed = sum(standing.open for standing in calls) + uncalled_deficit(state, pool)
+    called = sum(standing.open for standing in calls)
+    owed = (called and min(called, due_from(state, pool))) + uncalled_deficit(state, pool)
     later = sum(standing.open for standing in calls if standing.call.deadline.day > day)
     unmet = min(later + InTransit(state, pool).incoming, owed) if currency == PLN else owed and amount
     return Held(min(amount, unmet), f"{pool} has been called since, and must pay first (rule 4.4)")

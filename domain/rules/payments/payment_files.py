@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from domain.aggregates.bank import Bank, BankAccount
 from domain.aggregates.contribution import Contribution, memberships
+from domain.aggregates.fund import funds
 from domain.aggregates.ids import PoolId
 from domain.aggregates.member import Member
 from domain.aggregates.notices import Notices
@@ -56,6 +57,13 @@ def day_of_transfers(state: State, due: date | None) -> date:
     days = list(settlement_days(state))
     to_tell = (day for day in days if any(not part.order for own in transfers_on(state, day) for part in own.parts))
     return next(to_tell, days[-1])
+
+
+def later_transfers(state: State, due: date) -> date | None:
+    """The next day of a notice after this one, if more is to move then, as when arrears have gone first."""
+    noticed = {last.value.deadline.day for fund in funds(state) if (last := Notices(state, fund).last)}
+    later = (day for day in sorted(noticed) if day > due)
+    return next((day for day in later if any(own.amount for own in transfers_on(state, day))), None)
 
 
 def transfers_on(state: State, day: date, members: Iterable[str] | None = None) -> list[Planned]:

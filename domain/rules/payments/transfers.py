@@ -12,10 +12,10 @@ from domain.aggregates.calls import Calls
 from domain.aggregates.contribution import is_in_default, memberships, parts_of, pools_of
 from domain.aggregates.fund import funds
 from domain.aggregates.ids import MAIN, PoolId, Shares
-from domain.aggregates.in_transit import INTO_THE_POOL, InTransit, Unbooked, orders_with_the_bank, unbooked_of
+from domain.aggregates.in_transit import INTO_THE_POOL, InTransit, orders_with_the_bank, unbooked_of
 from domain.aggregates.loans import Loans
 from domain.aggregates.notices import Notices
-from domain.aggregates.transfers import ON_ITS_WAY, Purpose, Transfers
+from domain.aggregates.transfers import ON_ITS_WAY, Purpose
 from domain.kernel.assets import PLN
 from domain.kernel.days import DAY, END
 from domain.kernel.money import Money, times
@@ -23,7 +23,7 @@ from domain.kernel.state import State
 from domain.rules.payments import revision_2
 from domain.rules.payments.calling import uncalled_deficit
 from domain.rules.payments.debts import Debt, Due, debts_of, net_amount, standing_substitutions
-from domain.rules.payments.grants import grants_left
+from domain.rules.payments.grants import grants_left, replacement_of
 from domain.rules.payments.held_orders import orders_to_send
 from domain.rules.payments.refunds import refunds_owed
 from domain.rules.refund_hold import pool_hold
@@ -35,16 +35,25 @@ def dues(state: State, member: str, day: date) -> list[Due]:
     """In PLN, what is planned for that day and not sent: debts, granted refunds that the fund has, and orders."""
     if state.predates(ON_ITS_WAY):
         return revision_2.unsent(state, member, day, gross_dues)
-    found = gross_dues(state, member, day)
-    if debits := [own for own in unbooked_of(state, member) if own.part.amount > 0]:
-        return list(_not_asked_again(found, debits, all_owed=gross_dues(state, member, END), day=day))
-    return found
+    debts = debts_of(state, member, state.day if day == END else day)
+    if unbooked_of(state, member):
+        left = ((debt, debt.amount - debited) for debt, debited in being_debited(state, member, debts))
+        debts = [
+            debt._replace(amount=amount, interest=times(debt.interest, Fraction(amount, debt.amount)))
+            for debt, amount in left
+            if amount
+        ]
+    return _with_refunds_and_orders(state, member, day, debts)
 
 
 def gross_dues(state: State, member: str, day: date) -> list[Due]:
     """With the debts that are being debited."""
+    return _with_refunds_and_orders(state, member, day, debts_of(state, member, state.day if day == END else day))
+
+
+def _with_refunds_and_orders(state: State, member: str, day: date, debts: Iterable[Debt]) -> list[Due]:
     amounts, interest = Counter[tuple[PoolId, Purpose]](), Counter[tuple[PoolId, Purpose]]()
-    for debt in debts_of(state, member, state.day if day == END else day):
+    for debt in debts:
         if _is_debited(state, debt) and (not debt.deadline or debt.deadline.day <= day):
             amounts[debt.pool, debt.purpose] += debt.amount
             interest[debt.pool, debt.purpose] += debt.interest
@@ -66,29 +75,6 @@ def debt_key(pool: PoolId, purpose: Purpose) -> tuple[PoolId, Purpose]:
     return pool, Purpose.CONTRIBUTION if purpose in INTO_THE_POOL else purpose
 
 
-def _not_asked_again(
-    found: Iterable[Due], debits: Iterable[Unbooked], *, all_owed: Iterable[Due], day: date
-) -> Iterator[Due]:
-    """A debit meets what is due by its own day first. In all, no more is asked for than is owed (rule 4.15)."""
-    coming, room = Counter[tuple[PoolId, Purpose]](), Counter[tuple[PoolId, Purpose]]()
-    for due in all_owed:
-        room[debt_key(due.pool, due.purpose)] += due.amount - due.interest
-    for debit in debits:
-        room[key := debt_key(debit.pool, debit.purpose)] -= debit.principal
-        coming[key] += debit.principal if debit.sent.due <= day else 0
-    for due in found:
-        if (key := debt_key(due.pool, due.purpose)) not in coming:
-            yield due
-            continue
-        principal = due.amount - due.interest
-        met = min(principal, coming[key])
-        left = max(min(principal - met, room[key]), 0)
-        coming[key], room[key] = coming[key] - met, room[key] - left
-        if left:
-            interest = times(due.interest, Fraction(left, principal))
-            yield due._replace(amount=left + interest, interest=interest)
-
-
 def being_debited(state: State, member: str, debts: Iterable[Debt]) -> Iterator[tuple[Debt, Money]]:
     """Each of its debts, the most pressing first, with what of it is with the bank (rule 4.15)."""
     coming = Counter[tuple[PoolId, Purpose]]()
@@ -102,10 +88,11 @@ def being_debited(state: State, member: str, debts: Iterable[Debt]) -> Iterator[
         yield debt, met + times(debt.interest, Fraction(met, principal))
 
 
-def sent_for(state: State, member: str, day: date) -> Money:
-    """Its PLN transfers for that day that await the bank, netted."""
-    own = (sent for sent in Transfers(state).awaited(member) if sent.due == day)
-    return sum(sent.instruction.amount for sent in own if sent.instruction.currency == PLN)
+def to_move_today(state: State, member: str) -> Money:
+    """With a grant that the evening's notice has replaced, since the member may have netted that by itself."""
+    pools = pools_of(state, memberships(state, member))
+    replaced = (_grant_not_sent(state, pool) for pool in pools if replacement_of(state, pool, state.day))
+    return net_amount(dues(state, member, state.day)) - sum(replaced)
 
 
 def net_transfers(state: State, member: str, days: Iterable[date]) -> dict[date, Money]:
@@ -150,14 +137,17 @@ def _is_debited(state: State, debt: Debt) -> bool:
 
 def has_unbooked_transfers(state: State) -> bool:
     """Whether a call due by today, or a refund granted for it, is neither booked nor with the bank."""
-    for pool in pools_of(state, memberships(state)):
-        staying = [seat for seat, membership in parts_of(state, pool).items() if membership.present]
-        called = sum(standing.due_by(state.day) for standing in Calls(state, pool).open)
-        if called > InTransit(state, pool).incoming:
-            return True
-        if any(grants_left(state, pool, staying, state.day).values()) and not pool_hold(state, pool):
-            return True
-    return False
+    return any(
+        sum(standing.due_by(state.day) for standing in Calls(state, pool).open) > InTransit(state, pool).incoming
+        or _grant_not_sent(state, pool)
+        for pool in pools_of(state, memberships(state))
+    )
+
+
+def _grant_not_sent(state: State, pool: PoolId) -> Money:
+    staying = [seat for seat, membership in parts_of(state, pool).items() if membership.present]
+    left = sum(grants_left(state, pool, staying, state.day).values())
+    return 0 if left and pool_hold(state, pool) else left
 
 
 def _has_refunds(state: State, pools: Iterable[PoolId], day: date) -> bool:

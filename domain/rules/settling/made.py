@@ -23,6 +23,10 @@ from domain.rules.default.selling import awaiting_their_pln, paid_substitution
 from domain.rules.payments.late_fees import fee_owed, fee_payer, fee_sharers, pay_late_fee
 from domain.rules.payments.loans import shared_interest
 
+_OTHERWISE = {
+    "rejected": "was made all the same, use `confirm-payment --after-all`",
+    "made": "came back, use `reject-payment --returned`",
+}
 _Booked = tuple[list[Event], Money]  # and how much of the part they take
 
 
@@ -39,8 +43,8 @@ def named_transfers(state: State, id: str, *, or_ended: str = "") -> list[Sent]:
         ended = found[0].outcome
         assert ended
         if (how := "rejected" if found[0].rejection else "made") != or_ended or found[0].id != id:
-            flag = "was made all the same, give --after-all" if found[0].rejection else "came back, give --returned"
-            advice = f"If it {flag}." if found[0].id == id else "`show payments` lists its transfers."
+            other = _OTHERWISE[how]
+            advice = f"If it {other}." if found[0].id == id else "`show payments` lists its transfers."
             raise Refused(f"{id} is recorded as {how}, by entry {ended.entry}. {advice}", "id")
     if state.day < found[0].day:
         raise Refused(f"{id} was sent on {found[0].day}, after {state.day}.", "on")

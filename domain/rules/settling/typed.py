@@ -37,13 +37,15 @@ def awaiting_booking(state: State, members: Collection[str], day: date) -> list[
     return [own for member in sorted(heirs) for own in unbooked_of(ever, member) if own.sent.due <= day]
 
 
-def _taken(amount: Money, parts: Sequence[Unbooked]) -> dict[Unbooked, Money]:
-    """The transfer that has just this amount, or else the oldest."""
+def _taken(amount: Money, parts: Sequence[Unbooked], day: date, member: str) -> dict[Unbooked, Money]:
+    """First a transfer that has just this amount, then one of that very day, then one in that name; else the oldest."""
     sums = Counter[str]()
     for own in parts:
         sums[own.sent.id] += own.principal
-    exact_first = sorted(parts, key=lambda own: sums[own.sent.id] != amount)
-    return take_in_order(amount, {own: own.principal for own in exact_first})
+    ranked = sorted(
+        parts, key=lambda own: (sums[own.sent.id] != amount, own.sent.due != day, own.sent.member != member)
+    )
+    return take_in_order(amount, {own: own.principal for own in ranked})
 
 
 def _notes(day: date, taken: dict[Unbooked, Money]) -> list[Event]:
@@ -59,7 +61,8 @@ def with_what_it_books(state: State, member: str, events: Iterable[Event]) -> li
     for pool, purpose, amount in filter(None, (_paid(state.ever, event) for event in events)):
         paid[debt_key(pool, purpose)] += amount
     for key, amount in paid.items():
-        events += _notes(state.day, _taken(amount, [own for own in debits if debt_key(own.pool, own.purpose) == key]))
+        fitting = [own for own in debits if debt_key(own.pool, own.purpose) == key]
+        events += _notes(state.day, _taken(amount, fitting, state.day, member))
     return events
 
 
@@ -91,14 +94,13 @@ def refunds_to_book(state: State, pools: Sequence[PoolId], fund: str | None) -> 
 
 def is_whole(amount: Money, refunds: Sequence[Unbooked]) -> bool:
     """Whether it is just what one transfer, or all of them, refund. Zero stands for all."""
-    taken = _taken(amount, refunds)
-    whole = [own for own in refunds if own.sent in {other.sent for other in taken}]
-    return not amount or amount == sum(own.principal for own in whole)
+    each = (sum(own.principal for own in refunds if own.sent == refund.sent) for refund in refunds)
+    return amount in (0, sum(own.principal for own in refunds), *each)
 
 
-def book_refunds(state: State, refunds: Sequence[Unbooked], amount: Money, at: str | None) -> list[Event]:
+def book_refunds(state: State, member: str, refunds: Sequence[Unbooked], amount: Money, at: str | None) -> list[Event]:
     """The bank has paid them, so no hold, default, exit or takeover stands in the way."""
-    taken = _taken(amount or sum(own.principal for own in refunds), refunds)
+    taken = _taken(amount or sum(own.principal for own in refunds), refunds, state.day, member)
     events: list[Event] = []
     for pool in dict.fromkeys(holder_on(state, own) for own in taken):
         parts = tuple(

@@ -243,7 +243,7 @@ def _says_total(label: str) -> bool:
 
 def _could_hold(field: Field, sample: list[str]) -> bool:
     """Whether most of these cells would do for the field. Anything would do for text, so that says nothing."""
-    if field.kind in (Kind.TEXT, Kind.CODE) and not field.choices:
+    if (field.kind in (Kind.TEXT, Kind.CODE) and not field.choices) or field.name == "apart":  # any yes or no would
         return False
     fitting = set()
     for style in (Style("point", "dmy"), Style("comma", "mdy")):
