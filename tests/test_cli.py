@@ -13,7 +13,6 @@ from python_calamine import CalamineWorkbook
 from domain.commands import COMMANDS
 from fundbook import Book
 from fundbook.cli import main, verb_names
-from fundbook.demo import build
 from fundbook.output.text import as_text
 from projections.reports import REPORTS
 from projections.tables import Column, Shown, Table, money
@@ -182,9 +181,9 @@ def test_help_lists_every_verb_and_each_has_its_own(cli, capsysbinary):
 
 
 @pytest.mark.parametrize("rulebook", ["kdpw-ccp", "kdpw-2010"])
-def test_every_report_says_the_same_in_every_format(tmp_path, capsysbinary, rulebook):
+def test_every_report_says_the_same_in_every_format(demo_books, tmp_path, capsysbinary, rulebook):
     path, today = tmp_path / "demo.book", date(2025, 6, 16)
-    build(path, rulebook, today)
+    demo_books(rulebook, path, today)
     with Book.open(path) as book:
         in_default = book.show("defaults", as_of=today).rows[0]["declared"]
     for report in (("status",), *(("show", name) for name in REPORTS)):

@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
@@ -15,6 +16,8 @@ from domain.commands import COMMANDS
 from fundbook.cli import verb_names
 from fundbook.reference import pages
 from projections.reports import REPORTS
+from tests.command import in_this_process
+from tests.tools import SOAK
 
 ROOT = Path(__file__).parent.parent
 CONSOLE_PAGES = (
@@ -45,26 +48,45 @@ def steps(page):
     return [step.partition("\n")[::2] for block in blocks(page, "console") for step in re.split(r"(?m)^\$ ", block)[1:]]
 
 
-def outputs(commands, folder):
-    """What each prints, when one shell runs them all beside a copy of the examples."""
-    shutil.copytree(ROOT / "examples", folder / "examples")
-    script = f'fundbook() {{ {shlex.quote(sys.executable)} -m fundbook "$@"; }}\n'
-    script += f"PATH={shlex.quote(str(Path(sys.executable).parent))}:$PATH\n"
-    script += f"\necho '{BETWEEN}'\n".join(commands)
+def in_a_shell(script, folder):
+    start = f'exec 2>&1\nfundbook() {{ {shlex.quote(sys.executable)} -m fundbook "$@"; }}\n'
+    start += f"PATH={shlex.quote(str(Path(sys.executable).parent))}:$PATH\n"
     done = subprocess.run(
-        ["sh", "-c", f"exec 2>&1\n{script}"],
+        ["sh", "-c", start + script],
         cwd=folder,
         env=os.environ | {"PYTHONPATH": str(ROOT)},
         stdout=subprocess.PIPE,
         encoding="utf-8",
     )
-    return done.stdout.split(f"{BETWEEN}\n")
+    return done.stdout
+
+
+def outputs(commands, folder):
+    """What each prints, when one shell runs them all beside a copy of the examples."""
+    shutil.copytree(ROOT / "examples", folder / "examples")
+    return in_a_shell(f"\necho '{BETWEEN}'\n".join(commands), folder).split(f"{BETWEEN}\n")
+
+
+def quick_outputs(commands, folder):
+    """The same, but a line that needs no shell runs in this process."""
+    shutil.copytree(ROOT / "examples", folder / "examples")
+    printed = []
+    with patch.dict(os.environ):
+        for command in commands:
+            if exported := re.fullmatch(r"export (\w+)=(\S+)", command):
+                os.environ[exported[1]] = exported[2]
+            if plain := re.fullmatch(r"fundbook ([^|<>*$;&]*)", command):
+                printed.append(in_this_process(shlex.split(plain[1]), folder, one_stream=True).stdout)
+            else:
+                printed.append(in_a_shell(command, folder))
+    return printed
 
 
 @pytest.mark.parametrize("page", CONSOLE_PAGES)
 def test_console_examples_print_what_is_shown(page, tmp_path):
     commands, shown = zip(*steps(page), strict=True)
-    for command, wanted, got in zip(commands, shown, outputs(commands, tmp_path), strict=True):
+    printed = (outputs if SOAK or page == "README.md" else quick_outputs)(commands, tmp_path)
+    for command, wanted, got in zip(commands, shown, printed, strict=True):
         pattern = "[^\n]*".join(map(re.escape, wanted.split("...")))  # times and hashes differ on every run
         assert re.fullmatch(pattern, got), f"$ {command}\n{got}\nThe page shows:\n{wanted}"
 

@@ -15,22 +15,15 @@ import pytest
 
 from fundbook import Book, demo
 from ledger.stretches import stretches
+from tests.command import in_this_process
 from tests.faults.books import head, opened, pay, sql
 from tests.faults.processes import fundbook
-
-
-@pytest.fixture(scope="module")
-def original(tmp_path_factory):
-    path = tmp_path_factory.mktemp("demo") / "demo.book"
-    demo.build(path, today="2024-09-30")
-    return path
+from tests.tools import SOAK
 
 
 @pytest.fixture
-def path(original, tmp_path):
-    for suffix in ("", ".cache"):
-        shutil.copy(f"{original}{suffix}", tmp_path)
-    return tmp_path / original.name
+def path(demo_books, tmp_path):
+    return demo_books("kdpw-ccp", tmp_path / "demo.book")
 
 
 def bodies(path):
@@ -65,7 +58,11 @@ def forge(path, number, change, last=None):
 
 
 def failure(path, *options):
-    return fundbook("verify", "--book", path, *options, status=1).stderr
+    if SOAK:
+        return fundbook("verify", "--book", path, *options, status=1).stderr
+    done = in_this_process(("verify", "--book", path, *options), path.parent)
+    assert done.returncode == 1, done
+    return done.stderr
 
 
 def test_the_demo_holds(path):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-SOAK = bool(os.environ.get("FUNDBOOK_SOAK"))
+SOAK = int(os.environ.get("FUNDBOOK_SOAK") or 0)  # above 1, that many times the random histories
 
 
 def program(name):

@@ -1,18 +1,14 @@
-from datetime import date
-
 import pytest
 
 from fundbook import Book
-from fundbook.demo import build
 from tests.acceptance import CASES, play
 from tests.desk import fixed_clock
 
 
 @pytest.fixture(scope="session", params=["kdpw-ccp", "kdpw-2010"])
-def demo(request, tmp_path_factory):
+def demo(request, demo_books, tmp_path_factory):
     """Each demo book, built once. Tests only read it."""
-    path = tmp_path_factory.mktemp("demo") / "demo.book"
-    build(path, request.param, date(2025, 6, 16))
+    path = demo_books(request.param, tmp_path_factory.mktemp("demo") / "demo.book", "2025-06-16")
     with Book.open(path) as book:
         yield book
 

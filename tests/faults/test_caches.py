@@ -73,7 +73,7 @@ def test_eight_writers_mend_one_cache_at_once(path, cache, harm):
         with Book.open(path) as book:
             book.record(pay(None))
 
-    rounds = 60 if SOAK else 3
+    rounds = 60 if SOAK else 2
     for _ in range(rounds):
         HARM[harm](cache)
         for process in together(work, 8):
@@ -81,11 +81,11 @@ def test_eight_writers_mend_one_cache_at_once(path, cache, harm):
     assert sound(path) == 7 + 8 * rounds
 
 
-def test_a_cache_deleted_under_a_running_program(path, cache, cli):
+def test_a_cache_deleted_under_a_running_program(path, cache, cli_process):
     with Book.open(path) as book:
         book.record(pay(None))
         cache.unlink()
-        cli("pay", "--member", "ALFA", "--amount", "10", "--book", path)
+        cli_process("pay", "--member", "ALFA", "--amount", "10", "--book", path)
         assert surplus(book) == 18
         book.record(pay(None))
     assert sound(path) == 19
@@ -114,7 +114,7 @@ def test_the_cache_of_a_later_state_is_not_believed(path, cache):
 def test_whatever_is_overwritten_verify_fails_or_the_answer_is_right(path, cache):
     show = ("show", "contributions", "--format", "csv", "--book", path)
     right, whole, chance, statuses = fundbook(*show).stdout, cache.read_bytes(), random.Random(2), set()
-    for _ in range(1500 if SOAK else 40):
+    for _ in range(1500 if SOAK else 16):
         for left in cache.parent.glob(f"{cache.name}-*"):
             left.unlink()
         cache.write_bytes(whole)

@@ -78,9 +78,9 @@ def test_a_file_that_is_no_log(tmp_path, content):
     assert set(os.listdir(tmp_path)) <= {"log.jsonl"}
 
 
-def test_a_log_that_went_through_windows_comes_by_standard_input(path, cli, tmp_path):
+def test_a_log_that_went_through_windows_comes_by_standard_input(path, cli_process, tmp_path):
     text = "\ufeff" + b"".join(exported(path)).decode().replace("\n", "\r\n") + "\r\n"
-    cli("restore", "-", "--book", "new.book", stdin=text)
+    cli_process("restore", "-", "--book", "new.book", stdin=text)
     assert head(tmp_path / "new.book") == head(path)
 
 

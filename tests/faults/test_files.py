@@ -58,7 +58,7 @@ def room_for(size):
 
 def test_on_a_full_disk_a_batch_is_recorded_whole_or_not_at_all(path, tmp_path):
     statuses = []
-    for size in range(0, 200_000, 1024 if SOAK else 8192):
+    for size in range(0, 200_000, 1024 if SOAK else 16384):
         names, before = [f"{size}-{number}" for number in range(60)], head(path)[0]
         batch = write_payments(tmp_path / "batch.jsonl", names)
         done = fundbook("apply", batch, "--book", path, first=room_for(size), status=None)
@@ -84,7 +84,7 @@ def test_on_a_full_disk_a_backup_is_whole_or_absent(path, tmp_path):
     with Book.open(path) as book:
         book.apply([pay(None)] * 200)
     statuses = set()
-    for size in range(0, 300_000, 1024 if SOAK else 16384):
+    for size in range(0, 300_000, 1024 if SOAK else 32768):
         (folder := tmp_path / str(size)).mkdir()
         done = fundbook("backup", folder / "copy", "--book", path, first=room_for(size), status=None)
         if done.status == 0:
@@ -133,7 +133,7 @@ def test_entries_that_the_index_hides_are_missed_when_the_cache_catches_up(path)
 
 def test_whatever_is_overwritten_verify_fails_or_the_log_is_intact(path):
     whole, last, chance, statuses = path.read_bytes(), head(path), random.Random(1), set()
-    for _ in range(1000 if SOAK else 40):
+    for _ in range(1000 if SOAK else 16):
         path.write_bytes(whole)
         scribble(path, chance)
         statuses.add(status := fundbook("verify", "--book", path, status=None).status)
@@ -218,9 +218,9 @@ def test_verify_checks_the_cache_that_came_with_a_read_only_copy(path):
     assert "at entry 3" in fundbook("verify", "--book", path, status=1, first=without_privileges).stderr
 
 
-def test_a_reader_that_may_not_write_sees_what_the_owner_adds(path, monkeypatch, cli):
+def test_a_reader_that_may_not_write_sees_what_the_owner_adds(path, monkeypatch, cli_process):
     monkeypatch.setattr("ledger.stores.sqlite.is_writable", lambda _: False)
     with Book.open(path) as book:
         assert surplus(book) == 0
-        cli(*PAY, "--book", path)
+        cli_process(*PAY, "--book", path)
         assert surplus(book) == 1

@@ -1,4 +1,3 @@
-import shutil
 from contextlib import closing
 from datetime import UTC, datetime
 
@@ -6,12 +5,12 @@ import pytest
 from argon2 import PasswordHasher
 
 from domain.commands import parse
-from fundbook import Book, demo
+from fundbook import Book
 from fundbook.access import secrets
 from tests.web.office import Office
 
 MEMBERS = {"ALFA": 3_000_000, "BETA": 2_000_000, "GAMMA": 1_000_000}
-DEMO_DAY = datetime(2024, 9, 18, 20, tzinfo=UTC)
+DEMO_DAY = datetime(2024, 9, 18, 20, tzinfo=UTC)  # the last day of `demo_books`
 
 
 @pytest.fixture(autouse=True)
@@ -45,21 +44,6 @@ def office(book_path):
     with closing(Office(book_path, "BETA")) as served:
         yield served
         assert served.book.verify().faults == ()
-
-
-@pytest.fixture(scope="session")
-def demo_books(tmp_path_factory):
-    """A copy of a rulebook's demo book, which is built once."""
-    folder = tmp_path_factory.mktemp("demos")
-
-    def copy(rulebook, to):
-        if not (folder / rulebook).exists():
-            demo.build(folder / rulebook, rulebook, DEMO_DAY.date())
-        for source in folder.glob(f"{rulebook}*"):
-            shutil.copy(source, f"{to}{source.name.removeprefix(rulebook)}")
-        return to
-
-    return copy
 
 
 @pytest.fixture(params=["kdpw-ccp", "kdpw-2010"])
