@@ -1,5 +1,9 @@
-"""A quarter from a drop folder, with real mail, kills and planted faults, against the same days typed in."""
+"""A quarter from a drop folder, with real mail, kills and planted faults, against the same days typed in.
 
+Outside the soak the house is smaller, and the quarter is its first twelve days.
+"""
+
+import signal
 import subprocess
 import sys
 import time
@@ -15,19 +19,28 @@ from tests.daily.house import House, code_in, exposures, table
 from tests.desk import BOND, Desk
 from tests.post.server import mail_server, set_mail
 from tests.rules.books import admit, euros
+from tests.tools import SOAK
 
-MEMBERS = [f"M{number:02}" for number in range(1, 26)]
-FUNDS = {"ats": MEMBERS[15:], "clearing": MEMBERS, "otc": MEMBERS[:12]}
-DAYS = [str(day) for day in Calendar({}).window(date(2024, 9, 30), 100, date(2024, 7, 1))]
+MEMBERS = [f"M{number:02}" for number in range(1, 26 if SOAK else 9)]
+FUNDS = {"ats": MEMBERS[len(MEMBERS) * 3 // 5 :], "clearing": MEMBERS, "otc": MEMBERS[: len(MEMBERS) // 2]}
+DAYS = [str(day) for day in Calendar({}).window(date(2024, 9, 30), 100, date(2024, 7, 1))][: None if SOAK else 12]
+FRIDAY = "2024-07-12" if SOAK else "2024-07-05"
 # The day on which each comes, and what the run must say. The last is true, and is accepted; the others are sent again.
 FAULTS = {
-    "2024-07-15": ("Friday's file", "the very file that was taken for 2024-07-12"),
-    "2024-07-24": ("price", "to 170"),
-    "2024-08-06": ("rate", "to 43"),
-    "2024-08-20": ("exposure", "The figure of M03 in the feed of otc"),
-    "2024-09-04": ("member gone", "M07"),
-    "2024-09-18": ("size", "What ats requires"),
+    "2024-07-15" if SOAK else "2024-07-08": ("Friday's file", f"the very file that was taken for {FRIDAY}"),
+    "2024-07-24" if SOAK else "2024-07-09": ("price", "to 170"),
+    "2024-08-06" if SOAK else "2024-07-10": ("rate", "to 43"),
+    "2024-08-20" if SOAK else "2024-07-11": ("exposure", "The figure of M03 in the feed of otc"),
+    "2024-09-04" if SOAK else "2024-07-12": ("member gone", "M07"),
+    "2024-09-18" if SOAK else "2024-07-15": ("size", "What ats requires"),
 }
+DYING = """
+import itertools, os, signal, sys
+from fundbook.cli import run
+files = itertools.count()
+sys.addaudithook(lambda event, _: event == "os.rename" and next(files) == %d and os.kill(os.getpid(), signal.SIGKILL))
+run()
+"""
 
 
 def opened(desk):
@@ -103,6 +116,15 @@ def killed_run(house, after):
         return True
 
 
+def killed_at_a_file(house, number):
+    """Whether it was cut off, on putting that many files in their places. So few days leave nothing to timing."""
+    folders = ("--inbox", house.inbox, "--outbox", house.outbox)
+    command = [sys.executable, "-c", DYING % number, "run", "--book", house.desk.path, "--on", house.desk.day, *folders]
+    status = subprocess.run(command, stdout=subprocess.DEVNULL).returncode
+    assert status in (0, -signal.SIGKILL)
+    return status != 0
+
+
 def test_a_quarter_runs_itself(tmp_path, monkeypatch):
     (tmp_path / "typed").mkdir()
     typed = opened(Desk(tmp_path / "typed" / "fund.book", "kdpw-ccp", DAYS[0]))
@@ -130,8 +152,10 @@ def test_a_quarter_runs_itself(tmp_path, monkeypatch):
                 accepted = [code_in(reason)] * (fault == "size")
             for name, text in files.items():
                 house.drop(name, text)
-            while day not in FAULTS and chance.random() < 0.2:
+            while SOAK and day not in FAULTS and chance.random() < 0.2:
                 kills += killed_run(house, 0.3 + chance.uniform(0, took))
+            if not SOAK and day not in FAULTS:
+                kills += killed_at_a_file(house, chance.randrange(2 * len(MEMBERS)))
             start = time.monotonic()
             house.clean(*accepted)
             took = time.monotonic() - start

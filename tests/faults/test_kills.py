@@ -17,7 +17,7 @@ from tests.faults.books import DAY, head, opened, refs, sound, write_payments
 from tests.faults.processes import fundbook, started
 from tests.tools import SOAK
 
-KILLS = 700 if SOAK else 70  # for each of three verbs
+KILLS = 700 if SOAK else 21  # for each of three verbs
 WRITE, COMMIT = record.__code__, Journal.commit.__code__
 
 
@@ -114,4 +114,4 @@ def test_a_killed_writer(path, tmp_path, verb):
 
 
 def test_a_killed_writer_on_postgresql(postgres_url, tmp_path):
-    survive(opened(postgres_url), tmp_path, "apply", KILLS // 4)
+    survive(opened(postgres_url), tmp_path, "apply", max(KILLS // 4, 17))

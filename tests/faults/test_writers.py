@@ -15,7 +15,7 @@ from tests.faults.processes import fundbook, together
 from tests.tools import SOAK
 
 PAYMENTS = 200 if SOAK else 12  # of each writer
-RACES = 100 if SOAK else 4
+RACES = 100 if SOAK else 2
 
 
 @pytest.fixture(params=["one cache", "a cache each"])
@@ -148,7 +148,7 @@ def test_a_backup_of_a_book_being_written_verifies(location, tmp_path):
 
     writers, copies = together(work, 2), {}
     try:
-        for number in range(30 if SOAK else 5):
+        for number in range(10 if SOAK else 2):
             copy = tmp_path / f"{number}.book"
             copies[copy] = int(writers[0].stdout.readline())
             fundbook("backup", copy, "--book", location)

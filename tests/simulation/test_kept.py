@@ -11,7 +11,6 @@ from projections.cache.days import KeptDays
 from projections.figures import TABLES, figures_of
 from tests.simulation.test_properties import histories, some_past, world  # noqa: F401
 from tests.simulation.world import DAILY, EVERYTHING
-from tests.tools import SOAK
 
 OPENED = date(2016, 1, 4)
 
@@ -38,7 +37,7 @@ def test_kept_days_equal_the_plain_fold_whenever_they_were_kept(world):  # noqa:
 
 
 @histories(3)
-def test_a_queue_that_is_carried_forward_has_the_same_open_calls(world, monkeypatch):  # noqa: F811
+def test_a_queue_that_is_carried_forward_has_the_same_open_calls(world, seed, monkeypatch):  # noqa: F811
     monkeypatch.setattr("domain.aggregates.calls._LEFT_BEHIND", 1)
     monkeypatch.setattr("domain.aggregates.calls._CARRIED_FOR", timedelta(2))
     house = world(EVERYTHING | {move: 0.5 for move in DAILY if move.startswith("pay")})
@@ -54,7 +53,7 @@ def test_a_queue_that_is_carried_forward_has_the_same_open_calls(world, monkeypa
         found = house.book.ask(lambda query, days=days: queues(query.state, days), as_of=house.today, known_at=entry)
         assert found == queues(plain(house.book, house.today, entry), days)
     carried = house.book.cache.connection.execute("SELECT 1 FROM keys WHERE register = 'carried-calls'").fetchall()
-    assert carried or SOAK  # among so many seeds, one may leave no call behind
+    assert carried or seed >= 3  # among so many seeds, one may leave no call behind
     assert house.book.verify().faults == ()
     monkeypatch.undo()
     house.book.rebuild()

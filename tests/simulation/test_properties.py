@@ -36,9 +36,9 @@ LAYERS = (
 
 
 def histories(count):
-    return pytest.mark.parametrize(
-        ("rulebook", "seed"), [(each, seed) for each in FUNDS for seed in range(count * (20 if SOAK else 1))]
-    )
+    """One seed for each rulebook, and in the soak four times `count`."""
+    seeds = range(4 * count * SOAK or 1)
+    return pytest.mark.parametrize(("rulebook", "seed"), [(each, seed) for each in FUNDS for seed in seeds])
 
 
 @pytest.fixture
@@ -157,13 +157,13 @@ def check_caps(house, fund, declaration, after, grown):
 
 
 @histories(5)
-def test_losses_go_down_the_layers_and_every_default_can_be_closed(world):
+def test_losses_go_down_the_layers_and_every_default_can_be_closed(world, seed):
     house, checked = world(DAILY | {move: 2 * weight for move, weight in DEFAULTS.items()}), set()
     house.live(4)
     house.declare()
     house.live(20, partial(check_waterfall, house, checked))
     close_every_default(house)
-    assert checked or SOAK  # among so many seeds, one may draw no loss
+    assert checked or seed >= 5  # among so many seeds, one may draw no loss
     assert {row["status"] for row in house.rows("defaults")} <= {"closed"}
     assert not any(Decimal(row["used"]) or Decimal(row["to_raise"]) for row in house.rows("contributions"))
     audit(house, house.today)

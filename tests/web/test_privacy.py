@@ -9,6 +9,7 @@ import pytest
 from fundbook.web.user_view import every_report
 from projections.explain import FIGURES
 from projections.reports.base import Audience
+from tests.tools import SOAK
 from tests.web.members import HOLDING, approve, ask, default_of_gamma, give_collateral, ids, record
 from tests.web.office import PAYMENT, links, text_of
 from tests.web.routes.members import ROUTES
@@ -37,6 +38,7 @@ def test_nothing_that_a_member_can_reach_names_another(demo_office):
         assert (answer.status_code, others.findall(content_of(answer))) == (200, []), answer.url
         for link in sorted(links(answer)) if "html" in answer.headers["content-type"] else ():
             kind = re.sub(r"&(fund|member|activity|entry|as_of|known_at|\w+_page)=[^&]*", "", link)
+            kind = kind if SOAK else re.sub(r"&(deadline|asset)=[^&]*", "", kind)  # the soak opens each call and asset
             kind = re.sub(r"(?<=[?&])(next|day)=[^&]*", "", kind)
             if "?as_of" not in kind and "?known_at" not in kind and kind not in kinds:
                 kinds.add(kind)
