@@ -1,5 +1,6 @@
 """A real browser on a served book. Test files that use it are named test_browser*.py."""
 
+import shutil
 from contextlib import closing
 from threading import Thread
 
@@ -16,7 +17,7 @@ QUIET = ("--disable-background-networking", "--disable-component-update", "--dis
 
 @pytest.fixture(scope="module")
 def chromium():
-    path = program("chromium")
+    path = shutil.which("chromium-headless-shell") or program("chromium")  # the shell takes half the time
     with sync_playwright() as playwright, closing(playwright.chromium.launch(executable_path=path, args=QUIET)) as it:
         expect.set_options(timeout=30_000)
         yield it

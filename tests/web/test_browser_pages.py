@@ -2,7 +2,6 @@
 
 import re
 from contextlib import closing
-from pathlib import Path
 
 import pytest
 
@@ -32,8 +31,7 @@ def office(demo_books, tmp_path):
         yield served
 
 
-def faults_of(page, axe):
-    page.evaluate(axe)
+def faults_of(page):
     found = page.evaluate("axe.run({resultTypes: ['violations']})")["violations"]
     faults = [
         f"{one['id']}: {one['nodes'][0]['html'][:120]}" for one in found if one["impact"] in ("serious", "critical")
@@ -48,9 +46,10 @@ def faults_of(page, axe):
 
 @pytest.mark.parametrize("roles", [("operator", "approver", "auditor"), ("member", "administrator")])
 def test_every_kind_of_page_can_be_used(office, log_in, roles):
-    axe, seen, faults = Path(package_file("axe-core", "axe.min.js")).read_text(encoding="utf-8"), set(), {}
+    axe, seen, faults = package_file("axe-core", "axe.min.js"), set(), {}
     for role in roles:
         page, kinds = log_in(role), crawl(office.browser(role), skipped=ALIKE)
+        page.add_init_script(path=axe)
         kinds |= {path: path for path in (*ASKED * (role == "auditor"), "/", "/login")}
         for kind, path in kinds.items():
             place = kind if path in ASKED else kind.partition("?")[0]
@@ -58,7 +57,7 @@ def test_every_kind_of_page_can_be_used(office, log_in, roles):
             if place not in seen and "html" in page.request.get(path).headers["content-type"]:
                 seen.add(place)
                 page.goto(path)
-                faults[path] = faults_of(page, axe)
+                faults[path] = faults_of(page)
     assert len(seen) > 10
     found = [f"{path}: {fault}" for path, own in faults.items() for fault in own]
     assert not found, "\n".join(found)
