@@ -1,21 +1,23 @@
 # Each target makes its own virtual environment, with the versions in constraints.txt.
 PYTHON ?= python3
 VENV ?= .venv
+HISTORIES ?= 1
 # Tests and benchmarks start the command many times, and should not compile it each time.
 unexport PYTHONDONTWRITEBYTECODE
 BIN := $(VENV)/bin
 PIP := -m pip install --quiet --disable-pip-version-check
 INSTALL := $(BIN)/python $(PIP) --constraint constraints.txt
+OLDEST := $(shell sed -n 's/^requires-python = ">=\(.*\)"/\1/p' pyproject.toml)
+TOO_OLD := import sys; sys.exit(sys.version_info < tuple(map(int, "$(OLDEST)".split("."))))
 
-# `newest` and `lowest` take their Pythons from conda-forge. They run a few tests, and with CI=true many.
+# `newest` and `lowest` take their Pythons from conda-forge, and run the tests that lean on libraries.
 MICROMAMBA ?= micromamba
 CREATE := $(MICROMAMBA) create --quiet --yes --override-channels -c conda-forge --prefix
 NEWEST := $(abspath $(VENV))/newest
 LOWEST := $(abspath $(VENV))/lowest
 VERSIONS := import platform, sqlite3; print("Python", platform.python_version(), "with SQLite", sqlite3.sqlite_version)
-FEW := tests/test_packaging.py tests/test_sqlite.py
-OF_LIBRARIES := $(FEW) tests/test_cli.py tests/test_follow.py tests/test_formats.py tests/test_postgres.py \
-	tests/test_verify.py tests/reading tests/web --ignore-glob 'tests/web/test_browser*'
+TESTS := tests/test_packaging.py tests/test_sqlite.py tests/test_cli.py tests/test_follow.py tests/test_formats.py \
+	tests/test_postgres.py tests/test_verify.py tests/reading tests/web --ignore-glob 'tests/web/test_browser*'
 
 .PHONY: demo serve test newest lowest lint tools soak bench reference clean
 
@@ -26,18 +28,18 @@ serve: $(VENV)/.web
 	test -e demo.book || $(BIN)/fundbook demo > /dev/null
 	$(BIN)/fundbook serve --book demo.book --demo
 
-test: lint tools
+test: | $(BIN)/python
+	@$(MAKE) --no-print-directory -j2 lint tools
 	$(BIN)/pytest -n auto
-	@$(MAKE) --no-print-directory lowest newest
 
 ifneq ($(shell command -v $(MICROMAMBA)),)
 newest: $(NEWEST)/.dev tools
 	@$(NEWEST)/bin/python -c '$(VERSIONS)'
-	$(NEWEST)/bin/python -m pytest -n auto $(if $(CI),tests,$(FEW))
+	$(NEWEST)/bin/python -m pytest -n auto $(TESTS)
 
 lowest: $(LOWEST)/.dev tools
 	@$(LOWEST)/bin/python -c '$(VERSIONS)'
-	$(LOWEST)/bin/python -m pytest -n auto $(if $(CI),$(OF_LIBRARIES),$(FEW))
+	$(LOWEST)/bin/python -m pytest -n auto $(TESTS) --ignore tests/test_typing.py
 else
 newest: WHAT := the newest Python and SQLite
 lowest: WHAT := the lower bounds of pyproject.toml
@@ -56,8 +58,8 @@ tools:
 	@sh tests/install-tools.sh
 
 soak: $(VENV)/.dev tools
-	FUNDBOOK_SOAK=1 $(BIN)/pytest -n auto tests/faults tests/simulation tests/bank/test_dialects.py \
-		tests/reading/test_fuzz.py
+	FUNDBOOK_SOAK=$(HISTORIES) $(BIN)/pytest -n auto
+	@$(MAKE) --no-print-directory lowest newest TESTS=tests
 	$(INSTALL) atheris
 	$(BIN)/python -m tests.reading.fuzz -max_total_time=300
 
@@ -71,8 +73,11 @@ reference: $(VENV)/.core
 clean:
 	rm -rf $(VENV) build dist *.egg-info .*_cache .hypothesis
 
+# An environment that was left behind would be used by the next try, whatever its PYTHON.
 $(BIN)/python:
-	$(PYTHON) -m venv $(VENV)
+	@$(PYTHON) -c '$(TOO_OLD)' || { \
+		echo "fundbook needs Python $(OLDEST) or later. Name one: make PYTHON=python$(OLDEST) $(MAKECMDGOALS)" >&2; exit 1; }
+	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 1; }
 
 $(VENV)/.core: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable . && touch $@
@@ -89,10 +94,11 @@ $(NEWEST)/.dev: pyproject.toml constraints.txt
 	M4=$(NEWEST)/bin/m4 $(NEWEST)/bin/python $(PIP) --constraint constraints.txt --editable '.[web,postgres,dev]'
 	touch $@
 
-# Without the extra `dev`, whose tools ask for newer libraries than fundbook does.
+# Without the extra `dev`, whose linters and stubs ask for newer libraries than fundbook does.
 $(LOWEST)/.dev: pyproject.toml constraints.txt tests/lowest.py
-	rm -rf $(LOWEST) && $(CREATE) $(LOWEST) python=$$($(PYTHON) tests/lowest.py python) pip
-	$(PYTHON) tests/lowest.py > $(LOWEST)/constraints.txt
+	rm -rf $(LOWEST) && $(CREATE) $(LOWEST) python=$(OLDEST) pip
+	$(LOWEST)/bin/python tests/lowest.py > $(LOWEST)/constraints.txt
 	$(LOWEST)/bin/python $(PIP) --constraint $(LOWEST)/constraints.txt --editable '.[web,postgres]' \
-		aiosmtpd freezegun httpx hypothesis oidc-provider-mock pytest pytest-xdist
+		aiosmtpd beancount freezegun holidays httpx hypothesis lxml oidc-provider-mock openpyxl pandas playwright \
+		pypdfium2 pytest pytest-xdist
 	touch $@

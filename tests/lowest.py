@@ -1,10 +1,6 @@
-"""The lowest versions that pyproject.toml allows, for `make lowest`.
-
-`python tests/lowest.py` prints them as pip's constraints, and `python tests/lowest.py python` prints Python's.
-"""
+"""The lowest versions that pyproject.toml allows, for `make lowest`. Run, it prints them as pip's constraints."""
 
 import re
-import sys
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -37,9 +33,9 @@ def constraints() -> list[str]:
     bounds = lower_bounds()
     bounds["psycopg-binary"] = bounds["psycopg"]  # they are released as a pair
     pinned = (ROOT / "constraints.txt").read_text(encoding="utf-8").split()
-    others = [pin for pin in pinned if name_of(pin) not in bounds]
+    others = [pin for pin in pinned if name_of(pin) not in {*bounds, "numpy"}]  # an old pandas needs an old numpy
     return [*(f"{name}=={version}" for name, version in bounds.items()), *others]
 
 
 if __name__ == "__main__":
-    print(lower_bound(project()["requires-python"]) if sys.argv[1:] == ["python"] else "\n".join(constraints()))
+    print("\n".join(constraints()))

@@ -98,3 +98,13 @@ def test_without_micromamba_a_run_is_skipped_by_name_but_not_in_ci(target, ci, s
     command = [program("make"), target, f"MICROMAMBA={tmp_path / 'absent'}", f"CI={ci}"]
     done = subprocess.run(command, cwd=ROOT, env={"PATH": os.environ["PATH"]}, capture_output=True, encoding="utf-8")
     assert f"{said} `make {target}`" in done.stderr and (done.returncode == 0) == passes
+
+
+def test_an_old_python_is_named_and_leaves_no_environment(tmp_path):
+    (old := tmp_path / "old").mkdir()
+    (old / "sitecustomize.py").write_text("import sys; sys.version_info = (3, 10, 13)")
+    command = [program("make"), "demo", f"PYTHON={sys.executable}", f"VENV={tmp_path / 'venv'}"]
+    environment = {"PATH": os.environ["PATH"], "PYTHONPATH": str(old)}
+    done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, encoding="utf-8")
+    assert done.returncode and "needs Python 3.11 or later" in done.stderr
+    assert not (tmp_path / "venv").exists()
