@@ -6,10 +6,13 @@ import os
 import subprocess
 import sys
 from contextlib import chdir
+from importlib.util import find_spec
 from unittest.mock import patch
 
 from fundbook.cli import main
 from fundbook.recording import login_name
+
+MAIN = find_spec("fundbook.__main__").origin
 
 
 def in_a_new_process(arguments, folder, stdin=""):
@@ -22,7 +25,7 @@ def in_this_process(arguments, folder, stdin="", one_stream=False):
     arguments, threshold = list(map(str, arguments)), gc.get_threshold()
     given, out, err = (io.TextIOWrapper(io.BytesIO(text.encode()), encoding="utf-8") for text in (stdin, "", ""))
     err = out if one_stream else err
-    streams = patch.multiple(sys, stdin=given, stdout=out, stderr=err, argv=["fundbook", *arguments])
+    streams = patch.multiple(sys, stdin=given, stdout=out, stderr=err, argv=[MAIN, *arguments])
     with chdir(folder), patch.dict(os.environ), streams:
         try:
             login_name.cache_clear()

@@ -203,6 +203,7 @@ def test_a_restart_in_mid_write_loses_nothing_that_was_acknowledged(url, postgre
                 names = [f"{number}-{batch}-{each}" for each in range(3)]
                 receipts = insisting(book, [pay(name) for name in names])
                 print(json.dumps([[name, each.entry] for name, each in zip(names, receipts, strict=True)]))
+                time.sleep(0.01)  # or one starves the others, and the book grows for as long as that lasts
 
     writers, said = together(work, 3), []
     try:

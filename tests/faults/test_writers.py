@@ -3,6 +3,7 @@
 import json
 import sqlite3
 import threading
+import time
 from contextlib import closing
 
 import pytest
@@ -145,6 +146,7 @@ def test_a_backup_of_a_book_being_written_verifies(location, tmp_path):
                 if (tmp_path / "enough").exists():
                     return
                 print(book.apply([pay(f"{number}-{batch}-{each}") for each in range(3)])[-1].entry)
+                time.sleep(0.005)  # or one starves the other, and the book grows for as long as that lasts
 
     writers, copies = together(work, 2), {}
     try:

@@ -10,6 +10,7 @@ PHONE = {"width": 390, "height": 844}
 
 
 def fits(page):
+    page.wait_for_load_state()  # a click does not wait for the next page's styles
     return page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
 
 
