@@ -21,7 +21,7 @@ from tests.acceptance import CASES, play
 from tests.faults.books import head, opened, pay, refs, sound, surplus, with_own_cache
 from tests.faults.processes import fundbook, together
 from tests.postgres import PASSWORD, USER, execute, free_port, postgres_server, postgres_url  # noqa: F401
-from tests.tools import SOAK
+from tests.tools import SOAK, STEP
 
 # ruff: noqa: F811
 
@@ -31,7 +31,7 @@ def url(postgres_url):
     return opened(postgres_url)
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", CASES[::STEP])
 def test_case(case, postgres_url):
     play(case, postgres_url)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 SOAK = int(os.environ.get("FUNDBOOK_SOAK") or 0)  # above 1, that many times the random histories
+STEP = 1 if SOAK or os.environ.get("CI") else 3  # of a list of costly pages or cases, `make test` takes every third
 
 
 def program(name):

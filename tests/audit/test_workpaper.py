@@ -9,8 +9,9 @@ import openpyxl
 import pytest
 
 from domain.kernel.errors import BadInput, Refused
+from tests.acceptance import CASES
 from tests.desk import BOND
-from tests.tools import program
+from tests.tools import STEP, program
 
 pytestmark = pytest.mark.filterwarnings("ignore:Workbook contains no default style")  # of what Gnumeric writes
 
@@ -90,6 +91,7 @@ def test_a_demo_book_is_recalculated_to_the_grosz(demo, day, recalculated):
     assert day != "2025-06-16" or "Default OMEGA" in values.sheetnames
 
 
+@pytest.mark.parametrize("case", CASES[::STEP], indirect=True)
 def test_every_acceptance_case_is_recalculated_to_the_grosz(case, recalculated):
     agrees(case, date(2026, 12, 1), recalculated)
 

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.tools import package_file
+from tests.tools import STEP, package_file
 from tests.web.browser import address, chromium, log_in  # noqa: F401
 from tests.web.conftest import DEMO_DAY
 from tests.web.office import PAYMENT, Office
@@ -56,8 +56,9 @@ def test_every_kind_of_page_can_be_used(office, log_in, roles):
             place += role * path.startswith("/requests/")  # each role has its own buttons there
             if place not in seen and "html" in page.request.get(path).headers["content-type"]:
                 seen.add(place)
-                page.goto(path)
-                faults[path] = faults_of(page)
+                if (len(seen) - 1) % STEP == 0:
+                    page.goto(path)
+                    faults[path] = faults_of(page)
     assert len(seen) > 10
     found = [f"{path}: {fault}" for path, own in faults.items() for fault in own]
     assert not found, "\n".join(found)

@@ -38,7 +38,8 @@ def test_nothing_that_a_member_can_reach_names_another(demo_office):
         assert (answer.status_code, others.findall(content_of(answer))) == (200, []), answer.url
         for link in sorted(links(answer)) if "html" in answer.headers["content-type"] else ():
             kind = re.sub(r"&(fund|member|activity|entry|as_of|known_at|\w+_page)=[^&]*", "", link)
-            kind = kind if SOAK else re.sub(r"&(deadline|asset)=[^&]*", "", kind)  # the soak opens each call and asset
+            if not SOAK:  # the soak opens each call and asset, and downloads the working of each figure
+                kind = re.sub(r"&(deadline|asset)=[^&]*|&figure=.*(?=&download=)", "", kind)
             kind = re.sub(r"(?<=[?&])(next|day)=[^&]*", "", kind)
             if "?as_of" not in kind and "?known_at" not in kind and kind not in kinds:
                 kinds.add(kind)
