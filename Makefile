@@ -89,9 +89,12 @@ $(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable '.[web,postgres,dev]' && touch $@
 
 # beancount may have no wheel for this Python yet, and building it takes m4.
+# numpy is left free: the last one for the oldest Python has no wheel for this one, and takes many minutes to build.
 $(NEWEST)/.dev: pyproject.toml constraints.txt
 	rm -rf $(NEWEST) && $(CREATE) $(NEWEST) python libsqlite pip m4
-	M4=$(NEWEST)/bin/m4 $(NEWEST)/bin/python $(PIP) --constraint constraints.txt --editable '.[web,postgres,dev]'
+	grep -v '^numpy==' constraints.txt > $(NEWEST)/constraints.txt
+	M4=$(NEWEST)/bin/m4 $(NEWEST)/bin/python $(PIP) --constraint $(NEWEST)/constraints.txt --prefer-binary \
+		--editable '.[web,postgres,dev]'
 	touch $@
 
 # Without the extra `dev`, whose linters and stubs ask for newer libraries than fundbook does.
