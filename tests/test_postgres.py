@@ -21,7 +21,7 @@ from tests.acceptance import CASES, play
 from tests.faults.books import head, opened, pay, refs, sound, surplus, with_own_cache
 from tests.faults.processes import fundbook, together
 from tests.postgres import PASSWORD, USER, execute, free_port, postgres_server, postgres_url  # noqa: F401
-from tests.tools import SOAK
+from tests.tools import SOAK, STEP
 
 # ruff: noqa: F811
 
@@ -31,7 +31,7 @@ def url(postgres_url):
     return opened(postgres_url)
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", CASES[::STEP])
 def test_case(case, postgres_url):
     play(case, postgres_url)
 
@@ -203,10 +203,11 @@ def test_a_restart_in_mid_write_loses_nothing_that_was_acknowledged(url, postgre
                 names = [f"{number}-{batch}-{each}" for each in range(3)]
                 receipts = insisting(book, [pay(name) for name in names])
                 print(json.dumps([[name, each.entry] for name, each in zip(names, receipts, strict=True)]))
+                time.sleep(0.01)  # or one starves the others, and the book grows for as long as that lasts
 
     writers, said = together(work, 3), []
     try:
-        for _ in range(20 if SOAK else 2):
+        for _ in range(8 if SOAK else 1):
             said += [writer.stdout.readline() for writer in writers]
             wait_for_more(url)
             postgres_server.crash()

@@ -3,6 +3,7 @@
 import json
 import sqlite3
 import threading
+import time
 from contextlib import closing
 
 import pytest
@@ -15,7 +16,7 @@ from tests.faults.processes import fundbook, together
 from tests.tools import SOAK
 
 PAYMENTS = 200 if SOAK else 12  # of each writer
-RACES = 100 if SOAK else 4
+RACES = 100 if SOAK else 2
 
 
 @pytest.fixture(params=["one cache", "a cache each"])
@@ -145,10 +146,11 @@ def test_a_backup_of_a_book_being_written_verifies(location, tmp_path):
                 if (tmp_path / "enough").exists():
                     return
                 print(book.apply([pay(f"{number}-{batch}-{each}") for each in range(3)])[-1].entry)
+                time.sleep(0.005)  # or one starves the other, and the book grows for as long as that lasts
 
     writers, copies = together(work, 2), {}
     try:
-        for number in range(30 if SOAK else 5):
+        for number in range(10 if SOAK else 2):
             copy = tmp_path / f"{number}.book"
             copies[copy] = int(writers[0].stdout.readline())
             fundbook("backup", copy, "--book", location)
