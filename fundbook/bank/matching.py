@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from functools import cached_property, lru_cache
 
-from domain.aggregates.in_transit import typed_for, typed_for_awaited
+from domain.aggregates.in_transit import typed_for, typed_for_awaited, unbooked_as_sent
 from domain.aggregates.statements import Statements
 from domain.aggregates.suspense import Suspense
 from domain.aggregates.transfers import Sent
@@ -48,14 +48,19 @@ class Matching:
         self.free = FreeLegs(leg for leg in near if not leg.void)
         self._undone = FreeLegs(leg for leg in near if leg.void and leg.at_bank is AtBank.TAKEN_BACK)
         self._doubted: set[Leg] = set()
-        self._of_members = Counter[tuple[date, str | None]]()  # the open lines
+        self._of_members = Counter[tuple[date, str | None, bool]]()  # the open lines
 
     def _party(self, line: BankLine) -> Party:
         return party_of(self.book.ever.at(self.scope.dated(line.day)), line)
 
-    def _whose(self, line: BankLine) -> tuple[date, str | None]:
+    def _whose(self, line: BankLine) -> tuple[date, str | None, bool]:
         """A transfer that is known by its id can be nothing else of its member's."""
-        return line.day, None if line.sent else self.parties[line.name].sure
+        return line.day, None if line.sent else self.parties[line.name].sure, line.amount > 0
+
+    def _has_a_line(self, day: date, leg: Leg) -> bool:
+        """Whether its member has an open line that it may be. A payment or a refund may be netted in any."""
+        ways = (True, False) if leg.at_bank is AtBank.ON_ITS_DAY else (leg.amount > 0,)
+        return any(self._of_members[day, leg.member, comes_in] > 0 for comes_in in ways)
 
     def run(self) -> None:
         self._as_seen_before()
@@ -152,11 +157,15 @@ class Matching:
             self._agree(Finding(Result.MATCHED, line, _how(party), legs), tie=True)
 
     def _as_typed_in_part(self, line: BankLine, party: Party) -> None:
-        if line.awaited and (legs := self._free_legs_of(line)):
+        if line.awaited and (legs := self._free_legs_of(line)) and total(legs) + self._left_of(line) == line.own:
             why = (
                 f"Transfer {line.awaited.id}. The {format_amount(line.own - total(legs))} that is not typed is booked."
             )
             self._agree(Finding(Result.NEW, line, why, legs), tie=True)
+
+    def _left_of(self, line: BankLine) -> int:
+        assert line.sent
+        return sum(own.amount for own in unbooked_as_sent(self.book.ever, line.sent.member) if own.sent == line.sent)
 
     def _free_legs_of(self, line: BankLine) -> list[Leg]:
         """A payment that was typed with another day differs, since its day decides whether it was late."""
@@ -271,7 +280,7 @@ class Matching:
             legs := next(self._adding_up(line, self._days(line), None if line.name in self.spoiled else party), None)
         ):
             return
-        claimed = [leg.member for leg in legs if not party.possible and self._of_members[line.day, leg.member] > 0]
+        claimed = [leg.member for leg in legs if not party.possible and self._has_a_line(line.day, leg)]
         if claimed:
             self._differs(
                 line, legs, f"has this amount, but {min(claimed)} has another line that it may be", is_sure=False
@@ -332,17 +341,21 @@ class Matching:
         found = filter(self._are_unseen, self._adding_up(line, self._shown_days(line), None))
         if legs := next((legs for legs in found if legs[0].member not in party.payers), None):
             whose = f"not {' or '.join(party.payers)}" if party.payers else f"whose account is not {line.account}"
-            is_sure = self._of_members[line.day, legs[0].member] <= 0
+            is_sure = not self._has_a_line(line.day, legs[0])
             self._differs(line, legs, f"has this amount, but for {legs[0].member}, {whose}", is_sure=is_sure)
 
     def _as_a_likeness(self, line: BankLine, party: Party) -> None:
         """An unseen entry may be this line, mistyped: one of its member, or else one within a hundredth of it."""
         days = self._shown_days(line)
 
+        def is_alike(leg: Leg) -> bool:
+            if line.awaited and leg.day >= line.awaited.due and leg.entry not in self._typed:
+                return False  # it was typed apart
+            return leg.at_bank is AtBank.ON_ITS_DAY or leg.amount * line.own > 0
+
         def unseen(legs: Iterable[Leg]) -> list[Leg]:
-            return [
-                leg for leg in legs if self._are_unseen([leg]) and party.admits(leg.member) and self._may_be(leg, line)
-            ]
+            fitting = (leg for leg in legs if self._are_unseen([leg]) and party.admits(leg.member))
+            return [leg for leg in fitting if self._may_be(leg, line) and is_alike(leg)]
 
         own = (
             unseen(self._unseen.few_of(party.payers, days)),

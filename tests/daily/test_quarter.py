@@ -83,6 +83,11 @@ def typed_day(desk, notice, losses, price, rate):
     return desk.rows("notice")
 
 
+def as_sent(rows):
+    """The typed book sends no files. The run has sent all that is due or refundable."""
+    return [row | {"incoming": row["due"], "outgoing": row["refundable"], "refundable": "0.00"} for row in rows]
+
+
 def files_of(day, losses, price, rate):
     return {
         "risk.csv": exposures(**losses),
@@ -159,7 +164,7 @@ def test_a_quarter_runs_itself(tmp_path, monkeypatch):
             start = time.monotonic()
             house.clean(*accepted)
             took = time.monotonic() - start
-            assert (house.left(), desk.rows("contributions")) == ([], typed.rows("contributions")), day
+            assert (house.left(), desk.rows("contributions")) == ([], as_sent(typed.rows("contributions"))), day
             assert len(list((house.outbox / day).glob("notice-*.pdf"))) == len(MEMBERS)
         assert [row["on"] for row in house.done("update")] == DAYS
         assert desk.book.verify().faults == ()

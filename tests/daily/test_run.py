@@ -285,7 +285,7 @@ def test_a_refund_that_was_sent_before_a_correction_is_booked_as_it_went(house):
     house.run()
     assert house.left() == []
     house.desk.has("GAMMA", "clearing", required=900_000, cash=900_000, due=0)
-    house.desk.has("DELTA", "clearing", required=1_100_000, cash=1_100_000, refundable=0)
+    house.desk.has("DELTA", "clearing", required=1_100_000, cash=1_200_000, refundable=100_000)  # waited for the bank
     house.desk.refused("refund", member="GAMMA", amount="1")
 
 

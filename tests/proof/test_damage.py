@@ -10,6 +10,7 @@ from random import Random
 import pytest
 
 from domain.commands import parse
+from domain.revisions import REVISION
 from fundbook import Book, Pay, Refused, Reverse
 from ledger.stores.sqlite import _datastore, uri_of
 from tests.proof import forger
@@ -83,7 +84,7 @@ def test_verify_lists_every_wrong_entry_and_passes_once_they_are_reversed(office
 
 
 def test_a_wrong_entry_that_cannot_be_reversed_is_owned_up_to(office, cli):
-    forger.rewrite(office.location, 9, (b'"rules":2', b'"rules":1'))
+    forger.rewrite(office.location, 9, (b'"rules":%d' % REVISION, b'"rules":1'))
     cli("verify", "--book", office.location, status=1)
     cli("acknowledge", "--entry", 9, "--reason", "Reported to the regulator", "--book", office.location)
     assert "Reported to the regulator" in cli("verify", "--book", office.location).stdout

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.bank.statements import Line, camt, reconciled
+from tests.bank.statements import Line, camt, reconciled, results
 from tests.rules.books import cells, column, default, two_parts
 from tests.transfers.house import ACCOUNTS, MON, THU, TUE, WED, planned, sent, update, with_accounts
 
@@ -217,3 +217,16 @@ def test_a_loan_that_is_being_repaid_puts_no_interest_on_the_next(kdpw):
     kdpw.on("2010-06-09").do("send-payments")
     kdpw.do("use-fund", member="ALFA", fund="futures", amount=50_000, purpose="A buy-in")
     assert planned(kdpw.on("2010-06-10")) == {"ALFA": 50_000}
+
+
+def test_a_debit_that_was_typed_too_large_differs(travelling):
+    travelling.do("pay", member="BETA", amount=15_000_000)
+    assert results(reconciled(travelling, camt(TUE, *lines(travelling), opening=OPENING))) == ["matched", "differs"]
+
+
+def test_money_that_was_typed_apart_or_lent_holds_no_other_line_back(travelling):
+    travelling.do("pay", member="BETA", amount=5267, apart=True)
+    travelling.do("use-fund", member="GAMMA", amount=519_000, purpose="A buy-in")
+    others = Line("-519000"), Line("700", ACCOUNTS["GAMMA"])
+    found = reconciled(travelling, camt(TUE, *lines(travelling), *others, opening=OPENING))
+    assert results(found) == ["matched"] * 4 + ["only-book"]

@@ -9,7 +9,7 @@ from domain.aggregates.collateral import Collateral, Holding
 from domain.aggregates.contribution import Contribution, memberships, parts_of, pools_of
 from domain.aggregates.default import last_default
 from domain.aggregates.ids import ContributionId, PoolId
-from domain.aggregates.in_transit import InTransit
+from domain.aggregates.in_transit import InTransit, refunds_with_the_bank
 from domain.aggregates.notices import Notices, Refunds
 from domain.aggregates.orders import OrderId, Reason
 from domain.aggregates.transfers import ON_ITS_WAY, Purpose
@@ -173,9 +173,11 @@ def _pro_rata(state: State, cash: Money, owed: Limits) -> Limits:
 
 
 def _had_of_grant(state: State, seat: ContributionId) -> Money:
+    """What has gone since the last notice. A leaver, or a refund that is planned again, has no grant in it."""
     last = Notices(state, seat.fund).last
     lines = (line for line in last.value.lines if line.refund and line.seat(seat.fund) == seat) if last else ()
-    return sum(max(line.refund - Refunds(state, seat).left_of(line), 0) for line in lines)
+    sent = (own.principal for own in refunds_with_the_bank(state, seat) if not last or own.sent.entry > last.entry)
+    return max(sum(line.refund - Refunds(state, seat).left_of(line) for line in lines), sum(sent))
 
 
 def _its_part_in_hand(state: State, pool: PoolId, seats: Sequence[ContributionId]) -> Money:
