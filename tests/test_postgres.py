@@ -207,7 +207,7 @@ def test_a_restart_in_mid_write_loses_nothing_that_was_acknowledged(url, postgre
 
     writers, said = together(work, 3), []
     try:
-        for _ in range(8 if SOAK else 1):
+        for _ in range(20 if SOAK else 1):
             said += [writer.stdout.readline() for writer in writers]
             wait_for_more(url)
             postgres_server.crash()

@@ -150,7 +150,7 @@ def test_a_backup_of_a_book_being_written_verifies(location, tmp_path):
 
     writers, copies = together(work, 2), {}
     try:
-        for number in range(10 if SOAK else 2):
+        for number in range(30 if SOAK else 2):
             copy = tmp_path / f"{number}.book"
             copies[copy] = int(writers[0].stdout.readline())
             fundbook("backup", copy, "--book", location)
