@@ -925,11 +925,13 @@ class MatchLine(Command):
     """Say that a line of a bank statement is in the book already. It moves no money."""
     line: Final[str]
     entries: Final[tuple[str, ...]]
+    reason: Final[str | None]
     apart: Final[bool]
     def __init__(
         self, *,
         line: str,
         entries: Iterable[str],
+        reason: str | None = ...,
         apart: _Flag | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,

@@ -94,6 +94,7 @@ class MatchLine(Command):
 
     line: str = field(Kind.TEXT, "The line, as `reconcile` names it.")
     entries: tuple[str, ...] = field(Kind.TEXT, "Its entries: 17, or 17:ALFA for one member's part.", many=True)
+    reason: str | None = field(Kind.TEXT, "Why it is booked to another member than its account's.", None)
     apart: bool = field(Kind.FLAG, "They were taken for a transfer that was sent, and the line is other money.", False)
 
     def decide(self, state: State) -> Iterator[Event]:

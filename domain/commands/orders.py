@@ -99,11 +99,13 @@ class RejectPayment(Command):
     id: str = field(Kind.TEXT, "The transfer, or its whole file, as `show payments` lists them.")
     reason: str = field(Kind.TEXT, "The bank's reason.")
     returned: bool = field(Kind.FLAG, "It is recorded as made, and the bank has taken it back.", False)
+    again: bool = field(Kind.FLAG, "It is rejected already, and the bank has now given its reason.", False, hidden=True)
 
     def decide(self, state: State) -> Iterable[Event]:
         from domain.rules.settling.failed import reject
 
-        return reject(state, named_transfers(state, self.id, or_ended="made" * self.returned), self.reason)
+        ended = "rejected" if self.again else "made" * self.returned
+        return reject(state, named_transfers(state, self.id, or_ended=ended), self.reason)
 
     def guard(self, state: State, changes: Changes) -> None:
         require_no_overdraft(state, changes, OF_A_FACT)

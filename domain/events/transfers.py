@@ -57,10 +57,10 @@ class TransferEnded(DependentEvent):
 
 @event("transfer-ended-otherwise.1")
 class TransferEndedOtherwise(TransferEnded):
-    """One that was made came back, or one that was taken for rejected was made."""
+    """One that was made came back, one that was taken for rejected was made, or a rejection has got its reason."""
 
     def words(self) -> str:
-        return f"{self.name} came back ({self.rejection})" if self.rejection else f"{self.name} was made after all"
+        return super().words() if self.rejection else f"{self.name} was made after all"
 
 
 @event("transfer-typed.1")

@@ -64,9 +64,12 @@ def _issued(state: State, fund: str, since: date) -> Iterator[Dated[Notice]]:
 
 
 def _advices(state: State, since: date) -> Iterator[tuple[Letter, str]]:
-    for sent in Transfers(state).sent(since):
-        if sent.member:
+    """When a transfer is sent, and when it fails."""
+    for sent in (sent for sent in Transfers(state).sent(since - TRIED_FOR) if sent.member):
+        if sent.day >= since:
             yield Letter(sent.day, sent.entry, "advice", sent.member), ""
+        if sent.outcome and sent.rejection and sent.outcome.day >= since:
+            yield Letter(sent.outcome.day, sent.outcome.entry, "advice", sent.member), ""
 
 
 def _demands(state: State, since: date) -> Iterator[tuple[Letter, str]]:

@@ -5,6 +5,8 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from domain.aggregates.statements import Statements
+from domain.aggregates.transfers import Sent
+from domain.commands.orders import RejectPayment
 from domain.kernel.days import END
 from domain.kernel.state import State
 from fundbook.bank.booking import Booking, Pencilled
@@ -14,6 +16,7 @@ from fundbook.bank.legs import BookSide
 from fundbook.bank.lines import BankLine, bank_lines
 from fundbook.bank.margins import Margins, with_margins
 from fundbook.bank.matching import Matching
+from fundbook.bank.missing_debits import missing_debits
 from fundbook.bank.parties import party_of
 from fundbook.bank.scope import FAR, Scope, days_of, scope_of
 from fundbook.bank.sent_lines import SentTransfers
@@ -27,6 +30,7 @@ class Check(NamedTuple):
     to_record: list[Finding]  # in the order in which their commands were tried
     closing: Closing
     pencilled: Pencilled
+    failed: list[tuple[Sent, RejectPayment]]
 
 
 def check_account(query: Query, statements: Sequence[Statement], margins: Margins | None, earlier: Pencilled) -> Check:
@@ -56,6 +60,7 @@ def check_account(query: Query, statements: Sequence[Statement], margins: Margin
         list(findings.values()),
         closing,
         booking.pencilled,
+        list(missing_debits(matching, statements, (pending | findings).values())),
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from domain.aggregates.additional_calls import open_additional
-from domain.aggregates.contribution import memberships, pool_of
+from domain.aggregates.contribution import Contribution, is_in_default, memberships, pool_of
 from domain.aggregates.ids import PoolId
 from domain.aggregates.loans import Loans
 from domain.aggregates.payments import Payments
@@ -13,8 +13,9 @@ from domain.kernel.assets import PLN
 from domain.kernel.days import DAY, END
 from domain.kernel.money import format_amount
 from domain.kernel.state import State
-from domain.rules.payments.debts import Due, net_amount
-from domain.rules.payments.transfers import dues, gross_dues, reference
+from domain.rules.payments.debts import Due, debts_of, net_amount
+from domain.rules.payments.transfers import TITLE, being_debited, dues, gross_dues, reference
+from domain.rules.refund_hold import claim_hold
 from fundbook.bank.lines import BankLine
 from fundbook.bank.parties import Party, mentioned
 from fundbook.bank.sums import making
@@ -95,6 +96,9 @@ def _otherwise(state: State, line: BankLine, member: str, shared: bool) -> Seque
         raise Unsure(f"It is {member}'s, but does not say how much of it is the fund's. Give --margins.")
     if line.own < 0:
         raise Unsure(f"No notice granted {member} a refund of {format_amount(-line.own)}.")
+    is_ours = line.told.titled and TITLE.search(line.wording)  # `party` has held the code in it against the account
+    if is_ours and not (is_in_default(state, member) or claim_hold(state, member)):
+        return _towards_what_is_owed(state, line, member)
     seats = {seat: membership for seat, membership in memberships(state, member).items() if not membership.gone}
     if not seats or not all(membership.present for membership in seats.values()):
         raise Unsure(f"It is {member}'s, which is not admitted, has left or is in default.")
@@ -106,6 +110,25 @@ def _otherwise(state: State, line: BankLine, member: str, shared: bool) -> Seque
     if len(pools) != 1:
         raise Unsure(f"It is {member}'s, but neither its amount nor its title says for which fund.")
     return [Due(pools[0], Purpose.CONTRIBUTION, line.own)]
+
+
+def _towards_what_is_owed(state: State, line: BankLine, member: str) -> list[Due]:
+    """It meets what is owed, the most pressing first. The rest goes to the member's largest contribution."""
+    parts, left = list[Due](), line.own
+    debts = being_debited(state, member, debts_of(state, member, state.day)) if line.currency == PLN else ()
+    for debt, amount in ((debt, debt.amount - debited) for debt, debited in debts):
+        is_whole = left >= amount == debt.amount
+        can_be_cut = not debt.interest and debt.purpose is not Purpose.SUBSTITUTION
+        is_payable = debt.purpose is not Purpose.OVERPAID and (debt.pool.fund or debt.purpose is not Purpose.FEE)
+        if is_payable and (is_whole or can_be_cut) and (part := min(left, amount)):
+            parts.append(Due(debt.pool, debt.purpose, part, debt.interest))
+            left -= part
+    seats = memberships(state, member)
+    named = [seat for seat in seats if _fits(state, line, pool_of(state, seat))] or list(seats)
+    if not (named := [seat for seat in named if not seats[seat].into]):
+        raise Unsure(f"It is {member}'s, which has no contribution on {state.day}.")
+    largest = max(named, key=lambda seat: (Contribution(state, seat).required, not seats[seat].gone))
+    return parts + [Due(pool_of(state, largest), Purpose.CONTRIBUTION, left)] * bool(left)
 
 
 def _through_an_agent(state: State, line: BankLine, party: Party) -> Sequence[Due]:

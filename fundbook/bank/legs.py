@@ -11,6 +11,7 @@ from domain.aggregates.suspense import Arrival
 from domain.aggregates.takeovers import Takeovers
 from domain.aggregates.treasury import OPERATING
 from domain.commands import command_class
+from domain.commands.bank import MatchLine
 from domain.commands.base import AtBank, Effect
 from domain.commands.reversal import Reverse, first_ref
 from domain.events.bank import SuspenseReceived
@@ -72,7 +73,7 @@ class BookSide:
 
     def __init__(self, query: Query, first: date) -> None:
         self.view, self.ever, self.today = query.view, query.state.ever, query.state.day
-        self._headings = dated_from(self.view, first)
+        self._first, self._headings = first, dated_from(self.view, first)
         self._has_takeovers = Takeovers(self.ever).any
         self._legs: dict[int, list[Leg]] = {}
         self.ties = [*self._booked(), *self._matched(first)]
@@ -87,6 +88,19 @@ class BookSide:
         for _, _, match in Bank(self.ever).matches(first):
             if line := LINE.match(match.line):
                 yield from (Tie(line[1], line[2], name) for name in match.entries)
+
+    def reason_for(self, legs: Sequence[Leg]) -> str | None:
+        """What a person said in matching a line with these entries."""
+        entries = {str(leg.entry) for leg in legs}
+        for _, entry, match in reversed(Bank(self.ever).matches(self._first)):
+            is_theirs = entries.intersection(name.partition(":")[0] for name in match.entries)
+            if (
+                is_theirs
+                and isinstance(command := self.view.command(entry), MatchLine)
+                and (command.reason or command.note)
+            ):
+                return command.reason or command.note
+        return None
 
     def up_to(self, last: date) -> list[Leg]:
         entries = (

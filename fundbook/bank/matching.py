@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from functools import cached_property, lru_cache
 
+from domain.aggregates.entries import Entries
 from domain.aggregates.in_transit import typed_for, typed_for_awaited, unbooked_as_sent
 from domain.aggregates.statements import Statements
 from domain.aggregates.suspense import Suspense
@@ -13,6 +14,7 @@ from domain.aggregates.transfers import Sent
 from domain.commands.bank import MatchLine
 from domain.commands.base import AtBank, Command
 from domain.commands.orders import ConfirmPayment
+from domain.events.base import events_of
 from domain.kernel.days import DAY
 from domain.kernel.money import format_amount
 from domain.rules.payments.ordering import payee_of
@@ -49,6 +51,7 @@ class Matching:
         self._undone = FreeLegs(leg for leg in near if leg.void and leg.at_bank is AtBank.TAKEN_BACK)
         self._doubted: set[Leg] = set()
         self._of_members = Counter[tuple[date, str | None, bool]]()  # the open lines
+        self._ways_left: set[tuple[str, bool]] = set()  # by member, whether a line that nothing matched comes in
 
     def _party(self, line: BankLine) -> Party:
         return party_of(self.book.ever.at(self.scope.dated(line.day)), line)
@@ -77,9 +80,20 @@ class Matching:
             self._with_margins,
             self._on_another_day,
             self._for_another_member,
-            self._as_a_likeness,
         ):
             self._each(step)
+        # A mistyped entry is shown with the line that it is most like.
+        self._ways_left = {(member, line.own > 0) for line in self.open.values() for member in self._payers(line)}
+        self.open = {line.name: line for line in sorted(self.open.values(), key=self._gap_to_nearest)}
+        self._each(self._as_a_likeness)
+        self.open = {name: self.open[name] for name in self.parties if name in self.open}
+
+    def _payers(self, line: BankLine) -> list[str]:
+        return self.parties[line.name].payers
+
+    def _gap_to_nearest(self, line: BankLine) -> int:
+        legs = self._unseen.nearest(line.own, self._payers(line), self._shown_days(line))
+        return min((abs(leg.amount - line.own) for leg in legs), default=0)
 
     def unmatched(self) -> list[Leg]:
         """What the bank has shown in another file is not missing."""
@@ -122,6 +136,14 @@ class Matching:
         """The match is recorded too, so that no line of a later statement can take the same entries."""
         line, legs, commands = finding.line, finding.legs, list[Command]()
         assert line
+        if said := self._given_away(line, legs):
+            if not (reason := self.book.reason_for(legs)):
+                advice = (
+                    f"Correct it; or say why, with `match-line --line {line.name} --entries {legs[0].entry} --reason`."
+                )
+                self._settle(Finding(Result.DIFFERS, line, f"{said} {advice}", legs))
+                return
+            finding = finding._replace(why=f"{said} The reason: {reason}")
         day, ref = min(self.scope.dated(line.day), self.book.today), f"{line.name}/match-{legs[0].entry}"
         taken_for = {id for leg in legs for id in self._typed.get(leg.entry, ())}
         apart = bool(taken_for) and not (line.sent and line.sent.id in taken_for)
@@ -228,12 +250,14 @@ class Matching:
                 )
 
     def _tied(self, line: BankLine, legs: Sequence[Leg], together: int, needs_tie: bool) -> None:
+        if total(own := [leg for leg in legs if leg.member]) == together:
+            legs = own
         if total(legs) != together:  # money that passes through has a leg each way, and the line is one of them
             passing = {leg.entry for leg in legs if not leg.member}
             legs = [leg for leg in legs if leg.entry not in passing or (leg.amount > 0) == (line.own > 0)] or legs
         if not (gap := together - total(legs)):
             self._agree(
-                Finding(Result.MATCHED, line, self._in_suspense(legs) or self._given_away(line, legs), legs),
+                Finding(Result.MATCHED, line, self._in_suspense(legs), legs),
                 tie=needs_tie,
             )
         elif self.scope.shared and line.others is None:
@@ -242,10 +266,15 @@ class Matching:
             self._settle(Finding(Result.DIFFERS, line, f"Its entries leave a gap of {format_amount(gap)}.", legs))
 
     def _given_away(self, line: BankLine, legs: Sequence[Leg]) -> str:
-        """A person may have had a reason, so it is said and is no break."""
-        owners = self.parties[line.name].owners
-        others = sorted({leg.member for leg in legs if owners and leg.member} - owners)
-        return f"It is booked to {others[0]}, though the account is that of {min(owners)}." if others else ""
+        """Only a member's own account pays for it (CCP § 5.2). Money in suspense is whose it was assigned to."""
+        if not (owners := self.parties[line.name].owners) or line.sent:
+            return ""
+        ever, items = self.book.ever, [leg.entry for leg in legs if leg.arrival]
+        later = (entry for item in items for entry in Entries(ever).depending_on(item))
+        paid = (event for entry in later if not Entries(ever).reversal_of(entry) for event in events_of(ever, entry))
+        members = {*(leg.member for leg in legs), *(event.counterparty(True) for event in paid)} - {""}
+        others = {payee_of(ever, member) for member in members} - {payee_of(ever, owner) for owner in owners}
+        return f"It is booked to {min(others)}, though the account is that of {min(owners)}." if others else ""
 
     def _in_suspense(self, legs: Sequence[Leg]) -> str:
         left = legs[0].arrival and Suspense(self.book.ever).left_of(legs[0].entry)
@@ -351,7 +380,8 @@ class Matching:
         def is_alike(leg: Leg) -> bool:
             if line.awaited and leg.day >= line.awaited.due and leg.entry not in self._typed:
                 return False  # it was typed apart
-            return leg.at_bank is AtBank.ON_ITS_DAY or leg.amount * line.own > 0
+            has_its_own = (leg.member, leg.amount > 0) in self._ways_left
+            return leg.amount * line.own > 0 or (leg.at_bank is AtBank.ON_ITS_DAY and not has_its_own)
 
         def unseen(legs: Iterable[Leg]) -> list[Leg]:
             fitting = (leg for leg in legs if self._are_unseen([leg]) and party.admits(leg.member))

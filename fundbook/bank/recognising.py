@@ -100,8 +100,8 @@ class Sightings:
 
 def _shown(legs: Legs, ties: Sequence[Tie]) -> list[Leg]:
     """A ref names a whole entry, but where money passes through, the way out is still to be seen."""
-    names, coming_in = {tie.name for tie in ties}, {leg.entry for leg in legs if leg.amount > 0}
-    return [leg for leg in legs if leg.name in names or leg.amount > 0 or leg.entry not in coming_in]
+    names, passing = {tie.name for tie in ties}, {leg.entry for leg in legs if leg.amount > 0 or leg.member}
+    return [leg for leg in legs if leg.name in names or leg.amount > 0 or leg.member or leg.entry not in passing]
 
 
 def _is_sent_anew(line: BankLine, legs: Legs) -> bool:

@@ -17,6 +17,7 @@ from fundbook.bank.lines import BankLine
 from fundbook.bank.margins import Margins, margins_of, read_margins
 from fundbook.bank.register import holdings_commands, register_commands
 from fundbook.bank.scope import days_of, own_account
+from fundbook.bank.status_reports import answers_in
 from fundbook.bank.sums import grouped
 from fundbook.origins import Placed, printable
 from fundbook.reading.source import UNSTATED, Source, Style
@@ -95,9 +96,28 @@ def _examined(query: Query, file: StatementFile, source: Source, sha256: str, ma
         if finding.line
         for command in finding.commands
     ]
+    shown = {
+        finding.line.sent.id for check in checks for finding in check.findings if finding.line and finding.line.sent
+    }
+    answers = [
+        answer for answer in answers_in(state, file.reports) if not (answer.command and answer.command.id in shown)
+    ]
+    rejections = {command.id: command for check in checks for _, command in check.failed}
+    failures = [
+        f"The debit {sent.id} of {sent.member} is not on the statement of its day, and so has failed."
+        for check in checks
+        for sent, _ in check.failed
+    ]
+    rejections |= {answer.command.id: answer.command for answer in answers if answer.command}
+    booked += (_of_the_file(command, source, sha256) for command in rejections.values())
+    failures += (answer.fault for answer in answers if answer.fault)
     found = Reconciliation(
-        table(_REPORT, query._replace(state=state.at(max(days_of(dated), default=state.day))), rows),
-        faults=[*unsound, *_breaks(rows), *(fault for check in checks for fault in check.closing.faults)],
+        table(
+            _REPORT,
+            query._replace(state=state.at(max(days_of(dated), default=state.day))),
+            [*rows, *(answer.row for answer in answers)],
+        ),
+        faults=[*unsound, *_breaks(rows), *failures, *(fault for check in checks for fault in check.closing.faults)],
         commands=[] if is_unclear else [line.command for line in booked],
         notes=[*strangers, *(note for check in checks for note in check.closing.notes)],
     )

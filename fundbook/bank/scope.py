@@ -30,6 +30,7 @@ class Scope(NamedTuple):
     last: date
     first_open: date
     moved_in: date
+    opens_level: bool = False  # with the book's balance, so that every earlier entry has been through the bank
 
     @property
     def shared(self) -> bool:
@@ -107,4 +108,4 @@ def scope_of(state: State, statements: Sequence[Statement]) -> Scope:
     # If it opens as the book does, every earlier entry has been through the bank, and cannot be one of these lines.
     period = period_of(opening)
     is_level = period and opening.opening and opening.opening.amount == scope.expected(state, period[0] - DAY)
-    return scope._replace(earliest=first) if is_level else scope
+    return scope._replace(earliest=first, opens_level=True) if is_level else scope

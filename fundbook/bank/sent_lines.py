@@ -40,7 +40,7 @@ class SentTransfers:
     def _parts(self, line: Line) -> list[Line]:
         for file in () if line.counterparty_account or line.reversal else self._files.values():
             made = [sent for sent in file if not sent.rejection]
-            for chosen in (file, made) if abs(file[0].due - line.value_date) <= NEAR else ():
+            for chosen in (file, made) if file[0].day <= line.value_date <= file[0].due + NEAR else ():
                 if len(chosen) > 1 and sum(sent.instruction.amount for sent in chosen) == line.amount:
                     return [_as_line(sent.instruction, line) for sent in chosen]
         return [line]

@@ -84,4 +84,8 @@ def undoing_commands(ever: State, legs: Sequence[Leg], line: BankLine) -> list[C
 def rejection(line: BankLine) -> list[Command]:
     if not line.sent or line.sent.rejection:
         return []
-    return [RejectPayment(id=line.sent.id, reason=printable(line.told.text) or TAKEN_BACK, returned=True)]
+    return [
+        RejectPayment(
+            id=line.sent.id, reason=printable(line.told.reason or line.told.text) or TAKEN_BACK, returned=True
+        )
+    ]

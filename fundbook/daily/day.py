@@ -21,6 +21,7 @@ from domain.kernel.assets import PLN
 from domain.kernel.days import DAY
 from domain.kernel.errors import BadInput, Refused, listed
 from domain.kernel.state import State
+from domain.rules.letters import TRIED_FOR
 from domain.rules.payments.calling import awaits_adjustment
 from domain.rules.payments.payment_files import payment_file
 from domain.rules.requirements.feeds import FEED_COMMANDS, feeding, started
@@ -53,8 +54,11 @@ def run_day(book: Book, inbox: Path, outbox: Path, on: date | None = None, accep
         steps = Steps(book, folders, accept)
         outcome, loading = steps.outcome, Loading(steps, is_today=not on)
         files, unfinished = folders.dropped(day)
+        before = book.ask(lambda query: query.view.head)
         later = [file for file in files if file.day > day]
         loading.run([file for file in files if file not in later])
+        failed = book.ask(lambda query: _failed_since(query.state, before), as_of=day)
+        outcome.reasons += failed.values()
         if unfinished:
             outcome.waiting.append(f"Still being written: {listed(unfinished)}. Nothing is decided until then.")
         else:
@@ -63,7 +67,7 @@ def run_day(book: Book, inbox: Path, outbox: Path, on: date | None = None, accep
             cycle.pay(loading.doubts_about_money)
             if not later:
                 steps.withdraw_stale()
-        _put_out(steps, day)
+        _put_out(steps, day, min((failure[0] for failure in failed), default=day))
         duties = book.status(as_of=on).rows
         outcome.reasons += (duty["what"] for duty in duties if _is_its_own(duty, outcome))
         outcome.reasons += book.evidence
@@ -73,10 +77,22 @@ def run_day(book: Book, inbox: Path, outbox: Path, on: date | None = None, accep
     return outcome
 
 
+def _failed_since(state: State, entry: int) -> dict[tuple[date, str], str]:
+    """The desk is told at once of each transfer that this run finds to have failed. By its day and id."""
+    return {
+        (sent.outcome.day, sent.id): (
+            f"The {'debit' if sent.instruction.amount > 0 else 'credit'} {sent.id} of "
+            f"{sent.member or sent.instruction.name} failed ({sent.rejection}), and goes again with the next file."
+        )
+        for sent in Transfers(state).sent(state.day - TRIED_FOR)
+        if sent.outcome and sent.rejection and sent.outcome.entry > entry
+    }
+
+
 def _is_its_own(duty: Row, outcome: Outcome) -> bool:
     """What `run` should have seen to. A late feed or update that has a reason already needs no second one."""
     is_late = duty["urgency"] == Urgency.OVERDUE and duty["do"] in _OF_THE_CYCLE and not outcome.reasons
-    return is_late or duty["do"] == "assign-suspense"
+    return is_late or duty["do"] in ("assign-suspense", "reject-payment")
 
 
 class _Cycle:
@@ -210,7 +226,7 @@ def _day_of_files(state: State) -> tuple[date, bool] | None:
     return due, bool(Suspense(state).open_items)
 
 
-def _put_out(steps: Steps, day: date) -> None:
+def _put_out(steps: Steps, day: date, earliest: date) -> None:
     book, outcome = steps.book, steps.outcome
 
     def scheduled_files(query: Query) -> list[Sent]:
@@ -226,7 +242,7 @@ def _put_out(steps: Steps, day: date) -> None:
         elif steps.folders.put_out(day, name, partial(_exported, book, form, sent.file)):
             outcome.done.append(f"{name} is in the outbox, for the bank.")
     # What was recorded after the last run still has its documents to come.
-    since = min(date.fromisoformat(steps.folders.noted("dispatched") or str(day)), day)
+    since = min(date.fromisoformat(steps.folders.noted("dispatched") or str(day)), earliest)
     for ordinal in range(since.toordinal(), day.toordinal() + 1):
         done, problems = dispatch(book, steps.folders.outbox, date.fromordinal(ordinal))
         outcome.done += done

@@ -1,8 +1,11 @@
 """The payment advice: what the bank has been told to move, and what was netted in it (CCP § 9.6)."""
 
+from datetime import date
+
 from domain.aggregates.transfers import Sent, Transfers
 from domain.kernel.days import BEGINNING
 from domain.kernel.money import decimal
+from domain.rules.letters import TRIED_FOR
 from fundbook.documents.language import Language
 from fundbook.documents.page import Content, Section
 from fundbook.documents.sections import columns_of
@@ -10,17 +13,22 @@ from projections.reports.base import Query
 
 
 def advices(query: Query, language: Language) -> dict[str, Content]:
-    """Of the last entry that sent the bank anything for each member."""
+    """Of the last entry that sent the bank anything for each member, or said that it had failed."""
     by_member: dict[str, list[Sent]] = {}
-    for sent in Transfers(query.state).sent(query.options["from"] or BEGINNING):
-        if (member := sent.instruction.member) and query.selects(member=member):
+    since = query.options["from"]
+    for sent in Transfers(query.state).sent(since - TRIED_FOR if since else BEGINNING):
+        if (member := sent.member) and query.selects(member=member) and _last_news(sent)[0] >= (since or BEGINNING):
             by_member.setdefault(member, []).append(sent)
     found = {}
     for member, own in by_member.items():
-        last = own[-1]
-        sections = [_transfer(language, sent) for sent in own if sent.entry == last.entry]
-        found[member] = Content.issued_on(last.day, language, sections)
+        day, entry = max(map(_last_news, own), key=lambda news: news[1])
+        sections = [_transfer(language, sent) for sent in own if _last_news(sent)[1] == entry]
+        found[member] = Content.issued_on(day, language, sections)
     return found
+
+
+def _last_news(sent: Sent) -> tuple[date, int]:
+    return sent.outcome.place if sent.outcome and sent.rejection else (sent.day, sent.entry)
 
 
 def _transfer(language: Language, sent: Sent) -> Section:
@@ -39,4 +47,5 @@ def _transfer(language: Language, sent: Sent) -> Section:
     ]
     if sent.rejection:
         said.append(language.say("advice-rejected", reason=sent.rejection))
+        said.append(language.say("advice-overdue" if told.amount > 0 else "advice-stays"))
     return Section(f"{day} · {told.currency}", columns_of(language, rows, "fund? kind debit credit"), said)

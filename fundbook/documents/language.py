@@ -116,6 +116,14 @@ _WORDS = {
         "Zlecono bankowi przelew {amount} {currency} na rachunek {account} w dniu {day}.",
     ),
     "advice-id": ("Its title is {title}, and its id {id}.", "Tytuł: {title}. Identyfikator: {id}."),
+    "advice-overdue": (
+        "What it was to pay is overdue, and will be debited again. Make sure that your account has the money.",
+        "Należność jest przeterminowana i zostanie pobrana ponownie. Prosimy zapewnić środki na rachunku.",
+    ),
+    "advice-stays": (
+        "The money is still in the fund. Please check the account that you have given us.",
+        "Środki pozostają w funduszu. Prosimy sprawdzić wskazany nam rachunek.",
+    ),
     "advice-rejected": ("The bank has rejected it ({reason}).", "Bank odrzucił to zlecenie ({reason})."),
     "demanded": (
         "After a member's default, you are called on for an additional contribution of {amount} PLN ({clause}). "

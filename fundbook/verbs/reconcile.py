@@ -66,8 +66,8 @@ def reconcile(
 ) -> Reconciled:
     """Hold a bank statement or a custodian's table of holdings against the book.
 
-    The file is MT940, MT942, camt.052, camt.053, camt.054 or a zip of them; or a table of isin, quantity, member?,
-    fund?, activity? and date?.
+    The file is MT940, MT942, camt.052, camt.053, camt.054, pain.002 or a zip of them; or a table of isin, quantity,
+    member?, fund?, activity? and date?.
     """
     examine = bank.examiner(book, file, Style(**style), margins=margins, as_of=as_of)
     found, placed = examine()

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from domain.aggregates.default import all_defaults
 from domain.aggregates.ids import ContributionId
 from domain.aggregates.statements import StatementRecord
-from domain.aggregates.transfers import Transfers, files_of
+from domain.aggregates.transfers import Sent, Transfers, files_of
 from domain.aggregates.treasury import DebitKind, Treasury
 from domain.kernel.assets import PLN, format_quantity
 from domain.kernel.days import END
@@ -16,6 +16,7 @@ from domain.rules.payments.held_orders import held_of
 from domain.rules.payments.ordering import payee_of, unsent_orders
 from domain.rules.payments.statements import LOOKED_BACK, Standing, registers
 from domain.rules.payments.transfers import refunds_to_fund
+from domain.rules.settling.missing import failed_debits, missing_from
 from domain.rules.settling.outdated import outdated_transfers
 from projections.reports.reconciled import drifts_of
 from projections.status.duty import Agenda, Duty, Urgency, as_typed
@@ -54,10 +55,25 @@ def awaited(agenda: Agenda) -> Iterator[Duty]:
     transfers = Transfers(agenda.state).awaited()
     for outdated in outdated_transfers(agenda.state, transfers):
         yield agenda.duty_to_show(f"After a correction, {outdated.words}", Urgency.TODAY, "payments")
-    for id, own in files_of(transfers).items():
+    missing = {sent: record for sent in transfers if (record := missing_from(agenda.state, sent))}
+    for sent, record in missing.items():
+        what = (
+            f"{_named(sent)} is not on the statement {record.id}. Ask the bank. It goes again only once it is rejected."
+        )
+        yield agenda.duty(what, Urgency.OVERDUE, "reject-payment", needs=["reason"], id=sent.id)
+    for sent in failed_debits(agenda.state):
+        what = f"{_named(sent)} failed ({sent.rejection}). {sent.member} is overdue until it pays, or is debited again."
+        yield agenda.duty_to_show(what, Urgency.OVERDUE, "owed", ContributionId(sent.member, ""))
+    for id, own in files_of([sent for sent in transfers if sent not in missing]).items():
         count, due = len(own), own[0].due
         what = f"{count} of the transfers in the file {id} {'is' if count == 1 else 'are'} not seen at the bank yet"
         yield agenda.duty_to_show(f"{what}: `reconcile` its statement, or use `reject-payment`.", due, "payments")
+
+
+def _named(sent: Sent) -> str:
+    told = sent.instruction
+    way = f"debit of {told.member}" if told.amount > 0 else f"credit to {told.member or told.name}"
+    return f"The {way}, {format_quantity(abs(told.amount), told.currency)} for {sent.due} ({sent.id}),"
 
 
 def statements(agenda: Agenda) -> Iterator[Duty]:

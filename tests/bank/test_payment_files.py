@@ -204,7 +204,7 @@ def test_a_return_is_known_by_its_title_and_a_members_own_transfer_is_not_the_di
         reconciled(evening, mt940(WED, Line("40000", ALFA, f"ZWROT {refund.text}"), opening="2400000", number=2)).faults
         == []
     )
-    assert [row["status"] for row in evening.on(WED).rows("payments")] == ["rejected", "sent"]
+    assert [row["status"] for row in evening.on(WED).rows("payments")] == ["rejected", "rejected"]
 
 
 def test_coupons_payouts_returns_and_tax_are_listed_until_the_bank_has_paid_them(desk):

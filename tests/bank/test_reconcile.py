@@ -330,7 +330,9 @@ def test_a_line_whose_entry_the_operator_reversed_is_not_booked_again(desk):
     desk.do("reverse", entry=desk.book.head[0], reason="It was for GAMMA")
     found = check(desk, statement)
     assert (results(found), found.commands) == (["only-bank"], [])
-    desk.do("pay", member="GAMMA", amount="500000")
+    paid = desk.do("pay", member="GAMMA", amount="500000")
+    assert results(record(desk, statement)) == ["differs"]
+    desk.do("match-line", line=found.table.rows[0]["line"], entries=[str(paid.entry)], reason="ALFA paid for it")
     assert record(desk, statement).faults == []
 
 

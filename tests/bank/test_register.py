@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from tests.bank.statements import ALFA, BETA, STRANGER, Line, mt940, reconciled
+from tests.bank.statements import ALFA, BETA, STRANGER, Line, check, mt940, reconciled
 from tests.desk import BOND
 
 MON, TUE, WED = "2024-09-02", "2024-09-03", "2024-09-04"
@@ -106,12 +106,20 @@ def test_a_days_second_statement_does_not_mend_the_first_ones_break(desk):
     assert standing(desk)[0] == ("breaks", None)
 
 
-def test_a_line_that_was_given_to_another_member_says_so(desk):
-    found = reconciled(desk, MONDAY)
-    desk.do("reverse", entry=found.receipts[0].entry, reason="It was for GAMMA")
-    desk.do("pay", member="GAMMA", amount="500000", ref=f"{found.table.rows[0]['line']}/again-1")
-    (row,) = reconciled(desk, MONDAY).table.rows
-    assert (row["result"], row["why"]) == ("matched", "It is booked to GAMMA, though the account is that of ALFA.")
+@pytest.mark.parametrize("through_suspense", [False, True])
+def test_a_line_that_was_given_to_another_member_is_a_break_until_somebody_says_why(desk, through_suspense):
+    line = check(desk, MONDAY).table.rows[0]["line"]
+    if through_suspense:
+        entry = desk.do("record-suspense", amount="500000", account=ALFA, ref=line).entry
+        desk.do("assign-suspense", item=entry, member="GAMMA")
+    else:
+        entry = desk.do("pay", member="GAMMA", amount="500000", ref=line).entry
+    said = "It is booked to GAMMA, though the account is that of ALFA."
+    (row,) = (found := reconciled(desk, MONDAY)).table.rows
+    assert (found.ok, row["result"], row["why"].startswith(said)) == (False, "differs", True)
+    desk.do("match-line", line=line, entries=[str(entry)], reason="Its letter of 2 September")
+    (row,) = (found := reconciled(desk, MONDAY)).table.rows
+    assert (found.ok, row["why"]) == (True, f"{said} The reason: Its letter of 2 September")
 
 
 def test_an_entry_that_a_later_line_is_matched_with_leaves_the_earlier_day_alone(desk):

@@ -158,6 +158,14 @@ def test_a_substitution_is_debited_and_its_bonds_go_back_once_that_is_made(subst
     assert (held(substituting), planned(substituting)) == ({"PLN": 100_000, BOND: 1400}, {})
 
 
+def test_a_substitution_is_booked_after_a_withdrawal_of_its_bonds_was_cancelled(substituting):
+    substituting.do("request-withdrawal", member="ALFA", isin=BOND, quantity=1700)
+    substituting.do("send-payments")
+    substituting.on(WED).do("cancel-withdrawal", member="ALFA", isin=BOND)
+    substituting.do("confirm-payment", id=sent(substituting, "ALFA"), on=TUE)
+    assert held(substituting) == {"PLN": 100_000, BOND: 1400}
+
+
 def test_bonds_that_are_sold_before_the_debit_is_sent_are_not_paid_for(substituting):
     substituting.do("sell", member="ALFA", asset=BOND, quantity=1700, proceeds=1_700_000)
     assert planned(substituting) == {"ALFA": 100_000}

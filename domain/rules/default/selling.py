@@ -19,8 +19,9 @@ from domain.events.collateral import CashPaid
 from domain.events.default import CollateralSold, SubstitutionOffered, SubstitutionOrdered, SubstitutionPaid
 from domain.events.plan import Plan
 from domain.kernel.assets import PLN, Asset, format_quantity
-from domain.kernel.days import Deadline
+from domain.kernel.days import DAY, Deadline
 from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import replaced
 from domain.kernel.money import Money, format_amount, take_in_order, times
 from domain.kernel.revision import Fix
 from domain.kernel.state import State
@@ -149,7 +150,13 @@ def paid_substitution(state: State, entry: int, ordered: Substitution) -> list[E
     if Contribution(state.ever, heir(state.ever, seat)).membership.defaulted or not lots:
         return [paid, CashPaid(state.day, pool, PLN, ordered.value)]
     cases = tuple(case for case in ordered.cases if case in _reaching(state, seat))
-    return [paid, CollateralSold(state.day, pool, lots, ordered.value, substitution=True, cases=cases, fund=seat.fund)]
+    sold = CollateralSold(state.day, pool, lots, ordered.value, substitution=True, cases=cases, fund=seat.fund)
+    for lot, holding in lots:  # what awaited a withdrawal that was since cancelled goes back from that day
+        if holding.pending and (moves := Collateral(state.ever, pool).pending_movements(lot, state.day + DAY)):
+            rest = replaced(sold, day=moves[-1].day, lots=((lot, Holding(holding.pending)),), proceeds=0, cases=())
+            own = tuple((other, Holding(held.free) if other == lot else held) for other, held in lots)
+            return [paid, replaced(sold, lots=own), rest]
+    return [paid, sold]
 
 
 def awaiting_their_pln(state: State, seat: ContributionId) -> dict[int, Substitution]:

@@ -22,6 +22,8 @@ from domain.rules.payments.calling import lapse_down_to
 
 def reject(state: State, transfers: Sequence[Sent], reason: str) -> list[Event]:
     """Whatever has booked it is undone, from its own day."""
+    if (first := transfers[0]).outcome and first.rejection:  # only the reason is new
+        return [TransferEndedOtherwise(max(state.day, first.outcome.day), first.entry, first.id, first.member, reason)]
     plan = Plan(state.ever)
     for entry in () if state.predates(ON_ITS_WAY) else _typed_entries(state.ever, transfers):
         plan.extend(reverse(plan.state, entry, undo=Undo.ALWAYS, reason=reason))

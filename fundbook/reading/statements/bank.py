@@ -12,6 +12,7 @@ from fundbook.reading.source import UNSTATED, Source, Style
 from fundbook.reading.statements.forms import other_form, unreadable
 from fundbook.reading.statements.old_names import with_old_names
 from fundbook.reading.statements.statement import Statement
+from fundbook.reading.statements.status_reports import StatusReport, read_status_reports
 
 _BESIDE = re.compile(r"(?i)(?:^|/)(?:__MACOSX/|\.)|(?:/|\.pdf|\.sig|\.xades|\.p7s)$")  # what travels with statements
 
@@ -19,6 +20,7 @@ _BESIDE = re.compile(r"(?i)(?:^|/)(?:__MACOSX/|\.)|(?:/|\.pdf|\.sig|\.xades|\.p7
 class StatementFile(NamedTuple):
     statements: list[Statement]  # ask each for its `faults` before trusting it
     unread: list[str]  # a fault for each file of a zip that holds none
+    reports: list[StatusReport]
 
 
 def is_statement(source: Source) -> bool:
@@ -32,15 +34,17 @@ def is_statement(source: Source) -> bool:
 
 def read_statements(source: Source, style: Style = UNSTATED) -> StatementFile:
     """Refused only if nothing in it can be read."""
-    found = StatementFile([], [])
+    found = StatementFile([], [], [])
     for part in _unpacked(source) if _is_zip(source) else [source]:
         try:
-            found.statements.extend(with_old_names(_statements_in(part, style)))
+            statements, reports = _read(part, style)
+            found.statements.extend(with_old_names(statements))
+            found.reports.extend(reports)
         except BadInput as fault:
             if part is source:
                 raise
             found.unread.append(fault.message)
-    if not any(map(_is_legible, found.statements)):
+    if not (found.reports or any(map(_is_legible, found.statements))):
         raise_all([*found.unread, *(fault for each in found.statements for fault in (*each.unsound, *each.unread))])
         raise unreadable(source, "a zip with no statement in it")
     return found
@@ -50,17 +54,18 @@ def _is_legible(statement: Statement) -> bool:
     return not statement.unsound and bool(statement.lines or not statement.unread)
 
 
-def _statements_in(source: Source, style: Style) -> list[Statement]:
+def _read(source: Source, style: Style) -> tuple[list[Statement], list[StatusReport]]:
     if name := other_form(source) or (_is_zip(source) and "a workbook or another zip"):
         raise unreadable(source, name)
     if first_character(source) == "<":
         from fundbook.reading.markup import read_xml
         from fundbook.reading.statements.camt import read_camt
 
-        return read_camt(source, read_xml(source, style.encoding))
+        reports = read_status_reports(source, root := read_xml(source, style.encoding))
+        return [] if reports else read_camt(source, root), reports
     from fundbook.reading.statements.swift import read_swift
 
-    return read_swift(source, read_text(source, style.encoding))
+    return read_swift(source, read_text(source, style.encoding)), []
 
 
 def _is_zip(source: Source) -> bool:

@@ -11,14 +11,14 @@ from fundbook.reading.source import Source
 from fundbook.reading.statements.accounts import plain_account
 from fundbook.reading.statements.camt_entries import is_debit, lines_of, money_in, when
 from fundbook.reading.statements.forms import unreadable, xml_form
-from fundbook.reading.statements.statement import Balance, Form, Line, Statement, number_in
+from fundbook.reading.statements.statement import Balance, Form, Line, Statement, day_within_reach, number_in
 
 _FORMS = {"Stmt": Form.CAMT053, "Rpt": Form.CAMT052, "Ntfctn": Form.CAMT054}
 _MESSAGES = ("BkToCstmrStmt", "BkToCstmrAcctRpt", "BkToCstmrDbtCdtNtfctn")
 
 
 def read_camt(source: Source, root: Element) -> list[Statement]:
-    messages = [message for tag in _MESSAGES for message in root.iter(tag)]
+    messages = [message for tag in _MESSAGES for version in ("", "V01") for message in root.iter(tag + version)]
     reports = [(message, report) for message in messages for report in message if report.tag in _FORMS]
     if not reports:
         raise unreadable(source, xml_form(source, root.tag))
@@ -26,7 +26,10 @@ def read_camt(source: Source, root: Element) -> list[Statement]:
 
 
 def _statement(message: Element, report: Element, where: str) -> Statement:
-    form, account = _FORMS[report.tag], text_at(report, "Acct/Id/IBAN", "Acct/Id/Othr/Id")
+    form, account = (
+        _FORMS[report.tag],
+        text_at(report, "Acct/Id/IBAN", "Acct/Id/Othr/Id", "Acct/Id/BBAN", "Acct/Id/PrtryAcct/Id"),
+    )
     unsound = [] if account else [f"{where}: the account is missing."]
     paging = next((found for found in (*report.iterfind("*[PgNb]"), *message.iterfind("GrpHdr/MsgPgntn"))), report)
     page, goes_on = number_in(text_at(paging, "PgNb")) or 1, text_at(paging, "LastPgInd") in ("false", "0")
@@ -76,17 +79,24 @@ def _balances(report: Element, *, follows: bool, goes_on: bool) -> tuple[Balance
         return [balance for code in codes for balance in report.iterfind("Bal") if _code(balance) == code]
 
     opening, closing = coded("OPBD", "PRCD", "ITBD")[:1], coded("ITBD", "CLBD")[-1:]
+    if not opening and closing and _code(closing[0]) == "CLBD" and not follows:  # the schema asks for one balance only
+        last = _balance(*closing, interim=goes_on)
+        booked = (entry for entry in report.iterfind("Ntry") if text_at(entry, "Sts/Cd", "Sts/Prtry", "Sts") == "BOOK")
+        moved = sum(money_in(entry.find("Amt"), is_debit(entry))[0] for entry in booked)
+        return Balance(last.date, last.amount - moved, last.currency), last
     if not (opening and closing) or opening == closing:
         raise ValueError("the opening or the closing booked balance is missing")
     return _balance(*opening, interim=follows), _balance(*closing, interim=goes_on)
 
 
 def _code(balance: Element) -> str:
-    return text_at(balance, "Tp/CdOrPrtry/Cd")
+    return text_at(balance, "Tp/CdOrPrtry/Cd", "Tp/CdOrPrtry/Prtry", "Tp/Cd", "Tp/Prtry").upper()
 
 
 def _balance(balance: Element, *, interim: bool) -> Balance:
     if not (day := when(balance, "Dt")[0]):
         raise ValueError("a balance has no date")
+    if (instant := text_at(balance, "Dt/DtTm"))[10:16] in ("T23:59", "T24:00"):  # the end of that day, in whatever zone
+        day = day_within_reach(date.fromisoformat(instant[:10]))
     interim = interim or _code(balance) == "ITBD" or text_at(balance, "Tp/SubTp/Cd") == "INTM"
     return Balance(day, *money_in(balance.find("Amt"), is_debit(balance)), interim)

@@ -12,7 +12,16 @@ from fundbook.reading.markup import text_at
 from fundbook.reading.spelling.dates import in_warsaw
 from fundbook.reading.statements import old_names
 from fundbook.reading.statements.accounts import plain_account
-from fundbook.reading.statements.statement import Line, Nature, amount_of, day_within_reach, number_in, reference_of
+from fundbook.reading.statements.statement import (
+    Line,
+    Nature,
+    amount_of,
+    apart_from_charges,
+    charge_in,
+    day_within_reach,
+    number_in,
+    reference_of,
+)
 
 _REMITTANCE = ("RmtInf/Ustrd", "RmtInf/Strd/CdtrRefInf/Ref", "RmtInf/Strd/AddtlRmtInf")
 _IDS = ("Refs/TxId", "Refs/UETR", "Refs/InstrId", "Refs/ClrSysRef", "Refs/PmtInfId", "Refs/MsgId")
@@ -21,21 +30,36 @@ _NATURES = {**dict.fromkeys(("CHRG", "FEES", "COMM", "COMT"), Nature.CHARGE), "I
 
 def lines_of(entry: Element, where: str, *, account: str, today: date | None) -> list[Line]:
     """They add up to the entry. `today` dates one that is pending and has no date yet."""
-    whole, details = _whole(entry, where, today), entry.findall("NtryDtls/TxDtls")
+    whole, details = _whole(entry, where, today), entry.findall(".//TxDtls")
     transfers = [_transfer(detail, whole, account) for detail in details]
     only = transfers[0] if len(details) == 1 else whole
     named = evolve(whole, bank_reference=whole.bank_reference or only.bank_reference)
     alike = old_names.likeness(named, account, (only.reference, only.counterparty_account, only.text))
-    count = max(
-        len(details), sum(number_in(batch.text or "") or 0 for batch in entry.iterfind("NtryDtls/Btch/NbOfTxs"))
-    )
+    count = max(len(details), sum(number_in(batch.text or "") or 0 for batch in entry.iterfind(".//Btch/NbOfTxs")))
     if count == 1 and details and only.amount in (0, whole.amount):
-        return [evolve(only, amount=whole.amount, old_names=(alike,))]
+        return _gross(evolve(only, amount=whole.amount, old_names=(alike,)), details[0], entry)
+    if count == 1 and not details:
+        return _gross(evolve(whole, old_names=(alike,)), entry)
     numbered = [
         evolve(transfer, where=f"{where}, transfer {place}", batch=where, old_names=(alike, str(place)))
         for place, transfer in enumerate(transfers, 1)
     ]
-    return _split(evolve(whole, old_names=(alike,)), numbered, count=count, charges=_charges(entry, details, whole))
+    if sum(transfer.amount for transfer in numbered) == whole.amount and all(part.amount for part in numbered):
+        return [line for pair in zip(numbered, details, strict=True) for line in _gross(*pair)]
+    charges = _charges(entry, whole.currency) or sum(_charges(detail, whole.currency) for detail in details)
+    return _split(evolve(whole, old_names=(alike,)), numbered, count=count, charges=charges)
+
+
+def _gross(line: Line, *elements: Element) -> list[Line]:
+    """By the first of these that states charges, or an amount that was instructed."""
+    charges = next(filter(None, (_charges(element, line.currency) for element in elements)), 0)
+    paths = ("AmtDtls/InstdAmt/Amt", "AmtDtls/TxAmt/Amt")
+    stated = (amount for element in elements for path in paths for amount in element.iterfind(path) if charges)
+    sizes = [money_in(amount, debit=False)[0] for amount in stated if amount.get("Ccy") == line.currency]
+    is_said = any(text_at(element, "Chrgs/Rcrd/ChrgInclInd") in ("true", "1") for element in elements)
+    return apart_from_charges(
+        line, charges, None if is_said or abs(line.amount + charges) in sizes else min(sizes, default=None)
+    )
 
 
 def _split(whole: Line, transfers: Sequence[Line], *, count: int, charges: Money) -> list[Line]:
@@ -48,7 +72,7 @@ def _split(whole: Line, transfers: Sequence[Line], *, count: int, charges: Money
     if not rest:
         return known
     if rest == -charges:
-        return [*known, evolve(left, where=f"{whole.where}, charges", nature=Nature.CHARGE, text="Charges")]
+        return [*known, charge_in(left, charges)]
     if (rest > 0) != (whole.amount > 0):
         return [evolve(whole, doubt=f"Its transfers add up to {format_amount(whole.amount - rest)}.")]
     if len(lacking) == 1 and count == len(transfers) and not charges:
@@ -59,13 +83,18 @@ def _split(whole: Line, transfers: Sequence[Line], *, count: int, charges: Money
     ]
 
 
-def _charges(entry: Element, details: Sequence[Element], whole: Line) -> Money:
-    def stated_in(element: Element) -> Money:
-        paths = ("Chrgs/TtlChrgsAndTaxAmt", "Chrgs/Rcrd/Amt", "Chrgs/Amt")
-        amounts = next((found for path in paths if (found := element.findall(path))), [])
-        return sum(money_in(amount, debit=False)[0] for amount in amounts if amount.get("Ccy") == whole.currency)
-
-    return stated_in(entry) or sum(map(stated_in, details))
+def _charges(element: Element, currency: str) -> Money:
+    """Those that are within the amount. One that the bank books separately is marked as not included."""
+    records = element.findall("Chrgs/Rcrd") or [own for own in element.findall("Chrgs") if own.find("Amt") is not None]
+    stated = [
+        (record.find("Amt"), text_at(record, "CdtDbtInd") == "CRDT")
+        for record in records
+        if text_at(record, "ChrgInclInd") not in ("false", "0")
+    ]
+    if not records:
+        stated = [(total, False) for total in element.findall("Chrgs/TtlChrgsAndTaxAmt")]
+    amounts = (money_in(amount, debit=is_rebate) for amount, is_rebate in stated)
+    return sum(amount for amount, own in amounts if own == currency)
 
 
 def _whole(entry: Element, where: str, today: date | None) -> Line:
@@ -123,7 +152,15 @@ def _transfer(detail: Element, whole: Line, own_account: str) -> Line:
         text=title or text_at(detail, "AddtlTxInf") or whole.text,
         titled=bool(title),
         reversal=reversal,
+        reason=reason_in(detail, "RtrInf"),
     )
+
+
+def reason_in(element: Element, tag: str) -> str:
+    """The bank's codes, and then its words."""
+    codes = (text_at(found, "Rsn/Cd", "Rsn/Prtry", "StsRsn/Cd", "RtrRsn/Cd") for found in element.iterfind(tag))
+    words = (said.text or "" for said in element.iterfind(f"{tag}/*") if said.tag.startswith("Addtl"))
+    return ": ".join(filter(None, (" ".join(filter(None, codes)), " ".join(" ".join(words).split()))))
 
 
 def is_debit(element: Element) -> bool:
@@ -144,7 +181,7 @@ def when(element: Element, tag: str) -> tuple[date | None, str | None]:
     day, instant = text_at(element, f"{tag}/Dt"), text_at(element, f"{tag}/DtTm")
     try:
         if instant:
-            local = in_warsaw(datetime.fromisoformat(instant))
+            local = in_warsaw(datetime.fromisoformat(instant.replace("T24:00:00", "T23:59:59")))
             return day_within_reach(local.date()), f"{local:%H:%M}" if "T" in instant else None
         return day_within_reach(date.fromisoformat(day[:10])) if day else None, None
     except (ValueError, OverflowError):

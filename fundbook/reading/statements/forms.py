@@ -5,7 +5,8 @@ import re
 from domain.kernel.errors import BadInput
 from fundbook.reading.source import Source
 
-READ = "Give MT940, MT942, camt.052, camt.053 or camt.054, or a zip of them."
+READ = "Give MT940, MT942, camt.052, camt.053, camt.054 or pain.002, or a zip of them."
+_MESSAGES = ("camt.052", "camt.053", "camt.054", "pain.002")
 _OTHERS = {
     rb"\W*%PDF": "a PDF",
     rb"(?is)\W*(?:OFXHEADER|.{0,200}<\??OFX)": "OFX",
@@ -18,6 +19,8 @@ _OTHERS = {
 
 
 def unreadable(source: Source, what: str) -> BadInput:
+    if what in _MESSAGES:
+        return BadInput(f"{source.name} calls itself {what}, but has no report in it. Ask the bank for it again.")
     return BadInput(f"{source.name} is {what}. {READ}")
 
 
@@ -29,6 +32,5 @@ def other_form(source: Source) -> str | None:
 def xml_form(source: Source, root: str) -> str:
     """An ISO 20022 message names itself in its namespace."""
     if message := re.search(rb"xsd:([a-z]{4}\.[0-9]{3})", source.head().replace(b"\0", b"")):
-        name = message[1].decode()
-        return f"{name}, a report on orders: use `reject-payment` for each that failed" if name == "pain.002" else name
+        return message[1].decode()
     return f"XML of another kind ({root[:40]})"

@@ -15,7 +15,9 @@ _FILLER = re.compile("[˙ÿ]")  # byte 255, in an empty subfield
 _IN_29 = 129  # stands for subfield 29 where that holds an account, and no part of a name
 _WIDTHS = (27, 35)  # at which banks cut a title into subfields, in the middle of a word too
 _PARTIES = "ORDP|BENM|ULTD|ULTC|CNTP"
-_CODE_WORDS = re.compile(f"/({_PARTIES}|EREF|NAME|ADDR|IBAN|BIC|REMI|TRTP|MARF|CSID|PURP|RTRN|PREF)/", re.IGNORECASE)
+_CODE_WORDS = re.compile(
+    f"/({_PARTIES}|EREF|NAME|ADDR|IBAN|BIC|REMI|TRTP|MARF|CSID|PURP|RTRN|PREF|OCMT|CHGS)/", re.IGNORECASE
+)
 _LABELS = {
     "payer_account": r"z\s*rach(?:unku)?|rach(?:unek|\.)?\s*nadawcy",
     "payee_account": r"na\s*rach(?:unek)?|rach(?:unek|\.)?\s*odbiorcy",
@@ -40,6 +42,7 @@ class Narrative(NamedTuple):
     id: str = ""  # the bank's own
     kind: str = ""  # the bank's words for the kind of line
     understood: bool = True  # if not, `text` is all of it, and may hold a name
+    reason: str = ""  # for a return
 
 
 def read_narrative(lines: Sequence[str], *, from_payer: bool = True) -> Narrative:
@@ -102,7 +105,7 @@ def _account_in(parts: dict[int, str]) -> str:
 
 def _coded(written: str, from_payer: bool) -> Narrative | None:
     """SWIFT's code words: /EREF/…/ORDP//NAME/…/REMI/…"""
-    if not re.search("/(?:EREF|ORDP|BENM|REMI)/", written, re.IGNORECASE):
+    if not re.search("/(?:EREF|ORDP|BENM|REMI|RTRN)/", written, re.IGNORECASE):
         return None
     pieces = _CODE_WORDS.split(written)
     parts: dict[tuple[str, str], str] = {}
@@ -112,8 +115,8 @@ def _coded(written: str, from_payer: bool) -> Narrative | None:
         parts.setdefault((party if word in ("NAME", "IBAN") else "", word), text.strip("/ "))
     other = "ORDP" if from_payer else "BENM"
     name, account = (parts.get((other, word)) or parts.get(("", word), "") for word in ("NAME", "IBAN"))
-    title, reference, kind = (parts.get(("", word), "") for word in ("REMI", "EREF", "TRTP"))
-    return Narrative(title.removeprefix("USTD//"), plain_account(account), name, reference, kind=kind)
+    title, reference, kind, reason = (parts.get(("", word), "") for word in ("REMI", "EREF", "TRTP", "RTRN"))
+    return Narrative(title.removeprefix("USTD//"), plain_account(account), name, reference, kind=kind, reason=reason)
 
 
 def _labelled(written: str, from_payer: bool) -> Narrative | None:

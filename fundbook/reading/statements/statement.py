@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from enum import Enum, StrEnum, auto
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from domain.kernel import values
 from domain.kernel.money import Money, format_amount, hundredths
@@ -62,6 +62,7 @@ class Line:
     doubt: str = ""  # why it cannot be told whose it is
     booked: bool = True
     reversal: bool = False  # it undoes an earlier line; `amount` has the sign of the undoing
+    reason: str = ""  # the bank's, for a return
     old_names: tuple[str, ...] = ()  # see old_names.py
 
 
@@ -110,9 +111,38 @@ class Statement:
         ]
 
 
+def apart_from_charges(line: Line, charges: Money, instructed: Money | None = None) -> list[Line]:
+    """A line that states the charges in it, as the gross transfer and the bank's charge.
+
+    `instructed` is the size of the transfer before any charge, where the bank gives that.
+    """
+    gross = line.amount + charges
+    if not charges or gross * line.amount <= 0 or line.nature is Nature.CHARGE or instructed not in (None, abs(gross)):
+        return [line]
+    batch = line.batch or line.where
+    return [evolve(line, amount=gross, batch=batch), charge_in(evolve(line, batch=batch), charges)]
+
+
+def charge_in(line: Line, charges: Money) -> Line:
+    """It is the bank's, and no part of the other party's transfer or of its return."""
+    return evolve(
+        line,
+        where=f"{line.where}, charges",
+        amount=-charges,
+        nature=Nature.CHARGE,
+        reference="",
+        counterparty_account="",
+        counterparty_name="",
+        text="Charges",
+        titled=False,
+        reversal=False,
+        reason="",
+    )
+
+
 def amount_of(text: str, debit: bool) -> Money:
-    """From a bank's unsigned digits, with either decimal mark."""
-    if not re.fullmatch(r"[0-9]{1,18}(?:[.,][0-9]{0,18})?|[.,][0-9]{1,18}", text):
+    """From a bank's digits, with either decimal mark. XML lets them have a plus, and zero a minus."""
+    if not re.fullmatch(r"(?:\+|-(?=[0.]+$))?(?:0*[0-9]{1,18}(?:[.,][0-9]{0,18})?|[.,][0-9]{1,18})", text):
         raise ValueError(f"the amount {text[:40]!r} is not a number")
     try:
         amount = hundredths(values.money(Decimal(text.replace(",", "."))))

@@ -1,6 +1,7 @@
 """MT940 statements and MT942 reports. The library knows each field's form; every fault gets its line here."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import date
@@ -22,6 +23,7 @@ from fundbook.reading.statements.statement import (
     Nature,
     Statement,
     amount_of,
+    apart_from_charges,
     day_within_reach,
     number_in,
     reference_of,
@@ -68,7 +70,8 @@ def _statement(fields: Sequence[Field]) -> Statement:
     lines, unread = [], []
     for field, narrative in _movements(fields):
         try:
-            lines.append(_line(field, narrative, account=texts.get("25", ""), currency=currency, to=balances.get("62")))
+            line = _line(field, narrative, account=texts.get("25", ""), currency=currency, to=balances.get("62"))
+            lines += _gross(line, "".join((*field.lines, *narrative)))
         except ValueError as fault:
             unread.append(_fault(field, fault))
     number, _, page = texts.get("28", "").partition("/")
@@ -88,6 +91,18 @@ def _statement(fields: Sequence[Field]) -> Statement:
     )
 
 
+def _gross(line: Line, written: str) -> list[Line]:
+    """SWIFT's code words for the original amount and the charges, in the line's details or its narrative."""
+    original, charges = (
+        [
+            amount_of(found, debit=False)
+            for found in re.findall(rf"/{word}/{re.escape(line.currency)} ?([0-9]+,[0-9]*)", written)
+        ]
+        for word in ("OCMT", "CHGS")
+    )
+    return apart_from_charges(line, sum(charges[:1]), next(iter(original), None))
+
+
 def _movements(fields: Sequence[Field]) -> Iterator[tuple[Field, list[str]]]:
     plain = [field for field in fields if field.tag != "NS"]
     for field, following in zip(plain, [*plain[1:], None], strict=False):
@@ -97,8 +112,11 @@ def _movements(fields: Sequence[Field]) -> Iterator[tuple[Field, list[str]]]:
 
 def _total_faults(fields: Sequence[Field], lines: Sequence[Line]) -> Iterator[str]:
     """An MT942 has no balances, but may sum its debits and its credits. Lines under its floor limit are only there."""
+    as_booked = Counter[str]()
+    for line in (line for line in lines if line.booked):
+        as_booked[line.batch or line.where] += line.amount
     for field in (field for field in fields if field.tag == "90"):
-        shown = sum(abs(line.amount) for line in lines if line.booked and (line.amount < 0) == (field.option == "D"))
+        shown = sum(abs(amount) for amount in as_booked.values() if (amount < 0) == (field.option == "D"))
         try:
             stated = amount_of(re.sub("^[0-9]+[A-Z]{3}", "", field.lines[0].strip()), debit=False)
         except ValueError as fault:
@@ -166,7 +184,8 @@ def _line(field: Field, narrative: list[str], *, account: str, currency: str, to
         text=told.text or " ".join(told.kind.split()) or extra,
         titled=told.understood and bool(told.text),
         booked=not is_expected,
-        reversal=mark.startswith("R"),
+        reversal=mark.startswith("R") or bool(told.reason),
+        reason=told.reason,
     )
     formerly = old_names.told_in_swift("".join(narrative), reference=parts["customer_reference"], extra=extra)
     return evolve(line, old_names=(old_names.likeness(line, account, formerly),))

@@ -23,7 +23,7 @@ def breaks_in(rows: Sequence[Row], is_taken: Callable[[str], object]) -> list[Br
     return [
         Break(row | {"why": without_advice(row["why"])}, list(_ways(row, is_taken)))
         for row in rows
-        if row["result"] in _OPEN and "line" in row
+        if row["result"] in _OPEN and (row.get("line") or row.get("entries")) and "line" in row
     ]
 
 

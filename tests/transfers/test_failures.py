@@ -1,0 +1,191 @@
+"""What the bank says of a transfer that fails, in a report or by its silence (rule 4.16)."""
+
+import pytest
+
+from fundbook import BadInput
+from tests.bank.statements import Line, camt, check, mt940, reconciled, results
+from tests.daily.house import House, exposures
+from tests.rules.books import cells, column
+from tests.transfers.house import ACCOUNTS, MON, PAID, THU, TUE, WED, duties, planned, sent, update
+
+OPENING = "7500000"
+
+
+def refund(desk):
+    return Line("-3000000", ACCOUNTS["ALFA"], reference=sent(desk, "ALFA"))
+
+
+def debit(desk):
+    return Line("1500000", ACCOUNTS["BETA"], reference=sent(desk, "BETA"))
+
+
+def reason(code):
+    return f"<StsRsnInf><Rsn><Cd>{code}</Cd></Rsn></StsRsnInf>"
+
+
+def report(desk, member, of_file="PART", of_batch="", **of_transfers):
+    """On the file that has this member's transfer."""
+    file = desk.row("payments", member=member)["file"]
+    transfers = "".join(
+        f"<TxInfAndSts><OrgnlEndToEndId>{sent(desk, own) if own in PAID else own}</OrgnlEndToEndId>"
+        f"<TxSts>{status}</TxSts>{reason('AM04') * (status == 'RJCT')}</TxInfAndSts>"
+        for own, status in of_transfers.items()
+    )
+    status = f"<PmtInfSts>{of_batch}</PmtInfSts>{reason('DT01')}" * bool(of_batch)
+    return (
+        '<Document xmlns="urn:iso:std:iso:20022:tech:xsd:pain.002.001.03"><CstmrPmtStsRpt>'
+        f"<GrpHdr><CreDtTm>{TUE}T08:40:00</CreDtTm></GrpHdr><OrgnlGrpInfAndSts><OrgnlMsgId>{file}</OrgnlMsgId>"
+        f"<GrpSts>{of_file}</GrpSts>{reason('FF01') * (of_file == 'RJCT')}</OrgnlGrpInfAndSts>"
+        f"<OrgnlPmtInfAndSts><OrgnlPmtInfId>{file}-PLN</OrgnlPmtInfId>{status}{transfers}</OrgnlPmtInfAndSts>"
+        "</CstmrPmtStsRpt></Document>"
+    )
+
+
+def states(desk):
+    return {member: why or status for member, status, why in cells(desk, "payments", "member status why")}
+
+
+@pytest.fixture
+def two_debits(granted):
+    update(granted, 2_600_000)
+    granted.do("send-payments")
+    return granted.on(TUE)
+
+
+@pytest.mark.parametrize(
+    ("said", "wanted"),
+    [
+        ({"BETA": "RJCT"}, ("AM04", "sent")),
+        ({"BETA": "RJCT", "GAMMA": "ACSC"}, ("AM04", "sent")),
+        ({"of_file": "RJCT"}, ("FF01", "FF01")),
+        ({"of_batch": "RJCT"}, ("DT01", "DT01")),
+        ({"of_file": "ACCP"}, ("sent", "sent")),
+        ({"of_file": "ACSC"}, ("sent", "sent")),
+    ],
+)
+def test_a_report_rejects_what_it_says_once_and_books_no_money(two_debits, said, wanted):
+    text = report(two_debits, "BETA", **said)
+    assert check(two_debits, text).faults != [] or wanted == ("sent", "sent")
+    assert reconciled(two_debits, text).faults == []
+    assert reconciled(two_debits, text).receipts == []
+    assert states(two_debits) == {"ALFA": "sent", "BETA": wanted[0], "GAMMA": wanted[1]}
+    assert column(two_debits, "cash") == PAID
+
+
+def test_a_report_that_does_not_fit_the_book_is_for_a_person(two_debits):
+    assert "is not among what was sent" in reconciled(two_debits, report(two_debits, "BETA", FB1="RJCT")).faults[0]
+    assert "and not which" in reconciled(two_debits, report(two_debits, "BETA")).faults[0]
+    two_debits.do("confirm-payment", id=sent(two_debits, "BETA"))
+    assert "has it as made" in reconciled(two_debits, report(two_debits, "BETA", BETA="RJCT")).faults[0]
+    with pytest.raises(BadInput, match="names no transfer"):
+        check(two_debits, report(two_debits, "BETA", NOTPROVIDED="RJCT"))
+
+
+@pytest.mark.parametrize("form", [camt, mt940])
+def test_a_debit_that_its_days_statement_lacks_has_failed(travelling, form):
+    text = form(TUE, refund(travelling), opening=OPENING)
+    assert "so has failed" in check(travelling, text).faults[-1]
+    assert reconciled(travelling, text).faults == []
+    assert planned(travelling.on(WED)) == {"BETA": 1_500_000}
+    assert cells(travelling, "owed", "overdue incoming") == [(1_500_000, 0)]
+    assert "failed (Not on the closing statement of 2024-09-03). BETA is overdue" in duties(travelling)
+    assert reconciled(travelling, report(travelling, "BETA", BETA="RJCT")).faults == []
+    assert states(travelling)["BETA"] == "AM04"
+    travelling.do("pay", member="BETA", amount=1_500_000)
+    assert "failed" not in duties(travelling)
+
+
+def test_a_debit_sent_again_for_a_day_that_is_closed_waits_for_the_next_statement(travelling):
+    reconciled(travelling, tuesday := camt(TUE, refund(travelling), opening=OPENING))
+    travelling.do("send-payments")
+    assert (reconciled(travelling, tuesday).faults, states(travelling)["BETA"]) == ([], "sent")
+    assert reconciled(travelling, camt(WED, debit(travelling), opening="4500000")).faults == []
+    travelling.on(WED).has("BETA", cash=2_000_000)
+
+
+def test_a_day_with_no_statement_had_no_debit_if_the_next_opens_as_the_book_does(granted):
+    granted.do("refund", member="ALFA")
+    granted.do("send-payments")
+    reconciled(granted.on(THU), camt(THU, opening="6000000"))
+    assert states(granted) == {"BETA": "sent"}
+    reconciled(granted, camt(THU, opening="4500000"))
+    assert states(granted) == {"BETA": f"Not on the closing statement of {THU}"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        lambda desk: camt(TUE, refund(desk)),
+        lambda desk: camt(MON, opening=OPENING),
+        lambda desk: mt940(TUE, refund(desk), opening=OPENING, closing="6000000"),
+        lambda desk: camt(TUE, refund(desk), Line("1500000"), opening=OPENING),
+        lambda desk: camt(TUE, refund(desk), debit(desk)._replace(status="PDNG"), opening=OPENING),
+    ],
+    ids=["a notification", "an earlier day", "lines are missing", "a nameless line may be it", "it is pending"],
+)
+def test_a_debit_has_not_failed_while_there_is_doubt(travelling, text):
+    reconciled(travelling, text(travelling))
+    assert states(travelling)["BETA"] == "sent"
+
+
+def test_a_missing_credit_is_never_sent_again_without_a_person(travelling):
+    house = House(travelling.on(WED))
+    house.drop("statement.xml", camt(TUE, debit(travelling), opening=OPENING))
+    house.drop("risk.csv", exposures(clearing=dict.fromkeys(PAID, 2_000_000)))
+    assert any("The credit to ALFA, 3,000,000.00 PLN" in reason for reason in house.run().reasons)
+    assert (states(travelling)["ALFA"], house.out("pain.*")) == ("sent", [])
+
+
+@pytest.mark.parametrize("how", ["report", "statement"])
+def test_the_run_tells_the_desk_and_the_member_and_debits_it_again(travelling, how):
+    house = House(travelling)
+    if how == "report":
+        house.drop("bank.xml", report(travelling, "BETA", BETA="RJCT"))
+    else:
+        house.drop("bank.xml", camt(TUE, refund(travelling), opening=OPENING))
+    house.drop("risk.csv", exposures(clearing=dict.fromkeys(PAID, 2_000_000)))
+    house.held(f"The debit {sent(travelling, 'BETA')} of BETA failed")
+    advices = [path.read_text(encoding="utf-8") for path in house.out("advice-*BETA*.html")]
+    assert ["is overdue, and will be debited again" in text for text in advices].count(True) == 1
+    assert cells(travelling, "payments", "date debit status", member="BETA")[-1] == (WED, 1_500_000, "sent")
+    assert (house.run().reasons, house.left()) == ([], [])
+
+
+def with_charges(text, amount, charges):
+    """The line of that amount states its charges."""
+    stated = f'<Amt Ccy="PLN">{amount}</Amt><CdtDbtInd>'
+    start = text.index("<RltdPties>", text.rindex(stated)) if "<RltdPties>" in text else 0
+    return text[:start] + charges + text[start:]
+
+
+CHARGES = {
+    "included": '<Chrgs><Rcrd><Amt Ccy="PLN">15</Amt><ChrgInclInd>true</ChrgInclInd></Rcrd></Chrgs>',
+    "version 2": '<Chrgs><Amt Ccy="PLN">10</Amt></Chrgs><Chrgs><Amt Ccy="PLN">5</Amt></Chrgs>',
+    "a total": '<Chrgs><TtlChrgsAndTaxAmt Ccy="PLN">15</TtlChrgsAndTaxAmt></Chrgs>',
+}
+
+
+@pytest.mark.parametrize("stated", [*CHARGES, "mt940"])
+def test_charges_within_a_transfer_or_its_return_are_the_banks(travelling, stated):
+    def statement(day, line, opening, more=""):
+        if stated == "mt940":
+            return mt940(day, line, opening=opening).replace("\n:86:", "\n/CHGS/PLN15,/\n:86:")
+        return with_charges(camt(day, line, opening=opening), line.amount.lstrip("-"), CHARGES[stated] + more)
+
+    travelling.do("confirm-payment", id=sent(travelling, "BETA"), on=MON)
+    made = refund(travelling)._replace(amount="-3000015")
+    assert reconciled(travelling, statement(TUE, made, "9000000")).faults == []
+    travelling.has("ALFA", cash=2_000_000, outgoing=0)
+    returned = "<RtrInf><Rsn><Cd>AC04</Cd></Rsn><AddtlInf>Closed</AddtlInf></RtrInf>"
+    back = statement(
+        WED, made._replace(amount="2999985", text="AC04: Closed" * (stated == "mt940")), "5999985", returned
+    )
+    assert reconciled(travelling.on(WED), back).faults == []
+    travelling.has("ALFA", cash=5_000_000)
+    assert (states(travelling)["ALFA"], cells(travelling, "debits", "amount")) == ("AC04: Closed", [(15,), (15,)])
+
+
+def test_a_charge_that_the_bank_books_apart_is_not_taken_from_the_line(travelling):
+    apart = CHARGES["included"].replace("true", "false")
+    assert results(reconciled(travelling, with_charges(camt(TUE, debit(travelling)), "1500000", apart))) == ["matched"]
+    assert travelling.rows("debits") == []
