@@ -179,6 +179,35 @@ def test_what_was_paid_out_and_reversed_is_a_debt_and_is_asked_for_once(granted,
     granted.has("GAMMA", cash=2_100_000, outgoing=0, due=0)
 
 
+@pytest.mark.parametrize("returned", [True, False], ids=["made", "failed"])
+def test_an_exit_that_is_settled_again_waits_for_the_debit_of_the_first(granted, returned):
+    granted.on(TUE).do("terminate", member="GAMMA")
+    granted.do("settle-exit", member="GAMMA", ref="exit")
+    granted.do("send-payments")
+    granted.do("confirm-payment", id=sent(granted, "GAMMA"))
+    granted.do("reverse", of="exit", reason="Too early")
+    granted.do("send-payments", due=WED)
+    granted.on(WED).do("settle-exit", member="GAMMA")
+    assert "GAMMA" not in planned(granted)
+    assert "paid as much in error" in duties(granted)
+    if returned:
+        granted.do("confirm-payment", id=sent(granted, "GAMMA"))
+    else:
+        granted.do("reject-payment", id=sent(granted, "GAMMA"), reason="AM04")
+    assert planned(granted).get("GAMMA", 0) == (-2_000_000 if returned else 0)
+
+
+def test_an_exit_allows_for_a_reversed_payout_that_is_with_the_bank(granted):
+    """Its reserve share is on its way already, so only GAMMA's 2,000,000 goes."""
+    granted.on(TUE).do("record-income", fund="clearing", amount=7_500, **{"from": MON, "to": MON})
+    granted.do("terminate", member="GAMMA")
+    granted.do("pay-out-reserve", fund="clearing", ref="payout")
+    granted.do("send-payments")
+    granted.do("reverse", of="payout", reason="Too early")
+    granted.do("settle-exit", member="GAMMA")
+    assert planned(granted)["GAMMA"] == -2_000_000
+
+
 def test_a_debit_that_is_not_answered_costs_no_late_fee(kdpw):
     """ALFA's 630,000 costs 630 a day, once it is known not to have come."""
     two_parts(kdpw, paid=False)

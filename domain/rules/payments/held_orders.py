@@ -1,14 +1,16 @@
 """An order that has not gone is still the fund's, and whatever stops such money stops it too (rule 4.12)."""
 
+from collections import Counter
 from datetime import date
 from typing import NamedTuple
 
 from domain.aggregates.calls import Calls
 from domain.aggregates.contribution import heir
 from domain.aggregates.default import all_defaults, last_default
+from domain.aggregates.entries import Entries
 from domain.aggregates.fund import Fund, Suspendable, funds
 from domain.aggregates.ids import ContributionId, PoolId
-from domain.aggregates.in_transit import InTransit, pool_now
+from domain.aggregates.in_transit import InTransit, orders_with_the_bank, overpaid_orders, pool_now
 from domain.aggregates.orders import OrderId, Reason
 from domain.aggregates.transfers import ON_ITS_WAY
 from domain.events.base import Event
@@ -46,6 +48,28 @@ def held_of(state: State, order: OrderId, unsent: Money, day: date) -> Held:
 
 
 def _by_the_rules(state: State, order: OrderId, unsent: Money, day: date) -> Held:
+    held = _stopped(state, order, unsent, day)
+    if unsent > held.amount and order.member and Entries(state).any_reversed:
+        payee = payee_of(state, order.member)
+        if waiting := _against_overpaid(state, payee, order.currency, day).get(order):
+            why = f"{payee} has been paid as much in error, which is not back yet (rule 4.15)"
+            return state.fixed(ON_ITS_WAY, Held(held.amount + waiting, held.why or why), before=held)
+    return held
+
+
+def _against_overpaid(state: State, payee: str, currency: str, day: date) -> dict[OrderId, Money]:
+    """An overpayment is netted in the file once it is made. While it or its debit is with the bank, orders wait."""
+    unsent = {order: left for order, left in unsent_orders(state, payee).items() if order.currency == currency}
+    away = -Counter(orders_with_the_bank(state))
+    still = overpaid_orders(state.ever)
+    away.update({order: amount for order, amount in overpaid_orders(state).items() if order in still})
+    away.subtract(-Counter(unsent))
+    own = (order for order in away if order.currency == currency and payee_of(state, order.member) == payee)
+    free = {order: left - _stopped(state, order, left, day).amount for order, left in unsent.items() if left > 0}
+    return take_in_order(sum(max(away[order], 0) for order in own), free)
+
+
+def _stopped(state: State, order: OrderId, unsent: Money, day: date) -> Held:
     if unsent <= 0 or not order.member:
         return Held()
     if why := _defaulters_hold(state, order):
