@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from datetime import date
 from enum import StrEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 from domain.kernel.days import END
@@ -12,6 +13,10 @@ from domain.kernel.state import State, remembered
 
 # A line's name: its identity, and its file's form. The ref of an entry that was booked from a line begins with it.
 LINE = re.compile(r"bank-([0-9a-f]{32}|[0-9a-f]{16}(?:\.[0-9]+)?)-(mt94[02]|camt05[234])")
+# A label or a BIC may come before the number, and a currency after it.
+_DRESSED = re.compile(
+    r"(?:IBAN|NRB)?:?(?:[A-Z]{6}[A-Z0-9]{2,5}/)?/?(?P<number>(?:[A-Z]{2})?[0-9][A-Z0-9/]*?[0-9])/?(?:PLN|EUR|USD|GBP|CHF)?"
+)
 
 
 class BankAccount(NamedTuple):
@@ -38,6 +43,16 @@ class Particulars(NamedTuple):
     further: bool = False  # the fund's own, beside the operating account of its currency
 
 
+class Details(NamedTuple):
+    """What a payment file says of an account, beyond its number and its holder's name."""
+
+    creditor_id: str | None = None  # the fund's, under which it debits
+    mandate_signed: date | None = None
+    bic: str | None = None
+    town: str | None = None
+    country: str | None = None
+
+
 class LineMatch(NamedTuple):
     """A line of the bank's, and the entries that stand for it: "17", or "17:ALFA" for one member's part."""
 
@@ -56,6 +71,7 @@ class Bank:
 
     _accounts = Series("bank-account", _AccountId, BankAccount)
     _particulars = Series("account-particulars", _AccountId, Particulars)
+    _details = Series("account-details", _AccountId, Details)
     _matches = Series("line-match", UNKEYED, LineMatch)
 
     def __init__(self, state: State) -> None:
@@ -78,6 +94,10 @@ class Bank:
         """As last stated, on whatever day."""
         return self.state.ever.value(self._particulars, _id_of(account)) or Particulars()
 
+    def details(self, account: BankAccount) -> Details:
+        """As last stated, on whatever day."""
+        return self.state.ever.value(self._details, _id_of(account)) or Details()
+
     def own_on(self, day: date, currency: str) -> list[BankAccount]:
         return [account for account in self.open_on(day) if not account.member and account.currency == currency]
 
@@ -95,6 +115,10 @@ class Bank:
     @classmethod
     def describe(cls, to: Changes, day: date, account: BankAccount, particulars: Particulars) -> None:
         to.put(cls._particulars, _id_of(account), day, particulars)
+
+    @classmethod
+    def detail(cls, to: Changes, day: date, account: BankAccount, details: Details) -> None:
+        to.put(cls._details, _id_of(account), day, details)
 
     @classmethod
     def match(cls, to: Changes, day: date, match: LineMatch) -> None:
@@ -115,3 +139,24 @@ def account_number(text: str) -> str:
     compact = "".join(text.split()).upper().lstrip("/")
     polish = re.fullmatch(r"(?:\w+/)?(?:PL)?([0-9]{26})", compact.replace("-", ""))
     return f"PL{polish[1]}" if polish else compact
+
+
+@lru_cache(maxsize=4096)
+def plain_account(written: str) -> str:
+    """A Polish account as its IBAN, also from its sort code and number; a foreign IBAN bare; any other as it is."""
+    from stdnum import iban
+
+    compact = account_number(written)
+    if not (dressed := _DRESSED.fullmatch(re.sub("[-.]", "", compact))):
+        return compact
+    number = dressed["number"].replace("/", "")
+    if re.fullmatch("[0-9]{24}", number):
+        return f"PL{iban.calc_check_digits(f'PL00{number}')}{number}"
+    return account_number(number) if re.fullmatch("(?:PL)?[0-9]{26}", number) or is_iban(number) else compact
+
+
+@lru_cache(maxsize=4096)
+def is_iban(number: str) -> bool:
+    from stdnum import iban
+
+    return iban.is_valid(number, check_country=False)

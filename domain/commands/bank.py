@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 
-from domain.aggregates.bank import LINE, Bank, BankAccount, BankKind, LineMatch, Particulars, account_number
+from domain.aggregates.bank import LINE, Bank, BankAccount, BankKind, Details, LineMatch, Particulars, account_number
 from domain.aggregates.statements import StatementRecord
 from domain.commands.base import Command, Effect, currency_field, grosze, member_field
 from domain.events.bank import LineMatched, StatementRegistered
@@ -21,8 +21,10 @@ from domain.rules.payments.bank_accounts import (
     checked_number,
     close_account,
     described,
+    detailed,
     register_account,
     register_fund_account,
+    require_fit,
 )
 
 
@@ -33,6 +35,13 @@ class OnAccount(Command):
 
     account: str = field(Kind.TEXT, "The IBAN or Polish account number, or the name that statements give it.")
     holder: str | None = field(Kind.TEXT, "The name in which it is held, for payment files.", None)
+    bic: str | None = field(Kind.TEXT, "Its bank's BIC, for payment files.", None)
+    town: str | None = field(Kind.TEXT, "Its holder's town, for payment files.", None)
+    country: str | None = field(Kind.TEXT, "That town's country, such as PL.", None)
+
+    @property
+    def details(self) -> Details:
+        return Details(bic=self.bic, town=self.town, country=self.country)
 
 
 @declared
@@ -42,13 +51,21 @@ class RegisterAccount(OnAccount):
     member: str = member_field()
     currency: str = currency_field()
     agent: str | None = field(Kind.TEXT, "The payment agent's name, if the account is an agent's.", None)
-    mandate: str | None = field(Kind.TEXT, "The id of its consent to direct debits.", None)
+    mandate: str | None = field(
+        Kind.TEXT, "The id of its consent to direct debits. Without one, it pays by itself.", None
+    )
+    mandate_signed: date | None = field(Kind.DATE, "The day on which that was signed. A debit in EUR needs it.", None)
+    mandate_revoked: bool = field(Kind.FLAG, "It has withdrawn that consent, and is debited no more.", False)
 
     def decide(self, state: State) -> Iterator[Event]:
         named_seats(state.ever, self.member)
         account = BankAccount(checked_number(self.account), self.member, self.currency, self.agent)
+        require_fit(state, account, self.mandate)
         yield register_account(state, account)
-        yield from described(state, account, Particulars(holder=self.holder, mandate=self.mandate))
+        stated = Particulars(holder=self.holder, mandate=self.mandate)
+        yield from described(state, account, stated, revoked=self.mandate_revoked)
+        mandate = None if self.mandate_revoked else self.mandate or Bank(state).particulars(account).mandate
+        yield from detailed(state, account, self.details._replace(mandate_signed=self.mandate_signed), mandate)
 
 
 @declared
@@ -63,12 +80,15 @@ class RegisterFundAccount(OnAccount):
         None,
         choices=tuple(map(str, BankKind)),
     )
+    creditor_id: str | None = field(Kind.TEXT, "The id under which the fund debits. A debit in EUR needs it.", None)
 
-    def decide(self, state: State) -> Iterable[Event]:
+    def decide(self, state: State) -> Iterator[Event]:
         account = BankAccount(checked_number(self.account), "", self.currency, shared=self.shared)
-        return register_fund_account(
+        require_fit(state, account)
+        yield from register_fund_account(
             state, account, Particulars(BankKind(self.kind) if self.kind else None, self.holder)
         )
+        yield from detailed(state, account, self.details._replace(creditor_id=self.creditor_id))
 
 
 @declared

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from domain.aggregates.bank import Bank, BankAccount, LineMatch, Particulars
+from domain.aggregates.bank import Bank, BankAccount, Details, LineMatch, Particulars
 from domain.aggregates.statements import StatementRecord, Statements
 from domain.aggregates.suspense import Arrival, ItemId, Suspense
 from domain.events.base import NONE, Change, DependentEvent, Event, event
@@ -60,7 +60,26 @@ class AccountDescribed(Event):
         known = Bank(before).particulars(self.account)
         for name in ("kind", "holder", "mandate"):
             if old := getattr(known, name):
-                yield Change(f"the {name} of {self.account.number}", old, getattr(self.particulars, name))
+                yield Change(f"the {name} of {self.account.number}", old, getattr(self.particulars, name) or NONE)
+
+
+@event("account-detailed.1")
+class AccountDetailed(Event):
+    account: BankAccount
+    details: Details
+
+    def apply(self, to: Changes) -> None:
+        Bank.detail(to, self.day, self.account, self.details)
+
+    def words(self) -> str:
+        creditor, signed, bic, town, country = self.details
+        said = (creditor and f"creditor id {creditor}", signed and f"signed on {signed}", bic and f"BIC {bic}")
+        return ", ".join(part for part in (*said, town and f"in {town} ({country})") if part)
+
+    def replaces(self, before: State) -> Iterator[Change]:
+        for name, old, new in zip(Details._fields, Bank(before).details(self.account), self.details, strict=True):
+            if old:
+                yield Change(f"the {name} of {self.account.number}", str(old), str(new or NONE))
 
 
 @event("statement-registered.1")

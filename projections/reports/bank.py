@@ -25,17 +25,22 @@ AGENT = Column("agent", "The payment agent that holds the account.", shown=RARE)
     Column("further", "Whether it is beside the operating account of its currency.", Cell.FLAG, RARE),
     Column("holder", "The name in which it is held.", shown=RARE),
     Column("mandate", "The id of the member's consent to direct debits.", shown=RARE),
+    Column("mandate_signed", "The day on which that was signed.", Cell.DATE, RARE),
+    Column("creditor_id", "The id under which the fund debits.", shown=RARE),
+    Column("bic", "Its bank's BIC.", shown=RARE),
+    Column("town", "Its holder's town.", shown=RARE),
+    Column("country", "That town's country.", shown=RARE),
     Column("closed", "Its last day.", Cell.DATE, RARE),
     ENTRY,
     audience=Audience.OWN_ROWS,
 )
 def bank_accounts(query: Query) -> Iterator[Row]:
     """The registered bank accounts."""
-    members = {seat.member for seat in query.seats()}
-    for _, entry, account in Bank(query.state).accounts:
+    members, bank = {seat.member for seat in query.seats()}, Bank(query.state)
+    for _, entry, account in bank.accounts:
         if account.member in members or not (query.member or (query.fund and account.member)):
             named = {"member": account.member or None, "account": account.number, "entry": entry}
-            yield account._asdict() | Bank(query.state).particulars(account)._asdict() | named
+            yield account._asdict() | bank.particulars(account)._asdict() | bank.details(account)._asdict() | named
 
 
 @report(

@@ -4,20 +4,28 @@ import re
 from collections.abc import Iterable, Iterator
 from datetime import date
 
-from domain.aggregates.bank import Bank, BankAccount, Particulars, account_number
+from domain.aggregates.bank import Bank, BankAccount, Details, Particulars, account_number, plain_account
 from domain.aggregates.contribution import Contribution
 from domain.aggregates.entries import Entries
 from domain.aggregates.ids import ContributionId
 from domain.aggregates.suspense import Item, Suspense
 from domain.aggregates.treasury import OPERATING, Treasury
-from domain.events.bank import AccountDescribed, BankAccountSet
+from domain.events.bank import AccountDescribed, AccountDetailed, BankAccountSet
 from domain.events.base import Event
 from domain.events.treasury import CashMoved
-from domain.kernel.assets import format_quantity
+from domain.kernel.assets import EUR, format_quantity
 from domain.kernel.days import END
 from domain.kernel.errors import BadInput, Refused, unknown
 from domain.kernel.money import Money
+from domain.kernel.revision import Fix
 from domain.kernel.state import State
+from domain.rules.payments import sepa
+
+IDS_FIT = Fix(3, "an account or a mandate that no payment file can carry is refused")
+
+# ISO 20022's limits
+_LONGEST_ACCOUNT, _LONGEST_TEXT = 34, 35
+_BIC = re.compile("[A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?")
 
 
 def checked_number(written: str) -> str:
@@ -33,6 +41,30 @@ def checked_number(written: str) -> str:
     if re.fullmatch(r"[0-9]{24,25}", number):
         raise BadInput(f"account {written[:60]!r} has {len(number)} digits, and a Polish one has 26.", "account")
     return number
+
+
+def account_fault(number: str) -> str | None:
+    if (length := len(plain_account(number))) > _LONGEST_ACCOUNT:
+        return f"the account {number} has {length} characters, and a payment file takes {_LONGEST_ACCOUNT}"
+    return None
+
+
+def mandate_fault(mandate: str, currency: str) -> str | None:
+    """An id that is cut or respelt would be another mandate's, or nobody's."""
+    if len(mandate) > _LONGEST_TEXT:
+        return f"the mandate's id has {len(mandate)} characters, and a payment file takes {_LONGEST_TEXT}"
+    if re.search("[\t\n\r\ufffe\uffff]", mandate):
+        return f"the mandate's id {mandate!r} has a character that a payment file cannot hold"
+    if currency == EUR and not sepa.is_sepa_id(mandate):
+        return f"the mandate's id {mandate!r} is not SEPA's: {sepa.SIGNS}, with no slash at an end or doubled"
+    return None
+
+
+def require_fit(state: State, account: BankAccount, mandate: str | None = None) -> None:
+    faults = {"account": account_fault(account.number), "mandate": mandate and mandate_fault(mandate, account.currency)}
+    for name, fault in faults.items():
+        if fault and not state.lacks(IDS_FIT):
+            raise BadInput(f"T{fault[1:]}.", name)
 
 
 def register_account(state: State, account: BankAccount) -> BankAccountSet:
@@ -63,14 +95,62 @@ def register_fund_account(state: State, account: BankAccount, stated: Particular
         yield CashMoved(state.day, account.currency, kept, account.number, OPERATING)
 
 
-def described(state: State, account: BankAccount, stated: Particulars) -> Iterator[AccountDescribed]:
+def described(
+    state: State, account: BankAccount, stated: Particulars, *, revoked: bool = False
+) -> Iterator[AccountDescribed]:
     """What is not stated again stays as it was."""
     known = Bank(state).particulars(account)
-    now = Particulars(
-        stated.kind or known.kind, stated.holder or known.holder, stated.mandate or known.mandate, stated.further
-    )
+    if revoked and (stated.mandate or not known.mandate):
+        said = "Give mandate or mandate_revoked, and not both." if stated.mandate else "It has no mandate to revoke."
+        raise BadInput(said, "mandate_revoked")
+    mandate = None if revoked else stated.mandate or known.mandate
+    now = Particulars(stated.kind or known.kind, stated.holder or known.holder, mandate, stated.further)
     if now != known:
         yield AccountDescribed(state.day, account, now)
+
+
+def detailed(
+    state: State, account: BankAccount, stated: Details, mandate: str | None = None
+) -> Iterator[AccountDetailed]:
+    """What is not stated again stays as it was. A signature belongs to its `mandate`, the one that stands now."""
+    known, stated = Bank(state).details(account), _checked(stated, account.currency)
+    is_same = mandate == Bank(state).particulars(account).mandate
+    now = (known if is_same else known._replace(mandate_signed=None))._replace(
+        **{name: value for name, value in stated._asdict().items() if value}
+    )
+    if now.mandate_signed and not mandate:
+        raise BadInput("mandate_signed needs the mandate that was signed: give mandate too.", "mandate_signed")
+    if stated.mandate_signed and stated.mandate_signed > state.day:
+        raise BadInput(f"mandate_signed {stated.mandate_signed} is after {state.day}.", "mandate_signed")
+    if bool(now.town) != bool(now.country):
+        raise BadInput(
+            "town and country go together: a bank takes no address with one.", "country" if now.town else "town"
+        )
+    if now != known:
+        yield AccountDetailed(state.day, account, now)
+
+
+def _checked(stated: Details, currency: str) -> Details:
+    creditor, bic, country = (
+        text and "".join(text.split()).upper() for text in (stated.creditor_id, stated.bic, stated.country)
+    )
+    town = stated.town and " ".join(stated.town.split())
+    for name, text in (("creditor_id", creditor), ("town", town)):
+        if text and len(text) > _LONGEST_TEXT:
+            raise BadInput(f"{name} has {len(text)} characters, and a payment file takes {_LONGEST_TEXT}.", name)
+    if creditor and currency == EUR and not sepa.is_creditor_id(creditor):
+        raise BadInput(
+            f"creditor_id {creditor!r} is not a SEPA creditor identifier such as DE98ZZZ09999999999: "
+            "its form or its check digits are wrong.",
+            "creditor_id",
+        )
+    if creditor and not sepa.is_sepa_id(creditor):
+        raise BadInput(f"creditor_id {creditor!r} has other characters than {sepa.SIGNS}.", "creditor_id")
+    if bic and not _BIC.fullmatch(bic):
+        raise BadInput(f"bic {bic[:40]!r} is not a BIC of 8 or 11 characters, such as NBPLPLPW.", "bic")
+    if country and not re.fullmatch("[A-Z]{2}", country):
+        raise BadInput(f"country {country[:40]!r} is not a code of two letters, such as PL.", "country")
+    return Details(creditor, stated.mandate_signed, bic, town, country)
 
 
 def close_account(state: State, number: str, member: str | None) -> list[Event]:
