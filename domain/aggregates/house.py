@@ -1,4 +1,4 @@
-"""The clearing house itself: its name, and the figures of its disclosure that the book cannot work out."""
+"""The clearing house itself: its name and NIP, and the figures of its disclosure that the book cannot work out."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -19,6 +19,7 @@ class House:
     """Invariant: each figure stands by itself, so stating one leaves the others as they were."""
 
     _names = Series("house", UNKEYED, str, ahead=True)
+    _nips = Series("house-nip", UNKEYED, str, ahead=True)
     _figures = Series("house-figure", _Stated, int, ahead=True)
 
     def __init__(self, state: State) -> None:
@@ -27,6 +28,11 @@ class House:
     @property
     def name(self) -> str | None:
         return self.state.value(self._names, ())
+
+    @property
+    def nip(self) -> str | None:
+        """As last stated, on whatever day."""
+        return self.state.ever.value(self._nips, ())
 
     def name_known_at(self, entry: int) -> str | None:
         return next((row.value for row in reversed(self.state.rows(self._names, ())) if row.entry <= entry), None)
@@ -38,6 +44,10 @@ class House:
     @classmethod
     def rename(cls, to: Changes, day: date, name: str) -> None:
         to.put(cls._names, (), day, name)
+
+    @classmethod
+    def identify(cls, to: Changes, day: date, nip: str) -> None:
+        to.put(cls._nips, (), day, nip)
 
     @classmethod
     def state_figures(cls, to: Changes, day: date, fund: str, figures: Mapping[str, int]) -> None:

@@ -31,6 +31,13 @@ class OrderId(NamedTuple):
     name: str = ""
 
 
+class TaxReturn(NamedTuple):
+    """What a tax transfer is for."""
+
+    form: str  # its symbol: CIT-10Z
+    period: str  # as the bank writes it: 24M04
+
+
 class TakenBack(NamedTuple):
     lot: Lot
     amount: Money
@@ -41,6 +48,7 @@ class Orders:
 
     _open = Balance("ordered", OrderId)
     _taken_back = Series("order-taken-back", OrderId, TakenBack)
+    _tax_returns = Series("order-tax-return", OrderId, TaxReturn)
 
     def __init__(self, state: State) -> None:
         self.state = state
@@ -66,6 +74,13 @@ class Orders:
 
     def taken_back(self, member: str) -> dict[OrderId, Sequence[Dated[TakenBack]]]:
         return {order: self.state.rows(self._taken_back, order) for order in self.state.keys(self._taken_back, member)}
+
+    def tax_return(self, order: OrderId) -> TaxReturn | None:
+        return self.state.ever.value(self._tax_returns, order)
+
+    @classmethod
+    def state_return(cls, to: Changes, day: date, order: OrderId, stated: TaxReturn) -> None:
+        to.put(cls._tax_returns, order, day, stated)
 
     @classmethod
     def order(cls, to: Changes, day: date, order: OrderId, amount: Money) -> None:

@@ -7,13 +7,14 @@ from typing import Any
 from domain.aggregates.house import CLOSEOUT_DAYS
 from domain.commands.base import Command, Effect, fund_field, grosze
 from domain.events.base import Event
-from domain.events.house import HouseDescribed
+from domain.events.house import HouseDescribed, HouseIdentified
 from domain.kernel.errors import BadInput
 from domain.kernel.fields import declared, field, fields_of
 from domain.kernel.state import State
 from domain.kernel.values import Kind
 from domain.rules.corrections.guards import Undo
 from domain.rules.naming import named_fund
+from domain.rules.payments.tax_transfers import checked_nip
 
 
 def _figure(help: str) -> Any:
@@ -22,7 +23,7 @@ def _figure(help: str) -> Any:
 
 @declared
 class SetHouse(Command):
-    """State the house's name, and the fields of its disclosure that the book cannot answer, from a date.
+    """State the house's name and NIP, and the fields of its disclosure that the book cannot answer, from a date.
 
     What is left out stays as it was. The actual exposures hold only to the end of the quarter of their date.
     """
@@ -32,6 +33,7 @@ class SetHouse(Command):
     undo = Undo.ALWAYS
 
     name: str | None = field(Kind.TEXT, "The clearing house's name.", None)
+    nip: str | None = field(Kind.TEXT, "Its tax number, which a tax transfer states.", None)
     fund: str | None = fund_field("The fund whose figures these are; the house as a whole by default.")
     capital_alongside: Decimal | None = _figure("4.1.2: own capital that is used alongside the contributions.")
     committed_own_funds: Decimal | None = _figure("4.1.7: own or a parent's funds that are committed to a default.")
@@ -49,9 +51,12 @@ class SetHouse(Command):
         figures = {name: grosze(amount) for name, amount in amounts.items() if amount is not None}
         if self.closeout_days:
             figures[CLOSEOUT_DAYS] = self.closeout_days
-        if not figures and not self.name:
+        if not (figures or self.name or self.nip):
             raise BadInput("Nothing is given. `fundbook set-house --help` lists the fields.")
-        if self.fund and self.name:
-            raise BadInput("name is the house's, and not one fund's. Give it without fund.", "name")
+        if self.fund and (own := "name" if self.name else "nip" if self.nip else None):
+            raise BadInput(f"{own} is the house's, and not one fund's. Give it without fund.", own)
         fund = named_fund(state.ever, self.fund) if self.fund else ""
-        yield HouseDescribed(state.day, fund, self.name, dict(sorted(figures.items())))
+        if figures or self.name:
+            yield HouseDescribed(state.day, fund, self.name, dict(sorted(figures.items())))
+        if self.nip:
+            yield HouseIdentified(state.day, checked_nip(self.nip))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from domain.aggregates.house import CLOSEOUT_DAYS, House
-from domain.events.base import AboutFund, Change, event
+from domain.events.base import AboutFund, Change, Event, event
 from domain.kernel.history import Changes
 from domain.kernel.money import format_amount
 from domain.kernel.state import State
@@ -36,3 +36,18 @@ class HouseDescribed(AboutFund):
         for figure, row in House(before).figures(self.fund).items():
             if figure in self.figures:
                 yield Change(figure, _shown(figure, row.value), _shown(figure, self.figures[figure]))
+
+
+@event("house-identified.1")
+class HouseIdentified(Event):
+    nip: str
+
+    def apply(self, to: Changes) -> None:
+        House.identify(to, self.day, self.nip)
+
+    def words(self) -> str:
+        return f"The house's NIP is {self.nip}"
+
+    def replaces(self, before: State) -> Iterator[Change]:
+        if nip := House(before).nip:
+            yield Change("the house's NIP", nip, self.nip)

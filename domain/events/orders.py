@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from domain.aggregates.collateral import Collateral
 from domain.aggregates.ids import Lot
-from domain.aggregates.orders import OrderId, Orders, TakenBack
+from domain.aggregates.orders import OrderId, Orders, TakenBack, TaxReturn
 from domain.events.base import Event, Part, event
 from domain.kernel.assets import format_quantity
 from domain.kernel.history import Changes
@@ -24,6 +24,18 @@ class OfOrder(Event):
 class PaymentOrdered(OfOrder):
     def apply(self, to: Changes) -> None:
         Orders.order(to, self.day, self.order, self.amount)
+
+
+@event("tax-return-stated.1")
+class TaxReturnStated(Event):
+    order: OrderId
+    stated: TaxReturn
+
+    def apply(self, to: Changes) -> None:
+        Orders.state_return(to, self.day, self.order, self.stated)
+
+    def words(self) -> str:
+        return f"it is for {self.stated.form} of {self.stated.period}"
 
 
 @event("order-carried-out.1")
