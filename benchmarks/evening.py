@@ -32,7 +32,8 @@ def _prepared(folder: Path) -> None:
     with Book.open(book) as opened:
         lines = [{"do": "register-fund-account", "account": _account(0)}, *settling(opened, USUAL, LAST_DAY)]
         lines += (
-            {"do": "register-account", "member": code, "account": _account(n)} for n, code in enumerate(USUAL.codes, 1)
+            {"do": "register-account", "member": code, "account": _account(n), "mandate": f"M-{code}"}
+            for n, code in enumerate(USUAL.codes, 1)
         )
         opened.apply([parse({"on": DAY} | line) for line in lines])
     tables: dict[str, list[dict[str, object]]] = {}

@@ -20,7 +20,7 @@ from domain.rules.corrections.guards import OF_A_FACT, Undo, require_no_overdraf
 from domain.rules.naming import named_seats
 from domain.rules.payments import revision_2
 from domain.rules.payments.ordering import carry_out
-from domain.rules.payments.payment_files import later_transfers, send_payments
+from domain.rules.payments.payment_files import later_transfers, left_out, send_payments
 from domain.rules.payments.transfers import gross_dues
 from domain.rules.settling.made import confirm, named_transfers
 
@@ -41,6 +41,7 @@ class SendPayments(Command):
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
         due = max(event.file.due for event in events if isinstance(event, PaymentsSent))
+        yield from (own.why_left_out for own in left_out(after, due, currency=self.currency))
         if later := later_transfers(after, due):
             yield f"More is planned for {later}, and is not sent: `export` its files too."
 

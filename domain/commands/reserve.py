@@ -20,6 +20,7 @@ from domain.commands.base import (
     member_field,
 )
 from domain.events.base import Event
+from domain.events.orders import TaxReturnStated
 from domain.kernel.assets import PLN, format_quantity
 from domain.kernel.days import Period
 from domain.kernel.errors import BadInput
@@ -34,6 +35,8 @@ from domain.rules.interest import interest_behind
 from domain.rules.naming import named_fund, named_seat
 from domain.rules.payments.bank_accounts import checked_number
 from domain.rules.payments.late_fees import pay_refund_fee
+from domain.rules.payments.obstacles import has_files, payees_obstacle
+from domain.rules.payments.tax_transfers import checked_return
 from domain.rules.reserve import earned_by_others, pay_out_reserve, record_income, remit_tax, share_income
 
 
@@ -124,14 +127,25 @@ class RemitTax(Command):
     amount: Decimal | None = amount_field("What was remitted; all that is owed, by default.", None)
     currency: str = currency_field()
     account: str | None = field(Kind.TEXT, "The tax office's account, for the payment file.", None)
+    form: str | None = field(Kind.TEXT, "The symbol of the tax form, such as CIT-10Z, for the payment file.", None)
+    period: str | None = field(Kind.TEXT, "The period that it is for: 2024-04, 2024-Q2 or 2024.", None)
 
     def decide(self, state: State) -> Iterator[Event]:
+        stated = checked_return(self.form, self.period)
         yield remit_tax(state, self.currency, grosze(self.amount))
+        if stated:
+            yield TaxReturnStated(state.day, self.orders(), stated)
 
-    def orders(self) -> OrderId | None:
-        return OrderId(
-            "", self.currency, Reason.TAX, checked_number(self.account) if self.account else "", "Tax office"
-        )
+    def orders(self) -> OrderId:
+        """Each form and period has its own name, and so its own transfer."""
+        stated = checked_return(self.form, self.period)
+        name = f"Tax office ({stated.form}, {stated.period})" if stated else "Tax office"
+        return OrderId("", self.currency, Reason.TAX, checked_number(self.account) if self.account else "", name)
+
+    def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
+        obstacle = payees_obstacle(after, after.day, self.orders(), -grosze(self.amount))
+        if obstacle and obstacle.advice and has_files(after):
+            yield f"It will be in no payment file: {obstacle.why}. {obstacle.advice}"
 
 
 @declared

@@ -61,3 +61,10 @@ def _easter(year: int) -> date:
 def public_holidays(year: int) -> frozenset[date]:
     fixed = [date(year, month, day) for month, day, years in _FIXED if year in years]
     return frozenset(fixed + [_easter(year) + timedelta(days) for days, years in _MOVABLE if year in years])
+
+
+@cache
+def target_holidays(year: int) -> frozenset[date]:
+    """The days besides weekends on which TARGET, which settles EUR, is closed."""
+    fixed = [date(year, month, day) for month, day in ((1, 1), (5, 1), (12, 25), (12, 26))]
+    return frozenset(fixed + [_easter(year) + timedelta(days) for days in (-2, 1)])

@@ -21,8 +21,10 @@ from domain.kernel.assets import PLN
 from domain.kernel.days import DAY
 from domain.kernel.errors import BadInput, Refused, listed
 from domain.kernel.state import State
+from domain.rules.payments.bank_days import bank_day
 from domain.rules.payments.calling import awaits_adjustment
-from domain.rules.payments.payment_files import payment_file
+from domain.rules.payments.obstacles import PAYS_BY_ITSELF
+from domain.rules.payments.payment_files import left_out, payment_file
 from domain.rules.requirements.feeds import FEED_COMMANDS, feeding, started
 from domain.rules.requirements.updating import days_to_update
 from fundbook.book import Book
@@ -141,14 +143,12 @@ class _Cycle:
         """Putting a file in the outbox is sending it. A fund with no registered account has no files."""
         if not self.unsettled and (found := self._ask(_day_of_files)):
             due, in_suspense = found
+            due, outcome = self._ask(partial(bank_day, day=due)), self.steps.outcome
+            for own in self._ask(partial(left_out, day=due)):
+                if own.obstacle and own.obstacle != PAYS_BY_ITSELF:
+                    (outcome.waiting if own.obstacle.until else outcome.reasons).append(own.why_left_out)
             for debits in (False, True):
-                try:
-                    file = self._ask(partial(payment_file, due=due, debits=debits))
-                except Refused as refusal:
-                    self.steps.outcome.reasons.append(
-                        f"No file of {'debits' if debits else 'credits'}: {refusal.message}"
-                    )
-                    continue
+                file = self._ask(partial(payment_file, due=due, debits=debits))
                 if file and not self._waits_for(
                     f"The payment file {file.id}", (own for own in self._at_the_desk if own.overlaps(file))
                 ):

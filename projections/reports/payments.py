@@ -8,6 +8,7 @@ from domain.kernel.fields import Field
 from domain.kernel.money import format_amount
 from domain.kernel.values import Kind
 from domain.rules.payments.debts import Due
+from domain.rules.payments.obstacles import has_files
 from domain.rules.payments.payment_files import day_of_transfers, transfers_on
 from projections.reports.bank import AGENT, CURRENCY
 from projections.reports.base import ENTRY, SINCE, Audience, Query, report
@@ -29,6 +30,7 @@ DUE = Field("due", Kind.DATE, "The day of the transfers; by default, the first w
     money("credit", "What to pay into its account, after netting."),
     CURRENCY,
     Column("reference", "The transfer's title."),
+    Column("why", "Why it is in no payment file, where the fund has an account.", shown=RARE),
     Column("parts", "What was netted.", shown=Shown.NEVER),
     audience=Audience.OWN_ROWS,
     options=(DUE,),
@@ -53,6 +55,7 @@ def transfers(query: Query) -> Iterator[Row]:
             "credit": max(-transfer.amount, 0),
             "currency": transfer.currency,
             "reference": transfer.title,
+            "why": transfer.obstacle.why if transfer.obstacle and has_files(query.state) else None,
             "parts": "; ".join(map(_in_words, transfer.parts)),
         }
 

@@ -16,7 +16,7 @@ _SOURCES = (
     *(cash.calls, cash.deficits, cash.substitutions, cash.shortfalls, cash.gaps),
     *(cash.refunds, cash.loans, cash.suspense),
     *(post.unsent, members.awaited_deposits, members.disputes),
-    *(bank.orders, bank.awaited, bank.statements, bank.treasury),
+    *(bank.orders, bank.not_in_files, bank.awaited, bank.statements, bank.treasury),
     *(
         defaults.next_steps,
         defaults.suspensions,

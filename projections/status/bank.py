@@ -13,7 +13,9 @@ from domain.kernel.history import Dated
 from domain.kernel.money import format_amount
 from domain.rules.cover.liquidity import holders_of
 from domain.rules.payments.held_orders import held_of
+from domain.rules.payments.obstacles import has_files, payees_obstacle
 from domain.rules.payments.ordering import payee_of, unsent_orders
+from domain.rules.payments.payment_files import day_of_transfers, left_out
 from domain.rules.payments.statements import LOOKED_BACK, Standing, registers
 from domain.rules.payments.transfers import refunds_to_fund
 from domain.rules.settling.outdated import outdated_transfers
@@ -34,7 +36,8 @@ def orders(agenda: Agenda) -> Iterator[Duty]:
             continue
         money = format_quantity(abs(amount), order.currency)
         what = f"{payee} is to be paid {money}" if amount > 0 else f"{payee} was paid {money} too much"
-        is_for_file = order.member or (order.account and amount > 0)
+        obstacle = None if order.member else payees_obstacle(agenda.state, agenda.day, order, -amount)
+        is_for_file = not obstacle or obstacle.until or (obstacle.do and order.account)
         how = (
             "Send it in a payment file; or, once it has moved by hand," if is_for_file else "Once it has moved by hand,"
         )
@@ -48,6 +51,15 @@ def orders(agenda: Agenda) -> Iterator[Duty]:
             amount=as_typed(abs(amount)),
             currency=order.currency != PLN and order.currency,
         )
+
+
+def not_in_files(agenda: Agenda) -> Iterator[Duty]:
+    """Rule 4.12. What is late is late as a call, a refund or an order, and not a second time here."""
+    state = agenda.state
+    for own in left_out(state, day_of_transfers(state, None)) if has_files(state) else ():
+        urgency = Urgency.TODAY if own.obstacle and own.obstacle.advice else Urgency.SOON
+        what = f"In the payment files, {own.why_left_out}"
+        yield agenda.duty_to_show(what, urgency, "transfers", ContributionId(own.member, ""))
 
 
 def awaited(agenda: Agenda) -> Iterator[Duty]:

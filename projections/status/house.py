@@ -13,9 +13,11 @@ from domain.kernel.money import Money, format_amount
 from domain.kernel.state import State
 from domain.rulebooks.rulebook import Layer
 from domain.rules.dedicated import needs_restoring, review_due
+from domain.rules.payments.obstacles import has_files
 from domain.rules.quarter import funds_in, is_closed, last_quarter
 from domain.rules.reserve import came_into_book, payable_in, payable_in_currency, payout_bar, unshared
 from projections.status.duty import Agenda, Duty, Urgency, as_typed
+from projections.status.waiting import tried
 
 REVIEW_WARNING = 30 * DAY
 REMINDER = 14 * DAY  # how long a duty stays listed if the book cannot tell that it was done
@@ -55,7 +57,11 @@ def _payable(state: State, fund: str) -> Money:
 def tax(agenda: Agenda) -> Iterator[Duty]:
     for currency, owed in Tax(agenda.state).owed.items():
         what = f"{format_amount(owed)} {currency} of withheld tax is owed to the tax office (CCP § 16.5)."
-        yield agenda.duty(what, Urgency.SOON, "remit-tax", currency=currency != PLN and currency, amount=as_typed(owed))
+        named = currency != PLN and currency
+        duty = agenda.duty(what, Urgency.SOON, "remit-tax", currency=named, amount=as_typed(owed))
+        if currency == PLN and has_files(agenda.state):  # these matter only to its file, so it is tried without them
+            duty = next(tried(agenda, [duty]))._replace(needs=("account", "form", "period"))
+        yield duty
 
 
 def dedicated_resources(agenda: Agenda) -> Iterator[Duty]:

@@ -12,8 +12,8 @@ def desk(ccp):
         ccp.do("admit", member=member, fund="clearing")
     ccp.do("admit", member="BETA", fund="otc")
     ccp.do("register-fund-account", account=FUND)
-    ccp.do("register-account", member="ALFA", account=ALFA)
-    ccp.do("register-account", member="BETA", account=BETA)
+    ccp.do("register-account", member="ALFA", account=ALFA, mandate="M-ALFA")
+    ccp.do("register-account", member="BETA", account=BETA, mandate="M-BETA")
     for member in ("GAMMA", "DELTA"):
-        ccp.do("register-account", member=member, account=AGENT, agent="Agent Bank")
+        ccp.do("register-account", member=member, account=AGENT, agent="Agent Bank", mandate=f"M-{member}")
     return ccp

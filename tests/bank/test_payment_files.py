@@ -98,12 +98,17 @@ def test_a_file_has_the_houses_name_unless_its_account_has_a_holder_and_a_sent_o
     assert names("pain.001") == {"The funds"}
 
 
-def test_a_member_with_no_account_stops_the_file(evening):
+def test_a_member_with_no_account_stops_only_its_own_transfer(evening):
     evening.do("close-account", account=BETA)
     with pytest.raises(Refused, match="BETA"):
         exported(evening, "pain.008")
-    evening.refused("send-payments", "BETA")
-    assert len(lines_in(exported(evening, "pain.001"))) == 1
+    evening.do("terminate", member="GAMMA")
+    evening.do("close-account", account=ALFA)
+    evening.do("settle-exit", member="GAMMA")
+    assert [line.amount for line in lines_in(exported(evening, "pain.001", due=TUE))] == ["-500000.00"]
+    said = evening.do("send-payments", due=TUE).message
+    assert "40,000.00 PLN to ALFA is left out: no PLN account" in said and "from BETA is left out" in said
+    assert listed(evening) == {("ALFA", "PLN"): -40_000, ("BETA", "PLN"): 280_000}
 
 
 def test_what_is_sent_is_not_offered_again_also_after_the_next_update(evening):
@@ -219,7 +224,8 @@ def test_coupons_payouts_returns_and_tax_are_listed_until_the_bank_has_paid_them
     desk.do("record-income", fund="clearing", amount="100", from_=MON, to=MON)
     desk.do("pay-out-reserve", fund="clearing")
     desk.do("return-suspense", item=item)
-    desk.do("remit-tax", account=iban(7))
+    desk.do("set-house", nip="1234563218")
+    desk.do("remit-tax", account=iban(7), form="CIT-10Z", period="2024-09")
     rows = [(row["member"], row["credit"], row["parts"]) for row in desk.rows("transfers")]
     assert rows == [
         ("ALFA", "60.00", "coupon 40.00; payout 20.00"),
@@ -258,9 +264,9 @@ def test_an_exit_is_listed_in_each_currency_and_the_ledger_gives_euro_in_zloty(d
     desk.do("terminate", member="ALFA")
     desk.do("settle-exit", member="ALFA", deduction="1000")
     assert listed(desk) == {("ALFA", "PLN"): -499_000, ("ALFA", "EUR"): -10}
-    with pytest.raises(Refused, match=r"ALFA \(EUR\)"):
-        exported(desk, "pain.001")
-    assert len(lines_in(exported(desk, "pain.001", currency="PLN"))) == 1
+    with pytest.raises(Refused, match="no EUR account"):
+        exported(desk, "pain.001", currency="EUR")
+    assert len(lines_in(exported(desk, "pain.001"))) == 1
     euro = next(row for row in csv.DictReader(exported(desk, "gl").decode().splitlines()) if row["asset"] == "EUR")
     assert (euro["debit"], euro["rate"], euro["debit_pln"]) == ("10.00", "4.3215", "43.22")
 

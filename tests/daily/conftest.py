@@ -17,7 +17,7 @@ def house(ccp):
     ccp.do("set-capital", own_funds=20_000_000, minimum_capital=8_000_000, first=2_000_000)
     ccp.do("register-fund-account", account=FUND)
     for number, member in enumerate(EXPOSURES, 11):
-        ccp.do("register-account", member=member, account=iban(number))
+        ccp.do("register-account", member=member, account=iban(number), mandate=f"M-{member}")
     ccp.bond(BOND, price="98", haircut="5%")
     euros(ccp, "4.3")
     house = House(ccp, balance=3_000_000)

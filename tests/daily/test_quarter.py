@@ -52,7 +52,7 @@ def opened(desk):
         desk.do("open-fund", fund=fund, window=5, multiplier="1.1")
         admit(desk, *members, fund=fund)
     for number, member in enumerate(MEMBERS, 11):
-        desk.do("register-account", member=member, account=iban(number))
+        desk.do("register-account", member=member, account=iban(number), mandate=f"M-{member}")
     desk.do("deposit", member="M01", fund="clearing", isin=BOND, quantity=900)
     return desk
 

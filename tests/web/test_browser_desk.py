@@ -66,7 +66,7 @@ def test_a_whole_day_from_an_empty_book(office, log_in):
     step("#start", "Open fund", fund="clearing", window="1", multiplier="1")
     step("#start", "Admit", many="member\nALFA\nBETA")
     step("#start", "Register fund account", account=FUND)
-    step("#start", "Register account", many=f"member\taccount\nALFA\t{iban(11)}\nBETA\t{iban(12)}")
+    step("#start", "Register account", many=f"member\taccount\tmandate\nALFA\t{iban(11)}\tA\nBETA\t{iban(12)}\tB")
 
     drop(operator, FEED)
     expect(operator.locator("#step-files .state")).to_have_text("done")
@@ -183,7 +183,7 @@ def test_typed_work_outlives_back_a_refusal_and_the_session(office, log_in, tmp_
 
 def test_a_statement_with_a_break_is_brought_to_agree_by_the_pages_own_buttons(office, log_in):
     record(office, "register-fund-account", account=FUND, on="2024-09-02")
-    record(office, "register-account", member="ALFA", account=iban(11))
+    record(office, "register-account", member="ALFA", account=iban(11), mandate="M-ALFA")
     typo = record(office, "pay", member="ALFA", amount="100000")
     operator, approver = log_in("operator"), log_in("approver")
     lines = Line("1000000", iban(11)), Line("-20000", iban(99), "Nobody knows")

@@ -35,7 +35,7 @@ def do(office, name, **fields):
 def with_accounts(office):
     do(office, "register-fund-account", account=FUND)
     for number, member in enumerate(("ALFA", "BETA", "GAMMA"), 11):
-        do(office, "register-account", member=member, account=iban(number))
+        do(office, "register-account", member=member, account=iban(number), mandate=f"M-{member}")
 
 
 def drop(browser, *texts):
@@ -49,6 +49,14 @@ def part(response, id):
 
 def reject(office, number, reason="Not so."):
     assert office.api("approver").post(f"/requests/{number}/reject", json={"reason": reason}).status_code == 200
+
+
+def test_today_names_what_no_file_has_and_offers_what_mends_it(office, operator):
+    do(office, "register-fund-account", account=FUND)
+    assert "from BETA is left out: no PLN account is registered" in part(page := operator.get("/"), "step-payments")
+    assert "/record/register-account?member=BETA&amp;currency=PLN" in page.text
+    do(office, "register-account", member="BETA", account=iban(12))
+    assert "from BETA is left out: it has given no mandate" in part(operator.get("/"), "step-payments")
 
 
 def test_files_are_known_by_content_and_recorded_once_in_the_users_name(office, operator):

@@ -7,6 +7,8 @@ loans                                   loans, and uses of the fund short of a d
 declarations                            what members announce, confirm or dispute
 ordering, held_orders, taking_back      what is booked as paid out, and has not gone
 transfers, payment_files, revision_2    what the bank is to move, and the files that tell it
+obstacles                               why a transfer is in no file
+bank_days, sepa, tax_transfers          what a bank asks of a transfer
 bank_accounts, treasury, statements     the accounts, where the cash is kept, and what was reconciled
 
 When refunds are withheld (CCP § 11.3, 2010 § 9.6) is one folder up, in `refund_hold.py`.

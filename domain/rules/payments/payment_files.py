@@ -10,23 +10,31 @@ from typing import NamedTuple
 from domain.aggregates.bank import Bank, BankAccount
 from domain.aggregates.contribution import Contribution, memberships
 from domain.aggregates.fund import funds
+from domain.aggregates.house import House
 from domain.aggregates.ids import PoolId
 from domain.aggregates.member import Member
 from domain.aggregates.notices import Notices
-from domain.aggregates.orders import Orders, Reason
+from domain.aggregates.orders import OrderId, Orders, Reason
 from domain.aggregates.transfers import ON_ITS_WAY, Instruction, Part, PaymentFile, Sent, Transfers
 from domain.events.base import events_of
 from domain.events.transfers import PaymentsSent
-from domain.kernel.assets import PLN
+from domain.kernel.assets import CURRENCIES, EUR, PLN, format_quantity
 from domain.kernel.days import DAY
 from domain.kernel.errors import BadInput, Refused
 from domain.kernel.money import Money
-from domain.kernel.state import State
+from domain.kernel.revision import Fix
+from domain.kernel.state import State, remembered
+from domain.rules.payments.bank_days import bank_day, why_closed
 from domain.rules.payments.debts import Due, net_amount
 from domain.rules.payments.held_orders import orders_to_send
+from domain.rules.payments.obstacles import Obstacle, has_files, members_obstacle, payees_obstacle
 from domain.rules.payments.ordering import payee_of
 from domain.rules.payments.revision_2 import refunded_to
+from domain.rules.payments.sepa import in_sepa_signs
+from domain.rules.payments.tax_transfers import TAX_OFFICE, tax_title
 from domain.rules.payments.transfers import dues, reference, settlement_days
+
+BANKS_TAKE_IT = Fix(3, "a file has only what a bank would take, and is for a day on which the bank is open")
 
 _TITLES = {Reason.TAX: "Withholding tax", Reason.SUSPENSE: "Return of your transfer", Reason.INCOME: "Income"}
 _SENT_AHEAD = 35 * DAY  # at most, before its day
@@ -41,68 +49,118 @@ class Planned(NamedTuple):
     currency: str
     title: str
     parts: list[Due]
+    obstacle: Obstacle | None  # why it is in no file
 
     @property
     def amount(self) -> Money:
         """Above zero where it comes in."""
         return net_amount(self.parts)
 
+    @property
+    def why_left_out(self) -> str:
+        assert self.obstacle
+        money, party = format_quantity(abs(self.amount), self.currency), self.member or self.name or "its payer"
+        money += "" if self.member else f" ({self.parts[0].what})"
+        said = f"{money} {'from' if self.amount > 0 else 'to'} {party} is left out: {self.obstacle.why}."
+        return f"{said} {self.obstacle.advice}".rstrip()
 
-def day_of_transfers(state: State, due: date | None) -> date:
-    """By default the earliest on which anything is still to move."""
+
+def day_of_transfers(state: State, due: date | None, currency: str | None = None) -> date:
+    """By default the earliest on which anything is still to move. What is left out holds up no later file."""
     if due and due < state.day:
         raise BadInput(f"due {due} is before {state.day}. For an earlier day's transfers, give --as-of.", "due")
-    if due or not Transfers(state).awaiting:
-        return due or next(settlement_days(state))
+    if due:
+        return due
+    earliest = _earliest_day(state)
+    day = bank_day(state, earliest)
+    if has_files(state) and not _has_file(state, day, currency):
+        later = {bank_day(state, own, unit) for own in settlement_days(state) for unit in CURRENCIES if own >= earliest}
+        day = next((own for own in sorted(later) if _has_file(state, own, currency)), day)
+    return state.fixed(BANKS_TAKE_IT, day, before=earliest)
+
+
+def _earliest_day(state: State) -> date:
+    if not Transfers(state).awaiting:
+        return next(settlement_days(state))
     days = list(settlement_days(state))
     to_tell = (day for day in days if any(not part.order for own in transfers_on(state, day) for part in own.parts))
     return next(to_tell, days[-1])
 
 
+def _has_file(state: State, day: date, currency: str | None = None) -> bool:
+    return any(not own.obstacle for own in _moving(state, day, None, currency))
+
+
 def later_transfers(state: State, due: date) -> date | None:
-    """The next day of a notice after this one, if more is to move then, as when arrears have gone first."""
+    """The next day of a notice after this one, if it has a file, as when arrears have gone first."""
     noticed = {last.value.deadline.day for fund in funds(state) if (last := Notices(state, fund).last)}
-    later = (day for day in sorted(noticed) if day > due)
-    return next((day for day in later if any(own.amount for own in transfers_on(state, day))), None)
+    later = (bank_day(state, day) for day in sorted(noticed) if day > due)
+    return next((day for day in later if _has_file(state, day)), None)
 
 
 def transfers_on(state: State, day: date, members: Iterable[str] | None = None) -> list[Planned]:
     """Without what is in a file that awaits the bank. Other payees come last, unless `members` are given."""
+    return _transfers_on(state, day, None if members is None else frozenset(members))
+
+
+@remembered
+def _transfers_on(state: State, day: date, members: frozenset[str] | None) -> list[Planned]:
     accounts = Bank(state).for_transfers(day)
     found, orders = [], orders_to_send(state, day)
     for member in sorted({seat.member for seat in memberships(state)} if members is None else members):
         parts = {str(PLN): dues(state, member, day)}
         for order in (order for order in orders if order.currency != PLN and payee_of(state, order.member) == member):
             parts.setdefault(order.currency, []).append(Due.of_order(order, orders[order]))
-        name, title = Member(state, member).profile.name, reference(member, day)
-        found += [
-            Planned(member, name, accounts.get((member, currency)), currency, title, own)
-            for currency, own in parts.items()
-            if own
-        ]
-    for order in (order for order in orders if members is None and not order.member):
-        account = BankAccount(order.account, "", order.currency) if order.account else None
-        own = [Due.of_order(order, orders[order])]
-        found.append(Planned("", order.name or None, account, order.currency, _TITLES[order.reason], own))
-    return found
+        name = Member(state, member).profile.name
+        for currency, own in ((currency, own) for currency, own in parts.items() if own):
+            account, net = accounts.get((member, currency)), net_amount(own)
+            obstacle = members_obstacle(state, day, account, currency, net) if net else None
+            found.append(
+                Planned(member, name, account, currency, title_of(state, member, day, currency), own, obstacle)
+            )
+    others = (order for order in orders if members is None and not order.member)
+    return found + [_to_other_payee(state, day, order, orders[order]) for order in others]
 
 
-def is_for_file(transfer: Planned, *, debits: bool) -> bool:
-    """Nobody but a member is debited, and any other payee needs an account."""
-    if not transfer.member and (debits or not transfer.account):
-        return False
-    return transfer.amount > 0 if debits else transfer.amount < 0
+def title_of(state: State, member: str, day: date, currency: str) -> str:
+    """As the bank will show it: a member's code may have characters that SEPA lacks."""
+    title = reference(member, day)
+    return state.fixed(BANKS_TAKE_IT, in_sepa_signs(title), before=title) if currency == EUR else title
+
+
+def _to_other_payee(state: State, day: date, order: OrderId, amount: Money) -> Planned:
+    account = BankAccount(order.account, "", order.currency) if order.account else None
+    nip, stated = House(state).nip, Orders(state).tax_return(order)
+    title = tax_title(nip, stated) if nip and stated else _TITLES[order.reason]
+    obstacle = payees_obstacle(state, day, order, -amount)
+    return Planned("", order.name or None, account, order.currency, title, [Due.of_order(order, amount)], obstacle)
+
+
+def _moving(state: State, day: date, debits: bool | None, currency: str | None) -> list[Planned]:
+    moving = (own for own in transfers_on(state, day) if own.amount and currency in (None, own.currency))
+    return [own for own in moving if debits in (None, own.amount > 0)]
+
+
+def left_out(state: State, day: date, *, debits: bool | None = None, currency: str | None = None) -> list[Planned]:
+    """What is to move on that day, and is in no file of it."""
+    return [own for own in _moving(state, day, debits, currency) if own.obstacle]
+
+
+def require_open(state: State, day: date, currency: str | None) -> None:
+    if (closed := why_closed(state, day, currency or PLN)) and not state.lacks(BANKS_TAKE_IT):
+        opens = bank_day(state, day, currency or PLN)
+        raise Refused(f"{closed}, so no file is dated on it. The bank's next day is {opens}.", "due")
 
 
 def payment_file(state: State, due: date, *, debits: bool, currency: str | None = None) -> PaymentFile | None:
     """The same transfers always get the same ids, so that a bank rejects a second copy."""
-    chosen = [
-        own for own in transfers_on(state, due) if is_for_file(own, debits=debits) and currency in (None, own.currency)
-    ]
-    if lacking := [f"{own.member} ({own.currency})" for own in chosen if not own.account]:
-        raise Refused(f"No account is registered for {', '.join(lacking)} (CCP § 5.2). `register-account` comes first.")
-    if lacking := sorted({own.currency for own in chosen if not Bank(state).operating(due, own.currency)}):
-        raise Refused(f"The fund has no account in {' or '.join(lacking)}. `register-fund-account` comes first.")
+    moving = _moving(state, due, debits, currency)
+    chosen = [own for own in moving if not own.obstacle]
+    unchecked = [own for own in moving if own.member or (own.account and not debits)]
+    if chosen != unchecked and state.lacks(BANKS_TAKE_IT):
+        if not all(own.account and Bank(state).operating(due, own.currency) for own in unchecked):
+            raise Refused("A member or the fund lacks an account, which stops the whole file.")
+        chosen = unchecked
     earlier = [sent for sent in Transfers(state).sent(due - _SENT_AHEAD) if sent.due == due]
     instructions = tuple(_instruction(state, own, due, earlier) for own in chosen)
     id = _id("FD" if debits else "FC", due, [instruction.id for instruction in instructions])
@@ -113,6 +171,7 @@ def _instruction(state: State, transfer: Planned, due: date, earlier: Sequence[S
     """Its id comes of what it is. Only the very same transfer, sent again for the same day, needs another."""
     assert transfer.account
     account, name = transfer.account.number, Bank(state).particulars(transfer.account).holder
+    is_tax = any(part.order and Orders(state).tax_return(part.order) for part in transfer.parts)
     name = name or transfer.account.agent or transfer.name or transfer.member or "Payer"
     said = (transfer.member, account, name * (not transfer.member), transfer.currency, transfer.amount)
     own = [sent.id for sent in earlier if sent.member == transfer.member]
@@ -121,7 +180,7 @@ def _instruction(state: State, transfer: Planned, due: date, earlier: Sequence[S
         id=next(id for id in ids if id not in own or state.predates(ON_ITS_WAY)),
         member=transfer.member,
         account=account,
-        name=name,
+        name=TAX_OFFICE if is_tax else name,
         currency=transfer.currency,
         title=transfer.title,
         parts=tuple(part for own in transfer.parts if not own.order for part in _parts(state, own)),
@@ -147,7 +206,8 @@ def send_payments(state: State, due: date | None, *, only: str | None, currency:
     due = due or _day_in(only)
     if due and due < state.day:
         raise Refused(f"The transfers are for {due}. Give --on, with the day on which they went to the bank.", "on")
-    day, kinds = day_of_transfers(state, due), [only.startswith("FD")] if only else [False, True]
+    day, kinds = day_of_transfers(state, due, currency), [only.startswith("FD")] if only else [False, True]
+    require_open(state, day, currency)
     if later := Transfers(state.ever).sent(state.day + DAY):
         raise Refused(f"The file {later[0].file} was sent on {later[0].day}, after {state.day}.", "on")
     files = [file for debits in kinds if (file := payment_file(state, day, debits=debits, currency=currency))]
@@ -160,7 +220,10 @@ def send_payments(state: State, due: date | None, *, only: str | None, currency:
             "id",
         )
     if not files:
-        raise Refused(f"Nothing is left to send for {day}. `show payments` lists what was sent.")
+        said = [own.why_left_out for own in left_out(state, day, currency=currency)]
+        raise Refused(
+            " ".join([f"Nothing is left to send for {day}.", *(said or ["`show payments` lists what was sent."])])
+        )
     return [PaymentsSent(state.day, file) for file in files]
 
 

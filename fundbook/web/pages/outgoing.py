@@ -3,14 +3,13 @@
 from datetime import date
 from typing import NamedTuple
 
-from domain.aggregates.bank import Bank
 from domain.aggregates.post import Post
 from domain.aggregates.transfers import PaymentFile, Transfers, files_of
-from domain.kernel.assets import PLN, format_quantity
-from domain.kernel.errors import Refused
+from domain.kernel.assets import format_quantity
 from domain.kernel.state import State
 from domain.rules.letters import Letter, has_gone, letters
-from domain.rules.payments.payment_files import day_of_transfers, file_of, payment_file
+from domain.rules.payments.obstacles import has_files
+from domain.rules.payments.payment_files import Planned, day_of_transfers, file_of, left_out, payment_file
 
 
 class Issued(NamedTuple):
@@ -34,7 +33,7 @@ class ForTheBank(NamedTuple):
 
 class Payments(NamedTuple):
     files: list[ForTheBank]
-    obstacles: list[str]
+    left_out: list[Planned]
     has_account: bool
 
 
@@ -55,13 +54,12 @@ def issued(state: State, since: date) -> list[Issued]:
 
 def payments(state: State) -> Payments:
     """The files that are to go, and then those that the bank has not answered."""
-    found = Payments([], [], bool(Bank(state).operating(state.day, PLN)))
-    for debits in (False, True) if found.has_account else ():
-        try:
-            if file := payment_file(state, day_of_transfers(state, None), debits=debits):
-                found.files.append(ForTheBank(file))
-        except Refused as refusal:
-            found.obstacles.append(f"No file of {'debits' if debits else 'credits'}: {refusal.message}")
+    found = Payments([], [], has_files(state))
+    if found.has_account:
+        day = day_of_transfers(state, None)
+        files = (payment_file(state, day, debits=debits) for debits in (False, True))
+        found.files.extend(ForTheBank(file) for file in files if file)
+        found.left_out.extend(left_out(state, day))
     for own in files_of(Transfers(state).awaited()).values():
         found.files.append(ForTheBank(file_of(state, own[0]), own[0].entry))
     return found

@@ -33,7 +33,7 @@ _STEPS = {
     "files": _FILES,
     "update": ("update", "adjust"),
     "notices": ("run", "set-contacts"),
-    "payments": ("pay", "refund", "confirm-payment", "show liquidity"),
+    "payments": ("pay", "refund", "confirm-payment", "show liquidity", "show transfers"),
     "bank": ("show payments", "show statements", "assign-suspense", "clear-debit"),
 }
 _STATEMENTS_FOR, _DOCUMENTS_FOR = 35 * DAY, 5 * DAY
