@@ -4,14 +4,17 @@ from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
+from domain.aggregates.bank import Bank
 from domain.aggregates.ids import MAIN
 from domain.aggregates.transfers import Part, Purpose, Sent, Transfers
 from domain.kernel.assets import PLN
 from domain.kernel.days import Deadline
 from domain.kernel.money import Money, decimal
+from domain.kernel.state import State
 from domain.rules.cover.position import waiting_for_the_bank
 from domain.rules.cover.shortfalls import uncalled_shortfall
 from domain.rules.payments.debts import Due, debts_of
+from domain.rules.payments.obstacles import debited_account
 from domain.rules.payments.transfers import dues, net_transfers, reference, to_move_today
 from fundbook.documents.language import Language
 from fundbook.documents.page import Content, Section
@@ -77,10 +80,11 @@ def owed_section(
         said.append(
             language.say("ordered" if ordered > 0 else "overpaid", amount=language.number(decimal(abs(ordered))))
         )
-    said += (_net(language, rows, member=member, day=day, net=net) for day, net in nets.items())
+    said += (_net(state, language, rows, member=member, day=day, net=net) for day, net in nets.items())
     if days and min(days) > state.day and (earlier := to_move_today(state, member)):
         amount, day_said = language.number(decimal(abs(earlier))), language.day(state.day)
-        said.append(language.say("pay-earlier" if earlier > 0 else "refund-earlier", amount=amount, day=day_said))
+        owing = "debit-earlier" if debited_account(state, member, state.day) else "pay-earlier"
+        said.append(language.say(owing if earlier > 0 else "refund-earlier", amount=amount, day=day_said))
     columns = columns_of(language, rows, "fund? activity? kind deadline amount") if rows else []
     return Section(language.say("owed", day=language.day(query.state.day)), columns, said)
 
@@ -93,16 +97,20 @@ def _with_the_bank(query: Query, language: Language, member: str, awaited: Seque
         yield language.say("refund-waits", amount=language.number(decimal(waiting)))
 
 
-def _net(language: Language, owed: Sequence[Row], *, member: str, day: date, net: Money) -> str:
+def _net(state: State, language: Language, owed: Sequence[Row], *, member: str, day: date, net: Money) -> str:
     """Debits and credits that fall due on one day are one transfer (CCP § 9.6), by the earliest of their hours."""
     hours = [row["deadline"] for row in owed if row["deadline"] and Deadline(row["deadline"]).day == day]
-    return language.say(
-        ("net-pay" if hours else "net-pay-now") if net > 0 else "net-refund" if net else "net-nothing",
+    debited, own = debited_account(state, member, day), Bank(state).operating(day, PLN)
+    owing = ("net-debit" if debited else "net-pay") + ("" if hours else "-now")
+    said = language.say(
+        owing if net > 0 else "net-refund" if net else "net-nothing",
+        account=debited and debited.number,
         amount=language.number(decimal(abs(net))),
         deadline=language.moment(min(hours)) if hours else "",
         day=language.day(day),
         title=reference(member, day),
     )
+    return f"{said} {language.say('pay-into', account=own.number)}" if net > 0 and own and not debited else said
 
 
 def statements(query: Query, language: Language) -> dict[str, Content]:

@@ -8,6 +8,7 @@ from domain.kernel.history import Dated
 from domain.kernel.money import decimal
 from domain.rules.letters import told_of
 from domain.rules.payments.debts import debts_of
+from domain.rules.payments.obstacles import debited_account
 from fundbook.documents.contents import owed_section
 from fundbook.documents.language import Language
 from fundbook.documents.page import Content, Section
@@ -28,7 +29,8 @@ def demands(query: Query, language: Language) -> dict[str, Content]:
     for member, own in grouped(called, "member").items():
         (day, _), rows = max(grouped(own, "call").items())
         amount = language.number(sum((row["amount"] for row in rows), Decimal(0)))
-        said = language.say("demanded", amount=amount, clause=query.state.cite("additional"))
+        key = "demanded-by-debit" if debited_account(query.state, member, query.state.day) else "demanded"
+        said = language.say(key, amount=amount, clause=query.state.cite("additional"))
         columns = columns_of(language, rows, "fund activity? deadline amount")
         # Each debt keeps its own day, or the demand's transfer would seem to put off the earlier ones.
         due = {max(debt.deadline.day, query.state.day) for debt in debts_of(query.state, member) if debt.deadline}

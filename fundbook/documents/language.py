@@ -34,6 +34,26 @@ _WORDS = {
         "Net over these funds, you pay {amount} PLN on {day}. The transfer's title is {title}.",
         "Po skompensowaniu do zapłaty pozostaje {amount} PLN, w dniu {day}. Tytuł przelewu: {title}.",
     ),
+    "pay-into": (
+        "Pay by your own transfer, to the account {account}. It will not be taken by direct debit.",
+        "Prosimy zapłacić własnym przelewem, na rachunek {account}. Kwota nie zostanie pobrana poleceniem zapłaty.",
+    ),
+    "net-debit": (
+        "Net over these funds, {amount} PLN will be taken by direct debit from the account {account}. "
+        "Have it there by {deadline}, Warsaw time, and do not pay it yourself. The transfer's title is {title}.",
+        "Po skompensowaniu kwota {amount} PLN zostanie pobrana poleceniem zapłaty z rachunku {account}. Prosimy "
+        "zapewnić środki do {deadline} czasu warszawskiego i nie wpłacać jej samodzielnie. Tytuł przelewu: {title}.",
+    ),
+    "net-debit-now": (
+        "Net over these funds, {amount} PLN will be taken by direct debit from the account {account}. "
+        "Have it there on {day}, and do not pay it yourself. The transfer's title is {title}.",
+        "Po skompensowaniu kwota {amount} PLN zostanie pobrana poleceniem zapłaty z rachunku {account}. Prosimy "
+        "zapewnić środki w dniu {day} i nie wpłacać jej samodzielnie. Tytuł przelewu: {title}.",
+    ),
+    "debit-earlier": (
+        "This counts {amount} PLN that was due by {day}, and may be taken first, as a debit of its own.",
+        "Uwzględniono {amount} PLN płatne do {day}; kwota ta może zostać pobrana wcześniej, osobnym poleceniem.",
+    ),
     "pay-earlier": (
         "This counts {amount} PLN that you were to pay by {day}. If that is debited or paid first, leave it out.",
         "Uwzględniono {amount} PLN płatne do {day}. Jeżeli ta kwota zostanie pobrana lub zapłacona wcześniej, "
@@ -122,6 +142,13 @@ _WORDS = {
         "Pay it in cash, by each deadline above, Warsaw time.",
         "W związku z niewypłacalnością uczestnika wzywamy do wniesienia wpłaty dodatkowej w kwocie {amount} PLN "
         "({clause}). Należy ją wnieść w środkach pieniężnych, w terminach podanych wyżej (czas warszawski).",
+    ),
+    "demanded-by-debit": (
+        "After a member's default, you are called on for an additional contribution of {amount} PLN ({clause}). "
+        "It will be taken by direct debit. Have the cash in your account by each deadline above, Warsaw time.",
+        "W związku z niewypłacalnością uczestnika wzywamy do wniesienia wpłaty dodatkowej w kwocie {amount} PLN "
+        "({clause}). Zostanie ona pobrana poleceniem zapłaty. Prosimy zapewnić środki na rachunku w terminach "
+        "podanych wyżej (czas warszawski).",
     ),
     "may-substitute": (
         "After a member's default, you may put PLN in the place of the assets that you have contributed to {fund} "

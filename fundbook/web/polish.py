@@ -69,6 +69,17 @@ PHRASES = {english: LANGUAGES["pl"].words[key] for key, english in LANGUAGES["en
     "By {when}, Warsaw time": "Do {when} czasu warszawskiego",
     "Transfer's title": "Tytuł przelewu",
     "To the account": "Na rachunek",
+    "From the account": "Z rachunku",
+    "To be taken by direct debit": "Do pobrania poleceniem zapłaty",
+    "Have the money in that account. Do not pay it yourself.": (
+        "Prosimy zapewnić środki na tym rachunku i nie wpłacać tej kwoty samodzielnie."
+    ),
+    "Pay it by your own transfer. It will not be taken by direct debit.": (
+        "Prosimy zapłacić własnym przelewem. Kwota nie zostanie pobrana poleceniem zapłaty."
+    ),
+    "To raise: {amount} PLN. If the debit fails, the house may sell securities or EUR to raise it.": (
+        "Niedobór: {amount} PLN. Jeżeli nie uda się go pobrać, izba może sprzedać papiery wartościowe lub EUR."
+    ),
     "The bank has been told. Do not pay it yourself.": "Bank otrzymał zlecenie. Prosimy nie wpłacać tej kwoty.",
     "The bank has been told to pay it.": "Bank otrzymał zlecenie przelewu.",
     "Next transfer": "Najbliższy przelew",
@@ -532,6 +543,11 @@ WORDS = {
     "further": "Dodatkowy",
     "holder": "Posiadacz",
     "mandate": "Zgoda na obciążanie",
+    "mandate_signed": "Data zgody",
+    "creditor_id": "Identyfikator wierzyciela",
+    "bic": "BIC",
+    "town": "Miejscowość",
+    "country": "Kraj",
     "closed": "Zamknięty",
     "refunds": "Zwroty",
     "ordered": "Zlecone",

@@ -5,6 +5,7 @@ import pytest
 
 from fundbook import BadInput
 from fundbook.documents import documents
+from tests.bank.statements import BETA
 from tests.desk import BOND
 
 MON, TUE = "2024-09-02", "2024-09-03"
@@ -29,14 +30,22 @@ def read(desk, kind, **options):
     return " ".join(unescape(re.sub("<[^>]*>", " ", document.html.partition("</style>")[2])).split())
 
 
+def without_mandate(desk):
+    desk.do("register-account", member="BETA", account=BETA, mandate_revoked=True)
+
+
 def test_a_notice_has_each_fund_and_the_net_amount(fund):
     text = read(fund, "notice")
     assert "clearing 800,000.00 95,000.00 500,000.00 205,000.00 0.00" in text
     assert "2024-09-03 08:30 205,000.00" in text
-    assert "you pay 185,000.00 PLN by 2024-09-03 08:30" in text
+    assert f"185,000.00 PLN will be taken by direct debit from the account {BETA}" in text
+    assert "Have it there by 2024-09-03 08:30" in text
+    without_mandate(fund)
+    assert "you pay 185,000.00 PLN by 2024-09-03 08:30" in read(fund, "notice")
 
 
 def test_polish_has_its_own_words_numbers_and_dates(fund):
+    without_mandate(fund)
     assert "do zapłaty pozostaje 185 000,00 PLN, w terminie do 03.09.2024 08:30" in read(fund, "notice", language="pl")
 
 
@@ -88,6 +97,8 @@ def test_a_notice_says_what_of_its_transfer_was_to_move_before(fund):
     fund.on(TUE).exposures(ALFA=0, BETA=900_000, GAMMA=0, DELTA=0)
     fund.exposures("otc", BETA=0)
     fund.do("update")
+    assert "counts 185,000.00 PLN that was due by 2024-09-03, and may be taken first" in read(fund, "notice")
+    without_mandate(fund)
     text = read(fund, "notice")
     assert "you pay 285,000.00 PLN by 2024-09-04 08:30" in text
     assert "counts 185,000.00 PLN that you were to pay by 2024-09-03" in text

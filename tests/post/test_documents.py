@@ -49,7 +49,7 @@ def test_a_notice_is_in_the_members_own_language_and_still_three_fields(fund):
 def test_a_pdf_has_polish_letters_and_keeps_text_as_text(fund):
     text = read(fund, "notice", language="pl")
     assert " ".join(NAME.split()) in text
-    assert "do zapłaty pozostaje 205 000,00 PLN" in text
+    assert "kwota 205 000,00 PLN zostanie pobrana poleceniem zapłaty" in text
     assert "Market value of your securities (clearing): 100,000.00 PLN" in read(fund, "notice")
     assert one(fund, "notice", file_type="pdf").content == one(fund, "notice", file_type="pdf").content
 
@@ -110,7 +110,7 @@ def test_the_documents_of_a_default(default):
 def test_a_demand_does_not_put_off_what_is_due_earlier(fund):
     fund.on("2024-09-03").do("declare-default", member="GAMMA")
     fund.do("cover-loss", member="GAMMA", amount=1_930_000)
-    assert re.findall(r"you pay \S+ PLN by (\S+)", read(fund, "demand")) == ["2024-09-03", "2024-09-04"]
+    assert re.findall(r"Have it there by (\S+)", read(fund, "demand")) == ["2024-09-03", "2024-09-04"]
 
 
 def test_the_allocation_names_no_member(fund):

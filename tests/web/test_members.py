@@ -35,7 +35,8 @@ def test_the_page_begins_with_what_to_pay_by_when_and_under_which_title(office):
     record(office, "register-fund-account", account="FUND-PLN")
     assert head_of(office.browser("member").get("/")).startswith(
         "To pay Overdue 500,000.00 PLN When By 2024-09-03 08:30, Warsaw time Transfer's title FB/20240903/BETA "
-        "To the account FUND-PLN Owed in all 500,000.00 PLN"
+        "To the account FUND-PLN Pay it by your own transfer. It will not be taken by direct debit. "
+        "Owed in all 500,000.00 PLN"
     )
 
 
@@ -63,6 +64,16 @@ def test_the_figures_are_those_of_owed_and_transfers(demo_office):
                 assert (move.amount, move.title) == (row["debit"] - row["credit"], row["reference"])
                 compared += 1
     assert compared >= 2
+
+
+def test_a_member_with_a_mandate_is_never_told_to_pay_by_itself(office):
+    record(office, "register-fund-account", account="FUND-PLN")
+    record(office, "register-account", member="BETA", account="BETA-PLN", mandate="M-1")
+    member = office.browser("member")
+    said = head_of(member.get("/"))
+    assert said.startswith("To be taken by direct debit") and "FUND-PLN" not in said
+    assert "From the account BETA-PLN Have the money in that account. Do not pay it yourself." in said
+    assert "Z rachunku BETA-PLN Prosimy zapewnić środki" in text_of(member.get("/language/pl?next=/"))
 
 
 def test_a_transfer_that_the_bank_was_told_of_is_not_asked_for_again(office):
