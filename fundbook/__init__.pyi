@@ -284,8 +284,9 @@ class SpendDedicated(Command):
     ) -> None: ...
 
 class SetHouse(Command):
-    """State the house's name, and the fields of its disclosure that the book cannot answer, from a date. What is left out stays as it was. The actual exposures hold only to the end of the quarter of their date."""
+    """State the house's name and NIP, and the fields of its disclosure that the book cannot answer, from a date. What is left out stays as it was. The actual exposures hold only to the end of the quarter of their date."""
     name: Final[str | None]
+    nip: Final[str | None]
     fund: Final[str | None]
     capital_alongside: Final[Decimal | None]
     committed_own_funds: Final[Decimal | None]
@@ -298,6 +299,7 @@ class SetHouse(Command):
     def __init__(
         self, *,
         name: str | None = ...,
+        nip: str | None = ...,
         fund: str | None = ...,
         capital_alongside: _Exact | None = ...,
         committed_own_funds: _Exact | None = ...,
@@ -869,18 +871,28 @@ class RegisterAccount(Command):
     """Register an account from which a member or its payment agent pays (CCP § 5.2). An agent may serve several."""
     account: Final[str]
     holder: Final[str | None]
+    bic: Final[str | None]
+    town: Final[str | None]
+    country: Final[str | None]
     member: Final[str]
     currency: Final[str]
     agent: Final[str | None]
     mandate: Final[str | None]
+    mandate_signed: Final[datetime.date | None]
+    mandate_revoked: Final[bool]
     def __init__(
         self, *,
         account: str,
         holder: str | None = ...,
+        bic: str | None = ...,
+        town: str | None = ...,
+        country: str | None = ...,
         member: str,
         currency: str | None = ...,
         agent: str | None = ...,
         mandate: str | None = ...,
+        mandate_signed: _Day | None = ...,
+        mandate_revoked: _Flag | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,
@@ -891,16 +903,24 @@ class RegisterFundAccount(Command):
     """Register an account of the funds. The first in a currency is its operating account, for members' payments."""
     account: Final[str]
     holder: Final[str | None]
+    bic: Final[str | None]
+    town: Final[str | None]
+    country: Final[str | None]
     currency: Final[str]
     shared: Final[bool]
     kind: Final[str | None]
+    creditor_id: Final[str | None]
     def __init__(
         self, *,
         account: str,
         holder: str | None = ...,
+        bic: str | None = ...,
+        town: str | None = ...,
+        country: str | None = ...,
         currency: str | None = ...,
         shared: _Flag | None = ...,
         kind: str | None = ...,
+        creditor_id: str | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,
@@ -1670,11 +1690,15 @@ class RemitTax(Command):
     amount: Final[Decimal | None]
     currency: Final[str]
     account: Final[str | None]
+    form: Final[str | None]
+    period: Final[str | None]
     def __init__(
         self, *,
         amount: _Exact | None = ...,
         currency: str | None = ...,
         account: str | None = ...,
+        form: str | None = ...,
+        period: str | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,

@@ -311,6 +311,33 @@ def ccp_transfers(path):
     desk.book.close()
 
 
+def ccp_mandates(path):
+    """One member is debited, and the other pays by itself. EUR goes by SEPA, and tax as a tax transfer."""
+    desk = Desk(path, "kdpw-ccp", "2024-09-02")
+    do, place = desk.do, {"bic": "BREXPLPW", "town": "Łódź", "country": "PL"}
+    do("open-fund", fund="clearing", window=1, multiplier=1, withholding_tax="19%")
+    do("set-house", name="Izba Rozliczeń", nip="1234563218")
+    banked(desk, "ALFA", "BETA")
+    do("amend-member", member="BETA", resident=False)
+    do("register-fund-account", account="PL80114010810000000000000001", creditor_id="1234563218", **place)
+    do("register-account", member="ALFA", account="ACCOUNT-0", mandate_signed="2024-01-02", **place)
+    do("register-account", member="BETA", account="ACCOUNT-1", mandate_revoked=True)
+    do("send-payments")
+    do("confirm-payment", id=desk.book.show("payments", as_of=desk.day).rows[0]["id"])
+    do("pay", member="BETA", amount=500_000)
+
+    desk.on("2024-09-04").do("register-fund-account", account="PL61109010140000071219812874", currency="EUR")
+    do("register-account", member="BETA", account="DE89370400440532013000", currency="EUR")
+    do("set-rates", rows=[{"currency": "EUR", "rate": "4.3"}])
+    do("pay", member="BETA", amount=1000, currency="EUR")
+    do("refund", member="BETA", amount=1000, currency="EUR", order=True)
+    do("record-income", amount=2000, from_="2024-09-02", to="2024-09-03")
+    do("pay-out-reserve")
+    do("remit-tax", account="PL88101000712222123456321800", form="CIT-10Z", period="2024-09")
+    do("send-payments")
+    desk.book.close()
+
+
 def ccp_members(path):
     """A deposit is announced and comes in part. One member confirms its balances, and another disputes them."""
     desk = Desk(path, "kdpw-ccp", "2024-09-02")
@@ -486,6 +513,7 @@ MAKERS = {
     "format-2-kdpw-ccp-in-flight.book": ccp_in_flight,
     "format-2-kdpw-2010-in-flight.book": kdpw_in_flight,
     "format-2-kdpw-ccp-transfers.book": ccp_transfers,
+    "format-2-kdpw-ccp-mandates.book": ccp_mandates,
     "format-2-kdpw-ccp-members.book": ccp_members,
     "format-2-kdpw-ccp-post.book": ccp_post,
     "format-2-kdpw-ccp-quarter.book": ccp_quarter,
