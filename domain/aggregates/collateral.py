@@ -1,6 +1,6 @@
 """The `Collateral` aggregate."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -142,3 +142,16 @@ def _holdings(state: State, prefix: tuple[str, ...]) -> dict[Lot, Holding]:
 def all_holdings(state: State) -> dict[Lot, Holding]:
     """Of every pool."""
     return _holdings(state, ())
+
+
+@remembered
+def assets_ever_held(state: State) -> frozenset[str]:
+    """By any pool, on any day."""
+    return frozenset(lot.asset for lot in state.keys(Collateral._free))
+
+
+def moved_quantities(state: State, asset: str, since: date) -> Iterator[tuple[Lot, Dated[int]]]:
+    """What each entry did to each lot of an asset, free or pending."""
+    for balance in (Collateral._free, Collateral._pending):
+        for lot in (lot for lot in state.keys(balance) if lot.asset == asset):
+            yield from ((lot, moved) for moved in state.movements(balance, lot, since))

@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
+from domain.aggregates.schedules import Schedules
 from domain.kernel.assets import Asset
 from domain.kernel.days import END
 from domain.kernel.history import BY_CODE, UNKEYED, Changes, Code, Dated, Series, V
@@ -57,10 +58,17 @@ class Market:
         self.state = state
 
     def registration(self, isin: str) -> Dated[Security] | None:
-        return self.state.latest(self._securities, (isin,))
+        row = self.state.latest(self._securities, (isin,))
+        return row and self._as_scheduled(isin, row)
 
     def security(self, isin: str) -> Security | None:
-        return self.state.value(self._securities, (isin,))
+        row = self.registration(isin)
+        return row.value if row else None
+
+    def _as_scheduled(self, isin: str, row: Dated[Security]) -> Dated[Security]:
+        """A schedule's record date of redemption takes the place of the registered one (rule 3.4)."""
+        last = Schedules(self.state).of(isin).redemption
+        return row._replace(value=row.value._replace(record_date=last.record_date)) if last else row
 
     def price(self, isin: str) -> Dated[Price] | None:
         return self.state.latest(self._prices, (isin,))
@@ -96,7 +104,7 @@ class Market:
 
     @property
     def securities(self) -> dict[str, Dated[Security]]:
-        return self._all(self._securities)
+        return {isin: self._as_scheduled(isin, row) for isin, row in self._all(self._securities).items()}
 
     @property
     def prices(self) -> dict[str, Dated[Price]]:

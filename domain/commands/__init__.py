@@ -31,6 +31,7 @@ _MODULES: dict[str, dict[str, str]] = {
         "cash": "pay refund",
         "securities": "deposit request-withdrawal settle-withdrawal cancel-withdrawal return-security",
         "benefits": "record-coupon record-redemption",
+        "custody": "set-schedules match-movement",
     },
     "The bank": {
         "bank": "register-account register-fund-account close-account match-line record-statement",

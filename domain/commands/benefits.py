@@ -14,6 +14,7 @@ from domain.kernel.values import Kind
 from domain.rules.corrections.guards import Undo
 from domain.rules.payments.coupons import record_coupon
 from domain.rules.payments.redemptions import record_redemption
+from domain.rules.payments.schedules import usual_record_day
 
 
 @declared
@@ -21,13 +22,16 @@ class RecordCoupon(Command):
     """Record a coupon on the day it arrives. It is passed on to the holders, unless payouts are held."""
 
     undo = Undo.BEFORE_SPENDING
+    passes_on = True
 
     isin: str = field(Kind.ISIN, "The bond.")
     per_bond: Decimal = field(Kind.NUMBER, "The coupon on one bond, in its currency.", positive=True)
-    record_day: date | None = field(Kind.DATE, "The day whose holders are entitled; the value date by default.", None)
+    record_day: date | None = field(
+        Kind.DATE, "The day whose holders are entitled; by default the schedule's, or else the value date.", None
+    )
 
     def decide(self, state: State) -> Iterable[Event]:
-        record_day = self.record_day or state.day
+        record_day = self.record_day or usual_record_day(state, self.isin)
         return record_coupon(
             state, self.isin, per_bond=self.per_bond, record_day=record_day, is_another=bool(self.note)
         )
@@ -41,10 +45,11 @@ class RecordRedemption(Command):
     """Record the redemption of a bond left in the fund. The money becomes its holders' cash."""
 
     undo = Undo.ALWAYS
+    passes_on = True
 
     isin: str = field(Kind.ISIN, "The bond.")
     per_bond: Decimal | None = field(
-        Kind.NUMBER, "What the issuer paid for one; its nominal by default.", None, positive=True
+        Kind.NUMBER, "What the issuer paid for one; by default as scheduled, or else its nominal.", None, positive=True
     )
     income: Decimal = field(
         Kind.NUMBER, "The part of that which is income, and taxed for non-residents.", Decimal(0), least=0

@@ -70,6 +70,9 @@ class RegisterSecurity(Command):
     name: str | None = field(Kind.TEXT, "Its name.", None)
 
     def decide(self, state: State) -> Iterator[Event]:
+        from domain.rules.payments.schedules import require_as_scheduled
+
+        require_as_scheduled(state, self.isin, self.record_date)
         security = Security(SecurityKind(self.kind), Asset(self.currency), self.nominal, self.record_date, self.name)
         yield SecurityRegistered(state.day, self.isin, security)
 

@@ -7,4 +7,5 @@ The stored name and the fields of a released event are a contract: change one by
 MODULES = (
     *("setup", "market", "membership", "collateral", "notices", "reserve", "house", "post", "declarations"),
     *("default", "advances", "additional", "claims", "bank", "treasury", "orders", "transfers", "opening", "drills"),
+    "custody",
 )

@@ -53,6 +53,22 @@ class RiskRow(Row):
 
 
 @declared
+class ScheduleRow(Row):
+    isin: str = field(Kind.ISIN, "The bond.")
+    record_date: datetime.date = field(Kind.DATE, "The day whose holders are entitled.")
+    payment_date: datetime.date = field(Kind.DATE, "The day on which the issuer pays.")
+    coupon: Decimal | None = field(
+        Kind.NUMBER,
+        "The coupon on one bond, in its currency. A row with no amounts is one not fixed yet.",
+        None,
+        least=0,
+    )
+    redemption: Decimal | None = field(Kind.NUMBER, "What one bond is redeemed for, without its coupon.", None, least=0)
+    income: Decimal | None = field(Kind.NUMBER, "The part of that which is taxed for non-residents.", None, least=0)
+    currency: str | None = field(Kind.CURRENCY, "The bond's currency.", None)
+
+
+@declared
 class CalendarRow(Row):
     date: datetime.date = field(Kind.DATE, "The day.")
     open: bool = field(Kind.FLAG, "Whether it is a business day.", False)

@@ -4,6 +4,7 @@ from fundbook.documents.language import LANGUAGES
 
 # By the English that a template or a message has, word for word.
 PHRASES = {english: LANGUAGES["pl"].words[key] for key, english in LANGUAGES["en"].words.items()} | {
+    "Coupons and redemptions to come": "Nadchodzące odsetki i wykupy",
     # The frame
     "Main menu": "Menu główne",
     "Skip to the content": "Przejdź do treści",
@@ -466,6 +467,8 @@ WORDS = {
     "contacts": "Dane kontaktowe",
     "deliveries": "Wysyłki",
     "announcements": "Zapowiedzi",
+    "schedules": "Harmonogramy obligacji",
+    "bond-payments": "Świadczenia z obligacji",
     "confirmations": "Potwierdzenia sald",
     "liability": "Odpowiedzialność",
     "estimate": "Szacunek",
@@ -568,6 +571,10 @@ WORDS = {
     "resolution": "Uchwała",
     "nominal": "Nominał",
     "record_date": "Dzień ustalenia praw",
+    "payment_date": "Dzień wypłaty",
+    "per_bond": "Na obligację",
+    "kind:coupon": "Odsetki",
+    "kind:redemption": "Wykup",
     "price": "Cena",
     "accrued": "Odsetki narosłe",
     "factor": "Współczynnik",

@@ -21,6 +21,7 @@ _MODULES = {
     "payments": "transfers payments",
     "post": "contacts deliveries",
     "declarations": "announcements confirmations",
+    "bonds": "schedules bond-payments",
     "treasury": "liquidity placements debits",
     "liability": "liability",
     "estimate": "estimate",

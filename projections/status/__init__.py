@@ -23,6 +23,7 @@ _SOURCES = (
         defaults.exits,
         collateral.withdrawals,
         collateral.maturing_bonds,
+        collateral.bond_payments,
         collateral.concentration,
         fees.late_fees,
     ),

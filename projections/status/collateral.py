@@ -1,11 +1,13 @@
-"""Securities that must leave the fund, and too much of one kind (rules 3.4, 3.8, 4.5 and 4.7)."""
+"""What bonds will bring, those that must leave the fund, and too much of one kind (rules 3.4, 3.8, 4.5 and 4.7)."""
 
 from collections.abc import Iterator
 from datetime import date
 
+from domain.aggregates.calendar import calendar_of
 from domain.aggregates.collateral import Collateral, Holding
-from domain.aggregates.ids import Lot, PoolId
+from domain.aggregates.ids import ContributionId, Lot, PoolId
 from domain.aggregates.market import Market
+from domain.aggregates.schedules import Schedules
 from domain.kernel.assets import format_quantity
 from domain.kernel.days import DAY
 from domain.kernel.errors import Refused
@@ -14,11 +16,13 @@ from domain.kernel.state import State
 from domain.rules.cover.concentration import collateral_groups, concentration_of, limits_of
 from domain.rules.cover.exempt_surplus import spared_now
 from domain.rules.cover.valuation import stops_counting
+from domain.rules.payments.bond_money import coming
 from domain.rules.payments.redemptions import awaiting_redemption
 from domain.rules.payments.securities import require_withdrawable, settles_from
 from projections.status.duty import Agenda, Duty, Urgency, owner_of
 
 WARNING_DAYS = 7  # before a bond stops counting
+NOTICE_DAYS = 14  # before a record date
 
 
 def withdrawals(agenda: Agenda) -> Iterator[Duty]:
@@ -48,6 +52,8 @@ def _awaits_only_surplus(state: State, pool: PoolId) -> bool:
 def maturing_bonds(agenda: Agenda) -> Iterator[Duty]:
     state = agenda.state
     for isin, record_date in awaiting_redemption(state).items():
+        if Schedules(state).of(isin).redemption:
+            continue  # `bond_payments` has it, with its amount and its day
         what = f"{isin} was left in the fund on its record date, {record_date}; its redemption becomes cash."
         yield agenda.duty(what, Urgency.SOON, "record-redemption", isin=isin)
     for pool in filter(agenda.is_present, agenda.pools):
@@ -69,6 +75,30 @@ def _maturing(agenda: Agenda, lot: Lot, holding: Holding, record_date: date) -> 
             f"{format_quantity(holding.free, isin)} of {owner} stop counting on {stops}, before redemption ({clause})."
         )
         yield agenda.duty(what, stops - DAY, "request-withdrawal", owner, isin=isin, quantity=holding.free // 100)
+
+
+def bond_payments(agenda: Agenda) -> Iterator[Duty]:
+    """The house sees each payment in whole, as the bank will show it. A member sees its own part."""
+    state, query = agenda.state, agenda.query
+    for each in coming(state):
+        payment, is_overall = each.payment, not (query.member or query.fund)
+        own = each._replace(
+            shares=tuple(part for part in each.shares if query.selects(part.seat.fund, part.seat.member))
+        )
+        if not own.shares or (payment.record_date - state.day).days > NOTICE_DAYS:
+            continue
+        amount = "not fixed yet" if payment.per_bond is None else format_quantity(own.amount, own.currency)
+        what = f"The {payment.kind} of {format_quantity(own.quantity, own.isin)}, {amount},"
+        whose = f"for the holders of {payment.record_date}"
+        # A day's statement comes on the next.
+        if is_overall and state.day > calendar_of(state, own.shares[0].seat.fund).shift(payment.payment_date, 1):
+            what += f" was due on {payment.payment_date} {whose}, and is not booked: `reconcile` its statement."
+            yield agenda.duty_to_show(what, Urgency.TODAY, "bond-payments")
+        else:
+            what += f" is expected on {payment.payment_date}, {whose}."
+            yield agenda.duty_to_show(
+                what, Urgency.SOON, "bond-payments", ContributionId(query.member or "", query.fund or "")
+            )
 
 
 def concentration(agenda: Agenda) -> Iterator[Duty]:

@@ -11,6 +11,7 @@ from domain.aggregates.collateral import Holding
 from domain.aggregates.contribution import heir, pool_of
 from domain.aggregates.ids import ContributionId, Lot, PoolId
 from domain.aggregates.market import Market
+from domain.aggregates.schedules import Schedules
 from domain.events.base import Event
 from domain.events.collateral import AssetsReturned
 from domain.events.reserve import SecuritiesRedeemed
@@ -29,6 +30,10 @@ def record_redemption(state: State, isin: str, *, per_bond: Decimal | None, inco
     """The money belongs to those who held the bond on its record date, and becomes their cash."""
     if not (security := Market(state).security(isin)):
         raise Refused(f"Nobody holds {isin} in the fund on {state.day}.", "isin")
+    if last := Schedules(state.ever).of(isin).redemption:  # the schedule may have come after the money
+        security = security._replace(record_date=last.record_date)
+    if last and not per_bond:
+        per_bond, income = last.per_bond, income or last.income
     paid, record_date = per_bond or security.nominal, security.record_date or state.day
     if income > paid:
         raise BadInput(f"income {income} is more than the {paid} paid for one bond.", "income")

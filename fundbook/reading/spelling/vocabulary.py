@@ -31,7 +31,20 @@ HEADINGS = {
     "asset": "aktywo, aktywa, składnik, instrument, isin, kod isin, papier, papier wartościowy, security",
     "kind": "rodzaj, typ, rodzaj portfela, typ portfela, type",
     "nominal": "nominał, wartość nominalna, face value, nominal value",
-    "record_date": "dzień ustalenia praw, data ustalenia praw, dzień praw",
+    "record_date": "dzień ustalenia praw, data ustalenia praw, dzień praw, record day",
+    "payment_date": "dzień wypłaty, data wypłaty, dzień płatności, data płatności, termin płatności, termin wypłaty, "
+    "data wymagalności, dzień wymagalności, pay date, payment day, payable date, due date",
+    "coupon": "kupon, odsetki, kwota odsetek, wartość odsetek, odsetki na obligację, interest, coupon amount, "
+    "coupon per bond",
+    "redemption": "wykup, kwota wykupu, wartość wykupu, cena wykupu, principal, redemption amount, redemption price",
+    "settled": "data rozrachunku, dzień rozrachunku, data rozliczenia, data księgowania, data operacji, data waluty, "
+    "settlement date, settled on, booking date, posting date, value date, movement date",
+    "direction": "kierunek, ruch, operacja, rodzaj operacji, typ operacji, rodzaj, typ, strona, wn/ma, in/out, "
+    "movement, movement type, operation, transaction type, type, kind, side, d/c, dr/cr, credit/debit, debit/credit",
+    "change": "zmiana, zmiana stanu, net change, net movement",
+    "received": "przychód, przyjęto, uznanie, uznania, ma, in, quantity in, credit, receipts",
+    "delivered": "rozchód, wydano, obciążenie, obciążenia, wn, out, quantity out, debit, deliveries",
+    "balance": "saldo, stan, saldo po operacji, stan po operacji, saldo końcowe, holding, closing balance",
     "rate": "kurs, kurs średni, mid, mid rate, exchange rate",
     "units": "przelicznik, jednostki, liczba jednostek, unit",
     "price": "cena, kurs, kurs zamknięcia, cena zamknięcia, zamknięcie, kurs rozliczeniowy, cena rozliczeniowa, "
@@ -98,6 +111,10 @@ BESIDE = (
 CHOICES = {
     "buy": "kupno, zakup, k, b, bought",
     "sell": "sprzedaż, s, sold",
+    "in": "przyjęcie, przychód, uznanie, wpłata, wniesienie, zdeponowanie, ma, deposit, receipt, receive, received, "
+    "receive free, credit, cr, c, crdt, rece, incoming",
+    "out": "wydanie, rozchód, obciążenie, wypłata, wycofanie, zwrot, wykup, wn, withdrawal, delivery, deliver, "
+    "delivered, deliver free, redemption, debit, dr, d, dbit, deli, outgoing",
     "own": "własny, własne, własna, house, proprietary",
     "client": "klient, klienta, klientów, kliencki, klienckie, customer",
     "treasury": "skarbowe, skarbowy, skarbowa, obligacja skarbowa, bon skarbowy",

@@ -11,7 +11,7 @@ from projections.reports.base import Report
 
 # Each heading, with the modules of its reports.
 _TOPICS = {
-    "Contributions": "positions funds notices accounts",
+    "Contributions": "positions funds notices accounts bonds",
     "Reserve and defaults": "reserve quarter defaults liability",
     "Bank and treasury": "bank payments treasury",
     "Correspondence": "post declarations",
@@ -24,7 +24,7 @@ _NEEDS = {"fees": "pay-late-fee", "tax": "remit-tax", "margins": "set-margins", 
 _NEEDS |= {"risk": "set-index", "exposures": "set-exposures", "reverse-stress": "set-exposures"}
 _NEEDS |= {"capital": "set-capital", "allocation": "set-capital"}
 _OF_THE_BOOK = ("suspense", "statements", "liquidity", "placements", "debits", "capital")
-_OF_THE_MARKET = ("securities", "prices", "rates", "haircuts", "risk")
+_OF_THE_MARKET = ("securities", "schedules", "prices", "rates", "haircuts", "risk")
 _OF_FUNDS = ("quarter", "calendar", "allocation")
 
 

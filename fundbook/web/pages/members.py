@@ -28,6 +28,7 @@ def member(page: Anyone, code: str) -> Response:
     tables["open_calls"] = view.show("calls", member=code, open=True)
     tables |= {name: view.show(name, member=code, from_=since) for name in ("calls", "statement")}
     tables["announcements"] = view.show("announcements", member=code, open=True)
+    tables["bond_payments"] = view.show("bond-payments", member=code)
     tables["confirmations"] = view.show("confirmations", member=code)
     seats = view.show("members", member=code).rows
     return page.render(

@@ -1,0 +1,60 @@
+"""Bonds' schedules, and the custodian's movements (rules 4.7 and 4.16)."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from domain.aggregates.custody import MOVEMENT, MovementMatch
+from domain.aggregates.market import Market
+from domain.commands.base import Command, Effect
+from domain.commands.market import WithRows
+from domain.events.base import Event
+from domain.events.custody import MovementMatched
+from domain.kernel.errors import BadInput, listed
+from domain.kernel.fields import declared, field
+from domain.kernel.money import hundredths
+from domain.kernel.state import State
+from domain.kernel.values import Kind
+from domain.rules.corrections.guards import Undo
+from domain.rules.payments.schedules import set_schedules
+from domain.rules.rows import ScheduleRow
+
+
+@declared
+class SetSchedules(WithRows):
+    """Record bonds' coupons and redemptions, with their record dates. A bond's rows replace its old schedule."""
+
+    revalues = True
+    undo = "Record the bond's right schedule: it replaces the wrong one."
+
+    rows: tuple[ScheduleRow, ...] = field(Kind.ROWS, "The payments.", row=ScheduleRow)
+
+    def decide(self, state: State) -> Iterator[Event]:
+        yield set_schedules(state, self.rows)
+
+    def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
+        if unknown := sorted({row.isin for row in self.rows if not Market(after.ever).security(row.isin)}):
+            yield f"Until `register-security`, nothing is expected of {listed(unknown, 10)}."
+
+
+@declared
+class MatchMovement(Command):
+    """Say that a row of the custodian's movements is in the book already, or is not the funds'. It moves nothing."""
+
+    effect = Effect.DATA
+    undo = Undo.ALWAYS
+
+    movement: str = field(Kind.TEXT, "The row, as `reconcile` names it.")
+    entry: int | None = field(Kind.WHOLE, "The entry that stands for it.", None, positive=True)
+    reason: str | None = field(Kind.TEXT, "Or why it needs no entry.", None)
+    quantity: int | None = field(Kind.WHOLE, "How many of the entry's bonds it is.", None, positive=True, hidden=True)
+
+    def decide(self, state: State) -> Iterator[Event]:
+        if not MOVEMENT.fullmatch(self.movement):
+            raise BadInput(
+                f"movement {self.movement[:60]!r} is not in the form of `reconcile`'s column `movement`.", "movement"
+            )
+        if not (self.entry or self.reason):
+            raise BadInput("Give the entry that stands for the movement, or the reason why it needs none.", "entry")
+        if self.entry and self.entry > state.history.head:
+            raise BadInput(f"There is no entry {self.entry}. `show log` lists them.", "entry")
+        quantity = hundredths(self.quantity) if self.quantity else None
+        yield MovementMatched(state.day, MovementMatch(self.movement, self.entry, quantity))

@@ -1,0 +1,105 @@
+"""Taking in bonds' schedules of coupons and redemption (rules 3.4 and 4.7)."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+
+from domain.aggregates.market import Market, Security
+from domain.aggregates.schedules import BondPayment, BondPaymentKind, Schedule, Schedules
+from domain.events.custody import SchedulesSet
+from domain.kernel.days import DAY
+from domain.kernel.errors import BadInput, Refused, raise_all
+from domain.kernel.state import State
+from domain.rules.rows import ScheduleRow, placed
+
+LONGEST_WAIT = 35 * DAY  # from a record date to its payment, and from a payment's day to its money
+_ASTRAY = 20 * DAY  # a coupon that was typed with a day this near to a scheduled one is that one
+
+
+def set_schedules(state: State, rows: Sequence[ScheduleRow]) -> SchedulesSet:
+    """Each bond's rows take the place of its old schedule. Only the bonds whose schedules change are kept."""
+    if not rows:
+        raise BadInput("rows is empty: there is nothing to record.", "rows")
+    by_bond: dict[str, list[ScheduleRow]] = {}
+    for row in rows:
+        by_bond.setdefault(row.isin, []).append(row)
+    market = Market(state.ever)
+    faults = [placed(row, fault) for row in rows for fault in _faults(row, market.security(row.isin))]
+    raise_all(faults + [fault for own in by_bond.values() for fault in _clashes(own)])
+    schedules = {isin: _schedule(state, isin, own) for isin, own in by_bond.items()}
+    return SchedulesSet(state.day, {isin: new for isin, new in schedules.items() if new != Schedules(state).of(isin)})
+
+
+def _faults(row: ScheduleRow, bond: Security | None) -> Iterator[str]:
+    if row.payment_date < row.record_date:
+        yield f"payment_date {row.payment_date} is before record_date {row.record_date}."
+    if row.payment_date > row.record_date + LONGEST_WAIT:
+        yield f"payment_date {row.payment_date} is over {LONGEST_WAIT.days} days after record_date {row.record_date}."
+    if (row.income or 0) > (row.redemption or 0):
+        yield f"income {row.income} must be a part of that row's redemption."
+    if bond and row.currency not in (None, bond.currency):
+        yield f"currency {row.currency} is not that of {row.isin}, {bond.currency}."
+    if bond and row.redemption and 2 * row.redemption <= bond.nominal:
+        yield (
+            f"redemption {row.redemption} must be all that is paid for one {row.isin} of {bond.nominal:f} "
+            f"{bond.currency}, and not a percentage or an instalment."
+        )
+    if bond and row.coupon and 2 * row.coupon > bond.nominal:
+        yield f"coupon {row.coupon} must be that of one {row.isin} of {bond.nominal:f} {bond.currency}."
+
+
+def _payments(row: ScheduleRow) -> Iterator[BondPayment]:
+    if row.coupon or (row.coupon is None and not row.redemption):
+        yield BondPayment(row.record_date, row.payment_date, BondPaymentKind.COUPON, row.coupon)
+    if row.redemption:
+        income = row.income or Decimal(0)
+        yield BondPayment(row.record_date, row.payment_date, BondPaymentKind.REDEMPTION, row.redemption, income)
+
+
+def _clashes(rows: Sequence[ScheduleRow]) -> Iterator[str]:
+    """Among one bond's rows."""
+    first: dict[date | None, ScheduleRow] = {}
+    for row in rows:
+        for payment in _payments(row):
+            key = payment.record_date if payment.kind is BondPaymentKind.COUPON else None
+            if key in first:
+                yield placed(row, f"the {payment.kind} of {row.isin} repeats {first[key].where or 'an earlier row'}.")
+            first.setdefault(key, row)
+    if last := first.get(None):
+        for row in (row for row in rows if row.record_date > last.payment_date and row.coupon != 0):
+            yield placed(row, f"record_date {row.record_date} is after {row.isin} is redeemed, on {last.payment_date}.")
+
+
+def _schedule(state: State, isin: str, rows: Sequence[ScheduleRow]) -> Schedule:
+    """A table of what is still to come leaves the coupons that were due before it."""
+    begins = min(state.day, *(row.record_date for row in rows))
+    past = (old for old in Schedules(state).of(isin).coupons if old.payment_date < begins)
+    given = (payment for row in rows for payment in _payments(row))
+    return Schedule(tuple(sorted((*past, *given), key=lambda each: (each.record_date, each.kind))))
+
+
+def require_as_scheduled(state: State, isin: str, record_date: date | None) -> None:
+    """A bond has one record date of redemption, and the schedule's would silently override another."""
+    if record_date and (last := Schedules(state).of(isin).redemption) and last.record_date != record_date:
+        raise Refused(
+            f"The schedule of {isin} has {last.record_date} as the record date of its redemption. "
+            "Leave record_date out, or correct the schedule with `set-schedules`.",
+            "record_date",
+        )
+
+
+def scheduled_coupon(state: State, isin: str, day: date) -> BondPayment | None:
+    """The coupon that is meant by a record day or a day of payment. A schedule may come after its coupon."""
+
+    def distance(coupon: BondPayment) -> tuple[int, int]:
+        outside = max(coupon.record_date - day, day - coupon.payment_date, 0 * DAY)
+        return outside.days, abs(day - coupon.record_date).days
+
+    nearest = min(Schedules(state.ever).of(isin).coupons, key=distance, default=None)
+    return nearest if nearest and distance(nearest)[0] <= _ASTRAY.days else None
+
+
+def usual_record_day(state: State, isin: str) -> date:
+    """Of a coupon that arrives on the state's day."""
+    coupon = scheduled_coupon(state, isin, state.day)
+    return coupon.record_date if coupon and coupon.record_date <= state.day else state.day
