@@ -25,10 +25,12 @@ def decide(command: Command, state: State, today: date) -> tuple[list[Event], Ch
     if closed := Entries(state).closed_through:
         require_open_period(closed, [state.day])
     events = list(command.decide(state))
-    if (order := command.orders()) and not LINE.match(command.ref or ""):  # booked from a statement: paid already
-        from domain.rules.payments.ordering import orders_in
+    is_line = LINE.match(command.ref or "")  # booked from a statement, so what it pays out is paid already
+    if (order := command.orders()) and (not is_line or command.passes_on):
+        from domain.rules.payments.ordering import PASSED_ON_FROM_A_LINE, orders_in
 
-        events += orders_in(state, events, order)
+        orders = orders_in(state, events, order)
+        events += state.fixed(PASSED_ON_FROM_A_LINE, orders, before=[]) if is_line else orders
     if Takeovers(state).any:
         from domain.rules.membership.following import with_takeovers
 

@@ -29,6 +29,7 @@ from domain.kernel.money import Money, decimal, format_amount
 from domain.kernel.state import State
 from domain.rules.payments.debts import Due, standing_substitutions
 from fundbook.bank.allocation import Unsure, allocate, is_awaited
+from fundbook.bank.bond_lines import of_a_bond
 from fundbook.bank.findings import Finding, Result
 from fundbook.bank.lines import BankLine
 from fundbook.bank.matching import Matching
@@ -111,6 +112,8 @@ class Booking:
         state = State(self.pencilled.draft, self.ever.rulebook, self.scope.dated(line.day))
         if move := own_transfer(state, self.scope, line):
             return self._own_transfer(line, move)
+        if proposal := of_a_bond(state, self.scope, line, party):
+            return self._routed(Result.NEW, line, *proposal)
         if proposal := of_the_bank(state, self.scope, line, party):
             return self._tried(Result.NEW, line, *proposal)
         if line.reversal:

@@ -16,6 +16,7 @@ from domain.commands.orders import ConfirmPayment
 from domain.kernel.days import DAY
 from domain.kernel.money import format_amount
 from domain.rules.payments.ordering import payee_of
+from fundbook.bank.bond_lines import is_other_money
 from fundbook.bank.findings import Finding, Result
 from fundbook.bank.free_legs import ANYBODY, Days, FreeLegs
 from fundbook.bank.identity import Verdict
@@ -191,6 +192,8 @@ class Matching:
     def _may_be(self, leg: Leg, line: BankLine) -> bool:
         """Money of no member still has a source: an item in suspense has its account, and income is no member's."""
         if line.awaited and leg.do not in _TYPED_FOR_A_TRANSFER:
+            return False
+        if is_other_money(self.book.ever, line, self.parties[line.name], leg):
             return False
         is_of_a_member = self.parties[line.name].owners and leg.at_bank is AtBank.FROM_NO_MEMBER
         return not (is_of_a_member or is_from_elsewhere(leg, line) or self.sightings.rules_out(leg, line))

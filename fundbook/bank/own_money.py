@@ -23,7 +23,7 @@ from fundbook.reading.statements.statement import Nature
 
 LARGEST_CHARGE = 10_000_00  # any more is for a person to look at
 _CHARGES = "opłata, opłaty, prowizja, prowizje, fee, fees, charge, charges, commission"
-_INTEREST = "odsetki, odsetek, kapitalizacja, interest"
+INTEREST_WORDS = "odsetki, odsetek, kapitalizacja, interest"
 _PLACEMENTS = "lokata, lokaty, depozyt, depozytu, deposit, placement, overnight"
 
 
@@ -61,7 +61,7 @@ def of_the_bank(state: State, scope: Scope, line: BankLine, party: Party) -> Pro
                 )
     if line.reversal:
         return None
-    if line.amount > 0 and _is(line, party, Nature.INTEREST, _INTEREST):
+    if line.amount > 0 and _is(line, party, Nature.INTEREST, INTEREST_WORDS):
         # Where the operating account opens as the book does, all earlier income is in it.
         since = scope.earliest if not scope.further and scope.covers(scope.earliest) else None
         paid = RecordInterest(amount=amount, currency=line.currency, account=account, shared_since=since)

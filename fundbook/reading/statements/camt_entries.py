@@ -16,6 +16,7 @@ from fundbook.reading.statements.statement import Line, Nature, amount_of, day_w
 
 _REMITTANCE = ("RmtInf/Ustrd", "RmtInf/Strd/CdtrRefInf/Ref", "RmtInf/Strd/AddtlRmtInf")
 _IDS = ("Refs/TxId", "Refs/UETR", "Refs/InstrId", "Refs/ClrSysRef", "Refs/PmtInfId", "Refs/MsgId")
+_OF_A_SECURITY = ("FinInstrmId/ISIN", "SctyId/ISIN", "AddtlTxInf")  # SctyId is version 2's name
 _NATURES = {**dict.fromkeys(("CHRG", "FEES", "COMM", "COMT"), Nature.CHARGE), "INTR": Nature.INTEREST}
 
 
@@ -90,6 +91,8 @@ def _whole(entry: Element, where: str, today: date | None) -> Line:
         other_ids=tuple(filter(None, map(reference_of, ids))),
         text=text_at(entry, "AddtlNtryInf"),
         titled=False,
+        remarks=text_at(entry, "AddtlNtryInf"),
+        of_securities=_is_of_securities(entry),
         booked=status == "BOOK",
         reversal=text_at(entry, "RvslInd") in ("true", "1"),
     )
@@ -122,8 +125,14 @@ def _transfer(detail: Element, whole: Line, own_account: str) -> Line:
         counterparty_name=text_at(detail, f"RltdPties/{sides[other]}/Nm", f"RltdPties/{sides[other]}/Pty/Nm"),
         text=title or text_at(detail, "AddtlTxInf") or whole.text,
         titled=bool(title),
+        remarks="|".join((whole.remarks, *(text_at(detail, path) for path in _OF_A_SECURITY))),
+        of_securities=whole.of_securities or _is_of_securities(detail),
         reversal=reversal,
     )
+
+
+def _is_of_securities(element: Element) -> bool:
+    return text_at(element, "BkTxCd/Domn/Cd") == "SECU" or bool(text_at(element, *_OF_A_SECURITY[:2]))
 
 
 def is_debit(element: Element) -> bool:

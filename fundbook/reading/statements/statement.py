@@ -58,6 +58,8 @@ class Line:
     counterparty_name: str = ""
     text: str = ""
     titled: bool = True  # `text` is known to be the title, and to hold nobody's name
+    remarks: str = ""  # all else that the bank says of it, where a security may be named
+    of_securities: bool = False  # by the bank's code, it is the money of a security
     batch: str = ""  # where the bank's one line for several is
     doubt: str = ""  # why it cannot be told whose it is
     booked: bool = True

@@ -32,6 +32,8 @@ _MOVEMENT = tags.StatementGLS()  # the variant that does not cut a long referenc
 _BALANCE = tags.OpeningBalance()
 _EXPECTED = re.compile(r"^([0-9]{6}(?:[0-9]{4})?)E([CD])")  # in MT942, a line that is not booked yet
 _NATURES = {"CHG": Nature.CHARGE, "COM": Nature.CHARGE, "INT": Nature.INTEREST}
+_OF_SECURITIES = ("CPN", "DIV", "RED", "SEC")
+_SUBFIELD = re.compile(r"[~^<>?|][0-9]{2}")
 _NEEDED = {
     Form.MT940: {"20": "reference", "25": "account", "60": "opening balance", "62": "closing balance"},
     Form.MT942: {"20": "reference", "25": "account", "34": "floor limit"},
@@ -165,6 +167,8 @@ def _line(field: Field, narrative: list[str], *, account: str, currency: str, to
         counterparty_name=told.name,
         text=told.text or " ".join(told.kind.split()) or extra,
         titled=told.understood and bool(told.text),
+        remarks=f"{_SUBFIELD.sub('', ''.join(narrative))}|{extra}",
+        of_securities=parts["id"][1:].upper() in _OF_SECURITIES,
         booked=not is_expected,
         reversal=mark.startswith("R"),
     )
