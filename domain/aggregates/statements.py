@@ -10,6 +10,7 @@ from domain.kernel.money import Money
 from domain.kernel.state import State
 
 HOLDINGS = "holdings"  # the form of a custodian's table
+MOVEMENTS = "movements"  # and that of its other kind
 
 
 class StatementRecord(NamedTuple):
@@ -32,6 +33,8 @@ class StatementRecord(NamedTuple):
     def title(self) -> str:
         if self.form == HOLDINGS:
             return f"The custodian's table for {self.last}"
+        if self.form == MOVEMENTS:
+            return f"The custodian's table of movements to {self.last}"
         return f"The statement {self.id} of {self.account}, to {self.last},"
 
     @property

@@ -74,9 +74,14 @@ class SettleWithdrawal(OnSecurity):
     """Record that requested securities went back to the member: all whose day has come."""
 
     at: str | None = at_field()
+    quantity: int | None = field(Kind.WHOLE, "How many, if not all of them.", None, positive=True)
+    moved: bool = field(Kind.FLAG, "The custodian has moved them, so a call for a later day is no obstacle.", False)
 
     def decide(self, state: State) -> Iterable[Event]:
-        return settle_withdrawal(state, self.pool(state), self.isin, fund=self.fund, at=self.at)
+        quantity = hundredths(self.quantity) if self.quantity else None
+        return settle_withdrawal(
+            state, self.pool(state), self.isin, fund=self.fund, at=self.at, quantity=quantity, is_moved=self.moved
+        )
 
 
 @declared

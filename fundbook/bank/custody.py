@@ -10,6 +10,7 @@ from domain.kernel.fields import Field
 from domain.kernel.money import hundredths
 from domain.kernel.values import Kind
 from fundbook.bank.findings import Reconciliation, Result
+from fundbook.reading.feeds.movements import is_movements, is_trades
 from fundbook.reading.source import Source, Style
 from fundbook.reading.spelling import vocabulary
 from fundbook.reading.statements.forms import unreadable
@@ -28,13 +29,18 @@ _COLUMNS = (
 )
 
 
+def is_of_movements(source: Source, style: Style) -> bool:
+    return is_movements(grids_of(source, style))
+
+
 def read_holdings(source: Source, style: Style) -> list[Record]:
     columns = {column.name: column for column in _COLUMNS}
     known = spellings([columns["isin"]])
-    if not any(
-        vocabulary.key(cell) in known for grid in grids_of(source, style) for _, cells in grid.head for cell in cells
-    ):
+    grids = grids_of(source, style)
+    if not any(vocabulary.key(cell) in known for grid in grids for _, cells in grid.head for cell in cells):
         raise unreadable(source, "a table with no column isin, and a table is read only as a custodian's holdings")
+    if is_trades(grids):
+        raise BadInput(f"{source.name} has purchases and sales, so it is no table of a custodian's. See `set-trades`.")
     return read_table(source, columns, style)
 
 

@@ -15,10 +15,12 @@ from fundbook.bank.booking import Pencilled
 from fundbook.bank.findings import BREAKS, COLUMNS, Reconciliation
 from fundbook.bank.lines import BankLine
 from fundbook.bank.margins import Margins, margins_of, read_margins
-from fundbook.bank.register import holdings_commands, register_commands
+from fundbook.bank.movements import check_movements
+from fundbook.bank.register import holdings_commands, movements_commands, register_commands
 from fundbook.bank.scope import days_of, own_account
 from fundbook.bank.sums import grouped
 from fundbook.origins import Placed, printable
+from fundbook.reading.feeds.movements import Movement, read_movements
 from fundbook.reading.source import UNSTATED, Source, Style
 from fundbook.reading.statements.accounts import plain_account
 from fundbook.reading.statements.bank import StatementFile, is_statement, read_statements
@@ -50,6 +52,9 @@ def examiner(
     """Reads the files once. Each call holds them against the book as it is then."""
     sha256 = source.sha256()
     if not is_statement(source):
+        if custody.is_of_movements(source, style):
+            rows = read_movements(source, style)
+            return lambda: book.ask(lambda query: _movements(query, rows, source, sha256))
         records = custody.read_holdings(source, style)
         day = custody.day_of(source, records, AS_OF.read(as_of))
 
@@ -102,6 +107,16 @@ def _examined(query: Query, file: StatementFile, source: Source, sha256: str, ma
         notes=[*strangers, *(note for check in checks for note in check.closing.notes)],
     )
     return Examined(found, [] if is_unclear else booked + register)
+
+
+def _movements(query: Query, rows: Sequence[Movement], source: Source, sha256: str) -> Examined:
+    found, places, held = check_movements(query, rows)
+    booked = [
+        Placed(command, "", Origin(Channel.STATEMENT, file=sha256, line=printable(where)), source)
+        for command, where in zip(found.commands, places, strict=True)
+    ]
+    register = movements_commands(query, [row.day for row in rows], held, sha256)
+    return Examined(found, booked + [_of_the_file(command, source, sha256) for command in register])
 
 
 def _of_the_file(command: Command, source: Source, sha256: str) -> Placed:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from domain.aggregates.entries import Entries
-from domain.aggregates.statements import HOLDINGS
+from domain.aggregates.statements import HOLDINGS, MOVEMENTS
 from domain.commands.bank import RecordStatement
 from domain.commands.base import Command
 from domain.kernel.fields import replaced
@@ -66,6 +66,24 @@ def holdings_commands(query: Query, day: date, breaks: int, sha256: str) -> list
         sha256=sha256,
     )
     return _news(query, [command], day) if day <= query.state.day else []
+
+
+def movements_commands(query: Query, days: Sequence[date], breaks: int, sha256: str) -> list[Command]:
+    """So that a held row stays on `status`. A table is entered for the days that have come."""
+    if not (days := [day for day in days if day <= query.state.day]):
+        return []
+    command = RecordStatement(
+        on=_day_for(query, max(days)),
+        account="movements",
+        from_=min(days),
+        to=max(days),
+        breaks=breaks,
+        form=MOVEMENTS,
+        id=sha256[:12],  # a day may have several tables
+        interim=True,
+        sha256=sha256,
+    )
+    return _news(query, [command], min(days))
 
 
 def _day_for(query: Query, last: date) -> date:

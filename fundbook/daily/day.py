@@ -110,7 +110,7 @@ class _Cycle:
     def decide(self) -> None:
         """Under 2010 the morning's adjustment rests on yesterday's update, and so comes before today's."""
         if "" in self.unsettled:
-            self.steps.outcome.waiting.append("Nothing is decided while prices, rates or haircuts are held.")
+            self.steps.outcome.waiting.append("Nothing is decided while prices, rates, haircuts or schedules are held.")
             return
         self._update(of_today=False)
         if due := self._ask(_adjustment):

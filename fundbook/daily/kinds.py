@@ -13,10 +13,11 @@ from domain.kernel.state import State
 from domain.kernel.values import Kind
 from domain.rulebooks.rulebook import Method
 from domain.rules.requirements.feeds import expected_in_feed
-from domain.rules.rows import ExposureRow, HaircutRow, IndexRow, MarginRow, PriceRow, RateRow, TradeRow
+from domain.rules.rows import ExposureRow, HaircutRow, IndexRow, MarginRow, PriceRow, RateRow, ScheduleRow, TradeRow
 from fundbook.intake import command_from
 from fundbook.reading import limits
 from fundbook.reading.decoding import first_character
+from fundbook.reading.feeds.movements import is_movements
 from fundbook.reading.feeds.nbp import read_archive
 from fundbook.reading.source import UNSTATED, Source
 from fundbook.reading.spelling import vocabulary
@@ -29,6 +30,7 @@ from fundbook.reading.tables.table import read_table
 class FileKind(IntEnum):
     """In the order in which they are taken."""
 
+    SCHEDULES = auto()
     STATEMENT = auto()
     RATES = auto()
     PRICES = auto()
@@ -37,6 +39,7 @@ class FileKind(IntEnum):
     EXPOSURES = auto()
     MARGINS = auto()
     TRADES = auto()
+    MOVEMENTS = auto()
     HOLDINGS = auto()
 
     @property
@@ -52,6 +55,8 @@ _COLUMNS = (
     (FileKind.MARGINS, MarginRow, {"member", "margin"}),
     (FileKind.HAIRCUTS, HaircutRow, {"asset", "haircut"}),
     (FileKind.HAIRCUTS, HaircutRow, {"asset", "kept"}),
+    (FileKind.SCHEDULES, ScheduleRow, {"isin", "record_date", "payment_date", "coupon"}),
+    (FileKind.SCHEDULES, ScheduleRow, {"isin", "record_date", "payment_date", "redemption"}),
     (FileKind.HOLDINGS, TradeRow, {"isin", "quantity"}),
     (FileKind.PRICES, PriceRow, {"isin", "price"}),
     (FileKind.RATES, RateRow, {"currency", "rate"}),
@@ -70,6 +75,8 @@ def kind_of(source: Source) -> FileKind:
     if is_statement(source):
         return FileKind.STATEMENT
     grids = grids_of(source, UNSTATED)
+    if is_movements(grids):  # its direction could pass for a trade's side, and its quantities for holdings
+        return FileKind.MOVEMENTS
     for kind, row, needed in _COLUMNS:
         if needed <= _names(grids, fields_of(row)):
             return kind
@@ -77,7 +84,8 @@ def kind_of(source: Source) -> FileKind:
         return FileKind.RATES
     raise BadInput(
         f"{source.name} is no feed, statement or table of market data or holdings. Exposures need the columns "
-        f"member, kind, stress_loss and margin; margins, member and margin; prices, isin and price.{TAKE_IT_OUT}"
+        f"member, kind, stress_loss and margin; margins, member and margin; prices, isin and price; a schedule, "
+        f"isin, record_date, payment_date and coupon.{TAKE_IT_OUT}"
     )
 
 

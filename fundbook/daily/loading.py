@@ -1,4 +1,4 @@
-"""Taking in the dropped files: statements first, then market data and feeds, then the custodian's holdings."""
+"""Taking in the dropped files: schedules, movements and statements, then market data and feeds, then holdings."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -46,10 +46,19 @@ class Loading:
             key=lambda file: (kinds[file], file.day, file.written.timestamp() * (-1 if kinds[file] in METHODS else 1)),
         )
         statements = [file for file in kinds if kinds[file] is FileKind.STATEMENT]
-        self._statements(statements)
-        for file in (file for file in in_order if file not in statements):
+        # A coupon's line needs its schedule and its holders. A withdrawal may need a payment, so it is tried again.
+        early = [file for file in in_order if kinds[file] is FileKind.SCHEDULES]
+        for file in early:
             with self._reporting():
-                self._holdings(file) if kinds[file] is FileKind.HOLDINGS else self._table(file, kinds[file])
+                self._table(file, FileKind.SCHEDULES)
+        movements = self._booked([file for file in in_order if kinds[file] is FileKind.MOVEMENTS])
+        self._statements(statements)
+        for file in (file for file in in_order if file not in (*statements, *early)):
+            with self._reporting():
+                if kinds[file] is FileKind.MOVEMENTS:
+                    self._movements(file, movements.get(file))
+                else:
+                    self._holdings(file) if kinds[file] is FileKind.HOLDINGS else self._table(file, kinds[file])
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
@@ -87,6 +96,20 @@ class Loading:
                     self.steps.file_away(file, "rejected")
                 return False
         return True
+
+    def _booked(self, files: Sequence[Dropped]) -> dict[Dropped, Callable[[], Examined]]:
+        booked = {}
+        for file in files:
+            with self._reporting():
+                if self._book(file, examine := examiner(self.book, file.source, UNSTATED, margins=None, as_of=None)):
+                    booked[file] = examine
+        return booked
+
+    def _movements(self, file: Dropped, examine: Callable[[], Examined] | None) -> None:
+        if examine and self._book(file, examine):
+            if faults := examine().found.faults:
+                raise Refused(f"{file.source.name} has movements that are held: {' '.join(faults)}")
+            self.steps.file_away(file)
 
     def _holdings(self, file: Dropped) -> None:
         day = None if _is_dated(file) else file.day

@@ -6,7 +6,7 @@ from domain.commands.base import Command
 from domain.kernel.fields import Field, replaced
 from domain.kernel.values import Kind
 from fundbook.asking import AS_OF, Askable
-from fundbook.bank import custody, findings
+from fundbook.bank import custody, findings, movements
 from fundbook.bank import reconcile as bank
 from fundbook.origins import Placed
 from fundbook.reading.source import STYLE_FIELDS, Source, Style
@@ -47,10 +47,10 @@ class Reconciled(NamedTuple):
     DRY_RUN,
     BY,
     *STYLE_FIELDS,
-    subject=Field("file", Kind.ROWS, "A bank statement, or a custodian's table of holdings."),
+    subject=Field("file", Kind.ROWS, "A bank statement, or a custodian's table of holdings or of movements."),
     gives=Gives.RECONCILIATION,
     audience=Audience.HOUSE,
-    tables=(findings.COLUMNS, custody.custody.columns),
+    tables=(findings.COLUMNS, custody.custody.columns, movements.COLUMNS),
 )
 def reconcile(
     book: Askable,
@@ -64,10 +64,11 @@ def reconcile(
     by: str | None,
     **style: str | None,
 ) -> Reconciled:
-    """Hold a bank statement or a custodian's table of holdings against the book.
+    """Hold a bank statement or a custodian's table against the book.
 
     The file is MT940, MT942, camt.052, camt.053, camt.054 or a zip of them; or a table of isin, quantity, member?,
-    fund?, activity? and date?.
+    fund?, activity? and date?, for holdings; or one of date, isin, direction, quantity, member? and ref?, for
+    movements.
     """
     examine = bank.examiner(book, file, Style(**style), margins=margins, as_of=as_of)
     found, placed = examine()

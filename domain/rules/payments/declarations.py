@@ -1,6 +1,6 @@
 """A member announces a deposit, or answers about its balances (rule 4.14)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from domain.events.base import events_of
 from domain.events.collateral import SecuritiesDeposited
 from domain.events.declarations import BalanceAnswered, DepositAnnounced
 from domain.kernel.errors import BadInput
+from domain.kernel.history import Dated
 from domain.kernel.state import State
 from domain.rules.cover.eligibility import require_eligible
 from domain.rules.naming import named_seats
@@ -34,24 +35,39 @@ def announcements(state: State, member: str | None = None) -> Iterator[Announcem
     """A deposit of the same day or later meets the oldest announcement first."""
     for lot, rows in Declarations(state).announced.items():
         if rows and member in (None, lot.member):
-            left = _deposits(state, lot, rows[0].day)
-            for day, entry, quantity in rows:
-                arrived = 0
-                for place in (place for place in left if place[0] >= day):
-                    part = min(left[place], quantity - arrived)
-                    left[place], arrived = left[place] - part, arrived + part
-                yield Announcement(lot, day, entry, quantity, arrived)
+            for row, arrived in zip(rows, _arrived(rows, _deposits(state, lot, rows[0].day)), strict=True):
+                yield Announcement(lot, *row, arrived)
 
 
-def _deposits(state: State, lot: Lot, since: date) -> dict[tuple[date, int], int]:
+def room_for(
+    state: State, lot: Lot, rows: Sequence[Dated[int]], day: date, pencilled: Sequence[tuple[date, int]]
+) -> list[int]:
+    """What a further deposit on that day could meet of a lot's announcements, also if later ones are recorded."""
+    deposits = [*_deposits(state, lot, rows[0].day), *pencilled]
+    with_it = _arrived(rows, [*deposits, (day, sum(row.value for row in rows))])
+    return [then - now for now, then in zip(_arrived(rows, deposits), with_it, strict=True) if then > now]
+
+
+def _arrived(rows: Sequence[Dated[int]], deposits: Sequence[tuple[date, int]]) -> Iterator[int]:
+    in_order = sorted(deposits, key=lambda deposit: deposit[0])
+    left = [quantity for _, quantity in in_order]
+    for day, _, quantity in rows:
+        arrived = 0
+        for place in (place for place, (came, _) in enumerate(in_order) if came >= day):
+            part = min(left[place], quantity - arrived)
+            left[place], arrived = left[place] - part, arrived + part
+        yield arrived
+
+
+def _deposits(state: State, lot: Lot, since: date) -> list[tuple[date, int]]:
     """Bonds also come back from a cancelled withdrawal, or with a takeover, and those are no deposits."""
-    return {
-        (day, entry): quantity
+    return [
+        (day, quantity)
         for day, entry, quantity in Collateral(state, lot.pool).movements(lot, since)
         if quantity > 0
         and not Entries(state).reversal_of(entry)
         and any(isinstance(event, SecuritiesDeposited) and event.lot == lot for event in events_of(state, entry))
-    }
+    ]
 
 
 def answer_balance(

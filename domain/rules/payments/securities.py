@@ -5,6 +5,7 @@ from datetime import date
 from math import ceil, floor
 
 from domain.aggregates.calendar import calendar_of
+from domain.aggregates.calls import Calls
 from domain.aggregates.collateral import Collateral, Holding
 from domain.aggregates.contribution import parts_of
 from domain.aggregates.ids import Lot, PoolId
@@ -25,6 +26,7 @@ from domain.kernel.state import State
 from domain.rules.cover.eligibility import require_eligible
 from domain.rules.cover.exempt_surplus import Spared, spared_now
 from domain.rules.cover.position import pool_positions, require_valued, to_raise_from
+from domain.rules.cover.shortfalls import uncalled_shortfall
 from domain.rules.cover.valuation import is_maturing, stops_counting
 from domain.rules.payments.releasing import require_no_claim, require_no_hold, require_staying, without_doubtful
 
@@ -81,8 +83,10 @@ def settles_from(state: State, pool: PoolId, ready: date) -> str:
     return f"{ready}, {hour}" if hour else f"{ready}"
 
 
-def settle_withdrawal(state: State, pool: PoolId, isin: str, *, fund: str | None, at: str | None) -> list[Event]:
-    """Settle every request whose time has come."""
+def settle_withdrawal(
+    state: State, pool: PoolId, isin: str, *, fund: str | None, at: str | None, quantity: int | None, is_moved: bool
+) -> list[Event]:
+    """Settle the requests whose time has come: all, or the oldest up to a quantity."""
     hour = Parameters(state, pool.fund).get("withdrawal_hour") or "00:00"
     waiting = {lot: Collateral(state, pool).requests(lot) for lot in _pending(state, pool, isin, fund)}
     ready = {
@@ -92,11 +96,18 @@ def settle_withdrawal(state: State, pool: PoolId, isin: str, *, fund: str | None
     if not any(ready.values()):
         first = settles_from(state, pool, min(request.ready for requests in waiting.values() for request in requests))
         raise Refused(f"The withdrawal of {isin} can settle from {first} ({state.cite('withdrawal')}).", "on")
-    require_withdrawable(state, pool)
-    return [SecuritiesWithdrawn(state.day, lot, quantity) for lot, quantity in ready.items() if quantity]
+    if quantity and quantity > sum(ready.values()):
+        raise Refused(
+            f"Only {format_quantity(sum(ready.values()), isin)} of {pool} can settle on {state.day}, "
+            f"not {quantity // 100:,} ({state.cite('withdrawal')}).",
+            "quantity",
+        )
+    require_withdrawable(state, pool, is_moved=is_moved)
+    going = take_in_order(quantity, ready) if quantity else ready
+    return [SecuritiesWithdrawn(state.day, lot, part) for lot, part in going.items() if part]
 
 
-def require_withdrawable(state: State, pool: PoolId) -> None:
+def require_withdrawable(state: State, pool: PoolId, *, is_moved: bool = False) -> None:
     """The member has adjusted its contribution, and the fund does not need the securities (CCP § 12.2, 2010 § 11.2)."""
     if surplus := spared_now(state, pool):
         _require_surplus(state, pool, surplus, asked={})
@@ -105,17 +116,26 @@ def require_withdrawable(state: State, pool: PoolId) -> None:
         require_no_claim(state, pool.member)
     if state.rulebook.hold_stops_everything:
         require_no_hold(state, pool)
-    if owed := _owed(state, pool):
+    owed_by = _owed_in_the_day if is_moved else _owed
+    if owed := owed_by(state, pool):
         raise Refused(
             f"{pool} has {format_amount(owed)} PLN due or to raise on {state.day} without these securities "
             f"({state.cite('withdrawal')}). It must `pay` first, or use `cancel-withdrawal`."
         )
-    if (cautious := without_doubtful(state, pool)) and _owed(cautious, pool):
+    if (cautious := without_doubtful(state, pool)) and owed_by(cautious, pool):
         require_valued(state, [pool])
 
 
 def _owed(state: State, pool: PoolId) -> Money:
     return sum(max(position.due, position.pln.to_raise) for position in pool_positions(state, pool).values())
+
+
+def _owed_in_the_day(state: State, pool: PoolId) -> Money:
+    """The custodian moved the bonds before that evening's update, so its call for a later day was no obstacle."""
+    if not (owed := _owed(state, pool)):
+        return 0
+    called = sum(standing.due_by(state.day) for standing in Calls(state, pool).open)
+    return min(owed, called + uncalled_shortfall(state, pool) + to_raise_from(state, pool))
 
 
 def cancel_withdrawal(state: State, pool: PoolId, isin: str, *, fund: str | None) -> list[Event]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from domain.aggregates.bank import Bank
 from domain.aggregates.calendar import calendar_of
 from domain.aggregates.fund import funds
-from domain.aggregates.statements import HOLDINGS, StatementRecord, Statements
+from domain.aggregates.statements import HOLDINGS, MOVEMENTS, StatementRecord, Statements
 from domain.kernel.days import DAY, END
 from domain.kernel.history import Dated
 from domain.kernel.state import State
@@ -39,11 +39,14 @@ class AccountRegister:
         self.state, self.rows = state, rows
         self.account, self.currency = rows[0].value.account, rows[0].value.currency
         self.is_custody = rows[0].value.form == HOLDINGS
+        self._is_of_movements = rows[0].value.form == MOVEMENTS
         self._closing = [row for row in rows if row.value.closes_day]
 
     def result_of(self, row: Dated[StatementRecord]) -> Standing:
         """A later balance that agrees ends a gap. A line's break needs its own day to be reconciled again."""
         record = row.value
+        if self._is_of_movements:
+            return self._of_movements(row)
         if not (record.breaks or record.gap):
             return Standing.AGREES if record.closes_day or self.is_custody else Standing.INTERIM
         if self.is_custody:  # a table has all that is held, so the latest one has the breaks that are left
@@ -52,6 +55,12 @@ class AccountRegister:
         is_looked_at = any(other.first <= record.first and not _are_siblings(record, other) for other in later)
         is_level = any(not other.gap and other not in self._followed for other in later)
         return Standing.MENDED if is_looked_at or (is_level and not record.breaks) else Standing.BREAKS
+
+    def _of_movements(self, row: Dated[StatementRecord]) -> Standing:
+        """A held row is open until its table is reconciled again, or a later one has all its days."""
+        record, later = row.value, (other.value for other in self.rows if other.entry > row.entry)
+        is_covered = any(other.first <= record.first and record.last <= other.last for other in later)
+        return Standing.AGREES if not record.breaks else Standing.MENDED if is_covered else Standing.BREAKS
 
     @cached_property
     def _followed(self) -> set[StatementRecord]:
@@ -76,7 +85,7 @@ class AccountRegister:
     @property
     def holes(self) -> list[Hole]:
         """A bank sends nothing for a day with no lines, so days between statements whose balances chain are no hole."""
-        if self.is_custody:
+        if self.is_custody or self._is_of_movements:
             return []
         missing = list(self._missing_numbers())
         days = (

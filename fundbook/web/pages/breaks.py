@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, count
 from typing import NamedTuple
 
+from fundbook.bank.bond_lines import NAMED_BOND
 from fundbook.bank.findings import Result
+from fundbook.bank.movements import HELD
 from fundbook.web.pages.page import address
 from projections.tables import Row
 
 _OPEN = (Result.DIFFERS, Result.ONLY_BANK, Result.ONLY_BOOK)
-_ADVICE = re.compile(r" (?:Correct it; or|If you type it), [^.]* --ref \S+$")
+_ADVICE = re.compile(r" (?:Correct it; or|If you type it), [^.]* --ref \S+(?: if it needs [^.]*\.)?$")
 
 
 class Break(NamedTuple):
@@ -19,11 +21,15 @@ class Break(NamedTuple):
 
 
 def breaks_in(rows: Sequence[Row], is_taken: Callable[[str], object]) -> list[Break]:
-    """Of a bank's statement. A custodian's table has no lines. `is_taken` says whether an entry has a ref."""
+    """Of a bank's statement, or of movements. Holdings have no lines. `is_taken` says whether an entry has a ref."""
     return [
         Break(row | {"why": without_advice(row["why"])}, list(_ways(row, is_taken)))
         for row in rows
         if row["result"] in _OPEN and "line" in row
+    ] + [
+        Break(row | {"why": without_advice(row["why"])}, list(_ways_of_a_movement(row, is_taken)))
+        for row in rows
+        if row["result"] in (Result.DIFFERS, HELD) and "movement" in row
     ]
 
 
@@ -42,8 +48,12 @@ def _ways(row: Row, is_taken: Callable[[str], object]) -> Iterator[tuple[str, st
     equal = ", ".join(entries) if row["book"] == amount else None
     yield "It is in the book", address("record", "match-line", on=row["date"], line=line, entries=equal)
     # With the line in its ref, the next statement finds it booked. Whose it is, is for the operator to say.
-    ref = next(ref for ref in chain([line], (f"{line}/again-{n}" for n in count(1))) if not is_taken(ref))
+    ref = _free_ref(line, is_taken)
     typed = {"on": row["date"], "amount": abs(amount), "currency": row["currency"], "ref": ref}
+    if bond := NAMED_BOND.search(row["why"] or ""):
+        of_the_bond = {"on": row["date"], "isin": bond[1], "ref": ref}
+        yield "Book it as a coupon", address("record", "record-coupon", **of_the_bond)
+        yield "Book it as a redemption", address("record", "record-redemption", **of_the_bond)
     if amount > 0:
         payer = {"account": row["account"], "payer": row["party"], "text": row["text"]}
         yield "Book it as a payment", address("record", "pay", **typed)
@@ -51,3 +61,17 @@ def _ways(row: Row, is_taken: Callable[[str], object]) -> Iterator[tuple[str, st
     else:
         yield "Book it as a refund", address("record", "refund", **typed)
         yield "Book it as a debit", address("record", "record-debit", **typed, kind="unexplained", text=row["text"])
+
+
+def _ways_of_a_movement(row: Row, is_taken: Callable[[str], object]) -> Iterator[tuple[str, str]]:
+    entries, name = (row["entries"] or "").split(), row["movement"]
+    yield from ((f"Correct entry {entry}", address("correct", entry)) for entry in entries)
+    matched = {"on": row["date"], "movement": name, "entry": next(iter(entries), None)}
+    yield "It needs no new entry", address("record", "match-movement", **matched)
+    typed = {"on": row["date"], "member": row["member"], "isin": row["asset"], "quantity": abs(row["moved"])}
+    what, do = ("deposit", "deposit") if row["moved"] > 0 else ("withdrawal", "settle-withdrawal")
+    yield f"Book it as a {what}", address("record", do, **typed, ref=_free_ref(name, is_taken))
+
+
+def _free_ref(name: str, is_taken: Callable[[str], object]) -> str:
+    return next(ref for ref in chain([name], (f"{name}/again-{n}" for n in count(1))) if not is_taken(ref))

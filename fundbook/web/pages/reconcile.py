@@ -26,7 +26,9 @@ router = APIRouter(prefix="/reconcile")
 _DAY = Field("day", Kind.DATE, "The day of a table of holdings that states none; today by default.", None)
 _ENTRY = Field("entry", Kind.WHOLE, "The entry that registered a statement.", None, positive=True)
 _FIELDS = (
-    Field("statement", Kind.ROWS, "MT940, MT942, camt, a zip of them, or a custodian's table of holdings."),
+    Field(
+        "statement", Kind.ROWS, "MT940, MT942, camt, a zip of them, or a custodian's table of holdings or of movements."
+    ),
     Field("margins", Kind.ROWS, "Where the bank's lines net the funds with margins: a table of the rest.", None),
     _DAY,
 )

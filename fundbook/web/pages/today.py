@@ -9,7 +9,7 @@ from starlette.responses import Response
 from domain.aggregates.contribution import memberships
 from domain.aggregates.fund import Fund, funds
 from domain.aggregates.notices import Notices
-from domain.aggregates.statements import HOLDINGS, Statements
+from domain.aggregates.statements import HOLDINGS, MOVEMENTS, Statements
 from domain.kernel.days import DAY
 from domain.kernel.state import State
 from domain.rules.prices import Input
@@ -116,7 +116,11 @@ def _done(query: Query) -> dict[str, object]:
         "updated": _of_kind(recorded, _STEPS["update"]),
         "letters": [each for each in issued(state, since) if not each.is_replaced and _is_current(each, state)],
         "payments": payments(state),
-        "statement": max((each for each in statements if each.form != HOLDINGS), key=attrgetter("last"), default=None),
+        "statement": max(
+            (each for each in statements if each.form not in (HOLDINGS, MOVEMENTS)),
+            key=attrgetter("last"),
+            default=None,
+        ),
         "is_started": any(Fund(state, fund).last_update for fund in funds(state)),
     }
 

@@ -1,0 +1,91 @@
+"""The book's side of the custodian's movements: the entries that moved bonds, and the rows that stand for them."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from datetime import date
+
+import attrs
+
+from domain.aggregates.collateral import moved_quantities
+from domain.aggregates.custody import Custody
+from domain.aggregates.entries import Entries
+from domain.aggregates.ids import Lot
+from fundbook.bank.movement_names import Name
+from fundbook.reading.feeds.movements import Movement
+from projections.cache.entries import dated_from
+from projections.reports.base import Query
+
+
+@attrs.define(eq=False)
+class Moved:
+    """What one entry did to one security on one day. Quantities are hundredths, and above zero where they came in."""
+
+    entry: int
+    day: date
+    isin: str
+    lots: Counter[Lot]
+    free: int  # what no row stands for
+
+    def of(self, row: Movement) -> int:
+        """The part that is of the row's owner."""
+        return sum(quantity for lot, quantity in self.lots.items() if may_own(lot, row))
+
+    def left_for(self, row: Movement) -> int:
+        part = min(self.of(row), self.free, key=abs)
+        return part if part * row.quantity > 0 and self.isin == row.isin else 0
+
+
+@attrs.define(eq=False)
+class Tie:
+    """A row that was seen before, and its entries. It has none if it is not the funds'."""
+
+    name: Name
+    entries: list[int]
+    is_booked: bool  # its entry was made under its name, and not matched with it
+
+
+def may_own(lot: Lot, row: Movement) -> bool:
+    """Under 2010 a pool serves every fund, and only an earmark names one."""
+    is_of_fund = not row.fund or (lot.fund or lot.earmark) in ("", row.fund)
+    return is_of_fund and row.member in ("", lot.member) and row.activity in ("", lot.activity)
+
+
+class MovedBonds:
+    def __init__(self, query: Query, isins: Collection[str], since: date) -> None:
+        self.ever = query.state.ever
+        headings = dated_from(query.view, since)
+        undone = {
+            entry for heading in headings if heading.reversed_by for entry in (heading.entry, heading.reversed_by)
+        }
+        self.moved = [each for isin in sorted(isins) for each in self._of(isin, since) if each.entry not in undone]
+        self.reversed: dict[Name, int] = {}
+        ties: dict[Name, Tie] = {}
+        for heading in headings:
+            if (name := Name.within(heading.ref)) and heading.do != "match-movement":
+                if heading.reversed_by:
+                    self.reversed[name] = heading.entry
+                else:
+                    ties.setdefault(name, Tie(name, [], True)).entries.append(heading.entry)
+                    self._take(heading.entry, None)
+        for _, _, (text, entry, quantity) in Custody(self.ever).matches(since):
+            if (name := Name.within(text)) and not (entry and Entries(self.ever).reversal_of(entry)):
+                ties.setdefault(name, Tie(name, [], False)).entries += [entry] if entry else []
+                self._take(entry, quantity)
+        self.ties = list(ties.values())
+
+    def _of(self, isin: str, since: date) -> Iterator[Moved]:
+        """A request, an earmark or a takeover leaves the custodian's total as it was."""
+        found: dict[tuple[date, int], Counter[Lot]] = {}
+        for lot, moved in moved_quantities(self.ever, isin, since):
+            found.setdefault(moved.place, Counter())[lot] += moved.value
+        for (day, entry), lots in sorted(found.items()):
+            if lots.total():
+                yield Moved(entry, day, isin, lots, lots.total())
+
+    def _take(self, entry: int | None, quantity: int | None) -> None:
+        for moved in (moved for moved in self.moved if moved.entry == entry):
+            left = max(abs(moved.free) - quantity, 0) if quantity else 0
+            moved.free = left if moved.free > 0 else -left
+
+    def of_entries(self, entries: Collection[int], isin: str) -> list[Moved]:
+        return [moved for moved in self.moved if moved.entry in entries and moved.isin == isin]

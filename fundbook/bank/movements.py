@@ -1,0 +1,262 @@
+"""A custodian's table of movements, against the announced deposits and the requested withdrawals (rule 4.16)."""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from domain.aggregates.contribution import last_moved_in
+from domain.aggregates.entries import Entries
+from domain.aggregates.ids import Lot
+from domain.commands.base import Command
+from domain.commands.custody import MatchMovement
+from domain.commands.securities import Deposit, SettleWithdrawal
+from domain.decide import decide
+from domain.kernel.days import BEGINNING
+from domain.kernel.draft import Draft
+from domain.kernel.errors import BadInput, Refused
+from domain.kernel.fields import replaced
+from domain.kernel.money import hundredths
+from domain.rules.payments.bond_money import paid_for_holders_since
+from domain.rules.payments.movements import Awaited, awaited_deposits, awaited_withdrawals, the_one_meant
+from domain.rules.payments.redemptions import awaiting_redemption
+from fundbook.bank.allocation import Unsure
+from fundbook.bank.findings import Reconciliation, Result
+from fundbook.bank.moved_bonds import Moved, MovedBonds, Tie, may_own
+from fundbook.bank.movement_names import UNSAID, Name, named
+from fundbook.bank.scope import FAR, NEAR
+from fundbook.bank.sums import grouped
+from fundbook.origins import printable
+from fundbook.reading.feeds.movements import Movement
+from fundbook.reading.spelling import vocabulary
+from projections.reports.base import Audience, Query, Report, table
+from projections.tables import RARE, Cell, Column, Row, Shown
+
+HELD = "only-custodian"
+COLUMNS = (
+    Column("result", f"matched, new, pending, earlier, other, differs or {HELD}."),
+    Column("date", "The day on which it settled.", Cell.DATE),
+    Column("asset", "The ISIN."),
+    Column("moved", "How many came in; below zero, how many went out.", Cell.COUNT),
+    Column("member", "The member, where it is known.", shown=RARE),
+    Column("entries", "The entries that stand for it.", shown=RARE),
+    Column("why", "How it was matched, or what is wrong.", shown=RARE),
+    Column("movement", "The row's name, for `match-movement` or as a ref.", shown=Shown.NEVER),
+    Column("where", "Its place in the file.", shown=Shown.NEVER),
+)
+_REPORT = Report("movements", "", COLUMNS, lambda _: (), Audience.HOUSE, (), None)
+
+
+class Found(NamedTuple):
+    result: str
+    why: str = ""
+    moved: Sequence[Moved] = ()
+    commands: Sequence[Command] = ()
+    member: str = ""
+
+
+class Checked(NamedTuple):
+    found: Reconciliation
+    places: list[str]  # of the row behind each command
+    held: int  # the rows that are left for a person
+
+
+def check_movements(query: Query, rows: Sequence[Movement]) -> Checked:
+    by_name = dict(named(rows))
+    findings = _Check(query, by_name).run() if rows else {}
+    in_order = [(by_name[name], found) for name, found in findings.items()]
+    held = [_fault(row, found) for row, found in in_order if found.result in (HELD, Result.DIFFERS)]
+    new = sum(found.result == Result.NEW for found in findings.values())
+    unbooked = [f"{new} {'movement is' if new == 1 else 'movements are'} not yet booked, and sure."] if new else []
+    commands = [(row.where, command) for row, found in in_order for command in found.commands]
+    last = min(max((row.day for row in rows), default=query.state.day), query.state.day)
+    shown = table(
+        _REPORT,
+        query._replace(state=query.state.at(last)),
+        (_row(name, row, findings[name]) for name, row in by_name.items()),
+    )
+    found = Reconciliation(shown, unbooked + held, [command for _, command in commands], [])
+    return Checked(found, [where for where, _ in commands], len(held))
+
+
+class _Check:
+    """Each step takes the rows that the surer ones before it left."""
+
+    def __init__(self, query: Query, rows: dict[Name, Movement]) -> None:
+        self.ever, self.today, self.view = query.state.ever, query.state.day, query.view
+        self.first, self.last = min(row.day for row in rows.values()), max(row.day for row in rows.values())
+        self.book = MovedBonds(query, {row.isin for row in rows.values()}, self.first - FAR)
+        self.open = dict(sorted(rows.items(), key=lambda pair: (pair[1].day, pair[1].quantity < 0, pair[1].at or "")))
+        self.findings: dict[Name, Found] = {}
+        self._draft, self._deposited = Draft(query.view), dict[Lot, list[tuple[date, int]]]()
+        self._unclaimed = list(self.book.ties)
+
+    def run(self) -> dict[Name, Found]:
+        for step in (self._by_name, self._not_settled, self._seen_otherwise, self._typed):
+            self._each(step)
+        self._typed_in_other_parts()
+        self._each(self._left)
+        return self.findings
+
+    def _each(self, step: Callable[[Name, Movement], Found | None]) -> None:
+        for name, row in list(self.open.items()):
+            if found := step(name, row):
+                self._settle(name, found)
+
+    def _settle(self, name: Name, found: Found) -> None:
+        self.findings[name] = found
+        del self.open[name]
+
+    def _dated(self, row: Movement) -> date:
+        """A row of a closed period is booked on the first open day (rule 1.8)."""
+        return max(row.day, Entries(self.ever).first_open_day)
+
+    def _by_name(self, name: Name, row: Movement) -> Found | None:
+        return next((self._as_tied(tie, row) for tie in self._unclaimed if tie.name == name), None)
+
+    def _as_tied(self, tie: Tie, row: Movement) -> Found:
+        self._unclaimed.remove(tie)
+        moved = self.book.of_entries(tie.entries, row.isin)
+        if not tie.entries:
+            return Found(Result.OTHER, "It was marked as not the funds'.")
+        if tie.is_booked and (booked := sum(each.lots.total() for each in moved)) != hundredths(row.quantity):
+            return Found(Result.DIFFERS, f"Entry {tie.entries[0]} has its name, and moves {booked // 100:,}.", moved)
+        return Found(Result.MATCHED, "", moved)
+
+    def _not_settled(self, name: Name, row: Movement) -> Found | None:
+        if row.day <= (last_moved_in(self.ever) or BEGINNING):
+            return Found(Result.EARLIER, "It is in the holdings that were moved in.")
+        if not row.status:
+            return Found(Result.PENDING, "Its day has not come.") if row.day > self.today else None
+        said = f"Its status is {printable(row.status)!r}"
+        if not vocabulary.mentions(row.status, f"{vocabulary.NOT_DONE}, unsettled, unmatched, nierozliczone"):
+            return _held(name, f"{said}, which is not known to mean that it has settled.")
+        ties = (tie for tie in self._unclaimed if tie.entries and name.reference == tie.name.reference != UNSAID)
+        if (tie := next(ties, None)) and not vocabulary.mentions(row.status, "pending, pdng, oczekuje, oczekujące"):
+            return _held(name, f"{said}, but entry {tie.entries[0]} has booked it.", Result.DIFFERS)
+        return Found(Result.PENDING, f"{said}.")
+
+    def _seen_otherwise(self, name: Name, row: Movement) -> Found | None:
+        """Another table showed it with more or fewer columns."""
+        for tie in self._unclaimed:
+            moved = self.book.of_entries(tie.entries, row.isin)
+            if name.may_be(tie.name) and (not moved or any(each.of(row) for each in moved)):
+                return self._as_tied(tie, row)
+        return None
+
+    def _typed(self, name: Name, row: Movement) -> Found | None:
+        equal = (each for each in self._of_its_day(row) if each.left_for(row) == hundredths(row.quantity))
+        return self._matched(name, row, [moved]) if (moved := next(equal, None)) else None
+
+    def _of_its_day(self, row: Movement) -> list[Moved]:
+        return [each for each in self.book.moved if each.day in (row.day, self._dated(row)) and each.left_for(row)]
+
+    def _typed_in_other_parts(self) -> None:
+        """A day's rows may be one entry, as for two requests that were settled together; or the other way round."""
+        alike = grouped(
+            self.open.items(), lambda pair: (pair[1].day, pair[1].isin, pair[1].quantity > 0, pair[1].member)
+        )
+        for rows in alike.values():
+            first = rows[0][1]
+            typed = sum(each.left_for(first) for each in self._of_its_day(first))
+            if typed == sum(hundredths(row.quantity) for _, row in rows) and all(
+                self._of_its_day(row) for _, row in rows
+            ):
+                for name, row in rows:
+                    self._settle(name, self._matched(name, row, self._of_its_day(first)))
+
+    def _matched(self, name: Name, row: Movement, moved: Sequence[Moved]) -> Found:
+        """The match is recorded, so that no row of a later table can take the same entry."""
+        left, taken, commands = hundredths(row.quantity), list[Moved](), list[Command]()
+        for each in moved:
+            if part := min(each.left_for(row), left, key=abs):
+                each.free, left, ref = each.free - part, left - part, f"{name}/match-{each.entry}"
+                taken.append(each)
+                if not self.view.entry_of(ref):  # a match that was reversed is not made again
+                    on, quantity = min(self._dated(row), self.today), abs(part) // 100
+                    commands.append(
+                        MatchMovement(on=on, movement=str(name), entry=each.entry, quantity=quantity, ref=ref)
+                    )
+        return Found(Result.MATCHED, "By quantity and date.", taken, commands)
+
+    def _left(self, name: Name, row: Movement) -> Found:
+        if entry := next((entry for other, entry in self.book.reversed.items() if name.may_be(other)), None):
+            advice = f"Type the right one on its day; or give `match-movement` --movement {name}."
+            return Found(HELD, f"Its entry {entry} was reversed. {advice}")
+        ties = (tie for tie in self._unclaimed if tie.entries and name.reference == tie.name.reference != UNSAID)
+        if tie := next(ties, None):
+            why = f"Entry {tie.entries[0]} has its reference, with another day, quantity or member."
+            return _held(name, why, Result.DIFFERS)
+        awaited = self._awaited(row)
+        if like := next(self._likenesses(row, is_awaited=bool(awaited)), None):
+            why = f"Entry {like.entry} may be it, but moves {like.left_for(row) // 100:,} on {like.day}."
+            return _held(name, why, Result.DIFFERS)._replace(moved=[like])
+        if row.quantity < 0 and row.isin in awaiting_redemption(self.ever.at(row.day)) and not awaited:
+            return Found(Result.PENDING, "It is redeemed. The bank's line of its money takes it out of the book.")
+        try:
+            return self._booked(name, row, awaited)
+        except (Unsure, Refused, BadInput) as doubt:
+            return _held(name, str(doubt))
+
+    def _likenesses(self, row: Movement, *, is_awaited: bool) -> Iterator[Moved]:
+        """Entries that no row stands for, and that may be this one with a wrong day or quantity."""
+        for each in (each for each in self.book.moved if each.left_for(row)):
+            is_near = each.left_for(row) == hundredths(row.quantity) and abs(each.day - row.day) <= NEAR
+            if each.day == row.day or (is_near and (each.day >= self.first or not is_awaited)):
+                yield each
+
+    def _awaited(self, row: Movement) -> list[Awaited]:
+        day = self._dated(row)
+        found = (
+            awaited_deposits(self.ever, row.isin, day, self._deposited)
+            if row.quantity > 0
+            else awaited_withdrawals(self.ever.of(self._draft).at(day), row.isin)
+        )
+        return [each for each in found if may_own(each.lot, row)]
+
+    def _booked(self, name: Name, row: Movement, awaited: Sequence[Awaited]) -> Found:
+        day, quantity, comes_in = self._dated(row), abs(row.quantity), row.quantity > 0
+        lot = the_one_meant(awaited, hundredths(quantity), is_named=bool(row.member), comes_in=comes_in)
+        if paid := paid_for_holders_since(self.ever, row.isin, row.day):
+            raise Unsure(f"It would change who held the bond on {paid}, for which a payment is recorded (rule 4.7).")
+        command = (Deposit if comes_in else SettleWithdrawal)(
+            on=day,
+            ref=str(name),
+            note=printable(f"The custodian's reference is {row.reference}.") if row.reference else None,
+            member=lot.member,
+            fund=lot.fund or lot.earmark or None,
+            activity=lot.activity,
+            isin=row.isin,
+            quantity=quantity,
+            at=row.at if day == row.day else None,
+        )
+        command = command if comes_in else replaced(command, moved=True)
+        self._draft.add(decide(command, self.ever.of(self._draft).at(day), self.today)[1])
+        if comes_in:
+            self._deposited.setdefault(lot, []).append((day, hundredths(quantity)))
+        late = f" Its day is in a closed period, so it is booked on {day}." if day != row.day else ""
+        why = f"{lot.pool} {'announced' if comes_in else 'asked for'} it.{late}"
+        return Found(Result.NEW, why, commands=[command], member=lot.member)
+
+
+def _held(name: Name, why: str, result: str = HELD) -> Found:
+    return Found(result, f"{why} If you type it, give --ref {name}; if it needs no new entry, use `match-movement`.")
+
+
+def _row(name: Name, row: Movement, found: Found) -> Row:
+    members = {lot.member for each in found.moved for lot, quantity in each.lots.items() if quantity}
+    return {
+        "result": str(found.result),
+        "date": row.day,
+        "asset": row.isin,
+        "moved": row.quantity,
+        "member": row.member or found.member or " ".join(sorted(members)) or None,
+        "entries": " ".join(str(each.entry) for each in found.moved) or None,
+        "why": found.why or None,
+        "movement": str(name),
+        "where": row.where,
+    }
+
+
+def _fault(row: Movement, found: Found) -> str:
+    way = "came in" if row.quantity > 0 else "went out"
+    return f"{abs(row.quantity):,} {row.isin} {way} on {row.day}{f' for {row.member}' * bool(row.member)}. {found.why}"
