@@ -66,8 +66,8 @@ def reconcile(
 ) -> Reconciled:
     """Hold a bank statement or a custodian's table against the book.
 
-    The file is MT940, MT942, camt.052, camt.053, camt.054 or a zip of them; or a table of isin, quantity, member?,
-    fund?, activity? and date?, for holdings; or one of date, isin, direction, quantity, member? and ref?, for
+    The file is MT940, MT942, camt.052, camt.053, camt.054, pain.002 or a zip of them; or a table of isin, quantity,
+    member?, fund?, activity? and date?, for holdings; or one of date, isin, direction, quantity, member? and ref?, for
     movements.
     """
     examine = bank.examiner(book, file, Style(**style), margins=margins, as_of=as_of)
