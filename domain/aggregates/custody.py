@@ -1,4 +1,4 @@
-"""Which rows of the custodian's tables of movements are entries that were made without them (rule 4.16)."""
+"""Which rows of the custodian's tables of movements are entries that were made without them (rule 4.14)."""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Bonds' schedules, and the custodian's movements (rules 4.7 and 4.16)."""
+"""Bonds' schedules, and the custodian's movements (rules 4.7 and 4.14)."""
 
 from collections.abc import Iterable, Iterator, Sequence
 

@@ -41,11 +41,14 @@ _PRODUCT = re.compile(
 )
 
 
-def of_a_bond(state: State, scope: Scope, line: BankLine, party: Party) -> Proposal | None:
-    """None for a line that is no bond's. Raises `Unsure` for one that is, or may be, and cannot be booked."""
+def of_a_bond(book: State, state: State, scope: Scope, line: BankLine, party: Party) -> Proposal | None:
+    """None for a line that is no bond's. Raises `Unsure` for one that is, or may be, and cannot be booked.
+
+    `book` is all that is recorded, and `state` also has the lines before this one.
+    """
     if line.amount < 0 or line.reversal:
         return None
-    ever, bonds = state.ever, _held_bonds_in(state.ever, line)
+    ever, bonds = state.ever, _held_bonds_in(book, line)
     if not bonds:
         if not (party.owners or scope.shared):
             _require_no_bond(ever, line, party)

@@ -112,7 +112,7 @@ class Booking:
         state = State(self.pencilled.draft, self.ever.rulebook, self.scope.dated(line.day))
         if move := own_transfer(state, self.scope, line):
             return self._own_transfer(line, move)
-        if proposal := of_a_bond(state, self.scope, line, party):
+        if proposal := of_a_bond(self.ever, state, self.scope, line, party):
             return self._routed(Result.NEW, line, *proposal)
         if proposal := of_the_bank(state, self.scope, line, party):
             return self._tried(Result.NEW, line, *proposal)

@@ -10,7 +10,7 @@ from domain.aggregates.collateral import moved_quantities
 from domain.aggregates.custody import Custody
 from domain.aggregates.entries import Entries
 from domain.aggregates.ids import Lot
-from fundbook.bank.movement_names import Name
+from fundbook.bank.movement_names import UNSAID, Name
 from fundbook.reading.feeds.movements import Movement
 from projections.cache.entries import dated_from
 from projections.reports.base import Query
@@ -39,9 +39,15 @@ class Moved:
 class Tie:
     """A row that was seen before, and its entries. It has none if it is not the funds'."""
 
-    name: Name
+    names: list[Name]  # a later table may have told more of it
     entries: list[int]
     is_booked: bool  # its entry was made under its name, and not matched with it
+
+    def may_be(self, name: Name) -> bool:
+        return all(map(name.may_be, self.names))
+
+    def has_reference_of(self, name: Name) -> bool:
+        return bool(self.entries) and any(name.reference == own.reference != UNSAID for own in self.names)
 
 
 def may_own(lot: Lot, row: Movement) -> bool:
@@ -65,11 +71,16 @@ class MovedBonds:
                 if heading.reversed_by:
                     self.reversed[name] = heading.entry
                 else:
-                    ties.setdefault(name, Tie(name, [], True)).entries.append(heading.entry)
+                    ties.setdefault(name, Tie([name], [], True)).entries.append(heading.entry)
                     self._take(heading.entry, None)
         for _, _, (text, entry, quantity) in Custody(self.ever).matches(since):
-            if (name := Name.within(text)) and not (entry and Entries(self.ever).reversal_of(entry)):
-                ties.setdefault(name, Tie(name, [], False)).entries += [entry] if entry else []
+            if not (name := Name.within(text)) or (entry and Entries(self.ever).reversal_of(entry)):
+                continue
+            same = (tie for tie in ties.values() if entry in tie.entries and tie.may_be(name))
+            if known := None if quantity else next(same, None):
+                known.names.append(name)
+            else:
+                ties.setdefault(name, Tie([name], [], False)).entries += [entry] if entry else []
                 self._take(entry, quantity)
         self.ties = list(ties.values())
 

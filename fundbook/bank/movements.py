@@ -1,4 +1,4 @@
-"""A custodian's table of movements, against the announced deposits and the requested withdrawals (rule 4.16)."""
+"""A custodian's table of movements, against the announced deposits and the requested withdrawals (rule 4.14)."""
 
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
@@ -43,6 +43,7 @@ COLUMNS = (
     Column("movement", "The row's name, for `match-movement` or as a ref.", shown=Shown.NEVER),
     Column("where", "Its place in the file.", shown=Shown.NEVER),
 )
+_UNDONE = "cancelled, canceled, canc, reversed, void, storno, anulowany, anulowana, anulowane, anulowano"
 _REPORT = Report("movements", "", COLUMNS, lambda _: (), Audience.HOUSE, (), None)
 
 
@@ -89,6 +90,7 @@ class _Check:
         self.findings: dict[Name, Found] = {}
         self._draft, self._deposited = Draft(query.view), dict[Lot, list[tuple[date, int]]]()
         self._unclaimed = list(self.book.ties)
+        self._undone: set[str] = set()  # the references of rows that are cancelled
 
     def run(self) -> dict[Name, Found]:
         for step in (self._by_name, self._not_settled, self._seen_otherwise, self._typed):
@@ -111,7 +113,7 @@ class _Check:
         return max(row.day, Entries(self.ever).first_open_day)
 
     def _by_name(self, name: Name, row: Movement) -> Found | None:
-        return next((self._as_tied(tie, row) for tie in self._unclaimed if tie.name == name), None)
+        return next((self._as_tied(tie, row) for tie in self._unclaimed if name in tie.names), None)
 
     def _as_tied(self, tie: Tie, row: Movement) -> Found:
         self._unclaimed.remove(tie)
@@ -130,18 +132,28 @@ class _Check:
         said = f"Its status is {printable(row.status)!r}"
         if not vocabulary.mentions(row.status, f"{vocabulary.NOT_DONE}, unsettled, unmatched, nierozliczone"):
             return _held(name, f"{said}, which is not known to mean that it has settled.")
-        ties = (tie for tie in self._unclaimed if tie.entries and name.reference == tie.name.reference != UNSAID)
-        if (tie := next(ties, None)) and not vocabulary.mentions(row.status, "pending, pdng, oczekuje, oczekujące"):
-            return _held(name, f"{said}, but entry {tie.entries[0]} has booked it.", Result.DIFFERS)
+        if vocabulary.mentions(row.status, _UNDONE):
+            self._undone.add(name.reference)
+            alike = (tie for tie in self._unclaimed if tie.entries and tie.may_be(name))
+            if tie := next((tie for tie in self.book.ties if tie.has_reference_of(name)), None) or next(alike, None):
+                return _held(name, f"{said}, but entry {tie.entries[0]} has booked it.", Result.DIFFERS)
         return Found(Result.PENDING, f"{said}.")
 
     def _seen_otherwise(self, name: Name, row: Movement) -> Found | None:
         """Another table showed it with more or fewer columns."""
         for tie in self._unclaimed:
             moved = self.book.of_entries(tie.entries, row.isin)
-            if name.may_be(tie.name) and (not moved or any(each.of(row) for each in moved)):
-                return self._as_tied(tie, row)
+            if tie.may_be(name) and (not moved or any(each.of(row) for each in moved)):
+                found = self._as_tied(tie, row)
+                is_news = moved and name.reference != UNSAID and not tie.has_reference_of(name)
+                return found._replace(commands=self._tying(name, row, moved[0].entry, None)) if is_news else found
         return None
+
+    def _tying(self, name: Name, row: Movement, entry: int, quantity: int | None) -> list[Command]:
+        """So that no row of a later table can take the same entry. A match that was reversed is not made again."""
+        on, ref = min(self._dated(row), self.today), f"{name}/match-{entry}"
+        match = MatchMovement(on=on, movement=str(name), entry=entry, quantity=quantity, ref=ref)
+        return [] if self.view.entry_of(ref) else [match]
 
     def _typed(self, name: Name, row: Movement) -> Found | None:
         equal = (each for each in self._of_its_day(row) if each.left_for(row) == hundredths(row.quantity))
@@ -165,25 +177,21 @@ class _Check:
                     self._settle(name, self._matched(name, row, self._of_its_day(first)))
 
     def _matched(self, name: Name, row: Movement, moved: Sequence[Moved]) -> Found:
-        """The match is recorded, so that no row of a later table can take the same entry."""
         left, taken, commands = hundredths(row.quantity), list[Moved](), list[Command]()
         for each in moved:
             if part := min(each.left_for(row), left, key=abs):
-                each.free, left, ref = each.free - part, left - part, f"{name}/match-{each.entry}"
+                each.free, left = each.free - part, left - part
                 taken.append(each)
-                if not self.view.entry_of(ref):  # a match that was reversed is not made again
-                    on, quantity = min(self._dated(row), self.today), abs(part) // 100
-                    commands.append(
-                        MatchMovement(on=on, movement=str(name), entry=each.entry, quantity=quantity, ref=ref)
-                    )
+                commands += self._tying(name, row, each.entry, abs(part) // 100)
         return Found(Result.MATCHED, "By quantity and date.", taken, commands)
 
     def _left(self, name: Name, row: Movement) -> Found:
         if entry := next((entry for other, entry in self.book.reversed.items() if name.may_be(other)), None):
             advice = f"Type the right one on its day; or give `match-movement` --movement {name}."
             return Found(HELD, f"Its entry {entry} was reversed. {advice}")
-        ties = (tie for tie in self._unclaimed if tie.entries and name.reference == tie.name.reference != UNSAID)
-        if tie := next(ties, None):
+        if name.reference in self._undone - {UNSAID}:
+            return _held(name, "Another row with its reference says that it was cancelled.")
+        if tie := next((tie for tie in self._unclaimed if tie.has_reference_of(name)), None):
             why = f"Entry {tie.entries[0]} has its reference, with another day, quantity or member."
             return _held(name, why, Result.DIFFERS)
         awaited = self._awaited(row)

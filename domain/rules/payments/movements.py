@@ -1,4 +1,4 @@
-"""Which announcement or request a movement at the custodian meets (rule 4.16; CCP § 11.2 and 12, 2010 § 9.7 and 11)."""
+"""Which announcement or request a movement at the custodian meets (rule 4.14; CCP § 11.2 and 12, 2010 § 9.7 and 11)."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
