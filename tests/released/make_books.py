@@ -15,6 +15,8 @@ import httpx
 
 import fundbook
 from fundbook import Book
+from fundbook.reading.source import Source
+from tests.bank.statements import Line, iban, mt940
 from tests.released.stored import BOOKS, PASSWORD, lines, log_in, run, served, submit
 
 BOND, SHORT_BOND, SHARE = "PLDEMOTB0013", "PLDEMOTB0021", "PLKGHM000017"
@@ -328,6 +330,33 @@ def ccp_members(path):
     desk.book.close()
 
 
+def ccp_schedules(path):
+    """A schedule is corrected. Movements are booked and matched, and a line is a last coupon with its redemption."""
+    desk = Desk(path, "kdpw-ccp", "2024-09-02")
+    do = desk.do
+    do("open-fund", fund="clearing", window=1, multiplier=1)
+    for member in ("ALFA", "BETA"):
+        do("admit", member=member)
+    desk.pay_what_is_due()
+    do("register-security", isin=BOND, kind="treasury", currency="PLN", nominal=1000)
+    do("set-prices", rows=[{"isin": BOND, "price": 100}])
+    do("set-haircuts", rows=[{"asset": BOND, "haircut": "5%"}])
+    last = {"isin": BOND, "record_date": "2024-09-10", "payment_date": "2024-09-12"}
+    do("set-schedules", rows=[last])
+    do("set-schedules", rows=[last | {"coupon": "57.50", "redemption": "1000", "income": "12.50"}])
+    do("announce-deposit", member="ALFA", isin=BOND, quantity=300)
+    do("deposit", member="BETA", isin=BOND, quantity=200)
+    do("request-withdrawal", member="BETA", isin=BOND, quantity=150)
+    desk.on("2024-09-13")
+    files = {
+        "movements.csv": f"date,isin,change\n2024-09-02,{BOND},200\n2024-09-03,{BOND},300\n2024-09-04,{BOND},-150\n",
+        "day.sta": mt940("2024-09-12", Line("370125", iban(77), f"Wykup i odsetki {BOND}"), opening="1000000"),
+    }
+    for name, text in files.items():
+        assert desk.book.reconcile(Source.from_bytes(name, text.encode()), record=True, by="operator").ok
+    desk.book.close()
+
+
 def ccp_post(path):
     """A notice goes to one member, but for one address, and not to another. The desk is told, and mail is ended."""
     desk = Desk(path, "kdpw-ccp", "2024-09-02")
@@ -487,6 +516,7 @@ MAKERS = {
     "format-2-kdpw-2010-in-flight.book": kdpw_in_flight,
     "format-2-kdpw-ccp-transfers.book": ccp_transfers,
     "format-2-kdpw-ccp-members.book": ccp_members,
+    "format-2-kdpw-ccp-schedules.book": ccp_schedules,
     "format-2-kdpw-ccp-post.book": ccp_post,
     "format-2-kdpw-ccp-quarter.book": ccp_quarter,
     "format-2-kdpw-ccp-drill.book": ccp_drill,
