@@ -15,7 +15,7 @@ from projections.tables import Cell, Column
 # In a template's own text: what stands between tags, and the attributes that people read.
 READABLE = re.compile(r'(?:^|(?<=>))[^<>]+(?=<|$)|(?:(?<= aria-label=")|(?<= title=")|(?<= placeholder="))[^"]+(?=")')
 _DAY = re.compile(r"(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d))?")
-_NUMERIC = (Cell.MONEY, Cell.QUANTITY, Cell.NUMBER)
+_NUMERIC = (Cell.MONEY, Cell.QUANTITY, Cell.NUMBER, Cell.COUNT)
 # The columns that hold our own words.
 _CODED = {"kind": "kind:", "what": "do:", "do": "do:", "account": "account:", "status": "status:"}
 
