@@ -784,6 +784,8 @@ class SettleWithdrawal(Command):
     activity: Final[str]
     isin: Final[str]
     at: Final[str | None]
+    quantity: Final[int | None]
+    moved: Final[bool]
     def __init__(
         self, *,
         member: str,
@@ -791,6 +793,8 @@ class SettleWithdrawal(Command):
         activity: str | None = ...,
         isin: str,
         at: str | datetime.time | None = ...,
+        quantity: _Exact | None = ...,
+        moved: _Flag | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,
@@ -859,6 +863,34 @@ class RecordRedemption(Command):
         isin: str,
         per_bond: _Exact | None = ...,
         income: _Exact | None = ...,
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class SetSchedules(Command):
+    """Record bonds' coupons and redemptions, with their record dates. A bond's rows replace its old schedule."""
+    rows: Final[tuple[Any, ...]]
+    def __init__(
+        self, *,
+        rows: Iterable[_Row],
+        on: _Day | None = ...,
+        by: str | None = ...,
+        note: str | None = ...,
+        ref: str | None = ...,
+    ) -> None: ...
+
+class MatchMovement(Command):
+    """Say that a row of the custodian's movements is in the book already, or is not the funds'. It moves nothing."""
+    movement: Final[str]
+    entry: Final[int | None]
+    reason: Final[str | None]
+    def __init__(
+        self, *,
+        movement: str,
+        entry: _Exact | None = ...,
+        reason: str | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,
         note: str | None = ...,
@@ -1802,6 +1834,7 @@ __all__ = [
     "FundbookError",
     "GrantLoan",
     "MatchLine",
+    "MatchMovement",
     "Merge",
     "MoveCash",
     "MoveIn",
@@ -1856,6 +1889,7 @@ __all__ = [
     "SetPrices",
     "SetRates",
     "SetRisk",
+    "SetSchedules",
     "SetTrades",
     "SettleExit",
     "SettleWithdrawal",
