@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from domain.aggregates.bank import plain_account
 from domain.aggregates.statements import Statements
 from domain.aggregates.transfers import Sent
 from domain.commands.orders import RejectPayment
@@ -20,7 +21,6 @@ from fundbook.bank.missing_debits import missing_debits
 from fundbook.bank.parties import party_of
 from fundbook.bank.scope import FAR, Scope, days_of, scope_of
 from fundbook.bank.sent_lines import SentTransfers
-from fundbook.reading.statements.accounts import plain_account
 from fundbook.reading.statements.statement import Statement
 from projections.reports.base import Query
 

@@ -7,6 +7,7 @@ from datetime import date
 from functools import cached_property
 from typing import Self
 
+from domain.aggregates.bank import plain_account
 from domain.aggregates.contribution import pool_of
 from domain.aggregates.in_transit import unbooked_of
 from domain.aggregates.suspense import Item, Suspense
@@ -29,6 +30,7 @@ from domain.kernel.money import Money, decimal, format_amount
 from domain.kernel.state import State
 from domain.rules.payments.debts import Due, standing_substitutions
 from fundbook.bank.allocation import Unsure, allocate, is_awaited
+from fundbook.bank.bond_lines import of_a_bond
 from fundbook.bank.findings import Finding, Result
 from fundbook.bank.lines import BankLine
 from fundbook.bank.matching import Matching
@@ -37,7 +39,6 @@ from fundbook.bank.parties import Party
 from fundbook.bank.sums import grouped, total
 from fundbook.bank.taking_back import TAKEN_BACK, cancelling_pairs, rejection, reversible, undoing_commands
 from fundbook.origins import printable
-from fundbook.reading.statements.accounts import plain_account
 
 
 class Pencilled:
@@ -111,6 +112,8 @@ class Booking:
         state = State(self.pencilled.draft, self.ever.rulebook, self.scope.dated(line.day))
         if move := own_transfer(state, self.scope, line):
             return self._own_transfer(line, move)
+        if proposal := of_a_bond(self.ever, state, self.scope, line, party):
+            return self._routed(Result.NEW, line, *proposal)
         if proposal := of_the_bank(state, self.scope, line, party):
             return self._tried(Result.NEW, line, *proposal)
         if line.reversal:

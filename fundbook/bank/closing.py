@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from domain.aggregates.bank import plain_account
 from domain.aggregates.entries import Entries
 from domain.aggregates.statements import StatementRecord, Statements
 from domain.commands.base import AtBank
@@ -15,7 +16,6 @@ from fundbook.bank.legs import BookSide, Leg
 from fundbook.bank.matching import Matching
 from fundbook.bank.scope import closes_day
 from fundbook.bank.sums import total
-from fundbook.reading.statements.accounts import plain_account
 from fundbook.reading.statements.statement import Statement
 
 

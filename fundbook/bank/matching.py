@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from functools import cached_property, lru_cache
 
+from domain.aggregates.bank import plain_account
 from domain.aggregates.entries import Entries
 from domain.aggregates.in_transit import typed_for, typed_for_awaited, unbooked_as_sent
 from domain.aggregates.statements import Statements
@@ -18,6 +19,7 @@ from domain.events.base import events_of
 from domain.kernel.days import DAY
 from domain.kernel.money import format_amount
 from domain.rules.payments.ordering import payee_of
+from fundbook.bank.bond_lines import is_other_money
 from fundbook.bank.findings import Finding, Result
 from fundbook.bank.free_legs import ANYBODY, Days, FreeLegs
 from fundbook.bank.identity import Verdict
@@ -28,7 +30,6 @@ from fundbook.bank.recognising import Sightings, is_from_elsewhere
 from fundbook.bank.scope import FAR, NEAR, Scope
 from fundbook.bank.sent_lines import SentTransfers
 from fundbook.bank.sums import grouped, making, total
-from fundbook.reading.statements.accounts import plain_account
 
 SHORTEST_REF = 5  # a shorter one turns up in a title by chance
 _TYPED_FOR_A_TRANSFER = ("pay", "refund", "repay", "substitute", "record-suspense", "assign-suspense")
@@ -213,6 +214,8 @@ class Matching:
     def _may_be(self, leg: Leg, line: BankLine) -> bool:
         """Money of no member still has a source: an item in suspense has its account, and income is no member's."""
         if line.awaited and leg.do not in _TYPED_FOR_A_TRANSFER:
+            return False
+        if is_other_money(self.book.ever, line, self.parties[line.name], leg):
             return False
         is_of_a_member = self.parties[line.name].owners and leg.at_bank is AtBank.FROM_NO_MEMBER
         return not (is_of_a_member or is_from_elsewhere(leg, line) or self.sightings.rules_out(leg, line))

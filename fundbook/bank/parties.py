@@ -5,13 +5,12 @@ from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
 
-from domain.aggregates.bank import Bank
+from domain.aggregates.bank import Bank, plain_account
 from domain.aggregates.contribution import heir, memberships
 from domain.aggregates.ids import ContributionId
 from domain.kernel.state import State, remembered
 from domain.rules.payments.transfers import TITLE
 from fundbook.bank.lines import BankLine
-from fundbook.reading.statements.accounts import plain_account
 
 _NOBODY = frozenset[str]()
 

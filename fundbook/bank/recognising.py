@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from domain.aggregates.bank import plain_account
 from fundbook.bank.identity import Known, Sighting, Verdict, digest, verdict_of_all
 from fundbook.bank.legs import BookSide, Leg, Tie
 from fundbook.bank.lines import BankLine
 from fundbook.bank.parties import Party
 from fundbook.bank.scope import Scope
 from fundbook.bank.sums import grouped, total
-from fundbook.reading.statements.accounts import plain_account
 from fundbook.reading.statements.statement import Form
 
 Legs = tuple[Leg, ...]

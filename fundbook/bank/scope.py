@@ -4,14 +4,13 @@ from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from domain.aggregates.bank import Bank, BankAccount
+from domain.aggregates.bank import Bank, BankAccount, plain_account
 from domain.aggregates.contribution import last_moved_in
 from domain.aggregates.entries import Entries
 from domain.aggregates.treasury import OPERATING
 from domain.kernel.days import BEGINNING, DAY, END
 from domain.kernel.money import Money
 from domain.kernel.state import State
-from fundbook.reading.statements.accounts import plain_account
 from fundbook.reading.statements.statement import Statement
 from ledger.accounting.accounts import Accounts, at_bank
 from projections.reports import reconciled

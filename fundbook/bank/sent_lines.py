@@ -4,13 +4,13 @@ import re
 
 from attrs import evolve
 
+from domain.aggregates.bank import plain_account
 from domain.aggregates.transfers import Instruction, Sent, Transfers
 from domain.kernel.state import State
 from domain.rules.payments.transfers import TITLE
 from fundbook.bank.lines import BankLine
 from fundbook.bank.scope import FAR, NEAR, Scope
 from fundbook.bank.sums import grouped
-from fundbook.reading.statements.accounts import plain_account
 from fundbook.reading.statements.statement import Line, Statement
 
 _ID = re.compile(r"FB[0-9]{6}[A-Z2-7]{8}")

@@ -6,9 +6,9 @@ from xml.etree.ElementTree import Element
 
 from attrs import evolve
 
+from domain.aggregates.bank import plain_account
 from fundbook.reading.markup import text_at
 from fundbook.reading.source import Source
-from fundbook.reading.statements.accounts import plain_account
 from fundbook.reading.statements.camt_entries import is_debit, lines_of, money_in, when
 from fundbook.reading.statements.forms import unreadable, xml_form
 from fundbook.reading.statements.statement import Balance, Form, Line, Statement, day_within_reach, number_in

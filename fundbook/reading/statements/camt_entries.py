@@ -7,11 +7,11 @@ from xml.etree.ElementTree import Element
 
 from attrs import evolve
 
+from domain.aggregates.bank import plain_account
 from domain.kernel.money import Money, format_amount
 from fundbook.reading.markup import text_at
 from fundbook.reading.spelling.dates import in_warsaw
 from fundbook.reading.statements import old_names
-from fundbook.reading.statements.accounts import plain_account
 from fundbook.reading.statements.statement import (
     Line,
     Nature,
@@ -25,6 +25,7 @@ from fundbook.reading.statements.statement import (
 
 _REMITTANCE = ("RmtInf/Ustrd", "RmtInf/Strd/CdtrRefInf/Ref", "RmtInf/Strd/AddtlRmtInf")
 _IDS = ("Refs/TxId", "Refs/UETR", "Refs/InstrId", "Refs/ClrSysRef", "Refs/PmtInfId", "Refs/MsgId")
+_OF_A_SECURITY = ("FinInstrmId/ISIN", "SctyId/ISIN", "AddtlTxInf")  # SctyId is version 2's name
 _NATURES = {**dict.fromkeys(("CHRG", "FEES", "COMM", "COMT"), Nature.CHARGE), "INTR": Nature.INTEREST}
 
 
@@ -119,6 +120,8 @@ def _whole(entry: Element, where: str, today: date | None) -> Line:
         other_ids=tuple(filter(None, map(reference_of, ids))),
         text=text_at(entry, "AddtlNtryInf"),
         titled=False,
+        remarks=text_at(entry, "AddtlNtryInf"),
+        of_securities=_is_of_securities(entry),
         booked=status == "BOOK",
         reversal=text_at(entry, "RvslInd") in ("true", "1"),
     )
@@ -151,9 +154,15 @@ def _transfer(detail: Element, whole: Line, own_account: str) -> Line:
         counterparty_name=text_at(detail, f"RltdPties/{sides[other]}/Nm", f"RltdPties/{sides[other]}/Pty/Nm"),
         text=title or text_at(detail, "AddtlTxInf") or whole.text,
         titled=bool(title),
+        remarks="|".join((whole.remarks, *(text_at(detail, path) for path in _OF_A_SECURITY))),
+        of_securities=whole.of_securities or _is_of_securities(detail),
         reversal=reversal,
         reason=reason_in(detail, "RtrInf"),
     )
+
+
+def _is_of_securities(element: Element) -> bool:
+    return text_at(element, "BkTxCd/Domn/Cd") == "SECU" or bool(text_at(element, *_OF_A_SECURITY[:2]))
 
 
 def reason_in(element: Element, tag: str) -> str:

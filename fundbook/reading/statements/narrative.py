@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from fundbook.reading.statements.accounts import is_iban, plain_account
+from domain.aggregates.bank import is_iban, plain_account
 
 # A sign that titles often hold is a separator only after a whole transaction code.
 _SUBFIELDS = re.compile(
