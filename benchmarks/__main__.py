@@ -6,7 +6,7 @@ import sqlite3
 import subprocess
 import sys
 
-PARTS = ("daily", "evening", "ranges", "risk", "trades", "bank", "decade", "web", "recorder")
+PARTS = ("daily", "evening", "ranges", "risk", "trades", "bank", "transfers", "decade", "web", "recorder")
 
 
 def apart(code: str) -> None:

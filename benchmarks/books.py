@@ -91,7 +91,7 @@ def build(path: Path, shape: Shape) -> None:
     now = datetime.combine(days[0], datetime.min.time(), UTC)
     late: dict[date, list[Line]] = {}
     with Book.create(path, "kdpw-ccp", lambda: now) as book:
-        book.apply([parse({"on": days[0], "by": "operator"} | line) for line in _opening(shape)])
+        book.apply([parse({"on": days[0], "by": "operator"} | line) for line in opening(shape)])
         for place, day in enumerate(days):
             now = datetime.combine(day, datetime.min.time(), UTC) + timedelta(hours=19)
             lines = late.pop(day, [])
@@ -104,7 +104,7 @@ def build(path: Path, shape: Shape) -> None:
             book.apply([parse({"on": day, "by": "operator"} | line) for line in lines])
 
 
-def _opening(shape: Shape) -> Iterator[Line]:
+def opening(shape: Shape) -> Iterator[Line]:
     bonds = shape.isins
     for bond in bonds:
         yield {"do": "register-security", "isin": bond, "kind": "treasury", "currency": "PLN", "nominal": "1000"}

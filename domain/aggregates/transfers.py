@@ -119,6 +119,7 @@ class Transfers:
 
     # All by member, so that a position reads only its own. Other payees are under "".
     _sent = Series("sent-transfers", BY_CODE, PaymentFile)
+    _named = Series("transfers-named", BY_CODE, str)  # by a transfer's or a file's id: its members
     _outcomes = Series("transfer-outcome", BY_CODE, Outcome)
     _awaited = Balance("transfers-awaited", BY_CODE)  # how many
     _typed = Series("typed-for-transfer", BY_CODE, TypedPart)
@@ -134,6 +135,12 @@ class Transfers:
     def sent(self, since: date = BEGINNING, member: str | None = None) -> list[Sent]:
         members = [key for (key,) in self.state.keys(self._sent)] if member is None else [member]
         return _in_order(sent for code in members for sent in self._sent_for(code, since))
+
+    def named(self, id: str) -> list[Sent]:
+        """By a transfer's id or a whole file's."""
+        first = {row.value: row.day for row in reversed(self.state.rows(self._named, (id,)))}
+        own = (sent for member, day in first.items() for sent in self._sent_for(member, day))
+        return _in_order(sent for sent in own if id in (sent.id, sent.file))
 
     def _sent_for(self, member: str, since: date) -> list[Sent]:
         if not (files := self.state.rows(self._sent, (member,), since)):
@@ -171,6 +178,8 @@ class Transfers:
         for member, own in by_member.items():
             to.put(cls._sent, (member,), day, file._replace(instructions=tuple(own)))
             to.add(cls._awaited, (member,), day, len(own))
+            for id in (file.id, *(instruction.id for instruction in own)):
+                to.put(cls._named, (id,), day, member)
 
     @classmethod
     def end(cls, to: Changes, day: date, member: str, outcome: Outcome, *, again: bool = False) -> None:
@@ -198,7 +207,8 @@ def _in_order(transfers: Iterable[Sent]) -> list[Sent]:
 @remembered
 def _awaited(state: State, member: str) -> list[Sent]:
     count, found = state.balance(Transfers._awaited, (member,)), list[Sent]()
-    for since in (*(state.day - span for span in _LOOKING_BACK), BEGINNING) if count else ():
+    last = state.latest(Transfers._sent, (member,)) if count else None
+    for since in (*(last.day - span for span in _LOOKING_BACK), BEGINNING) if last else ():
         if len(found) < count:
             found = [sent for sent in Transfers(state)._sent_for(member, since) if not sent.outcome]
     return found

@@ -46,6 +46,7 @@ class RecordIncome(Command):
 
     undo = Undo.BEFORE_SPENDING
     at_bank = AtBank.FROM_NO_MEMBER
+    passes_on = True
 
     fund: str | None = fund_field("The fund; by default all, which share it by their balance-days.")
     amount: Decimal = amount_field("The income.")

@@ -58,10 +58,12 @@ def written(
 
 
 def _sent_as(ever: State, id: str, debits: bool) -> Sent:
-    files = {sent.file: sent for sent in Transfers(ever).sent() if (sent.instruction.amount > 0) == debits}
-    if id not in files:
-        raise unknown("file of this format", id, list(files)[-20:], "id")
-    return files[id]
+    def files(among: list[Sent]) -> dict[str, Sent]:
+        return {sent.file: sent for sent in among if (sent.instruction.amount > 0) == debits}
+
+    if not (found := files(Transfers(ever).named(id)).get(id)):
+        raise unknown("file of this format", id, list(files(Transfers(ever).sent()))[-20:], "id")
+    return found
 
 
 def _text(query: Query, state: State, file: PaymentFile, *, is_old: bool = False) -> str:

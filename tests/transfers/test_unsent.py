@@ -119,11 +119,12 @@ def test_an_order_waits_when_a_loss_has_taken_its_cash(granted):
     assert "the operating account lacks 400,000.00 PLN" in duties(granted)
 
 
-def test_the_houses_eur_income_leaves_by_a_transfer(granted):
+@pytest.mark.parametrize("ref", [None, f"bank-{'0' * 32}-mt940"], ids=["typed", "under-its-line"])
+def test_the_houses_eur_income_leaves_by_a_transfer(granted, ref):
     euros(granted)
     with_accounts(granted, *PAID, currency="EUR")
     granted.do("pay", member="ALFA", currency="EUR", amount=1000)
-    income(granted, 7, currency="EUR", account=iban(77))
+    income(granted, 7, currency="EUR", account=iban(77), ref=ref)
     assert cells(granted, "transfers", "account credit currency parts")[-1] == (iban(77), 7, "EUR", "income 7.00")
     granted.do("send-payments", currency="EUR")
     granted.do("confirm-payment", id=sent(granted, None))

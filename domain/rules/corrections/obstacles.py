@@ -51,7 +51,7 @@ def _later_answers(ever: State, entry: int, events: Sequence[Event]) -> Iterator
     for ended in (event for event in events if isinstance(event, TransferEnded)):
         if any(isinstance(event, EntryReversed) for event in events):
             yield "it reversed what was typed, and a reversal stands; `confirm-payment --after-all` books the transfer"
-        for sent in Transfers(ever).sent(member=ended.member):
+        for sent in Transfers(ever).named(ended.id):
             if (sent.entry, sent.id) == (ended.rests_on, ended.id) and sent.outcome and sent.outcome.entry > entry:
                 yield f"entry {sent.outcome.entry} is the bank's later word on {sent.id}; reverse that first"
 

@@ -22,7 +22,7 @@ from domain.kernel.money import Money, format_amount
 from domain.kernel.revision import Fix
 from domain.kernel.state import State
 
-PASSED_ON_FROM_A_LINE = Fix(3, "a coupon that is booked under its bank line's name is still ordered to its holder")
+PASSED_ON_FROM_A_LINE = Fix(3, "a coupon or EUR income that is booked under its bank line's name is still ordered")
 
 
 def orders_in(state: State, events: Iterable[Event], like: OrderId) -> list[PaymentOrdered]:

@@ -1,6 +1,6 @@
 """Booking a transfer that the bank has made. That is a fact, so no rule refuses it (rule 4.15)."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from domain.aggregates.additional_calls import open_additional
 from domain.aggregates.contribution import Contribution, heir, pool_of
@@ -32,13 +32,10 @@ _Booked = tuple[list[Event], Money]  # and how much of the part they take
 
 def named_transfers(state: State, id: str, *, or_ended: str = "") -> list[Sent]:
     """Awaited ones, by a transfer's id or a whole file's. `or_ended` also takes one that is "made" or "rejected"."""
-
-    def named(among: Iterable[Sent]) -> list[Sent]:
-        return [sent for sent in among if id in (sent.id, sent.file)]
-
     transfers = Transfers(state.ever)
-    if not (found := named(transfers.awaited())):
-        if not (found := named(transfers.sent())[-1:]):
+    named = transfers.named(id)
+    if not (found := [sent for sent in named if not sent.outcome]):
+        if not (found := named[-1:]):
             raise unknown("transfer", id, (sent.id for sent in transfers.awaited()), "id")
         ended = found[0].outcome
         assert ended
