@@ -1,0 +1,138 @@
+"""A bank that knows the house only by its payment files, and keeps its own count of everybody's money."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from enum import Enum
+from xml.etree.ElementTree import fromstring
+
+from tests.bank.statements import FUND, Line, camt, iban
+
+OWN_ACCOUNTS = {"PLN": FUND, "EUR": iban(2)}
+
+
+class Fate(Enum):
+    WAITING = "waiting"
+    MADE = "made"
+    FAILED = "failed"
+    RETURNED = "returned"
+
+
+@dataclass(eq=False)
+class Transfer:
+    party: str
+    currency: str
+    amount: Decimal  # above zero where the fund gets it
+    title: str
+    day: date  # the one that the file asks for, and then the one on which the bank acted
+    id: str = ""  # none where the party paid by itself
+    file: str = ""
+    fate: Fate = Fate.WAITING
+    returned_on: date | None = None
+
+
+@dataclass
+class Account:
+    """One of the fund's."""
+
+    balance: Decimal = Decimal(0)
+    lines: list[Line] = field(default_factory=list)  # since the last statement
+
+
+class Bank:
+    def __init__(self, hour):
+        self.hour, self.today = hour, None
+        self.accounts = {currency: Account() for currency in OWN_ACCOUNTS}
+        self.numbers, self.transfers, self._taken, self._lines = {}, [], set(), 0
+
+    def open_account(self, party, currency):
+        return self.numbers.setdefault((party, currency), iban(100 + len(self.numbers)))
+
+    def owner(self, number):
+        """The party and the currency of an account."""
+        return next(owner for owner, own in self.numbers.items() if own == number)
+
+    def take(self, file):
+        """Gives the transfers that are new to it. A file or a transfer with an id that it has seen is dropped."""
+        root, found = fromstring(file), []
+        if not self._is_new(file_id := root.findtext(".//{*}MsgId")):
+            return []
+        for batch in root.iterfind(".//{*}PmtInf"):
+            is_debit = batch.findtext("{*}PmtMtd") == "DD"
+            day = date.fromisoformat(batch.findtext("{*}ReqdColltnDt") or batch.findtext("{*}ReqdExctnDt/{*}Dt"))
+            for row in batch.findall("{*}DrctDbtTxInf") + batch.findall("{*}CdtTrfTxInf"):
+                party, currency = self.owner(row.findtext(".//{*}IBAN"))
+                amount, id = row.find(".//{*}InstdAmt"), row.findtext(".//{*}EndToEndId")
+                assert amount.get("Ccy") == currency
+                if self._is_new(id):
+                    signed = Decimal(amount.text) if is_debit else -Decimal(amount.text)
+                    found.append(Transfer(party, currency, signed, row.findtext(".//{*}Ustrd"), day, id, file_id))
+        self.transfers += found
+        return found
+
+    def _is_new(self, id):
+        is_new = id not in self._taken
+        self._taken.add(id)
+        return is_new
+
+    def due(self):
+        return [each for each in self.transfers if each.fate is Fate.WAITING and each.day <= self.today]
+
+    def make(self, transfer):
+        transfer.fate, transfer.day = Fate.MADE, self.today
+        self._move(transfer, transfer.amount)
+
+    def fail(self, transfer):
+        transfer.fate, transfer.day = Fate.FAILED, self.today
+
+    def send_back(self, transfer):
+        transfer.fate, transfer.returned_on = Fate.RETURNED, self.today
+        self._move(transfer, -transfer.amount, reversal=True)
+
+    def receive(self, party, currency, amount, title):
+        """A party pays by itself."""
+        self.transfers.append(transfer := Transfer(party, currency, amount, title, self.today))
+        self.make(transfer)
+        return transfer
+
+    def _move(self, transfer, amount, reversal=False):
+        account = self.numbers[transfer.party, transfer.currency]
+        self.post(transfer.currency, amount, transfer.title, account=account, reference=transfer.id, reversal=reversal)
+
+    def post(self, currency, amount, text, **details):
+        """Any line. Without an account, it is money of an issuer, a buyer or a settlement."""
+        self._lines += 1
+        self.accounts[currency].balance += amount
+        line = Line(f"{amount:.2f}", text=text, id=f"L{self._lines:06}", at=self.hour, **details)
+        self.accounts[currency].lines.append(line)
+
+    def close_day(self):
+        """The day's statements. The EUR account has one only if something moved."""
+        statements = []
+        for currency, account in self.accounts.items():
+            if account.lines or currency == "PLN":
+                opening = account.balance - sum(Decimal(line.amount) for line in account.lines)
+                text = camt(str(self.today), *account.lines, opening=f"{opening:.2f}", currency=currency)
+                statements.append(text.replace(FUND, OWN_ACCOUNTS[currency]).replace(">S1<", f">S{self.today}<"))
+                account.lines = []
+        return statements
+
+    @staticmethod
+    def rejection(transfer):
+        """A pain.002."""
+        status = "<TxSts>RJCT</TxSts><StsRsnInf><Rsn><Cd>AM04</Cd></Rsn></StsRsnInf>"
+        return (
+            f"<Document><CstmrPmtStsRpt><GrpHdr><MsgId>R{transfer.id}</MsgId></GrpHdr>"
+            f"<OrgnlGrpInfAndSts><OrgnlMsgId>{transfer.file}</OrgnlMsgId></OrgnlGrpInfAndSts><OrgnlPmtInfAndSts>"
+            f"<TxInfAndSts><OrgnlEndToEndId>{transfer.id}</OrgnlEndToEndId>{status}</TxInfAndSts>"
+            "</OrgnlPmtInfAndSts></CstmrPmtStsRpt></Document>"
+        )
+
+    def paid_in(self, day):
+        """By party and currency: what came in less what went out, at the end of that day."""
+        sums = Counter()
+        for each in self.transfers:
+            if each.day <= day and (each.fate is Fate.MADE or (each.fate is Fate.RETURNED and each.returned_on > day)):
+                sums[each.party, each.currency] += each.amount
+        return sums
