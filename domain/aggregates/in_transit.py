@@ -212,18 +212,19 @@ def _typed_under_revision_2(state: State, member: str) -> Iterator[Dated[TypedPa
                     yield Dated(day, entry, TypedPart(sent.entry, sent.id, place, amount))
 
 
-def orders_with_the_bank(state: State, member: str | None = None) -> Counter[OrderId]:
-    """What awaited transfers carry out. Below zero: an overpayment that is being debited."""
+def orders_with_the_bank(state: State, member: str | None = None, *, way: int = 0) -> Counter[OrderId]:
+    """What awaited transfers carry out. Below zero: an overpayment that is being debited. `way` keeps one sign."""
     found = Counter[OrderId]()
     for sent in Transfers(state).awaited(None if Takeovers(state).any else member):
-        found.update({order: amount for order, amount in sent.instruction.orders if member in (None, order.member)})
+        own = ((order, amount) for order, amount in sent.instruction.orders if member in (None, order.member))
+        found.update({order: amount for order, amount in own if amount * way >= 0})
     return found
 
 
 def overpaid_orders(state: State, member: str | None = None) -> dict[OrderId, Money]:
     """What has left for the bank beyond what is ordered now, and has not come back."""
     level = Counter(Orders(state).open(member))
-    level.subtract(+orders_with_the_bank(state, member))
+    level.subtract(orders_with_the_bank(state, member, way=1))
     return dict(-level)
 
 

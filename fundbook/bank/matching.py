@@ -118,8 +118,11 @@ class Matching:
         return any(record.closes_day and record.first <= leg.day <= record.last for record in own)
 
     def _each(self, step: Callable[[BankLine, Party], None]) -> None:
-        # A line that names its member chooses before one that could be several members'.
-        for line in sorted(self.open.values(), key=lambda line: len(self.parties[line.name].possible) != 1):
+        def turn(line: BankLine) -> tuple[bool, bool]:
+            """One that names its member chooses first. One that can be booked by its id leaves the others theirs."""
+            return len(self.parties[line.name].possible) != 1, bool(line.sent and line.sent.rejection)
+
+        for line in sorted(self.open.values(), key=turn):
             if line.own and not (line.sent and line.reversal and step != self._as_reversed):  # its id says what it is
                 step(line, self.parties[line.name])
 

@@ -66,7 +66,7 @@ def _is_recallable(leg: Leg) -> bool:
 def undoing_commands(ever: State, legs: Sequence[Leg], line: BankLine) -> list[Command]:
     """The transfer of a payment file is then rejected, and so offered again.
 
-    An entry that confirmed a whole file stands, and the rejection takes this transfer out of it.
+    An entry that confirmed a whole file, or overruled a rejection, stands: the new rejection undoes its part.
     """
     entries = {leg.entry: _is_recallable(leg) for leg in legs}
     made = (sent for sent in Transfers(ever).sent(legs[0].day - FAR) if sent.outcome and not sent.rejection)
@@ -74,7 +74,8 @@ def undoing_commands(ever: State, legs: Sequence[Leg], line: BankLine) -> list[C
     booked = (sent for entry in entries for sent in confirmed.get(entry, ()) if sent.instruction.amount == -line.own)
     sent = line.sent or next((sent for sent in booked if sent.member in {leg.member for leg in legs}), None)
     if sent and sent.outcome and not sent.rejection:
-        if len(confirmed.get(sent.outcome.entry, ())) > 1 and sent.outcome.entry in entries:
+        is_after_all = getattr(ever.history.command(sent.outcome.entry), "after_all", False)
+        if (is_after_all or len(confirmed.get(sent.outcome.entry, ())) > 1) and sent.outcome.entry in entries:
             return rejection(line._replace(sent=sent))
         entries.setdefault(sent.outcome.entry, False)
     reversals = [Reverse(entry=entry, reason=TAKEN_BACK, overdraw=recallable) for entry, recallable in entries.items()]

@@ -95,6 +95,26 @@ def test_a_debit_that_its_days_statement_lacks_has_failed(travelling, form):
     assert "failed" not in duties(travelling)
 
 
+def test_a_debit_that_was_made_after_all_can_still_be_returned(travelling):
+    line = debit(travelling)
+    reconciled(travelling, camt(TUE, refund(travelling), opening=OPENING))
+    assert reconciled(travelling.on(WED), camt(WED, line, opening="4500000")).ok
+    travelling.has("BETA", cash=2_000_000)
+    back = camt(THU, line._replace(amount="-1500000", reversal=True), opening="6000000")
+    assert reconciled(travelling.on(THU), back).ok and reconciled(travelling, back).ok
+    travelling.has("BETA", cash=500_000)
+    assert planned(travelling)["BETA"] == 1_500_000
+
+
+def test_a_late_debit_leaves_an_equal_payment_to_its_own_line(travelling):
+    line = debit(travelling)
+    reconciled(travelling, camt(TUE, refund(travelling), opening=OPENING))
+    travelling.on(WED).do("pay", member="BETA", amount=1_500_000)
+    assert reconciled(travelling, camt(WED, line, line._replace(reference="", id="OWN"), opening="4500000")).ok
+    travelling.has("BETA", cash=3_500_000)
+    assert states(travelling)["BETA"] == "made"
+
+
 def test_a_debit_sent_again_for_a_day_that_is_closed_waits_for_the_next_statement(travelling):
     reconciled(travelling, tuesday := camt(TUE, refund(travelling), opening=OPENING))
     travelling.do("send-payments")

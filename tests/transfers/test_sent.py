@@ -197,6 +197,20 @@ def test_an_exit_that_is_settled_again_waits_for_the_debit_of_the_first(granted,
     assert planned(granted).get("GAMMA", 0) == (-2_000_000 if returned else 0)
 
 
+def test_what_a_second_exit_has_more_goes_once_while_the_first_is_being_debited(granted):
+    granted.on(TUE).do("terminate", member="GAMMA")
+    granted.do("settle-exit", member="GAMMA", ref="exit")
+    granted.do("send-payments")
+    granted.do("confirm-payment", id=sent(granted, "GAMMA"))
+    granted.do("reverse", of="exit", reason="Too early")
+    granted.do("send-payments", due=WED)
+    granted.do("pay", member="GAMMA", amount=700, apart=True)
+    granted.on(WED).do("settle-exit", member="GAMMA")
+    assert planned(granted) == {"GAMMA": -700}
+    granted.do("send-payments")
+    assert planned(granted) == {}
+
+
 def test_an_exit_allows_for_a_reversed_payout_that_is_with_the_bank(granted):
     """Its reserve share is on its way already, so only GAMMA's 2,000,000 goes."""
     granted.on(TUE).do("record-income", fund="clearing", amount=7_500, **{"from": MON, "to": MON})

@@ -167,6 +167,17 @@ def test_a_substitution_is_booked_after_a_withdrawal_of_its_bonds_was_cancelled(
     assert held(substituting) == {"PLN": 100_000, BOND: 1400}
 
 
+@pytest.mark.parametrize("cancelled", [False, True])
+def test_a_substitution_is_booked_after_a_takeover_of_bonds_that_were_asked_back(substituting, cancelled):
+    substituting.do("request-withdrawal", member="ALFA", isin=BOND, quantity=1700)
+    substituting.do("send-payments")
+    substituting.on(WED).do("merge", member="ALFA", into="BETA")
+    if cancelled:
+        substituting.on(THU).do("cancel-withdrawal", member="BETA", isin=BOND)
+    substituting.do("confirm-payment", id=sent(substituting, "ALFA"), on=TUE)
+    assert (BOND, 1400, 0 if cancelled else 1400) in cells(substituting, "holdings", "asset quantity pending")
+
+
 def test_bonds_that_are_sold_before_the_debit_is_sent_are_not_paid_for(substituting):
     substituting.do("sell", member="ALFA", asset=BOND, quantity=1700, proceeds=1_700_000)
     assert planned(substituting) == {"ALFA": 100_000}

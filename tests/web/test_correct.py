@@ -27,6 +27,13 @@ def load(office, text=None):
     return office.book.reconcile(source(text or mt940(TODAY, LINE, opening="1500000"))).faults
 
 
+def vouch(office, text=None):
+    """ALFA's money that is booked to another member is a break, until somebody says why."""
+    (row,) = office.book.reconcile(source(text or mt940(TODAY, LINE, opening="1500000"))).table.rows
+    assert "though the account is that of ALFA" in row["why"]
+    do(office, "match-line", line=row["line"], entries=row["entries"].split(), reason="ALFA paid for it")
+
+
 def last_payment(office):
     return [row for row in office.book.show("log").rows if row["do"] == "pay"][-1]
 
@@ -43,6 +50,7 @@ def test_a_statement_loaded_again_neither_doubles_nor_drops_the_payment(office, 
     ref = last_payment(office)["ref"]
     correct(office, operator, member="BETA", keep_ref=keep)
     assert last_payment(office)["ref"].startswith(ref) == (keep == "")
+    vouch(office, again)
     assert (load(office, again), office.cash(), office.cash("BETA")) == ([], "500000.00", "501000.00")
 
 
@@ -52,6 +60,7 @@ def test_a_correction_is_corrected_and_a_wrong_amount_is_a_break(office, operato
     assert (bool(load(office)), office.cash()) == (True, "500900.00")
     correct(office, operator, amount="1000", member="GAMMA")
     assert last_payment(office)["ref"].count("corrected") == 1
+    vouch(office)
     assert (load(office), office.cash(), office.cash("GAMMA")) == ([], "500000.00", "501000.00")
 
 
@@ -73,6 +82,7 @@ def test_it_is_one_request_which_comes_back_whole(office, operator):
     assert (office.book.head, action, boxes["why"], boxes["member"]) == (head, path, "A slip", "BETA")
     submitted(operator, form, member="GAMMA")
     approve_all(office)
+    vouch(office)
     assert (load(office), office.cash("GAMMA")) == ([], "501000.00")
     assert "reversed already" in text_of(operator.get(path))
 

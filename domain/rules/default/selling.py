@@ -10,7 +10,7 @@ from domain.aggregates.contribution import Contribution, heir, parts_of, pool_of
 from domain.aggregates.default import Default, open_defaults
 from domain.aggregates.fund import Fund
 from domain.aggregates.ids import ContributionId, DefaultId, Lot
-from domain.aggregates.in_transit import InTransit
+from domain.aggregates.in_transit import InTransit, pool_now
 from domain.aggregates.losses import StepKind
 from domain.aggregates.parameters import Parameters
 from domain.aggregates.substitutions import Substitution, Substitutions
@@ -151,9 +151,14 @@ def paid_substitution(state: State, entry: int, ordered: Substitution) -> list[E
         return [paid, CashPaid(state.day, pool, PLN, ordered.value)]
     cases = tuple(case for case in ordered.cases if case in _reaching(state, seat))
     sold = CollateralSold(state.day, pool, lots, ordered.value, substitution=True, cases=cases, fund=seat.fund)
+    now = pool_now(state.ever, pool)
     for lot, holding in lots:  # what awaited a withdrawal that was since cancelled goes back from that day
-        if holding.pending and (moves := Collateral(state.ever, pool).pending_movements(lot, state.day + DAY)):
-            rest = replaced(sold, day=moves[-1].day, lots=((lot, Holding(holding.pending)),), proceeds=0, cases=())
+        later = lot._replace(member=now.member)
+        moves = Collateral(state.ever, now).pending_movements(later, state.day + DAY)
+        if holding.pending and (cancelled := [move.day for move in moves if move.value < 0]):
+            holder = pool_now(state.at(cancelled[-1]), pool)
+            back = ((lot._replace(member=holder.member), Holding(holding.pending)),)
+            rest = replaced(sold, day=cancelled[-1], pool=holder, lots=back, proceeds=0, cases=())
             own = tuple((other, Holding(held.free) if other == lot else held) for other, held in lots)
             return [paid, replaced(sold, lots=own), rest]
     return [paid, sold]

@@ -60,7 +60,7 @@ def _by_the_rules(state: State, order: OrderId, unsent: Money, day: date) -> Hel
 def _against_overpaid(state: State, payee: str, currency: str, day: date) -> dict[OrderId, Money]:
     """An overpayment is netted in the file once it is made. While it or its debit is with the bank, orders wait."""
     unsent = {order: left for order, left in unsent_orders(state, payee).items() if order.currency == currency}
-    away = -Counter(orders_with_the_bank(state))
+    away = -orders_with_the_bank(state, way=-1)
     still = overpaid_orders(state.ever)
     away.update({order: amount for order, amount in overpaid_orders(state).items() if order in still})
     away.subtract(-Counter(unsent))

@@ -80,8 +80,8 @@ def being_debited(state: State, member: str, debts: Iterable[Debt]) -> Iterator[
     coming = Counter[tuple[PoolId, Purpose]]()
     for debit in unbooked_of(state, member):
         coming[debt_key(debit.pool, debit.purpose)] += debit.principal
-    returning = (-amount for order, amount in orders_with_the_bank(state, member).items() if order.currency == PLN)
-    coming[PoolId(member, "", MAIN), Purpose.OVERPAID] = sum(max(amount, 0) for amount in returning)
+    back = orders_with_the_bank(state, member, way=-1)
+    coming[PoolId(member, "", MAIN), Purpose.OVERPAID] = -sum(back[order] for order in back if order.currency == PLN)
     for debt in debts:
         principal, key = debt.amount - debt.interest, debt_key(debt.pool, debt.purpose)
         coming[key] -= (met := min(principal, coming[key]))
