@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from enum import Enum
+from typing import NamedTuple
 from xml.etree.ElementTree import fromstring
 
 from tests.bank.statements import FUND, Line, camt, iban
 
 OWN_ACCOUNTS = {"PLN": FUND, "EUR": iban(2)}
+NIP, CREDITOR, TAX_OFFICE = "1234563218", "PL91ZZZ1234563218", "the tax office"
 
 
 class Fate(Enum):
@@ -32,6 +34,11 @@ class Transfer:
     returned_on: date | None = None
 
 
+class Mandate(NamedTuple):
+    id: str
+    signed: date
+
+
 @dataclass
 class Account:
     """One of the fund's."""
@@ -40,11 +47,20 @@ class Account:
     lines: list[Line] = field(default_factory=list)  # since the last statement
 
 
+def day_of(batch):
+    return date.fromisoformat(batch.findtext("{*}ReqdColltnDt") or batch.findtext("{*}ReqdExctnDt/{*}Dt"))
+
+
+def transfers_of(batch):
+    return batch.findall("{*}DrctDbtTxInf") + batch.findall("{*}CdtTrfTxInf")
+
+
 class Bank:
     def __init__(self, hour):
         self.hour, self.today = hour, None
         self.accounts = {currency: Account() for currency in OWN_ACCOUNTS}
         self.numbers, self.transfers, self._taken, self._lines = {}, [], set(), 0
+        self.mandates = {}  # by account
 
     def open_account(self, party, currency):
         return self.numbers.setdefault((party, currency), iban(100 + len(self.numbers)))
@@ -59,9 +75,8 @@ class Bank:
         if not self._is_new(file_id := root.findtext(".//{*}MsgId")):
             return []
         for batch in root.iterfind(".//{*}PmtInf"):
-            is_debit = batch.findtext("{*}PmtMtd") == "DD"
-            day = date.fromisoformat(batch.findtext("{*}ReqdColltnDt") or batch.findtext("{*}ReqdExctnDt/{*}Dt"))
-            for row in batch.findall("{*}DrctDbtTxInf") + batch.findall("{*}CdtTrfTxInf"):
+            is_debit, day = batch.findtext("{*}PmtMtd") == "DD", day_of(batch)
+            for row in transfers_of(batch):
                 party, currency = self.owner(row.findtext(".//{*}IBAN"))
                 amount, id = row.find(".//{*}InstdAmt"), row.findtext(".//{*}EndToEndId")
                 assert amount.get("Ccy") == currency
@@ -106,6 +121,11 @@ class Bank:
         self.accounts[currency].balance += amount
         line = Line(f"{amount:.2f}", text=text, id=f"L{self._lines:06}", at=self.hour, **details)
         self.accounts[currency].lines.append(line)
+
+    def notification(self):
+        """A camt.054 of the last line in PLN."""
+        line = self.accounts["PLN"].lines[-1]
+        return camt(str(self.today), line).replace(">S1<", f">N{line.id}<")
 
     def close_day(self):
         """The day's statements. The EUR account has one only if something moved."""

@@ -10,14 +10,15 @@ from fundbook import Book, Refused
 from fundbook.output.data import as_json
 from tests.bank.statements import source
 from tests.desk import BOND, SHARE, Desk
-from tests.simulation.bank import OWN_ACCOUNTS, Bank, Fate
+from tests.simulation.bank import CREDITOR, NIP, OWN_ACCOUNTS, Bank, Fate, Mandate
 from tests.simulation.counting import Count, figure, number
+from tests.simulation.refusals import refusals
+from tests.simulation.self_payer import SELF_PAYER, SelfPayer, is_own_transfer
 
 FUNDS = {"kdpw-ccp": ("clearing", "otc"), "kdpw-2010": ("exchange", "bonds")}
 SEATS = {"ALFA": (0, 1), "BETA": (0, 1), "GAMMA": (0,), "DELTA": (0,), "OMEGA": (0, 1), "SIGMA": (1,), "ZETA": (0, 1)}
 START = date(2024, 8, 19)  # no holiday comes for ten weeks
-MINIMUM, CREDITOR = 100_000, "PL91ZZZ1234563218"
-HOUSE, TAX_OFFICE = "the house", "the tax office"
+MINIMUM, HOUSE = 100_000, "the house"
 OWN_TITLE = "Contribution to "
 ADDITIONAL = re.compile(r"additional ([\d,.]+)")
 ORDER = re.compile(r"(overpaid )?(coupon|payout|exit|recovery|income|tax) ([\d,.]+)")
@@ -43,7 +44,7 @@ class House(Desk):
         self.ccp, self.funds = rulebook == "kdpw-ccp", FUNDS[rulebook]
         self.bank = Bank("08:10" if self.ccp else "11:10")
         self.count, self.reached, self.diary = Count(self), Counter(), []
-        self._answers = {}
+        self.self_payer, self._answers = SelfPayer(self), {}
         self.is_quiet, self.price, self.rate = True, Decimal(100), Decimal("4.3")
 
         self.levels, self.feed = {}, {}  # each contribution's usual exposure, and today's
@@ -117,12 +118,13 @@ class House(Desk):
         else:
             self.do("set-parameters", statutory_interest="13%", lombard_rate="5%")
             self.do("set-risk", rows=[{"isin": SHARE, "risk": "10%"}])
-        self.do("set-house", nip="1234563218")
+        self.do("set-house", name="Izba „Łódź” S.A.", nip=NIP)
         for currency in self.currencies:
             self.do("register-fund-account", account=OWN_ACCOUNTS[currency], currency=currency, creditor_id=CREDITOR)
         for member, places in SEATS.items():
             self.admit(member, [self.funds[place] for place in places])
         self.send(self.day)
+        self.self_payer.pay()
         self.statements.append((self.day, self.day, self.bank.close_day()))
         self.read_statements(evening=True)
         self.evening()
@@ -133,12 +135,14 @@ class House(Desk):
 
     def admit(self, member, funds):
         for fund in funds:
-            self.do("admit", member=member, fund=fund, resident=member != "BETA")
+            self.do("admit", member=member, fund=fund, resident=member != "BETA", name=f"{member} Żółć & Müller")
             self.count.at_notice[member, fund if self.ccp else ""] += MINIMUM  # its first call
             self.levels[member, fund] = self.chance.randint(10, 40) * 100_000
         for currency in self.currencies:
-            account = self.bank.open_account(member, currency)
-            mandate = {"mandate": f"M-{member}", "mandate_signed": START}
+            account, mandate = self.bank.open_account(member, currency), {}
+            if member != SELF_PAYER:
+                given = self.bank.mandates[account] = Mandate(f"M-{member}-{currency}", self.yesterday)
+                mandate = {"mandate": given.id, "mandate_signed": given.signed}
             self.do("register-account", member=member, account=account, currency=currency, **mandate)
         self.admitted.append(member)
         self.present.append(member)
@@ -155,8 +159,10 @@ class House(Desk):
         self.bank_opens()
         if is_missed := self.updated == self.yesterday and self.happens(0.07):
             self.note("missed day")
+            self.late.add(SELF_PAYER)
         else:
             self.morning()
+            self.self_payer.pay()
             self.type_transfers()
             noon()
             self.afternoon()
@@ -259,14 +265,15 @@ class House(Desk):
             self.unsent = due
         else:
             self.send(due)
-            self.count.check_called()
+            self.count.check_called({(SELF_PAYER, "PLN"): self.self_payer.read_notice(due)})
 
     def export(self, form, **options):
         return b"".join(self.book.export(form, as_of=self.day, **options))
 
     def send(self, due):
         self.unsent = None if self.unsent == due else self.unsent
-        listed = {(row["account"], row["currency"]): row for row in self.rows("transfers", due=due)}
+        rows = (row for row in self.rows("transfers", due=due) if not is_own_transfer(row))
+        listed = {(row["account"], row["currency"]): row for row in rows}
         files = {}
         for form, column in (("pain.001", "credit"), ("pain.008", "debit")):
             if any(figure(row, column) for row in listed.values()):
@@ -276,6 +283,8 @@ class House(Desk):
             floors, ceilings, sent = self.count.floors(pools), self.count.ceilings(pools), []
         for form, file in files.items():
             id = re.search(rb"<MsgId>(.*?)<", file)[1].decode()
+            refused = list(refusals(self.bank, file))
+            self.count.require(not refused, "refused", f"the bank refuses {id}: {refused}")
             self.do("send-payments", id=id)
             self.files.append((form, id, file))
             sent += self.bank.take(file)
@@ -291,7 +300,7 @@ class House(Desk):
         is_delayed = self.happens(0.08)
         for transfer in sent:
             row = listed[self.bank.numbers[transfer.party, transfer.currency], transfer.currency]
-            self.count.orders_in[transfer], self.parts[transfer] = self._orders_in(row), row["parts"]
+            self.count.orders_in[transfer], self.parts[transfer] = self.orders_in(row), row["parts"]
             self.diary.append(f"    {transfer.id} {transfer.party} {transfer.amount} {transfer.day}: {row['parts']}")
             if figure(row, "calls") and figure(row, "refunds"):
                 self.note("netted transfer")
@@ -304,7 +313,7 @@ class House(Desk):
         asked = sum(bool(figure(row, "debit") or figure(row, "credit")) for row in listed.values())
         self.count.require(len(sent) == asked, "new ids", f"the bank took {len(sent)} of {asked} transfers")
 
-    def _orders_in(self, row):
+    def orders_in(self, row):
         """Below zero where an order is paid. A grant and an ordered refund have one name, so that is the rest."""
         (party, currency), amounts = self.bank.owner(row["account"]), Counter()
         for overpaid, reason, amount in ORDER.findall(row["parts"]):
@@ -316,7 +325,7 @@ class House(Desk):
         """Such orders get no line from the bank."""
         for row in rows:
             if not any(figure(row, name) for name in ("calls", "refunds", "debit", "credit")):
-                for _, _, (currency, reason), _ in (orders := self._orders_in(row)):
+                for _, _, (currency, reason), _ in (orders := self.orders_in(row)):
                     self.do("confirm-payment", member=row["member"], reason=reason, currency=currency)
                 self.count.netted_orders += orders
 
@@ -359,6 +368,16 @@ class House(Desk):
         for amount in ADDITIONAL.findall(self.parts[transfer]):
             self.bank.post("PLN", -number(amount), "For the loss")
             self.note("additional contribution")
+
+    def is_additional_owed(self, member=None):
+        return any(row["kind"] == "additional" and member in (None, row["member"]) for row in self.rows("owed"))
+
+    def hear_at_once(self):
+        """Of the bank's last line. Only the book can tell the treasury how much of it goes on to a loss."""
+        for receipt in self.reconcile(self.day, self.bank.notification()).receipts:
+            if amount := self.count.journal.follow().to_the_loss[receipt.entry]:
+                self.bank.post("PLN", -amount, "For the loss")
+        self.note("notification")
 
     def learn_of_failures(self, statement_of=None):
         """From the bank's message, or from a statement that lacks what the operator has typed."""
@@ -450,3 +469,4 @@ class House(Desk):
             self.count.require(fund in self.funds, "no break", f"{item} is in suspense, and is no own payment")
             self.do("assign-suspense", item=item["item"], member=member, fund=fund)
             self.note("suspense assigned")
+        return found

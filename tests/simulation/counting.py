@@ -53,7 +53,7 @@ class Journal:
 
     def __init__(self, book, bank):
         self.book, self.bank, self.decided, self.ordered, self.unpaid = book, bank, [], [], []
-        self.does, self.through_the_bank = {}, {}  # by entry
+        self.does, self.through_the_bank, self.to_the_loss = {}, {}, Counter()  # by entry
 
     def follow(self):
         while entries := self.book.entries(len(self.does)):
@@ -77,6 +77,8 @@ class Journal:
                 at_bank[currency, "out" if posting["credit"].startswith(DEFAULTERS_DEBT) else "in"] += amount
             if posting["credit"] == "Assets:Bank":
                 at_bank[currency, "out"] -= amount
+            if posting["credit"].startswith("Assets:Additional-called"):
+                self.to_the_loss[entry["entry"]] += amount
         for event in entry["events"]:
             name, fields, sign = event["event"], event["fields"], Decimal("0.01")
             day = date.fromisoformat(fields["day"])
@@ -267,7 +269,7 @@ class Count:
                     amount > 0 or left >= 0, "paid twice", f"{transfer} pays {-left} more {order} than is ordered"
                 )
             if " fee " in f" {self.house.parts[transfer]}":
-                was_late = key[0] in map(self.heir, self.house.late)
+                was_late = key[0] in map(self.heir, self.house.late) or self.house.self_payer.seems_late(key[0])
                 self.require(was_late, "debited twice", f"{transfer} takes a late fee, and the bank was never late")
             if transfer.amount < 0:
                 self.check_cover(key, pools, floors, transfer)
@@ -290,9 +292,10 @@ class Count:
         left += sum(row[3] for row in self.house.mistyped.values() if row[2] == currency)
         self.require(left >= 0, "overdrawn", f"{cause} takes the account to {left} {currency}")
 
-    def check_called(self):
-        """After a notice and its files, everybody has what it must, or has been asked for it."""
+    def check_called(self, told):
+        """After a notice and its files, everybody has what it must, or is debited with it, or is `told` to pay it."""
         expected, unpaid = self._view(self._is_expected)
+        expected.update(told)
         wanted, pools = Counter(), self.pools()
         for (member, _), pool in pools.items():
             wanted[member, "PLN"] += self.needs(pool, without=pool["asked_back"]) + pool["reserve"]

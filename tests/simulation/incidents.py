@@ -4,9 +4,10 @@ import re
 from decimal import Decimal
 
 from tests.desk import BOND
-from tests.simulation.bank import Fate
-from tests.simulation.banking import HOUSE, OWN_TITLE, TAX_OFFICE, House, after, grosze
+from tests.simulation.bank import TAX_OFFICE, Fate
+from tests.simulation.banking import HOUSE, OWN_TITLE, House, after, grosze
 from tests.simulation.counting import NOMINAL, figure
+from tests.simulation.self_payer import SELF_PAYER
 
 DECK = (
     *("own_payment", "own_payment", "mistype", "withdraw", "withdraw", "coupon", "coupon", "income", "payout"),
@@ -100,12 +101,13 @@ class History(House):
         """A member that its funds can do without.
 
         None that owes an additional contribution: the treasury passes that on, and cannot know that it has lapsed.
+        Nor the one that pays by itself, whose money would then rightly go to suspense.
         """
         owing = {row["member"] for row in self.rows("owed") if row["kind"] == "additional"}
         spare = [
             member
             for member in self.present
-            if member not in owing
+            if member not in (*owing, SELF_PAYER)
             and all(sum(seat[1] == fund for seat in self.levels) > FEWEST for fund in self.funds_of(member))
         ]
         return self.chance.choice(spare) if spare else None

@@ -10,7 +10,7 @@ from tests.tools import SOAK
 
 SHORT_DAYS, LONG_DAYS = 10, 30
 # Chosen so that, together, they reach every incident below.
-SHORT = [*(("kdpw-ccp", seed) for seed in (2, 12, 16)), *(("kdpw-2010", seed) for seed in (12, 14, 18))]
+SHORT = [*(("kdpw-ccp", seed) for seed in (2, 4, 10)), *(("kdpw-2010", seed) for seed in (0, 1, 3))]
 LONG = [(rulebook, seed) for rulebook in FUNDS for seed in range(100, 100 + 32 * SOAK)]
 
 INCIDENTS = {
@@ -20,6 +20,7 @@ INCIDENTS = {
     *("rejected by hand", "rejected by the statement", "status report", "typed transfer rejected"),
     *("pay typed", "refund typed", "confirmed early"),
     *("own payment in PLN", "own payment in EUR", "paid and debited", "suspense assigned"),
+    *("paid as told", "paid more than told", "paid less than told", "notification"),
     *("EUR refunded", "bonds withdrawn", "coupon", "income in PLN", "income in EUR", "payout", "tax remitted"),
     *("placement", "grant-loan", "use-fund"),
     *("default, unreported", "sale", "loss", "substitution", "additional contribution", "closing after a hold"),
