@@ -28,6 +28,8 @@ class Line(NamedTuple):
     status: str = "BOOK"
     reference: str = ""  # end to end
     code: str = "TRF"
+    charges: str = ""  # camt's `Chrgs`
+    returned: str = ""  # camt's `RtrInf`
 
 
 def _closing(opening, lines):
@@ -68,7 +70,8 @@ def camt(day, *lines, opening=None, currency="PLN"):
         side = "Dbtr" if (Decimal(line.amount) > 0) != line.reversal else "Cdtr"
         party = f"<RltdPties><{side}Acct><Id><IBAN>{line.account}</IBAN></Id></{side}Acct></RltdPties>"
         refs = f"<Refs><EndToEndId>{line.reference}</EndToEndId></Refs>" * bool(line.reference)
-        return f"<TxDtls>{refs}{amount(line.amount)}{party}<RmtInf><Ustrd>{line.text}</Ustrd></RmtInf></TxDtls>"
+        title = f"<RmtInf><Ustrd>{line.text}</Ustrd></RmtInf>"
+        return f"<TxDtls>{refs}{amount(line.amount)}{line.charges}{party}{title}{line.returned}</TxDtls>"
 
     def balance(code, figure):
         return f"<Bal><Tp><CdOrPrtry><Cd>{code}</Cd></CdOrPrtry></Tp>{amount(figure)}<Dt><Dt>{day}</Dt></Dt></Bal>"

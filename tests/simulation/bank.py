@@ -12,6 +12,12 @@ from tests.bank.statements import FUND, Line, camt, iban
 
 OWN_ACCOUNTS = {"PLN": FUND, "EUR": iban(2)}
 NIP, CREDITOR, TAX_OFFICE = "1234563218", "PL91ZZZ1234563218", "the tax office"
+REASONS = ("AC04", "AC06", "AG01", "AM04", "MS03")
+CHARGES = (  # as versions of camt state them
+    '<Chrgs><Rcrd><Amt Ccy="{0}">{1}</Amt><ChrgInclInd>true</ChrgInclInd></Rcrd></Chrgs>',
+    '<Chrgs><Amt Ccy="{0}">{1}</Amt></Chrgs>',
+    '<Chrgs><TtlChrgsAndTaxAmt Ccy="{0}">{1}</TtlChrgsAndTaxAmt></Chrgs>',
+)
 
 
 class Fate(Enum):
@@ -32,6 +38,7 @@ class Transfer:
     file: str = ""
     fate: Fate = Fate.WAITING
     returned_on: date | None = None
+    reason: str = ""  # why it failed, or came back
 
 
 class Mandate(NamedTuple):
@@ -61,6 +68,7 @@ class Bank:
         self.accounts = {currency: Account() for currency in OWN_ACCOUNTS}
         self.numbers, self.transfers, self._taken, self._lines = {}, [], set(), 0
         self.mandates = {}  # by account
+        self.charges = []  # the day, currency and amount of each that was taken within a line
 
     def open_account(self, party, currency):
         return self.numbers.setdefault((party, currency), iban(100 + len(self.numbers)))
@@ -94,26 +102,30 @@ class Bank:
     def due(self):
         return [each for each in self.transfers if each.fate is Fate.WAITING and each.day <= self.today]
 
-    def make(self, transfer):
+    def make(self, transfer, charge=0):
         transfer.fate, transfer.day = Fate.MADE, self.today
-        self._move(transfer, transfer.amount)
+        self._move(transfer, transfer.amount, charge)
 
-    def fail(self, transfer):
-        transfer.fate, transfer.day = Fate.FAILED, self.today
+    def fail(self, transfer, reason):
+        transfer.fate, transfer.day, transfer.reason = Fate.FAILED, self.today, reason
 
-    def send_back(self, transfer):
-        transfer.fate, transfer.returned_on = Fate.RETURNED, self.today
-        self._move(transfer, -transfer.amount, reversal=True)
+    def send_back(self, transfer, reason, charge, *, as_reversal):
+        transfer.fate, transfer.returned_on, transfer.reason = Fate.RETURNED, self.today, reason
+        returned = f"<RtrInf><Rsn><Cd>{reason}</Cd></Rsn></RtrInf>"
+        self._move(transfer, -transfer.amount, charge, reversal=as_reversal, returned=returned)
 
-    def receive(self, party, currency, amount, title):
+    def receive(self, party, currency, amount, title, charge=0):
         """A party pays by itself."""
         self.transfers.append(transfer := Transfer(party, currency, amount, title, self.today))
-        self.make(transfer)
+        self.make(transfer, charge)
         return transfer
 
-    def _move(self, transfer, amount, reversal=False):
+    def _move(self, transfer, amount, charge, **details):
         account = self.numbers[transfer.party, transfer.currency]
-        self.post(transfer.currency, amount, transfer.title, account=account, reference=transfer.id, reversal=reversal)
+        if charge:
+            self.charges.append((self.today, transfer.currency, charge))
+            details["charges"] = CHARGES[len(self.charges) % len(CHARGES)].format(transfer.currency, charge)
+        self.post(transfer.currency, amount - charge, transfer.title, account=account, reference=transfer.id, **details)
 
     def post(self, currency, amount, text, **details):
         """Any line. Without an account, it is money of an issuer, a buyer or a settlement."""
@@ -139,14 +151,16 @@ class Bank:
         return statements
 
     @staticmethod
-    def rejection(transfer):
-        """A pain.002."""
-        status = "<TxSts>RJCT</TxSts><StsRsnInf><Rsn><Cd>AM04</Cd></Rsn></StsRsnInf>"
+    def status_report(transfer, status):
+        """A pain.002. ACCP is said of the whole file, and any other status of the one transfer."""
+        why = f"<StsRsnInf><Rsn><Cd>{transfer.reason}</Cd></Rsn></StsRsnInf>" * (status == "RJCT")
+        own = f"<TxInfAndSts><OrgnlEndToEndId>{transfer.id}</OrgnlEndToEndId><TxSts>{status}</TxSts>{why}</TxInfAndSts>"
+        of_file = "<GrpSts>ACCP</GrpSts>" * (status == "ACCP")
+        of_transfer = f"<OrgnlPmtInfAndSts>{own}</OrgnlPmtInfAndSts>" * (not of_file)
         return (
-            f"<Document><CstmrPmtStsRpt><GrpHdr><MsgId>R{transfer.id}</MsgId></GrpHdr>"
-            f"<OrgnlGrpInfAndSts><OrgnlMsgId>{transfer.file}</OrgnlMsgId></OrgnlGrpInfAndSts><OrgnlPmtInfAndSts>"
-            f"<TxInfAndSts><OrgnlEndToEndId>{transfer.id}</OrgnlEndToEndId>{status}</TxInfAndSts>"
-            "</OrgnlPmtInfAndSts></CstmrPmtStsRpt></Document>"
+            f"<Document><CstmrPmtStsRpt><GrpHdr><MsgId>{status}{transfer.id}</MsgId></GrpHdr><OrgnlGrpInfAndSts>"
+            f"<OrgnlMsgId>{transfer.file}</OrgnlMsgId>{of_file}</OrgnlGrpInfAndSts>{of_transfer}"
+            "</CstmrPmtStsRpt></Document>"
         )
 
     def paid_in(self, day):

@@ -10,7 +10,7 @@ from fundbook import Book, Refused
 from fundbook.output.data import as_json
 from tests.bank.statements import source
 from tests.desk import BOND, SHARE, Desk
-from tests.simulation.bank import CREDITOR, NIP, OWN_ACCOUNTS, Bank, Fate, Mandate
+from tests.simulation.bank import CREDITOR, NIP, OWN_ACCOUNTS, REASONS, Bank, Fate, Mandate
 from tests.simulation.counting import Count, figure, number
 from tests.simulation.refusals import refusals
 from tests.simulation.self_payer import SELF_PAYER, SelfPayer, is_own_transfer
@@ -61,6 +61,7 @@ class House(Desk):
         self.typed, self.confirmed = set(), {}  # transfers booked before their statement, and the confirming entries
         self.undone, self.heard_of = set(), set()  # transfers that came to nothing; members' own payments
         self.mistyped = {}  # by entry, payments that never came
+        self.reported, self.made_good = START, Counter()  # the last statement's day; charges that the house has met
 
     @property
     def today(self):
@@ -162,6 +163,7 @@ class House(Desk):
             self.late.add(SELF_PAYER)
         else:
             self.morning()
+            self.hear_of_settlements()
             self.self_payer.pay()
             self.type_transfers()
             noon()
@@ -288,6 +290,8 @@ class House(Desk):
             self.do("send-payments", id=id)
             self.files.append((form, id, file))
             sent += self.bank.take(file)
+            if sent and self.happens(0.15):
+                self.hear_of_acceptance(sent[-1], "ACCP")
         if files:
             self._keep_track(sent, listed)
             self.count.check_files(sent, pools, floors, ceilings)
@@ -340,7 +344,8 @@ class House(Desk):
 
     def bank_opens(self):
         for transfer in self.to_return:
-            self.bank.send_back(transfer)
+            charge = self.charge(transfer.amount, 0.5, "charge within a return")
+            self.bank.send_back(transfer, self.chance.choice(REASONS), charge, as_reversal=self.happens(0.5))
             self.late.add(transfer.party)
             self.note("debit returned" if transfer.amount > 0 else "credit returned")
             self.diary.append(f"    {transfer}")
@@ -352,16 +357,22 @@ class House(Desk):
     def bank_acts(self):
         for transfer in self.bank.due():
             if self.happens(0.04):
-                self.bank.fail(transfer)
+                self.bank.fail(transfer, self.chance.choice(REASONS))
                 self.late.add(transfer.party)
                 self.to_learn[transfer] = after(self.day, self.chance.randint(1, 3))
                 self.note("debit failed" if transfer.amount > 0 else "credit failed")
                 self.diary.append(f"    {transfer}")
             else:
-                self.bank.make(transfer)
+                self.bank.make(transfer, self.charge(transfer.amount, 0.06, "charge within a transfer"))
                 self._pass_on_additional(transfer)
                 if self.happens(0.03) and "additional" not in self.parts[transfer]:  # that has gone on
                     self.to_return.append(transfer)
+
+    def charge(self, amount, chance, incident):
+        if abs(amount) < 100 or not self.happens(chance):
+            return 0
+        self.note(incident)
+        return self.amount(1, 60)
 
     def _pass_on_additional(self, transfer):
         """It goes to the loss on the day that it comes (rule 5.5)."""
@@ -379,6 +390,18 @@ class House(Desk):
                 self.bank.post("PLN", -amount, "For the loss")
         self.note("notification")
 
+    def hear_of_settlements(self):
+        for transfer in self.bank.transfers:
+            if transfer.id and transfer.fate is Fate.MADE and transfer.day == self.day and self.happens(0.08):
+                self.hear_of_acceptance(transfer, "ACSC")
+
+    def hear_of_acceptance(self, transfer, status):
+        """Only a statement books money (rule 4.16)."""
+        head = self.book.head
+        self.reconcile(self.day, self.bank.status_report(transfer, status), is_fine="pending")
+        self.count.require(self.book.head == head, "agreed", f"{status} of {transfer} has changed the book")
+        self.note(f"status {status}")
+
     def learn_of_failures(self, statement_of=None):
         """From the bank's message, or from a statement that lacks what the operator has typed."""
         for transfer, day in list(self.to_learn.items()):
@@ -386,10 +409,11 @@ class House(Desk):
                 if transfer in self.confirmed:
                     self.take_out(self.confirmed[transfer])
                 if self.happens(0.4):
-                    self.reconcile(self.day, self.bank.rejection(transfer))
+                    self.reconcile(self.day, self.bank.status_report(transfer, "RJCT"))
+                    self.count.check_reason(transfer)
                     self.note("status report")
                 elif transfer not in self.undone:
-                    self.do("reject-payment", id=transfer.id, reason="AM04")
+                    self.do("reject-payment", id=transfer.id, reason=transfer.reason)
                     self.note("rejected by hand")
                 self.undo(transfer, was_booked=transfer in self.typed)
                 del self.to_learn[transfer]
@@ -441,6 +465,8 @@ class House(Desk):
             self.heard_of |= {each for each in self.bank.transfers if not each.id and each.day <= day}
             for transfer in (each for each in self.bank.transfers if each.returned_on == day):
                 self.undo(transfer, was_booked=True)
+                self.count.check_reason(transfer)
+            self.reported = day
             self.note_missing_debits(day)
             self.count.check_agreed(day)
 
@@ -458,10 +484,10 @@ class House(Desk):
                 self.count.made_after_all.append(debit)
                 self.note("made after all")
 
-    def reconcile(self, day, text):
+    def reconcile(self, day, text, is_fine="cancelled"):
         found = self.book.reconcile(source(text), record=True)
         self.diary += [f"{self.day} statement of {day}", *(f"    {receipt.message}" for receipt in found.receipts)]
-        breaks = [row for row in as_json(found.table)["rows"] if row["result"] not in ("matched", "cancelled")]
+        breaks = [row for row in as_json(found.table)["rows"] if row["result"] not in ("matched", is_fine)]
         told = [[row[name] for name in ("result", "bank", "book", "member", "text", "why")] for row in breaks]
         self.count.require(found.ok, "no break", f"the statement of {day} has {told} {found.faults}")
         for item in self.rows("suspense"):

@@ -290,7 +290,15 @@ class Count:
         for each in (each for each in self.bank.transfers if each.currency == currency):
             left += each.amount * (self._is_certain(each) - (each.fate is Fate.MADE))
         left += sum(row[3] for row in self.house.mistyped.values() if row[2] == currency)
+        left += self._charges(currency) - self._charges(currency, self.house.reported)  # the house cannot know these
         self.require(left >= 0, "overdrawn", f"{cause} takes the account to {left} {currency}")
+
+    def _charges(self, currency, day=date.max):
+        return sum(amount for taken, unit, amount in self.bank.charges if unit == currency and taken <= day)
+
+    def check_reason(self, transfer):
+        (row,) = (row for row in self.house.rows("payments") if row["id"] == transfer.id)
+        self.require(transfer.reason in (row["why"] or ""), "reason", f"{transfer} is shown as {row}")
 
     def check_called(self, told):
         """After a notice and its files, everybody has what it must, or is debited with it, or is `told` to pay it."""
@@ -341,7 +349,10 @@ class Count:
             )
         for currency, account in self.bank.accounts.items():
             members = sum(amount for key, amount in money.items() if key[0] in house.admitted and key[1] == currency)
-            self.require(account.balance == members, "settled", f"the bank has {account.balance} for {members}")
+            unmet = self._charges(currency) - house.made_good[currency]  # no member bears them (rule 4.11)
+            shown = sum(figure(row, "open") for row in house.rows("debits") if row["currency"] == currency)
+            self.require(shown == unmet, "settled", f"{shown} {currency} of charges is open, and {unmet} at the bank")
+            self.require(account.balance + unmet == members, "settled", f"the bank has {account.balance} for {members}")
         left = {
             "to send": house.rows("transfers") + house.rows("transfers", due=house.tomorrow),
             "awaited": [row for row in house.rows("payments") if row["status"] == "sent"],

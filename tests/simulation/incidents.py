@@ -42,6 +42,7 @@ class History(House):
     def noon(self):
         self.reverse_mistakes()
         self.settle_withdrawals()
+        self.meet_charges()
         for _ in range(self.chance.randint(1, 4)):
             if not self.deck:  # a deck brings each incident in a short history, as dice would not
                 cards = DECK + CCP_DECK * self.ccp
@@ -58,6 +59,7 @@ class History(House):
         """Nothing new happens, and the operator finishes what is begun."""
         self.reverse_mistakes()
         self.settle_withdrawals()
+        self.meet_charges()
         for row in self.rows("holdings"):
             if row["asset"] == BOND and figure(row, "pending") and row["member"] in self.present:
                 self.do("cancel-withdrawal", member=row["member"], fund=row["fund"], isin=BOND)
@@ -220,6 +222,14 @@ class History(House):
                 if leaver:
                     self.gone.remove(leaver)
                     self.leavers.append(leaver)
+
+    def meet_charges(self):
+        for row in self.rows("debits"):
+            if (left := figure(row, "open")) and not self.happens(0.7):
+                entry = self.do("clear-debit", debit=row["debit"], met_by="house").entry
+                self.bank.post(row["currency"], left, f"Entry {entry}")
+                self.made_good[row["currency"]] += left
+                self.note("charge met")
 
     def _booked_balance(self):
         rows = (row for row in self.rows("liquidity") if (row["currency"], row["what"]) == ("PLN", "operating"))

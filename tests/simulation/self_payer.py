@@ -56,14 +56,15 @@ class SelfPayer:
             amount, incident = house.amount(Decimal("0.01"), owed), "paid less than told"
             house.late.add(SELF_PAYER)
         house.count.require(self.account == OWN_ACCOUNTS["PLN"], "told", f"{self.account} is not the fund's")
-        self.paid.append(transfer := house.bank.receive(SELF_PAYER, "PLN", amount, row["reference"]))
+        charge = house.charge(amount, 0.15, "charge within an own transfer")
+        self.paid.append(transfer := house.bank.receive(SELF_PAYER, "PLN", amount, row["reference"], charge))
         house.note(incident)
         house.diary.append(f"    {transfer}: {row['parts']}")
-        if amount == figure(row, "debit"):  # just then does it net its orders
-            house.count.orders_in[transfer] = house.orders_in(row)
         if house.is_additional_owed(SELF_PAYER) or house.happens(0.5):
             house.hear_at_once()
             house.heard_of.add(transfer)
+            if amount == figure(row, "debit"):  # only then is it sure to have netted its orders
+                house.count.orders_in[transfer] = house.orders_in(row)
 
 
 def is_own_transfer(row):
