@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from enum import Enum
 from typing import NamedTuple
@@ -52,6 +52,12 @@ class Account:
 
     balance: Decimal = Decimal(0)
     lines: list[Line] = field(default_factory=list)  # since the last statement
+
+
+def after(day, business_days=1):
+    for _ in range(business_days):
+        day += timedelta(3 if day.weekday() == 4 else 1)
+    return day
 
 
 def day_of(batch):

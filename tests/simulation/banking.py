@@ -10,9 +10,10 @@ from fundbook import Book, Refused
 from fundbook.output.data import as_json
 from tests.bank.statements import source
 from tests.desk import BOND, SHARE, Desk
-from tests.simulation.bank import CREDITOR, NIP, OWN_ACCOUNTS, REASONS, Bank, Fate, Mandate
+from tests.simulation.bank import CREDITOR, NIP, OWN_ACCOUNTS, REASONS, Bank, Fate, Mandate, after
 from tests.simulation.counting import Count, figure, number
 from tests.simulation.refusals import refusals
+from tests.simulation.securities import NON_RESIDENT, SCHEDULED, Securities
 from tests.simulation.self_payer import SELF_PAYER, SelfPayer, is_own_transfer
 
 FUNDS = {"kdpw-ccp": ("clearing", "otc"), "kdpw-2010": ("exchange", "bonds")}
@@ -23,12 +24,6 @@ OWN_TITLE = "Contribution to "
 ADDITIONAL = re.compile(r"additional ([\d,.]+)")
 ORDER = re.compile(r"(overpaid )?(coupon|payout|exit|recovery|income|tax) ([\d,.]+)")
 PART = re.compile(r"(?:(\w+) )?(contribution|refund) ([\d,.]+)")
-
-
-def after(day, business_days=1):
-    for _ in range(business_days):
-        day += timedelta(3 if day.weekday() == 4 else 1)
-    return day
 
 
 def grosze(amount):
@@ -44,7 +39,7 @@ class House(Desk):
         self.ccp, self.funds = rulebook == "kdpw-ccp", FUNDS[rulebook]
         self.bank = Bank("08:10" if self.ccp else "11:10")
         self.count, self.reached, self.diary = Count(self), Counter(), []
-        self.self_payer, self._answers = SelfPayer(self), {}
+        self.self_payer, self.securities, self._answers = SelfPayer(self), Securities(self), {}
         self.is_quiet, self.price, self.rate = True, Decimal(100), Decimal("4.3")
 
         self.levels, self.feed = {}, {}  # each contribution's usual exposure, and today's
@@ -105,13 +100,14 @@ class House(Desk):
     def funds_of(self, member):
         return [fund for fund in self.funds if (member, fund) in self.levels]
 
-    def open(self):
+    def open(self, days):
         self.bank.today = self.day
         for fund in self.funds:
             method = {"window": 1, "multiplier": "1"} if self.ccp else {"method": "cash-market"}
             self.do("open-fund", fund=fund, minimum=MINIMUM, **method)
         self.do("set-parameters", securities_cap="70%")
-        self.bond(**{"haircut": "5%"} if self.ccp else {"kept": "95%"})
+        self.bond(**self.haircut)
+        self.securities.issue(days)
         if self.ccp:
             self.do("set-parameters", withholding_tax="19%")
             self.do("set-haircuts", rows=[{"asset": "EUR", "haircut": "6%"}])
@@ -134,9 +130,13 @@ class House(Desk):
     def currencies(self):
         return ("PLN", "EUR") if self.ccp else ("PLN",)
 
+    @property
+    def haircut(self):
+        return {"haircut": "5%"} if self.ccp else {"kept": "95%"}
+
     def admit(self, member, funds):
         for fund in funds:
-            self.do("admit", member=member, fund=fund, resident=member != "BETA", name=f"{member} Żółć & Müller")
+            self.do("admit", member=member, fund=fund, resident=member != NON_RESIDENT, name=f"{member} Żółć & Müller")
             self.count.at_notice[member, fund if self.ccp else ""] += MINIMUM  # its first call
             self.levels[member, fund] = self.chance.randint(10, 40) * 100_000
         for currency in self.currencies:
@@ -151,6 +151,12 @@ class House(Desk):
     def leave(self, member):
         self.present.remove(member)
         self.levels = {seat: level for seat, level in self.levels.items() if seat[0] != member}
+
+    def check_cover(self, row, cause):
+        """Of the pool of a holding, from which something has just gone back."""
+        pool = row["member"], row["fund"] if self.ccp else ""
+        pools = self.count.pools()
+        self.count.check_cover((row["member"], "PLN"), pools, self.count.floors(pools, in_full=pool), cause)
 
     # A day
 
@@ -168,6 +174,8 @@ class House(Desk):
             self.type_transfers()
             noon()
             self.afternoon()
+            self.securities.settle()
+        self.securities.close_day()
         lag = self.chance.choice((0, 1, 1, 2))
         self.note(f"statement {lag} days late")
         self.statements.append((after(self.day, lag), self.day, self.bank.close_day()))
@@ -193,14 +201,14 @@ class House(Desk):
             if self.attempt("update", for_=self.yesterday):
                 self.note("update --for")
                 if self.ccp:
-                    self.count.note_notice()
+                    self.count.note_notice(self.yesterday)
                     self.send_notice(self.tomorrow)
                 else:
                     self.adjust()
 
     def adjust(self):
         self.do("adjust")
-        self.count.note_notice()
+        self.count.note_notice(self.day)
         self.send_notice(self.day)
 
     def afternoon(self):
@@ -213,7 +221,8 @@ class House(Desk):
     def evening(self):
         if not self.is_quiet:
             self.price, self.rate = self.amount(97, 103), self.amount(4.2, 4.4)
-        self.do("set-prices", rows=[{"isin": BOND, "price": self.price}, {"isin": SHARE, "price": 100}])
+        prices = {BOND: self.price, SCHEDULED: self.price, SHARE: 100}
+        self.do("set-prices", rows=[{"isin": isin, "price": price} for isin, price in prices.items()])
         if self.ccp:
             self.do("set-rates", rows=[{"currency": "EUR", "rate": self.rate}])
         for member in (member for member in self.present if self.happens(0.12)):
@@ -258,7 +267,7 @@ class House(Desk):
     def update(self, **when):
         self.updated = self.do("update", **when).on
         if self.ccp:
-            self.count.note_notice()
+            self.count.note_notice(self.updated)
 
     # Files
 
@@ -469,6 +478,7 @@ class House(Desk):
             self.reported = day
             self.note_missing_debits(day)
             self.count.check_agreed(day)
+            self.securities.check_paid(day)
 
     def note_missing_debits(self, day):
         """A statement that lacks a debit is the bank's word that it failed (rule 4.16), although it may be late."""
@@ -488,7 +498,7 @@ class House(Desk):
         found = self.book.reconcile(source(text), record=True)
         self.diary += [f"{self.day} statement of {day}", *(f"    {receipt.message}" for receipt in found.receipts)]
         breaks = [row for row in as_json(found.table)["rows"] if row["result"] not in ("matched", is_fine)]
-        told = [[row[name] for name in ("result", "bank", "book", "member", "text", "why")] for row in breaks]
+        told = [[row.get(name) for name in ("result", "bank", "book", "member", "text", "why")] for row in breaks]
         self.count.require(found.ok, "no break", f"the statement of {day} has {told} {found.faults}")
         for item in self.rows("suspense"):
             member, fund = self.bank.owner(item["account"])[0], item["text"].removeprefix(OWN_TITLE)

@@ -9,6 +9,7 @@ from collections import Counter, defaultdict
 from datetime import date
 from decimal import Decimal
 
+from tests.desk import BOND
 from tests.simulation.bank import OWN_ACCOUNTS, Fate
 
 MEMBERS_ACCOUNTS = ("Collateral", "Reserve", "Owed-to-defaulter", "Loans", "Additional-called")
@@ -54,6 +55,7 @@ class Journal:
     def __init__(self, book, bank):
         self.book, self.bank, self.decided, self.ordered, self.unpaid = book, bank, [], [], []
         self.does, self.through_the_bank, self.to_the_loss = {}, {}, Counter()  # by entry
+        self.of_bonds = defaultdict(list)  # what is decided of each bond's coupons and redemption
 
     def follow(self):
         while entries := self.book.entries(len(self.does)):
@@ -63,7 +65,10 @@ class Journal:
                     event["fields"]["entry"] for event in entry["events"] if "entry-reversed" in event["event"]
                 ]
                 self.does[entry["entry"]] = do = self.does[reversed_[0]] if reversed_ else command["do"]
+                before = len(self.decided)
                 self._read(entry, is_decision=do not in BOOKINGS or bool(command.get("order")))
+                if do in ("record-coupon", "record-redemption"):
+                    self.of_bonds[command["isin"]] += self.decided[before:]
         return self
 
     def _read(self, entry, is_decision):
@@ -105,6 +110,7 @@ class Count:
     def __init__(self, house):
         self.house, self.bank, self.journal = house, house.bank, Journal(house.book, house.bank)
         self.heirs, self.at_notice = {}, Counter()
+        self.valued_on = house.today  # the day of the last notice's values
         self.made_after_all = []  # debits that a statement had lacked, and that were asked for again
         self.reopened = []  # payments undone since the last notice, whose calls stand until the next (rule 4.3)
         self.orders_in, self.netted_orders = {}, []  # what each transfer pays of orders, and what needed no transfer
@@ -135,6 +141,10 @@ class Count:
         """What the fund has of each party's, at the end of a day."""
         paid = [(day, *key, amount) for key, amount in self.bank.paid_in(day).items()]
         return self._sums([*paid, *self.journal.follow().decided], day)
+
+    def from_the_issuer(self, isin, day):
+        sums = self._sums(row for row in self.journal.follow().of_bonds[isin] if row[0] == day)
+        return Counter({member: amount for (member, _), amount in sums.items()})
 
     # Two views of the money on its way
 
@@ -184,8 +194,12 @@ class Count:
             if row["asset"] == "EUR":
                 pool["euro"] += quantity
             elif row["asset"] != "PLN":
-                pool["bonds"] += quantity
-                pool["asked_back"] += figure(row, "pending")
+                pool["in_custody"] += quantity
+                if row["asset"] == BOND or house.securities.counts_on(self.valued_on):
+                    pool["bonds"] += quantity
+                    is_lapsing = row["asset"] != BOND and not house.securities.counts_on(house.today)
+                    pool["asked_back"] += figure(row, "pending")
+                    pool["lapsing"] += quantity - figure(row, "pending") if is_lapsing else 0
         return pools
 
     def needs(self, pool, *, without=0):
@@ -194,8 +208,9 @@ class Count:
         rest = pool["required"] - min(bonds, pool["required"] * SECURITIES_CAP)
         return max(rest - pool["euro"] * self.house.rate * EURO_COUNTS, 0) - pool["used"]
 
-    def note_notice(self):
+    def note_notice(self, day):
         """A call stands until the next notice, whatever the member brings meanwhile."""
+        self.valued_on = day
         pools, self.reopened = self.pools(), []
         self.at_notice = Counter({key: self.needs(pool, without=pool["asked_back"]) for key, pool in pools.items()})
 
@@ -250,7 +265,7 @@ class Count:
     def _most(self, key, pool):
         asked_back = pool["outgoing"] if pool["terminated"] else 0  # an exit that was reversed
         held = at_hand(pool) + pool["incoming"] + asked_back
-        return max(self.needs(pool, without=pool["asked_back"]), self.at_notice[key], held, 0)
+        return max(self.needs(pool, without=pool["asked_back"] + pool["lapsing"]), self.at_notice[key], held, 0)
 
     @property
     def _slack(self):
@@ -338,7 +353,7 @@ class Count:
             wanted[member, "PLN"] += self.needs(pool) + pool["reserve"] if is_present else 0
             wanted[member, "EUR"] += pool["euro"] if is_present else 0
             left = {name: pool[name] for name in ("incoming", "outgoing", "used", "to_raise") if pool[name]}
-            self.require(not left and (is_present or not pool["bonds"]), "settled", f"{member} has {dict(pool)}")
+            self.require(not left and (is_present or not pool["in_custody"]), "settled", f"{member} has {dict(pool)}")
         money = self.money(house.today)
         for key in sorted(key for key in wanted.keys() | money.keys() if key[0] in house.admitted):
             slack = ROUNDING + self._slack if key[0] in house.present and key[1] == "PLN" else 0

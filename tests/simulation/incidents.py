@@ -4,9 +4,10 @@ import re
 from decimal import Decimal
 
 from tests.desk import BOND
-from tests.simulation.bank import TAX_OFFICE, Fate
-from tests.simulation.banking import HOUSE, OWN_TITLE, House, after, grosze
+from tests.simulation.bank import TAX_OFFICE, Fate, after
+from tests.simulation.banking import HOUSE, OWN_TITLE, House, grosze
 from tests.simulation.counting import NOMINAL, figure
+from tests.simulation.securities import SCHEDULED
 from tests.simulation.self_payer import SELF_PAYER
 
 DECK = (
@@ -28,7 +29,7 @@ class History(House):
         self.is_suspended = False
 
     def live(self, days):
-        self.open()
+        self.open(days)
         self.is_quiet = False
         for _ in range(days):
             self.live_a_day(self.noon)
@@ -151,11 +152,6 @@ class History(House):
         rows = [row for row in self.rows("holdings") if row["asset"] == asset and row["member"] in self.present]
         return self.chance.choice(rows) if rows else None
 
-    def _check_cover(self, row, cause):
-        pool = row["member"], row["fund"] if self.ccp else ""
-        pools = self.count.pools()
-        self.count.check_cover((row["member"], "PLN"), pools, self.count.floors(pools, in_full=pool), cause)
-
     def refund_euro(self):
         if row := self._some_holding("EUR"):
             pool = row["member"], row["fund"]
@@ -166,7 +162,7 @@ class History(House):
             ):
                 self.note("EUR refunded")
                 if self.count.needs(self.count.pools()[pool]) > needed:
-                    self._check_cover(row, "a refund of EUR")
+                    self.check_cover(row, "a refund of EUR")
 
     def withdraw(self):
         if (row := self._some_holding(BOND)) and (free := int(figure(row, "quantity") - figure(row, "pending"))):
@@ -178,7 +174,7 @@ class History(House):
             is_asked = row["asset"] == BOND and figure(row, "pending") and row["member"] in self.present
             if is_asked and self.attempt("settle-withdrawal", member=row["member"], fund=row["fund"], isin=BOND):
                 self.note("bonds withdrawn")
-                self._check_cover(row, "a withdrawal")
+                self.check_cover(row, "a withdrawal")
 
     # The fund's earnings and its cash
 
@@ -308,7 +304,7 @@ class History(House):
 
     def sell_all(self, member):
         for row in self.rows("holdings", member=member):
-            if row["asset"] != "PLN":
+            if row["asset"] != "PLN" and not (row["asset"] == SCHEDULED and self.securities.is_frozen):
                 self._sell(row, figure(row, "quantity"))
         return True
 
@@ -317,6 +313,8 @@ class History(House):
         lot, proceeds = {name: row[name] for name in ("member", "fund", "asset")}, quantity * each * Decimal("0.94")
         if self.decide("sell", **lot, quantity=quantity, proceeds=grosze(proceeds)):
             self.note("sale")
+            if row["asset"] == SCHEDULED:
+                self.securities.move(row["member"], row["fund"], -int(quantity))
         elif less := re.search(r"What can be sold is ([\d,]+)", self.refusal):  # the rest was surplus (rule 5.3)
             self._sell(row, int(less[1].replace(",", "")))
 

@@ -24,6 +24,8 @@ INCIDENTS = {
     *("own payment in PLN", "own payment in EUR", "paid and debited", "suspense assigned"),
     *("paid as told", "paid more than told", "paid less than told", "notification"),
     *("EUR refunded", "bonds withdrawn", "coupon", "income in PLN", "income in EUR", "payout", "tax remitted"),
+    *("deposit from the custodian", "withdrawal from the custodian", "table sent twice"),
+    *("coupon from the statement", "redemption from the statement"),
     *("placement", "grant-loan", "use-fund"),
     *("default, unreported", "sale", "loss", "substitution", "additional contribution", "closing after a hold"),
     *("payouts suspended", "coupon while payouts are suspended", "recovery", "set-off"),
