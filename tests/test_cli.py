@@ -13,6 +13,7 @@ from python_calamine import CalamineWorkbook
 from domain.commands import COMMANDS
 from fundbook import Book
 from fundbook.cli import main, verb_names
+from fundbook.cli.commands import recording_verb
 from fundbook.output.text import as_text
 from projections.reports import REPORTS
 from projections.tables import Column, Shown, Table, money
@@ -171,6 +172,12 @@ def printed(capsysbinary, *arguments):
         main(list(map(str, arguments)))
     assert done.value.code == 0
     return capsysbinary.readouterr().out
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_no_field_of_a_command_is_taken_for_an_option_of_the_command_line(name):
+    names = [parameter.name for parameter in recording_verb(name).params]
+    assert sorted(names) == sorted(set(names))
 
 
 def test_help_lists_every_verb_and_each_has_its_own(cli, capsysbinary):

@@ -1,5 +1,6 @@
 """The `Transfers` aggregate: what the bank was told to move, and what became of it (rule 4.12)."""
 
+import re
 from collections.abc import Iterable, Sequence
 from datetime import date
 from enum import StrEnum
@@ -121,6 +122,7 @@ class Transfers:
     _sent = Series("sent-transfers", BY_CODE, PaymentFile)
     _named = Series("transfers-named", BY_CODE, str)  # by a transfer's or a file's id: its members
     _outcomes = Series("transfer-outcome", BY_CODE, Outcome)
+    _failed = Series("transfer-failed", BY_CODE, Outcome)  # the few of those that reject
     _awaited = Balance("transfers-awaited", BY_CODE)  # how many
     _typed = Series("typed-for-transfer", BY_CODE, TypedPart)
     _apart = Series("typed-apart", BY_CODE, int)  # an entry that turned out to be other money
@@ -141,6 +143,15 @@ class Transfers:
         first = {row.value: row.day for row in reversed(self.state.rows(self._named, (id,)))}
         own = (sent for member, day in first.items() for sent in self._sent_for(member, day))
         return _in_order(sent for sent in own if id in (sent.id, sent.file))
+
+    def failed(self, member: str, because: re.Pattern[str]) -> list[Sent]:
+        """Those that stand as rejected for such a reason."""
+        ids = {
+            row.value.id
+            for row in self.state.rows(self._failed, (member,))
+            if because.search(row.value.rejection or "")
+        }
+        return _in_order(sent for id in ids for sent in self.named(id) if because.search(sent.rejection or ""))
 
     def _sent_for(self, member: str, since: date) -> list[Sent]:
         if not (files := self.state.rows(self._sent, (member,), since)):
@@ -184,6 +195,8 @@ class Transfers:
     @classmethod
     def end(cls, to: Changes, day: date, member: str, outcome: Outcome, *, again: bool = False) -> None:
         to.put(cls._outcomes, (member,), day, outcome)
+        if outcome.rejection:
+            to.put(cls._failed, (member,), day, outcome)
         to.add(cls._awaited, (member,), day, 0 if again else -1)
 
     @classmethod

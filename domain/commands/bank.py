@@ -1,7 +1,7 @@
 """Registering bank accounts, and tying the bank's lines to entries."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -11,6 +11,7 @@ from domain.commands.base import Command, Effect, currency_field, grosze, member
 from domain.events.bank import LineMatched, StatementRegistered
 from domain.events.base import Event
 from domain.kernel.assets import PLN
+from domain.kernel.days import END
 from domain.kernel.errors import BadInput, unknown
 from domain.kernel.fields import declared, field
 from domain.kernel.state import State
@@ -66,6 +67,13 @@ class RegisterAccount(OnAccount):
         yield from described(state, account, stated, revoked=self.mandate_revoked)
         mandate = None if self.mandate_revoked else self.mandate or Bank(state).particulars(account).mandate
         yield from detailed(state, account, self.details._replace(mandate_signed=self.mandate_signed), mandate)
+
+    def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
+        bank = Bank(after)
+        own = [each for each in bank.open_on(END) if (each.member, each.currency) == (self.member, self.currency)]
+        mandates = [bank.particulars(each).mandate for each in own]
+        if any(mandates[:-1]) and not mandates[-1]:
+            yield f"Transfers now use {own[-1].number}, which has no mandate, so {self.member} is debited no more."
 
 
 @declared

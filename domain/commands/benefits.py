@@ -1,12 +1,13 @@
 """Coupons and redemptions of the bonds in the fund (rule 4.7)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 
 from domain.aggregates.orders import OrderId, Reason
 from domain.commands.base import Command
 from domain.events.base import Event
+from domain.events.reserve import CouponReceived
 from domain.kernel.assets import PLN
 from domain.kernel.fields import declared, field
 from domain.kernel.state import State
@@ -14,7 +15,7 @@ from domain.kernel.values import Kind
 from domain.rules.corrections.guards import Undo
 from domain.rules.payments.coupons import record_coupon
 from domain.rules.payments.redemptions import record_redemption
-from domain.rules.payments.schedules import usual_record_day
+from domain.rules.payments.schedules import recorded_near, require_not_recorded, usual_record_day
 
 
 @declared
@@ -32,9 +33,14 @@ class RecordCoupon(Command):
 
     def decide(self, state: State) -> Iterable[Event]:
         record_day = self.record_day or usual_record_day(state, self.isin)
-        return record_coupon(
-            state, self.isin, per_bond=self.per_bond, record_day=record_day, is_another=bool(self.note)
-        )
+        if not self.note:
+            require_not_recorded(state, self.isin, record_day)
+        return record_coupon(state, self.isin, per_bond=self.per_bond, record_day=record_day)
+
+    def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
+        own = [event.record_day for event in events if isinstance(event, CouponReceived)]
+        if len(recorded_near(after, self.isin, own[0])) > len(own):
+            yield f"Warning: {self.isin} has another coupon for about that day. If it is the same, `reverse` this one."
 
     def orders(self) -> OrderId | None:
         return OrderId("", PLN, Reason.COUPON)

@@ -7,14 +7,14 @@ from domain.aggregates.market import Market
 from domain.commands.base import Command, Effect
 from domain.commands.market import WithRows
 from domain.events.base import Event
-from domain.events.custody import MovementMatched
+from domain.events.custody import MovementMatched, SchedulesSet
 from domain.kernel.errors import BadInput, listed
 from domain.kernel.fields import declared, field
 from domain.kernel.money import hundredths
 from domain.kernel.state import State
 from domain.kernel.values import Kind
 from domain.rules.corrections.guards import Undo
-from domain.rules.payments.schedules import set_schedules
+from domain.rules.payments.schedules import paid_on_other_days, set_schedules
 from domain.rules.rows import ScheduleRow
 
 
@@ -23,7 +23,7 @@ class SetSchedules(WithRows):
     """Record bonds' coupons and redemptions, with their record dates. A bond's rows replace its old schedule."""
 
     revalues = True
-    undo = "Record the bond's right schedule: it replaces the wrong one."
+    undo = "Record the bond's right schedule: it replaces the wrong one. A row with a coupon of 0 leaves it with none."
 
     rows: tuple[ScheduleRow, ...] = field(Kind.ROWS, "The payments.", row=ScheduleRow)
 
@@ -33,6 +33,12 @@ class SetSchedules(WithRows):
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
         if unknown := sorted({row.isin for row in self.rows if not Market(after.ever).security(row.isin)}):
             yield f"Until `register-security`, nothing is expected of {listed(unknown, 10)}."
+        for isin in (isin for event in events if isinstance(event, SchedulesSet) for isin in event.schedules):
+            for paid, scheduled in paid_on_other_days(after, isin):
+                yield (
+                    f"Warning: a coupon of {isin} went to the holders of {paid}, and its record date is {scheduled}. "
+                    "If they differ, `reverse` it and record it again."
+                )
 
 
 @declared

@@ -10,7 +10,7 @@ from domain.aggregates.orders import Reason
 from domain.aggregates.transfers import ON_ITS_WAY
 from domain.commands.base import AtBank, Command, amount_field, at_field, currency_field, grosze
 from domain.events.base import Event
-from domain.events.transfers import PaymentsSent
+from domain.events.transfers import PaymentsSent, TransferEndedOtherwise
 from domain.kernel.errors import BadInput
 from domain.kernel.fields import declared, field
 from domain.kernel.history import Changes
@@ -22,7 +22,7 @@ from domain.rules.payments import revision_2
 from domain.rules.payments.ordering import carry_out
 from domain.rules.payments.payment_files import later_transfers, left_out, send_payments
 from domain.rules.payments.transfers import gross_dues
-from domain.rules.settling.made import confirm, named_transfers
+from domain.rules.settling.made import MAY_BE_TWICE, confirm, named_transfers
 
 
 @declared
@@ -88,6 +88,9 @@ class ConfirmPayment(Command):
 
     def guard(self, state: State, changes: Changes) -> None:
         require_no_overdraft(state, changes, OF_A_FACT)
+
+    def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
+        return [MAY_BE_TWICE] * any(isinstance(event, TransferEndedOtherwise) for event in events)
 
 
 @declared

@@ -21,6 +21,7 @@ from domain.rules.naming import named_fund
 from domain.rules.payments.calling import adjust, awaits_adjustment, daily_update
 from domain.rules.payments.transfers import has_unbooked_transfers
 from domain.rules.prices import stale_index
+from domain.rules.settling.missing import failed_debits
 
 JUMP = Fraction(1, 4)  # a requirement that moves by more than this is pointed out
 
@@ -47,7 +48,7 @@ class Update(Command):
             yield f"Not updated, being closed today or suspended: {', '.join(skipped)}."
         if self.for_ and any(awaits_adjustment(after, fund) for fund in updates):
             yield "Run `adjust` before any money moves: today's calls and refunds do not follow this update yet."
-        elif has_unbooked_transfers(after):
+        elif has_unbooked_transfers(after, failed={sent.member for sent in failed_debits(after)}):
             yield "Warning: not all of this morning's transfers are booked. `show transfers` lists them."
         for fund, update in updates.items():
             yield from _jumps(after, update)

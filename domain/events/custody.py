@@ -28,9 +28,12 @@ class SchedulesSet(Event):
 
     def replaces(self, before: State) -> Iterator[Change]:
         for isin, schedule in self.schedules.items():
-            new = {(each.kind, each.record_date): each for each in schedule.payments}
+            new = {
+                (each.kind, day): each for each in schedule.payments for day in (each.payment_date, each.record_date)
+            }
             for old in Schedules(before).of(isin).payments:
-                now = schedule.redemption if old.kind == "redemption" else new.get((old.kind, old.record_date))
+                same = new.get((old.kind, old.record_date)) or new.get((old.kind, old.payment_date))
+                now = schedule.redemption if old.kind == "redemption" else same
                 if now != old:
                     yield Change(f"the {old.kind} of {isin}", _terms(old), _terms(now) if now else NONE)
 

@@ -9,11 +9,11 @@ from domain.kernel.errors import BadInput
 from domain.kernel.fields import fields_of
 from fundbook.bulk import commands_from
 from fundbook.cli.options import (
-    answer_option,
     book_option,
     dry_run_option,
     open_book,
     options,
+    receipt_option,
     style_of,
     submit_option,
     typed,
@@ -31,8 +31,10 @@ def recording_verb(name: str) -> click.Command:
     @book_option
     @dry_run_option
     @submit_option
-    @answer_option
-    def run(book: str | None, dry_run: bool, submit: bool, form: str, file: str | None = None, **given: Any) -> None:
+    @receipt_option
+    def run(
+        book: str | None, dry_run: bool, submit: bool, receipt_form: str, file: str | None = None, **given: Any
+    ) -> None:
         opened, style, texts = open_book(book), style_of(given), typed(fields, given)
         if rows and file:
             if texts["rows"]:
@@ -46,7 +48,7 @@ def recording_verb(name: str) -> click.Command:
             if file and not rows
             else [placed_from(texts, lambda: command_from(cls, texts, style))]
         )
-        record_or_submit(opened, commands, form, dry_run=dry_run, submit=submit, today_by_default=True)
+        record_or_submit(opened, commands, receipt_form, dry_run=dry_run, submit=submit, today_by_default=True)
 
     parameters = options(field for field in fields if field is not rows)
     epilog = None

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import click
@@ -19,9 +20,11 @@ _METAVARS = {Kind.WHOLE: "N", Kind.PERCENT: "N%", Kind.TIME: "HH:MM", Kind.MOMEN
 book_option = click.option("--book", metavar="PATH", help=f"The book; else $FUNDBOOK_BOOK, else {DEFAULT_BOOK}.")
 dry_run_option = click.option("--dry-run", is_flag=True, help="Show what would happen, and record nothing.")
 submit_option = click.option("--submit", is_flag=True, help="Make a request for an approver, and record nothing yet.")
-answer_option = click.option(
-    "--format", "form", type=click.Choice(["text", "table", "json"]), default="text", help="json: one line each."
+_answer = partial(
+    click.option, type=click.Choice(["text", "table", "json"]), default="text", help="json: one line each."
 )
+answer_option = _answer("--format", "form")
+receipt_option = _answer("--format", "receipt_form")  # a command may have a field named `form`
 
 
 def named_book(given: str | None) -> str | None:

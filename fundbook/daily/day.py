@@ -28,6 +28,7 @@ from domain.rules.payments.obstacles import PAYS_BY_ITSELF
 from domain.rules.payments.payment_files import left_out, payment_file
 from domain.rules.requirements.feeds import FEED_COMMANDS, feeding, started
 from domain.rules.requirements.updating import days_to_update
+from domain.rules.settling.made import MAY_BE_TWICE
 from fundbook.book import Book
 from fundbook.daily.desk_files import DeskFile, sent_by_the_desk
 from fundbook.daily.folders import Folders
@@ -80,15 +81,17 @@ def run_day(book: Book, inbox: Path, outbox: Path, on: date | None = None, accep
 
 
 def _failed_since(state: State, entry: int) -> dict[tuple[date, str], str]:
-    """The desk is told at once of each transfer that this run finds to have failed. By its day and id."""
-    return {
-        (sent.outcome.day, sent.id): (
-            f"The {'debit' if sent.instruction.amount > 0 else 'credit'} {sent.id} of "
-            f"{sent.member or sent.instruction.name} failed ({sent.rejection}), and goes again with the next file."
-        )
-        for sent in Transfers(state).sent(state.day - TRIED_FOR)
-        if sent.outcome and sent.rejection and sent.outcome.entry > entry
-    }
+    """The desk is told at once of each transfer that this run finds failed, or made after all. By its day and id."""
+    found = {}
+    for sent in Transfers(state).sent(state.day - TRIED_FOR):
+        if sent.outcome and sent.outcome.entry > entry:
+            told = sent.instruction
+            named = f"The {'debit' if told.amount > 0 else 'credit'} {sent.id} of {sent.member or told.name}"
+            if sent.rejection:
+                found[sent.outcome.day, sent.id] = f"{named} failed ({sent.rejection}), and is planned again."
+            elif getattr(state.history.command(sent.outcome.entry), "after_all", False):
+                found[sent.outcome.day, sent.id] = f"{named} was made after all. {MAY_BE_TWICE}"
+    return found
 
 
 def _is_its_own(duty: Row, outcome: Outcome) -> bool:

@@ -46,6 +46,7 @@ def _transfer(language: Language, sent: Sent) -> Section:
         language.say("advice-id", title=told.title, id=told.id),
     ]
     if sent.rejection:
-        said.append(language.say("advice-rejected", reason=sent.rejection))
+        reason = language.words.get(f"reason:{sent.rejection}", sent.rejection)
+        said.append(language.say("advice-rejected", reason=reason))
         said.append(language.say("advice-overdue" if told.amount > 0 else "advice-stays"))
     return Section(f"{day} · {told.currency}", columns_of(language, rows, "fund? kind debit credit"), said)

@@ -144,7 +144,14 @@ _WORDS = {
         "The money is still in the fund. Please check the account that you have given us.",
         "Środki pozostają w funduszu. Prosimy sprawdzić wskazany nam rachunek.",
     ),
-    "advice-rejected": ("The bank has rejected it ({reason}).", "Bank odrzucił to zlecenie ({reason})."),
+    "advice-rejected": ("It has failed ({reason}).", "Zlecenie nie doszło do skutku ({reason})."),
+    # Why a transfer failed: ISO 20022's commonest reasons, and our own
+    "reason:AM04": ("AM04: the account lacked the money", "AM04: brak środków na rachunku"),
+    "reason:AC01": ("AC01: the account's number is wrong", "AC01: błędny numer rachunku"),
+    "reason:AC04": ("AC04: the account is closed", "AC04: rachunek zamknięty"),
+    "reason:AC06": ("AC06: the account is blocked", "AC06: rachunek zablokowany"),
+    "reason:MD01": ("MD01: there is no mandate", "MD01: brak zgody na obciążenie"),
+    "reason:Not on the closing statement": ("the bank did not make it on its day", "bank nie wykonał go w tym dniu"),
     "demanded": (
         "After a member's default, you are called on for an additional contribution of {amount} PLN ({clause}). "
         "Pay it in cash, by each deadline above, Warsaw time.",

@@ -6,7 +6,7 @@ from typing import Any
 from domain.revisions import REVISION
 
 # Raise the first number with any change to the tables or to what is projected or kept: older caches are then rebuilt.
-VERSION = 15 * 100 + REVISION
+VERSION = 16 * 100 + REVISION
 
 
 def create_tables(connection: sqlite3.Connection) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from domain.aggregates.benefits import Benefit, Benefits
 from domain.aggregates.ids import PoolId
 from domain.kernel.days import DAY
+from domain.kernel.money import Money
 from ledger.accounting.accounts import ADDITIONAL_CALLED, COLLATERAL, LOANS, RESERVE, Account, Accounts
 from projections.cache.entries import command_of, heading_of
 from projections.reports.base import ACTIVITY, FUND, MEMBER, SINCE, Audience, Query, named, report
@@ -50,7 +51,7 @@ def balances(query: Query) -> Iterator[Row]:
     ASSET,
     Column("date", "The value date.", Cell.DATE),
     Column("entry", "The entry.", Cell.COUNT),
-    Column("what", "opening, the command, or closing."),
+    Column("what", "opening, the command, or closing. A transfer of a file is pay, repay or refund."),
     Column("ref", "The entry's ref, where it is about this member alone.", shown=Shown.NEVER),
     Column("amount", "The movement; above zero in the member's favour.", Cell.QUANTITY),
     Column("balance", "The balance after it.", Cell.QUANTITY),
@@ -77,13 +78,23 @@ def statement(query: Query) -> Iterator[Row]:
         for day, entry, amount in movements:
             balance -= amount
             heading = heading_of(query.view, entry)
-            own = {"what": heading.do, "ref": heading.ref if heading.members == [account.member] else None}
+            own = {
+                "what": _what(heading.do, account, -amount),
+                "ref": heading.ref if heading.members == [account.member] else None,
+            }
             yield common | own | {"date": day, "entry": entry, "amount": -amount, "balance": balance}
         yield common | {"date": state.day, "what": "closing", "balance": balance}
     for id in Benefits(state).all(query.member):
         for day, entry, benefit in Benefits(state).since(id, first) if query.selects(id.fund) else ():
             common = named(PoolId(id.member, id.fund, id.activity)) | {"account": id.kind, "asset": id.currency}
             yield common | {"date": day, "entry": entry, "what": command_of(query.view, entry)} | taxed(benefit)
+
+
+def _what(do: str, account: Account, amount: Money) -> str:
+    """A transfer of a payment file reads as the same money does when it is typed."""
+    if do == "confirm-payment" and _ON_STATEMENTS[account.kind] != "reserve":
+        return "repay" if _ON_STATEMENTS[account.kind] == "loan" else "pay" if amount > 0 else "refund"
+    return "reverse" if do == "reject-payment" else do
 
 
 def taxed(benefit: Benefit) -> Row:

@@ -38,6 +38,15 @@ def test_a_typed_coupon_follows_the_scheduled_record_date(desk):
     desk.on("2024-09-13").refused("record-coupon", "recorded already", isin=BOND, per_bond="50")
 
 
+def test_a_coupon_is_the_same_one_after_its_record_date_is_corrected(desk):
+    schedule(desk, coupon="50")
+    assert "another coupon" not in desk.on(PAYDAY).do("record-coupon", isin=BOND, per_bond="50").message
+    said = schedule(desk, record_date="2024-09-11", coupon="50").message
+    assert "(record date 2024-09-11)" in said and f"went to the holders of {RECORD}" in said
+    desk.refused("record-coupon", f"for {RECORD} is recorded already", isin=BOND, per_bond="50")
+    assert "has another coupon" in desk.do("record-coupon", isin=BOND, per_bond="50", note="As advised").message
+
+
 def test_the_bond_stops_counting_two_business_days_before_the_scheduled_record_date(desk):
     """CCP § 13.1. The bonds cover 90% of 500,000."""
     schedule(desk, redemption="1000")

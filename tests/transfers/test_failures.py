@@ -3,7 +3,7 @@
 import pytest
 
 from fundbook import BadInput
-from tests.bank.statements import Line, camt, check, mt940, reconciled, results
+from tests.bank.statements import Line, camt, check, iban, mt940, reconciled, results
 from tests.daily.house import House, exposures
 from tests.rules.books import cells, column
 from tests.transfers.house import ACCOUNTS, MON, PAID, THU, TUE, WED, duties, planned, sent, update
@@ -209,3 +209,49 @@ def test_a_charge_that_the_bank_books_apart_is_not_taken_from_the_line(travellin
     apart = CHARGES["included"].replace("true", "false")
     assert results(reconciled(travelling, with_charges(camt(TUE, debit(travelling)), "1500000", apart))) == ["matched"]
     assert travelling.rows("debits") == []
+
+
+@pytest.mark.parametrize(("why", "waits"), [("AC04", True), ("AC01 Unknown account", True), ("MS03", False)])
+def test_a_credit_waits_for_a_person_once_the_bank_has_refused_its_account(travelling, why, waits):
+    travelling.do("reject-payment", id=sent(travelling, "ALFA"), reason=why)
+    assert bool(travelling.row("transfers", member="ALFA")["why"]) == waits
+    if waits:
+        travelling.refused("send-payments", f"the bank has refused the account {ACCOUNTS['ALFA']} ({why})")
+        travelling.do("register-account", member="ALFA", account=ACCOUNTS["ALFA"])
+    assert "3,000,000.00" in travelling.do("send-payments").message
+
+
+def test_a_failed_debit_is_no_duty_once_a_later_file_has_met_it(travelling):
+    """BETA then owes a loan that was due by that day, which is another matter."""
+    travelling.do("reject-payment", id=sent(travelling, "BETA"), reason="AM04")
+    assert "not all of this morning's" not in update(travelling, 2_000_000).message
+    travelling.do("send-payments")
+    assert "BETA is overdue until it pays" in duties(travelling)
+    travelling.do("confirm-payment", id=sent(travelling, "BETA"))
+    travelling.do("use-fund", member="BETA", amount=1000, purpose="A buy-in", deadline=f"{TUE}T15:00")
+    assert "BETA is overdue until it pays" not in duties(travelling)
+
+
+def test_a_transfer_that_is_made_after_all_warns_of_its_second_copy(travelling):
+    travelling.do("reject-payment", id=(id := sent(travelling, "ALFA")), reason="Not made")
+    assert "the money moves twice" in travelling.do("confirm-payment", id=id, after_all=True).message
+
+
+def test_a_members_statement_calls_a_files_transfers_what_they_are(travelling):
+    for member in ("ALFA", "BETA"):
+        travelling.do("confirm-payment", id=sent(travelling, member))
+    travelling.on(WED).do("reject-payment", id=sent(travelling, "BETA"), reason="AM04", returned=True)
+    moved = [
+        row for row in cells(travelling, "statement", "member what amount") if row[1] not in ("opening", "closing")
+    ]
+    assert moved[:5] == [
+        ("ALFA", "pay", 5_000_000),
+        ("ALFA", "refund", -3_000_000),
+        ("BETA", "pay", 500_000),
+        ("BETA", "pay", 1_500_000),
+        ("BETA", "reverse", -1_500_000),
+    ]
+
+
+def test_a_new_account_without_a_mandate_says_that_debits_end(granted):
+    assert "BETA is debited no more" in granted.do("register-account", member="BETA", account=iban(70)).message

@@ -33,14 +33,10 @@ from domain.rules.tax import Line, Taxed, earner_of, line_to_heir, withholding
 COUPONS_KEPT = Fix(2, "a coupon is kept only where, and as far as, the rulebook keeps it")
 
 
-def record_coupon(state: State, isin: str, *, per_bond: Decimal, record_day: date, is_another: bool) -> list[Event]:
+def record_coupon(state: State, isin: str, *, per_bond: Decimal, record_day: date) -> list[Event]:
     """It belongs to those who held the bond on its record day."""
     if record_day > state.day:
         raise BadInput(f"record_day {record_day} is after the day of the payment, {state.day}.", "record_day")
-    if not is_another and record_day in Market(state.ever).coupon_days(isin):
-        raise Refused(
-            f"A coupon of {isin} for {record_day} is recorded already. If this is another, say so in --note.", "note"
-        )
     then, plan = state.at(record_day), Plan(state)
     security, lots = Market(then).security(isin), holders(then, isin)
     if not security or not lots:

@@ -1,13 +1,16 @@
 """Why a transfer can be in no payment file. It stops no other (rule 4.12; CCP § 5.2)."""
 
+import re
 from datetime import date
 from typing import NamedTuple
 
 from domain.aggregates.bank import Bank, BankAccount, is_iban, plain_account
 from domain.aggregates.house import House
 from domain.aggregates.orders import OrderId, Orders, Reason
+from domain.aggregates.transfers import Outcome, Transfers
 from domain.kernel.assets import CURRENCIES, EUR, PLN
 from domain.kernel.days import END
+from domain.kernel.history import Dated
 from domain.kernel.money import Money
 from domain.kernel.state import State, remembered
 from domain.rules.payments import sepa
@@ -15,6 +18,7 @@ from domain.rules.payments.bank_accounts import account_fault, mandate_fault
 from domain.rules.payments.bank_days import bank_day, why_closed
 from domain.rules.payments.tax_transfers import nip_in
 
+_BAD_ACCOUNT = re.compile(r"\bAC0[1346]\b")  # ISO 20022's reasons: the account is wrong, closed or blocked
 _BY_HAND = "Once it has moved by hand, use `confirm-payment`."
 
 
@@ -43,7 +47,23 @@ def members_obstacle(
     state: State, day: date, account: BankAccount | None, currency: str, amount: Money
 ) -> Obstacle | None:
     """`amount` is above zero where it comes in."""
+    if account and amount < 0 and (refusal := _refused_by_bank(state, account.member, account.number)):
+        registered = (row.entry for row in Bank(state.ever).accounts if row.value == account)
+        if refusal.entry > max(registered):
+            advice = "Ask the member, and then `register-account` the right one, or this one again."
+            return Obstacle(_told(refusal, account.number), advice, "register-account")
     return _of_accounts(state, day, account, currency, is_debit=amount > 0) or _of_scheme(state, day, currency, amount)
+
+
+def _refused_by_bank(state: State, member: str, number: str) -> Dated[Outcome] | None:
+    """The same credit would only come back again, with another charge."""
+    failed = Transfers(state).failed(member, _BAD_ACCOUNT)
+    own = (sent.outcome for sent in failed if sent.instruction.amount < 0 and sent.instruction.account == number)
+    return max(filter(None, own), key=lambda outcome: outcome.entry, default=None)
+
+
+def _told(refusal: Dated[Outcome], number: str) -> str:
+    return f"the bank has refused the account {number} ({refusal.value.rejection})"
 
 
 def payees_obstacle(state: State, day: date, order: OrderId, amount: Money) -> Obstacle | None:
@@ -57,6 +77,10 @@ def payees_obstacle(state: State, day: date, order: OrderId, amount: Money) -> O
         return Obstacle("it has no account", again)
     if fault := _fault_of(order.account, order.currency):
         return Obstacle(fault, again)
+    if (refusal := _refused_by_bank(state, "", order.account)) and refusal.entry > max(
+        moved.entry for moved in Orders(state).ordered(order)
+    ):
+        return Obstacle(_told(refusal, order.account), again)
     return _of_fund(state, day, order.currency) or _of_scheme(state, day, order.currency, amount)
 
 

@@ -99,6 +99,28 @@ def scheduled_coupon(state: State, isin: str, day: date) -> BondPayment | None:
     return nearest if nearest and distance(nearest)[0] <= _ASTRAY.days else None
 
 
+def recorded_near(state: State, isin: str, day: date) -> list[date]:
+    """The record days of the coupons that may be this one, once for each holder."""
+    return [own for own in Market(state.ever).coupon_days(isin) if abs(own - day) <= _ASTRAY]
+
+
+def require_not_recorded(state: State, isin: str, record_day: date) -> None:
+    """Also under another day, as when the schedule's has changed since."""
+    meant = scheduled_coupon(state, isin, record_day)
+    for day in Market(state.ever).coupon_days(isin):
+        if day == record_day or (meant and meant == scheduled_coupon(state, isin, day)):
+            raise Refused(
+                f"A coupon of {isin} for {day} is recorded already. If this is another, say so in --note.", "note"
+            )
+
+
+def paid_on_other_days(state: State, isin: str) -> Iterator[tuple[date, date]]:
+    """The record day of each coupon that is recorded, where its schedule has another."""
+    for day in dict.fromkeys(Market(state.ever).coupon_days(isin)):
+        if (meant := scheduled_coupon(state, isin, day)) and meant.record_date != day:
+            yield day, meant.record_date
+
+
 def usual_record_day(state: State, isin: str) -> date:
     """Of a coupon that arrives on the state's day."""
     coupon = scheduled_coupon(state, isin, state.day)

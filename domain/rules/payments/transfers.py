@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from datetime import date
 from fractions import Fraction
 
@@ -135,12 +135,13 @@ def _is_debited(state: State, debt: Debt) -> bool:
     return debt.purpose is not Purpose.OVERPAID  # that is among its orders
 
 
-def has_unbooked_transfers(state: State) -> bool:
+def has_unbooked_transfers(state: State, *, failed: Container[str]) -> bool:
     """Whether a call due by today, or a refund granted for it, is neither booked nor with the bank."""
     return any(
         sum(standing.due_by(state.day) for standing in Calls(state, pool).open) > InTransit(state, pool).incoming
         or _grant_not_sent(state, pool)
         for pool in pools_of(state, memberships(state))
+        if pool.member not in failed  # what became of theirs is known
     )
 
 

@@ -23,6 +23,7 @@ from domain.rules.default.selling import awaiting_their_pln, paid_substitution
 from domain.rules.payments.late_fees import fee_owed, fee_payer, fee_sharers, pay_late_fee
 from domain.rules.payments.loans import shared_interest
 
+MAY_BE_TWICE = "If it was sent again, the money moves twice until a later file settles that: see `show payments`."
 _OTHERWISE = {
     "rejected": "was made all the same, use `confirm-payment --after-all`",
     "made": "came back, use `reject-payment --returned`",

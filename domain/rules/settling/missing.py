@@ -38,14 +38,21 @@ def missing_from(state: State, sent: Sent) -> StatementRecord | None:
 
 
 def failed_debits(state: State) -> list[Sent]:
-    """Each member's last, for as long as anything that was due by its day is not paid."""
-    last = {
-        sent.member: sent
-        for sent in Transfers(state).sent(state.day - _TOLD_FOR)
-        if sent.rejection and sent.instruction.amount > 0
-    }
+    """Each member's last, for as long as anything that was due by its day is not paid, and no later file has met it."""
+    last: dict[str, Sent] = {}
+    for sent in Transfers(state).sent(state.day - _TOLD_FOR):
+        if sent.rejection and sent.instruction.amount > 0:
+            last[sent.member] = sent
+        elif sent.member in last and _makes_up_for(sent, last[sent.member]):
+            del last[sent.member]
     return [
         sent
         for member, sent in last.items()
         if any(not debt.deadline or debt.deadline.day <= sent.due for debt in debts_of(state, payee_of(state, member)))
     ]
+
+
+def _makes_up_for(sent: Sent, failed: Sent) -> bool:
+    is_made = sent.outcome is not None and not sent.rejection
+    is_later = failed.outcome is not None and sent.entry > failed.outcome.entry
+    return is_made and is_later and sent.instruction.currency == failed.instruction.currency
