@@ -12,7 +12,7 @@ from tests.bank.statements import FUND, Line, camt, iban
 
 OWN_ACCOUNTS = {"PLN": FUND, "EUR": iban(2)}
 NIP, CREDITOR, TAX_OFFICE = "1234563218", "PL91ZZZ1234563218", "the tax office"
-REASONS = ("AC04", "AC06", "AG01", "AM04", "MS03")
+REASONS, OF_THE_ACCOUNT = ("AG01", "AM04", "MS03"), ("AC04", "AC06")
 CHARGES = (  # as versions of camt state them
     '<Chrgs><Rcrd><Amt Ccy="{0}">{1}</Amt><ChrgInclInd>true</ChrgInclInd></Rcrd></Chrgs>',
     '<Chrgs><Amt Ccy="{0}">{1}</Amt></Chrgs>',

@@ -10,7 +10,7 @@ from fundbook import Book, Refused
 from fundbook.output.data import as_json
 from tests.bank.statements import source
 from tests.desk import BOND, SHARE, Desk
-from tests.simulation.bank import CREDITOR, NIP, OWN_ACCOUNTS, REASONS, Bank, Fate, Mandate, after
+from tests.simulation.bank import CREDITOR, NIP, OF_THE_ACCOUNT, OWN_ACCOUNTS, REASONS, Bank, Fate, Mandate, after
 from tests.simulation.counting import Count, figure, number
 from tests.simulation.refusals import refusals
 from tests.simulation.securities import NON_RESIDENT, SCHEDULED, Securities
@@ -283,6 +283,7 @@ class House(Desk):
 
     def send(self, due):
         self.unsent = None if self.unsent == due else self.unsent
+        self.confirm_accounts(due)
         rows = (row for row in self.rows("transfers", due=due) if not is_own_transfer(row))
         listed = {(row["account"], row["currency"]): row for row in rows}
         files = {}
@@ -309,14 +310,25 @@ class House(Desk):
             self.send_again()
         self.bank_acts()
 
+    def confirm_accounts(self, due):
+        """A credit waits if the bank has called its account closed or blocked. The member says that it is in order."""
+        for row in (row for row in self.rows("transfers", due=due) if row["why"] and figure(row, "credit")):
+            member, currency = owner = self.bank.owner(row["account"])
+            reasons = {each.reason for each in self.undone if (each.party, each.currency) == owner}
+            self.count.require(reasons.intersection(OF_THE_ACCOUNT), "refused", f"{row} is left out for nothing")
+            self.do("register-account", member=member, account=row["account"], currency=currency)
+            self.note("account confirmed")
+
     def _keep_track(self, sent, listed):
         is_delayed = self.happens(0.08)
         for transfer in sent:
             row = listed[self.bank.numbers[transfer.party, transfer.currency], transfer.currency]
-            self.count.orders_in[transfer], self.parts[transfer] = self.orders_in(row), row["parts"]
+            self.count.orders_in[transfer], self.parts[transfer] = self._orders_in(row), row["parts"]
             self.diary.append(f"    {transfer.id} {transfer.party} {transfer.amount} {transfer.day}: {row['parts']}")
             if figure(row, "calls") and figure(row, "refunds"):
                 self.note("netted transfer")
+            if transfer.currency == "EUR":
+                self.note("debit in EUR" if transfer.amount > 0 else "credit in EUR")
             self.due[transfer] = transfer.day
             if is_delayed:
                 self.late.add(transfer.party)
@@ -326,7 +338,7 @@ class House(Desk):
         asked = sum(bool(figure(row, "debit") or figure(row, "credit")) for row in listed.values())
         self.count.require(len(sent) == asked, "new ids", f"the bank took {len(sent)} of {asked} transfers")
 
-    def orders_in(self, row):
+    def _orders_in(self, row):
         """Below zero where an order is paid. A grant and an ordered refund have one name, so that is the rest."""
         (party, currency), amounts = self.bank.owner(row["account"]), Counter()
         for overpaid, reason, amount in ORDER.findall(row["parts"]):
@@ -338,7 +350,7 @@ class House(Desk):
         """Such orders get no line from the bank."""
         for row in rows:
             if not any(figure(row, name) for name in ("calls", "refunds", "debit", "credit")):
-                for _, _, (currency, reason), _ in (orders := self.orders_in(row)):
+                for _, _, (currency, reason), _ in (orders := self._orders_in(row)):
                     self.do("confirm-payment", member=row["member"], reason=reason, currency=currency)
                 self.count.netted_orders += orders
 
@@ -354,7 +366,7 @@ class House(Desk):
     def bank_opens(self):
         for transfer in self.to_return:
             charge = self.charge(transfer.amount, 0.5, "charge within a return")
-            self.bank.send_back(transfer, self.chance.choice(REASONS), charge, as_reversal=self.happens(0.5))
+            self.bank.send_back(transfer, self.some_reason(transfer), charge, as_reversal=self.happens(0.5))
             self.late.add(transfer.party)
             self.note("debit returned" if transfer.amount > 0 else "credit returned")
             self.diary.append(f"    {transfer}")
@@ -366,7 +378,7 @@ class House(Desk):
     def bank_acts(self):
         for transfer in self.bank.due():
             if self.happens(0.04):
-                self.bank.fail(transfer, self.chance.choice(REASONS))
+                self.bank.fail(transfer, self.some_reason(transfer))
                 self.late.add(transfer.party)
                 self.to_learn[transfer] = after(self.day, self.chance.randint(1, 3))
                 self.note("debit failed" if transfer.amount > 0 else "credit failed")
@@ -376,6 +388,9 @@ class House(Desk):
                 self._pass_on_additional(transfer)
                 if self.happens(0.03) and "additional" not in self.parts[transfer]:  # that has gone on
                     self.to_return.append(transfer)
+
+    def some_reason(self, transfer):
+        return self.chance.choice(REASONS + OF_THE_ACCOUNT * (transfer.party in self.admitted))
 
     def charge(self, amount, chance, incident):
         if abs(amount) < 100 or not self.happens(chance):
@@ -500,6 +515,7 @@ class House(Desk):
         breaks = [row for row in as_json(found.table)["rows"] if row["result"] not in ("matched", is_fine)]
         told = [[row.get(name) for name in ("result", "bank", "book", "member", "text", "why")] for row in breaks]
         self.count.require(found.ok, "no break", f"the statement of {day} has {told} {found.faults}")
+        self.count.note_netting(SELF_PAYER, found.receipts)
         for item in self.rows("suspense"):
             member, fund = self.bank.owner(item["account"])[0], item["text"].removeprefix(OWN_TITLE)
             self.count.require(fund in self.funds, "no break", f"{item} is in suspense, and is no own payment")

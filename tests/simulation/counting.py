@@ -55,6 +55,7 @@ class Journal:
     def __init__(self, book, bank):
         self.book, self.bank, self.decided, self.ordered, self.unpaid = book, bank, [], [], []
         self.does, self.through_the_bank, self.to_the_loss = {}, {}, Counter()  # by entry
+        self.carried_out = defaultdict(list)  # by entry, the orders that it ends without a file
         self.of_bonds = defaultdict(list)  # what is decided of each bond's coupons and redemption
 
     def follow(self):
@@ -98,6 +99,8 @@ class Journal:
                     at_bank[currency, "out" if amount > 0 else "in"] += amount  # it goes by a file
                     if is_decision:
                         self.decided.append((day, party, currency, amount))
+                elif not entry["command"].get("id"):
+                    self.carried_out[entry["entry"]].append((day, party, (currency, reason), amount))
             elif not is_decision and name in ("late-fee-paid.1", "loan-repaid.1"):
                 for seat, amount in fields["shares" if "fee" in name else "interest"]:
                     self.decided.append((day, seat[0], "PLN", sign * amount))
@@ -170,6 +173,11 @@ class Count:
         moved = [(each.day, each.party, each.currency, each.amount) for each in chosen]
         paid = [row for each in chosen for row in self.orders_in.get(each, ())] + self.netted_orders
         return self._sums([*moved, *journal.decided, *self.house.mistyped.values()]), self._sums(journal.ordered + paid)
+
+    def note_netting(self, member, receipts):
+        """Whether a member's own transfer has netted its orders is for the house to decide."""
+        carried_out = self.journal.follow().carried_out
+        self.netted_orders += [row for receipt in receipts for row in carried_out[receipt.entry] if row[1] == member]
 
     def _net(self, unpaid, key):
         return sum(amount for (party, (currency, _)), amount in unpaid.items() if (party, currency) == key)

@@ -24,7 +24,7 @@ class History(House):
         super().__init__(path, rulebook, seed)
         self.deck, self.leavers = [], []
         self.defaulters = {}  # each with the steps that are left
-        self.to_reverse = []  # the day on which a mistake is seen, its entry, and the leaver if it is an exit
+        self.to_reverse = []  # the day on which a mistake is seen, its entry, what it was, and any leaver
         self.income_from = dict.fromkeys(self.currencies, self.day)
         self.is_suspended = False
 
@@ -157,12 +157,13 @@ class History(House):
             pool = row["member"], row["fund"]
             needed = self.count.needs(self.count.pools()[pool])
             amount = self.chance.choice((None, grosze(figure(row, "quantity") / 4)))
-            if self.attempt(
-                "refund", member=row["member"], fund=row["fund"], currency="EUR", amount=amount, order=True
-            ):
+            seat = {"member": row["member"], "fund": row["fund"]}
+            if receipt := self.attempt("refund", **seat, currency="EUR", amount=amount, order=True):
                 self.note("EUR refunded")
                 if self.count.needs(self.count.pools()[pool]) > needed:
                     self.check_cover(row, "a refund of EUR")
+                if row["member"] != SELF_PAYER and self.happens(0.5):  # nothing else leads to a debit in EUR
+                    self.to_reverse.append((after(self.day, self.chance.randint(1, 2)), receipt.entry, "refund", None))
 
     def withdraw(self):
         if (row := self._some_holding(BOND)) and (free := int(figure(row, "quantity") - figure(row, "pending"))):
@@ -200,7 +201,7 @@ class History(House):
         if receipt := self.decide("pay-out-reserve", fund=self.chance.choice(self.funds), outside=0):
             self.note("payout")
             if self.happens(0.5):
-                self.to_reverse.append((after(self.day, self.chance.randint(0, 2)), receipt.entry, None))
+                self.to_reverse.append((after(self.day, self.chance.randint(0, 2)), receipt.entry, "payout", None))
             elif self.happens(0.5):
                 self.remit_tax()
 
@@ -212,9 +213,9 @@ class History(House):
     def reverse_mistakes(self):
         for mistake in [mistake for mistake in self.to_reverse if mistake[0] <= self.day]:
             self.to_reverse.remove(mistake)
-            _, entry, leaver = mistake
+            _, entry, what, leaver = mistake
             if self.attempt("reverse", entry=entry, reason="It was too early"):
-                self.note("exit reversed" if leaver else "payout reversed")
+                self.note(f"{what} reversed")
                 if leaver:
                     self.gone.remove(leaver)
                     self.leavers.append(leaver)
@@ -280,7 +281,7 @@ class History(House):
                 self.leavers.remove(member)
                 self.gone.add(member)
                 if self.happens(0.4):  # that day, since the next update rests on it
-                    self.to_reverse.append((self.day, receipt.entry, member))
+                    self.to_reverse.append((self.day, receipt.entry, "exit", member))
 
     # Defaults
 
@@ -333,7 +334,8 @@ class History(House):
         own = self.chance.choice([row for row in rows if row["member"] == member])
         has = sum(figure(row, "cash") for row in rows if row["member"] == member and (row is own or not self.ccp))
         others = sum(figure(row, "required") for row in rows if row["fund"] == own["fund"])
-        loss = has * self.amount(0.3, 0.9) if self.happens(0.2) else has + 50_000 + others * self.amount(0.05, 0.45)
+        share = self.amount(0.8, 1.1) if self.happens(0.15) else self.amount(0.05, 0.45)
+        loss = has * self.amount(0.3, 0.9) if self.happens(0.2) else has + 50_000 + others * share
         if receipt := self.decide("cover-loss", member=member, fund=own["fund"], amount=grosze(loss) + 1):
             self.note("loss")
         return receipt

@@ -63,8 +63,6 @@ class SelfPayer:
         if house.is_additional_owed(SELF_PAYER) or house.happens(0.5):
             house.hear_at_once()
             house.heard_of.add(transfer)
-            if amount == figure(row, "debit"):  # only then is it sure to have netted its orders
-                house.count.orders_in[transfer] = house.orders_in(row)
 
 
 def is_own_transfer(row):

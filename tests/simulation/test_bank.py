@@ -10,7 +10,7 @@ from tests.tools import SOAK
 
 SHORT_DAYS, LONG_DAYS = 10, 30
 # Chosen so that, together, they reach every incident below.
-SHORT = [*(("kdpw-ccp", seed) for seed in (3, 11, 13)), *(("kdpw-2010", seed) for seed in (13, 14, 21))]
+SHORT = [*(("kdpw-ccp", seed) for seed in (12, 17, 20)), *(("kdpw-2010", seed) for seed in (10, 14, 16))]
 LONG = [(rulebook, seed) for rulebook in FUNDS for seed in range(100, 100 + 32 * SOAK)]
 
 INCIDENTS = {
@@ -18,7 +18,7 @@ INCIDENTS = {
     *("file sent late", "file sent twice", "file made a day late", "made after all"),
     *("credit failed", "debit failed", "credit returned", "debit returned"),
     *("rejected by hand", "rejected by the statement", "status report", "typed transfer rejected"),
-    *("status ACCP", "status ACSC"),
+    *("status ACCP", "status ACSC", "account confirmed", "credit in EUR", "debit in EUR"),
     *("charge within a transfer", "charge within a return", "charge within an own transfer", "charge met"),
     *("pay typed", "refund typed", "confirmed early"),
     *("own payment in PLN", "own payment in EUR", "paid and debited", "suspense assigned"),
