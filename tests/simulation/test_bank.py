@@ -10,7 +10,7 @@ from tests.tools import SOAK
 
 SHORT_DAYS, LONG_DAYS = 10, 30
 # Chosen so that, together, they reach every incident below.
-SHORT = [*(("kdpw-ccp", seed) for seed in (12, 17, 20)), *(("kdpw-2010", seed) for seed in (10, 14, 16))]
+SHORT = [*(("kdpw-ccp", seed) for seed in (6, 10, 17)), *(("kdpw-2010", seed) for seed in (4, 9, 16))]
 LONG = [(rulebook, seed) for rulebook in FUNDS for seed in range(100, 100 + 32 * SOAK)]
 
 INCIDENTS = {
