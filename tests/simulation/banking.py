@@ -55,6 +55,7 @@ class House(Desk):
         # What the operator takes for true
         self.typed, self.confirmed = set(), {}  # transfers booked before their statement, and the confirming entries
         self.undone, self.heard_of = set(), set()  # transfers that came to nothing; members' own payments
+        self.notified = set()  # transfers of a file that a notification has booked
         self.mistyped = {}  # by entry, payments that never came
         self.reported, self.made_good = START, Counter()  # the last statement's day; charges that the house has met
 
@@ -399,10 +400,21 @@ class House(Desk):
         return self.amount(1, 60)
 
     def _pass_on_additional(self, transfer):
-        """It goes to the loss on the day that it comes (rule 5.5)."""
-        for amount in ADDITIONAL.findall(self.parts[transfer]):
-            self.bank.post("PLN", -number(amount), "For the loss")
-            self.note("additional contribution")
+        """It goes to the loss on the day that it comes (rule 5.5).
+
+        The file's amount will not do if a second debit, or a coupon that is kept (2010 § 12.2), may meet the call too.
+        """
+        if not (amounts := ADDITIONAL.findall(self.parts[transfer])):
+            return
+        self.note("additional contribution")
+        if self.ccp and transfer.party not in self.late:
+            for amount in amounts:
+                self.bank.post("PLN", -number(amount), "For the loss")
+        else:
+            self.hear_at_once()
+            self.notified.add(transfer)
+            if transfer in self.undone:
+                self.note_made_after_all(transfer)
 
     def is_additional_owed(self, member=None):
         return any(row["kind"] == "additional" and member in (None, row["member"]) for row in self.rows("owed"))
@@ -459,6 +471,7 @@ class House(Desk):
         """The operator does not wait for the statement, and sometimes takes a transfer for made that was not."""
         for transfer in self.bank.transfers:
             is_news = transfer.id and transfer.day == self.day and transfer.fate in (Fate.MADE, Fate.FAILED)
+            is_news = is_news and transfer not in self.notified
             if transfer in self.undone or not is_news or not self.happens(0.15 if transfer.fate is Fate.MADE else 0.4):
                 continue
             parts = [found for part in self.parts[transfer].split("; ") if (found := PART.fullmatch(part))]
@@ -505,9 +518,12 @@ class House(Desk):
                 self.undone.add(debit)
                 self.note("rejected by the statement")
             elif is_shown and debit.day == day and debit in self.undone:
-                self.undone.remove(debit)
-                self.count.made_after_all.append(debit)
-                self.note("made after all")
+                self.note_made_after_all(debit)
+
+    def note_made_after_all(self, debit):
+        self.undone.remove(debit)
+        self.count.made_after_all.append(debit)
+        self.note("made after all")
 
     def reconcile(self, day, text, is_fine="cancelled"):
         found = self.book.reconcile(source(text), record=True)

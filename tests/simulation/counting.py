@@ -99,7 +99,7 @@ class Journal:
                     at_bank[currency, "out" if amount > 0 else "in"] += amount  # it goes by a file
                     if is_decision:
                         self.decided.append((day, party, currency, amount))
-                elif not entry["command"].get("id"):
+                elif entry["command"]["do"] == "confirm-payment" and not entry["command"].get("id"):
                     self.carried_out[entry["entry"]].append((day, party, (currency, reason), amount))
             elif not is_decision and name in ("late-fee-paid.1", "loan-repaid.1"):
                 for seat, amount in fields["shares" if "fee" in name else "interest"]:

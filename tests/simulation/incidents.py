@@ -73,13 +73,16 @@ class History(House):
         self.remit_tax()
 
     def clear_leaver(self, row):
-        """Cash that comes after an exit goes back by itself, unless a claim holds it. A reserve share does not."""
+        """Cash that comes after an exit goes back by itself, unless a claim holds it. A reserve share or EUR does not."""
         if (figure(row, "cash") or figure(row, "reserve")) and self.claim_on(row["member"]):
             self.decide("settle-exit", member=row["member"])
-        elif figure(row, "reserve") and self.ccp:
+        elif self.ccp and (figure(row, "reserve") or self._has_euro(row)):
             self.decide("settle-exit", member=row["member"], fund=row["fund"])
         elif figure(row, "reserve"):
             self.decide("pay-out-reserve", fund=row["fund"])
+
+    def _has_euro(self, seat):
+        return any(row["asset"] == "EUR" for row in self.rows("holdings", member=seat["member"], fund=seat["fund"]))
 
     def decide(self, do, /, *, outside=None, currency="PLN", **fields):
         """A decision whose money does not go by a file. Unless it is given, the treasury moves what the book says."""
