@@ -1,5 +1,6 @@
 """The PLN that has come into a pool, and whether it met calls or cleared a charge (rules 4.3 and 5.4)."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
 from enum import Enum, auto
@@ -8,11 +9,14 @@ from typing import NamedTuple
 from domain.aggregates.entries import Entries
 from domain.aggregates.ids import PoolId
 from domain.aggregates.in_transit import InTransit
+from domain.aggregates.transfers import ON_ITS_WAY, Purpose, Transfers
 from domain.kernel.aggregate import Aggregate
 from domain.kernel.days import BEGINNING, DAY
 from domain.kernel.history import Balance, Changes, Dated, Series, Stock
 from domain.kernel.money import Money
 from domain.kernel.state import State, remembered
+
+_WITH_THE_BANK = 35 * DAY  # at most, before a charge
 
 
 class Timed(NamedTuple):
@@ -33,6 +37,7 @@ class _Source(Enum):
     CHARGE = auto()
     PAYMENT = auto()
     PROCEEDS = auto()
+    DEBIT = auto()  # of a call, sent before the charge
 
 
 class Payments(Aggregate[PoolId]):
@@ -83,7 +88,7 @@ class Payments(Aggregate[PoolId]):
         """Each charge, and the PLN that came in between it and the next."""
         state, charges = self.state, self.state.rows(self._charges, self.id)
         ends = [*(charge.place for charge in charges[1:]), (state.day, state.next_entry + 1)]
-        sources = ((self._paid, _Source.PAYMENT), (self._proceeds, _Source.PROCEEDS))
+        sources = ((self._proceeds, _Source.PROCEEDS), (self._paid, _Source.PAYMENT))  # in one entry, in this order
         for charge, (last_day, last_entry) in zip(charges, ends, strict=False):
             yield charge.day, _Source.CHARGE, charge.value
             inflows = [
@@ -93,8 +98,31 @@ class Payments(Aggregate[PoolId]):
                 if inflow.value > 0 and charge.place < inflow.place < (last_day, last_entry)
                 if not Entries(state).reversal_of(inflow.entry)
             ]
+            debited = self._debited_before(charge) if inflows else Counter()
             for inflow, source in sorted(inflows, key=lambda pair: pair[0].place):
-                yield inflow.day, source, inflow.value
+                early = min(debited[inflow.entry], inflow.value) if source is _Source.PAYMENT else 0
+                if early := early and state.fixed(ON_ITS_WAY, early, before=0):
+                    debited[inflow.entry] -= early
+                    yield inflow.day, _Source.DEBIT, early
+                yield inflow.day, source, inflow.value - early
+
+    def _debited_before(self, charge: Dated[Money]) -> Counter[int]:
+        """By the entry that booked them. They meet their calls as if they were booked first (rule 4.15)."""
+        transfers, since, found = Transfers(self.state), charge.day - _WITH_THE_BANK, Counter[int]()
+        for sent in (sent for sent in transfers.sent(since, self.id.member) if sent.entry < charge.entry):
+            for place, part in enumerate(sent.instruction.parts):
+                if (part.pool, part.purpose) == (self.id, Purpose.CONTRIBUTION):
+                    rows = transfers.typed(self.id.member, sent.day)
+                    typed = {
+                        row.entry: row.value.principal for row in rows if row.value[:3] == (sent.entry, sent.id, place)
+                    }
+                    found.update(typed)
+                    if sent.outcome and not sent.rejection:
+                        found[sent.outcome.entry] += part.principal - sum(typed.values())
+        return found
+
+    def is_charged_since(self, entry: int) -> bool:
+        return bool((last := self.state.latest(self._charges, self.id)) and last.value and last.entry > entry)
 
     @classmethod
     def pay(cls, to: Changes, day: date, pool: PoolId, amount: Money, *, at: str | None = None) -> None:

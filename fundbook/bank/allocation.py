@@ -96,8 +96,7 @@ def _otherwise(state: State, line: BankLine, member: str, shared: bool) -> Seque
         raise Unsure(f"It is {member}'s, but does not say how much of it is the fund's. Give --margins.")
     if line.own < 0:
         raise Unsure(f"No notice granted {member} a refund of {format_amount(-line.own)}.")
-    is_ours = line.told.titled and TITLE.search(line.wording)  # `party` has held the code in it against the account
-    if is_ours and not (is_in_default(state, member) or claim_hold(state, member)):
+    if _has_our_title(state, line, member):
         return _towards_what_is_owed(state, line, member)
     seats = {seat: membership for seat, membership in memberships(state, member).items() if not membership.gone}
     if not seats or not all(membership.present for membership in seats.values()):
@@ -110,6 +109,20 @@ def _otherwise(state: State, line: BankLine, member: str, shared: bool) -> Seque
     if len(pools) != 1:
         raise Unsure(f"It is {member}'s, but neither its amount nor its title says for which fund.")
     return [Due(pools[0], Purpose.CONTRIBUTION, line.own)]
+
+
+def without_netting(state: State, line: BankLine, party: Party, shared: bool) -> Sequence[Due]:
+    """For a member's own transfer that nets a refund or an order which can no longer be had."""
+    is_all_the_funds = line.own > 0 and not (shared and line.others is None)
+    if party.sure and is_all_the_funds and not line.told.doubt and _has_our_title(state, line, party.sure):
+        return _towards_what_is_owed(state, line, party.sure)
+    return ()
+
+
+def _has_our_title(state: State, line: BankLine, member: str) -> bool:
+    """`party` has held the code in it against the account. A defaulter's money is for a person."""
+    is_ours = line.told.titled and TITLE.search(line.wording)
+    return bool(is_ours and not (is_in_default(state, member) or claim_hold(state, member)))
 
 
 def _towards_what_is_owed(state: State, line: BankLine, member: str) -> list[Due]:

@@ -29,7 +29,7 @@ from domain.kernel.history import Changes, History
 from domain.kernel.money import Money, decimal, format_amount
 from domain.kernel.state import State
 from domain.rules.payments.debts import Due, standing_substitutions
-from fundbook.bank.allocation import Unsure, allocate, is_awaited
+from fundbook.bank.allocation import Unsure, allocate, is_awaited, without_netting
 from fundbook.bank.bond_lines import of_a_bond
 from fundbook.bank.findings import Finding, Result
 from fundbook.bank.lines import BankLine
@@ -131,6 +131,9 @@ class Booking:
             parts = allocate(state, line, party, self.scope.shared)
             return self._routed(Result.NEW, line, _in_words(line, parts), _moving(state, line, parts))
         except (Unsure, Refused, BadInput) as doubt:
+            with suppress(Unsure, Refused, BadInput):
+                if parts := without_netting(state, line, party, self.scope.shared):
+                    return self._routed(Result.NEW, line, _in_words(line, parts), _moving(state, line, parts))
             if self.scope.shared and line.others is None and not is_awaited(state, party, line.day):
                 return Finding(Result.OTHER, line, "Nothing says that it is the fund's.")
             if line.own < 0 and not party.possible:

@@ -103,6 +103,9 @@ class Matching:
 
     @cached_property
     def never_came(self) -> set[int]:
+        return self._never_came()
+
+    def _never_came(self) -> set[int]:
         """The entries of payments that were reversed as recalled, and that their day's statement does not have."""
         found = set[int]()
         for leg in self.legs:
@@ -216,7 +219,8 @@ class Matching:
 
     def _may_be(self, leg: Leg, line: BankLine) -> bool:
         """Money of no member still has a source: an item in suspense has its account, and income is no member's."""
-        if line.awaited and leg.do not in _TYPED_FOR_A_TRANSFER:
+        is_unbooked = line.awaited or (line.sent and line.sent.rejection and not line.reversal and not leg.taken_back)
+        if is_unbooked and leg.do not in _TYPED_FOR_A_TRANSFER:
             return False
         if is_other_money(self.book.ever, line, self.parties[line.name], leg):
             return False
@@ -407,7 +411,8 @@ class Matching:
     @cached_property
     def _unseen(self) -> FreeLegs:
         """What is left for the last step."""
-        return FreeLegs(leg for leg in self.free if not self.sightings.has_seen(leg))
+        void = self._never_came()
+        return FreeLegs(leg for leg in self.free if not (self.sightings.has_seen(leg) or leg.entry in void))
 
 
 @lru_cache(maxsize=1024)

@@ -5,6 +5,7 @@ import pytest
 from fundbook import BadInput
 from tests.bank.statements import Line, camt, check, iban, mt940, reconciled, results
 from tests.daily.house import House, exposures
+from tests.desk import BOND
 from tests.rules.books import cells, column
 from tests.transfers.house import ACCOUNTS, MON, PAID, THU, TUE, WED, duties, planned, sent, update
 
@@ -255,3 +256,26 @@ def test_a_members_statement_calls_a_files_transfers_what_they_are(travelling):
 
 def test_a_new_account_without_a_mandate_says_that_debits_end(granted):
     assert "BETA is debited no more" in granted.do("register-account", member="BETA", account=iban(70)).message
+
+
+def test_a_members_own_netted_transfer_is_its_own_though_the_order_in_it_has_gone_since(granted):
+    """BETA nets a coupon of 500 with its call of 1,500,000, and the coupon goes before the statement comes."""
+    granted.do("register-account", member="BETA", account=ACCOUNTS["BETA"], mandate_revoked=True)
+    granted.bond(haircut="0%")
+    granted.do("deposit", member="BETA", isin=BOND, quantity=10)
+    granted.do("record-coupon", isin=BOND, per_bond="50")
+    granted.on(WED).do("confirm-payment", member="BETA", reason="coupon")
+    line = Line("1499500", ACCOUNTS["BETA"], "FB/20240903/BETA")
+    assert results(reconciled(granted, camt(TUE, line))) == ["matched"]
+    granted.has("BETA", cash=1_999_500)
+
+
+def test_a_payment_that_never_came_and_was_overdrawn_away_holds_back_no_later_line(granted):
+    granted.do("send-payments")
+    confirmed = granted.on(TUE).do("confirm-payment", id=sent(granted, "ALFA"))
+    granted.on(WED).do("reverse", entry=confirmed.entry, reason="The bank does not have it", overdraw=True)
+    granted.do("reject-payment", id=sent(granted, "ALFA"), reason="MS03")
+    reconciled(granted, camt(TUE, opening=OPENING))
+    found = reconciled(granted, camt(WED, Line("70000", ACCOUNTS["ALFA"]), opening=OPENING))
+    assert results(found) == ["matched"]
+    granted.has("ALFA", cash=5_070_000)

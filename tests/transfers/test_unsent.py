@@ -188,3 +188,21 @@ def test_the_pln_for_bonds_that_were_sold_meanwhile_is_cash(substituting):
     substituting.do("sell", member="ALFA", asset=BOND, quantity=1700, proceeds=1_700_000)
     substituting.do("confirm-payment", id=sent(substituting, "ALFA"))
     assert held(substituting) == {"PLN": 1_800_000}
+
+
+@pytest.mark.parametrize("typed", [False, True])
+def test_a_calls_debit_that_a_charge_overtakes_meets_the_call_and_is_not_asked_for_again(granted, typed):
+    """ALFA has 200,000 in PLN, is debited 20,000, and is charged 500,000. So 280,000 is left to raise."""
+    granted.bond(haircut="0%")
+    granted.do("deposit", member="ALFA", isin=BOND, quantity=1980)
+    granted.do("refund", member="ALFA")
+    granted.do("pay", member="BETA", amount=1_700_000)
+    granted.do("pay", member="GAMMA", amount=200_000)
+    update(granted, 2_200_000)
+    granted.do("send-payments")
+    default(granted.on(TUE), "GAMMA", 3_200_000)
+    assert planned(granted) == {"ALFA": 280_000}
+    granted.do("pay", member="ALFA", amount=20_000) if typed else granted.do(
+        "confirm-payment", id=sent(granted, "ALFA")
+    )
+    assert cells(granted, "owed", "kind amount", member="ALFA") == [("to-raise", 280_000)]

@@ -99,7 +99,9 @@ def _advances_repaid(state: State, seats: Collection[ContributionId]) -> Iterato
         if not owed:
             continue
         others = _stakes(state, present_in(state, seat.fund))
-        if not others or not Contribution(state, seat).membership.defaulted:  # only a defaulter leaves it to the others
+        membership = Contribution(state, seat).membership
+        has_defaulted = membership.defaulted or (membership.gone and claim_hold(state, seat.member))
+        if not others or not has_defaulted:  # only a defaulter leaves it to the others
             raise Refused(
                 f"{seat} owes {format_amount(owed)} PLN of income advanced to leavers (2010 § 21). `pay` comes first."
             )

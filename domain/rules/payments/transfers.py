@@ -15,6 +15,7 @@ from domain.aggregates.ids import MAIN, PoolId, Shares
 from domain.aggregates.in_transit import INTO_THE_POOL, InTransit, orders_with_the_bank, unbooked_of
 from domain.aggregates.loans import Loans
 from domain.aggregates.notices import Notices
+from domain.aggregates.payments import Payments
 from domain.aggregates.transfers import ON_ITS_WAY, Purpose
 from domain.kernel.assets import PLN
 from domain.kernel.days import DAY, END
@@ -77,13 +78,18 @@ def debt_key(pool: PoolId, purpose: Purpose) -> tuple[PoolId, Purpose]:
 
 def being_debited(state: State, member: str, debts: Iterable[Debt]) -> Iterator[tuple[Debt, Money]]:
     """Each of its debts, the most pressing first, with what of it is with the bank (rule 4.15)."""
-    coming = Counter[tuple[PoolId, Purpose]]()
+    coming, raising = Counter[tuple[PoolId, Purpose]](), Counter[PoolId]()
     for debit in unbooked_of(state, member):
         coming[debt_key(debit.pool, debit.purpose)] += debit.principal
+        is_a_calls = (debit.part.pool, debit.purpose) == (debit.pool, Purpose.CONTRIBUTION)
+        if is_a_calls and Payments(state, debit.pool).is_charged_since(debit.sent.entry):
+            raising[debit.pool] += debit.principal  # it meets its call, and leaves that much less to raise
     back = orders_with_the_bank(state, member, way=-1)
     coming[PoolId(member, "", MAIN), Purpose.OVERPAID] = -sum(back[order] for order in back if order.currency == PLN)
     for debt in debts:
         principal, key = debt.amount - debt.interest, debt_key(debt.pool, debt.purpose)
+        if debt.purpose is Purpose.TO_RAISE and raising[debt.pool]:
+            coming[key] += min(raising[debt.pool], principal, Payments(state, debt.pool).deficit.left)
         coming[key] -= (met := min(principal, coming[key]))
         yield debt, met + times(debt.interest, Fraction(met, principal))
 
