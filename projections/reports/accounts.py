@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from domain.aggregates.benefits import Benefit, Benefits
 from domain.aggregates.ids import PoolId
+from domain.kernel.assets import PLN
 from domain.kernel.days import DAY
 from domain.kernel.money import Money
 from ledger.accounting.accounts import ADDITIONAL_CALLED, COLLATERAL, LOANS, RESERVE, Account, Accounts
@@ -92,6 +93,8 @@ def statement(query: Query) -> Iterator[Row]:
 
 def _what(do: str, account: Account, amount: Money) -> str:
     """A transfer of a payment file reads as the same money does when it is typed."""
+    if do == "confirm-payment" and account.asset != PLN:
+        return "substitute"
     if do == "confirm-payment" and _ON_STATEMENTS[account.kind] != "reserve":
         return "repay" if _ON_STATEMENTS[account.kind] == "loan" else "pay" if amount > 0 else "refund"
     return "reverse" if do == "reject-payment" else do

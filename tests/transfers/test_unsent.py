@@ -143,6 +143,17 @@ def substituting(granted):
     return granted
 
 
+def ask_back_first(desk):
+    desk.do("reverse", entry=desk.book.head[0], reason="Not yet")
+    desk.do("request-withdrawal", member="ALFA", isin=BOND, quantity=1700)
+    desk.do("substitute", member="ALFA", asset=BOND, quantity=400, order=True)
+
+
+def test_bonds_that_are_being_substituted_cannot_be_asked_back_too(substituting):
+    substituting.refused("request-withdrawal", "at most 1400", member="ALFA", isin=BOND, quantity=1401)
+    substituting.do("request-withdrawal", member="ALFA", isin=BOND, quantity=1400)
+
+
 def held(desk):
     return dict(cells(desk, "holdings", "asset quantity", member="ALFA"))
 
@@ -160,7 +171,7 @@ def test_a_substitution_is_debited_and_its_bonds_go_back_once_that_is_made(subst
 
 
 def test_a_substitution_is_booked_after_a_withdrawal_of_its_bonds_was_cancelled(substituting):
-    substituting.do("request-withdrawal", member="ALFA", isin=BOND, quantity=1700)
+    ask_back_first(substituting)
     substituting.do("send-payments")
     substituting.on(WED).do("cancel-withdrawal", member="ALFA", isin=BOND)
     substituting.do("confirm-payment", id=sent(substituting, "ALFA"), on=TUE)
@@ -169,7 +180,7 @@ def test_a_substitution_is_booked_after_a_withdrawal_of_its_bonds_was_cancelled(
 
 @pytest.mark.parametrize("cancelled", [False, True])
 def test_a_substitution_is_booked_after_a_takeover_of_bonds_that_were_asked_back(substituting, cancelled):
-    substituting.do("request-withdrawal", member="ALFA", isin=BOND, quantity=1700)
+    ask_back_first(substituting)
     substituting.do("send-payments")
     substituting.on(WED).do("merge", member="ALFA", into="BETA")
     if cancelled:

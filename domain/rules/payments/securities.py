@@ -7,7 +7,7 @@ from math import ceil, floor
 from domain.aggregates.calendar import calendar_of
 from domain.aggregates.calls import Calls
 from domain.aggregates.collateral import Collateral, Holding
-from domain.aggregates.contribution import parts_of
+from domain.aggregates.contribution import parts_of, pool_of
 from domain.aggregates.ids import Lot, PoolId
 from domain.aggregates.market import Market
 from domain.aggregates.parameters import Parameters
@@ -28,6 +28,7 @@ from domain.rules.cover.exempt_surplus import Spared, spared_now
 from domain.rules.cover.position import pool_positions, require_valued, to_raise_from
 from domain.rules.cover.shortfalls import uncalled_shortfall
 from domain.rules.cover.valuation import is_maturing, stops_counting
+from domain.rules.payments.debts import standing_substitutions
 from domain.rules.payments.releasing import require_no_claim, require_no_hold, require_staying, without_doubtful
 
 
@@ -44,9 +45,11 @@ def request_withdrawal(
     surplus = spared_now(state, pool)
     seats = list(parts_of(state, pool)) if surplus else require_staying(state, pool, parts_of(state, pool))
     free = {lot: holding.free for lot, holding in Collateral(state, pool).holdings_of(isin, fund).items()}
-    if quantity > sum(free.values()):
+    ordered = (own for seat, own in standing_substitutions(state) if pool_of(state, seat) == pool)
+    promised = sum(own.quantity for own in ordered if own.asset == isin)  # they go back once their PLN has come
+    if quantity > (most := max(sum(free.values()) - promised, 0)):
         raise Refused(
-            f"{pool} can ask for at most {format_quantity(sum(free.values()), isin)} on {state.day}, "
+            f"{pool} can ask for at most {format_quantity(most, isin)} on {state.day}, "
             f"not {quantity // 100:,} ({state.cite('withdrawal')}).",
             "quantity",
         )
