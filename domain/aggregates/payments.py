@@ -121,8 +121,14 @@ class Payments(Aggregate[PoolId]):
                         found[sent.outcome.entry] += part.principal - sum(typed.values())
         return found
 
-    def is_charged_since(self, entry: int) -> bool:
-        return bool((last := self.state.latest(self._charges, self.id)) and last.value and last.entry > entry)
+    @property
+    def raised_by_calls(self) -> Money:
+        """What is left to raise, as far as such debits that are still with the bank will bring it."""
+        if not (self.was_ever_raising and (charge := self.state.latest(self._charges, self.id))):
+            return 0
+        debits = InTransit(self.state, self.id).parts(Purpose.CONTRIBUTION)
+        early = sum(own.principal for own in debits if own.part.pool == self.id and own.sent.entry < charge.entry)
+        return min(early, self.deficit.left)
 
     @classmethod
     def pay(cls, to: Changes, day: date, pool: PoolId, amount: Money, *, at: str | None = None) -> None:

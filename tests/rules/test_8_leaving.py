@@ -20,6 +20,7 @@ from tests.rules.books import (
     two_parts,
     update,
 )
+from tests.transfers.house import sent, with_accounts
 
 
 def test_termination_frees_nothing_and_the_exit_returns_all_less_a_deduction(ccp):
@@ -102,6 +103,23 @@ def test_under_2010_half_of_deferred_income_is_added_and_waits_for_the_payout(kd
     income(kdpw.on(JUN9), "8994", "exchange")  # 599,600 : 299,800 : 600, so 1% less 1/1500
     kdpw.do("pay-out-reserve", fund="exchange")
     assert column(kdpw, "paid_out", "reserve", "exchange") == {"ALFA": 5592, "BETA": 2796, "GAMMA": 606}
+
+
+def test_the_others_bear_a_reserve_share_that_a_defaulter_loses_after_it_has_left(kdpw):
+    """Its share of a loan's interest went to the loss, and then the bank took the repayment back."""
+    two_parts(kdpw).do("set-parameters", lombard_rate="5%")
+    kdpw.do("grant-loan", member="ALFA", fund="exchange", amount=500_000)
+    with_accounts(kdpw, "ALFA")
+    kdpw.on("2010-06-22").do("send-payments")
+    kdpw.do("confirm-payment", id=sent(kdpw, "ALFA"))
+    kdpw.do("declare-default", member="GAMMA")
+    kdpw.do("cover-loss", member="GAMMA", fund="exchange", amount=600_000)
+    kdpw.do("close-default", member="GAMMA")
+    kdpw.do("settle-exit", member="GAMMA")
+    kdpw.do("reject-payment", id=sent(kdpw, "ALFA"), reason="MD06", returned=True)
+    assert column(kdpw, "reserve", fund="exchange")["GAMMA"].startswith("-")
+    kdpw.do("settle-exit", member="GAMMA")
+    assert column(kdpw, "reserve", fund="exchange")["GAMMA"] == 0
 
 
 def test_a_defaulter_leaves_with_what_the_fund_has_no_claim_on(ccp):

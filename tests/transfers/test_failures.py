@@ -279,3 +279,16 @@ def test_a_payment_that_never_came_and_was_overdrawn_away_holds_back_no_later_li
     found = reconciled(granted, camt(WED, Line("70000", ACCOUNTS["ALFA"]), opening=OPENING))
     assert results(found) == ["matched"]
     granted.has("ALFA", cash=5_070_000)
+
+
+def test_a_debit_made_after_all_is_not_taken_for_an_order_that_was_confirmed_by_hand(granted):
+    granted.do("pay", member="GAMMA", amount=700)
+    granted.on(TUE).do("terminate", member="GAMMA")
+    granted.do("settle-exit", member="GAMMA", ref="exit")
+    granted.do("confirm-payment", member="GAMMA")
+    granted.do("reverse", of="exit", reason="Too early")
+    granted.do("send-payments")
+    granted.do("reject-payment", id=(id := sent(granted, "GAMMA")), reason="Not made")
+    granted.on(THU).do("confirm-payment", member="GAMMA")
+    reconciled(granted, camt(WED, Line("2000700", ACCOUNTS["GAMMA"], reference=id)))
+    assert states(granted)["GAMMA"] == "made"

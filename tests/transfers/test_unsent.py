@@ -201,8 +201,8 @@ def test_the_pln_for_bonds_that_were_sold_meanwhile_is_cash(substituting):
     assert held(substituting) == {"PLN": 1_800_000}
 
 
-@pytest.mark.parametrize("typed", [False, True])
-def test_a_calls_debit_that_a_charge_overtakes_meets_the_call_and_is_not_asked_for_again(granted, typed):
+@pytest.fixture
+def overtaken(granted):
     """ALFA has 200,000 in PLN, is debited 20,000, and is charged 500,000. So 280,000 is left to raise."""
     granted.bond(haircut="0%")
     granted.do("deposit", member="ALFA", isin=BOND, quantity=1980)
@@ -212,8 +212,20 @@ def test_a_calls_debit_that_a_charge_overtakes_meets_the_call_and_is_not_asked_f
     update(granted, 2_200_000)
     granted.do("send-payments")
     default(granted.on(TUE), "GAMMA", 3_200_000)
-    assert planned(granted) == {"ALFA": 280_000}
-    granted.do("pay", member="ALFA", amount=20_000) if typed else granted.do(
-        "confirm-payment", id=sent(granted, "ALFA")
-    )
-    assert cells(granted, "owed", "kind amount", member="ALFA") == [("to-raise", 280_000)]
+    return granted
+
+
+@pytest.mark.parametrize("typed", [False, True])
+def test_a_calls_debit_that_a_charge_overtakes_meets_the_call_and_is_not_asked_for_again(overtaken, typed):
+    assert planned(overtaken) == {"ALFA": 280_000}
+    if typed:
+        overtaken.do("pay", member="ALFA", amount=20_000)
+    overtaken.do("confirm-payment", id=sent(overtaken, "ALFA"))
+    assert cells(overtaken, "owed", "kind amount", member="ALFA") == [("to-raise", 280_000)]
+
+
+def test_the_next_notice_counts_an_overtaken_debit_once(overtaken):
+    """Two members share 1.5 × 4,000,000. Beside its bonds ALFA has 200,000, and 300,000 is being debited."""
+    overtaken.do("send-payments")
+    update(overtaken, 4_000_000, ("ALFA", "BETA"))
+    assert planned(overtaken, due=WED)["ALFA"] == 3_000_000 - 1_980_000 - 200_000 - 300_000

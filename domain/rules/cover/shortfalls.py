@@ -48,7 +48,8 @@ def uncalled_shortfall(state: State, pool: PoolId) -> Money:
         if not notice or notice.day < state.day:
             return 0
         positions = noticed_positions(state, pool, notice.entry)
-    in_transit, called = InTransit(state, pool), Calls(state, pool).open_amount + Payments(state, pool).deficit.left
+    in_transit, payments = InTransit(state, pool), Payments(state, pool)
+    called = Calls(state, pool).open_amount + payments.deficit.left - payments.raised_by_calls
     asked = max(called, -in_transit.at_hand(), in_transit.incoming) + overpaid_in(state, pool)
     if sum(position.due for position in positions.values()) <= asked:
         return 0

@@ -75,7 +75,8 @@ def issue_notices(state: State, deadlines: Mapping[str, Deadline]) -> Iterator[E
                 lines[seat.fund].append(_line(state, position))
                 due += position.due
         if due and (incoming := InTransit(state, pool).incoming):  # what raises a charge is held too (rule 5.6)
-            due = max(due - min(incoming, Payments(state, pool).deficit.left), 0)
+            payments = Payments(state, pool)
+            due = max(due - min(incoming, payments.deficit.left) + payments.raised_by_calls, 0)
         queue = Calls(state, pool)
         calls += lapse_down_to(state, pool, due) if queue.open else ()
         if (amount := uncalled(state, pool, due)) > 0:

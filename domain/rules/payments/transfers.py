@@ -78,18 +78,15 @@ def debt_key(pool: PoolId, purpose: Purpose) -> tuple[PoolId, Purpose]:
 
 def being_debited(state: State, member: str, debts: Iterable[Debt]) -> Iterator[tuple[Debt, Money]]:
     """Each of its debts, the most pressing first, with what of it is with the bank (rule 4.15)."""
-    coming, raising = Counter[tuple[PoolId, Purpose]](), Counter[PoolId]()
+    coming = Counter[tuple[PoolId, Purpose]]()
     for debit in unbooked_of(state, member):
         coming[debt_key(debit.pool, debit.purpose)] += debit.principal
-        is_a_calls = (debit.part.pool, debit.purpose) == (debit.pool, Purpose.CONTRIBUTION)
-        if is_a_calls and Payments(state, debit.pool).is_charged_since(debit.sent.entry):
-            raising[debit.pool] += debit.principal  # it meets its call, and leaves that much less to raise
     back = orders_with_the_bank(state, member, way=-1)
     coming[PoolId(member, "", MAIN), Purpose.OVERPAID] = -sum(back[order] for order in back if order.currency == PLN)
     for debt in debts:
         principal, key = debt.amount - debt.interest, debt_key(debt.pool, debt.purpose)
-        if debt.purpose is Purpose.TO_RAISE and raising[debt.pool]:
-            coming[key] += min(raising[debt.pool], principal, Payments(state, debt.pool).deficit.left)
+        if debt.purpose is Purpose.TO_RAISE:  # a call's debit that a charge has overtaken counts for both
+            coming[key] += min(Payments(state, debt.pool).raised_by_calls, principal)
         coming[key] -= (met := min(principal, coming[key]))
         yield debt, met + times(debt.interest, Fraction(met, principal))
 
