@@ -219,8 +219,10 @@ class Matching:
 
     def _may_be(self, leg: Leg, line: BankLine) -> bool:
         """Money of no member still has a source: an item in suspense has its account, and income is no member's."""
-        is_unbooked = line.awaited or (line.sent and line.sent.rejection and not line.reversal and not leg.taken_back)
-        if is_unbooked and leg.do not in _TYPED_FOR_A_TRANSFER:
+        if line.awaited and leg.do not in _TYPED_FOR_A_TRANSFER:
+            return False
+        after_all = line.sent if line.sent and line.sent.rejection and not (line.reversal or leg.taken_back) else None
+        if after_all and (leg.do not in _TYPED_FOR_A_TRANSFER or leg.entry < after_all.entry):
             return False
         if is_other_money(self.book.ever, line, self.parties[line.name], leg):
             return False
