@@ -73,7 +73,7 @@ class History(House):
         self.remit_tax()
 
     def clear_leaver(self, row):
-        """Cash that comes after an exit goes back by itself, unless a claim holds it. A reserve share or EUR does not."""
+        """PLN that comes after an exit goes back by itself, unless a claim holds it. A reserve share or EUR stays."""
         if (figure(row, "cash") or figure(row, "reserve")) and self.claim_on(row["member"]):
             self.decide("settle-exit", member=row["member"])
         elif self.ccp and (figure(row, "reserve") or self._has_euro(row)):
