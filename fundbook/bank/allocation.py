@@ -1,10 +1,11 @@
 """What a member's line pays, or is refunded from. Anything short of sure raises `Unsure`."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
 
 from domain.aggregates.additional_calls import open_additional
-from domain.aggregates.contribution import Contribution, is_in_default, memberships, pool_of
+from domain.aggregates.contribution import Contribution, heir, is_in_default, memberships, pool_of
 from domain.aggregates.ids import PoolId
 from domain.aggregates.loans import Loans
 from domain.aggregates.payments import Payments
@@ -129,7 +130,13 @@ def _towards_what_is_owed(state: State, line: BankLine, member: str) -> list[Due
     """It meets what is owed, the most pressing first. The rest goes to the member's largest contribution."""
     parts, left = list[Due](), line.own
     debts = being_debited(state, member, debts_of(state, member, state.day)) if line.currency == PLN else ()
+    lent = Counter[PoolId]()  # a later line may be booked already
+    for loan in Loans(state.ever).all:
+        lent[PoolId(*heir(state, loan.seat))] += loan.open
     for debt, amount in ((debt, debt.amount - debited) for debt, debited in debts):
+        if debt.purpose is Purpose.LOAN:
+            amount = min(amount, lent[debt.pool] + debt.interest)
+            lent[debt.pool] -= max(amount - debt.interest, 0)
         is_whole = left >= amount == debt.amount
         can_be_cut = not debt.interest and debt.purpose is not Purpose.SUBSTITUTION
         is_payable = debt.purpose is not Purpose.OVERPAID and (debt.pool.fund or debt.purpose is not Purpose.FEE)

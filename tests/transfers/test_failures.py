@@ -292,3 +292,18 @@ def test_a_debit_made_after_all_is_not_taken_for_an_order_that_was_confirmed_by_
     granted.on(THU).do("confirm-payment", member="GAMMA")
     reconciled(granted, camt(WED, Line("2000700", ACCOUNTS["GAMMA"], reference=id)))
     assert states(granted)["GAMMA"] == "made"
+
+
+def test_a_late_notice_calls_nothing_that_a_refund_which_has_failed_since_covers(travelling):
+    """On Tuesday ALFA has 2,000,000 beside its refund, and must have 2,600,000. On Wednesday the refund has failed."""
+    travelling.on(WED).do("reject-payment", id=sent(travelling, "ALFA"), reason="MS03")
+    update(travelling.on(TUE), 2_600_000)
+    assert cells(travelling.on(WED), "transfers", "calls refunds", member="ALFA") == [(0, 2_400_000)]
+
+
+def test_a_members_own_transfer_repays_what_a_later_one_has_left_of_its_loan(granted):
+    granted.do("pay", member="BETA", amount=1_500_000)
+    granted.do("use-fund", member="BETA", amount=90_000, purpose="A buy-in")
+    granted.on(WED).do("repay", member="BETA", amount=31_000)
+    reconciled(granted, camt(TUE, Line("70000", ACCOUNTS["BETA"], "FB/20240903/BETA")))
+    granted.has("BETA", cash=2_000_000 + 70_000 - 59_000)

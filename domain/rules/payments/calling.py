@@ -12,7 +12,7 @@ from domain.aggregates.ids import PoolId
 from domain.aggregates.in_transit import InTransit
 from domain.aggregates.notices import Notice, NoticeLine, Notices, Refunds
 from domain.aggregates.payments import Payments
-from domain.aggregates.transfers import ON_ITS_WAY, Transfers
+from domain.aggregates.transfers import ON_ITS_WAY, Purpose, Transfers
 from domain.events.base import Event
 from domain.events.notices import CallLapsed, ContributionCalled, DecisionTaken, NoticeIssued
 from domain.events.plan import Plan
@@ -21,7 +21,7 @@ from domain.kernel.errors import BadInput
 from domain.kernel.money import Money, take_in_order
 from domain.kernel.revision import Fix
 from domain.kernel.state import State
-from domain.rules.cover.position import Position, pool_positions, require_valued, uncalled
+from domain.rules.cover.position import Position, due_from, pool_positions, require_valued, uncalled
 from domain.rules.deadlines import due_at, due_next
 from domain.rules.dedicated import reallocate
 from domain.rules.requirements.feeds import started
@@ -82,9 +82,23 @@ def issue_notices(state: State, deadlines: Mapping[str, Deadline]) -> Iterator[E
         if (amount := uncalled(state, pool, due)) > 0:
             call = queue.next_call(CallKind.SUPPLEMENTARY, amount, funds=filter(None, [pool.fund]), deadline=deadline)
             calls.append(ContributionCalled(state.day, pool, call))
+            calls += _met_by_failed_refunds(state, pool, calls, amount)
     for fund, deadline in deadlines.items():
         yield NoticeIssued(state.day, fund, Notice(deadline, tuple(sorted(lines[fund]))))
     yield from calls
+
+
+def _met_by_failed_refunds(state: State, pool: PoolId, calls: Sequence[Event], called: Money) -> list[Event]:
+    """A notice that is issued late counts a refund as gone that is known to have failed since (rule 4.15)."""
+    sent_out = InTransit(state, pool).parts(Purpose.REFUND)
+    since = ((own, now) for own in sent_out for now in Transfers(state.ever).named(own.sent.id))
+    failed = [(now.outcome.day, own.principal) for own, now in since if now.outcome and now.rejection]
+    if not failed:
+        return []
+    plan = Plan(state.at(max(failed)[0]))
+    plan.extend(calls)
+    met, still_open = min(called, sum(amount for _, amount in failed)), Calls(plan.state, pool).open_amount
+    return lapse_down_to(plan.state, pool, min(max(still_open - met, due_from(plan.state, pool)), still_open))
 
 
 def _line(state: State, position: Position) -> NoticeLine:
