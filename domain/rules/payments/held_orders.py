@@ -58,14 +58,17 @@ def _by_the_rules(state: State, order: OrderId, unsent: Money, day: date) -> Hel
 
 
 def _against_overpaid(state: State, payee: str, currency: str, day: date) -> dict[OrderId, Money]:
-    """An overpayment is netted in the file once it is made. While it or its debit is with the bank, orders wait."""
+    """An overpayment is netted in the file once it is made. While it or its debit is with the bank, orders wait:
+    first the one that was overpaid.
+    """
     unsent = {order: left for order, left in unsent_orders(state, payee).items() if order.currency == currency}
     away = -orders_with_the_bank(state, way=-1)
     still = overpaid_orders(state.ever)
     away.update({order: amount for order, amount in overpaid_orders(state).items() if order in still})
     away.subtract(-Counter(unsent))
     own = (order for order in away if order.currency == currency and payee_of(state, order.member) == payee)
-    free = {order: left - _stopped(state, order, left, day).amount for order, left in unsent.items() if left > 0}
+    waiting = sorted((order for order in unsent if unsent[order] > 0), key=lambda order: away[order] <= 0)
+    free = {order: unsent[order] - _stopped(state, order, unsent[order], day).amount for order in waiting}
     return take_in_order(sum(max(away[order], 0) for order in own), free)
 
 
