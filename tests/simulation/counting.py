@@ -17,7 +17,6 @@ BOOKINGS = (
     *("pay", "refund", "repay", "substitute", "confirm-payment", "reject-payment"),
     *("record-suspense", "assign-suspense", "return-suspense"),
 )
-OF_BONDS = ("record-coupon", "record-redemption")
 DEFAULTERS_DEBT = ("Assets:Loss-waiting", "Assets:Unfunded")
 CALLS = ("first", "supplementary", "replacement", "to-raise")
 ORDERED = {"payment-ordered.1": 1, "order-taken-back.1": -1}
@@ -55,7 +54,6 @@ class Journal:
 
     def __init__(self, book, bank):
         self.book, self.bank, self.decided, self.ordered, self.unpaid = book, bank, [], [], []
-        self.brought = []  # the cash that bonds have brought since the last notice
         self.does, self.through_the_bank, self.to_the_loss = {}, {}, Counter()  # by entry
         self.carried_out = defaultdict(list)  # by entry, the orders that it ends without a file
         self.of_bonds = defaultdict(list)  # what is decided of each bond's coupons and redemption
@@ -81,8 +79,6 @@ class Journal:
             for account, credit in ((posting["credit"], amount), (posting["debit"], -amount)):
                 if is_decision and member_of(account):
                     self.decided.append((day, member_of(account), currency, credit))
-            if self.does[entry["entry"]] in OF_BONDS and currency == "PLN" and ":Collateral:" in posting["credit"]:
-                self.brought.append((day, member_of(posting["credit"]), currency, amount))
             if posting["debit"] == "Assets:Bank":  # what bears a defaulter's debt merely does not go out
                 at_bank[currency, "out" if posting["credit"].startswith(DEFAULTERS_DEBT) else "in"] += amount
             if posting["credit"] == "Assets:Bank":
@@ -223,7 +219,7 @@ class Count:
     def note_notice(self, day):
         """A call stands until the next notice, whatever the member brings meanwhile."""
         self.valued_on = day
-        pools, self.reopened, self.journal.follow().brought = self.pools(), [], []
+        pools, self.reopened = self.pools(), []
         self.at_notice = Counter({key: self.needs(pool, without=pool["asked_back"]) for key, pool in pools.items()})
 
     def floors(self, pools, *, in_full=None):
@@ -259,7 +255,6 @@ class Count:
             elif row["kind"] not in (*CALLS, "overpaid"):
                 ceilings[row["member"], "PLN"] += figure(row, "amount")
         ceilings.update(self._sums(self.reopened))
-        ceilings.update(self._sums(self.journal.follow().brought))  # it is no payment, and meets no call (rule 4.3)
         ceilings.update(self._sums(self._asked_again()))
         ceilings.subtract(self._debts())
         return ceilings
