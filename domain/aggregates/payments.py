@@ -14,8 +14,10 @@ from domain.kernel.aggregate import Aggregate
 from domain.kernel.days import BEGINNING, DAY
 from domain.kernel.history import Balance, Changes, Dated, Series, Stock
 from domain.kernel.money import Money
+from domain.kernel.revision import Fix
 from domain.kernel.state import State, remembered
 
+BOND_CASH_MEETS_CALLS = Fix(3, "the PLN that a coupon or a redemption brings meets calls")
 _WITH_THE_BANK = 35 * DAY  # at most, before a charge
 
 
@@ -49,6 +51,7 @@ class Payments(Aggregate[PoolId]):
     _paid = Balance("paid", PoolId, Stock.PAID)
     _proceeds = Balance("proceeds", PoolId)  # from the pool's own securities and EUR
     _timed = Series("timed-payment", PoolId, Timed)
+    _from_bonds = Series("bond-cash", PoolId, bool)  # that entry's PLN meets calls, even where it raises a charge
     _charges = Series("to-raise", PoolId, Money)  # what each charge took beyond the cash; zero ends the raising
 
     @property
@@ -89,10 +92,11 @@ class Payments(Aggregate[PoolId]):
         state, charges = self.state, self.state.rows(self._charges, self.id)
         ends = [*(charge.place for charge in charges[1:]), (state.day, state.next_entry + 1)]
         sources = ((self._proceeds, _Source.PROCEEDS), (self._paid, _Source.PAYMENT))  # in one entry, in this order
+        from_bonds = {row.entry for row in state.rows(self._from_bonds, self.id)} if charges else set()
         for charge, (last_day, last_entry) in zip(charges, ends, strict=False):
             yield charge.day, _Source.CHARGE, charge.value
             inflows = [
-                (inflow, source)
+                (inflow, _Source.PROCEEDS if inflow.entry in from_bonds else source)
                 for balance, source in (sources if charge.value else ())
                 for inflow in state.history.movements(balance, self.id, charge.day, last_day)
                 if inflow.value > 0 and charge.place < inflow.place < (last_day, last_entry)
@@ -139,6 +143,13 @@ class Payments(Aggregate[PoolId]):
     @classmethod
     def add_proceeds(cls, to: Changes, day: date, pool: PoolId, amount: Money) -> None:
         to.add(cls._proceeds, pool, day, amount)
+
+    @classmethod
+    def count_bond_cash(cls, to: Changes, day: date, pool: PoolId, *, redeemed: Money) -> None:
+        """A kept coupon is among the payments already."""
+        to.add(cls._proceeds, pool, day, -redeemed)
+        to.add(cls._paid, pool, day, redeemed)
+        to.put(cls._from_bonds, pool, day, True)
 
     @classmethod
     def start_raising(cls, to: Changes, day: date, pool: PoolId, amount: Money) -> None:

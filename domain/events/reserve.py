@@ -304,6 +304,17 @@ class SecuritiesRedeemed(Event):
         ]
 
 
+@event("bond-cash-counted.1")
+class BondCashCounted(Event):
+    """The PLN that this entry's coupon or redemption brings lowers what is due, so it meets calls (rule 4.3)."""
+
+    pool: PoolId
+    redeemed: Money
+
+    def apply(self, to: Changes) -> None:
+        Payments.count_bond_cash(to, self.day, self.pool, redeemed=self.redeemed)
+
+
 @event("money-lent.1")
 class MoneyLent(WithMember):
     seat: ContributionId

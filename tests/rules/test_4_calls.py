@@ -259,3 +259,45 @@ def test_a_back_dated_additional_payment_cures_the_call_and_makes_the_later_one_
     assert (calls(kdpw, "BETA", "open")[-1], account(kdpw, "Liabilities:Collateral:BETA")) == ((0,), -100_000)
     kdpw.on(JUN14)
     assert (calls(kdpw, "BETA", "late_fee")[-1], account(kdpw, "Liabilities:Collateral:BETA")) == ((0,), -200_000)
+
+
+@pytest.mark.parametrize("booked_late", [False, True])
+def test_a_redemption_meets_the_call_that_its_bond_had_caused(ccp, booked_late):
+    """GAMMA's 900 bonds stop counting on Tuesday, two business days before their record date."""
+    clearing(ccp).bond(haircut="0%", record_date=THU)
+    ccp.do("deposit", member="GAMMA", isin=BOND, quantity=900)
+    ccp.do("refund", member="GAMMA")
+    update(ccp.on(TUE))
+    if booked_late:
+        update(ccp.on(THU))
+    ccp.on(THU).do("record-redemption", isin=BOND)
+    ccp.has("GAMMA", cash=1_000_000, due=0)
+    assert calls(ccp, "GAMMA", "amount paid open")[-1] == (900_000, 900_000, 0)
+
+
+def test_the_redemption_of_a_bond_that_still_counted_meets_no_call(ccp):
+    in_bonds(clearing(ccp), "GAMMA", 900)
+    update(ccp.on(TUE), GAMMA=1_500_000, BETA=1_500_000)
+    ccp.do("record-redemption", isin=BOND)
+    ccp.has("GAMMA", cash=1_000_000, due=500_000)
+    assert calls(ccp, "GAMMA", "open")[-1] == (500_000,)
+
+
+def test_a_kept_coupon_meets_a_call_even_where_it_raises_a_charge(kdpw):
+    """BETA has 40,000 in PLN, and bears a third of 300,000. It is then called for 36,000 that its bonds have lost."""
+    in_bonds(two_parts(kdpw), "BETA", 360, fund=None)
+    default(kdpw, "GAMMA", 800_000, fund="exchange")
+    kdpw.do("set-prices", rows=[{"isin": BOND, "price": 90}])
+    kdpw.do("adjust")
+    kdpw.do("record-coupon", isin=BOND, per_bond=50)  # 18,000
+    assert cells(kdpw, "owed", "kind amount", member="BETA") == [("to-raise", 42_000), ("supplementary", 18_000)]
+
+
+@pytest.mark.parametrize(("exposure", "reopened"), [(1_000_000, 500_000), (700_000, 200_000), (500_000, 0)])
+def test_a_payment_that_bounces_reopens_its_call_as_far_as_the_last_notice_would_call(ccp, exposure, reopened):
+    clearing(ccp, paid=False)
+    bounced = ccp.on(TUE).do("pay", member="GAMMA", amount=500_000)
+    update(ccp, GAMMA=exposure, DELTA=2_000_000 - exposure)
+    ccp.on(WED).do("reverse", entry=bounced.entry, reason="bounced")
+    ccp.has("GAMMA", due=reopened)
+    assert calls(ccp, "GAMMA", "open") == [(reopened,)]

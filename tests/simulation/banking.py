@@ -285,11 +285,10 @@ class House(Desk):
     def send(self, due):
         self.unsent = None if self.unsent == due else self.unsent
         self.confirm_accounts(due)
-        rows = (row for row in self.rows("transfers", due=due) if not is_own_transfer(row))
-        listed = {(row["account"], row["currency"]): row for row in rows}
+        listed = [row for row in self.rows("transfers", due=due) if not is_own_transfer(row)]
         files = {}
         for form, column in (("pain.001", "credit"), ("pain.008", "debit")):
-            if any(figure(row, column) for row in listed.values()):
+            if any(figure(row, column) for row in listed):
                 files[form] = self.export(form, due=due)
         if files:
             pools = self.count.pools()
@@ -306,7 +305,7 @@ class House(Desk):
         if files:
             self._keep_track(sent, listed)
             self.count.check_files(sent, pools, floors, ceilings)
-        self._confirm_what_nets_to_nothing(listed.values())
+        self._confirm_what_nets_to_nothing(listed)
         if self.files and self.happens(0.15):
             self.send_again()
         self.bank_acts()
@@ -322,8 +321,11 @@ class House(Desk):
 
     def _keep_track(self, sent, listed):
         is_delayed = self.happens(0.08)
+        by_content = {  # the tax office gets one transfer for each period
+            (*self.bank.owner(row["account"]), figure(row, "debit") - figure(row, "credit")): row for row in listed
+        }
         for transfer in sent:
-            row = listed[self.bank.numbers[transfer.party, transfer.currency], transfer.currency]
+            row = by_content[transfer.party, transfer.currency, transfer.amount]
             self.count.orders_in[transfer], self.parts[transfer] = self._orders_in(row), row["parts"]
             self.diary.append(f"    {transfer.id} {transfer.party} {transfer.amount} {transfer.day}: {row['parts']}")
             if figure(row, "calls") and figure(row, "refunds"):
@@ -336,7 +338,7 @@ class House(Desk):
                 transfer.day = after(transfer.day)
         if is_delayed:
             self.note("file made a day late")
-        asked = sum(bool(figure(row, "debit") or figure(row, "credit")) for row in listed.values())
+        asked = sum(bool(figure(row, "debit") or figure(row, "credit")) for row in listed)
         self.count.require(len(sent) == asked, "new ids", f"the bank took {len(sent)} of {asked} transfers")
 
     def _orders_in(self, row):
@@ -451,16 +453,10 @@ class House(Desk):
                 elif transfer not in self.undone:
                     self.do("reject-payment", id=transfer.id, reason=transfer.reason)
                     self.note("rejected by hand")
-                self.undo(transfer, was_booked=transfer in self.typed)
+                self.undone.add(transfer)
                 del self.to_learn[transfer]
                 if transfer in self.typed:
                     self.note("typed transfer rejected")
-
-    def undo(self, transfer, *, was_booked):
-        self.undone.add(transfer)
-        for _, purpose, amount in PART.findall(self.parts[transfer]) if was_booked else ():
-            if purpose == "contribution":
-                self.count.reopened.append((self.day, transfer.party, "PLN", number(amount)))
 
     def take_out(self, entry):
         """Money that the bank never moved. If it is spent already, the refusal advises to overdraw."""
@@ -495,13 +491,13 @@ class House(Desk):
             self.learn_of_failures(statement_of=day)
             for entry in [entry for entry, row in self.mistyped.items() if row[0] <= day]:
                 self.take_out(entry)
-                self.count.reopened.append(self.mistyped.pop(entry))
+                del self.mistyped[entry]
                 self.note("payment reversed")
             for text in texts:
                 self.reconcile(day, text)
             self.heard_of |= {each for each in self.bank.transfers if not each.id and each.day <= day}
             for transfer in (each for each in self.bank.transfers if each.returned_on == day):
-                self.undo(transfer, was_booked=True)
+                self.undone.add(transfer)
                 self.count.check_reason(transfer)
             self.reported = day
             self.note_missing_debits(day)

@@ -115,7 +115,6 @@ class Count:
         self.heirs, self.at_notice = {}, Counter()
         self.valued_on = house.today  # the day of the last notice's values
         self.made_after_all = []  # debits that a statement had lacked, and that were asked for again
-        self.reopened = []  # payments undone since the last notice, whose calls stand until the next (rule 4.3)
         self.orders_in, self.netted_orders = {}, []  # what each transfer pays of orders, and what needed no transfer
 
     def require(self, holds, check, message):
@@ -219,7 +218,7 @@ class Count:
     def note_notice(self, day):
         """A call stands until the next notice, whatever the member brings meanwhile."""
         self.valued_on = day
-        pools, self.reopened = self.pools(), []
+        pools = self.pools()
         self.at_notice = Counter({key: self.needs(pool, without=pool["asked_back"]) for key, pool in pools.items()})
 
     def floors(self, pools, *, in_full=None):
@@ -254,7 +253,6 @@ class Count:
                 ceilings[row["member"], "PLN"] += figure(row, "amount") - figure(row, "incoming")
             elif row["kind"] not in (*CALLS, "overpaid"):
                 ceilings[row["member"], "PLN"] += figure(row, "amount")
-        ceilings.update(self._sums(self.reopened))
         ceilings.update(self._sums(self._asked_again()))
         ceilings.subtract(self._debts())
         return ceilings

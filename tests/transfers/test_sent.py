@@ -179,14 +179,18 @@ def test_what_was_paid_out_and_reversed_is_a_debt_and_is_asked_for_once(granted,
     granted.has("GAMMA", cash=2_100_000, outgoing=0, due=0)
 
 
-@pytest.mark.parametrize("returned", [True, False], ids=["made", "failed"])
-def test_an_exit_that_is_settled_again_waits_for_the_debit_of_the_first(granted, returned):
+def debit_a_reversed_exit(granted):
     granted.on(TUE).do("terminate", member="GAMMA")
     granted.do("settle-exit", member="GAMMA", ref="exit")
     granted.do("send-payments")
     granted.do("confirm-payment", id=sent(granted, "GAMMA"))
     granted.do("reverse", of="exit", reason="Too early")
     granted.do("send-payments", due=WED)
+
+
+@pytest.mark.parametrize("returned", [True, False], ids=["made", "failed"])
+def test_an_exit_that_is_settled_again_waits_for_the_debit_of_the_first(granted, returned):
+    debit_a_reversed_exit(granted)
     granted.on(WED).do("settle-exit", member="GAMMA")
     assert "GAMMA" not in planned(granted)
     assert "paid as much in error" in duties(granted)
@@ -198,12 +202,7 @@ def test_an_exit_that_is_settled_again_waits_for_the_debit_of_the_first(granted,
 
 
 def test_what_a_second_exit_has_more_goes_once_while_the_first_is_being_debited(granted):
-    granted.on(TUE).do("terminate", member="GAMMA")
-    granted.do("settle-exit", member="GAMMA", ref="exit")
-    granted.do("send-payments")
-    granted.do("confirm-payment", id=sent(granted, "GAMMA"))
-    granted.do("reverse", of="exit", reason="Too early")
-    granted.do("send-payments", due=WED)
+    debit_a_reversed_exit(granted)
     granted.do("pay", member="GAMMA", amount=700, apart=True)
     granted.on(WED).do("settle-exit", member="GAMMA")
     assert planned(granted) == {"GAMMA": -700}

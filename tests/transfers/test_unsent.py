@@ -6,7 +6,7 @@ import pytest
 
 from tests.bank.statements import iban
 from tests.desk import BOND
-from tests.rules.books import borne, cells, default, euros, income
+from tests.rules.books import borne, cells, default, euros, in_bonds, income
 from tests.transfers.house import PAID, THU, TUE, WED, duties, planned, sent, update, with_accounts
 
 
@@ -134,9 +134,7 @@ def test_the_houses_eur_income_leaves_by_a_transfer(granted, ref):
 @pytest.fixture
 def substituting(granted):
     """ALFA has 200,000 in PLN and is charged 500,000. It asks to replace 400 of its bonds of 1,000."""
-    granted.bond(haircut="0%")
-    granted.do("deposit", member="ALFA", isin=BOND, quantity=1800)
-    granted.do("refund", member="ALFA")
+    in_bonds(granted, "ALFA", 1800)
     granted.do("pay", member="BETA", amount=1_500_000)
     default(granted.on(TUE), "GAMMA", 3_000_000)
     granted.do("substitute", member="ALFA", asset=BOND, quantity=400, order=True)
@@ -204,9 +202,7 @@ def test_the_pln_for_bonds_that_were_sold_meanwhile_is_cash(substituting):
 @pytest.fixture
 def overtaken(granted):
     """ALFA has 200,000 in PLN, is debited 20,000, and is charged 500,000. So 280,000 is left to raise."""
-    granted.bond(haircut="0%")
-    granted.do("deposit", member="ALFA", isin=BOND, quantity=1980)
-    granted.do("refund", member="ALFA")
+    in_bonds(granted, "ALFA", 1980)
     granted.do("pay", member="BETA", amount=1_700_000)
     granted.do("pay", member="GAMMA", amount=200_000)
     update(granted, 2_200_000)

@@ -1,11 +1,14 @@
 """Cancelling an entry, without editing anything (rule 1.8)."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 
 from domain.aggregates.additional_calls import open_additional
 from domain.aggregates.calls import CallId, Calls, Lapse
 from domain.aggregates.contribution import Contribution, heir, parts_of
 from domain.aggregates.entries import Entries
+from domain.aggregates.ids import PoolId
+from domain.aggregates.notices import Notices
 from domain.events.additional import (
     AdditionalContributionCalled,
     AdditionalContributionLapsed,
@@ -19,12 +22,17 @@ from domain.events.plan import Plan
 from domain.events.reserve import IncomeRecorded
 from domain.kernel.errors import Refused
 from domain.kernel.history import Stock
+from domain.kernel.revision import Fix
 from domain.kernel.state import State
 from domain.rules.corrections.guards import NEVER_NEGATIVE, OF_A_FACT, Undo
 from domain.rules.corrections.obstacles import reversal_obstacles
+from domain.rules.cover.position import valuation_gaps
+from domain.rules.cover.shortfalls import noticed_positions
 from domain.rules.default.additional_contributions import reassign_excess
 from domain.rules.interest import interest_freed
 from domain.rules.payments.calling import NO_HIDDEN_CALL, lapse_down_to
+
+REOPENED_IF_DUE = Fix(3, "a reversed payment reopens a call only as far as it is still due")
 
 
 def reverse(state: State, entry: int, *, undo: Undo, reason: str) -> list[Event]:
@@ -73,6 +81,8 @@ def _aftermath(state: State, *, before: State, entry: int, undone: Event) -> Ite
             left = (Contribution(state, seat).changes()[-1].day for seat in parts_of(state, pool))
             then = state.at(max(undone.day, first_open, *left))
             yield from state.fixed(NO_HIDDEN_CALL, lapse_down_to(then, pool, 0), before=[])
+        case CashPaid(pool=pool):
+            yield from state.fixed(REOPENED_IF_DUE, _no_longer_due(state, before, pool, undone.day), before=[])
         case ContributionCalled(pool=pool, call=call):  # later calls counted this one in their totals
             id = CallId(undone.day, entry, call.number)
             later = [issued for issued in Calls(state, pool).issued(undone.day) if issued.entry > entry]
@@ -80,6 +90,19 @@ def _aftermath(state: State, *, before: State, entry: int, undone: Event) -> Ite
             if later and own:
                 lapse = Lapse(id, call.amount - call.paid_before - own[0].lapsed, moved=False)
                 yield CallLapsed(max(later[-1].day, first_open), pool, lapse)
+
+
+def _no_longer_due(state: State, before: State, pool: PoolId, paid_on: date) -> list[Event]:
+    """The calls that a payment had met open again, but only as far as the last notice would have called (rule 4.3)."""
+    notices = [last for seat in parts_of(state, pool) if (last := Notices(state, seat.fund).last)]
+    if not notices or (notice := max(notices, key=lambda own: own.place)).day < paid_on:
+        return []
+    then = state.at(max(notice.day, Entries(state).first_open_day))
+    if valuation_gaps(then, pool):
+        return []
+    due = sum(position.due for position in noticed_positions(then, pool, notice.entry).values())
+    stands = max(due, Calls(before.at(then.day), pool).open_amount)
+    return lapse_down_to(then, pool, stands) if Calls(then, pool).open_amount > stands else []
 
 
 def guarded_in_reversal(events: Iterable[Event], *, overdraw: bool) -> frozenset[Stock]:

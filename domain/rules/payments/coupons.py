@@ -14,12 +14,13 @@ from domain.aggregates.default import liable_in
 from domain.aggregates.fund import Fund, Suspendable
 from domain.aggregates.ids import ContributionId, DefaultId, Lot, PoolId
 from domain.aggregates.market import Market
+from domain.aggregates.payments import BOND_CASH_MEETS_CALLS, Payments
 from domain.aggregates.reserve_share import ReserveParts
 from domain.events.additional import AdditionalContributionPaid
 from domain.events.base import Event
 from domain.events.default import ReplacementPrepaid
 from domain.events.plan import Plan
-from domain.events.reserve import CashSetAside, CouponReceived, IncomeInherited, ReserveMoved
+from domain.events.reserve import BondCashCounted, CashSetAside, CouponReceived, IncomeInherited, ReserveMoved
 from domain.kernel.assets import PLN
 from domain.kernel.errors import BadInput, Refused
 from domain.kernel.fields import replaced
@@ -120,6 +121,8 @@ def _towards_contributions(state: State, coupon: CouponReceived) -> list[Event]:
     for (seat, case), part in take_in_order(left, _not_called_yet(state, pool)).items():
         added.append(ReplacementPrepaid(state.day, case, seat, part))
         to_cash += part
+    if to_cash and Payments(state, pool).is_raising and not state.lacks(BOND_CASH_MEETS_CALLS):
+        added.append(BondCashCounted(state.day, pool, redeemed=0))
     return [replaced(coupon, to_cash=to_cash, to_reserve=to_reserve), *added]
 
 

@@ -11,11 +11,12 @@ from domain.aggregates.collateral import Holding
 from domain.aggregates.contribution import heir, pool_of
 from domain.aggregates.ids import ContributionId, Lot, PoolId
 from domain.aggregates.market import Market
+from domain.aggregates.payments import BOND_CASH_MEETS_CALLS
 from domain.aggregates.schedules import Schedules
 from domain.events.base import Event
 from domain.events.collateral import AssetsReturned
-from domain.events.reserve import SecuritiesRedeemed
-from domain.kernel.assets import Asset
+from domain.events.reserve import BondCashCounted, SecuritiesRedeemed
+from domain.kernel.assets import PLN, Asset
 from domain.kernel.errors import BadInput, Refused
 from domain.kernel.money import take_in_order, times
 from domain.kernel.revision import Fix
@@ -57,6 +58,8 @@ def record_redemption(state: State, isin: str, *, per_bond: Decimal | None, inco
         tax = (taxed := Taxed(seat, parts)).tax
         yield SecuritiesRedeemed(state.day, lot, seat, holding, currency=currency, gross=gross, tax=tax)
         yield from taxed.reassigned(state.day, BenefitKind.REDEMPTIONS, currency) if tax else ()
+        if currency == PLN and security.record_date and not state.lacks(BOND_CASH_MEETS_CALLS):
+            yield BondCashCounted(state.day, lot.pool, gross - tax)  # the bond had stopped counting (rule 3.4)
         if currency in state.rulebook.currencies:
             continue
         if must_wait(state, seat):  # the fund takes no such money, so it goes on as a coupon would
