@@ -5,7 +5,8 @@ HISTORIES ?= 1
 # Tests and benchmarks start the command many times, and should not compile it each time.
 unexport PYTHONDONTWRITEBYTECODE
 BIN := $(VENV)/bin
-PIP := -m pip install --quiet --disable-pip-version-check
+# Most of the libraries' modules are never imported, so each is compiled on its first use.
+PIP := -m pip install --quiet --disable-pip-version-check --no-compile
 INSTALL := $(BIN)/python $(PIP) --constraint constraints.txt
 OLDEST := $(shell sed -n 's/^requires-python = ">=\(.*\)"/\1/p' pyproject.toml)
 TOO_OLD := import sys; sys.exit(sys.version_info < tuple(map(int, "$(OLDEST)".split("."))))

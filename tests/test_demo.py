@@ -11,6 +11,7 @@ from fundbook.clock import in_warsaw
 from fundbook.demo import build, is_demo, untouched_until
 from fundbook.demo.keeping import provide
 from projections.status import duties
+from tests.tools import STEP
 
 STORY = {"pay", "refund", "deposit", "reverse", "record-income", "pay-out-reserve", "terminate", "settle-exit"}
 STORY |= {"declare-default", "sell", "cover-loss", "close-default", "recover"}
@@ -20,8 +21,8 @@ OWN_STORY = {"kdpw-ccp": {"set-exposures", "substitute"}, "kdpw-2010": {"set-ind
 @pytest.mark.parametrize(
     ("rulebook", "today"),
     [
-        ("kdpw-ccp", date(2024, 2, 29)),
         ("kdpw-ccp", date(2090, 1, 1)),  # a holiday, and still to come
+        *[("kdpw-ccp", date(2024, 2, 29))] * (STEP == 1),
         ("kdpw-2010", date(2011, 5, 1)),  # a Sunday, with the quarter's end in the middle of the default
     ],
 )
