@@ -41,6 +41,7 @@ def commands_from(
 
     `waiting` is given by a form, whose date is filled in beforehand: the refs that wait for approval.
     """
+    from fundbook.reading.tables.other_columns import Whole
     from fundbook.reading.tables.table import read_table
 
     shared = read_fields(fields_of(cls), typed, style)
@@ -50,18 +51,20 @@ def commands_from(
         name: field._replace(default=None) if name in shared else field for name, field in fields_of(cls).items()
     }
     hash = source.sha256()
-    records = read_table(source, columns, style, currency=shared.get("currency", PLN))
+    records = read_table(source, columns, style, currency=shared.get("currency", PLN), whole=(whole := Whole()))
     if not records:
         raise BadInput(f"{source.name} has no rows: there is nothing to record.")
 
     def placed(query: Query) -> list[Placed]:
-        refs, found, faults = _Refs(query, waiting or ()), list[Placed](), []
+        refs, found, faults, is_told = _Refs(query, waiting or ()), list[Placed](), [], False
         for where, values in records:
             try:
                 command = build(cls, shared | values)
                 if waiting is not None and not values.keys() & {"on", "ref"} and len(found) < _ROWS_TRIED:
                     refs.require_new_on_other_days(command)
                 command = command if command.ref else replaced(command, ref=refs.made_for(command))
+                if whole.unread and not is_told and not refs.is_known(command.ref or ""):
+                    command, is_told = replaced(command, unread=whole.unread), True
                 found.append(from_file(command, source, hash, where))
             except BadInput as fault:
                 faults.append(f"{where}: {fault}")
@@ -78,7 +81,7 @@ class _Refs:
         for seat in memberships(query.state):
             self._funds.setdefault(seat.member, set()).add(seat.fund)
 
-    def _is_known(self, ref: str) -> bool:
+    def is_known(self, ref: str) -> bool:
         return ref in self._waiting or bool(self._view.entry_of(ref))
 
     def _contents(self, command: Command) -> list[dict[str, Any]]:
@@ -98,7 +101,7 @@ class _Refs:
             )
         contents = list(map(canonical, self._contents(command)))
         counts = {content: self._seen[content] + 1 for content in contents}
-        content = next((content for content in contents if self._is_known(_ref(content, counts[content]))), contents[0])
+        content = next((content for content in contents if self.is_known(_ref(content, counts[content]))), contents[0])
         self._seen[content] += 1
         return _ref(content, self._seen[content])
 
@@ -107,7 +110,7 @@ class _Refs:
             return
         for day in (command.on - DAY * back for back in range(1, _DAYS_BACK)):
             if any(
-                self._is_known(_ref(canonical(said | {"on": day.isoformat()}), 1)) for said in self._contents(command)
+                self.is_known(_ref(canonical(said | {"on": day.isoformat()}), 1)) for said in self._contents(command)
             ):
                 raise BadInput(
                     f"this row has no date, and was loaded for {day}. "

@@ -3,8 +3,9 @@
 import json
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import date
 from decimal import Decimal, InvalidOperation
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from domain.commands import parse
 from domain.commands.base import Command
@@ -16,21 +17,31 @@ from fundbook.origins import Placed, from_file
 from fundbook.reading.source import UNSTATED, Source, Style
 from fundbook.reading.spelling.values import read_typed
 
+if TYPE_CHECKING:
+    from fundbook.reading.tables.other_columns import Whole
+
 Typed = str | Sequence[str] | Source | bool | None
 LONGEST_LINE = 256 << 20
 
 
-def read_fields(fields: Mapping[str, Field], typed: Mapping[str, Typed], style: Style = UNSTATED) -> dict[str, Any]:
-    """Checked values from text as it was typed, and rows from files. What is None is left out."""
+def read_fields(
+    fields: Mapping[str, Field], typed: Mapping[str, Typed], style: Style = UNSTATED, today: date | None = None
+) -> dict[str, Any]:
+    """Checked values from text as it was typed, and from files. What is None is left out."""
     stated = typed.get("currency") or typed.get("asset")
     currency = stated.strip().upper() if isinstance(stated, str) else PLN
     values: dict[str, Any] = {}
-    for name, given in typed.items():
+    for name, given in sorted(typed.items(), key=lambda pair: isinstance(pair[1], Source)):
         field = fields[name]
         if given is None or given == () or isinstance(given, bool):
             values |= {name: given} if isinstance(given, bool) else {}
         elif isinstance(given, Source):
-            values |= (rows := _rows(name, field, given, style))
+            from fundbook.reading.tables.other_columns import Whole
+
+            whole = Whole(fields, values, today)
+            values |= (rows := _rows(name, field, given, style, whole))
+            if whole.unread and "unread" in fields:
+                values["unread"] = [*values.get("unread", ()), *whole.unread]
             if field.default != () and not (all(rows.values()) or typed.get("absent")):
                 meant = " If there is truly nothing that day, give --absent zero." * ("absent" in fields)
                 raise BadInput(f"{given.name} has a header and no rows.{meant}", name)
@@ -48,17 +59,17 @@ def read_fields(fields: Mapping[str, Field], typed: Mapping[str, Typed], style: 
     return values
 
 
-def _rows(name: str, field: Field, source: Source, style: Style) -> dict[str, Any]:
+def _rows(name: str, field: Field, source: Source, style: Style, whole: "Whole") -> dict[str, Any]:
     from domain.rules.rows import TradeRow
 
     if field.row is TradeRow:  # netted as they are read: a day may have millions
         from fundbook.reading.feeds.trades import read_positions
 
-        return {"positions": read_positions(source, style), "sha256": source.sha256()}
+        return {"positions": read_positions(source, style, whole), "sha256": source.sha256()}
     from fundbook.reading.feeds.rows import read_rows
 
     assert field.row
-    return {name: read_rows(source, field.row, style)}
+    return {name: read_rows(source, field.row, style, whole)}
 
 
 def command_from(cls: type[Command], typed: Mapping[str, Typed], style: Style = UNSTATED) -> Command:

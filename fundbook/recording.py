@@ -232,7 +232,7 @@ def _repeated(projector: Projector, first: Entry, given: dict[str, Any], on: dat
     stored = msgspec.json.decode(first.body.command)
     if "on" in stored or "on" in given:
         stored, given = stored | {"on": first.body.on}, given | {"on": on}
-    ignored = {"by", "note", "fund"} if MADE_REF.fullmatch(first.body.ref or "") else {"by"}
+    ignored = {"by", "unread", *(("note", "fund") if MADE_REF.fullmatch(first.body.ref or "") else ())}
     if different := sorted(
         name for name in (stored.keys() | given.keys()) - ignored if stored.get(name) != given.get(name)
     ):

@@ -33,6 +33,8 @@ def remarks_on(command: Command, query: Query, events: Sequence[Event]) -> Itera
     """`query` sees the book just after the entry, on its day."""
     after, changes = query.state, Changes(events)
     yield from command.remarks(after, events)
+    if command.unread:
+        yield not_read(command.unread)
     yield from _left_short(command, query, changes)
     if events:
         yield from _outdating(query, events)
@@ -44,6 +46,10 @@ def remarks_on(command: Command, query: Query, events: Sequence[Event]) -> Itera
         yield from _behind_a_statement(query, min(day for _, _, day, _ in changes.moves))
     if through := command.closes():
         yield from _unfinished(query, through)
+
+
+def not_read(headings: Sequence[str]) -> str:
+    return f"Columns that were not read: {listed(list(headings), 30)}."
 
 
 def _before(query: Query) -> State:

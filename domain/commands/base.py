@@ -62,6 +62,7 @@ class Command:
     by: str | None = field(Kind.TEXT, "Who records it; the login name by default.", None)
     note: str | None = field(Kind.TEXT, "A remark for the log.", None)
     ref: str | None = field(Kind.TEXT, "Your own reference. The same ref is never recorded twice.", None)
+    unread: tuple[str, ...] = field(Kind.TEXT, "Its file's columns that were not read.", (), many=True, hidden=True)
 
     def __init_subclass__(cls) -> None:
         cls.do = re.sub("(?<=.)(?=[A-Z])", "-", cls.__name__).lower()

@@ -117,7 +117,7 @@ class Row:
 
 _FIELDS: dict[type, dict[str, Field]] = {}
 _REQUIRED: dict[type, dict[str, None]] = {}  # given as None, each refuses in its own words
-_LAST = ("date", "on", "by", "note", "ref")
+_LAST = ("date", "on", "by", "note", "ref", "unread")
 
 
 def fields_of(cls: type) -> dict[str, Field]:

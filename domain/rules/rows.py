@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import ClassVar, TypeVar
 
 from domain.aggregates.ids import MAIN
+from domain.kernel.errors import BadInput
 from domain.kernel.fields import Row, declared, field
 from domain.kernel.values import Kind
 
@@ -103,6 +104,7 @@ class TradeRow(Row):
     quantity: int = field(Kind.WHOLE, "How many.", positive=True)
     price: Decimal = field(Kind.NUMBER, "The price; for a bond, a percentage of its nominal.", positive=True)
     accrued: Decimal | None = field(Kind.NUMBER, "Interest accrued on one bond; the day's by default.", None)
+    currency: str | None = field(Kind.CURRENCY, "The currency of the price, which must be that of the listing.", None)
 
 
 @declared
@@ -116,6 +118,16 @@ class PositionRow(Row):
     traded: Decimal = field(Kind.NUMBER, "The net sum of quantity × price.")
     accrued_on: int = field(Kind.WHOLE, "The net quantity of the trades that state their accrued interest.", 0)
     accrued: Decimal = field(Kind.NUMBER, "The net sum of quantity × accrued interest, over those.", Decimal(0))
+    currency: str | None = field(Kind.CURRENCY, "The currency of the prices, if the trades state it.", None)
+
+
+def currencies_of(stated: Iterable[tuple[str, str | None]]) -> dict[str, str]:
+    """By ISIN. Trades in two currencies cannot be netted."""
+    found: dict[str, str] = {}
+    for isin, currency in sorted({(isin, currency) for isin, currency in stated if currency}):
+        if found.setdefault(isin, currency) != currency:
+            raise BadInput(f"currency is both {found[isin]} and {currency} in the trades in {isin}.", "rows")
+    return found
 
 
 R = TypeVar("R", bound=Row)

@@ -116,7 +116,7 @@ def submit_as_given(
 
 
 def _mark(command: Command, receipt: Receipt) -> Mark:
-    content = {name: value for name, value in command.as_json().items() if name not in ("by", "note", "ref")}
+    content = {name: value for name, value in command.as_json().items() if name not in ("by", "note", "ref", "unread")}
     effect = (command.do, receipt.on, receipt.words) if command.effect is Effect.MONEY else content
     return Mark(_digest(content), _digest(effect), command.ref or "")
 

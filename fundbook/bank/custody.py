@@ -15,6 +15,7 @@ from fundbook.reading.source import Source, Style
 from fundbook.reading.spelling import vocabulary
 from fundbook.reading.statements.forms import unreadable
 from fundbook.reading.tables.header import grids_of, spellings
+from fundbook.reading.tables.other_columns import Whole
 from fundbook.reading.tables.table import Record, read_table
 from projections.reports.base import Query, report, table
 from projections.reports.reconciled import Place, securities_held
@@ -33,7 +34,7 @@ def is_of_movements(source: Source, style: Style) -> bool:
     return is_movements(grids_of(source, style))
 
 
-def read_holdings(source: Source, style: Style) -> list[Record]:
+def read_holdings(source: Source, style: Style, whole: Whole | None = None) -> list[Record]:
     columns = {column.name: column for column in _COLUMNS}
     known = spellings([columns["isin"]])
     grids = grids_of(source, style)
@@ -41,7 +42,7 @@ def read_holdings(source: Source, style: Style) -> list[Record]:
         raise unreadable(source, "a table with no column isin, and a table is read only as a custodian's holdings")
     if is_trades(grids):
         raise BadInput(f"{source.name} has purchases and sales, so it is no table of a custodian's. See `set-trades`.")
-    return read_table(source, columns, style)
+    return read_table(source, columns, style, whole=whole)
 
 
 def day_of(source: Source, records: Sequence[Record], as_of: date | None) -> date | None:

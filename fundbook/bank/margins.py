@@ -14,6 +14,7 @@ from domain.kernel.values import Kind
 from fundbook.bank.lines import BankLine
 from fundbook.bank.parties import party_of
 from fundbook.reading.source import Source, Style
+from fundbook.reading.tables.other_columns import Whole
 from fundbook.reading.tables.table import Record, read_table
 
 Margins = Mapping[tuple[str, date], Money]
@@ -24,8 +25,8 @@ _COLUMNS = (
 )
 
 
-def read_margins(source: Source, style: Style) -> list[Record]:
-    return read_table(source, {column.name: column for column in _COLUMNS}, style)
+def read_margins(source: Source, style: Style, whole: Whole) -> list[Record]:
+    return read_table(source, {column.name: column for column in _COLUMNS}, style, whole=whole)
 
 
 def margins_of(state: State, records: Sequence[Record]) -> Margins:

@@ -25,6 +25,8 @@ from fundbook.reading.feeds.movements import Movement, read_movements
 from fundbook.reading.source import UNSTATED, Source, Style
 from fundbook.reading.statements.bank import StatementFile, is_statement, read_statements
 from fundbook.reading.statements.statement import Statement
+from fundbook.reading.tables.other_columns import Whole
+from fundbook.remarks import not_read
 from ledger.journal.entry import Channel, Origin
 from projections.reports.base import Audience, Query, Report, table
 from projections.tables import Row
@@ -50,12 +52,25 @@ def examiner(
     book: Askable, source: Source, style: Style, *, margins: Source | None, as_of: Day
 ) -> Callable[[], Examined]:
     """Reads the files once. Each call holds them against the book as it is then."""
+    examine = _examiner(book, source, style, margins, as_of, whole := Whole())
+
+    def with_unread_columns() -> Examined:
+        examined = examine()
+        examined.found.notes.extend([not_read(whole.unread)] if whole.unread else [])
+        return examined
+
+    return with_unread_columns
+
+
+def _examiner(
+    book: Askable, source: Source, style: Style, margins: Source | None, as_of: Day, whole: Whole
+) -> Callable[[], Examined]:
     sha256 = source.sha256()
     if not is_statement(source):
         if custody.is_of_movements(source, style):
-            rows = read_movements(source, style)
+            rows = read_movements(source, style, whole)
             return lambda: book.ask(lambda query: _movements(query, rows, source, sha256))
-        records = custody.read_holdings(source, style)
+        records = custody.read_holdings(source, style, whole)
         day = custody.day_of(source, records, AS_OF.read(as_of))
 
         def holdings() -> Examined:
@@ -64,7 +79,7 @@ def examiner(
             return Examined(found, [_of_the_file(command, source, sha256) for command in commands])
 
         return holdings
-    file, others = read_statements(source, style), read_margins(margins, style) if margins else None
+    file, others = read_statements(source, style), read_margins(margins, style, whole) if margins else None
     return lambda: book.ask(
         lambda query: _examined(
             query, file, source, sha256, None if others is None else margins_of(query.state, others)

@@ -7,6 +7,7 @@ from enum import IntEnum, auto
 from domain.aggregates.fund import Fund, funds
 from domain.commands import command_class
 from domain.commands.base import Command
+from domain.commands.feeds import FundFeed
 from domain.kernel.errors import BadInput
 from domain.kernel.fields import Field, Row, build, fields_of, replaced
 from domain.kernel.state import State
@@ -14,7 +15,7 @@ from domain.kernel.values import Kind
 from domain.rulebooks.rulebook import Method
 from domain.rules.requirements.feeds import expected_in_feed
 from domain.rules.rows import ExposureRow, HaircutRow, IndexRow, MarginRow, PriceRow, RateRow, ScheduleRow, TradeRow
-from fundbook.intake import command_from
+from fundbook.intake import read_fields
 from fundbook.reading import limits
 from fundbook.reading.decoding import first_character
 from fundbook.reading.feeds.movements import is_movements
@@ -24,6 +25,7 @@ from fundbook.reading.spelling import vocabulary
 from fundbook.reading.statements.bank import is_statement
 from fundbook.reading.tables.grid import Grid
 from fundbook.reading.tables.header import grids_of, header_at, spellings
+from fundbook.reading.tables.other_columns import Whole
 from fundbook.reading.tables.table import read_table
 
 
@@ -100,17 +102,18 @@ def commands_in(source: Source, kind: FileKind, state: State) -> list[Command]:
     cls = command_class(kind.do)
     row = fields_of(cls)["rows"].row
     assert row
-    if kind not in METHODS:
-        return [command_from(cls, {"rows": source})]
-    if "fund" not in _names(grids_of(source, UNSTATED), fields_of(row) | {"fund": _FUND}):
-        command = command_from(cls, {"rows": source}).as_stored()
-        return [replaced(command, fund=_fund_of(source, command, state, METHODS[kind]))]
-    by_fund: dict[str, list[Row]] = {}
-    for where, values in read_table(source, fields_of(row) | {"fund": _FUND}):
+    if kind not in METHODS or "fund" not in _names(grids_of(source, UNSTATED), fields_of(row) | {"fund": _FUND}):
+        command = build(cls, read_fields(fields_of(cls), {"rows": source}, today=state.day)).as_stored()
+        if isinstance(command, FundFeed) and not command.fund:
+            command = replaced(command, fund=_fund_of(source, command, state, METHODS[kind]))
+        return [command]
+    by_fund, whole = dict[str, list[Row]](), Whole(["on"], today=state.day)
+    for where, values in read_table(source, fields_of(row) | {"fund": _FUND}, whole=whole):
         by_fund.setdefault(values.pop("fund"), []).append(build(row, values, where=where))
     if not by_fund:
         raise BadInput(f"{source.name} has a header and no rows. If that is meant, type `{kind.do} --absent zero`.")
-    return [build(cls, {"fund": fund, "rows": rows}).as_stored() for fund, rows in by_fund.items()]
+    common = whole.values | {"unread": whole.unread}
+    return [build(cls, common | {"fund": fund, "rows": rows}).as_stored() for fund, rows in by_fund.items()]
 
 
 def _fund_of(source: Source, feed: Command, state: State, method: Method) -> str:

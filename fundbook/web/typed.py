@@ -135,15 +135,15 @@ def _rows(box: str, what: str, form: Posted) -> Source | None:
 def _checked(fields: Mapping[str, Field], typed: Mapping[str, Typed], style: Style = UNSTATED) -> dict[str, Any]:
     values: dict[str, Any] = {}
     faults, each = {}, list[Fault]()
-    # An amount may be marked with its currency, so that is read first.
-    for name in sorted(fields, key=lambda name: name not in ("currency", "asset")):
-        units: dict[str, Typed] = {unit: values[unit] for unit in ("currency", "asset") if unit in values}
-        meant = {"absent": typed["absent"]} if fields[name].row and "absent" in fields else {}
+    # An amount may be marked with its currency, so that is read first. A table must agree with all else.
+    for name in sorted(fields, key=lambda name: (name not in ("currency", "asset"), bool(fields[name].row))):
+        first = ("absent", "on", "until", "fund") if fields[name].row else ()
+        beside = {other: typed[other] for other in ("currency", "asset", *first) if other in values and typed[other]}
         try:
             if typed[name] is None:
                 fields[name].read(None)
             else:
-                values |= read_fields(fields, {**units, **meant, name: typed[name]}, style)
+                values |= read_fields({**fields_of(Command), **fields}, {**beside, name: typed[name]}, style)
         except BadInput as fault:
             faults[name] = fault.message
             each += (Fault(message, field or name) for message, field in fault.faults)

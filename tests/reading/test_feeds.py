@@ -106,3 +106,14 @@ def test_the_calendar():
     assert read_rows(text("date\n2024-03-01\n"), CalendarRow) == [CalendarRow(date=DAY, open=False)]
     assert read_rows(text("Dzień;Sesja\n01.03.2024;tak\n"), CalendarRow) == [CalendarRow(date=DAY, open=True)]
     assert "may be open" in refusal(read_rows, text("date,closed\n2024-03-01,no\n"), CalendarRow)
+
+
+def test_the_archive_of_2008_has_its_units_at_the_foot():
+    head, rates = "data;EUR;HUF;NR TAB\n;euro;forint;\n", "2008-12-31;4,1724;1,5757;254\n;;;\n"
+    for units in ("", ";1;100;\n"):
+        rows = read_rows(text(f"{head}{units}{rates};1 EUR;100 HUF;Nr tabeli\n"), RateRow)
+        assert [(row.currency, row.units, str(row.rate)) for row in rows] == [
+            ("EUR", 1, "4.1724"),
+            ("HUF", 100, "1.5757"),
+        ]
+    assert "both 1HUF and 100 HUF" in refusal(read_rows, text(f"{head};1;1;\n{rates};1 EUR;100 HUF;\n"), RateRow)

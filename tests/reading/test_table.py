@@ -109,7 +109,7 @@ def test_all_faults_come_at_once_with_line_column_and_value():
         ("member,amount\nA,5\nB 6\n", "amount is blank"),
         ("member,amount,note\nA,5,#N/A\n", "spreadsheet's error"),
         ('member,amount,note\nA,5,"open\nB,6,\n', "line 2: a quotation mark"),
-        ("member,amount,fund\nA,5,clearing\nB,6,otc\n", "all of this table must be in clearing"),
+        ("member,amount,fund\nA,5,clearing\nB,6,otc\n", "column 'fund' gives a fund"),
         ("<html><table>", "not a table"),
         ("member,amount\nA,5\x00\n", "not text"),
         pytest.param("member,amount\nA," + "9" * 10**6, "line longer than", id="a million digits"),
@@ -143,7 +143,7 @@ def test_two_columns_of_remarks():
 def test_a_currency_column_is_heeded_where_there_is_no_such_field():
     exposures = "member,kind,stress_loss,margin,waluta\nA,własny,5,1,{}\n"
     assert read_rows(text(exposures.format("PLN")), ExposureRow)[0].kind == "own"
-    assert "must be in PLN" in refusal(read_rows, text(exposures.format("EUR")), ExposureRow)
+    assert "column 'waluta' gives a currency" in refusal(read_rows, text(exposures.format("EUR")), ExposureRow)
 
 
 def test_the_commands_currency_is_the_rows():

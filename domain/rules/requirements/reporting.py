@@ -22,9 +22,10 @@ from domain.kernel.errors import BadInput, Refused, listed, raise_all, unknown
 from domain.kernel.money import EXACT, Money, hundredths
 from domain.kernel.state import State
 from domain.rules.naming import named_seats
+from domain.rules.prices import quote
 from domain.rules.requirements.feeds import expected_in_feed
 from domain.rules.requirements.stress import uncovered_risk
-from domain.rules.rows import ExposureRow, MarginRow, PositionRow, TradeRow, placed, repeats
+from domain.rules.rows import ExposureRow, MarginRow, PositionRow, TradeRow, currencies_of, placed, repeats
 
 R = TypeVar("R", ExposureRow, MarginRow)
 
@@ -84,6 +85,14 @@ def report_trades(state: State, sending: Sending, rows: Sequence[PositionRow]) -
         [placed(row, f"{row.isin} has no price up to {state.day}. Use `set-prices` first.") for row in unpriced],
         Refused,
     )
+    listed = ((row, quote(state, isin).currency) for isin, row in first.items() if row.currency)
+    raise_all(
+        [
+            placed(row, f"currency {row.currency} is not that in which {row.isin} is listed, {currency}.")
+            for row, currency in listed
+            if row.currency != currency
+        ]
+    )
     positions: dict[str, list[NetTrades]] = {}
     for row in rows:
         net = NetTrades(row.activity, row.isin, row.quantity, row.traded, row.accrued_on, row.accrued)
@@ -99,6 +108,7 @@ def net_trades(trades: Iterable[TradeRow]) -> tuple[PositionRow, ...]:
     for row in trades:
         signed = row.quantity if row.side == "buy" else -row.quantity
         books.setdefault((row.member, row.activity, row.isin), []).append((signed, row))
+    stated = currencies_of((row.isin, row.currency) for own in books.values() for _, row in own)
     with localcontext(EXACT):
         return tuple(
             PositionRow(
@@ -109,6 +119,7 @@ def net_trades(trades: Iterable[TradeRow]) -> tuple[PositionRow, ...]:
                 traded=sum((quantity * row.price for quantity, row in own), Decimal(0)),
                 accrued_on=sum(quantity for quantity, row in own if row.accrued is not None),
                 accrued=sum((quantity * row.accrued for quantity, row in own if row.accrued), Decimal(0)),
+                currency=stated.get(isin),
                 where=own[0][1].where,
             )
             for (member, activity, isin), own in books.items()

@@ -13,6 +13,7 @@ from fundbook.reading.spelling import vocabulary
 from fundbook.reading.spelling.values import shown, tidy
 from fundbook.reading.tables.grid import Grid
 from fundbook.reading.tables.header import Header, grids_of, header_at, spellings
+from fundbook.reading.tables.other_columns import Whole
 from fundbook.reading.tables.table import read_table
 
 _WAYS, _SIDES = ("in", "out"), ("buy", "sell")
@@ -96,13 +97,13 @@ def is_movements(grids: Sequence[Grid]) -> bool:
     )
 
 
-def read_movements(source: Source, style: Style) -> list[Movement]:
+def read_movements(source: Source, style: Style, whole: Whole | None = None) -> list[Movement]:
     header = _header(grids_of(source, style))
     names = header.names if header else set()
     amounts = _amount_columns(source, names)
     wanted = (*_ALWAYS[:1], "settled" if "settled" in names else "date", *amounts, *_ALWAYS[1:])
     found, faults = [], []
-    for where, row in read_table(source, {name: _FIELDS[name] for name in wanted}, style):
+    for where, row in read_table(source, {name: _FIELDS[name] for name in wanted}, style, whole=whole):
         try:
             found.append(_movement(where, row))
         except ValueError as fault:

@@ -54,13 +54,14 @@ def _with_one_header(grid: Grid) -> Grid | None:
             continue
         lines = [line for block in grid.blocks(number) for line in block.lines()]
         units = next((line for line in lines if _has_units(line[1], codes, dated)), None)
-        if not (quoted := {c: h for c, h in _with_units(codes, units).items() if _QUOTED.fullmatch(h)}):
+        stated = [_with_units(codes, units), *(_repeated(line, codes) for line in lines)]
+        if not (quoted := _agreed(stated)):
             continue
         # A sheet's other columns number the tables. In text, a cell beyond the header is a number cut in two.
         names = {dated: "date", **quoted}
         width = max(len(cells) for _, cells in (head[place], *lines)) if grid.sheet else len(headings)
         header = [names.get(column, "#") for column in range(width)]
-        rates = [line for line in lines if line is not units and _has_rates(line) and not _is_header(line, codes)]
+        rates = [line for line in lines if line is not units and _has_rates(line) and not _repeated(line, codes)]
         return grid._replace(head=[(number, header)], blocks=partial(_blocks, rates))
     return None
 
@@ -80,8 +81,20 @@ def _with_units(codes: Mapping[int, str], units: Line | None) -> dict[int, str]:
     return {column: code if code[0].isdigit() else f"{stated.get(column, '')}{code}" for column, code in codes.items()}
 
 
-def _is_header(line: Line, codes: Mapping[int, str]) -> bool:
-    return all(column < len(line[1]) and tidy(line[1][column]).upper() == code for column, code in codes.items())
+def _repeated(line: Line, codes: Mapping[int, str]) -> dict[int, str]:
+    """The codes, if the line has them again. In 2008 only those at the foot have their units."""
+    cells = {column: tidy(cell).upper() for column, cell in enumerate(line[1]) if column in codes}
+    is_again = all(_CODE.fullmatch(cells.get(at, "")) and cells[at][-3:] == code[-3:] for at, code in codes.items())
+    return cells if is_again else {}
+
+
+def _agreed(stated: Sequence[Mapping[int, str]]) -> dict[int, str]:
+    """By column, the code with its units, wherever those are given."""
+    quoted: dict[int, str] = {}
+    for column, code in (pair for codes in stated for pair in codes.items() if _QUOTED.fullmatch(pair[1])):
+        if quoted.setdefault(column, code).replace(" ", "") != code.replace(" ", ""):
+            raise BadInput(f"The archive heads one column both {quoted[column]} and {code}. Keep the right one.")
+    return quoted
 
 
 def _has_rates(line: Line) -> bool:

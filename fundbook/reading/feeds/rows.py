@@ -16,6 +16,7 @@ from fundbook.reading.source import UNSTATED, Source, Style
 from fundbook.reading.spelling import vocabulary
 from fundbook.reading.spelling.values import shown, tidy
 from fundbook.reading.tables.header import grids_of
+from fundbook.reading.tables.other_columns import Whole
 from fundbook.reading.tables.table import read_table
 
 R = TypeVar("R", bound=Row)
@@ -28,12 +29,12 @@ _OTHER_INDEX = re.compile(
 )
 
 
-def read_rows(source: Source, row_class: type[R], style: Style = UNSTATED) -> list[R]:
+def read_rows(source: Source, row_class: type[R], style: Style = UNSTATED, whole: Whole | None = None) -> list[R]:
     if row_class is RateRow and (rates := _central_bank_rates(source, style)) is not None:
         return cast(list[R], rates)
     if row_class is IndexRow:
         _require_wig(source.within(limits.DOCUMENT_BYTES), style)
-    records = read_table(source, fields_of(cast(type, row_class)), style)
+    records = read_table(source, fields_of(cast(type, row_class)), style, whole=whole)
     return [build(row_class, values, where=where) for where, values in records]
 
 

@@ -12,13 +12,14 @@ from functools import cache, partial
 from operator import mul
 from typing import Any
 
-from domain.kernel.errors import BadInput, raise_all
+from domain.kernel.errors import BadInput
 from domain.kernel.fields import fields_of
 from domain.kernel.money import EXACT
-from domain.rules.rows import PositionRow, TradeRow
+from domain.rules.rows import PositionRow, TradeRow, currencies_of
 from fundbook.reading.source import UNSTATED, Source, Style
 from fundbook.reading.tables.grid import Block
 from fundbook.reading.tables.header import Column, grids_of
+from fundbook.reading.tables.other_columns import Whole
 from fundbook.reading.tables.table import Table
 
 _FIELDS = fields_of(TradeRow)
@@ -27,7 +28,7 @@ _SPACES = " \xa0\u202f"
 _REMEMBERED = 100_000  # different cells of one column
 
 
-def read_positions(source: Source, style: Style = UNSTATED) -> list[PositionRow]:
+def read_positions(source: Source, style: Style = UNSTATED, whole: Whole | None = None) -> list[PositionRow]:
     """Each member's net position in each security, in the order of their first trades."""
     table = Table(source, grids_of(source, style), _FIELDS, style)
     netting, quick = _Netting(), _QuickReader(table)
@@ -37,7 +38,7 @@ def read_positions(source: Source, style: Style = UNSTATED) -> list[PositionRow]
             numbers, trades = quick.read(block) or _read_by_line(table, block)
             if not table.faults:
                 netting.add(numbers, trades)
-    raise_all(table.faults)
+    table.finish(whole or Whole())
     return netting.rows(source)
 
 
@@ -56,6 +57,7 @@ class _Position:
 class _Netting:
     def __init__(self) -> None:
         self.accounts: dict[tuple[str, str | None], dict[str, _Position]] = defaultdict(dict)
+        self.currencies: set[tuple[str, str | None]] = set()  # as stated, with their ISINs
 
     def add(self, numbers: Sequence[int], trades: dict[str, Sequence[Any]]) -> None:
         accounts = list(map(self.accounts.__getitem__, zip(trades["member"], trades["activity"], strict=True)))
@@ -66,6 +68,8 @@ class _Netting:
             position = account.get(isin) or account.setdefault(isin, _Position(line))
             position.quantity += quantity
             position.traded += price * quantity
+        if any(trades["currency"]):
+            self.currencies.update(zip(trades["isin"], trades["currency"], strict=True))
         if trades["accrued"].count(None) < len(numbers):
             self._accrue(zip(accounts, trades["isin"], signed, trades["accrued"], strict=True))
 
@@ -79,10 +83,11 @@ class _Netting:
     def rows(self, source: Source) -> list[PositionRow]:
         positions = [(key, *item) for key, account in self.accounts.items() for item in account.items()]
         positions.sort(key=lambda position: position[2].line)
-        return [_row(*key, isin, position, source.line(position.line)) for key, isin, position in positions]
+        stated = currencies_of(self.currencies)
+        return [_row(*key, isin, net, stated.get(isin), source.line(net.line)) for key, isin, net in positions]
 
 
-def _row(member: str, activity: Any, isin: str, net: _Position, where: str) -> PositionRow:
+def _row(member: str, activity: Any, isin: str, net: _Position, currency: str | None, where: str) -> PositionRow:
     try:
         return PositionRow(
             member=member,
@@ -92,6 +97,7 @@ def _row(member: str, activity: Any, isin: str, net: _Position, where: str) -> P
             traded=net.traded,
             accrued_on=net.accrued_on,
             accrued=net.accrued,
+            currency=currency,
             where=where,
         )
     except BadInput as fault:
@@ -138,9 +144,7 @@ class _QuickReader:
         table = self.table
         if table.header.grid.sheet:  # there a number and a text may be spelt alike, and differ
             return False
-        return not any(any(block.columns[place]) for place in table.unheaded(len(block.columns))) and all(
-            set(block.column(guard.place)) <= {"", table.guarded.get(guard.field.name)} for guard in table.guards
-        )
+        return not any(any(block.columns[place]) for place in table.unheaded(len(block.columns)))
 
     def _values(self, column: Column, cells: Sequence[str]) -> Sequence[Any]:
         """Quantities and prices may all differ, so remembering them is the last resort."""

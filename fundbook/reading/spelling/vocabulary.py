@@ -56,7 +56,8 @@ HEADINGS = {
     "kept": "część uznawana, stopa uznania, uznawane",
     "risk": "ryzyko, parametr ryzyka, risk parameter",
     "open": "otwarte, dzień roboczy, sesja, business day",
-    "portfolio": "portfel, nazwa portfela",
+    "portfolio": "portfel, nazwa portfela, id portfela, kod portfela, konto, portfolio id, portfolio code, account, "
+    "account id",
     "stress_loss": "strata, strata stresowa, strata w warunkach skrajnych, strata hipotetyczna, stressed loss",
     "margin": "depozyt, depozyt zabezpieczający, depozyt wstępny, depozyt właściwy, initial margin, maintenance margin",
     "bought": "kupione, premie kupna",
@@ -161,6 +162,46 @@ DONE = (
     "zatwierdzony, zatwierdzona, opłacony, zapłacone, aktywny, ok, tak, yes, booked, book, settled, completed, "
     "complete, done, executed, processed, paid, posted, received, accepted, confirmed, success, active, acsc"
 )
+
+# Words of a heading, which tell what a column that is no field gives (tables/meanings.py).
+DATES = (
+    "date, dzień, as of, asof, valid, validity, effective, timestamp, ważne, ważny, ważności, obowiązuje, obowiązywania"
+)
+MAYBE_DATES = "data, day, dt, from, od, to, do, until, since, start, end, expiry, termin"
+ENDS = "to, do, until, till, through, end, expiry, expires, koniec, końca, zakończenia, wygasa, wygaśnięcia"
+SETTLEMENTS = "settle, settled, settles, settlement, value, rozrachunku, rozliczenia, waluty"
+# A bond's own dates, and that of the printout.
+OTHER_DATES = (
+    "maturity, redemption, issue, coupon, period, wykup, wykupu, zapadalności, emisji, kuponu, okresu, "
+    "generated, exported, printed, wygenerowano, wygenerowania, wydruku"
+)
+FUNDS = "fund, fundusz, funduszu"
+CURRENCIES = "currency, ccy, curr, waluta, waluty, walucie"
+UNITS = "unit, units, scale, denomination, multiplier, jednostka, jednostki, jm, skala, mnożnik, przelicznik"
+OTHER_UNITS = "business, organizacyjna"
+SCENARIOS = "scenario, scen, scenariusz, scenariusza, wariant"
+VERSIONS = "version, run, wersja, przebieg"
+DIRECTIONS = "direction, side, sign, kierunek, strona, znak, in out, wn ma, d c, dr cr, debit credit, long short"
+# Whole headings.
+PRICE_KINDS = (
+    "price type, price kind, type of price, kind of price, price basis, quote type, rate type, typ ceny, rodzaj ceny, "
+    "typ kursu, rodzaj kursu, typ notowania, rodzaj notowania"
+)
+IDS = (
+    "id, identyfikator, uti, uuid, ref, reference, referencja, row id, record id, position id, payment id, "
+    "transfer id, trade, trade id, trade no, trade number, trade ref, deal id, execution id, transaction id, txn id, "
+    "nr transakcji, numer transakcji, id transakcji, id płatności, id wpłaty, id przelewu"
+)
+# Whole cells of such columns.
+SCALES_ALONE = (
+    "tys, tys. zł, tys. PLN, tysiące, mln, thousand, thousands, million, millions, kPLN, TPLN, MPLN, '000 PLN"
+)
+PLAIN_UNITS = "1, szt, sztuka, sztuki, pcs, piece, pieces, unit, units, shares, bonds, pkt, points"
+USUAL_PRICES = (
+    "close, closing, closing price, last, clean, settlement, official, mid, eod, zamknięcie, zamknięcia, "
+    "kurs zamknięcia, czysta, cena czysta, rozliczeniowy, rozliczeniowa, średni, kurs średni"
+)
+OTHER_PRICES = "bid, ask, offer, dirty, yield, indicative, intraday, theoretical, brudna, cena brudna, rentowność"
 
 CURRENCY_SIGNS = {"zł": "PLN", "zl": "PLN", "€": "EUR", "euro": "EUR", "$": "USD", "£": "GBP"}
 

@@ -15,14 +15,13 @@ from fundbook.reading.source import UNSTATED, Source, Style
 from fundbook.reading.spelling import dates, vocabulary
 from fundbook.reading.spelling.values import COUNTED, DATED, NUMERIC, Spelling, shown, tidy
 from fundbook.reading.tables.grid import Block, Grid, Line
-from fundbook.reading.tables.header import Column, expected, faults_of, find_header, grids_of, resembled, spellings
+from fundbook.reading.tables.header import Column, expected, faults_of, find_header, grids_of, resembled
 from fundbook.reading.tables.marks import objection
+from fundbook.reading.tables.other_columns import OtherColumns, Whole, sample_of
 from fundbook.reading.tables.totals import Totals
 
 _EXCEL_ERROR = re.compile(r"#(N/A|N/D!?|NAME\?|NAZWA\?|[A-Z/0]+!|#+)")
 _MOST_MARKS = 20
-_FUND = Field("fund", Kind.TEXT, "", None)
-_CURRENCY = Field("currency", Kind.CURRENCY, "", None)
 
 
 class Record(NamedTuple):
@@ -31,11 +30,16 @@ class Record(NamedTuple):
 
 
 def read_table(
-    source: Source, fields: Mapping[str, Field], style: Style = UNSTATED, *, currency: str = PLN
+    source: Source,
+    fields: Mapping[str, Field],
+    style: Style = UNSTATED,
+    *,
+    currency: str = PLN,
+    whole: Whole | None = None,
 ) -> list[Record]:
     """Every row, or BadInput with every fault. `currency` is that of the rows which name none."""
     table = Table(source.within(limits.DOCUMENT_BYTES), grids_of(source, style), fields, style, currency)
-    return table.records(table.lines())
+    return table.records(table.lines(), whole)
 
 
 class Table:
@@ -50,12 +54,15 @@ class Table:
         self.faults = [f"{source.line(header.line)}: {fault}" for fault in faults_of(header, self.fields)]
         # A row's currency is read before its amounts.
         self.columns = sorted(header.columns, key=lambda column: column.field.kind in NUMERIC)
-        self.strangers = self._strangers()
-        self.guards = self._guards()
-        self.guarded = {"currency": currency}
         lone = len(header.headings) == 1 and not header.grid.sheet
         self.spelling = Spelling(style, plain=header.grid.separator == "," or lone)
         self.totals = Totals()
+        self.others = OtherColumns(header, self.fields, self.spelling, currency)
+        self.strangers = {
+            place: heading
+            for place, heading in self.others.headings.items()
+            if vocabulary.key(heading) not in vocabulary.keys(vocabulary.BESIDE)
+        }
 
     def blocks(self) -> Iterator[Block]:
         return self.header.grid.blocks(self.header.line)
@@ -66,13 +73,18 @@ class Table:
             raise BadInput(f"{self.source.name} has more than the limit of {limits.ROWS:,} rows. Split it.")
         return lines
 
-    def records(self, lines: Iterable[Line]) -> list[Record]:
+    def records(self, lines: Iterable[Line], whole: Whole | None = None) -> list[Record]:
         block = Block.of(lines)
         self.study(block)
         read = ((number, self.values(number, cells)) for number, cells in block.lines())
         records = [Record(self.source.line(number), values) for number, values in read if values]
-        raise_all(self.faults)
+        self.finish(whole or Whole())
         return records
+
+    def finish(self, whole: Whole) -> None:
+        """Raises every fault, once all lines are read."""
+        line = self.source.line(self.header.line)
+        raise_all([*self.faults, *(f"{line}: {fault}" for fault in self.others.finish(whole, self.blocks()))])
 
     def study(self, block: Block) -> None:
         """Learn how the file writes numbers and dates, and make sure that no unknown column is a field."""
@@ -80,9 +92,10 @@ class Table:
             self.spelling.learn(column.field, zip(block.numbers, block.column(column.place), strict=True))
         self._check_marks(block)
         for place, heading in list(self.strangers.items()):
-            if sample := list(islice(filter(None, map(tidy, block.column(place))), 20)):
+            if sample := sample_of(block.column(place)):
                 del self.strangers[place]
-                self._check_stranger(heading, sample)
+                self._check_stranger(place, heading, sample)
+        self.others.study(block)
 
     def values(self, number: int, raw: Sequence[str]) -> dict[str, Any] | None:
         """The row on a line. None if the line is no row, or has faults."""
@@ -137,43 +150,26 @@ class Table:
         if len(self.faults) >= limits.FAULTS:
             raise_all([f"{self.source.name} was read no further than line {number}.", *self.faults])
 
-    def _strangers(self) -> dict[int, str]:
-        """The columns that are neither fields, nor known to be beside the point, nor put aside with a #."""
-        taken = {column.place for column in self.columns}
-        return {
-            place: heading
-            for place, heading in enumerate(self.header.headings)
-            if heading and place not in taken and not heading.startswith("#")
-            if vocabulary.key(heading) not in vocabulary.keys(vocabulary.BESIDE)
-        }
-
-    def _guards(self) -> list[Column]:
-        """A fund or currency column that the table does not take must not change what its rows mean."""
-        has_money = any(field.kind is Kind.MONEY for field in self.fields.values())
-        known = spellings([_FUND, _CURRENCY] if has_money else [_FUND])
-        named = ((place, heading, known.get(vocabulary.key(heading))) for place, heading in self.strangers.items())
-        return [Column(place, heading, field) for place, heading, field in named if field]
-
     def _check_marks(self, block: Block) -> None:
-        taken, of_money = {column.place for column in self.columns}, "amount" in self.fields
-        for place, heading in enumerate(self.header.headings):
-            if heading and place not in taken and not heading.startswith("#"):
-                cells = block.column(place)
-                kinds = set(cells) - {heading}
-                # A column of ids or names is no column of marks, and too long to go through for a day's trades.
-                looked_at = kinds if of_money or len(kinds) <= _MOST_MARKS else ()
-                said = {cell: why for cell in looked_at if (why := objection(heading, cell, of_money=of_money))}
-                for number, cell in zip(block.numbers, cells, strict=True) if said else ():
-                    if cell in said:
-                        advice = "Take the row out; or, to record it all the same, put # before the column's name."
-                        self._fault(number, f"{shown(cell)} in column {shown(heading)} {said[cell]}. {advice}")
+        of_money = "amount" in self.fields
+        for place, heading in self.others.headings.items():
+            cells = block.column(place)
+            kinds = set(cells) - {heading}
+            # A column of ids or names is no column of marks, and too long to go through for a day's trades.
+            looked_at = kinds if of_money or len(kinds) <= _MOST_MARKS else ()
+            said = {cell: why for cell in looked_at if (why := objection(heading, cell, of_money=of_money))}
+            for number, cell in zip(block.numbers, cells, strict=True) if said else ():
+                if cell in said:
+                    advice = "Take the row out; or, to record it all the same, put # before the column's name."
+                    self._fault(number, f"{shown(cell)} in column {shown(heading)} {said[cell]}. {advice}")
 
-    def _check_stranger(self, heading: str, sample: list[str]) -> None:
+    def _check_stranger(self, place: int, heading: str, sample: list[str]) -> None:
         absent = [field for name, field in self.fields.items() if name not in self.header.names]
         field = resembled(heading, absent) or next(
             (candidate for candidate in absent if _could_hold(candidate, sample)), None
         )
         if field:
+            del self.others.headings[place]  # one fault will do
             self._fault(
                 self.header.line,
                 f"column {shown(heading)} is unknown, and may be {field.name}. "
@@ -185,9 +181,6 @@ class Table:
             if cells[place]:
                 hint = " A number with a comma needs quotes." if self.header.grid.separator == "," else ""
                 self._fault(number, f"{shown(cells[place])} is in column {place + 1}, which has no heading.{hint}")
-        for name, value in self._read(number, cells, self.guards).items():
-            if value != (first := self.guarded.setdefault(name, value)):
-                self._fault(number, f"{name} is {shown(value)}, but all of this table must be in {first}.")
 
     def _is_aside(self, cells: list[str]) -> bool:
         """A blank line, a rule, a comment, a footnote or the header again."""

@@ -1,0 +1,88 @@
+"""What a column that is no field says about its rows, by its heading and its first cells."""
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+from enum import Enum
+
+from fundbook.reading.spelling import dates, vocabulary
+
+
+class Meaning(Enum):
+    DATE = "a date"
+    UNTIL = "the end of a validity"
+    SETTLEMENT = "a settlement date"
+    FUND = "a fund"
+    CURRENCY = "a currency"
+    UNIT = "a unit"
+    SCENARIO = "a scenario"
+    VERSION = "a version"
+    DIRECTION = "a direction"
+    PRICE_KIND = "a kind of price"
+    ID = "an id"
+
+
+_DIRECTED = {"amount", "side", "direction", "change", "received"}  # marks.py looks at the directions of payments
+_PRICED = {"price", "rate", "close"}
+
+
+def meaning_of(heading: str, sample: Sequence[str], fields: Collection[str]) -> Meaning | None:
+    """None where it leaves the rows as they are. `fields` are those of the table."""
+
+    def mentions(words: str) -> bool:
+        return vocabulary.mentions(re.sub("(?<=[a-z])(?=[A-Z])", " ", heading), words)
+
+    def most(fits: Callable[[str], object]) -> bool:
+        return 2 * sum(map(bool, map(fits, sample))) > len(sample)
+
+    if _is_among(heading, vocabulary.IDS):
+        return Meaning.ID
+    if mentions(vocabulary.SCENARIOS):
+        return Meaning.SCENARIO
+    is_dated = mentions(vocabulary.DATES)
+    if is_dated or most(lambda cell: _is_date(cell, bare=mentions(vocabulary.MAYBE_DATES))):
+        if mentions(vocabulary.OTHER_DATES) or "settled" in fields:  # a bond moves when it settles
+            return None
+        if "side" in fields and mentions(vocabulary.SETTLEMENTS):
+            return Meaning.SETTLEMENT
+        return Meaning.UNTIL if mentions(vocabulary.ENDS) else Meaning.DATE
+    if mentions(vocabulary.VERSIONS):
+        return Meaning.VERSION
+    if any(_is_among(cell, vocabulary.SCALES_ALONE) or vocabulary.mentions(cell, vocabulary.SCALES) for cell in sample):
+        return Meaning.UNIT
+    if mentions(vocabulary.UNITS) and not mentions(vocabulary.OTHER_UNITS):
+        return Meaning.UNIT
+    is_worded = most(lambda cell: not re.fullmatch(r"[\W\d]+", cell) or cell in vocabulary.CURRENCY_SIGNS)
+    if is_worded and mentions(vocabulary.FUNDS):
+        return Meaning.FUND
+    if (is_worded and mentions(vocabulary.CURRENCIES)) or most(_is_currency):
+        return None if _is_among(heading, vocabulary.BESIDE) else Meaning.CURRENCY
+    if _PRICED & set(fields) and (
+        _is_among(heading, vocabulary.PRICE_KINDS) or any(_is_among(cell, vocabulary.OTHER_PRICES) for cell in sample)
+    ):
+        return Meaning.PRICE_KIND
+    if not _DIRECTED & set(fields) and (mentions(vocabulary.DIRECTIONS) or most(_is_direction)):
+        return Meaning.DIRECTION
+    return None
+
+
+def _is_among(text: str, words: str) -> bool:
+    return vocabulary.key(text) in vocabulary.keys(words)
+
+
+def _is_date(cell: str, *, bare: bool) -> bool:
+    """`bare`: 20240304 and Excel's 45355 are dates too, and not mere numbers."""
+    with suppress(ValueError):
+        return (bare or not cell.isdigit()) and bool(
+            dates.readings(dates.split(dates.from_serial(cell) if bare else cell)[0])
+        )
+    return False
+
+
+def _is_currency(cell: str) -> bool:
+    return vocabulary.currency(cell) in (*vocabulary.CURRENCY_SIGNS.values(), "CHF")
+
+
+def _is_direction(cell: str) -> bool:
+    ways = ("in", "out", "buy", "sell")
+    return len(cell) > 1 and vocabulary.choice(cell, ways) in ways
