@@ -63,6 +63,7 @@ class OpenFund(Command):
     rate_tolerance: Final[str | None]
     exposure_tolerance: Final[str | None]
     size_tolerance: Final[str | None]
+    wait_hour: Final[str | None]
     fund: Final[str]
     name: Final[str | None]
     method: Final[str | None]
@@ -89,6 +90,7 @@ class OpenFund(Command):
         rate_tolerance: str | None = ...,
         exposure_tolerance: str | None = ...,
         size_tolerance: str | None = ...,
+        wait_hour: str | datetime.time | None = ...,
         fund: str,
         name: str | None = ...,
         method: str | None = ...,
@@ -121,6 +123,7 @@ class SetParameters(Command):
     rate_tolerance: Final[str | None]
     exposure_tolerance: Final[str | None]
     size_tolerance: Final[str | None]
+    wait_hour: Final[str | None]
     fund: Final[str | None]
     member: Final[str | None]
     activity: Final[str | None]
@@ -179,6 +182,7 @@ class SetParameters(Command):
         rate_tolerance: str | None = ...,
         exposure_tolerance: str | None = ...,
         size_tolerance: str | None = ...,
+        wait_hour: str | datetime.time | None = ...,
         fund: str | None = ...,
         member: str | None = ...,
         activity: str | None = ...,

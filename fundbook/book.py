@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
+from functools import cache as once
 from threading import RLock
 from typing import TYPE_CHECKING, Any, Self, SupportsIndex, TypeVar
 
@@ -114,7 +115,15 @@ class Book:
         """Record all of the commands, or none. Each is decided on the state that those before it leave."""
         from fundbook.recording import Terms
 
-        return self.write(commands, Terms(self.clock, dry_run, approver, today_by_default, self.channel))
+        terms = Terms(self.clock, dry_run, approver, today_by_default, self.channel)
+        is_alone = not (dry_run or approver)
+        return self.write(commands, terms._replace(has_approvers=once(self._has_approvers)) if is_alone else terms)
+
+    def _has_approvers(self) -> bool:
+        from fundbook.access.four_eyes import has_approvers
+        from fundbook.access.stream import Control
+
+        return has_approvers(Control(self.journal.store, self.clock))
 
     def write(self, commands: Iterable[Command | Placed], terms: Terms) -> list[Receipt]:
         """For fundbook's own use."""

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from datetime import date
 from hashlib import sha256
+from itertools import count
 from typing import Any
 
 from domain.aggregates.contribution import memberships
@@ -13,12 +14,14 @@ from domain.kernel.assets import PLN
 from domain.kernel.days import DAY
 from domain.kernel.errors import BadInput, raise_all
 from domain.kernel.fields import build, fields_of, replaced
+from domain.kernel.history import Changes
 from domain.kernel.values import LAST_YEAR
 from fundbook.book import Book
 from fundbook.intake import Typed, read_fields
 from fundbook.origins import Placed, from_file
 from fundbook.reading.source import UNSTATED, Source, Style
 from ledger.journal.canonical import canonical
+from projections.cache.entries import heading_of
 from projections.reports.base import Query
 
 _DAYS_BACK = 400  # in which a table without dates is looked for
@@ -55,8 +58,10 @@ def commands_from(
     if not records:
         raise BadInput(f"{source.name} has no rows: there is nothing to record.")
 
+    today = book.ask(lambda query: query.state.day)
+
     def placed(query: Query) -> list[Placed]:
-        refs, found, faults, is_told = _Refs(query, waiting or ()), list[Placed](), [], False
+        refs, found, faults, is_told = _Refs(query, waiting or (), today), list[Placed](), [], False
         for where, values in records:
             try:
                 command = build(cls, shared | values)
@@ -75,7 +80,8 @@ def commands_from(
 
 
 class _Refs:
-    def __init__(self, query: Query, waiting: Collection[str]) -> None:
+    def __init__(self, query: Query, waiting: Collection[str], today: date) -> None:
+        self._today = today
         self._view, self._waiting, self._seen = query.view, waiting, Counter[bytes]()
         self._funds: dict[str | None, set[str]] = {None: set(funds(query.state))}  # by member, and for the book
         for seat in memberships(query.state):
@@ -103,7 +109,23 @@ class _Refs:
         counts = {content: self._seen[content] + 1 for content in contents}
         content = next((content for content in contents if self.is_known(_ref(content, counts[content]))), contents[0])
         self._seen[content] += 1
-        return _ref(content, self._seen[content])
+        ref = first = _ref(content, self._seen[content])
+        for turn in count(2) if command.effect is not Effect.MONEY else ():
+            if not self._is_replaced(ref, command):
+                break
+            ref = _ref(f"{first} {turn}".encode(), 1)
+        return ref
+
+    def _is_replaced(self, ref: str, command: Command) -> bool:
+        """A setting that another file or command has changed since is set again."""
+        if not (entry := self._view.entry_of(ref)) or not command.do.startswith(("set-", "register-")):
+            return False
+        own = heading_of(self._view, entry).file
+        for series, key, day, value in Changes(self._view.events(entry)).values:
+            now = self._view.latest(series, key, day if command.on else max(day, self._today))
+            if now and now.value != value and heading_of(self._view, now.entry).file != own:
+                return True
+        return False
 
     def require_new_on_other_days(self, command: Command) -> None:
         if not command.on or command.effect is not Effect.MONEY:
@@ -118,5 +140,5 @@ class _Refs:
                 )
 
 
-def _ref(content: bytes, count: int) -> str:
-    return f"row-{sha256(content).hexdigest()[:20]}-{count}"
+def _ref(content: bytes, number: int) -> str:
+    return f"row-{sha256(content).hexdigest()[:20]}-{number}"

@@ -5,7 +5,7 @@ import os
 import re
 import sqlite3
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from datetime import date
 from functools import cache
@@ -27,7 +27,7 @@ from fundbook.clock import Clock, present, require_plausible, shifted, stamp
 from fundbook.drill_clock import drill_in, require_forward
 from fundbook.origins import Placed, keep_sources, placed_as
 from fundbook.oversize import require_storable
-from fundbook.remarks import remarks_on
+from fundbook.remarks import DOUBT, doubts_on, remarks_on
 from ledger.journal.canonical import canonical
 from ledger.journal.codec import encode_events
 from ledger.journal.entry import Body, Channel, Entry
@@ -89,6 +89,11 @@ class Terms(NamedTuple):
     channel: Channel = Channel.API
     request: int | None = None
     watcher: "Watcher | None" = None
+    has_approvers: Callable[[], bool] = bool  # if so, a figure beyond its tolerance is refused
+
+
+class NeedsSecondPerson(Refused):
+    """A figure is beyond its tolerance (rule 1.10)."""
 
 
 class Watcher(Protocol):
@@ -212,9 +217,14 @@ def _one(projector: Projector, placed: Placed, terms: Terms, with_remarks: bool)
     if terms.watcher:
         terms.watcher.add(entry, events)
     remarks: tuple[str, ...] = ()
+    after = Query(State(projector, journal.rulebook, on), projector, None, None, {}, dated=True)
+    is_asked = command.is_questioned and (with_remarks or terms.has_approvers())
+    doubts = list(doubts_on(after, events)) if is_asked else []
+    if doubts and terms.has_approvers():
+        raise NeedsSecondPerson(f"{' '.join(doubts)} That needs a second person: submit it, with `--submit`.")
     with suppress(FundbookError):  # a remark that cannot be made is no reason to lose the entry
-        after = Query(State(projector, journal.rulebook, on), projector, None, None, {}, dated=True)
         remarks = tuple(remarks_on(command, after, events)) if with_remarks else ()
+    remarks += tuple(f"{DOUBT}{doubt}" for doubt in doubts)
     return Receipt(
         entry.number,
         command.do,

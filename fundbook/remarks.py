@@ -38,8 +38,6 @@ def remarks_on(command: Command, query: Query, events: Sequence[Event]) -> Itera
     yield from _left_short(command, query, changes)
     if events:
         yield from _outdating(query, events)
-    if command.is_questioned:
-        yield from (f"{DOUBT}{doubt}" for doubt in _doubts(query, events))
     if any(amount < 0 for _, _, _, amount in changes.moves):
         yield from _cash_gaps(query)
     if command.effect is Effect.MONEY and changes.moves:
@@ -86,8 +84,8 @@ def _behind_a_statement(query: Query, first: date) -> Iterator[str]:
             yield f"{WARNING}{drift.words}."
 
 
-def _doubts(query: Query, events: Sequence[Event]) -> Iterator[str]:
-    """Rule 1.10. `run` holds a step that has any."""
+def doubts_on(query: Query, events: Sequence[Event]) -> Iterator[str]:
+    """Rule 1.10. Whatever has any needs a second person."""
     from domain.rules.doubts import doubts_about
 
     own = heading_of(query.view, query.view.head)

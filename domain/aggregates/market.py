@@ -1,5 +1,6 @@
 """Market data: securities, prices, NBP rates, haircuts, and the WIG index."""
 
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -78,6 +79,16 @@ class Market:
 
     def haircut(self, asset: str) -> Dated[str] | None:
         return self.state.latest(self._haircuts, (asset,))
+
+    def prices_since(self, isin: str, day: date) -> Sequence[Dated[Price]]:
+        """With those that were replaced."""
+        return self.state.rows(self._prices, (isin,), day)
+
+    def rates_since(self, currency: str, day: date) -> Sequence[Dated[Rate]]:
+        return self.state.rows(self._rates, (currency,), day)
+
+    def haircuts_since(self, asset: str, day: date) -> Sequence[Dated[str]]:
+        return self.state.rows(self._haircuts, (asset,), day)
 
     def risk_override(self, isin: str) -> Dated[Risk] | None:
         """When one runs out, the one before it applies again."""

@@ -8,9 +8,11 @@ from typing import NamedTuple
 from domain.aggregates.drill import Drill
 from domain.kernel.days import BEGINNING
 from domain.kernel.history import BY_CODE, UNKEYED, Changes, Dated, Series
+from domain.kernel.money import Money
 from domain.kernel.state import State, remembered
 
 DESK = "desk"  # the kind of a message to the house's own staff
+INSTRUCTION = "instruction"  # and of one that has no document, and only corrects what a member was told
 
 
 class Contacts(NamedTuple):
@@ -45,12 +47,21 @@ class Delivery(NamedTuple):
     files: tuple[str, ...]  # each as "SHA-256 name"
 
 
+class Move(NamedTuple):
+    """What the house has the bank move for a member, in one currency on one day."""
+
+    day: date
+    currency: str
+    amount: Money  # above zero where the member is debited
+
+
 class Post:
     """Invariant: what has gone has gone, whichever day is asked about."""
 
     _contacts = Series("contacts", BY_CODE, Contacts)
     _servers = Series("mail-server", UNKEYED, MailServer, ahead=True)  # one without a host ends the mailing
     _deliveries = Series("delivery", Topic, Delivery)
+    _told = Series("told", BY_CODE, tuple[Move, ...])  # by member: the instruction of each message
 
     def __init__(self, state: State) -> None:
         self.state = state
@@ -70,6 +81,15 @@ class Post:
 
     def deliveries(self, topic: Topic, since: date = BEGINNING) -> Sequence[Dated[Delivery]]:
         return _deliveries(self.state.ever, topic, since)
+
+    def told(self, member: str, since: date) -> list[tuple[Move, ...]]:
+        """The instructions that it was given from that day on, as they went out."""
+        rows = self.state.ever.rows(self._told, (member,), since)
+        return [row.value for row in sorted(rows, key=lambda row: row.entry)]
+
+    @classmethod
+    def tell(cls, to: Changes, day: date, member: str, moves: tuple[Move, ...]) -> None:
+        to.put(cls._told, (member,), day, moves)
 
     @classmethod
     def set_contacts(cls, to: Changes, day: date, member: str, contacts: Contacts) -> None:

@@ -21,6 +21,7 @@ from domain.kernel.values import Kind
 from domain.rulebooks.rulebook import Rulebook
 from domain.rules.corrections.guards import NEVER_NEGATIVE, OF_A_FACT, Undo, require_no_overdraft
 
+ACCEPTED = "Accepted: "  # begins the note of a step that the run had held
 _SUSPENSE_LOOKED_BACK = timedelta(35)
 
 

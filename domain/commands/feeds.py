@@ -15,6 +15,7 @@ from domain.rulebooks.kdpw_2010 import KDPW_2010
 from domain.rulebooks.kdpw_ccp import CCP
 from domain.rulebooks.rulebook import Method
 from domain.rules.naming import named_fund
+from domain.rules.requirements.feeds import FEED_COMMANDS
 from domain.rules.requirements.reporting import Sending, net_trades, report_exposures, report_margins, report_trades
 from domain.rules.rows import DatedRow, ExposureRow, MarginRow, PositionRow, TradeRow
 
@@ -26,6 +27,13 @@ class FundFeed(WithRows):
     fund: str | None = fund_field()
     member: str | None = field(Kind.CODE, "Replace only this member's rows.", None)
 
+    def days(self, on: date) -> set[date]:
+        return {row.date or on for row in self.dated_rows()} or {on}
+
+    def covers(self, state: State) -> set[tuple[str, date]]:
+        method = next(method for method, do in FEED_COMMANDS.items() if do == self.do)
+        return {(named_fund(state, self.fund, method), day) for day in self.days(state.day)}
+
 
 @declared
 class CompleteFeed(FundFeed):
@@ -34,6 +42,9 @@ class CompleteFeed(FundFeed):
     for_: date | None = field(
         Kind.DATE, "An earlier day that it is for. A closed one changes only later updates.", None
     )
+
+    def days(self, on: date) -> set[date]:
+        return super().days(self.for_ or on)
 
     def sending(self, state: State, method: Method) -> Sending:
         fund = named_fund(state, self.fund, method)

@@ -30,6 +30,10 @@ class WithRows(Command):
         """Its rows, if each may be for a day of its own."""
         return ()
 
+    def covers(self, state: State) -> set[tuple[str, date]]:
+        """The assets or the fund, each with its day, whose figures it replaces. `state` is that of its own day."""
+        return set()
+
     def last_day(self, on: date) -> date:
         return max([on, *(row.date for row in self.dated_rows() if row.date)])
 
@@ -89,6 +93,9 @@ class SetRates(WithRows):
     def dated_rows(self) -> Sequence[DatedRow]:
         return self.rows
 
+    def covers(self, state: State) -> set[tuple[str, date]]:
+        return {(row.currency, row.date or state.day) for row in self.rows}
+
     def decide(self, state: State) -> Iterator[Event]:
         yield set_rates(state, self.rows)
 
@@ -108,6 +115,9 @@ class SetPrices(WithRows):
 
     def dated_rows(self) -> Sequence[DatedRow]:
         return self.rows
+
+    def covers(self, state: State) -> set[tuple[str, date]]:
+        return {(row.isin, row.date or state.day) for row in self.rows}
 
     def decide(self, state: State) -> Iterator[Event]:
         yield set_prices(state, self.rows)
@@ -130,6 +140,9 @@ class SetHaircuts(WithRows):
 
     rows: tuple[HaircutRow, ...] = field(Kind.ROWS, "The haircuts.", row=HaircutRow)
 
+    def covers(self, state: State) -> set[tuple[str, date]]:
+        return {(row.asset, state.day) for row in self.rows}
+
     def decide(self, state: State) -> Iterator[Event]:
         yield set_haircuts(state, self.rows)
 
@@ -144,6 +157,9 @@ class SetIndex(WithRows):
 
     def dated_rows(self) -> Sequence[IndexRow]:
         return self.rows
+
+    def covers(self, state: State) -> set[tuple[str, date]]:
+        return {("WIG", row.date) for row in self.rows}
 
     def decide(self, state: State) -> Iterator[Event]:
         yield set_index(state, self.rows)

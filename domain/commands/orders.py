@@ -35,9 +35,10 @@ class SendPayments(Command):
     id: str | None = field(Kind.TEXT, "Only the exported file with this id; both files by default.", None)
     due: date | None = field(Kind.DATE, "The day of the transfers; by default, that of `show transfers`.", None)
     currency: str | None = field(Kind.CURRENCY, "Only the transfers in this currency.", None)
+    without: tuple[str, ...] = field(Kind.CODE, "Members whose transfers are held.", (), many=True, hidden=True)
 
     def decide(self, state: State) -> Iterable[Event]:
-        return send_payments(state, self.due, only=self.id, currency=self.currency)
+        return send_payments(state, self.due, only=self.id, currency=self.currency, without=self.without)
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
         due = max(event.file.due for event in events if isinstance(event, PaymentsSent))

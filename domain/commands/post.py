@@ -1,15 +1,18 @@
 """Contacts, the mail server, and deliveries."""
 
+import datetime
 import re
 from collections.abc import Iterator
+from decimal import Decimal
 
 from domain.aggregates.drill import Drill
-from domain.aggregates.post import DESK, Contacts, Delivery, MailServer, Post, Security, Topic
+from domain.aggregates.post import DESK, INSTRUCTION, Contacts, Delivery, MailServer, Move, Post, Security, Topic
 from domain.commands.base import Command, Effect, member_field
 from domain.events.base import Event
-from domain.events.post import ContactsSet, DocumentDelivered, MailServerSet
+from domain.events.post import ContactsSet, DocumentDelivered, MailServerSet, MemberTold
 from domain.kernel.errors import BadInput, Refused
-from domain.kernel.fields import declared, field
+from domain.kernel.fields import Row, declared, field
+from domain.kernel.money import hundredths
 from domain.kernel.state import State
 from domain.kernel.values import Kind
 from domain.rules.corrections.guards import Undo
@@ -88,25 +91,36 @@ class SetMail(Command):
 
 
 @declared
+class MoveRow(Row):
+    date: datetime.date = field(Kind.DATE, "The day of the transfer.")
+    currency: str = field(Kind.CURRENCY, "Its currency.")
+    amount: Decimal = field(Kind.MONEY, "Above zero where the member is debited.")
+
+
+@declared
 class RecordDelivery(Command):
     """Record that a document has gone. `run` does so for its mail; type it for one that went another way."""
 
     effect = Effect.DATA
     undo = Undo.ALWAYS
 
-    kind: str = field(Kind.CHOICE, "The document.", choices=(*KINDS, DESK))
+    kind: str = field(Kind.CHOICE, "The document.", choices=(*KINDS, INSTRUCTION, DESK))
     entry: int | None = field(Kind.WHOLE, "The entry that called for it.", None, least=1)
     member: str | None = field(Kind.CODE, "The member.", None)
     to: tuple[str, ...] = field(Kind.TEXT, "Who got it.", many=True)
     refused: tuple[str, ...] = field(Kind.TEXT, "The addresses that the server refused.", (), many=True, hidden=True)
     message_id: str | None = field(Kind.TEXT, "The mail's Message-ID.", None)
     attached: tuple[str, ...] = field(Kind.TEXT, "Each file's SHA-256 and name.", (), many=True, hidden=True)
+    told: tuple[MoveRow, ...] | None = field(Kind.ROWS, "The message's instruction.", None, row=MoveRow, hidden=True)
 
     def decide(self, state: State) -> Iterator[Event]:
         if not self.to:
             raise BadInput("to is missing: say who got it.", "to")
         delivery = Delivery(self.member or "", self.to, self.refused, self.message_id, self.attached)
         yield DocumentDelivered(state.day, self._topic(state), delivery)
+        if self.member and self.told is not None:
+            moves = tuple(Move(row.date, row.currency, hundredths(row.amount)) for row in self.told)
+            yield MemberTold(state.day, self.member, moves)
 
     def _topic(self, state: State) -> Topic:
         if self.kind == DESK:

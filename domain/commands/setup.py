@@ -63,6 +63,7 @@ class WithParameters(Command):
     rate_tolerance: str | None = _percent("Likewise the rate of a currency that the book uses.", 10_000)
     exposure_tolerance: str | None = _percent("Likewise a member's exposure or margin.", 100_000)
     size_tolerance: str | None = _percent("Likewise all that a fund requires.", 10_000)
+    wait_hour: str | None = field(Kind.TIME, "Until when the day's run waits for a feed, prices and rates.", None)
 
     def parameters(self) -> dict[str, str]:
         return {name: str(value).lower() for name, value in plain(self).items() if name in PARAMETERS}

@@ -6,10 +6,13 @@ from fractions import Fraction
 
 from domain.aggregates.contribution import Contribution
 from domain.aggregates.fund import Fund, funds
+from domain.aggregates.notices import NoticeLine
 from domain.aggregates.parameters import Parameters
+from domain.aggregates.transfers import Transfers, files_of
 from domain.commands.base import AtBank, Command, deadline_field, fund_field
 from domain.events.base import Event
 from domain.events.notices import ContributionsUpdated
+from domain.kernel.assets import format_quantity
 from domain.kernel.days import DAY
 from domain.kernel.fields import declared, field
 from domain.kernel.money import format_amount, half_up
@@ -19,10 +22,12 @@ from domain.rulebooks.kdpw_2010 import KDPW_2010
 from domain.rulebooks.rulebook import Method
 from domain.rules.naming import named_fund
 from domain.rules.payments.calling import adjust, awaits_adjustment, daily_update
+from domain.rules.payments.replacing import replacements
 from domain.rules.payments.transfers import has_unbooked_transfers
 from domain.rules.prices import stale_index
 from domain.rules.settling.missing import failed_debits
 
+REPLACES, STANDS = "It replaces ", "With the bank already: "  # begin the remarks on what may have gone out
 JUMP = Fraction(1, 4)  # a requirement that moves by more than this is pointed out
 
 
@@ -44,6 +49,7 @@ class Update(Command):
 
     def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
         updates = {event.fund: event for event in events if isinstance(event, ContributionsUpdated)}
+        yield from _replaced_notices(after) if after.rulebook.update_issues_notice else _redone(after, updates.values())
         if not self.fund and (skipped := [fund for fund in funds(after) if fund not in updates]):
             yield f"Not updated, being closed today or suspended: {', '.join(skipped)}."
         if self.for_ and any(awaits_adjustment(after, fund) for fund in updates):
@@ -55,6 +61,49 @@ class Update(Command):
             if Fund(after, fund).method is Method.CASH_MARKET:
                 for close in stale_index(Parameters(after.at(update.day), fund)):
                     yield f"The last WIG close is of {close.day}: the risk parameter of {fund} may be out of date."
+
+
+def _redone(after: State, updates: Iterable[ContributionsUpdated]) -> Iterator[str]:
+    for update in updates:
+        then = after.at(update.day)
+        if len(Fund(then, update.fund).updates(update.day)) > 1:
+            old = {seat: Contribution(then, seat).required_before(after.history.head) for seat in update.by_seat}
+            said = "; ".join(
+                f"{seat.name} must have {format_amount(now)}, and not {format_amount(old[seat])}"
+                for seat, now in update.by_seat.items()
+                if now != old[seat]
+            )
+            yield f"{REPLACES}the update of {update.fund} for {update.day}. {said or 'No figure changes'}."
+
+
+def _replaced_notices(after: State) -> Iterator[str]:
+    """Each member's old and new figure, and what the bank has been told on the old one."""
+    replaced = [own for own in replacements(after, after.day) if own.new.entry == after.history.head]
+    for own in replaced:
+        said = "; ".join(
+            f"{seat.name} {_in_words(new)}, where it {_in_words(old, was=True)}"
+            for seat, old, new in own.lines()
+            if _in_words(old) != _in_words(new)
+        )
+        yield f"{REPLACES}the notice of {own.fund} in entry {own.old.entry}. {said or 'No figure changes'}."
+    first = min((own.old.entry for own in replaced), default=after.next_entry)
+    for file, sent in files_of([sent for sent in Transfers(after).awaited() if sent.entry > first]).items():
+        told = (own.instruction for own in sent)
+        amounts = ", ".join(
+            f"{own.member or own.name} {format_quantity(abs(own.amount), own.currency)}" for own in told
+        )
+        yield (
+            f"{STANDS}the {'debits' if sent[0].instruction.amount > 0 else 'credits'} of {file}, {amounts}. "
+            "Withdraw that file there and use `reject-payment`, or a later file settles the difference."
+        )
+
+
+def _in_words(line: NoticeLine | None, *, was: bool = False) -> str:
+    if not line:
+        return "had no line" if was else "has no line"
+    has, pays, gets = ("had to have", "pay", "get back") if was else ("must have", "pays", "gets back")
+    moves = f" and {pays if line.pay else gets} {format_amount(line.pay or line.refund)}"
+    return f"{has} {format_amount(line.required)}{moves * bool(line.pay or line.refund)}"
 
 
 def _jumps(after: State, update: ContributionsUpdated) -> Iterator[str]:
@@ -77,3 +126,6 @@ class Adjust(Command):
 
     def decide(self, state: State) -> Iterable[Event]:
         return adjust(state, self.deadline)
+
+    def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
+        return _replaced_notices(after)

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 
-from domain.aggregates.post import Contacts, Delivery, MailServer, Post, Topic
+from domain.aggregates.post import Contacts, Delivery, MailServer, Move, Post, Topic
 from domain.events.base import Event, event
+from domain.kernel.assets import format_quantity
 from domain.kernel.history import Changes
 
 
@@ -53,3 +54,24 @@ class DocumentDelivered(Event):
 
     def subjects(self) -> Iterable[tuple[str, str]]:
         return [(self.delivery.member, "")]
+
+
+@event("member-told.1")
+class MemberTold(Event):
+    """What a message said that the bank would move."""
+
+    member: str
+    moves: tuple[Move, ...]
+
+    def apply(self, to: Changes) -> None:
+        Post.tell(to, self.day, self.member, self.moves)
+
+    def words(self) -> str:
+        told = (
+            f"a {'debit' if amount > 0 else 'credit'} of {format_quantity(abs(amount), currency)} on {day}"
+            for day, currency, amount in self.moves
+        )
+        return f"It gave {' and '.join(told)}" if self.moves else ""
+
+    def subjects(self) -> Iterable[tuple[str, str]]:
+        return [(self.member, "")]

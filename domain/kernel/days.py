@@ -1,6 +1,6 @@
 """Days and deadlines. Times are Warsaw's, as text that sorts: "08:30" (rule 1.4)."""
 
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from typing import NamedTuple, Self
 
 DAY = timedelta(days=1)
@@ -15,6 +15,10 @@ class Deadline(str):
     @classmethod
     def at(cls, day: date, hour: str) -> Self:
         return cls(f"{day}T{hour}")
+
+    @classmethod
+    def of(cls, moment: datetime) -> Self:
+        return cls(f"{moment:%Y-%m-%dT%H:%M}")
 
     @property
     def day(self) -> date:

@@ -1,6 +1,6 @@
 """KDPW's Rules of the Settlement Guarantee Fund, of 31 May 2010 (2010 §)."""
 
-from domain.rulebooks.rulebook import TOLERANCES, Layer, Method, Rulebook, SecurityKind
+from domain.rulebooks.rulebook import TOLERANCES, WAIT_HOUR, Layer, Method, Rulebook, SecurityKind
 
 KDPW_2010 = Rulebook(
     name="kdpw-2010",
@@ -35,6 +35,7 @@ KDPW_2010 = Rulebook(
         "futures_days": "5",  # App. 2
         "premium_balance": "net",  # rule 2.10
         "stale_after_days": "7",  # rule 3.3
+        "wait_hour": WAIT_HOUR,
         **TOLERANCES,
     },
     left_open=frozenset({"securities_cap", "fixed_contribution", "statutory_interest", "lombard_rate"}),

@@ -1,6 +1,6 @@
 """KDPW_CCP's Rules of the Clearing Guarantee Fund (CCP §), with its rules on dedicated resources (DR)."""
 
-from domain.rulebooks.rulebook import TOLERANCES, Layer, Method, Rulebook, SecurityKind
+from domain.rulebooks.rulebook import TOLERANCES, WAIT_HOUR, Layer, Method, Rulebook, SecurityKind
 
 CCP = Rulebook(
     name="kdpw-ccp",
@@ -27,6 +27,7 @@ CCP = Rulebook(
         "dedicated_second_share": "25%",  # DR I
         "review_months": "12",  # DR II.1
         "stale_after_days": "7",  # rule 3.3
+        "wait_hour": WAIT_HOUR,
         **TOLERANCES,
     },
     left_open=frozenset({"window", "multiplier", "fixed_contribution", "withholding_tax"}),

@@ -1,8 +1,9 @@
 """Figures that the rules accept, and that a person should look at first (rule 1.10). They decide nothing."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 from fractions import Fraction
+from functools import partial
 from typing import Any, TypeVar
 
 from domain.aggregates.calendar import calendar_of
@@ -10,16 +11,18 @@ from domain.aggregates.collateral import all_holdings
 from domain.aggregates.contribution import Contribution, required_in
 from domain.aggregates.feeds import Feeds, Margin
 from domain.aggregates.fund import Fund, funds
-from domain.aggregates.market import Market
+from domain.aggregates.market import Market, Price
 from domain.aggregates.parameters import Parameters
 from domain.events.base import Event
 from domain.events.market import ExposuresReported, MarginsReported, PricesSet, RatesSet, TradesReported
 from domain.events.notices import ContributionsUpdated
 from domain.kernel.days import DAY
 from domain.kernel.errors import listed
+from domain.kernel.history import Dated
 from domain.kernel.money import Money, format_amount, ratio
 from domain.kernel.state import State
 from domain.rulebooks.rulebook import Method
+from domain.rules.prices import settlement_price
 from domain.rules.requirements.feeds import expected_in_feed
 
 V = TypeVar("V")
@@ -37,8 +40,8 @@ def doubts_about(before: State, events: Iterable[Event]) -> Iterator[str]:
             yield from _prices(before, event)
         elif isinstance(event, RatesSet):
             yield from _rates(before, event)
-        elif isinstance(event, ExposuresReported | MarginsReported | TradesReported) and not event.only:
-            yield from _feed(before.at(event.day), event.fund, _levels(_figures(event)))
+        elif isinstance(event, ExposuresReported | MarginsReported | TradesReported):
+            yield from _feed(before.at(event.day), event.fund, _levels(_figures(event)), is_whole=not event.only)
         elif isinstance(event, ContributionsUpdated):
             yield from _size(before.at(event.day), event)
 
@@ -52,25 +55,42 @@ def _latest(rows: Iterable[tuple[date, str, V]]) -> Iterable[tuple[date, str, V]
     return {row[1]: row for row in sorted(rows, key=lambda row: row[0])}.values()
 
 
+def _earlier(before: State, day: date, latest: Callable[[Market], Dated[V] | None]) -> list[V]:
+    """The figure that it replaces, and that of the day before, so that small steps do not add up unseen."""
+    rows = (latest(Market(before.at(then))) for then in (day, day - DAY))
+    return list(dict.fromkeys(row.value for row in rows if row))
+
+
 def _prices(before: State, event: PricesSet) -> Iterator[str]:
     """A share that is neither registered nor deposited is questioned only for a slipped decimal mark."""
-    watched = {*Market(before).securities, *(lot.asset for lot in all_holdings(before))}
+    bonds = Market(before).securities
+    watched = {*bonds, *(lot.asset for lot in all_holdings(before))}
     for day, isin, price in _latest(event.prices):
         tolerance = Parameters(before)["price_tolerance"] if isin in watched else "400%"
-        if last := Market(before.at(day)).price(isin):
-            was, now = (Fraction(each.price) * Fraction(each.factor or 1) for each in (last.value, price))
-            if _is_beyond(was, now, tolerance) and _is_beyond(was, Fraction(price.price), tolerance):
-                yield f"The price of {isin} goes from {last.value.price} to {price.price}, beyond {tolerance}."
+        bond = bonds[isin].value if isin in bonds else None
+        for last in _earlier(before, day, partial(Market.price, isin=isin)):
+            was, now = settlement_price(last, bond), settlement_price(price, bond)
+            if _is_beyond(was, now, tolerance) and (
+                isin in watched or _is_beyond(was, Fraction(price.price), tolerance)
+            ):
+                yield f"The price of {isin} goes from {_in_full(last)} to {_in_full(price)}, beyond {tolerance}."
+                break
+
+
+def _in_full(price: Price) -> str:
+    factor, accrued = f" × {price.factor}" * bool(price.factor), f" and {price.accrued} accrued" * bool(price.accrued)
+    return f"{price.price}{factor}{accrued}"
 
 
 def _rates(before: State, event: RatesSet) -> Iterator[str]:
     used = {*before.rulebook.currencies, *(row.value.currency for row in Market(before).securities.values())}
     tolerance = Parameters(before)["rate_tolerance"]
     for day, currency, rate in _latest(event.rates):
-        last = Market(before.at(day)).rate(currency) if currency in used else None
-        if last and _is_beyond(last.value.per_unit, rate.per_unit, tolerance):
-            old, new = (f"{each.rate}{f' for {each.units}' * (each.units != 1)}" for each in (last.value, rate))
-            yield f"The {currency} rate goes from {old} to {new}, beyond {tolerance}."
+        for last in _earlier(before, day, partial(Market.rate, currency=currency)) if currency in used else ():
+            if _is_beyond(last.per_unit, rate.per_unit, tolerance):
+                old, new = (f"{each.rate}{f' for {each.units}' * (each.units != 1)}" for each in (last, rate))
+                yield f"The {currency} rate goes from {old} to {new}, beyond {tolerance}."
+                break
 
 
 def _figures(event: ExposuresReported | MarginsReported | TradesReported) -> Mapping[str, Any]:
@@ -87,7 +107,7 @@ def _levels(figures: Mapping[str, Any]) -> dict[str, Money]:
     }
 
 
-def _feed(before: State, fund: str, now: Mapping[str, Money]) -> Iterator[str]:
+def _feed(before: State, fund: str, now: Mapping[str, Money], *, is_whole: bool) -> Iterator[str]:
     if fund not in funds(before):  # the history that a fund moves in with
         return
     since = calendar_of(before, fund).shift(before.day, -_RECENT)
@@ -97,7 +117,7 @@ def _feed(before: State, fund: str, now: Mapping[str, Money]) -> Iterator[str]:
     is_of_trades = Fund(before, fund).method is Method.CASH_MARKET
     usual = set(recent[-1]).intersection(*recent) if is_of_trades else set(recent[-1])
     gone = (usual & {seat.member for seat in expected_in_feed(before, fund, before.day)}) - now.keys()
-    if gone and not (is_of_trades and len(recent) < _FEW):
+    if gone and is_whole and not (is_of_trades and len(recent) < _FEW):
         yield f"The feed of {fund} no longer has {listed(sorted(gone))}."
     parameters = Parameters(before, fund)
     tolerance = parameters["exposure_tolerance"]

@@ -1,24 +1,29 @@
 """Which entries call for a document to which member, and whether it has gone (CCP § 10.2, 16.6, 18.1, 21.3)."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date
+from operator import attrgetter
 from typing import NamedTuple
 
 from domain.aggregates.additional_calls import additional_calls
-from domain.aggregates.contribution import memberships
-from domain.aggregates.fund import Decision, Fund, Suspendable, funds
-from domain.aggregates.notices import Notice, Notices
+from domain.aggregates.calls import Call, CallKind, Calls
+from domain.aggregates.contribution import memberships, pools_of
+from domain.aggregates.fund import Fund, Suspendable, funds
+from domain.aggregates.ids import PoolId
+from domain.aggregates.notices import Notices
 from domain.aggregates.parameters import Parameters
 from domain.aggregates.post import Post, Topic
 from domain.aggregates.transfers import Transfers
-from domain.events.base import events_of
-from domain.events.notices import NoticeIssued
 from domain.kernel.days import DAY, Deadline
 from domain.kernel.history import Dated
 from domain.kernel.state import State
+from domain.rules.payments.instructions import instruction_of
+from domain.rules.payments.replacing import all_issued, replacements
 
 KINDS = ("notice", "advice", "demand", "substitution", "suspension")
 TRIED_FOR = 35 * DAY  # keeps the search as quick in an old book as in a new one
+_TOLD_AHEAD = 10 * DAY  # at most, between a message and the transfer that it gives
 
 
 class Letter(NamedTuple):
@@ -40,7 +45,7 @@ class Letter(NamedTuple):
 def letters(state: State, since: date) -> dict[Letter, set[str]]:
     """Those from that day on, oldest first, each with the funds that it is about."""
     found: dict[Letter, set[str]] = {}
-    for source in (_notices, _advices, _demands, _announcements):
+    for source in (_notices, _calls, _advices, _demands, _announcements):
         for letter, fund in source(state, since):
             found.setdefault(letter, set()).update(filter(None, [fund]))
     return dict(sorted(found.items()))
@@ -48,19 +53,22 @@ def letters(state: State, since: date) -> dict[Letter, set[str]]:
 
 def _notices(state: State, since: date) -> Iterator[tuple[Letter, str]]:
     for fund in funds(state):
-        for day, entry, notice in _issued(state, fund, since):
+        for day, entry, notice in all_issued(state, fund, since):
             yield from ((Letter(day, entry, "notice", line.member), fund) for line in notice.lines)
 
 
-def _issued(state: State, fund: str, since: date) -> Iterator[Dated[Notice]]:
-    """Also those that a later one of the same day replaced."""
-    last = {row.entry: row for row in Notices(state, fund).by_day(since).values()}
-    yield from last.values()
-    issuing = Decision.UPDATE if state.rulebook.update_issues_notice else Decision.ADJUST
-    for _, entry, decision in Fund(state, fund).decisions(since):
-        for event in events_of(state, entry) if decision == issuing and entry not in last else ():
-            if isinstance(event, NoticeIssued) and event.fund == fund and since <= event.day <= state.day:
-                yield Dated(event.day, entry, event.notice)
+def _calls(state: State, since: date) -> Iterator[tuple[Letter, str]]:
+    """A call that is made between the daily notices gets a notice of its own (CCP § 6.2, 20.1, 21.3)."""
+    for pool in pools_of(state, memberships(state)):
+        for day, entry, call in calls_between_notices(state, pool, since):
+            yield from ((Letter(day, entry, "notice", pool.member), fund) for fund in call.funds or [pool.fund])
+    yield from ((letter._replace(kind="notice"), fund) for letter, fund in _demands(state, since))
+
+
+def calls_between_notices(state: State, pool: PoolId, since: date) -> list[Dated[Call]]:
+    """Not those that were moved in, or queued again in a takeover."""
+    calls = (row for row in Calls(state, pool).issued(since) if row.value.kind is not CallKind.SUPPLEMENTARY)
+    return [row for row in calls if row.value.issued == row.day and not row.value.origin]
 
 
 def _advices(state: State, since: date) -> Iterator[tuple[Letter, str]]:
@@ -99,10 +107,53 @@ def told_of(state: State, kind: str, fund: str) -> set[str]:
     }
 
 
+def void_among(state: State, found: Collection[Letter]) -> set[Letter]:
+    """The notices that were replaced, and the advices of transfers that were rejected."""
+    if not found:
+        return set()
+    since = min(found).day
+    void = {
+        ("notice", own.old.entry, line.member) for own in replacements(state, since) for line in own.old.value.lines
+    }
+    void |= {("advice", sent.entry, sent.member) for sent in Transfers(state).sent(since) if sent.rejection}
+    return {letter for letter in found if (letter.kind, letter.entry, letter.member) in void}
+
+
+def to_send(state: State, found: Mapping[Letter, set[str]]) -> dict[Letter, set[str]]:
+    """Without those that are void. Of a member's notices only the last, which has all that the others had to say."""
+    void, last = void_among(state, found), dict[str, Letter]()
+    for letter in sorted((letter for letter in found if letter.kind == "notice"), key=attrgetter("entry")):
+        last[letter.member] = letter
+    standing = (letter for letter in found if letter not in void)
+    return {letter: found[letter] for letter in standing if letter.kind != "notice" or letter == last[letter.member]}
+
+
 def to_mail(state: State) -> dict[Letter, set[str]]:
-    """The recent ones of days on which a mail server was set, whether or not they have gone."""
+    """The recent ones to send, of days on which a mail server was set, whether or not they have gone."""
     days = [then.day for then in state.each_day(state.day - TRIED_FOR) if Post(then).server]
-    return {letter: among for letter, among in letters(state, days[0]).items() if letter.day in days} if days else {}
+    found = to_send(state, letters(state, days[0])) if days else {}
+    return {letter: among for letter, among in found.items() if letter.day in days}
+
+
+def is_told(state: State, letter: Letter) -> bool:
+    """Whether it has gone, or is an advice of just what a message had said would move."""
+    if has_gone(state, letter):
+        return True
+    sent = Transfers(state).sent(letter.day - _TOLD_AHEAD, letter.member) if letter.kind == "advice" else ()
+    own = {(each.due, each.instruction.currency) for each in sent if each.entry == letter.entry}
+    moved = Counter[tuple[date, str]]()
+    for each in (each for each in sent if not each.rejection):
+        moved[each.due, each.instruction.currency] += each.instruction.amount
+    told = Post(state).told(letter.member, letter.day - _TOLD_AHEAD) if own else ()
+    last = {(day, currency): amount for moves in told for day, currency, amount in moves}
+    return bool(own) and all(last.get(key) == moved[key] for key in own)
+
+
+def is_misinformed(state: State, member: str) -> bool:
+    """Whether a transfer that its last message gave is no longer what the bank will move."""
+    told = Post(state).told(member, state.day - _TOLD_AHEAD)
+    coming = [move for move in told[-1] if move.day >= state.day] if told else []
+    return bool(coming) and not set(coming) <= set(instruction_of(state, member).by_the_house)
 
 
 def has_gone(state: State, letter: Letter) -> bool:
@@ -113,11 +164,13 @@ def still_to_get(state: State, letter: Letter) -> list[str]:
     """All of the member's addresses; once it has gone, only those that were refused the last time."""
     post = Post(state)
     own = [row.value for row in post.deliveries(letter.topic) if row.value.member == letter.member]
-    return [email for email in post.contacts(letter.member).emails if not own or email in own[-1].refused]
+    refused = own[-1].refused if own else () if is_told(state, letter) else None
+    return [email for email in post.contacts(letter.member).emails if refused is None or email in refused]
 
 
 def due_by(state: State, letter: Letter, among: set[str]) -> Deadline:
-    """A notice has its hour (CCP § 10.2, 2010 § 10.3); the others go on their day."""
-    if letter.kind != "notice":
+    """A daily notice has its hour (CCP § 10.2, 2010 § 10.3); the others go on their day."""
+    issued = (entry for fund in among for entry in Notices(state, fund).issued(letter.day))
+    if letter.kind != "notice" or letter.entry not in issued:
         return Deadline(letter.day)
     return Deadline.at(letter.day, min(Parameters(state.at(letter.day), fund)["notice_hour"] for fund in among))

@@ -145,6 +145,15 @@ class RequestChanged(Act, frozen=True, tag="request-changed.1"):
         return f"The effect of request {self.number} has changed: {self.effect}"
 
 
+class RequestPutOff(RequestChanged, frozen=True, tag="request-put-off.1"):
+    """It is approved too late for its notice's deadline. Its commands now state the next one."""
+
+    commands: msgspec.Raw
+
+    def words(self) -> str:
+        return f"Request {self.number} gets a later deadline: {self.effect}"
+
+
 class KeyUsed(Act, frozen=True, tag="key-used.1"):
     key: str
     content: str | None  # none: what it came with failed, and it is free again
@@ -220,6 +229,7 @@ AnyAct = (
     | RequestSubmitted
     | RequestShown
     | RequestChanged
+    | RequestPutOff
     | KeyUsed
     | Acknowledged
     | Repaired

@@ -6,32 +6,36 @@ approver wins; then recorded, under refs that make a second try harmless; and th
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from datetime import timedelta
+from contextlib import contextmanager, suppress
+from datetime import datetime, timedelta
+from functools import cache, partial
 from hashlib import sha256
 from typing import NamedTuple
 
 import msgspec
 
-from domain.commands import parse
+from domain.commands import COMMANDS, command_class, parse
 from domain.commands.base import Command, Effect
+from domain.commands.market import WithRows
 from domain.kernel.errors import BadInput, Refused
 from domain.kernel.fields import Field, replaced
 from domain.kernel.values import Kind
 from fundbook.access import four_eyes
-from fundbook.access.acts import AnyAct, RequestChanged, RequestMoved, RequestShown, RequestSubmitted
-from fundbook.access.effects import MOST_SAID, EffectChanged, Fingerprint, Preview, may_be_undated, preview
+from fundbook.access.acts import AnyAct, RequestChanged, RequestMoved, RequestPutOff, RequestShown, RequestSubmitted
+from fundbook.access.effects import MOST_SAID, EffectChanged, Fingerprint, Preview, doubts_in, may_be_undated, preview
 from fundbook.access.errors import Forbidden, NotFound, require
+from fundbook.access.outdated import covered_by, in_time, overtaken_by
 from fundbook.access.roles import Right
 from fundbook.access.state import Controls, Mark, Request, Status
 from fundbook.access.stream import Control
 from fundbook.access.twins import OWN_REF, may_be_one, origin_of, require_not_recorded_meanwhile
 from fundbook.asking import Askable, Recordable
-from fundbook.clock import ClockDoubted
+from fundbook.clock import ClockDoubted, in_warsaw, shifted, stamp
 from fundbook.origins import Placed, keep_sources, placed_as
-from fundbook.recording import Receipt, Terms, login_name
+from fundbook.recording import NeedsSecondPerson, Receipt, Terms, login_name
 from ledger.journal.canonical import canonical
 from ledger.journal.entry import Channel
+from projections.reports.base import Query
 
 ABANDONED_AFTER = timedelta(minutes=5)  # then another approver may finish what one began
 REASON = Field("reason", Kind.TEXT, "Why it is rejected.")
@@ -67,14 +71,19 @@ def submit(
     """
     placed = [placed_as(line, channel)._replace(command=replaced(line.command.as_stored(), by=by)) for line in placed]
     if not (always or four_eyes.is_needed(control, (line.command for line in placed))):
-        watcher = Fingerprint(shown) if shown else None
-        return Outcome(book.write(placed, Terms(book.clock, False, None, today_by_default=False, watcher=watcher)))
+        watcher, has_approvers = Fingerprint(shown) if shown else None, cache(partial(four_eyes.has_approvers, control))
+        with suppress(NeedsSecondPerson):
+            terms = Terms(book.clock, False, None, False, watcher=watcher, has_approvers=has_approvers)
+            receipts = book.write(placed, terms)
+            withdraw_overtaken(control, book, by)
+            return Outcome(receipts)
     placed = [line._replace(command=with_ref(line.command)) for line in placed]
     effect = preview(book, placed)
     fresh = [(line, receipt) for line, receipt in zip(placed, effect.receipts, strict=True) if not receipt.repeated]
     if not fresh:
         return Outcome([receipt._replace(dry_run=False) for receipt in effect.receipts])
     commands, number = [line.command for line, _ in fresh], 0
+    why = why or " ".join(f"{doubt}." for doubt in doubts_in(effect.receipts))
     marks = tuple(_mark(line.command, receipt) for line, receipt in fresh)
 
     def decide(state: Controls) -> Iterator[AnyAct]:
@@ -97,7 +106,32 @@ def submit(
 
     keep_sources(book.journal.store, placed)
     control.record(by, decide)
+    withdraw_overtaken(control, book, by)
     return Outcome(effect.receipts, request(control, number))
+
+
+def withdraw_overtaken(control: Control, book: Askable, by: str) -> list[Request]:
+    """A held feed never goes over a newer one, whether that is recorded or held too. Gives those that are withdrawn."""
+    with control.current() as state:
+        requests = (state.requests[number] for number in sorted(state.open_requests, reverse=True))
+        waiting = [each for each in requests if each.status is Status.WAITING and _has_rows(each)]
+    withdrawn, newer = [], dict[object, str]()
+    for each in waiting:
+        commands, act = [line.command for line in placed_in(control, each)], _submission(control, each)
+        since = act.known_at if isinstance(act, RequestShown) else book.journal.head()[0]
+        entry = book.ask(partial(overtaken_by, commands=commands, since=since))
+        own = book.ask(partial(covered_by, commands=commands))
+        if rival := (entry and f"Entry {entry}") or next((newer[figure] for figure in own if figure in newer), None):
+            with suppress(Refused):  # it has just been decided
+                _finish(control, by, RequestMoved(each.number, Status.WITHDRAWN, f"{rival} has newer figures."))
+                withdrawn.append(request(control, each.number))
+        else:
+            newer |= dict.fromkeys(own, f"Request {each.number}")
+    return withdrawn
+
+
+def _has_rows(request: Request) -> bool:
+    return any(do in COMMANDS and issubclass(command_class(do), WithRows) for do in request.do.split(", "))
 
 
 def submit_as_given(
@@ -180,7 +214,8 @@ def _submission(control: Control, request: Request) -> RequestSubmitted:
 
 def placed_in(control: Control, request: Request) -> list[Placed]:
     submission = _submission(control, request)
-    commands = [parse(stored) for stored in msgspec.json.decode(submission.commands)]
+    put_off = [act for act in map(control.act_at, request.changes) if isinstance(act, RequestPutOff)]
+    commands = [parse(stored) for stored in msgspec.json.decode((put_off[-1] if put_off else submission).commands)]
     origins = submission.origins if isinstance(submission, RequestShown) else [None] * len(commands)
     return [Placed(command, "", origin) for command, origin in zip(commands, origins, strict=True)]
 
@@ -226,9 +261,13 @@ def approve(control: Control, book: Recordable, by: str, number: int, shown: str
         found = require_mine_to_accept(state)
         if has_changed(found, now) or (is_seen and not found.fingerprint):
             yield RequestChanged(number, now.headline, now.fingerprint, now.said)
+        if put_off:
+            commands = msgspec.Raw(canonical([line.command.as_json() for line in timely]))
+            yield RequestPutOff(number, put_off.headline, put_off.fingerprint, put_off.said, commands)
         if is_seen:
             yield RequestMoved(number, Status.ACCEPTED)
 
+    withdraw_overtaken(control, book, by)
     with control.current() as state:
         asked = require_mine_to_accept(state)
     placed, submission = placed_in(control, asked), _submission(control, asked)
@@ -239,7 +278,13 @@ def approve(control: Control, book: Recordable, by: str, number: int, shown: str
         if now.fingerprint != asked.fingerprint:  # it will be shown afresh
             now = preview(book, placed)
     is_seen = shown == now.fingerprint or (not has_changed(asked, now) and shown in (None, asked.fingerprint))
+    timely = book.ask(partial(_in_time, placed=placed, request=asked, now=control.now())) if is_seen else placed
+    with _refusing(control, by, number):
+        is_late = timely != placed and not all(receipt.repeated for receipt in now.receipts)
+        put_off = preview(book, timely) if is_late else None
     control.record(by, accept)
+    if put_off:
+        placed, now = timely, put_off
     if not is_seen:
         raise Refused(
             f"Request {number} would no longer do what was shown, so nothing was recorded. "
@@ -250,6 +295,11 @@ def approve(control: Control, book: Recordable, by: str, number: int, shown: str
         receipts = book.write(placed, terms)
     _finish(control, by, RequestMoved(number, Status.RECORDED, None, tuple(receipt.entry for receipt in receipts)))
     return Outcome(receipts, request(control, number))
+
+
+def _in_time(query: Query, placed: Sequence[Placed], request: Request, now: datetime) -> list[Placed]:
+    now, asked = (in_warsaw(stamp(shifted(moment, query.ahead))) for moment in (now, request.submitted))
+    return [line._replace(command=in_time(query.state, line.command, now, asked)) for line in placed]
 
 
 @contextmanager
@@ -298,4 +348,5 @@ def withdraw(control: Control, by: str, number: int, *, as_colleague: bool = Fal
 
 def _require_waiting(found: Request) -> None:
     if found.status is not Status.WAITING:
-        raise Refused(f"Request {found.number} is no longer waiting: it is {found.status} ({found.decided_by}).")
+        why = f" {found.reason}" if found.reason and found.status is Status.WITHDRAWN else ""
+        raise Refused(f"Request {found.number} is no longer waiting: it is {found.status} ({found.decided_by}).{why}")

@@ -6,7 +6,7 @@ from hashlib import sha256
 import attrs
 import msgspec
 
-from fundbook.access.acts import Acknowledged, Repaired, RequestMoved, RequestSubmitted
+from fundbook.access.acts import Acknowledged, Repaired, RequestMoved, RequestPutOff, RequestSubmitted
 from fundbook.access.change_acts import ChangeDecided
 from fundbook.access.effects import Fingerprint
 from fundbook.access.roles import Right
@@ -25,6 +25,10 @@ class _Asked:
     approvers: set[str] = attrs.Factory(set)  # who accepted it, and had the right to
     fingerprint: str | None = None  # as it was accepted
     entries: tuple[int, ...] = ()
+
+
+def _digests(commands: msgspec.Raw) -> set[bytes]:
+    return {sha256(command).digest() for command in msgspec.json.decode(commands, type=list[msgspec.Raw])}
 
 
 class ApprovalAudit:
@@ -50,10 +54,9 @@ class ApprovalAudit:
     def _note(self, line: Line) -> None:
         act = line.act
         if isinstance(act, RequestSubmitted):
-            commands = msgspec.json.decode(act.commands, type=list[msgspec.Raw])
-            self._asked[act.number] = _Asked(
-                line.by, {sha256(command).digest() for command in commands}, {mark.ref for mark in act.marks}
-            )
+            self._asked[act.number] = _Asked(line.by, _digests(act.commands), {mark.ref for mark in act.marks})
+        elif isinstance(act, RequestPutOff):
+            self._asked[act.number].commands = _digests(act.commands)
         elif isinstance(act, RequestMoved):
             asked, user = self._asked[act.number], self.state.users.get(line.by)
             asked.entries = act.entries

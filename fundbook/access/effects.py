@@ -116,7 +116,7 @@ def preview(book: Recordable, placed: Sequence[Placed], *, with_figures: bool = 
         money("after", "As it would be.", total=False),
     )
     def changes(query: Query) -> Iterator[Row]:
-        return _differences(query, query._replace(state=_after(query, fresh)))
+        return _differences(query, query._replace(state=state_after(query, fresh)))
 
     table = None
     with suppress(FundbookError):  # the receipts are the answer; the figures only illustrate it
@@ -138,7 +138,7 @@ def doubts_in(receipts: Iterable[Receipt]) -> list[str]:
     ]
 
 
-def _after(query: Query, commands: Sequence[Command]) -> State:
+def state_after(query: Query, commands: Sequence[Command]) -> State:
     today, rulebook, draft = query.state.day, query.state.rulebook, Draft(query.view)
     for command in commands:
         draft.add(decide(command.as_stored(), State(draft, rulebook, command.on or today), today)[1])

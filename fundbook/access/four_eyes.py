@@ -6,6 +6,7 @@ from domain.commands import COMMANDS
 from domain.commands.base import Command, Effect
 from domain.kernel.errors import unknown
 from fundbook.access.acts import FourEyesSet
+from fundbook.access.roles import Right
 from fundbook.access.stream import Control
 
 EFFECTS = tuple(effect.value for effect in Effect)
@@ -15,6 +16,11 @@ SCHEDULED = "scheduled"  # what `run` records is covered too, and not only what 
 def is_needed(control: Control, commands: Iterable[Command | type[Command]]) -> bool:
     with control.current() as state:
         return any(command.do in state.four_eyes or command.effect.value in state.four_eyes for command in commands)
+
+
+def has_approvers(control: Control) -> bool:
+    with control.current() as state:
+        return any(user.may(Right.APPROVE) for user in state.users.values())
 
 
 def require_for(control: Control, by: str, covers: Iterable[str]) -> None:

@@ -16,10 +16,11 @@ from fundbook.bank.findings import BREAKS, COLUMNS, Reconciliation
 from fundbook.bank.lines import BankLine
 from fundbook.bank.margins import Margins, margins_of, read_margins
 from fundbook.bank.movements import check_movements
+from fundbook.bank.parties import party_of
 from fundbook.bank.register import holdings_commands, movements_commands, register_commands
 from fundbook.bank.scope import days_of, own_account
 from fundbook.bank.status_reports import answers_in
-from fundbook.bank.sums import grouped
+from fundbook.bank.sums import grouped, total
 from fundbook.origins import Placed, printable
 from fundbook.reading.feeds.movements import Movement, read_movements
 from fundbook.reading.source import UNSTATED, Source, Style
@@ -39,6 +40,7 @@ _REPORT = Report("reconciliation", "", COLUMNS, lambda _: (), Audience.HOUSE, ()
 class Examined(NamedTuple):
     found: Reconciliation
     placed: list[Placed]  # its commands with their sources, and then those for the register
+    doubted: frozenset[str] | None = frozenset()  # the members whose money is in doubt; None where anybody's is
 
 
 def reconcile(
@@ -140,7 +142,21 @@ def _examined(query: Query, file: StatementFile, source: Source, sha256: str, ma
         commands=[] if is_unclear else [line.command for line in booked],
         notes=[*strangers, *(note for check in checks for note in check.closing.notes)],
     )
-    return Examined(found, [] if is_unclear else booked + register)
+    return Examined(found, [] if is_unclear else booked + register, None if unsound else _doubted(state, checks))
+
+
+def _doubted(state: State, checks: Sequence[Check]) -> frozenset[str] | None:
+    """A gap in the closing balance that the breaks do not explain may be anybody's money."""
+    members: set[str] = set()
+    for check in checks:
+        breaks = [finding for finding in check.findings if finding.result in BREAKS]
+        unexplained = sum((own.line.own if own.line else 0) - total(own.legs) - own.to_book for own in breaks)
+        if check.closing.gap not in (0, unexplained):
+            return None
+        for finding in breaks:
+            members.update((finding.row()["member"] or "").split())
+            members.update(party_of(state.at(finding.line.day), finding.line).possible if finding.line else ())
+    return frozenset(members)
 
 
 def _movements(query: Query, rows: Sequence[Movement], source: Source, sha256: str) -> Examined:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from domain.aggregates.transfers import Instruction, PaymentFile
+from domain.aggregates.transfers import Instruction
 from domain.commands.orders import SendPayments
 from domain.events.transfers import PaymentsSent
 from domain.kernel.errors import BadInput, Refused
@@ -22,9 +22,9 @@ class DeskFile(NamedTuple):
         """Orders are in the book already. A notice must allow for anything else."""
         return self.transfers is None or any(transfer.parts for transfer in self.transfers)
 
-    def overlaps(self, file: PaymentFile) -> bool:
-        members = {instruction.member for instruction in file.instructions}
-        return self.transfers is None or any(transfer.member in members for transfer in self.transfers)
+    def among(self, members: set[str]) -> set[str]:
+        """Those of them for whom it may have a transfer."""
+        return members if self.transfers is None else members & {transfer.member for transfer in self.transfers}
 
 
 def sent_by_the_desk(book: Book, control: Control) -> Iterator[DeskFile]:

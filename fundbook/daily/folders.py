@@ -9,18 +9,21 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 from hashlib import sha256
 from pathlib import Path
 from typing import NamedTuple
 
 from domain.kernel.errors import BadInput, BookError
+from fundbook.clock import WARSAW
+from fundbook.documents import VOID
 from fundbook.post.outbox import NOTES, write_whole
 from fundbook.reading.source import Source
 from projections.tables import DRILL, DRILL_NOTICE
 
 SETTLED = 1.0  # seconds for which a file must not have changed
-_UNFINISHED = re.compile(r"(?i)^[.~]|\.(?:part|partial|filepart|tmp|temp|crdownload)$")
+_LITTER = re.compile(r"(?i)\..*|~\$.*|desktop\.ini|(?:eh)?thumbs(?:_vista)?\.db|icon\r|.*\.(?:lnk|lck|lock|laccdb)|.*~")
+_UNFINISHED = re.compile(r"(?i)^~|\.(?:part|partial|filepart|tmp|temp|crdownload)$")
 _OF_A_DRILL = ".drill"  # in each folder that a drill has used
 _PATIENCE = 900  # seconds for which another run is waited for
 
@@ -32,6 +35,13 @@ class Dropped(NamedTuple):
     day: date  # of the run that first saw it, which it keeps while it is held
     written: datetime
     first_seen: date  # of these bytes, under any name
+    known_at: int  # the book's last entry when it came
+
+
+class Inbox(NamedTuple):
+    files: list[Dropped]  # those that are whole, the oldest first
+    unfinished: list[str]  # the names of those that are still being written
+    abandoned: list[str]  # and of those that were left so on an earlier day
 
 
 class Folders:
@@ -68,32 +78,43 @@ class Folders:
     def note(self, name: str, text: str) -> None:
         write_whole(self._note_path(name), text.encode())
 
-    def dropped(self, day: date) -> tuple[list[Dropped], list[str]]:
-        """The files that are whole, the oldest first; and the names of those that are still being written."""
-        seen = {path: path.stat() for path in self.inbox.iterdir() if path.is_file() and not path.name.startswith(".")}
+    def dropped(self, day: date, head: int, *, is_today: bool) -> Inbox:
+        """A day that was typed may be mistyped, so a file keeps it only if it was written on it."""
+        paths = (path for path in self.inbox.iterdir() if path.is_file() and not _LITTER.fullmatch(path.name))
+        seen = {path: path.stat() for path in paths}
         if youngest := [age for status in seen.values() if abs(age := time.time() - status.st_mtime) < SETTLED]:
             time.sleep(SETTLED - max(min(youngest), 0))
-        found, unfinished = [], []
+        found = Inbox([], [], [])
         for path, status in sorted(seen.items(), key=lambda pair: (pair[1].st_mtime_ns, pair[0])):
-            if _UNFINISHED.search(path.name) or _is_being_written(path, status):
-                unfinished.append(path.name)
-                continue
-            source = Source(path.name.encode(errors="replace").decode(), str(path.absolute()), status.st_size)
-            hash = source.sha256()
-            if not (first := self.noted(key := _key(path, hash))):
-                self.note(key, first := str(day))
-            if not (once := self.noted(f"seen {hash}")):
-                self.note(f"seen {hash}", once := first)
-            written = datetime.fromtimestamp(status.st_mtime, UTC)
-            found.append(Dropped(path, source, hash, date.fromisoformat(first), written, date.fromisoformat(once)))
-        return found, unfinished
+            written = datetime.fromtimestamp(status.st_mtime, WARSAW)
+            if _is_being_written(path, status):
+                found.unfinished.append(path.name)
+            elif _UNFINISHED.search(path.name):
+                (found.abandoned if written.date() < day else found.unfinished).append(path.name)
+            else:
+                source = Source(path.name.encode(errors="replace").decode(), str(path.absolute()), status.st_size)
+                hash, sure = source.sha256(), str(day) if is_today or written.date() == day else ""
+                own = self._first(key := _key(path, hash), sure) or str(day)
+                once = self._first(f"seen {hash}", sure and own) or own
+                known_at = int(self._first(f"{key} at", str(head)))
+                found.files.append(
+                    Dropped(path, source, hash, date.fromisoformat(own), written, date.fromisoformat(once), known_at)
+                )
+        return found
+
+    def _first(self, name: str, text: str) -> str:
+        """What is noted, or else this, which is then noted."""
+        if not (noted := self.noted(name)) and text:
+            self.note(name, text)
+        return noted or text
 
     def file_away(self, file: Dropped, under: str = "done") -> None:
         folder = self.inbox / under / str(file.day)
         folder.mkdir(parents=True, exist_ok=True)
         key, target = _key(file.path, file.sha256), folder / file.path.name
         file.path.replace(target.with_name(f"{file.sha256[:8]}-{target.name}") if target.exists() else target)
-        self._note_path(key).unlink(missing_ok=True)
+        for name in (key, f"{key} at"):
+            self._note_path(name).unlink(missing_ok=True)
 
     def put_out(self, day: date, name: str, content: Callable[[], bytes], *, again: bool = False) -> bool:
         """Once only, also if it has been collected since."""
@@ -101,6 +122,13 @@ class Folders:
             return False
         write_whole(self.outbox / str(day) / name, content())
         self.note(f"out {name}", str(day))
+        return True
+
+    def take_back(self, name: str) -> bool:
+        """If it has not been collected, it gets a name that nobody takes for a payment file."""
+        if not ((day := self.noted(f"out {name}")) and (path := self.outbox / day / name).exists()):
+            return False
+        path.replace(path.with_name(f"{VOID}{name}.txt"))
         return True
 
 

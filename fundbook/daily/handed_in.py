@@ -11,12 +11,14 @@ from domain.commands.feeds import FundFeed
 from domain.kernel.days import DAY
 from domain.kernel.errors import BadInput, Refused, listed
 from fundbook.access import approvals
+from fundbook.access.four_eyes import has_approvers
 from fundbook.access.stream import Control
 from fundbook.book import Book
+from fundbook.clock import in_warsaw, stamp
 from fundbook.daily.folders import Dropped
 from fundbook.daily.kinds import METHODS, TAKE_IT_OUT, FileKind, commands_in, kind_of
 from fundbook.daily.loading import Loading, ref_of
-from fundbook.daily.steps import Fate, Outcome, has_approvers, tried
+from fundbook.daily.steps import Fate, Outcome, tried
 from fundbook.origins import Placed
 from fundbook.reading.source import Source
 from projections.reports.base import Query
@@ -30,7 +32,15 @@ def hand_in(control: Control, book: Book, by: str, sources: Sequence[Source]) ->
 
     def dropped(query: Query) -> list[Dropped]:
         return [
-            Dropped(Path(source.name), source, hash, query.state.day, book.clock(), _first_seen(query, hash))
+            Dropped(
+                Path(source.name),
+                source,
+                hash,
+                query.state.day,
+                book.clock(),
+                _first_seen(query, hash),
+                query.view.head,
+            )
             for hash, source in by_hash.items()
         ]
 
@@ -39,8 +49,8 @@ def hand_in(control: Control, book: Book, by: str, sources: Sequence[Source]) ->
         names = listed([file.source.name for file in rivals])
         desk.outcome.reasons.append(f"{names} each have a feed of {fund}, so none is taken. Hand in the right one.")
         files = [file for file in files if file not in rivals]
-    Loading(desk, is_today=True).run(files)
-    desk.outcome.reasons = [reason.removesuffix(TAKE_IT_OUT) for reason in desk.outcome.reasons]
+    Loading(desk, in_warsaw(stamp(book.now)), is_today=True).run(files)
+    desk.outcome.reasons = [reason.removesuffix(TAKE_IT_OUT) for reason in desk.outcome.reasons + desk.outcome.ignored]
     return desk.outcome
 
 

@@ -22,9 +22,10 @@ from fundbook.reading.feeds.movements import is_movements
 from fundbook.reading.feeds.nbp import read_archive
 from fundbook.reading.source import UNSTATED, Source
 from fundbook.reading.spelling import vocabulary
-from fundbook.reading.statements.bank import is_statement
+from fundbook.reading.statements.bank import is_of_another_form, is_statement
+from fundbook.reading.statements.forms import other_form
 from fundbook.reading.tables.grid import Grid
-from fundbook.reading.tables.header import grids_of, header_at, spellings
+from fundbook.reading.tables.header import grids_of, header_at, is_workbook, spellings
 from fundbook.reading.tables.other_columns import Whole
 from fundbook.reading.tables.table import read_table
 
@@ -64,8 +65,13 @@ _COLUMNS = (
     (FileKind.RATES, RateRow, {"currency", "rate"}),
     (FileKind.INDEX, IndexRow, {"date", "close"}),
 )
+_TELLING = {"member", "isin", "asset", "stress_loss", "rate"}  # a table with any of these is meant as a feed
 TAKE_IT_OUT = " Take it out of the inbox."
 _FUND = Field("fund", Kind.CODE, "The fund.")
+
+
+class NoKnownKind(BadInput):
+    """It is not even a faulty feed or statement."""
 
 
 def kind_of(source: Source) -> FileKind:
@@ -75,7 +81,11 @@ def kind_of(source: Source) -> FileKind:
     ):
         return FileKind.RATES
     if is_statement(source):
+        if is_of_another_form(source):
+            raise NoKnownKind(f"{source.name} is {other_form(source) or 'no statement and no table'}, and is not read.")
         return FileKind.STATEMENT
+    if b"\0\0\0" in source.head() and not is_workbook(source):
+        raise NoKnownKind(f"{source.name} is no statement and no table, and is not read.")
     grids = grids_of(source, UNSTATED)
     if is_movements(grids):  # its direction could pass for a trade's side, and its quantities for holdings
         return FileKind.MOVEMENTS
@@ -84,6 +94,8 @@ def kind_of(source: Source) -> FileKind:
             return kind
     if source.size <= limits.DOCUMENT_BYTES and read_archive(source, grids, UNSTATED):
         return FileKind.RATES
+    if not any(_names(grids, fields_of(row)) & _TELLING for _, row, _ in _COLUMNS):
+        raise NoKnownKind(f"{source.name} has none of the columns of a feed, and is not read.")
     raise BadInput(
         f"{source.name} is no feed, statement or table of market data or holdings. Exposures need the columns "
         f"member, kind, stress_loss and margin; margins, member and margin; prices, isin and price; a schedule, "
@@ -113,7 +125,7 @@ def commands_in(source: Source, kind: FileKind, state: State) -> list[Command]:
     if not by_fund:
         raise BadInput(f"{source.name} has a header and no rows. If that is meant, type `{kind.do} --absent zero`.")
     common = whole.values | {"unread": whole.unread}
-    return [build(cls, common | {"fund": fund, "rows": rows}).as_stored() for fund, rows in by_fund.items()]
+    return [build(cls, common | {"fund": fund, "rows": rows}).as_stored() for fund, rows in sorted(by_fund.items())]
 
 
 def _fund_of(source: Source, feed: Command, state: State, method: Method) -> str:

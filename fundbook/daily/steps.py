@@ -8,11 +8,12 @@ from typing import NamedTuple, Protocol
 import attrs
 import msgspec
 
+from domain.commands.base import ACCEPTED
+from domain.commands.updates import REPLACES, STANDS
 from domain.kernel.errors import BadInput, Refused
 from domain.kernel.fields import replaced
 from fundbook.access import approvals, four_eyes
 from fundbook.access.effects import Fingerprint, doubts_in
-from fundbook.access.roles import Right
 from fundbook.access.state import Request, Status
 from fundbook.access.stream import Control
 from fundbook.book import Book
@@ -30,25 +31,30 @@ class Outcome:
     waiting: list[str] = attrs.Factory(list)  # for a file or an hour, and not for a person
     reasons: list[str] = attrs.Factory(list)  # why a person is needed
     drill: bool = False
+    ignored: list[str] = attrs.Factory(list)  # files that are not read, and hold nothing
 
     @property
     def ok(self) -> bool:
         return not self.reasons
 
     def as_json(self) -> dict[str, object]:
-        return {"ok": self.ok} | attrs.asdict(self, filter=lambda field, value: field.name != "drill" or value)
+        return {"ok": self.ok} | attrs.asdict(
+            self, filter=lambda field, value: field.name not in ("drill", "ignored") or value
+        )
 
 
 class Fate(Enum):
     RECORDED = auto()
     HELD = auto()
     REJECTED = auto()
+    OVERTAKEN = auto()
 
 
 class Taker(Protocol):
     """Whoever takes files in: the scheduler, or a person at the desk."""
 
     book: Book
+    control: Control
     outcome: Outcome
 
     def take(self, what: str, placed: Sequence[Placed], doubts: Sequence[str] = ()) -> Fate: ...
@@ -69,19 +75,16 @@ def tried(book: Book, placed: Sequence[Placed], doubts: Sequence[str]) -> Trial 
     terms = Terms(book.clock, dry_run=True, approver=None, today_by_default=False, watcher=effect)
     if not (receipts := [receipt for receipt in book.write(placed, terms) if not receipt.repeated]):
         return None
-    return Trial(" ".join(dict.fromkeys((*doubts, *(f"{doubt}." for doubt in doubts_in(receipts))))), effect.digest)
-
-
-def has_approvers(control: Control) -> bool:
-    with control.current() as state:
-        return any(user.may(Right.APPROVE) for user in state.users.values())
+    replacing = (remark for receipt in receipts for remark in receipt.remarks if remark.startswith((REPLACES, STANDS)))
+    why = dict.fromkeys((*doubts, *(f"{doubt}." for doubt in doubts_in(receipts)), *replacing))
+    return Trial(" ".join(why), effect.digest)
 
 
 class Steps:
     def __init__(self, book: Book, folders: Folders, accepted: Collection[str]) -> None:
         self.book, self.folders, self.accepted, self.outcome = book, folders, accepted, Outcome(drill=book.is_drill)
         self.control = Control(book.journal.store, book.clock)
-        self._has_users = has_approvers(self.control)
+        self._has_users = four_eyes.has_approvers(self.control)
         with self.control.current() as state:
             self._is_watched = four_eyes.SCHEDULED in state.four_eyes
         if accepted and self._has_users:
@@ -105,7 +108,7 @@ class Steps:
             return Fate.HELD
         if why:
             placed = [
-                line._replace(command=replaced(line.command, note=printable(f"Accepted: {why}"))) for line in placed
+                line._replace(command=replaced(line.command, note=printable(f"{ACCEPTED}{why}"))) for line in placed
             ]
         terms = Terms(self.book.clock, False, None, today_by_default=False, watcher=Fingerprint(effect))
         recorded = self.book.write(placed, terms)
@@ -124,9 +127,13 @@ class Steps:
                 f"{what} was rejected by {earlier.decided_by}: {earlier.reason}".rstrip(".") + "."
             )
             return Fate.REJECTED
+        if earlier and earlier.status is Status.WITHDRAWN and earlier.reason:
+            self.outcome.done.append(f"{what} is passed over. {earlier.reason}")
+            self.folders.note(key, "0")  # it may be dropped again
+            return Fate.OVERTAKEN
         if not (earlier and earlier.is_open):
-            if placed[0].command.do == "update":  # one on an earlier feed would pass for the same
-                self.withdraw_stale(only="update")
+            if (do := placed[-1].command.do) in ("update", "adjust"):  # one on earlier inputs would pass for the same
+                self.withdraw_stale(only=do)
             earlier = approvals.submit(self.control, self.book, SCHEDULER, placed, always=True, why=why).request
         if earlier:
             self.folders.note(key, str(earlier.number))
@@ -139,9 +146,13 @@ class Steps:
             requests = map(state.requests.__getitem__, sorted(state.open_requests - self._asked))
             return [request for request in requests if request.by == SCHEDULER and request.status is Status.WAITING]
 
+    def withdraw_overtaken(self) -> None:
+        for request in approvals.withdraw_overtaken(self.control, self.book, SCHEDULER):
+            self.outcome.done.append(f"Request {request.number} is withdrawn. {request.reason}")
+
     def withdraw_stale(self, only: str | None = None) -> None:
         """Withdraw the scheduler's requests that this run did not make again, as when a file was replaced."""
-        for request in (request for request in self._waiting() if only in (None, request.do)):
+        for request in (request for request in self._waiting() if only in (None, request.do.split()[-1])):
             with suppress(Refused):  # an approver has just taken it
                 approvals.withdraw(self.control, SCHEDULER, request.number)
                 self.outcome.done.append(f"Request {request.number} is withdrawn: it no longer applies.")

@@ -15,9 +15,10 @@ from domain.kernel.values import Kind
 from fundbook.asking import Askable, Day, KnownAt, Location
 from fundbook.documents.advice import advices
 from fundbook.documents.allocation import allocations
-from fundbook.documents.contents import confirmations, notices, statements
+from fundbook.documents.contents import confirmations, statements
 from fundbook.documents.defaults import demands, substitutions, suspensions
 from fundbook.documents.language import LANGUAGES, Language
+from fundbook.documents.notice import notices
 from fundbook.documents.page import Content, Sheet, page
 from fundbook.seals import private_key
 from projections.reports.base import SINCE, Query
@@ -39,6 +40,7 @@ LANGUAGE = Field(
 )
 FILE_TYPE = Field("file_type", Kind.CHOICE, "xml is secl.006, for a notice.", "html", choices=("html", "pdf", "xml"))
 FROM = SINCE._replace(help="A statement's first day; by default, that of the month.")
+VOID = "VOID-"  # begins the name of a file that no longer holds
 UNSIGNED = "A drill's documents are never signed. Leave the key out."
 
 
@@ -102,7 +104,7 @@ def documents(
         raise Refused("A drill writes no secl.006, which a member's system would take for real. Choose html or pdf.")
     options = {"from": FROM.read(from_)}
     return book.ask(
-        lambda query: _written(query, kind, spoken, ending),
+        lambda query: written(query, kind, spoken, ending),
         as_of=as_of,
         known_at=known_at,
         member=member,
@@ -141,20 +143,20 @@ def rendered(query: Query, member: str, sheet: Sheet, file_type: str) -> bytes:
     return page(sheet).encode()
 
 
-def _written(query: Query, kind: str, language: str | None, file_type: str) -> list[Document]:
+def written(query: Query, kind: str, language: str | None, file_type: str, *, void: bool = False) -> list[Document]:
     by_language = {language or "en": (first := sheets(query, kind, language or "en"))}
-    alike, written = Counter(member.casefold() for member in first), []
+    alike, found = Counter(member.casefold() for member in first), []
     for member in sorted(first):
         own = language or Post(query.state).contacts(member).language
         if own not in by_language:
             by_language[own] = sheets(query, kind, own)
-        sheet = by_language[own][member]
+        sheet = by_language[own][member].made_void() if void else by_language[own][member]
         stem = file_stem(
             kind, sheet.content.dates, member, own, query.view.head, has_namesake=alike[member.casefold()] > 1
         )
-        document = Document(member, marked_name(f"{stem}.{file_type}", query.drill), page(sheet))
+        document = Document(member, marked_name(f"{VOID * void}{stem}.{file_type}", query.drill), page(sheet))
         if file_type != "html":
             document = _Converted(*document)
             document.converted = rendered(query, member, sheet, file_type)
-        written.append(document)
-    return written
+        found.append(document)
+    return found

@@ -27,6 +27,12 @@ def advices(query: Query, language: Language) -> dict[str, Content]:
     return found
 
 
+def not_made(language: Language, sent: Sent) -> str:
+    told, reason = sent.instruction, language.words.get(f"reason:{sent.rejection}", sent.rejection)
+    amount, day = language.number(decimal(abs(told.amount))), language.day(sent.due)
+    return language.say("advice-void", id=told.id, amount=amount, currency=told.currency, day=day, reason=reason)
+
+
 def _last_news(sent: Sent) -> tuple[date, int]:
     return sent.outcome.place if sent.outcome and sent.rejection else (sent.day, sent.entry)
 
@@ -46,7 +52,7 @@ def _transfer(language: Language, sent: Sent) -> Section:
         language.say("advice-id", title=told.title, id=told.id),
     ]
     if sent.rejection:
-        reason = language.words.get(f"reason:{sent.rejection}", sent.rejection)
-        said.append(language.say("advice-rejected", reason=reason))
-        said.append(language.say("advice-overdue" if told.amount > 0 else "advice-stays"))
+        follows = "advice-overdue" if told.amount > 0 else "advice-stays"
+        is_withdrawn = sent.outcome and sent.outcome.day < sent.due
+        said = [not_made(language, sent), *[language.say(follows)] * (not is_withdrawn)]
     return Section(f"{day} · {told.currency}", columns_of(language, rows, "fund? kind debit credit"), said)

@@ -3,13 +3,13 @@
 from decimal import Decimal
 
 from domain.aggregates.additional_calls import additional_calls
+from domain.aggregates.bank import Bank
 from domain.aggregates.fund import Fund, Suspendable, funds
+from domain.kernel.assets import PLN
 from domain.kernel.history import Dated
 from domain.kernel.money import decimal
 from domain.rules.letters import told_of
-from domain.rules.payments.debts import debts_of
 from domain.rules.payments.obstacles import debited_account
-from fundbook.documents.contents import owed_section
 from fundbook.documents.language import Language
 from fundbook.documents.page import Content, Section
 from fundbook.documents.sections import columns_of, grouped
@@ -32,12 +32,9 @@ def demands(query: Query, language: Language) -> dict[str, Content]:
         key = "demanded-by-debit" if debited_account(query.state, member, query.state.day) else "demanded"
         said = language.say(key, amount=amount, clause=query.state.cite("additional"))
         columns = columns_of(language, rows, "fund activity? deadline amount")
-        # Each debt keeps its own day, or the demand's transfer would seem to put off the earlier ones.
-        due = {max(debt.deadline.day, query.state.day) for debt in debts_of(query.state, member) if debt.deadline}
-        sections = [
-            Section(language.say("kind:additional"), columns, [said]),
-            owed_section(query, language, member, due),
-        ]
+        account = Bank(query.state).operating(query.state.day, PLN)
+        into = [language.say("pay-into", account=account.number)] if account and key == "demanded" else []
+        sections = [Section(language.say("kind:additional"), columns, [said, *into, language.say("see-notice")])]
         found[member] = Content.issued_on(day, language, sections)
     return found
 

@@ -26,28 +26,30 @@ _WORDS = {
     "contributions": ("Contributions, in PLN", "Wpłaty do funduszu, w PLN"),
     "holdings": ("Assets held", "Wniesione aktywa"),
     "net-pay": (
-        "Net over these funds, you pay {amount} PLN by {deadline}, Warsaw time. The transfer's title is {title}.",
-        "Po skompensowaniu do zapłaty pozostaje {amount} PLN, w terminie do {deadline} czasu warszawskiego. "
+        "Net over these funds, you pay {amount} {currency} by {deadline}, Warsaw time. "
+        "The transfer's title is {title}.",
+        "Po skompensowaniu do zapłaty pozostaje {amount} {currency}, w terminie do {deadline} czasu warszawskiego. "
         "Tytuł przelewu: {title}.",
     ),
     "net-pay-now": (
-        "Net over these funds, you pay {amount} PLN on {day}. The transfer's title is {title}.",
-        "Po skompensowaniu do zapłaty pozostaje {amount} PLN, w dniu {day}. Tytuł przelewu: {title}.",
+        "Net over these funds, you pay {amount} {currency} on {day}. The transfer's title is {title}.",
+        "Po skompensowaniu do zapłaty pozostaje {amount} {currency}, w dniu {day}. Tytuł przelewu: {title}.",
     ),
     "pay-into": (
         "Pay by your own transfer, to the account {account}. It will not be taken by direct debit.",
         "Prosimy zapłacić własnym przelewem, na rachunek {account}. Kwota nie zostanie pobrana poleceniem zapłaty.",
     ),
     "net-debit": (
-        "Net over these funds, {amount} PLN will be taken by direct debit from the account {account}. "
+        "Net over these funds, {amount} {currency} will be taken by direct debit from the account {account}. "
         "Have it there by {deadline}, Warsaw time, and do not pay it yourself. The transfer's title is {title}.",
-        "Po skompensowaniu kwota {amount} PLN zostanie pobrana poleceniem zapłaty z rachunku {account}. Prosimy "
-        "zapewnić środki do {deadline} czasu warszawskiego i nie wpłacać jej samodzielnie. Tytuł przelewu: {title}.",
+        "Po skompensowaniu kwota {amount} {currency} zostanie pobrana poleceniem zapłaty z rachunku {account}. "
+        "Prosimy zapewnić środki do {deadline} czasu warszawskiego i nie wpłacać jej samodzielnie. "
+        "Tytuł przelewu: {title}.",
     ),
     "net-debit-now": (
-        "Net over these funds, {amount} PLN will be taken by direct debit from the account {account}. "
+        "Net over these funds, {amount} {currency} will be taken by direct debit from the account {account}. "
         "Have it there on {day}, and do not pay it yourself. The transfer's title is {title}.",
-        "Po skompensowaniu kwota {amount} PLN zostanie pobrana poleceniem zapłaty z rachunku {account}. Prosimy "
+        "Po skompensowaniu kwota {amount} {currency} zostanie pobrana poleceniem zapłaty z rachunku {account}. Prosimy "
         "zapewnić środki w dniu {day} i nie wpłacać jej samodzielnie. Tytuł przelewu: {title}.",
     ),
     "debit-earlier": (
@@ -82,12 +84,25 @@ _WORDS = {
         "Poniższy przelew uwzględnia zwrot {amount} PLN wypłaconych Państwu omyłkowo.",
     ),
     "debited": (
-        "{amount} PLN is being taken from your account by direct debit, for {day}. Do not pay it yourself.",
-        "Kwota {amount} PLN jest pobierana z Państwa rachunku poleceniem zapłaty, na {day}. Prosimy jej nie wpłacać.",
+        "{amount} {currency} is being taken from your account by direct debit, for {day}. Do not pay it yourself.",
+        "Kwota {amount} {currency} jest pobierana z Państwa rachunku poleceniem zapłaty, na {day}. "
+        "Prosimy jej nie wpłacać.",
     ),
     "credited": (
-        "{amount} PLN has been sent to your account, for {day}.",
-        "Kwotę {amount} PLN wysłano na Państwa rachunek, na {day}.",
+        "{amount} {currency} has been sent to your account, for {day}.",
+        "Kwotę {amount} {currency} wysłano na Państwa rachunek, na {day}.",
+    ),
+    "have-it-there": (
+        "Have it in your account by {deadline}, Warsaw time.",
+        "Prosimy zapewnić środki na rachunku do {deadline} czasu warszawskiego.",
+    ),
+    "debit-unreported": (
+        "This allows for our debit of {amount} {currency} for {day}, which the bank has not reported yet.",
+        "Uwzględniono obciążenie na {amount} {currency} na {day}, którego bank jeszcze nie potwierdził.",
+    ),
+    "credit-unreported": (
+        "This allows for our transfer of {amount} {currency} to you for {day}, which the bank has not reported yet.",
+        "Uwzględniono przelew do Państwa na {amount} {currency} na {day}, którego bank jeszcze nie potwierdził.",
     ),
     "refund-waits": (
         "{amount} PLN that is being collected is no longer needed. Its refund waits for the bank to confirm the debit.",
@@ -99,8 +114,8 @@ _WORDS = {
     ),
     "at-once": ("At once", "Niezwłocznie"),
     "net-refund": (
-        "Net over these funds, {amount} PLN is returned to you on {day}.",
-        "Po skompensowaniu zwrotowi podlega {amount} PLN, w dniu {day}.",
+        "Net over these funds, {amount} {currency} is returned to you on {day}.",
+        "Po skompensowaniu zwrotowi podlega {amount} {currency}, w dniu {day}.",
     ),
     "net-nothing": ("Net over these funds, no money moves.", "Po skompensowaniu saldo rozliczenia wynosi zero."),
     "notice-entry": ("This notice is entry {entry}, with the hash {hash}.", "Zapis nr {entry}, o skrócie {hash}."),
@@ -144,7 +159,6 @@ _WORDS = {
         "The money is still in the fund. Please check the account that you have given us.",
         "Środki pozostają w funduszu. Prosimy sprawdzić wskazany nam rachunek.",
     ),
-    "advice-rejected": ("It has failed ({reason}).", "Zlecenie nie doszło do skutku ({reason})."),
     # Why a transfer failed: ISO 20022's commonest reasons, and our own
     "reason:AM04": ("AM04: the account lacked the money", "AM04: brak środków na rachunku"),
     "reason:AC01": ("AC01: the account's number is wrong", "AC01: błędny numer rachunku"),
@@ -164,6 +178,10 @@ _WORDS = {
         "W związku z niewypłacalnością uczestnika wzywamy do wniesienia wpłaty dodatkowej w kwocie {amount} PLN "
         "({clause}). Zostanie ona pobrana poleceniem zapłaty. Prosimy zapewnić środki na rachunku w terminach "
         "podanych wyżej (czas warszawski).",
+    ),
+    "see-notice": (
+        "Your notice of the same day nets it with all else that is to move.",
+        "Zawiadomienie z tego samego dnia podaje łączną kwotę rozliczenia.",
     ),
     "may-substitute": (
         "After a member's default, you may put PLN in the place of the assets that you have contributed to {fund} "
@@ -199,8 +217,46 @@ _WORDS = {
     ),
     "total": ("Total", "Razem"),
     "mail": (
-        "The document is attached. If it comes twice under the same file name, it is the same one.",
-        "Dokument znajduje się w załączeniu. Ponownie otrzymany plik o tej samej nazwie to ten sam dokument.",
+        "The documents are attached. If one comes twice under the same file name, it is the same one.",
+        "Dokumenty znajdują się w załączeniu. Ponownie otrzymany plik o tej samej nazwie to ten sam dokument.",
+    ),
+    "instruction": ("Changed payment instruction", "Zmiana dyspozycji płatności"),
+    "to-move": ("What is to move, over all your funds", "Rozliczenie łączne dla wszystkich funduszy"),
+    "only-instruction": (
+        "This takes the place of every earlier instruction.",
+        "Zastępuje to wszystkie wcześniejsze dyspozycje.",
+    ),
+    "corrected": ("Corrected notice of contributions", "Korekta zawiadomienia o wpłatach do funduszu"),
+    "replaces": (
+        "This replaces the notice of {day} (entry {entry}), which is void.",
+        "Niniejsze zawiadomienie zastępuje zawiadomienie z {day} (zapis nr {entry}), które jest nieważne.",
+    ),
+    "replaced-line": (
+        "{fund}: that notice said {old}. The right figures are {new}.",
+        "{fund}: w tamtym zawiadomieniu podano: {old}. Poprawnie: {new}.",
+    ),
+    "replaced-same": ("{fund}: your figures are the same.", "{fund}: Państwa kwoty nie uległy zmianie."),
+    "line-pay": (
+        "{required} PLN required, {amount} PLN to pay",
+        "wpłata wymagana {required} PLN, do zapłaty {amount} PLN",
+    ),
+    "line-refund": (
+        "{required} PLN required, {amount} PLN to refund",
+        "wpłata wymagana {required} PLN, do zwrotu {amount} PLN",
+    ),
+    "line-even": ("{required} PLN required, nothing to move", "wpłata wymagana {required} PLN, bez dopłaty i zwrotu"),
+    "void": ("VOID", "NIEWAŻNY"),
+    "void-notice": (
+        "VOID. This document no longer holds. Do not pay or act on it.",
+        "NIEWAŻNY. Ten dokument stracił ważność. Nie należy na jego podstawie płacić.",
+    ),
+    "credit-waits": (
+        "{amount} {currency} is due to you. It waits until we have an account that the bank accepts.",
+        "Należy się Państwu {amount} {currency}. Wypłata nastąpi po wskazaniu rachunku, który bank przyjmie.",
+    ),
+    "advice-void": (
+        "The transfer {id} of {amount} {currency}, for {day}, is not made ({reason}). Its advice is void.",
+        "Przelew {id} na {amount} {currency}, na {day}, nie doszedł do skutku ({reason}). Jego awizo jest nieważne.",
     ),
     # Columns
     "name": ("Name", "Nazwa"),

@@ -48,6 +48,7 @@ class Content(NamedTuple):
     dates: str  # for the file's name
     subtitle: str
     sections: Sequence[Section]
+    title: str = ""  # the key of another title than its kind's
 
     @classmethod
     def issued_on(cls, day: date, language: Language, sections: Sequence[Section]) -> "Content":
@@ -64,17 +65,21 @@ class Sheet(NamedTuple):
     source: str
     hash: str
     house: str | None = None
-    warning: str = ""  # that it is a drill's, for every page
+    warning: str = ""  # that it is void or a drill's, for every page
 
     @classmethod
     def of(cls, language: Language, kind: str, addressee: str, content: Content, view: View) -> "Sheet":
         recorded = language.moment(in_warsaw(view.recorded).isoformat())
         source = language.say("head", entry=view.head, recorded=recorded)
-        return cls(language, language.say(kind), addressee, content, source, view.hash)
+        return cls(language, language.say(content.title or kind), addressee, content, source, view.hash)
 
     def of_a_drill(self) -> "Sheet":
         say = self.language.say
         return self._replace(title=f"{say('drill')}: {self.title}", warning=say("drill-notice"))
+
+    def made_void(self) -> "Sheet":
+        say = self.language.say
+        return self._replace(title=f"{say('void')}: {self.title}", warning=self.warning or say("void-notice"))
 
     @property
     def full_title(self) -> str:

@@ -8,8 +8,8 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from domain.kernel.money import decimal
 from fundbook.clock import in_warsaw
+from fundbook.documents.notice import notice_rows
 from fundbook.documents.page import Sheet
-from fundbook.documents.sections import rows_of
 from fundbook.documents.valued import Valued, market_values
 from projections.reports.base import Query
 from projections.tables import Row
@@ -20,11 +20,11 @@ _NO_XML = re.compile("[\ufffe\uffff]")  # the book refuses all else that XML can
 
 
 def secl(query: Query, member: str, sheet: Sheet) -> bytes:
-    rows = rows_of(query._replace(member=member), "notice")
+    rows = notice_rows(query._replace(member=member))
     document = Element("Document", xmlns=_NAMESPACE)
     report = _add(document, "DfltFndCntrbtnRpt")
     parameters = _add(report, "RptParams")
-    _add(parameters, "RptId", _within(35, f"{query.view.head}/{member}"))
+    _add(parameters, "RptId", _id_of(query, member, sheet))
     _add(parameters, "RptDtAndTm/DtTm", in_warsaw(query.view.recorded).isoformat(timespec="seconds"))
     _add(parameters, "Frqcy", "DAIL")
     _add(parameters, "RptCcy", "PLN")
@@ -37,6 +37,12 @@ def secl(query: Query, member: str, sheet: Sheet) -> bytes:
     indent(document)
     written: bytes = tostring(document, encoding="utf-8", xml_declaration=True)
     return written + b"\n"
+
+
+def _id_of(query: Query, member: str, sheet: Sheet) -> str:
+    """One entry has a message for each member, day and language, and so has each book."""
+    digest = sha256(f"{sheet.hash} {member} {query.state.day} {sheet.language.code}".encode()).hexdigest()
+    return f"{f'{query.view.head}/{member}'[:22]}/{digest[:12]}"
 
 
 def _details(details: Element, pool: Valued) -> None:
@@ -78,7 +84,8 @@ def _supplement(envelope: Element, rows: Sequence[Row], sheet: Sheet) -> None:
     for row in rows:
         names = ("fund", "activity", "issued", "deadline", "earlier", "earlier_deadline", "entry", "hash")
         SubElement(notice, "Line", {name: str(row[name]) for name in names if row[name]})
-    for paragraph in sheet.content.sections[-1].paragraphs:
+    first, *_, owed, to_move = sheet.content.sections
+    for paragraph in (*(first.paragraphs if sheet.content.title else ()), *owed.paragraphs, *to_move.paragraphs):
         _add(notice, "Text", paragraph)
 
 

@@ -61,8 +61,8 @@ check_chain.py     python check_chain.py log.jsonl {hash}
 seal.txt           {seal}
 roll-forward.csv   each fund's opening balances, movements and closing balances
 trial-balance.csv  on the last day
-corrections.csv    reversals and back-dated entries that were recorded since the first day
-unapproved.csv     entries that moved money without a second person
+corrections.csv    reversals, back-dated entries and replaced notices that were recorded since the first day
+unapproved.csv     entries that moved money without a second person, but for the clean steps of the run
 statements.csv     the register of the bank's statements
 users-and-approvals.csv  changes of users, requests, repairs and acknowledged losses
 sample.csv         {count} of the period's {population} payments: those with the lowest SHA-256 of "{seed}:ENTRY"

@@ -8,7 +8,7 @@ from pathlib import Path
 from domain.aggregates.post import DESK, MailServer, Post, Topic
 from domain.kernel.errors import FundbookError
 from fundbook.asking import Recordable
-from fundbook.post.mailing import Mail, NotRecorded, deliver, message_id
+from fundbook.post.mailing import Enclosure, Mail, NotRecorded, deliver, message_id
 from fundbook.post.outbox import write_whole
 from fundbook.post.smtp import Connection, NotSent
 from projections.reports.base import Query
@@ -40,7 +40,8 @@ def tell_desk(book: Recordable, outbox: Path, reasons: Sequence[str], day: date 
         count = len(set(reasons))
         subject = f"fundbook: {count} {'thing needs' if count == 1 else 'things need'} the desk"
         with closing(Connection(server)) as connection:
-            refused = deliver(book, connection, Mail(DESK, None, None, id, server.desk, subject, body.decode(), {}))
+            mail = Mail(None, id, server.desk, subject, body.decode(), [Enclosure(DESK, None, {})])
+            refused = deliver(book, connection, mail)
     except NotRecorded as fault:
         return f"The desk was told, but that is not recorded, so it will be told again: {fault}."
     except (NotSent, FundbookError, OSError) as fault:

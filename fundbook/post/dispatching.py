@@ -1,22 +1,27 @@
 """A day's documents: all are written, and then those that have not gone are mailed."""
 
-from collections.abc import Iterator
-from contextlib import closing
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import closing, contextmanager
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from domain.aggregates.capital import Capital
-from domain.aggregates.post import MailServer, Post
+from domain.aggregates.entries import Entries
+from domain.aggregates.post import INSTRUCTION, MailServer, Post
+from domain.kernel.days import DAY
 from domain.kernel.errors import FundbookError
-from domain.rules.letters import Letter, has_gone, letters, still_to_get, to_mail
+from domain.rules.letters import Letter, letters, to_send, void_among
 from fundbook.asking import Recordable
 from fundbook.documents.allocation import PUBLIC
-from fundbook.documents.language import LANGUAGES
-from fundbook.post.mailing import Mail, NotRecorded, deliver, message_id
+from fundbook.post.mailing import Enclosure, Mail, NotRecorded, deliver, message_id
+from fundbook.post.messages import Message, due_messages
 from fundbook.post.outbox import Outbox
 from fundbook.post.smtp import Connection, NotSent, Unreachable
 from projections.reports.base import Query
+
+_VOID_WITHIN = 7 * DAY  # an older document is left as it is
 
 
 class Dispatched(NamedTuple):
@@ -28,7 +33,6 @@ class _Item(NamedTuple):
     letter: Letter
     language: str
     paths: list[Path]
-    to: list[str]  # who is still to get it
 
     def __str__(self) -> str:
         day, entry, kind, member = self.letter
@@ -38,44 +42,66 @@ class _Item(NamedTuple):
 class _Plan(NamedTuple):
     server: MailServer | None
     items: list[_Item]
-    unaddressed: list[str]  # members
+    messages: list[Message]
+    void: dict[Letter, dict[str, list[Path]]]  # with their paths in each language
+    head: int
 
 
-def dispatch(book: Recordable, outbox: Path, day: date) -> Dispatched:
-    """Write what the entries of that day call for, and mail what has not gone. A second call repeats nothing."""
+def dispatch(
+    book: Recordable, outbox: Path, day: date, *, since: date | None = None, silent: Collection[str] = ()
+) -> Dispatched:
+    """Write what the entries from `since` to `day` call for, and mail what has not gone. Nothing is done twice.
+
+    The members that are `silent` get nothing yet.
+    """
     try:
         box = Outbox(book, outbox)
     except FundbookError as fault:
         return Dispatched([], [f"No document is written or mailed, since none can be signed: {fault.message}"])
-    plan, result = book.ask(lambda query: _planned(query, box, day)), Dispatched([], [])
+    plan, result = book.ask(lambda query: _planned(query, box, since or day, day, silent)), Dispatched([], [])
+    for letter, by_language in plan.void.items():
+        with _reporting(result, f"The {letter} could not be marked void"):
+            box.make_void(letter, by_language)
+            result.done.append(f"The {letter} is void.")
     ready = [item for item in plan.items if _written(box, item, result)]
-    for letter in {item.letter for item in ready} - {item.letter for item in plan.items if item not in ready}:
+    unwritten = {item.letter for item in plan.items if item not in ready}
+    for letter in {item.letter for item in ready} - unwritten:
         box.mark_done(letter)
     result.problems.extend(
-        f"{member} has no address, so its documents have not gone. Give one with `set-contacts`."
-        for member in plan.unaddressed
+        f"{message.member} has no address, so its documents have not gone. Give one with `set-contacts`."
+        for message in plan.messages
+        if not message.to
     )
     if plan.server:
+        paths = {item.letter: item.paths for item in ready}
+        messages = [message for message in plan.messages if message.to and unwritten.isdisjoint(message.letters)]
         with closing(Connection(plan.server)) as connection:
-            _mail(book, box, connection, [item for item in ready if item.to], result)
+            for message in messages:
+                if not _mailed(
+                    book, connection, message, partial(_mail_of, book, box, message, paths, plan.head), result
+                ):
+                    break
     return result
 
 
-def _planned(query: Query, box: Outbox, day: date) -> _Plan:
+def _planned(query: Query, box: Outbox, since: date, day: date, silent: Collection[str]) -> _Plan:
     """The server and the contacts are today's, whichever day's documents they are."""
     now, then = query.state, query.state.at(day)
-    server, items, unaddressed = Post(now).server, [], set()
-    mailed = to_mail(then) if server else {}
-    for letter in sorted({*letters(then, day), *mailed}):
-        to = still_to_get(now, letter) if letter in mailed else []
-        if letter in mailed and not to and not has_gone(now, letter):
-            unaddressed.add(letter.member)
-        if to or (letter.day == day and not box.is_done(letter)):
-            paths, language = box.paths(query, letter), Post(now).contacts(letter.member).language
-            if not to:  # a change of language is no reason to write it again
-                language = next((code for code in (language, *paths) if not box.missing(paths[code])), language)
-            items.append(_Item(letter, language, paths[language], to))
-    return _Plan(server, [*items, *_to_publish(query, box, day)], sorted(unaddressed))
+    server, items, found = Post(now).server, [], letters(then, min(since, day - _VOID_WITHIN))
+    messages = list(due_messages(query._replace(state=then), now, silent)) if server else []
+    mailed = {letter for message in messages if message.to for letter in message.letters}
+    new = (letter for letter in to_send(then, found) if letter.day >= since and letter.member not in silent)
+    for letter in sorted({*(letter for letter in new if not box.is_done(letter)), *mailed}):
+        paths, language = box.paths(query, letter), Post(now).contacts(letter.member).language
+        if letter not in mailed:  # a change of language is no reason to write it again
+            language = next((code for code in (language, *paths) if not box.missing(paths[code])), language)
+        items.append(_Item(letter, language, paths[language]))
+    days = [each.day for each in then.each_day(min(since, day - _VOID_WITHIN))]
+    written = (letter for each in days for letter in box.standing(each)) if Entries(now).any_reversed else ()
+    undone = [letter for letter in written if Entries(now).reversal_of(letter.entry)]
+    void = {letter: box.paths(query, letter) for letter in (*void_among(then, found), *undone) if box.stands(letter)}
+    published = (item for each in days if each >= since for item in _to_publish(query, box, each))
+    return _Plan(server, [*items, *published], messages, dict(sorted(void.items())), query.view.head)
 
 
 def _to_publish(query: Query, box: Outbox, day: date) -> Iterator[_Item]:
@@ -83,45 +109,55 @@ def _to_publish(query: Query, box: Outbox, day: date) -> Iterator[_Item]:
     if (last := Capital(query.state.at(day)).last_allocation) and last.day == day:
         letter = Letter(day, last.entry, "allocation", PUBLIC)
         if not box.is_done(letter):
-            yield from (_Item(letter, language, paths, []) for language, paths in box.paths(query, letter).items())
+            yield from (_Item(letter, language, paths) for language, paths in box.paths(query, letter).items())
+
+
+@contextmanager
+def _reporting(result: Dispatched, what: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as fault:  # whatever it is, it must not keep the other members from theirs
+        result.problems.append(f"{what}: {_why(fault)}.")
 
 
 def _written(box: Outbox, item: _Item, result: Dispatched) -> bool:
-    try:
+    with _reporting(result, f"The {item} could not be written"):
         if missing := box.missing(item.paths):
             box.write(item.letter, item.language, missing)
             result.done.append(f"Wrote the {item}.")
-    except Exception as fault:  # whatever it is, it must not keep the other members from theirs
-        result.problems.append(f"The {item} could not be written: {_why(fault)}.")
+        return True
+    return False
+
+
+def _mailed(
+    book: Recordable, connection: Connection, message: Message, mail: Callable[[], Mail], result: Dispatched
+) -> bool:
+    """False if no other would go either."""
+    what = " and the ".join(map(str, message.letters)) or f"changed instruction of {message.member}"
+    try:
+        refused = deliver(book, connection, mail())
+    except NotRecorded as fault:
+        result.problems.append(f"The {what} has gone, but is not recorded, so it will go again: {fault}.")
         return False
+    except (Unreachable, FundbookError) as fault:
+        result.problems.append(f"Mail is waiting, and will be tried again: {_why(fault)}.")
+        return False
+    except Exception as fault:  # as in writing
+        result.problems.append(f"The {what} was not mailed, and will be tried again: {_why(fault)}.")
+        return True
+    result.done.append(f"Mailed the {what} to {', '.join(email for email in message.to if email not in refused)}.")
+    result.problems.extend(
+        f"The {what} was not mailed to {email}, and will be tried again: the server said {reply}."
+        for email, reply in refused.items()
+    )
     return True
 
 
-def _mail(book: Recordable, box: Outbox, connection: Connection, items: list[_Item], result: Dispatched) -> None:
-    for item in items:
-        try:
-            refused = deliver(book, connection, _mail_of(book, box, item))
-        except NotRecorded as fault:
-            result.problems.append(f"The {item} has gone, but is not recorded, so it will go again: {fault}.")
-            return
-        except (Unreachable, FundbookError) as fault:
-            result.problems.append(f"Mail is waiting, and will be tried again: {_why(fault)}.")
-            return
-        except Exception as fault:  # as in writing
-            result.problems.append(f"The {item} was not mailed, and will be tried again: {_why(fault)}.")
-        else:
-            result.done.append(f"Mailed the {item} to {', '.join(email for email in item.to if email not in refused)}.")
-            result.problems.extend(
-                f"The {item} was not mailed to {email}, and will be tried again: the server said {reply}."
-                for email, reply in refused.items()
-            )
-
-
-def _mail_of(book: Recordable, box: Outbox, item: _Item) -> Mail:
-    (day, entry, kind, member), language = item.letter, LANGUAGES[item.language]
-    subject = f"{language.say(kind)}: {member}, {language.day(day)} ({language.say('entry').lower()} {entry})"
-    id, body = message_id(book, kind, entry, member), f"{subject}\n\n{language.say('mail')}\n"
-    return Mail(kind, entry, member, id, item.to, subject, body, box.read(item.paths))
+def _mail_of(book: Recordable, box: Outbox, message: Message, paths: Mapping[Letter, list[Path]], head: int) -> Mail:
+    member, to, letters, subject, body, told = message
+    enclosures = [Enclosure(letter.kind, letter.entry, box.read(paths[letter])) for letter in letters]
+    id = message_id(book, member, body, [letter[1:3] for letter in letters] or head)
+    return Mail(member, id, to, subject, body, enclosures or [Enclosure(INSTRUCTION, head, {})], told)
 
 
 def _why(fault: Exception) -> str:

@@ -7,8 +7,9 @@ from email.utils import format_datetime
 from hashlib import sha256
 from typing import NamedTuple
 
-from domain.aggregates.post import MailServer
-from domain.commands.post import RecordDelivery
+from domain.aggregates.post import MailServer, Move
+from domain.commands.post import MoveRow, RecordDelivery
+from domain.kernel.money import decimal
 from fundbook.asking import Recordable
 from fundbook.post.smtp import Connection
 from fundbook.recording import Terms
@@ -18,15 +19,22 @@ _MEDIA = {"html": ("text", "html"), "pdf": ("application", "pdf"), "xml": ("appl
 _POLICY = SMTP.clone(cte_type="7bit")
 
 
-class Mail(NamedTuple):
+class Enclosure(NamedTuple):
+    """What one entry records as gone."""
+
     kind: str
     entry: int | None
+    files: Mapping[str, bytes]
+
+
+class Mail(NamedTuple):
     member: str | None
     id: str
     to: Sequence[str]
     subject: str  # never a user's free text, which a reader might take for encoded words
     body: str
-    files: Mapping[str, bytes]
+    enclosures: Sequence[Enclosure]
+    told: tuple[Move, ...] | None = None
 
 
 class NotRecorded(Exception):
@@ -43,25 +51,30 @@ def deliver(book: Recordable, connection: Connection, mail: Mail) -> dict[str, s
     """Gives the addresses that were refused, each with the reason."""
     terms = Terms(book.clock, False, None, True, Channel.SCHEDULED)
     # What a book cannot record would be sent again on every run.
-    book.write([_delivery(mail, {})], terms._replace(dry_run=True))
+    book.write(deliveries(mail, {}), terms._replace(dry_run=True))
     refused = connection.send(_message(book, connection.server, mail), mail.to)
     try:
-        book.write([_delivery(mail, refused)], terms)
+        book.write(deliveries(mail, refused), terms)
     except Exception as fault:
         raise NotRecorded(str(fault).rstrip(".")) from fault
     return refused
 
 
-def _delivery(mail: Mail, refused: Mapping[str, str]) -> RecordDelivery:
-    return RecordDelivery(
-        kind=mail.kind,
-        entry=mail.entry,
-        member=mail.member,
-        to=tuple(email for email in mail.to if email not in refused),
-        refused=tuple(refused),
-        message_id=mail.id,
-        attached=tuple(f"{sha256(content).hexdigest()} {name}" for name, content in mail.files.items()),
-    )
+def deliveries(mail: Mail, refused: Mapping[str, str]) -> list[RecordDelivery]:
+    told = tuple(MoveRow(date=day, currency=unit, amount=decimal(amount)) for day, unit, amount in mail.told or ())
+    return [
+        RecordDelivery(
+            kind=kind,
+            entry=entry,
+            member=mail.member,
+            to=tuple(email for email in mail.to if email not in refused),
+            refused=tuple(refused),
+            message_id=mail.id,
+            attached=tuple(f"{sha256(content).hexdigest()} {name}" for name, content in files.items()),
+            told=None if place or mail.told is None else told,
+        )
+        for place, (kind, entry, files) in enumerate(mail.enclosures)
+    ]
 
 
 def _message(book: Recordable, server: MailServer, mail: Mail) -> EmailMessage:
@@ -70,7 +83,8 @@ def _message(book: Recordable, server: MailServer, mail: Mail) -> EmailMessage:
     message["Date"], message["Message-ID"] = format_datetime(book.clock()), mail.id
     message["Auto-Submitted"] = "auto-generated"
     message.set_content(mail.body)
-    for name, content in mail.files.items():  # as bytes, so that no line ending changes under a signature
+    files = (file for enclosure in mail.enclosures for file in enclosure.files.items())
+    for name, content in files:  # as bytes, so that no line ending changes under a signature
         main, sub = _MEDIA.get(name.rpartition(".")[2], ("application", "octet-stream"))
         charset = {"charset": "utf-8"} if main == "text" else {}
         message.add_attachment(content, maintype=main, subtype=sub, filename=name, params=charset)

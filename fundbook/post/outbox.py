@@ -1,7 +1,8 @@
 """The files of the outbox. Each is made from the book as it was at its own entry, so it is the same at any time."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 from hashlib import sha256
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from domain.aggregates.member import Member
 from domain.kernel.errors import Refused
 from domain.rules.letters import Letter
 from fundbook.asking import Askable
-from fundbook.documents import file_stem, file_types, rendered, sheets
+from fundbook.documents import VOID, file_stem, file_types, rendered, sheets
 from fundbook.documents.language import LANGUAGES
 from fundbook.seals import private_key
 from ledger.stores.privacy import flush
@@ -57,17 +58,39 @@ class Outbox:
 
     def mark_done(self, letter: Letter) -> None:
         (mark := self._mark(letter)).parent.mkdir(parents=True, exist_ok=True)
-        mark.touch()
+        if not mark.exists():
+            mark.write_text(f"{letter.entry} {letter.kind} {letter.member}", encoding="utf-8")
+
+    def stands(self, letter: Letter) -> bool:
+        """Whether it was written, and is not marked void."""
+        return self.is_done(letter) and self._mark(letter).read_text(encoding="utf-8") != VOID
+
+    def standing(self, day: date) -> Iterator[Letter]:
+        for mark in (self.folder / NOTES / str(day)).glob("*"):
+            if len(said := mark.read_text(encoding="utf-8").split(" ")) == 3:
+                yield Letter(day, int(said[0]), *said[1:])
+
+    def make_void(self, letter: Letter, paths: Mapping[str, Sequence[Path]]) -> None:
+        """Its files give way to ones that say so, on each page and in their names. A secl.006 cannot, and just goes."""
+        for language, own in paths.items():
+            if there := [path for path in own if path.exists()]:
+                pages = [path.with_name(f"{VOID}{path.name}") for path in there if path.suffix != ".xml"]
+                self.write(letter, language, pages, void=True)
+            for path in there:
+                Path(f"{path}.sig").unlink(missing_ok=True)
+                path.unlink()
+        self._mark(letter).write_text(VOID, encoding="utf-8")
 
     def missing(self, paths: Sequence[Path]) -> list[Path]:
         return [
             path for path in paths if not (os.path.isfile(path) and (not self.key or os.path.isfile(f"{path}.sig")))
         ]
 
-    def write(self, letter: Letter, language: str, paths: Sequence[Path]) -> None:
+    def write(self, letter: Letter, language: str, paths: Sequence[Path], *, void: bool = False) -> None:
         def contents(query: Query) -> list[bytes]:
             if not (sheet := sheets(query, letter.kind, language).get(letter.member)):
                 raise Refused(f"As of entry {letter.entry} there is nothing to say.")
+            sheet = sheet.made_void() if void else sheet
             return [rendered(query, letter.member, sheet, path.suffix[1:]) for path in paths]
 
         made = self.book.ask(

@@ -71,14 +71,14 @@ def reconcile(
     movements.
     """
     examine = bank.examiner(book, file, Style(**style), margins=margins, as_of=as_of)
-    found, placed = examine()
+    found, placed, _ = examine()
     receipts: list[Receipt] = []
     while record and placed:
         latest = recorder([line._replace(command=replaced(line.command, by=by)) for line in placed], dry_run=dry_run)
         receipts += latest[: len(found.commands)]
         if not found.commands or all(receipt.repeated or receipt.dry_run for receipt in latest):
             break
-        found, placed = examine()  # money put in suspense may go back on a later line
+        found, placed, _ = examine()  # money put in suspense may go back on a later line
     if record and not dry_run and book.ask(lambda query: made_from(query.view, file.sha256())):
         KeptFiles(book.journal.store).keep(file.sha256(), file.name, file.open)  # again, if its copy is lost or changed
     return Reconciled(found.table, faults=found.faults, notes=found.notes, commands=found.commands, receipts=receipts)

@@ -41,6 +41,15 @@ class KeptFiles:
         )
         return _checked(kept, hash, Damage(f"The kept file {hash} is changed: it no longer has that hash."))
 
+    def ending(self, hash: str, size: int) -> bytes:
+        """Its last bytes, unchecked; none if it is not kept."""
+        if path := self._path(hash):
+            with path.open("rb") as file:
+                file.seek(max(path.stat().st_size - size, 0))
+                return file.read()
+        last = self.store.last(_STREAM + hash)
+        return last[1][-size:] if last else b""
+
     def check(self, hash: str) -> None:
         for _ in self.pieces(hash):
             pass

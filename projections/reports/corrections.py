@@ -12,14 +12,17 @@ from domain.events.base import EntryReversed, Event, Reversed
 from domain.events.collateral import CashPaid, CashRefunded, SecuritiesEvent
 from domain.events.notices import ContributionsUpdated, NoticeIssued
 from domain.events.plan import Plan
-from domain.kernel.days import BEGINNING
+from domain.kernel.days import BEGINNING, DAY
 from domain.kernel.errors import FundbookError
 from domain.kernel.fields import Field
 from domain.kernel.history import Changes
 from domain.kernel.state import State
 from domain.kernel.values import Kind
 from domain.rules.cover.position import position_of, require_valued
+from domain.rules.payments.bank_days import bank_day
+from domain.rules.payments.replacing import replacements
 from domain.rules.requirements.updating import updated
+from ledger.journal.entry import Channel
 from projections.cache.entries import (
     Heading,
     Search,
@@ -50,14 +53,14 @@ def _recorded_from(query: Query) -> date:
 
 @report(
     Column("entry", "The correction.", Cell.COUNT),
-    Column("kind", "back-dated, reversal or re-entry; in the rows after it, notice."),
+    Column("kind", "back-dated, reversal, re-entry or replacement; in the rows after it, notice."),
     Column("dated", "The first day that it changes; for a notice, the day of its issue.", Cell.DATE),
     Column("recorded", "The day on which it was recorded, in Warsaw.", Cell.DATE),
     Column("by", "Who entered it."),
     Column("do", "The command.", shown=Shown.NEVER),
     Column("ref", "Its ref.", shown=Shown.NEVER),
     Column("what", "What happened."),
-    Column("notice", "The entry of a notice that was issued without it.", Cell.COUNT, RARE),
+    Column("notice", "The entry of a notice that was issued without it, or that it replaces.", Cell.COUNT, RARE),
     FUND,
     MEMBER._replace(shown=RARE),
     ACTIVITY,
@@ -77,16 +80,49 @@ def _recorded_from(query: Query) -> date:
     ),
 )
 def corrections(query: Query) -> Iterator[Row]:
-    """Each reversal and each entry dated before its recording day, with the notices that it would have changed."""
-    found = _corrections(query)
-    review, since = _Review(query, found), _recorded_from(query)
-    for correction in (each for each in found if each.recorded >= since):
+    """Each reversal, back-dated entry and notice that replaces another, with the notices that it bears on."""
+    found, since = _corrections(query), _recorded_from(query)
+    review, replaced = _Review(query, found), _replaced(query, since)
+    by_entry = {each.entry: each for each in found}
+    again = {entry: _Correction(query.view, heading_of(query.view, entry), "replacement") for entry in replaced}
+    for entry, correction in sorted((by_entry | again).items()):
+        if correction.recorded < since:
+            continue
         heading, about = correction.heading, _is_about(query, correction.heading)
-        notices = [row for row in review.notices(correction) if _is_selected(query, row, about)]
+        rows = replaced[entry] if entry in replaced else review.notices(correction)
+        notices = [row for row in rows if _is_selected(query, row, about)]
         if notices or (about and not query.options["material"]):
             dated = {"dated": heading.first_day, "recorded": correction.recorded}
             yield heading._asdict() | dated | {"kind": correction.kind, "what": heading.words}
             yield from ({"entry": heading.entry, "kind": "notice"} | row for row in notices)
+
+
+def _replaced(query: Query, since: date) -> dict[int, list[Row]]:
+    """By the entry of each notice that replaces another: the lines that differ."""
+    earlier = (heading.first_day for heading in possible_corrections(query.view, since.isoformat(), query.state.day))
+    found: dict[int, list[Row]] = {}
+    for own in replacements(query.state, min([since, *earlier])):
+        rows = found.setdefault(own.new.entry, [])
+        for seat, *lines in own.lines():
+            old, new = ((line.required, line.pay, line.refund) if line else _NO_LINE for line in lines)
+            if old != new:
+                rows.append({"notice": own.old.entry, "dated": own.old.day} | _beside(seat, old, new))
+    return found
+
+
+def _beside(seat: ContributionId, old: tuple[int, ...], new: tuple[int, ...]) -> Row:
+    return named(seat) | dict(
+        zip((*_COMPARED, *(f"{name}_corrected" for name in _COMPARED)), (*old, *new), strict=True)
+    )
+
+
+def _is_routine(state: State, heading: Heading) -> bool:
+    """A statement that is booked by the second business day after its own corrects nothing."""
+    is_line = (
+        heading.channel in (Channel.STATEMENT, Channel.SCHEDULED) and heading.file and not heading.do.startswith("set-")
+    )
+    last = bank_day(state, bank_day(state, heading.first_day + DAY) + DAY)
+    return bool(is_line) and recording_day(heading.recorded) <= last
 
 
 def _is_about(query: Query, heading: Heading) -> bool:
@@ -159,7 +195,7 @@ def _corrections(query: Query) -> list[_Correction]:
                 kind = "back-dated" if again.is_back_dated else "re-entry"
                 place = found[wrong.entry].place if wrong.entry in found else wrong.entry
                 found[again.entry] = _Correction(view, again, kind, place)
-        elif heading.is_back_dated:
+        elif heading.is_back_dated and not _is_routine(query.state, heading):
             found.setdefault(heading.entry, _Correction(view, heading, "back-dated"))
     return [found[entry] for entry in sorted(found)]
 
@@ -275,5 +311,4 @@ def _differences(state: State, issued: NoticeIssued) -> Iterator[tuple[Contribut
     for seat in sorted(lines.keys() | corrected.keys()):
         old, new = lines.get(seat, _NO_LINE), corrected.get(seat, _NO_LINE)
         if old != new:
-            figures = zip((*_COMPARED, *(f"{name}_corrected" for name in _COMPARED)), (*old, *new), strict=True)
-            yield seat, named(seat) | dict(figures)
+            yield seat, _beside(seat, old, new)

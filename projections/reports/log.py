@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from domain.commands import command_class
-from domain.commands.base import Effect
+from domain.commands.base import ACCEPTED, Effect
 from domain.kernel.fields import Field
 from domain.kernel.values import Kind
+from ledger.journal.entry import Channel
 from projections.cache.entries import Search, search_log
 from projections.reports.base import SINCE, Query, report
 from projections.tables import Cell, Column, Row, Shown
@@ -73,13 +74,21 @@ def log(query: Query) -> Iterator[Row]:
     Column("what", "What happened."),
     Column("reversed_by", "The entry that reversed it.", Cell.COUNT, Shown.IF_USED),
     *(column._replace(shown=Shown.IF_USED) if column.name == "channel" else column for column in ORIGIN),
-    options=(SINCE._replace(help="Only entries dated from this day."),),
+    options=(
+        SINCE._replace(help="Only entries dated from this day."),
+        Field("scheduled", Kind.FLAG, "Also the clean steps of the day's run.", False),
+    ),
 )
 def unapproved(query: Query) -> Iterator[Row]:
-    """The entries that moved money, or called for it, without a second person's approval."""
+    """The entries that moved money, or called for it, without a second person. Of the run's, those once held."""
     until = query.state.day if query.dated else None
     search = Search(1, query.view.head, query.options["from"], until, query.member, query.fund, None, None)
     for heading in search_log(query.view, search):
         is_approved = heading.request or (heading.approver and not heading.channel)  # `verify` checks the older ones
-        if command_class(heading.do).effect is Effect.MONEY and not is_approved:
+        is_clean = heading.channel == Channel.SCHEDULED and not (heading.note or "").startswith(ACCEPTED)
+        if (
+            command_class(heading.do).effect is Effect.MONEY
+            and not is_approved
+            and (query.options["scheduled"] or not is_clean)
+        ):
             yield heading._asdict() | {"what": heading.words}

@@ -6,7 +6,7 @@ from domain.aggregates.calls import Calls, CallStanding
 from domain.aggregates.contribution import pool_of, pools_of
 from domain.aggregates.fund import funds
 from domain.aggregates.ids import ContributionId
-from domain.aggregates.in_transit import InTransit
+from domain.aggregates.in_transit import InTransit, unbooked_of
 from domain.aggregates.notices import Notices
 from domain.aggregates.transfers import ON_ITS_WAY
 from domain.kernel.days import BEGINNING, Deadline
@@ -108,7 +108,7 @@ def _called_before(state: State, seat: ContributionId, pay: Money, deadline: Dea
     money("paid", "What payments have met."),
     money("lapsed", "What is no longer asked for.", RARE),
     money("open", "What is left."),
-    money("overdue", "What is open past its deadline; today, once its hour has passed.", RARE),
+    money("overdue", "What is open past its deadline, and is not being debited.", RARE),
     Column("met", "The day on which the last of it was paid.", Cell.DATE, RARE),
     Column("met_at", "The time, where the payment states one.", shown=RARE),
     Column("late", "Whether it was met after its deadline.", Cell.FLAG, RARE),
@@ -132,6 +132,19 @@ def calls(query: Query) -> Iterator[Row]:
                 yield named(pool) | _of_call(query, standing)
 
 
+def _not_debited(state: State, standing: CallStanding) -> Money:
+    """A debit that awaits its statement makes nobody late (rule 4.15). It is for the earliest deadlines."""
+    member, call = standing.pool.member, standing.call
+    debts = being_debited(state, member, debts_of(state, member)) if unbooked_of(state, member) else ()
+    alike = [
+        (debt, debited)
+        for debt, debited in debts
+        if (debt.call, debt.deadline, debt.amount) == (call.kind, call.deadline, standing.open)
+        if standing.levy or debt.pool == standing.pool
+    ]
+    return standing.open - (alike[0][1] if alike else 0)
+
+
 def _of_call(query: Query, standing: CallStanding) -> Row:
     call, fee, met = standing.call, late_fee(query.state, standing), when_met(query.state, standing)
     return call._asdict() | {
@@ -139,7 +152,7 @@ def _of_call(query: Query, standing: CallStanding) -> Row:
         "paid": standing.paid,
         "lapsed": standing.lapsed,
         "open": standing.open,
-        "overdue": standing.open if query.is_past(call.deadline) else 0,
+        "overdue": _not_debited(query.state, standing) if standing.open and query.is_past(call.deadline) else 0,
         **({"met": met.day, "met_at": met.at, "late": met.late} if met else {}),
         "late_fee": fee,
         "note": "late, and statutory_interest is not set" if fee is None else None,
@@ -154,7 +167,7 @@ def _of_call(query: Query, standing: CallStanding) -> Row:
     Column("kind", "first, supplementary, replacement, additional, to-raise, substitution, loan, fee or overpaid."),
     DEADLINE._replace(help="When it is due, in Warsaw time; none if it is owed at once."),
     money("amount", "What is owed. A loan's includes its interest, up to its deadline or to that day."),
-    money("overdue", "The same, if its deadline has passed.", RARE),
+    money("overdue", "What of that is past its deadline, and is not being debited.", RARE),
     INCOMING._replace(help="What of it is being debited."),
     money("total", "All that the member owes.", total=False),
     audience=Audience.OWN_ROWS,
@@ -169,7 +182,7 @@ def owed(query: Query) -> Iterator[Row]:
                     "kind": debt.call or debt.purpose,
                     "deadline": debt.deadline,
                     "amount": debt.amount,
-                    "overdue": debt.amount if debt.deadline and query.is_past(debt.deadline) else 0,
+                    "overdue": debt.amount - incoming if debt.deadline and query.is_past(debt.deadline) else 0,
                     "incoming": incoming,
                     "total": sum(part.amount for part in debts),
                 }

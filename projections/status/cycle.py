@@ -31,7 +31,7 @@ def feeds_and_updates(agenda: Agenda) -> Iterator[Duty]:
 def _update(agenda: Agenda, fund: str, day: date) -> Duty:
     state, last = agenda.state, Fund(agenda.state, fund).last_update
     if last and last.day == day:
-        what = f"The feed of {fund} for {day} was replaced after the update."
+        what = f"The feed or the market data of {fund} for {day} was replaced after the update."
     else:
         notice = ", so its notice has not gone out" if state.rulebook.update_issues_notice else ""
         what = f"{fund} is not updated for {day}{notice} ({state.cite('update')})."

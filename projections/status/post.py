@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from domain.aggregates.post import Post
-from domain.rules.letters import due_by, has_gone, to_mail
+from domain.rules.letters import due_by, is_told, to_mail
 from projections.status.duty import Agenda, Duty
 
 
 def unsent(agenda: Agenda) -> Iterator[Duty]:
     state = agenda.state
     for letter, among in to_mail(state).items() if Post(state).server else ():
-        if has_gone(state, letter) or (agenda.query.fund and among and agenda.query.fund not in among):
+        if is_told(state, letter) or (agenda.query.fund and among and agenda.query.fund not in among):
             continue
         what, deadline = f"The {letter} has not gone", due_by(state, letter, among)
         if letter.kind == "notice":

@@ -2,10 +2,9 @@ import pytest
 
 from tests.bank.statements import FUND, iban
 from tests.daily.house import House, exposures
+from tests.daily.live import OTC, on_tuesday_evening
 from tests.desk import BOND
 from tests.rules.books import EXPOSURES, TUE, admit, euros
-
-OTC = {"ALFA": 1_000_000, "BETA": 1_000_000}
 
 
 @pytest.fixture
@@ -25,3 +24,19 @@ def house(ccp):
     house.clean()
     ccp.on(TUE)
     return house
+
+
+@pytest.fixture(scope="session")
+def tuesday_evening(tmp_path_factory):
+    house = on_tuesday_evening(tmp_path_factory.mktemp("live") / "fund.book")
+    house.book.close()
+    return house
+
+
+@pytest.fixture
+def live(tuesday_evening, tmp_path):
+    """A copy of it, which must verify at the end."""
+    house = tuesday_evening.copied_to(tmp_path)
+    with house.book:
+        yield house
+        assert house.book.verify().faults == ()

@@ -5,6 +5,9 @@ from datetime import datetime
 from decimal import Decimal
 from itertools import count
 
+from fundbook.access import users
+from fundbook.access.roles import Role, User
+from fundbook.access.stream import Control
 from fundbook.daily import run_day
 from tests.bank.statements import mt940
 from tests.bank.test_payment_files import lines_in
@@ -67,3 +70,9 @@ class House:
 
 def code_in(reason):
     return reason.rstrip(".").rpartition("--accept ")[2]
+
+
+def approver(house):
+    control = Control(house.book.journal.store, house.book.clock)
+    users.add(control, "admin", User("checker", Role.APPROVER), "a long enough password")
+    return control

@@ -34,6 +34,7 @@ FAULTS = {
     "2024-09-04" if SOAK else "2024-07-12": ("member gone", "M07"),
     "2024-09-18" if SOAK else "2024-07-15": ("size", "What ats requires"),
 }
+NOT_HELD = {"price": {"ats", "otc"}, "rate": {"ats", "otc"}, "size": {"clearing", "otc"}}
 DYING = """
 import itertools, os, signal, sys
 from fundbook.cli import run
@@ -54,6 +55,7 @@ def opened(desk):
     for number, member in enumerate(MEMBERS, 11):
         desk.do("register-account", member=member, account=iban(number), mandate=f"M-{member}")
     desk.do("deposit", member="M01", fund="clearing", isin=BOND, quantity=900)
+    desk.do("pay", member="M01", fund="clearing", amount=1000, currency="EUR")
     return desk
 
 
@@ -153,7 +155,8 @@ def test_a_quarter_runs_itself(tmp_path, monkeypatch):
                 for name, text in spoilt(fault, day, *figures, yesterday).items():
                     house.drop(name, text)
                 reason = house.held(says)
-                assert (house.done("update")[-1]["on"] < day, house.out("pain.*")) == (True, [])
+                noticed = {row["fund"] for row in desk.rows("notice") if row["issued"] == day}
+                assert (noticed, house.out("pain.*")) == (NOT_HELD.get(fault, set()), [])
                 accepted = [code_in(reason)] * (fault == "size")
             for name, text in files.items():
                 house.drop(name, text)
@@ -166,7 +169,7 @@ def test_a_quarter_runs_itself(tmp_path, monkeypatch):
             took = time.monotonic() - start
             assert (house.left(), desk.rows("contributions")) == ([], as_sent(typed.rows("contributions"))), day
             assert len(list((house.outbox / day).glob("notice-*.pdf"))) == len(MEMBERS)
-        assert [row["on"] for row in house.done("update")] == DAYS
+        assert sorted({row["on"] for row in house.done("update")}) == DAYS
         assert desk.book.verify().faults == ()
     assert kills >= 5
     # A message whose fate a kill left unknown goes again under its own id, by which mail programs drop it.
@@ -178,4 +181,5 @@ def test_a_quarter_runs_itself(tmp_path, monkeypatch):
         if part.get_filename().startswith("notice-") and part.get_filename().endswith(".pdf")
     )
     assert notices == {f"{member.lower()}@example.com": len(DAYS) for member in MEMBERS}
+    assert len(messages) == len(MEMBERS) * len(DAYS) + len(FAULTS)
     assert sum(message["To"] == "desk@example.com" for message in messages) == len(FAULTS)

@@ -8,14 +8,11 @@ from datetime import UTC, datetime
 import pytest
 
 from fundbook import BadInput, Book
-from fundbook.access import approvals, four_eyes, users
-from fundbook.access.roles import Role, User
-from fundbook.access.stream import Control
+from fundbook.access import approvals, four_eyes
 from fundbook.daily import run_day
-from tests.bank.statements import STRANGER, Line, mt940
 from tests.bank.test_payment_files import lines_in
-from tests.daily.conftest import OTC
-from tests.daily.house import House, code_in, exposures, table
+from tests.daily.house import House, approver, code_in, exposures, table
+from tests.daily.live import OTC
 from tests.desk import BOND, SHARE
 from tests.proof.conftest import keys  # noqa: F401
 from tests.rules.books import EXPOSURES, FRI, JUN8, JUN9, JUN10, MON, SAT, THU, TUE, WED, cells, column, two_parts
@@ -30,10 +27,11 @@ def morning(house):
     house.drop("statement", house.bank_pays())
 
 
-def approver(house):
-    control = Control(house.book.journal.store, house.book.clock)
-    users.add(control, "admin", User("checker", Role.APPROVER), "a long enough password")
-    return control
+def in_kind(house):
+    """Both funds then need the bond's price and the rate."""
+    for fund in ("clearing", "otc"):
+        house.desk.do("deposit", member="ALFA", fund=fund, isin=BOND, quantity=1)
+        house.desk.do("pay", member="ALFA", fund=fund, amount=1, currency="EUR")
 
 
 def test_an_ordinary_day_takes_no_typing(house):
@@ -172,6 +170,7 @@ FAULTS = {
 @pytest.mark.parametrize("fault", FAULTS)
 def test_what_looks_wrong_is_held_until_it_is_accepted(house, fault):
     morning(house)
+    in_kind(house)
     feed(house)
     plant, says = FAULTS[fault]
     plant(house)
@@ -225,6 +224,7 @@ def test_with_an_approver_a_held_step_is_a_request(house):
 
 
 def test_a_rejected_price_holds_the_day_until_its_file_is_replaced(house):
+    in_kind(house)
     control = approver(house)
     morning(house)
     feed(house)
@@ -278,7 +278,7 @@ def test_a_refund_that_was_sent_before_a_correction_is_booked_as_it_went(house):
     feed(house, BETA=2_000_000, GAMMA=800_000, DELTA=1_200_000)
     house.clean()
     feed(house, BETA=2_000_000, GAMMA=900_000, DELTA=1_100_000)
-    house.held("is with the bank", "`reject-payment`")
+    house.held("With the bank already", "`reject-payment`")
     house.clean("all")
     house.desk.on(WED)
     morning(house)
@@ -319,23 +319,8 @@ def test_a_feed_after_the_update_issues_no_second_notice_by_itself(house):
     assert (f"updated for {TUE} already" in reasons[0], len(house.done("update"))) == (True, 2)
 
 
-def test_a_strangers_money_needs_a_person_and_holds_the_debits(house):
-    house.bank_pays()
-    house.drop("statement", mt940(TUE, Line("123", STRANGER), opening="3000000"))
-    feed(house)
-    assert any("suspense" in reason for reason in house.run().reasons)
-    assert house.out("pain.008*") == []
-
-
-def test_a_file_of_no_known_kind_stays_and_stops_nothing(house):
-    morning(house)
-    feed(house)
-    house.drop("menu.csv", "soup,price\ntomato,12\n")
-    house.held("menu.csv")
-    assert (house.left(), len(house.done("update"))) == (["menu.csv"], 2)
-
-
 def test_a_faulty_table_of_prices_stops_the_update(house):
+    in_kind(house)
     feed(house)
     house.drop("prices.csv", table("isin,price", [(BOND, "9B")]))
     house.held("prices.csv", "9B")

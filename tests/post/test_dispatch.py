@@ -54,12 +54,14 @@ def test_a_notice_is_mailed_once_signed_and_recorded(fund, mail, tmp_path, monke
     assert fund.book.journal.entry(row["entry"]).body.origin.channel == "scheduled"
 
 
-def test_each_notice_entry_has_its_own_mail(fund, mail):
+def test_only_the_last_notice_is_mailed(fund, mail):
     fund.exposures(ALFA=0, BETA=900_000, GAMMA=0)
     fund.do("update")
     assert run(fund).problems == []
-    assert mail.recipients == ALL * 2
-    assert len({message["Message-ID"] for message in mail.messages}) == 6
+    assert (mail.recipients, len(files(fund))) == (ALL, 9)
+    assert (
+        mail.messages[0]["Subject"] == f"Corrected notice of contributions: ALFA, {fund.day} (entry {fund.notice + 3})"
+    )
 
 
 def test_a_refusal_stops_no_other_and_is_tried_again_the_next_day(fund, mail):
@@ -109,14 +111,15 @@ def test_a_defaults_documents_go_and_those_from_before_the_server_do_not(default
         set_mail(default, box, monkeypatch, security="tls")
         assert run(default).problems == []
     kinds = [row["kind"] for row in default.book.show("deliveries").rows]
-    assert kinds == ["suspension"] * 3 + ["substitution"] * 2 + ["demand"] * 2
+    assert (kinds, box.recipients) == (["notice", "demand", "substitution", "suspension"] * 2 + ["suspension"], ALL)
     assert sum(name.startswith("allocation") for name in files(default)) == 4
 
 
-def test_an_advice_follows_the_payment_files(fund, mail):
+def test_an_advice_of_what_the_notice_said_needs_no_mail(fund, mail):
+    run(fund)
     fund.do("send-payments")
-    assert run(fund).problems == []
-    assert mail.recipients == ALL + ALL[:2]
+    assert (unsent(fund), run(fund).problems, mail.recipients) == ({}, [], ALL)
+    assert sum(name.startswith("advice") for name in files(fund)) == 4
 
 
 @pytest.mark.parametrize(

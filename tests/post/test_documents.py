@@ -110,7 +110,7 @@ def test_the_documents_of_a_default(default):
 def test_a_demand_does_not_put_off_what_is_due_earlier(fund):
     fund.on("2024-09-03").do("declare-default", member="GAMMA")
     fund.do("cover-loss", member="GAMMA", amount=1_930_000)
-    assert re.findall(r"Have it there by (\S+)", read(fund, "demand")) == ["2024-09-03", "2024-09-04"]
+    assert re.findall(r"Have it there by (\S+)", read(fund, "notice")) == ["2024-09-03", "2024-09-04"]
 
 
 def test_the_allocation_names_no_member(fund):

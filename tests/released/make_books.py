@@ -14,9 +14,14 @@ from pathlib import Path
 import httpx
 
 import fundbook
+from domain.commands import parse
 from fundbook import Book
+from fundbook.access import approvals, users
+from fundbook.access.roles import Role, User
+from fundbook.access.stream import Control
 from fundbook.reading.source import Source
 from tests.bank.statements import Line, iban, mt940
+from tests.daily.live import LiveDesk
 from tests.released.stored import BOOKS, PASSWORD, lines, log_in, run, served, submit
 
 BOND, SHORT_BOND, SHARE = "PLDEMOTB0013", "PLDEMOTB0021", "PLKGHM000017"
@@ -402,6 +407,21 @@ def ccp_post(path):
     desk.book.close()
 
 
+def ccp_told(path):
+    """An update is approved too late for its deadline, and a member's message gives its debit."""
+    desk = LiveDesk(path, "kdpw-ccp", "2024-09-02")
+    desk.do("open-fund", fund="clearing", window=1, multiplier=1)
+    desk.do("admit", member="ALFA")
+    desk.exposures("clearing", ALFA=800_000)
+    control = Control(desk.book.journal.store, desk.book.clock)
+    users.add(control, "administrator", User("checker", Role.APPROVER), "a long enough password")
+    desk.book.submit(parse({"do": "update", "on": desk.day}), by="operator")
+    (receipt,) = approvals.approve(control, desk.at("2024-09-03", "10:00").book, "checker", 1).receipts
+    told = [{"date": "2024-09-04", "currency": "PLN", "amount": "800000"}]
+    desk.do("record-delivery", kind="notice", entry=receipt.entry, member="ALFA", to=["alfa@example.com"], told=told)
+    desk.book.close()
+
+
 def ccp_quarter(path):
     """Two funds move in, share one line of interest, and end their first quarter."""
     desk = Desk(path, "kdpw-ccp", "2024-09-02")
@@ -546,6 +566,7 @@ MAKERS = {
     "format-2-kdpw-ccp-members.book": ccp_members,
     "format-2-kdpw-ccp-schedules.book": ccp_schedules,
     "format-2-kdpw-ccp-post.book": ccp_post,
+    "format-2-kdpw-ccp-told.book": ccp_told,
     "format-2-kdpw-ccp-quarter.book": ccp_quarter,
     "format-2-kdpw-ccp-drill.book": ccp_drill,
     "format-2-kdpw-ccp-control.book": control,

@@ -12,6 +12,7 @@ from tests.bank.statements import source
 from tests.desk import BOND, SHARE, Desk
 from tests.simulation.bank import CREDITOR, NIP, OF_THE_ACCOUNT, OWN_ACCOUNTS, REASONS, Bank, Fate, Mandate, after
 from tests.simulation.counting import Count, figure, number
+from tests.simulation.members_mail import MembersMail
 from tests.simulation.refusals import refusals
 from tests.simulation.securities import NON_RESIDENT, SCHEDULED, Securities
 from tests.simulation.self_payer import SELF_PAYER, SelfPayer, is_own_transfer
@@ -40,6 +41,7 @@ class House(Desk):
         self.bank = Bank("08:10" if self.ccp else "11:10")
         self.count, self.reached, self.diary = Count(self), Counter(), []
         self.self_payer, self.securities, self._answers = SelfPayer(self), Securities(self), {}
+        self.mail = MembersMail(self)
         self.is_quiet, self.price, self.rate = True, Decimal(100), Decimal("4.3")
 
         self.levels, self.feed = {}, {}  # each contribution's usual exposure, and today's
@@ -116,6 +118,7 @@ class House(Desk):
         else:
             self.do("set-parameters", statutory_interest="13%", lombard_rate="5%")
             self.do("set-risk", rows=[{"isin": SHARE, "risk": "10%"}])
+        self.do("set-mail", host="mail.example.com", sender="funds@example.com")
         self.do("set-house", name="Izba „Łódź” S.A.", nip=NIP)
         for currency in self.currencies:
             self.do("register-fund-account", account=OWN_ACCOUNTS[currency], currency=currency, creditor_id=CREDITOR)
@@ -146,6 +149,7 @@ class House(Desk):
                 given = self.bank.mandates[account] = Mandate(f"M-{member}-{currency}", self.yesterday)
                 mandate = {"mandate": given.id, "mandate_signed": given.signed}
             self.do("register-account", member=member, account=account, currency=currency, **mandate)
+        self.do("set-contacts", member=member, emails=f"{member.lower()}@example.com")
         self.admitted.append(member)
         self.present.append(member)
 
@@ -275,6 +279,7 @@ class House(Desk):
     def send_notice(self, due):
         if self.happens(0.2):
             self.unsent = due
+            self.mail.send()
         else:
             self.send(due)
             self.count.check_called({(SELF_PAYER, "PLN"): self.self_payer.read_notice(due)})
@@ -306,6 +311,8 @@ class House(Desk):
             self._keep_track(sent, listed)
             self.count.check_files(sent, pools, floors, ceilings)
         self._confirm_what_nets_to_nothing(listed)
+        self.mail.send()
+        self.mail.check(due)
         if self.files and self.happens(0.15):
             self.send_again()
         self.bank_acts()

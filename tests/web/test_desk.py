@@ -65,7 +65,7 @@ def test_files_are_known_by_content_and_recorded_once_in_the_users_name(office, 
         ("set-rates", "operator"),
         ("set-exposures", "operator"),
     ]
-    assert ("file2.txt is no feed" in said, "inbox" in said) == (True, False)
+    assert ("file2.txt has none of the columns of a feed" in said, "inbox" in said) == (True, False)
     assert "file0.txt is in the book already" in text_of(drop(operator, FEED))
     assert office.book.head[0] == 11
 
@@ -172,8 +172,10 @@ def test_documents_come_as_they_were_issued(office, operator):
     before = operator.get(f"{path}&member=ALFA")
     assert before.headers["content-disposition"] == 'attachment; filename="notice-2024-09-02-ALFA-en-e9.html"'
     do(office, "pay", member="ALFA", amount="7", on="2024-09-02")
-    do(office, "update", on="2024-09-02")
     assert operator.get(f"{path}&member=ALFA&entry=9").content == before.content
+    do(office, "update", on="2024-09-02")
+    void = operator.get(f"{path}&member=ALFA&entry=9")
+    assert 'filename="VOID-notice' in void.headers["content-disposition"] and "no longer holds" in void.text
     names = zipfile.ZipFile(io.BytesIO(operator.get(path).content)).namelist()
     assert names == [f"notice-2024-09-02-{member}-en-e11.html" for member in ("ALFA", "BETA", "GAMMA")]
     assert operator.get("/documents/made?kind=statement&member=BETA").content.startswith(b"%PDF")

@@ -16,7 +16,7 @@ from domain.aggregates.transfers import ON_ITS_WAY, Purpose, Transfers
 from domain.events.base import Event
 from domain.events.notices import CallLapsed, ContributionCalled, DecisionTaken, NoticeIssued
 from domain.events.plan import Plan
-from domain.kernel.days import BEGINNING, Deadline
+from domain.kernel.days import BEGINNING, DAY, Deadline
 from domain.kernel.errors import BadInput
 from domain.kernel.money import Money, take_in_order
 from domain.kernel.revision import Fix
@@ -25,6 +25,7 @@ from domain.rules.cover.position import Position, due_from, pool_positions, requ
 from domain.rules.deadlines import due_at, due_next
 from domain.rules.dedicated import reallocate
 from domain.rules.requirements.feeds import started
+from domain.rules.requirements.market_inputs import for_collateral, have_changed
 from domain.rules.requirements.updating import funds_clearing, funds_to_update, update_requirements
 
 NO_HIDDEN_CALL = Fix(2, "a reversed payment is not asked for twice, nor of a member that has left")
@@ -53,13 +54,15 @@ def adjust(state: State, deadline: str | None) -> Iterator[Event]:
 
 
 def awaits_adjustment(state: State, fund: str) -> bool:
-    """Whether today's notice is still to be issued, or rests on an update that was since corrected (2010 § 10.3)."""
+    """Whether today's notice is still to be issued, or rests on an update or prices corrected since (2010 § 10.3)."""
     calendar = calendar_of(state, fund)
     before = state.at(calendar.shift(state.day, -1))
     if state.rulebook.update_issues_notice or not calendar.is_open(state.day) or not started(before, fund):
         return False
     notice, update = Notices(state, fund).last, Fund(before, fund).last_update
-    return not notice or notice.day < state.day or bool(update and update.entry > notice.entry)
+    if not notice or notice.day < state.day or (update and update.entry > notice.entry):
+        return True
+    return have_changed(state.at(state.day - DAY), for_collateral(state, fund), notice.entry)
 
 
 def issue_notices(state: State, deadlines: Mapping[str, Deadline]) -> Iterator[Event]:

@@ -1,7 +1,7 @@
 """What the bank is to be told (rule 4.12; CCP § 9.6, 2010 § 9.5)."""
 
 from base64 import b32encode
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from hashlib import sha256
 from itertools import count
@@ -152,9 +152,11 @@ def require_open(state: State, day: date, currency: str | None) -> None:
         raise Refused(f"{closed}, so no file is dated on it. The bank's next day is {opens}.", "due")
 
 
-def payment_file(state: State, due: date, *, debits: bool, currency: str | None = None) -> PaymentFile | None:
+def payment_file(
+    state: State, due: date, *, debits: bool, currency: str | None = None, without: Collection[str] = ()
+) -> PaymentFile | None:
     """The same transfers always get the same ids, so that a bank rejects a second copy."""
-    moving = _moving(state, due, debits, currency)
+    moving = [own for own in _moving(state, due, debits, currency) if own.member not in without]
     chosen = [own for own in moving if not own.obstacle]
     unchecked = [own for own in moving if own.member or (own.account and not debits)]
     if chosen != unchecked and state.lacks(BANKS_TAKE_IT):
@@ -201,7 +203,9 @@ def _id(prefix: str, due: date, content: Iterable[object]) -> str:
     return f"{prefix}{due:%y%m%d}{b32encode(digest[:5]).decode()}"
 
 
-def send_payments(state: State, due: date | None, *, only: str | None, currency: str | None) -> list[PaymentsSent]:
+def send_payments(
+    state: State, due: date | None, *, only: str | None, currency: str | None, without: Collection[str] = ()
+) -> list[PaymentsSent]:
     """`only` is the id of a file that was exported, which must still be just what is to move."""
     due = due or _day_in(only)
     if due and due < state.day:
@@ -210,7 +214,8 @@ def send_payments(state: State, due: date | None, *, only: str | None, currency:
     require_open(state, day, currency)
     if later := Transfers(state.ever).sent(state.day + DAY):
         raise Refused(f"The file {later[0].file} was sent on {later[0].day}, after {state.day}.", "on")
-    files = [file for debits in kinds if (file := payment_file(state, day, debits=debits, currency=currency))]
+    made = (payment_file(state, day, debits=debits, currency=currency, without=without) for debits in kinds)
+    files = [file for file in made if file]
     if only and only not in [file.id for file in files]:
         if again := [sent for sent in Transfers(state).sent(day - _SENT_AHEAD) if sent.file == only]:
             raise Refused(f"The file {only} is sent already, as entry {again[0].entry}.", "id")

@@ -1,7 +1,7 @@
 """The daily update of the required contributions (CCP § 7, 2010 § 6.1)."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date
+from datetime import date, datetime, timedelta
 
 from domain.aggregates.calendar import calendar_of
 from domain.aggregates.contribution import Requirement, heir, required_in
@@ -21,6 +21,7 @@ from domain.rules.requirements.cash_market import size_by_cash_market
 from domain.rules.requirements.feeds import started, window
 from domain.rules.requirements.futures import size_by_futures
 from domain.rules.requirements.keys import corrected_keys
+from domain.rules.requirements.market_inputs import for_collateral, for_trades, have_changed
 from domain.rules.requirements.minimum_and_band import Sizing
 from domain.rules.requirements.stress import size_by_stress
 
@@ -86,7 +87,10 @@ def funds_clearing(state: State, among: Sequence[str], day: date) -> list[str]:
 
 
 def days_to_update(state: State, code: str) -> Iterator[date]:
-    """Today and the business day before, if they lack an update or were fed since. No earlier day can be made good."""
+    """Today and the business day before, if they lack an update or its inputs have changed.
+
+    No earlier day can be made good.
+    """
     fund, calendar = Fund(state, code), calendar_of(state, code)
     last, decided = fund.last_update, fund.last_decision
     for day in (calendar.shift(state.day, -1), state.day):
@@ -96,20 +100,28 @@ def days_to_update(state: State, code: str) -> Iterator[date]:
             continue
         if not calendar.is_open(state.day) and decided and decided.day > day:  # it must wait for a business day
             continue
-        if not last or last.day < day or (last.day == day and _is_fed_since(state.at(day), code, last.entry)):
+        if not last or last.day < day or (last.day == day and _has_new_inputs(state.at(day), code, last.entry)):
             yield day
 
 
-def _is_fed_since(state: State, fund: str, entry: int) -> bool:
+def _has_new_inputs(state: State, fund: str, entry: int) -> bool:
     feeds = Feeds(state, fund)
-    corrected = feeds.corrections(window(state, fund)[0])
-    return bool(feeds.last and feeds.last.entry > entry) or any(row.entry > entry for row in corrected)
+    if any(row and row.entry > entry for row in (feeds.last, *feeds.corrections(window(state, fund)[0]))):
+        return True
+    needed = for_collateral if state.rulebook.update_issues_notice else for_trades
+    return have_changed(state, needed(state, fund), entry)
 
 
 def update_deadline(state: State, fund: str) -> Deadline:
     """Members are told by 23:00 on the day of the update (CCP § 10.2, 2010 § 10.2)."""
     name = "notice_hour" if state.rulebook.update_issues_notice else "update_hour"
     return Deadline.at(state.day, Parameters(state, fund)[name])
+
+
+def waited_for_until(state: State, fund: str) -> Deadline:
+    """Until then the day's run waits for the fund's feed, prices and rates. An hour is always left to the desk."""
+    latest = datetime.fromisoformat(update_deadline(state, fund)) - timedelta(hours=1)
+    return min(Deadline.at(state.day, Parameters(state, fund)["wait_hour"]), Deadline.of(latest))
 
 
 def _merged_since(state: State, fund: str, day: date) -> Iterator[Event]:

@@ -41,7 +41,7 @@ def failed_debits(state: State) -> list[Sent]:
     """Each member's last, for as long as anything that was due by its day is not paid, and no later file has met it."""
     last: dict[str, Sent] = {}
     for sent in Transfers(state).sent(state.day - _TOLD_FOR):
-        if sent.rejection and sent.instruction.amount > 0:
+        if sent.rejection and sent.instruction.amount > 0 and sent.due <= state.day:
             last[sent.member] = sent
         elif sent.member in last and _makes_up_for(sent, last[sent.member]):
             del last[sent.member]

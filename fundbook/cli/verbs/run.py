@@ -34,7 +34,7 @@ def command(
         os.environ["FUNDBOOK_KEY"] = key
     private_key()  # a bad one stops the run before it starts
     outcome = run_day(open_book(book), Path(inbox), Path(outbox), read_options([_ON], typed).get("on"), accept)
-    said = [*outcome.done, *outcome.waiting] or ["Nothing is due."] * outcome.ok
+    said = [*outcome.done, *outcome.waiting, *outcome.ignored] or ["Nothing is due."] * outcome.ok
     said = [DRILL_NOTICE, *said] if outcome.drill else said
     for line in [json.dumps(outcome.as_json())] if form == "json" else said:
         click.echo(line)

@@ -16,6 +16,8 @@ from fundbook.reading.statements.status_reports import StatusReport, read_status
 
 _BESIDE = re.compile(r"(?i)(?:^|/)(?:__MACOSX/|\.)|(?:/|\.pdf|\.sig|\.xades|\.p7s)$")  # what travels with statements
 
+_OURS = rb"BkToCstmr|PmtStsRpt|camt\.05[234]|pain\.002|:(?:20|25|60[FM]|61):"
+
 
 class StatementFile(NamedTuple):
     statements: list[Statement]  # ask each for its `faults` before trusting it
@@ -30,6 +32,12 @@ def is_statement(source: Source) -> bool:
         return b"xl/workbook." not in source.read()
     tagged = re.search(rb"(?m)^\W*(?:.*\{4:)?:(?:20|25|60[FM]|61):", head)
     return first_character(source) == "<" or bool(tagged or other_form(source))
+
+
+def is_of_another_form(source: Source) -> bool:
+    """Of those for which `is_statement` holds: one that could never be read, such as a PDF, or a zip of them."""
+    parts = _unpacked(source) if _is_zip(source) else [source]
+    return all(other_form(part) or not re.search(_OURS, part.head().replace(b"\0", b"")) for part in parts)
 
 
 def read_statements(source: Source, style: Style = UNSTATED) -> StatementFile:

@@ -37,9 +37,13 @@ class Header(NamedTuple):
         return {column.field.name for column in self.columns}
 
 
+def is_workbook(source: Source) -> bool:
+    return source.head().startswith(_WORKBOOKS)
+
+
 def grids_of(source: Source, style: Style) -> list[Grid]:
     """By what the file holds, not by its name."""
-    if source.head().startswith(_WORKBOOKS):
+    if is_workbook(source):
         from fundbook.reading.tables import workbook
 
         return workbook.grids(source, style)

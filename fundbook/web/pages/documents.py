@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Lock
@@ -17,7 +18,7 @@ from domain.kernel.values import Kind
 from domain.rules.letters import KINDS
 from fundbook.access.errors import NotFound
 from fundbook.asking import MEMBER
-from fundbook.documents import FILE_TYPE, KIND, LANGUAGE, Document, documents, file_types
+from fundbook.documents import FILE_TYPE, KIND, LANGUAGE, Document, documents, file_types, written
 from fundbook.exports import prepared
 from fundbook.post import Dispatched, dispatch
 from fundbook.web.downloads import attachment, document_file, with_signatures, zipped
@@ -43,13 +44,13 @@ def listing(page: Overseer) -> Response:
 
 @router.get("/documents/issued")
 def as_issued(page: Overseer) -> Response:
-    """Each from the book as it was at its own entry, as `run` writes it. Of all, a replaced notice is left out."""
+    """Each from the book as it was at its own entry, as `run` writes it. Of all, only those that are to be sent."""
     asked = options_from((_FROM, KIND._replace(default=None), MEMBER, _ENTRY, _TYPE), page.query)
     chosen = [
         each
         for each in _issued(page, asked["from"])
         if all(asked[name] in (None, getattr(each.letter, name)) for name in ("kind", "member", "entry"))
-        and (asked["entry"] or not each.is_replaced)
+        and (asked["entry"] or each.is_to_send)
     ]
     return _download(page, f"documents-{page.view.day}", list(_written(page, chosen, asked)))
 
@@ -94,14 +95,13 @@ def _issued(page: Page, since: date | None) -> list[Issued]:
 
 
 def _written(page: Page, chosen: Sequence[Issued], asked: Mapping[str, Any]) -> Iterator[Document]:
-    wanted = {each.letter for each in chosen}
-    for day, entry, kind in dict.fromkeys(each.letter[:3] for each in chosen):
-        if asked["file_type"] in file_types(kind):
+    wanted = {(each.letter, each.is_void) for each in chosen}
+    for day, entry, kind, void in dict.fromkeys((*each.letter[:3], each.is_void) for each in chosen):
+        if asked["file_type"] in (("html", "pdf") if void else file_types(kind, drill=page.site.is_drill)):
+            made = partial(written, kind=kind, language=None, file_type=asked["file_type"], void=void)
             with page.site.books.lent() as book:
-                found = documents(
-                    book, kind, member=asked["member"], file_type=asked["file_type"], as_of=day, known_at=entry
-                )
-            yield from (document for document in found if (day, entry, kind, document.member) in wanted)
+                found = book.ask(made, as_of=day, known_at=entry, member=asked["member"], options={"from": None})
+            yield from (own for own in found if ((day, entry, kind, own.member), void) in wanted)
 
 
 def _download(page: Page, stem: str, found: Sequence[Document]) -> Response:

@@ -7,7 +7,7 @@ from starlette.responses import Response
 
 from domain.kernel.days import DAY
 from domain.kernel.errors import BadInput
-from domain.rules.letters import KINDS, Letter, letters
+from domain.rules.letters import KINDS, Letter, letters, void_among
 from fundbook.access.errors import NotFound
 from fundbook.documents import FILE_TYPE, KIND, file_types
 from fundbook.verbs.documents import documents
@@ -49,8 +49,9 @@ def member_documents(page: Anyone, code: str) -> Response:
 
 
 def _sent(query: Query, since: date) -> list[Letter]:
-    """The newest first. A day's last notice holds those of all its funds."""
-    own = (letter for letter in letters(query.state, since) if letter.member == query.member)
+    """The newest first, and none that is void. A day's last notice holds those of all its funds."""
+    own = [letter for letter in letters(query.state, since) if letter.member == query.member]
+    own = sorted(set(own) - void_among(query.state, own))
     last = {(letter.day, letter.kind, letter.kind == "notice" or letter.entry): letter for letter in own}
     return sorted(last.values(), reverse=True)
 

@@ -7,7 +7,7 @@ from domain.aggregates.post import Post
 from domain.aggregates.transfers import PaymentFile, Transfers, files_of
 from domain.kernel.assets import format_quantity
 from domain.kernel.state import State
-from domain.rules.letters import Letter, has_gone, letters
+from domain.rules.letters import Letter, is_told, letters, to_send, void_among
 from domain.rules.payments.obstacles import has_files
 from domain.rules.payments.payment_files import Planned, day_of_transfers, file_of, left_out, payment_file
 
@@ -16,7 +16,8 @@ class Issued(NamedTuple):
     letter: Letter
     language: str
     has_gone: bool
-    is_replaced: bool  # by a later notice of its day
+    is_void: bool
+    is_to_send: bool  # neither void, nor a notice that a later one has followed
 
 
 class ForTheBank(NamedTuple):
@@ -39,14 +40,14 @@ class Payments(NamedTuple):
 
 def issued(state: State, since: date) -> list[Issued]:
     found, post = letters(state, since), Post(state)
-    last = {(letter.day, letter.kind, letter.member, fund): letter for letter, among in found.items() for fund in among}
-    standing = set(last.values())
+    void, standing = void_among(state, found), to_send(state, found)
     return [
         Issued(
             letter,
             post.contacts(letter.member).language,
-            has_gone(state.ever, letter),
-            letter.kind == "notice" and letter not in standing,
+            is_told(state.ever, letter),
+            letter in void,
+            letter in standing,
         )
         for letter in found
     ]

@@ -67,7 +67,7 @@ def _result(page: Page) -> Response:
             raise BadInput("Choose a file.", "statement")
         with page.site.books.lent() as book:
             examine = examiner(book, files["statement"], style, margins=files.get("margins"), as_of=day)
-            found, placed = examine()
+            found, placed, _ = examine()
     except (BadInput, Refused) as fault:
         return reconcile_page(page, fault)
     matches, refusal = None, None

@@ -15,7 +15,7 @@ from domain.commands import parse
 from domain.commands.base import Command
 from fundbook.access import four_eyes
 from fundbook.access.approvals import with_ref
-from fundbook.access.effects import Preview, preview
+from fundbook.access.effects import Preview, doubts_in, preview
 from fundbook.access.secrets import same, signature
 from fundbook.asking import Recordable
 from fundbook.origins import Placed, keep_sources
@@ -71,7 +71,8 @@ def review(page: Page, placed: Sequence[Placed]) -> Review:
         zlib.compress(canonical([effect.fingerprint, [(line.command.as_json(), line.origin) for line in placed]]))
     ).decode()
     sealed = f"{packed}.{signature(page.session.key, packed)}"
-    return Review(commands, effect, four_eyes.is_needed(page.site.control, commands), sealed)
+    is_doubted = bool(doubts_in(effect.receipts)) and four_eyes.has_approvers(page.site.control)
+    return Review(commands, effect, is_doubted or four_eyes.is_needed(page.site.control, commands), sealed)
 
 
 def unsealed(page: Page, sealed: str) -> tuple[list[Placed], str]:

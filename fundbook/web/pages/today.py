@@ -114,7 +114,7 @@ def _done(query: Query) -> dict[str, object]:
         "first_step": _first_step(state),
         "loaded": _of_kind(recorded, _FILES),
         "updated": _of_kind(recorded, _STEPS["update"]),
-        "letters": [each for each in issued(state, since) if not each.is_replaced and _is_current(each, state)],
+        "letters": [each for each in issued(state, since) if each.is_to_send and _is_current(each, state)],
         "payments": payments(state),
         "statement": max(
             (each for each in statements if each.form not in (HOLDINGS, MOVEMENTS)),

@@ -1,0 +1,98 @@
+"""The notice (CCP § 10.2, 2010 § 10.3): what it replaces, each contribution, what is owed, and the instruction."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from domain.aggregates.contribution import parts_of
+from domain.aggregates.ids import MAIN, ContributionId
+from domain.aggregates.notices import NoticeLine
+from domain.kernel.days import BEGINNING
+from domain.kernel.money import decimal
+from domain.kernel.state import State
+from domain.rules.letters import calls_between_notices
+from domain.rules.payments.replacing import Replacement, replacements
+from fundbook.documents.instruction import instruction, owed_section
+from fundbook.documents.language import Language
+from fundbook.documents.page import Content, Section
+from fundbook.documents.sections import columns_of, grouped, rows_of
+from fundbook.documents.valued import market_values
+from projections.cache.entries import heading_of
+from projections.reports.base import Query
+from projections.tables import Row
+
+
+def notices(query: Query, language: Language) -> dict[str, Content]:
+    found = {}
+    for member, rows in grouped(notice_rows(query), "member").items():
+        days = grouped(rows, "issued")
+        granted = sum((row["refund"] for row in rows), Decimal(0))
+        replaced = list(replacing(query.state, language, member, rows))
+        sections = [
+            *[Section("", (), replaced)] * bool(replaced),
+            *(_contributions(query, language, days[day], named=len(days) > 1) for day in sorted(days, reverse=True)),
+            owed_section(query, language, member, is_instructed=True),
+            Section(language.say("to-move"), (), instruction(query.state, language, member, granted)),
+        ]
+        found[member] = Content.issued_on(max(days), language, sections)._replace(title="corrected" * bool(replaced))
+    return found
+
+
+def notice_rows(query: Query) -> list[Row]:
+    """The lines of the funds' last notices. A contribution that was called since then is shown as of that call."""
+    rows = {ContributionId(row["member"], row["fund"], row["activity"]): row for row in rows_of(query, "notice")}
+    for pool in query.pools():
+        present = [seat for seat, membership in parts_of(query.state, pool).items() if membership.present]
+        noticed = [(rows[seat]["issued"], rows[seat]["entry"]) for seat in present if seat in rows]
+        since, entry = min(noticed) if len(noticed) == len(present) > 0 else (BEGINNING, 0)
+        if calls := [row for row in calls_between_notices(query.state, pool, since) if row.entry > entry and present]:
+            day, entry, call = calls[-1]
+            view = query.view.known_at(entry)
+            then = query._replace(state=State(view, query.state.rulebook, day), view=view, member=pool.member)
+            about = {"issued": day, "entry": entry, "hash": heading_of(view, entry).hash, "deadline": call.deadline}
+            for row in rows_of(then, "contributions"):
+                if (seat := ContributionId(row["member"], row["fund"], row["activity"])) in present:
+                    nothing = {"refund": Decimal("0.00"), "earlier": None, "earlier_deadline": None}
+                    rows[seat] = row | about | nothing | {"pay": row["due"]}
+    return list(rows.values())
+
+
+def replacing(state: State, language: Language, member: str, rows: Sequence[Row]) -> Iterator[str]:
+    """Which notices these lines replace, with the old figures and the new."""
+    standing = {(row["fund"], row["entry"]) for row in rows}
+    last = max(row["issued"] for row in rows)
+    by_old: dict[tuple[object, ...], list[Replacement]] = {}
+    for own in replacements(state, last):
+        if (own.fund, own.new.entry) in standing and any(line.member == member for line in own.old.value.lines):
+            by_old.setdefault(own.old.place, []).append(own)
+    for replaced in by_old.values():
+        yield language.say("replaces", day=language.day(replaced[0].old.day), entry=replaced[0].old.entry)
+        for seat, old, new in (line for own in replaced for line in own.lines() if line[0].member == member):
+            was, now = _line(language, old), _line(language, new)
+            fund = seat.fund if seat.activity == MAIN else f"{seat.fund} · {seat.activity}"
+            yield language.say("replaced-same" if was == now else "replaced-line", fund=fund, old=was, new=now)
+
+
+def _line(language: Language, line: NoticeLine | None) -> str:
+    required, pay, refund = (line.required, line.pay, line.refund) if line else (0, 0, 0)
+    key = "line-pay" if pay else "line-refund" if refund else "line-even"
+    return language.say(
+        key, required=language.number(decimal(required)), amount=language.number(decimal(pay or refund))
+    )
+
+
+def _contributions(query: Query, language: Language, rows: Sequence[Row], named: bool) -> Section:
+    columns = columns_of(language, rows, "fund activity? required securities? eur? cash outgoing? incoming? pay refund")
+    entries = [
+        language.say("notice-entry", entry=entry, hash=own[0]["hash"]) for entry, own in grouped(rows, "entry").items()
+    ]
+    heading = language.say("issued-on", day=language.day(rows[0]["issued"])) if named else language.say("contributions")
+    return Section(heading, columns, [*_securities(query, language, rows), *entries])
+
+
+def _securities(query: Query, language: Language, rows: Sequence[Row]) -> Iterator[str]:
+    """A notice gives their market value too, and not only what counts (CCP § 10.2)."""
+    for pool in market_values(query, rows):
+        if pool.securities:
+            among = ", ".join(dict.fromkeys(row["fund"] for row in pool.rows))
+            among += "" if pool.id.activity == MAIN else f" · {pool.id.activity}"
+            yield language.say("market-value", funds=among, amount=language.number(decimal(pool.securities)))

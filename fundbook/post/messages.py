@@ -1,0 +1,61 @@
+"""Each member's one message: what it replaces, its instruction, and every document that has not gone."""
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+from domain.aggregates.contribution import memberships
+from domain.aggregates.post import INSTRUCTION, Move, Post
+from domain.aggregates.transfers import Transfers
+from domain.kernel.state import State
+from domain.rules.letters import KINDS, TRIED_FOR, Letter, is_misinformed, is_told, still_to_get, to_mail
+from domain.rules.payments.instructions import instruction_of
+from domain.rules.payments.replacing import replacements
+from fundbook.documents.advice import not_made
+from fundbook.documents.instruction import instruction
+from fundbook.documents.language import LANGUAGES, Language
+from fundbook.documents.notice import notice_rows, replacing
+from projections.reports.base import Query
+
+
+class Message(NamedTuple):
+    member: str
+    to: list[str]  # none, if it has no address
+    letters: list[Letter]  # none, if only its instruction has changed
+    subject: str  # never a user's free text, which a reader might take for encoded words
+    body: str
+    told: tuple[Move, ...]
+
+
+def due_messages(query: Query, now: State, silent: Collection[str] = ()) -> Iterator[Message]:
+    """The addresses and languages are those of `now`. The members that are `silent` wait for more."""
+    state, post, unsent = query.state, Post(now), dict[str, dict[tuple[str, ...], list[Letter]]]()
+    for letter in to_mail(state):
+        if (to := still_to_get(now, letter)) or not is_told(now, letter):
+            unsent.setdefault(letter.member, {}).setdefault(tuple(to), []).append(letter)
+    for member in sorted({seat.member for seat in memberships(state)} - set(silent)):
+        emails, language = post.contacts(member)
+        by_address = unsent.get(member, {})
+        if emails and emails not in by_address and is_misinformed(state, member):
+            by_address = {emails: []} | by_address
+        for addresses, letters in by_address.items():
+            yield _message(query._replace(member=member), LANGUAGES[language], list(addresses), letters)
+
+
+def _message(query: Query, language: Language, to: list[str], letters: Sequence[Letter]) -> Message:
+    state, member = query.state, query.member or ""
+    letters = sorted(letters, key=lambda letter: KINDS.index(letter.kind))
+    day, entry, kind, _ = letters[0] if letters else Letter(state.day, 0, INSTRUCTION, member)
+    is_reissued = kind == "notice" and replacements(state, day)
+    replaced = list(replacing(state, language, member, rows)) if is_reissued and (rows := notice_rows(query)) else []
+    subject = f"{language.say('corrected' if replaced else kind)}: {member}, {language.day(day)}"
+    subject += f" ({language.say('entry').lower()} {entry})" if entry else ""
+    entries = {letter.entry for letter in letters}
+    failed = (sent for sent in Transfers(state).sent(state.day - TRIED_FOR, member) if sent.rejection)
+    said = [
+        *replaced,
+        *(not_made(language, sent) for sent in failed if sent.outcome and sent.outcome.entry in entries),
+        *instruction(state, language, member),
+        *[language.say("mail")] * bool(letters),
+    ]
+    body = "\n\n".join([subject, *said]) + "\n"
+    return Message(member, to, list(letters), subject, body, instruction_of(state, member).by_the_house)
