@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 def projected_head(connection: sqlite3.Connection, journal: Journal) -> int | None:
     """The last entry projected, if the cache is of this book and of this version."""
-    if connection.execute("PRAGMA user_version").fetchone()[0] != schema.VERSION:
+    if not schema.is_current(connection):
         return None
     row = connection.execute("SELECT entry, hash FROM entries ORDER BY entry DESC LIMIT 1").fetchone()
     line = row and journal.line(row[0])

@@ -2,11 +2,12 @@
 
 import sqlite3
 from typing import Any
+from zlib import crc32
 
 from domain.revisions import REVISION
 
 # Raise the first number with any change to the tables or to what is projected or kept: older caches are then rebuilt.
-VERSION = 16 * 100 + REVISION
+VERSION = 17 * 100 + REVISION
 
 
 def create_tables(connection: sqlite3.Connection) -> None:
@@ -42,4 +43,15 @@ def create_tables(connection: sqlite3.Connection) -> None:
     db.table("keys").create_index(["register"], index_name="keys_register")
     for table, column in (("entries", "ref"), ("entries", "file"), ("facts", "rank"), ("moves", "late")):
         db.execute(f"CREATE INDEX {table}_{column} ON {table} ({column}) WHERE {column} IS NOT NULL")
-    db.execute(f"PRAGMA user_version = {VERSION}")
+    db.execute(f"PRAGMA user_version = {_stamp(connection)}")
+
+
+def is_current(connection: sqlite3.Connection) -> bool:
+    """Whether it is of this version, and its tables are still defined as they were made."""
+    (stored,) = connection.execute("PRAGMA user_version").fetchone()
+    return bool(stored == _stamp(connection))
+
+
+def _stamp(connection: sqlite3.Connection) -> int:
+    (defined,) = connection.execute("SELECT CAST(group_concat(sql) AS BLOB) FROM sqlite_master").fetchone()
+    return crc32(defined or b"", VERSION) >> 1

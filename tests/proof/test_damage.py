@@ -129,7 +129,8 @@ def test_no_flipped_bit_in_the_cache_gives_a_wrong_report(location):
     right, cache, random = answers(), Path(f"{location}.cache"), Random(15)
     whole = cache.read_bytes()
     used = [place for place, byte in enumerate(whole) if byte and place > 4096]
-    for place in random.sample(used, 5000 if SOAK else 100):
+    in_the_schema = whole.index(b"PRIMARY KEY", whole.index(b'TABLE "moves"'))
+    for place in (*[in_the_schema] * 8, *random.sample(used, 5000 if SOAK else 100)):
         cache.write_bytes(whole[:place] + bytes([whole[place] ^ 1 << random.randrange(8)]) + whole[place + 1 :])
         assert answers() == right, place
 

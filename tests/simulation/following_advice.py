@@ -63,7 +63,8 @@ def check_answers_agree(world):
             rows = [row for row in balances if row["account"].startswith(f"Assets:{account}:{member}:")]
             assert total(rows, "debit") - total(rows, "credit") == amount
         to_pay = [duty for duty in asked if (duty.do, duty.member) == ("pay", member) and "not called" not in duty.what]
-        assert sum(Decimal(duty.fields["amount"]) for duty in to_pay) == total(own, "amount") - total(
+        overpaid = (duty for duty in asked if duty.member == member and " PLN too much" in duty.what)
+        assert sum(Decimal(duty.fields["amount"]) for duty in (*to_pay, *overpaid)) == total(own, "amount") - total(
             own, "amount", kind="loan"
         )
         for papers in (confirmations, notices):
