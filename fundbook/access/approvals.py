@@ -24,7 +24,7 @@ from fundbook.access import four_eyes
 from fundbook.access.acts import AnyAct, RequestChanged, RequestMoved, RequestPutOff, RequestShown, RequestSubmitted
 from fundbook.access.effects import MOST_SAID, EffectChanged, Fingerprint, Preview, doubts_in, may_be_undated, preview
 from fundbook.access.errors import Forbidden, NotFound, require
-from fundbook.access.outdated import covered_by, in_time, overtaken_by
+from fundbook.access.outdated import Figure, covered_by, in_time, overtaken_by
 from fundbook.access.roles import Right
 from fundbook.access.state import Controls, Mark, Request, Status
 from fundbook.access.stream import Control
@@ -115,7 +115,7 @@ def withdraw_overtaken(control: Control, book: Askable, by: str) -> list[Request
     with control.current() as state:
         requests = (state.requests[number] for number in sorted(state.open_requests, reverse=True))
         waiting = [each for each in requests if each.status is Status.WAITING and _has_rows(each)]
-    withdrawn, newer = [], dict[object, str]()
+    withdrawn, newer = [], dict[Figure, str]()
     for each in waiting:
         commands, act = [line.command for line in placed_in(control, each)], _submission(control, each)
         since = act.known_at if isinstance(act, RequestShown) else book.journal.head()[0]

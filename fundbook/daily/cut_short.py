@@ -17,17 +17,18 @@ from projections.reports.base import Query
 _TAIL, _EARLIER, _LOOKED_BACK = 64, 3, 100 * DAY  # bytes; files; days
 
 
-def is_cut_short(book: Book, file: Dropped, kind: FileKind, fund: str | None = None) -> bool:
-    """It has no line end, and at least half of that feed's last files had one."""
+def cut_short(book: Book, file: Dropped, kind: FileKind, fund: str | None = None) -> list[str]:
+    """A doubt, if it has no line end, and at least half of that feed's last files had one."""
     source = file.source
     with source.open() as stream:
         stream.seek(max(source.size - _TAIL, 0))
         if _ends_whole(stream.read()) or is_workbook(source) or first_character(source) in ("<", "[", "{"):
-            return False
+            return []
     hashes = book.ask(lambda query: list(_files(query, kind, fund, file.day - _LOOKED_BACK)))
     kept = KeptFiles(book.journal.store)
     earlier = [kept.ending(hash, _TAIL) for hash in hashes if hash != file.sha256][-_EARLIER:]
-    return bool(earlier) and 2 * sum(map(_ends_whole, earlier)) >= len(earlier)
+    is_usual = earlier and 2 * sum(map(_ends_whole, earlier)) >= len(earlier)
+    return ["It breaks off in its last row, where earlier files ended whole."] if is_usual else []
 
 
 def _ends_whole(tail: bytes) -> bool:

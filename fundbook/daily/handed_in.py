@@ -17,8 +17,9 @@ from fundbook.book import Book
 from fundbook.clock import in_warsaw, stamp
 from fundbook.daily.folders import Dropped
 from fundbook.daily.kinds import METHODS, TAKE_IT_OUT, FileKind, commands_in, kind_of
-from fundbook.daily.loading import Loading, ref_of
+from fundbook.daily.loading import Loading
 from fundbook.daily.steps import Fate, Outcome, tried
+from fundbook.daily.tables import ref_of
 from fundbook.origins import Placed
 from fundbook.reading.source import Source
 from projections.reports.base import Query

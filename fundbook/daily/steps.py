@@ -119,7 +119,7 @@ class Steps:
         self.folders.file_away(file, under)
 
     def _ask(self, what: str, placed: Sequence[Placed], why: str) -> Fate:
-        key = f"request {' '.join(line.command.ref or '' for line in placed)}"
+        key = f"request {[line.command.as_json() for line in placed]}"
         with self.control.current() as state:
             earlier = state.requests.get(int(self.folders.noted(key) or 0))
         if earlier and earlier.status is Status.REJECTED:

@@ -206,6 +206,7 @@ def test_a_held_feed_that_is_overtaken_is_withdrawn(live, newer):
     with pytest.raises(Refused, match="it is withdrawn"):
         approvals.approve(control, live.book, "checker", 1)
     live.run()
+    assert ("otc" in live.updated()) == (newer != "held too")
     assert live.left() == [] and approvals.request(control, 1).status == "withdrawn"
     with control.current() as state:
         assert state.open_requests == ({2} if newer == "held too" else set())
