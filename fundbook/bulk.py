@@ -26,6 +26,11 @@ from projections.reports.base import Query
 
 _DAYS_BACK = 400  # in which a table without dates is looked for
 _ROWS_TRIED = 20
+_OUTWARD = ("refund", "withdrawal", "return-security", "return-suspense", "repay-defaulter")
+
+
+def fund_codes(book: Book) -> list[str]:
+    return book.ask(lambda query: list(funds(query.state.ever)))
 
 
 def commands_from(
@@ -53,8 +58,8 @@ def commands_from(
     columns = {
         name: field._replace(default=None) if name in shared else field for name, field in fields_of(cls).items()
     }
-    hash = source.sha256()
-    records = read_table(source, columns, style, currency=shared.get("currency", PLN), whole=(whole := Whole()))
+    hash, whole = source.sha256(), Whole(funds=fund_codes(book), way="out" if cls.do.endswith(_OUTWARD) else "in")
+    records = read_table(source, columns, style, currency=shared.get("currency", PLN), whole=whole)
     if not records:
         raise BadInput(f"{source.name} has no rows: there is nothing to record.")
 

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal, InvalidOperation
 from typing import TYPE_CHECKING, Any
@@ -25,7 +25,11 @@ LONGEST_LINE = 256 << 20
 
 
 def read_fields(
-    fields: Mapping[str, Field], typed: Mapping[str, Typed], style: Style = UNSTATED, today: date | None = None
+    fields: Mapping[str, Field],
+    typed: Mapping[str, Typed],
+    style: Style = UNSTATED,
+    today: date | None = None,
+    funds: Collection[str] = (),
 ) -> dict[str, Any]:
     """Checked values from text as it was typed, and from files. What is None is left out."""
     stated = typed.get("currency") or typed.get("asset")
@@ -38,7 +42,7 @@ def read_fields(
         elif isinstance(given, Source):
             from fundbook.reading.tables.other_columns import Whole
 
-            whole = Whole(fields, values, today)
+            whole = Whole(fields, values, today, funds)
             values |= (rows := _rows(name, field, given, style, whole))
             if whole.unread and "unread" in fields:
                 values["unread"] = [*values.get("unread", ()), *whole.unread]
@@ -72,8 +76,10 @@ def _rows(name: str, field: Field, source: Source, style: Style, whole: "Whole")
     return {name: read_rows(source, field.row, style, whole)}
 
 
-def command_from(cls: type[Command], typed: Mapping[str, Typed], style: Style = UNSTATED) -> Command:
-    return build(cls, read_fields(fields_of(cls), typed, style))
+def command_from(
+    cls: type[Command], typed: Mapping[str, Typed], style: Style = UNSTATED, funds: Collection[str] = ()
+) -> Command:
+    return build(cls, read_fields(fields_of(cls), typed, style, funds=funds))
 
 
 def placed_from(typed: Mapping[str, Typed], read: Callable[[], Command]) -> Placed:

@@ -52,6 +52,9 @@ def money(name: str, help: str, shown: Shown = Shown.ALWAYS, total: bool = True)
     return Column(name, help, Cell.MONEY, shown, total)
 
 
+VOID = "VOID-"  # begins the name of a file that no longer holds
+
+
 def marked_name(file_name: str, drill: bool) -> str:
     return f"{DRILL}-{file_name}" if drill else file_name
 

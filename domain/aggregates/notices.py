@@ -72,10 +72,6 @@ class Notices(Aggregate[str]):
         rows = self.state.ever.rows(self._grants, (self.id,), since)
         return {row.entry: row.value.issued for row in rows if since <= row.value.issued <= self.state.day}
 
-    def due_days(self, since: date) -> dict[int, date]:
-        """The day of each deadline from that day on, by its notice's entry."""
-        return {row.entry: row.day for row in self.state.ever.rows(self._grants, (self.id,), since)}
-
     def grant_left(self, seat: ContributionId, day: date, *, before: int | None = None) -> Money:
         """What the notice due on that day granted, less what has gone since; `before` is as in `Refunds.gone`."""
         due = self.due_on(day)

@@ -146,6 +146,9 @@ class SetHaircuts(WithRows):
     def decide(self, state: State) -> Iterator[Event]:
         yield set_haircuts(state, self.rows)
 
+    def remarks(self, after: State, events: Sequence[Event]) -> Iterable[str]:
+        yield f"They apply from {after.day}."
+
 
 @declared
 class SetIndex(WithRows):

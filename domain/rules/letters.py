@@ -39,7 +39,7 @@ class Letter(NamedTuple):
         return Topic(self.kind, str(self.entry))
 
     def __str__(self) -> str:
-        return f"{self.kind} of {self.day} (entry {self.entry}) for {self.member}"
+        return f"{self.kind} of {self.day} (entry {self.entry})" + f" for {self.member}" * bool(self.member)
 
 
 def letters(state: State, since: date) -> dict[Letter, set[str]]:

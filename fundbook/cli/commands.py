@@ -7,7 +7,7 @@ import click
 from domain.commands import command_class
 from domain.kernel.errors import BadInput
 from domain.kernel.fields import fields_of
-from fundbook.bulk import commands_from
+from fundbook.bulk import commands_from, fund_codes
 from fundbook.cli.options import (
     book_option,
     dry_run_option,
@@ -46,7 +46,7 @@ def recording_verb(name: str) -> click.Command:
         commands = (
             commands_from(opened, cls, Source.of(file), texts, style)
             if file and not rows
-            else [placed_from(texts, lambda: command_from(cls, texts, style))]
+            else [placed_from(texts, lambda: command_from(cls, texts, style, fund_codes(opened) if rows else ()))]
         )
         record_or_submit(opened, commands, receipt_form, dry_run=dry_run, submit=submit, today_by_default=True)
 

@@ -10,6 +10,7 @@ from domain.aggregates.fund import funds
 from domain.commands.base import Command
 from domain.commands.orders import SendPayments
 from domain.commands.updates import Adjust, Update
+from domain.kernel.assets import format_quantity
 from domain.kernel.errors import BadInput, Refused, listed
 from domain.kernel.state import State
 from domain.rules.payments.obstacles import PAYS_BY_ITSELF
@@ -19,7 +20,7 @@ from fundbook.daily.desk_files import DeskFile, sent_by_the_desk
 from fundbook.daily.holds import Holds
 from fundbook.daily.paying import Evening, doubted_transfers, evening_of
 from fundbook.daily.steps import Steps, tried
-from fundbook.daily.updates import Due, adjustment, due_updates, updates_of
+from fundbook.daily.updates import Due, adjustment, due_updates, is_waited_for, updates_of
 from fundbook.origins import Placed
 
 T = TypeVar("T")
@@ -68,7 +69,13 @@ class Cycle:
         by_day: dict[date, list[Due]] = {}
         for due in self.steps.book.ask(lambda query: list(due_updates(query, self.now, among)), as_of=self.day):
             if (due.day == self.day) == of_today:
-                if due.waits_for:
+                if (
+                    due.waits_for
+                    and self._is_today
+                    and not self._ask(partial(is_waited_for, fund=due.fund, now=self.now))
+                ):
+                    self.steps.outcome.reasons.append(f"The update of {due.fund} still waits for {due.waits_for}.")
+                elif due.waits_for:
                     self.steps.outcome.waiting.append(f"The update of {due.fund} waits for {due.waits_for}.")
                 else:
                     by_day.setdefault(due.day, []).append(due)
@@ -118,10 +125,16 @@ class Cycle:
         at_the_desk = [file for file in self._at_the_desk if file.among(members)]
         self._waits_for(f"The payment file {whole.id}", at_the_desk)
         taken = {member for file in at_the_desk for member in file.among(members)}
-        doubted = self._ask(partial(doubted_transfers, file=whole, holds=self.holds, reopened=evening.reopened))
+        in_doubt = partial(doubted_transfers, file=whole, holds=self.holds, reopened=evening.reopened)
+        doubted = self.steps.book.ask(in_doubt, as_of=self.day)
         for without in [taken] if self.holds.all_money or not doubted else [taken | doubted.keys(), taken]:
             if file := self._ask(partial(planned, without=without)) if without or doubted else whole:
-                own = sorted({transfer.member for transfer in file.instructions} & doubted.keys())
-                what = f"The transfer of {listed(own)}" if own else f"The payment file {file.id}"
+                own = {each.member: each for each in file.instructions if each.member in doubted}
+                sums = [
+                    f"{member} ({format_quantity(abs(each.amount), each.currency)})" for member, each in own.items()
+                ]
+                what = (
+                    f"The {'debit' if debits else 'credit'} of {listed(sums)}" if own else f"The payment file {file.id}"
+                )
                 command = SendPayments(on=self.day, id=file.id, without=tuple(sorted(without)), ref=f"run/{file.id}")
                 self._take(what, command, [*self.holds.all_money, *(why for member in own for why in doubted[member])])

@@ -57,7 +57,7 @@ def run_day(book: Book, inbox: Path, outbox: Path, on: date | None = None, accep
             cycle.pay(evening)
             if not later:
                 steps.withdraw_stale()
-        silent = book.ask(lambda query: silent_members(query.state, now, evening), as_of=day)
+        silent = book.ask(lambda query: silent_members(query, now, evening), as_of=day)
         _put_out(steps, day, min((failure[0] for failure in failed), default=day), silent)
         duties = book.status(as_of=on).rows
         outcome.reasons += (duty["what"] for duty in duties if _is_its_own(duty, outcome))

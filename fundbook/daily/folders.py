@@ -16,10 +16,9 @@ from typing import NamedTuple
 
 from domain.kernel.errors import BadInput, BookError
 from fundbook.clock import WARSAW
-from fundbook.documents import VOID
 from fundbook.post.outbox import NOTES, write_whole
 from fundbook.reading.source import Source
-from projections.tables import DRILL, DRILL_NOTICE
+from projections.tables import DRILL, DRILL_NOTICE, VOID
 
 SETTLED = 1.0  # seconds for which a file must not have changed
 _LITTER = re.compile(r"(?i)\..*|~\$.*|desktop\.ini|(?:eh)?thumbs(?:_vista)?\.db|icon\r|.*\.(?:lnk|lck|lock|laccdb)|.*~")

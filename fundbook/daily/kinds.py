@@ -115,7 +115,9 @@ def commands_in(source: Source, kind: FileKind, state: State) -> list[Command]:
     row = fields_of(cls)["rows"].row
     assert row
     if kind not in METHODS or "fund" not in _names(grids_of(source, UNSTATED), fields_of(row) | {"fund": _FUND}):
-        command = build(cls, read_fields(fields_of(cls), {"rows": source}, today=state.day)).as_stored()
+        command = build(
+            cls, read_fields(fields_of(cls), {"rows": source}, today=state.day, funds=funds(state))
+        ).as_stored()
         if isinstance(command, FundFeed) and not command.fund:
             command = replaced(command, fund=_fund_of(source, command, state, METHODS[kind]))
         return [command]

@@ -1,16 +1,17 @@
 """When the payment files go, and whose transfers are in doubt."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import date, datetime
 from typing import NamedTuple
 
 from domain.aggregates.bank import Bank, plain_account
-from domain.aggregates.contribution import memberships
+from domain.aggregates.calls import CallKind, Calls
+from domain.aggregates.contribution import memberships, pools_of
 from domain.aggregates.fund import Fund, Suspendable, funds
 from domain.aggregates.notices import Notices
 from domain.aggregates.statements import Statements
 from domain.aggregates.suspense import Item, Suspense
-from domain.aggregates.transfers import Instruction, PaymentFile, Transfers
+from domain.aggregates.transfers import Instruction, PaymentFile, Sent, Transfers
 from domain.kernel.assets import PLN
 from domain.kernel.days import DAY, Deadline
 from domain.kernel.state import State
@@ -19,7 +20,11 @@ from domain.rules.payments.calling import awaits_adjustment
 from domain.rules.requirements.updating import days_to_update, waited_for_until
 from fundbook.bank.parties import mentioned
 from fundbook.daily.holds import Holds
-from fundbook.daily.updates import clearing_on, is_fed, is_waited_for
+from fundbook.daily.updates import clearing_on, is_fed, is_updated, is_waited_for
+from projections.cache.entries import heading_of
+from projections.reports.base import Query
+
+_SENT_AHEAD = 7 * DAY
 
 
 class Evening(NamedTuple):
@@ -44,9 +49,12 @@ def evening_of(state: State, now: datetime, held: Collection[str], *, is_today: 
             if notice.value.deadline > Deadline.of(now) and (notice.value.deadline.day == state.day or not running)
             if not any(sent.entry > notice.entry for sent in Transfers(state).sent(notice.day - DAY))
         ]
+        unsent += [state.day] * _has_first_call_due(state, Deadline.of(now))
         return Evening(_if_open(state, min(unsent)) if unsent and not held else None)
     reopened = tuple(fund for fund in today if _is_reopened(state, fund, held))
-    late = [fund for fund in running if fund not in today]
+    # The notice of a missed day waits for no update of today's.
+    noticed = [fund for fund in today if not state.rulebook.update_issues_notice or is_updated(state, fund, state.day)]
+    late = [fund for fund in running if fund not in noticed] if noticed else []
     if awaited := tuple(fund for fund in late if is_waited_for(state, fund, now)):
         return Evening(None, awaited, max(waited_for_until(state, fund) for fund in awaited).hour)
     if not is_today and (awaited := tuple(fund for fund in late if fund in held or is_fed(state, fund))):
@@ -55,15 +63,38 @@ def evening_of(state: State, now: datetime, held: Collection[str], *, is_today: 
     return Evening(_if_open(state, due), reopened=reopened)
 
 
-def silent_members(state: State, now: datetime, evening: Evening) -> set[str]:
+def _has_first_call_due(state: State, now: Deadline) -> bool:
+    """Later today, as on the day on which a fund opens."""
+    calls = (own.call for pool in pools_of(state, memberships(state)) for own in Calls(state, pool).open)
+    return any(call.kind is CallKind.FIRST and now < call.deadline and call.deadline.day == now.day for call in calls)
+
+
+def withdrawn_by_the_desk(query: Query) -> dict[str, Sent]:
+    """By member, a transfer that a person has rejected since the last notice. The same must not just go again."""
+    state = query.state
+    notice = max((last.entry for fund in funds(state) if (last := Notices(state, fund).last)), default=0)
+    rejected = (
+        sent for sent in Transfers(state).sent(state.day - _SENT_AHEAD) if sent.rejection and sent.entry > notice
+    )
+    return {
+        sent.member: sent for sent in rejected if sent.outcome and not heading_of(query.view, sent.outcome.entry).file
+    }
+
+
+def silent_members(query: Query, now: datetime, evening: Evening) -> set[str]:
     """Those whose evening's message waits, since a notice of theirs is still to come or may be replaced."""
+    state = query.state
+    is_early = any(is_waited_for(state, fund, now) for fund in funds(state))
+    withdrawn = (member for member, sent in withdrawn_by_the_desk(query).items() if is_early and sent.due > state.day)
     open_funds = {*evening.awaited, *(fund for fund in evening.reopened if is_waited_for(state, fund, now))}
-    return {seat.member for seat, own in memberships(state).items() if own.present and seat.fund in open_funds}
+    members = (seat.member for seat, own in memberships(state).items() if own.present and seat.fund in open_funds)
+    return {*members, *withdrawn}
 
 
 def _is_reopened(state: State, fund: str, held: Collection[str]) -> bool:
     if state.rulebook.update_issues_notice:
-        return fund in held or any(days_to_update(state, fund))
+        again = (day for day in days_to_update(state, fund) if is_updated(state, fund, day))
+        return any(again) or (fund in held and is_updated(state, fund, state.day))
     return awaits_adjustment(state, fund) or any(day < state.day for day in days_to_update(state, fund))
 
 
@@ -73,14 +104,16 @@ def _if_open(state: State, due: date) -> date | None:
     return bank_day(state, due) if Bank(state).operating(state.day, PLN) and not is_closed else None
 
 
-def doubted_transfers(state: State, file: PaymentFile, holds: Holds, reopened: Collection[str]) -> dict[str, list[str]]:
+def doubted_transfers(query: Query, file: PaymentFile, holds: Holds, reopened: Collection[str]) -> dict[str, list[str]]:
     """By member, why."""
+    state, withdrawn = query.state, withdrawn_by_the_desk(query)
     found, in_suspense = {}, Suspense(state).open_items if file.debits else []
     for transfer in (transfer for transfer in file.instructions if transfer.member):
         among = sorted({seat.fund for seat in memberships(state, transfer.member)} & set(reopened))
         if why := [
             *holds.members.get(transfer.member, ()),
-            *(f"The notice of {fund} may be replaced." for fund in among),
+            *(f"The notice of {fund} may be replaced: settle that first." for fund in among),
+            *["The same was rejected by hand, and no notice has come since."] * _is_again(transfer, withdrawn),
             *(
                 f"Item {own.item} in suspense may be its payment."
                 for own in in_suspense
@@ -89,6 +122,10 @@ def doubted_transfers(state: State, file: PaymentFile, holds: Holds, reopened: C
         ]:
             found[transfer.member] = why
     return found
+
+
+def _is_again(transfer: Instruction, withdrawn: Mapping[str, Sent]) -> bool:
+    return transfer.member in withdrawn and withdrawn[transfer.member].instruction.amount == transfer.amount
 
 
 def _may_be(state: State, item: Item, debit: Instruction) -> bool:

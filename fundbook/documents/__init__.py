@@ -22,7 +22,7 @@ from fundbook.documents.notice import notices
 from fundbook.documents.page import Content, Sheet, page
 from fundbook.seals import private_key
 from projections.reports.base import SINCE, Query
-from projections.tables import DRILL, marked_name
+from projections.tables import DRILL, VOID, marked_name
 
 CONTENTS: dict[str, Callable[[Query, Language], dict[str, Content]]] = {
     "notice": notices,
@@ -40,7 +40,6 @@ LANGUAGE = Field(
 )
 FILE_TYPE = Field("file_type", Kind.CHOICE, "xml is secl.006, for a notice.", "html", choices=("html", "pdf", "xml"))
 FROM = SINCE._replace(help="A statement's first day; by default, that of the month.")
-VOID = "VOID-"  # begins the name of a file that no longer holds
 UNSIGNED = "A drill's documents are never signed. Leave the key out."
 
 

@@ -118,6 +118,7 @@ _WORDS = {
         "Po skompensowaniu zwrotowi podlega {amount} {currency}, w dniu {day}.",
     ),
     "net-nothing": ("Net over these funds, no money moves.", "Po skompensowaniu saldo rozliczenia wynosi zero."),
+    "net-nothing-more": ("Net over these funds, nothing more is to move.", "Nie ma dalszych kwot do rozliczenia."),
     "notice-entry": ("This notice is entry {entry}, with the hash {hash}.", "Zapis nr {entry}, o skrócie {hash}."),
     "not-counted": (
         "Some or all of {assets} does not count on this day, or lacks a current price.",

@@ -9,20 +9,23 @@ from domain.aggregates.notices import NoticeLine
 from domain.kernel.days import BEGINNING
 from domain.kernel.money import decimal
 from domain.kernel.state import State
-from domain.rules.letters import calls_between_notices
+from domain.rules.letters import Letter, calls_between_notices
+from domain.rules.payments.instructions import instruction_of
 from domain.rules.payments.replacing import Replacement, replacements
-from fundbook.documents.instruction import instruction, owed_section
+from fundbook.documents.instruction import Instruction, owed_section, written_at
 from fundbook.documents.language import Language
 from fundbook.documents.page import Content, Section
 from fundbook.documents.sections import columns_of, grouped, rows_of
 from fundbook.documents.valued import market_values
-from projections.cache.entries import heading_of
+from projections.cache.entries import Search, heading_of, search_log
 from projections.reports.base import Query
 from projections.tables import Row
 
+_TELLING = ("send-payments", "record-delivery")  # these only pass an instruction on
+
 
 def notices(query: Query, language: Language) -> dict[str, Content]:
-    found = {}
+    found, now = {}, written_at(query)
     for member, rows in grouped(notice_rows(query), "member").items():
         days = grouped(rows, "issued")
         granted = sum((row["refund"] for row in rows), Decimal(0))
@@ -31,7 +34,7 @@ def notices(query: Query, language: Language) -> dict[str, Content]:
             *[Section("", (), replaced)] * bool(replaced),
             *(_contributions(query, language, days[day], named=len(days) > 1) for day in sorted(days, reverse=True)),
             owed_section(query, language, member, is_instructed=True),
-            Section(language.say("to-move"), (), instruction(query.state, language, member, granted)),
+            Section(language.say("to-move"), (), Instruction(query.state, language, member, now).sentences(granted)),
         ]
         found[member] = Content.issued_on(max(days), language, sections)._replace(title="corrected" * bool(replaced))
     return found
@@ -54,6 +57,16 @@ def notice_rows(query: Query) -> list[Row]:
                     nothing = {"refund": Decimal("0.00"), "earlier": None, "earlier_deadline": None}
                     rows[seat] = row | about | nothing | {"pay": row["due"]}
     return list(rows.values())
+
+
+def known_at_for(query: Query, letter: Letter) -> int:
+    """The entry as of which a document is made. For a notice whose instruction no longer holds, that is the last."""
+    view, later = query.view, Search(letter.entry + 1, query.view.head, None, None, None, None, None, None)
+    if letter.kind != "notice" or all(heading.do in _TELLING for heading in search_log(view, later)):
+        return letter.entry
+    then = State(view.known_at(letter.entry), query.state.rulebook, letter.day)
+    was, now = (instruction_of(state, letter.member) for state in (then, query.state))
+    return letter.entry if (was.by_the_house, was.by_itself) == (now.by_the_house, now.by_itself) else view.head
 
 
 def replacing(state: State, language: Language, member: str, rows: Sequence[Row]) -> Iterator[str]:

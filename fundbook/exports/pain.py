@@ -4,7 +4,7 @@ from datetime import date
 from typing import NamedTuple
 
 from domain.aggregates.transfers import ON_ITS_WAY, PaymentFile, Sent, Transfers
-from domain.kernel.errors import Refused, unknown
+from domain.kernel.errors import Refused, listed, unknown
 from domain.kernel.state import State
 from domain.rules.payments.payment_files import (
     day_of_transfers,
@@ -18,6 +18,7 @@ from fundbook.asking import Askable, Day, KnownAt
 from fundbook.exports.pain_xml import document
 from projections.cache.entries import heading_of
 from projections.reports.base import Query
+from projections.tables import VOID
 
 
 class Written(NamedTuple):
@@ -42,7 +43,9 @@ def written(
             sent = _sent_as(state.ever, id, debits)
             before, file = state.of(query.view.known_at(sent.entry - 1)).at(sent.day), file_of(state, sent)
             is_old = query.view.revision_of(sent.entry) < ON_ITS_WAY.revision
-            return Written(f"{id}.xml", _text(query, before, file, is_old=is_old), [])
+            void = [own.id for own in Transfers(state.ever).named(id) if own.rejection]
+            notes = [f"Warning: {listed(void)} in it was rejected, and is void. Do not send it again."] * bool(void)
+            return Written(f"{VOID * bool(void)}{id}.xml", _text(query, before, file, is_old=is_old), notes)
         day = day_of_transfers(state, due, currency)
         require_open(state, day, currency)
         notes = [own.why_left_out for own in left_out(state, day, debits=debits, currency=currency)]

@@ -12,9 +12,10 @@ from domain.aggregates.entries import Entries
 from domain.aggregates.post import INSTRUCTION, MailServer, Post
 from domain.kernel.days import DAY
 from domain.kernel.errors import FundbookError
-from domain.rules.letters import Letter, letters, to_send, void_among
+from domain.rules.letters import Letter, has_gone, letters, to_send, void_among
 from fundbook.asking import Recordable
 from fundbook.documents.allocation import PUBLIC
+from fundbook.documents.notice import known_at_for
 from fundbook.post.mailing import Enclosure, Mail, NotRecorded, deliver, message_id
 from fundbook.post.messages import Message, due_messages
 from fundbook.post.outbox import Outbox
@@ -33,6 +34,7 @@ class _Item(NamedTuple):
     letter: Letter
     language: str
     paths: list[Path]
+    as_of: tuple[date, int] | None = None  # where it is made afresh, since its instruction has changed
 
     def __str__(self) -> str:
         day, entry, kind, member = self.letter
@@ -95,10 +97,13 @@ def _planned(query: Query, box: Outbox, since: date, day: date, silent: Collecti
         paths, language = box.paths(query, letter), Post(now).contacts(letter.member).language
         if letter not in mailed:  # a change of language is no reason to write it again
             language = next((code for code in (language, *paths) if not box.missing(paths[code])), language)
-        items.append(_Item(letter, language, paths[language]))
+        known_at = letter.entry if has_gone(now, letter) else known_at_for(query._replace(state=then), letter)
+        items.append(_Item(letter, language, paths[language], (day, known_at) if known_at > letter.entry else None))
     days = [each.day for each in then.each_day(min(since, day - _VOID_WITHIN))]
     written = (letter for each in days for letter in box.standing(each)) if Entries(now).any_reversed else ()
     undone = [letter for letter in written if Entries(now).reversal_of(letter.entry)]
+    last = Capital(then).last_allocation
+    undone += (own for own in box.standing(day) if own.kind == "allocation" and last and own.entry < last.entry)
     void = {letter: box.paths(query, letter) for letter in (*void_among(then, found), *undone) if box.stands(letter)}
     published = (item for each in days if each >= since for item in _to_publish(query, box, each))
     return _Plan(server, [*items, *published], messages, dict(sorted(void.items())), query.view.head)
@@ -122,8 +127,8 @@ def _reporting(result: Dispatched, what: str) -> Iterator[None]:
 
 def _written(box: Outbox, item: _Item, result: Dispatched) -> bool:
     with _reporting(result, f"The {item} could not be written"):
-        if missing := box.missing(item.paths):
-            box.write(item.letter, item.language, missing)
+        if missing := item.paths if item.as_of else box.missing(item.paths):
+            box.write(item.letter, item.language, missing, as_of=item.as_of)
             result.done.append(f"Wrote the {item}.")
         return True
     return False

@@ -6,12 +6,13 @@ from typing import NamedTuple
 from domain.aggregates.contribution import memberships
 from domain.aggregates.post import INSTRUCTION, Move, Post
 from domain.aggregates.transfers import Transfers
+from domain.kernel.days import Deadline
 from domain.kernel.state import State
 from domain.rules.letters import KINDS, TRIED_FOR, Letter, is_misinformed, is_told, still_to_get, to_mail
 from domain.rules.payments.instructions import instruction_of
 from domain.rules.payments.replacing import replacements
 from fundbook.documents.advice import not_made
-from fundbook.documents.instruction import instruction
+from fundbook.documents.instruction import Instruction, written_at
 from fundbook.documents.language import LANGUAGES, Language
 from fundbook.documents.notice import notice_rows, replacing
 from projections.reports.base import Query
@@ -43,6 +44,7 @@ def due_messages(query: Query, now: State, silent: Collection[str] = ()) -> Iter
 
 def _message(query: Query, language: Language, to: list[str], letters: Sequence[Letter]) -> Message:
     state, member = query.state, query.member or ""
+    now = Deadline.of(query.now) if query.now and query.now.date() == state.day else written_at(query)
     letters = sorted(letters, key=lambda letter: KINDS.index(letter.kind))
     day, entry, kind, _ = letters[0] if letters else Letter(state.day, 0, INSTRUCTION, member)
     is_reissued = kind == "notice" and replacements(state, day)
@@ -54,7 +56,7 @@ def _message(query: Query, language: Language, to: list[str], letters: Sequence[
     said = [
         *replaced,
         *(not_made(language, sent) for sent in failed if sent.outcome and sent.outcome.entry in entries),
-        *instruction(state, language, member),
+        *Instruction(state, language, member, now).sentences(),
         *[language.say("mail")] * bool(letters),
     ]
     body = "\n\n".join([subject, *said]) + "\n"

@@ -10,12 +10,12 @@ from domain.aggregates.member import Member
 from domain.kernel.errors import Refused
 from domain.rules.letters import Letter
 from fundbook.asking import Askable
-from fundbook.documents import VOID, file_stem, file_types, rendered, sheets
+from fundbook.documents import file_stem, file_types, rendered, sheets
 from fundbook.documents.language import LANGUAGES
 from fundbook.seals import private_key
 from ledger.stores.privacy import flush
 from projections.reports.base import Query
-from projections.tables import marked_name
+from projections.tables import VOID, marked_name
 
 NOTES = ".run"  # the folder of what must be remembered between runs, and is not in the book
 
@@ -86,17 +86,28 @@ class Outbox:
             path for path in paths if not (os.path.isfile(path) and (not self.key or os.path.isfile(f"{path}.sig")))
         ]
 
-    def write(self, letter: Letter, language: str, paths: Sequence[Path], *, void: bool = False) -> None:
+    def write(
+        self,
+        letter: Letter,
+        language: str,
+        paths: Sequence[Path],
+        *,
+        void: bool = False,
+        as_of: tuple[date, int] | None = None,
+    ) -> None:
+        """`as_of` is a day and an entry, if not the letter's own."""
+
         def contents(query: Query) -> list[bytes]:
             if not (sheet := sheets(query, letter.kind, language).get(letter.member)):
                 raise Refused(f"As of entry {letter.entry} there is nothing to say.")
             sheet = sheet.made_void() if void else sheet
             return [rendered(query, letter.member, sheet, path.suffix[1:]) for path in paths]
 
+        day, entry = as_of or (letter.day, letter.entry)
         made = self.book.ask(
             contents,
-            as_of=letter.day,
-            known_at=letter.entry,
+            as_of=day,
+            known_at=entry,
             member=letter.member or None,
             options={"from": letter.day},
         )

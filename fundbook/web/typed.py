@@ -15,7 +15,7 @@ from domain.kernel.values import Kind
 from domain.rulebooks.rulebook import Rulebook
 from fundbook.access.errors import NotFound
 from fundbook.book import Book
-from fundbook.bulk import commands_from
+from fundbook.bulk import commands_from, fund_codes
 from fundbook.intake import Typed, placed_from, read_fields
 from fundbook.origins import Placed
 from fundbook.reading.source import STYLE_FIELDS, UNSTATED, Source, Style
@@ -117,7 +117,11 @@ def commands_of_form(
     if "rows" not in fields and (table := _rows(BULK, "rows", form)):
         with books.lent() as book:
             return _in_bulk(book, cls, table, typed, style=style, waiting=waiting)
-    return [placed_from(typed, lambda: build(cls, _checked(fields, typed, style)))]
+    funds: list[str] = []
+    if "rows" in fields:
+        with books.lent() as book:
+            funds = fund_codes(book)
+    return [placed_from(typed, lambda: build(cls, _checked(fields, typed, style, funds)))]
 
 
 def _typed(field: Field, form: Posted) -> Typed:
@@ -132,7 +136,7 @@ def _rows(box: str, what: str, form: Posted) -> Source | None:
     return Source.from_bytes(f"The pasted {what}", text.encode()) if text else form.files.get(box)
 
 
-def _checked(fields: Mapping[str, Field], typed: Mapping[str, Typed], style: Style = UNSTATED) -> dict[str, Any]:
+def _checked(fields: Mapping[str, Field], typed: Mapping[str, Typed], style: Style, funds: list[str]) -> dict[str, Any]:
     values: dict[str, Any] = {}
     faults, each = {}, list[Fault]()
     # An amount may be marked with its currency, so that is read first. A table must agree with all else.
@@ -143,7 +147,9 @@ def _checked(fields: Mapping[str, Field], typed: Mapping[str, Typed], style: Sty
             if typed[name] is None:
                 fields[name].read(None)
             else:
-                values |= read_fields({**fields_of(Command), **fields}, {**beside, name: typed[name]}, style)
+                values |= read_fields(
+                    {**fields_of(Command), **fields}, {**beside, name: typed[name]}, style, funds=funds
+                )
         except BadInput as fault:
             faults[name] = fault.message
             each += (Fault(message, field or name) for message, field in fault.faults)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 def projected_head(connection: sqlite3.Connection, journal: Journal) -> int | None:
     """The last entry projected, if the cache is of this book and of this version."""
-    if not schema.is_current(connection):
+    if connection.execute("PRAGMA user_version").fetchone()[0] != schema.VERSION:
         return None
     row = connection.execute("SELECT entry, hash FROM entries ORDER BY entry DESC LIMIT 1").fetchone()
     line = row and journal.line(row[0])
@@ -35,7 +35,7 @@ class Cache(CacheFile):
         self._last: tuple[object, View] | None = None
 
     def head(self) -> int | None:
-        return projected_head(self.connection, self.journal)
+        return projected_head(self.connection, self.journal) if schema.is_as_made(self.connection) else None
 
     @contextmanager
     def _transaction(self, kind: str) -> Iterator[None]:

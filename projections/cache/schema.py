@@ -43,15 +43,16 @@ def create_tables(connection: sqlite3.Connection) -> None:
     db.table("keys").create_index(["register"], index_name="keys_register")
     for table, column in (("entries", "ref"), ("entries", "file"), ("facts", "rank"), ("moves", "late")):
         db.execute(f"CREATE INDEX {table}_{column} ON {table} ({column}) WHERE {column} IS NOT NULL")
-    db.execute(f"PRAGMA user_version = {_stamp(connection)}")
+    db.execute(f"PRAGMA user_version = {VERSION}")
+    db.execute(f"PRAGMA application_id = {_stamp(connection)}")
 
 
-def is_current(connection: sqlite3.Connection) -> bool:
-    """Whether it is of this version, and its tables are still defined as they were made."""
-    (stored,) = connection.execute("PRAGMA user_version").fetchone()
+def is_as_made(connection: sqlite3.Connection) -> bool:
+    """Whether its tables are still defined as they were made."""
+    (stored,) = connection.execute("PRAGMA application_id").fetchone()
     return bool(stored == _stamp(connection))
 
 
 def _stamp(connection: sqlite3.Connection) -> int:
     (defined,) = connection.execute("SELECT CAST(group_concat(sql) AS BLOB) FROM sqlite_master").fetchone()
-    return crc32(defined or b"", VERSION) >> 1
+    return crc32(defined or b"") >> 1

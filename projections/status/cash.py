@@ -3,19 +3,25 @@
 from collections.abc import Iterator, Sequence
 
 from domain.aggregates.additional_calls import additional_calls
+from domain.aggregates.bank import Bank
 from domain.aggregates.calls import Calls, CallStanding
 from domain.aggregates.contribution import Contribution, heir, is_in_default, parts_of, pool_of
 from domain.aggregates.ids import ContributionId, PoolId
 from domain.aggregates.loans import Loans
 from domain.aggregates.notices import Notices
 from domain.aggregates.payments import Payments
+from domain.aggregates.statements import Statements
 from domain.aggregates.suspense import Suspense
 from domain.aggregates.transfers import Purpose
-from domain.kernel.assets import format_quantity
+from domain.kernel.assets import PLN, format_quantity
+from domain.kernel.days import DAY, Deadline
 from domain.kernel.money import Money, format_amount, take_in_order
+from domain.kernel.state import State
 from domain.rules.cover.cash_in_hand import cash_gaps, gap_in_words
 from domain.rules.cover.shortfalls import uncalled_shortfall
+from domain.rules.payments.bank_days import bank_day
 from domain.rules.payments.debts import standing_substitutions, to_raise_by_paying
+from domain.rules.payments.obstacles import debited_account
 from domain.rules.payments.refunds import refunds_owed
 from projections.status.duty import Agenda, Duty, Urgency, as_typed
 
@@ -52,7 +58,20 @@ def _payments(
             )
             what = f"{payer} owes {format_amount(owed)} PLN of {' and '.join(kinds)} contribution."
             deadline = min(standing.call.deadline for standing in alike)
-            yield agenda.duty(what, deadline, "pay", payer, amount=as_typed(owed), purpose=purpose)
+            if urgency is Urgency.OVERDUE and _awaits_statement(agenda.state, payer.member, deadline):
+                what += " It pays by its own transfer, which no statement could show yet."
+                yield agenda.duty_to_show(what, Urgency.TODAY, "calls", payer)
+            else:
+                yield agenda.duty(what, deadline, "pay", payer, amount=as_typed(owed), purpose=purpose)
+
+
+def _awaits_statement(state: State, member: str, deadline: Deadline) -> bool:
+    """In a house that reconciles each day, until the morning after."""
+    account, recent = Bank(state).operating(state.day, PLN), Statements(state).all(deadline.day - 7 * DAY)
+    own = [row.value for row in recent if account and row.value.account == account.number]
+    if not own or debited_account(state, member, state.day) or state.day > bank_day(state, deadline.day + DAY):
+        return False
+    return all(statement.last < deadline.day for statement in own)
 
 
 def deficits(agenda: Agenda) -> Iterator[Duty]:

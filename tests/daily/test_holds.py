@@ -11,6 +11,7 @@ from fundbook import Refused
 from fundbook.access import approvals
 from fundbook.bulk import commands_from
 from fundbook.daily import hand_in, run_day
+from fundbook.exports import prepared
 from fundbook.origins import Placed
 from fundbook.reading.source import Source
 from tests.bank.statements import STRANGER, Line, iban, mt940
@@ -18,8 +19,10 @@ from tests.daily.house import approver, code_in, exposures, table
 from tests.daily.live import OTC, LiveDesk, LiveHouse
 from tests.desk import BOND, SHARE
 from tests.rules.books import EXPOSURES, JUN7, JUN8, JUN9, MON, THU, TUE, WED, calls, cells, column, two_parts
+from tests.transfers.house import with_accounts
 
 BOTH, MOVED = ["clearing", "otc"], [("DELTA", "100000.00"), ("GAMMA", "-100000.00")]
+FED = EXPOSURES | {"GAMMA": 900_000, "DELTA": 1_100_000}
 
 
 def price_of(house, day=None):
@@ -223,6 +226,25 @@ def test_an_update_that_is_approved_too_late_gets_the_next_deadline(live, hour, 
     assert (len(live.out("pain.*")) > 0, approvals.request(control, 1).status) == (files > 0, "recorded")
 
 
+def test_a_missed_days_notice_is_paid_at_once_and_the_evenings_is_no_correction(live):
+    live.feed(funds=["otc"])
+    live.clean()
+    live.at(WED, "09:00").drop("late.csv", "date," + exposures(clearing=FED).replace("\nclearing", f"\n{TUE},clearing"))
+    assert (live.clean().waiting[-1], live.with_the_bank()) == ("The update of otc waits for its feed.", MOVED)
+    live.at(WED, "19:00").feed(BETA=2_000_001)
+    live.clean()
+    assert "replacement" not in {row["kind"] for row in live.desk.rows("corrections")}
+
+
+def test_a_first_call_is_debited_on_the_day_that_its_fund_opens(tmp_path):
+    house = LiveHouse(desk := LiveDesk(tmp_path / "2010.book", "kdpw-2010", JUN7))
+    desk.do("open-fund", fund="futures", method="futures")
+    desk.do("admit", member="ALFA")
+    with_accounts(desk, "ALFA")
+    house.at(JUN7, "09:10").clean()
+    assert house.with_the_bank() == [("ALFA", "70000.00")]
+
+
 # Narrow holds
 
 
@@ -232,7 +254,7 @@ def test_a_late_feed_holds_up_the_other_funds_until_the_set_hour(live):
     assert "Payment files and notices wait for otc, until 20:00." in live.clean().waiting
     told = [file.name.split("-")[4] for file in live.out(f"notice-{TUE}*.pdf")]
     assert (live.with_the_bank(), told) == ([], ["DELTA", "GAMMA"])  # who are in no other fund
-    live.at(TUE, "20:00").clean()
+    live.at(TUE, "20:00").held("The update of otc still waits for its feed.")
     assert (live.with_the_bank(), len(live.out(f"notice-{TUE}*.pdf"))) == (MOVED, 4)
 
 
@@ -251,7 +273,7 @@ def test_money_in_suspense_holds_only_the_debit_of_whoever_may_have_paid_it(live
     live.feed(BETA=2_050_000, GAMMA=850_000)
     reasons = live.run().reasons
     assert [member for member, _ in live.with_the_bank()] == sorted({"BETA", "DELTA", "GAMMA"} - set(held))
-    assert [reason.split()[3] for reason in reasons if reason.startswith("The transfer of")] == held
+    assert [reason.split()[3] for reason in reasons if reason.startswith("The debit of")] == held
     live.run("all")
     assert len(live.with_the_bank()) == 3
 
@@ -260,7 +282,7 @@ def test_a_break_holds_only_its_members_transfer(live):
     live.desk.do("pay", member="GAMMA", amount=7)
     live.drop("second", mt940(TUE, opening=str(live.balance), number=2))
     live.feed()
-    assert "The transfer of GAMMA is held. second does not agree" in " ".join(live.run().reasons)
+    assert "The credit of GAMMA (100,007.00 PLN) is held. second does not agree" in " ".join(live.run().reasons)
     assert live.with_the_bank() == MOVED[:1]
 
 
@@ -298,3 +320,27 @@ def test_a_healthy_morning_has_nothing_overdue(live):
     assert "not seen at the bank" in " ".join(
         row["what"] for row in live.at("2024-09-09", "09:00").book.status().rows if row["urgency"] == "overdue"
     )
+
+
+def test_a_member_that_pays_by_itself_is_overdue_once_a_statement_lacks_its_money(live):
+    def overdue():
+        return [row["member"] for row in live.book.status().rows if (row["urgency"], row["do"]) == ("overdue", "pay")]
+
+    live.desk.do("register-account", member="DELTA", account=iban(55))
+    live.feed()
+    live.clean()
+    live.at(WED, "09:00")
+    assert overdue() == []
+    live.at(WED, "18:00").drop("statement", live.bank_pays())
+    live.clean()
+    assert overdue() == ["DELTA"]
+
+
+def test_a_file_that_the_desk_has_withdrawn_does_not_go_again_by_itself(live):
+    live.feed()
+    live.clean()
+    live.desk.do("reject-payment", id=(file := live.desk.rows("payments")[-1]["file"]), reason="Withdrawn")
+    live.held("The debit of DELTA (100,000.00 PLN) is held", "rejected by hand")
+    assert live.with_the_bank() == MOVED[1:]
+    again = prepared(live.book, "pain.008", id=file)
+    assert again.file_name.startswith("VOID-") and "Do not send it again" in again.notes[0]

@@ -6,6 +6,7 @@ import zipfile
 
 import pytest
 
+from tests.bank.statements import iban
 from tests.daily.house import code_in
 from tests.post.server import mail_server, set_mail
 from tests.rules.books import EXPOSURES, MON, THU, TUE, WED, cells, default
@@ -192,6 +193,24 @@ def test_a_newcomers_first_call_has_a_notice(live, mail):
     (message,) = to(mail, "NOVA")
     assert f"you pay 500,000.00 PLN by {THU} 08:30" in body_of(message)
     assert "First contribution" in text_in(live.out("notice-*NOVA*.html")[0])
+
+
+def test_its_notice_and_its_mail_agree_though_the_mandate_came_after_the_call(live, mail):
+    live.desk.do("admit", member="NOVA", fund="otc", starts="2024-09-09")
+    live.desk.do("register-account", member="NOVA", account=iban(55), mandate="M-NOVA")
+    live.desk.do("set-contacts", member="NOVA", emails="nova@example.com")
+    live.run()
+    for said in (body_of(to(mail, "NOVA")[0]), text_in(live.out("notice-*NOVA*.html")[0])):
+        assert "500,000.00 PLN will be taken by direct debit" in said and "your own transfer" not in said
+
+
+def test_a_file_that_is_not_withdrawn_stands_and_the_member_hears_what_comes_back(live, mail):
+    live.feed(**TENFOLD)
+    live.clean("all")
+    live.feed()
+    live.clean("all")
+    assert told(mail, "DELTA") == [(WED, "9000000.00")]
+    assert "8,900,000.00 PLN that is being collected is no longer needed" in body_of(to(mail, "DELTA")[-1])
 
 
 def test_a_closings_replacement_call_has_a_notice_with_all_that_is_due(live, mail):

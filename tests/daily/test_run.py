@@ -141,7 +141,7 @@ def test_a_missing_feed_waits_until_it_is_late(house):
         now = datetime(2024, 9, 3, 21, 30, tzinfo=UTC)
         late = run_day(book, house.inbox, house.outbox / "own")
     assert (early.ok, early.waiting) == (True, ["The update of clearing waits for its feed."])
-    assert "exposures of clearing are missing" in late.reasons[0]
+    assert late.reasons == ["The update of clearing still waits for its feed."]
 
 
 @pytest.mark.parametrize("how", ["named", "open"])

@@ -26,7 +26,7 @@ def test_without_a_server_files_are_written_once_and_nothing_is_recorded(fund):
     head = fund.book.head
     assert (len(run(fund).done), fund.book.head, unsent(fund)) == (3, head, {})
     assert len(written := files(fund)) == 9
-    fund.do("pay", member="BETA", amount=1)
+    fund.do("amend-member", member="BETA", name="Beta")
     fund.do("set-contacts", member="ALFA", language="pl")
     assert run(fund) == ([], [])
     fund.do("set-contacts", member="ALFA", language="en")

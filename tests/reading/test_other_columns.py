@@ -51,6 +51,8 @@ def read(do, *column, **typed):
         ("set-prices", ("last trade", MON, "2024-08-01"), "a date"),
         ("set-prices", ("price type", "close", "open"), "a kind of price"),
         ("set-prices", ("what", "clean", "dirty"), "a kind of price"),
+        ("set-prices", ("Clean/Dirty", "C", "D"), "a kind of price"),
+        ("set-haircuts", ("member", "ALFA"), "a member"),
         ("set-prices", ("scenario", "stress"), "a scenario"),
         ("set-rates", ("quote currency", "USD"), "a currency"),
         ("set-rates", ("rodzaj kursu", "kupna"), "a kind of price"),
@@ -72,6 +74,7 @@ def test_a_column_that_cannot_be_heeded_is_refused_by_its_name(do, column, gives
         ("set-haircuts", ("valid to", "9999-12-31", "")),
         ("set-prices", ("timestamp", f"{MON} 17:05")),
         ("set-prices", ("price type", "close", "Zamknięcie")),
+        ("set-prices", ("unit", "% of par")),
         ("set-rates", ("quote currency", "PLN")),
         ("set-trades", ("trade id", "T1", "T2")),
         ("set-trades", ("settlement date", MON, TUE)),
@@ -139,6 +142,27 @@ def test_in_bulk_too(ccp):
     clearing(ccp)
     assert "gives an id" in refusal(in_bulk, ccp, "pay", payments, "uuid", "A7", "A8")
     assert "gives a direction" in refusal(in_bulk, ccp, "deposit", deposits, "what", "deposit", "withdrawal")
+    assert "'zwrot' is not what" in refusal(in_bulk, ccp, "pay", payments, "Typ", "przelew", "zwrot")
+    assert len(in_bulk(ccp, "refund", payments, "Type", "refund")) == 2
     assert len(in_bulk(ccp, "pay", payments, "id", "1", "2")) == 2
     first, second = ccp.book.apply(in_bulk(ccp, "pay", payments, "desk", "north"))
     assert "not read: desk." in first.message and "desk" not in second.message
+
+
+@pytest.mark.parametrize("column", [("Maturity", "2030-01-25"), ("Next coupon", "25.01.2025"), ("Yield", "5.2")])
+def test_a_bonds_own_particulars_are_only_named(column):
+    table = with_column(("isin,price", f"{BOND},98", f"{SHARE},120"), *column)
+    assert command_from(command_class("set-prices"), {"rows": table}).unread == column[:1]
+
+
+def test_a_title_gives_the_day_or_the_fund_and_a_funds_code_is_known_under_any_heading():
+    def feed(source, **typed):
+        return command_from(command_class("set-exposures"), {"rows": source, **typed}, funds=["clearing", "otc"])
+
+    rows = "\n".join(TABLES["set-exposures"])
+    titled = text(f"Fund: OTC\nStan na 01.03.2024\nWygenerowano, data: 05.03.2024\n{rows}")
+    assert (feed(titled).fund, feed(titled).on) == ("otc", date(2024, 3, 1))
+    assert "line 2 says 2024-03-01, where on is 2024-03-05" in refusal(feed, titled, on="2024-03-05")
+    assert "thousands" in refusal(feed, text(f"All amounts in kPLN\n{rows}"))
+    segments = with_column(TABLES["set-exposures"], "Segment", "OTC")
+    assert "column 'Segment' gives a fund" in refusal(feed, segments, fund="clearing")

@@ -15,6 +15,8 @@ MOVES = {
     rf"{_MONEY} will be taken by direct debit .*? Have it there (?:by|on) {_DAY}": 1,
     rf"{_MONEY} has been sent to your account, for {_DAY}": -1,
     rf"{_MONEY} is returned to you on {_DAY}": -1,
+    rf"allows for our debit of {_MONEY} for {_DAY}": 1,
+    rf"allows for our transfer of {_MONEY} to you for {_DAY}": -1,
 }
 
 

@@ -153,7 +153,7 @@ def test_several_calls_are_ticked_and_booked(office, log_in):
 
 
 def test_typed_work_outlives_back_a_refusal_and_the_session(office, log_in, tmp_path):
-    (feed := tmp_path / "feed.csv").write_text(f"{FEED}GAMMA;own;1;0\n")
+    (feed := tmp_path / "feed.csv").write_text(f"{FEED}GAMMA;own;1000001;0\n")
     operator = log_in("operator")
     operator.goto("/record/set-exposures")
     operator.get_by_label("Rows", exact=True).set_input_files(feed)

@@ -172,7 +172,7 @@ def test_documents_come_as_they_were_issued(office, operator):
     before = operator.get(f"{path}&member=ALFA")
     assert before.headers["content-disposition"] == 'attachment; filename="notice-2024-09-02-ALFA-en-e9.html"'
     do(office, "pay", member="ALFA", amount="7", on="2024-09-02")
-    assert operator.get(f"{path}&member=ALFA&entry=9").content == before.content
+    assert "you pay 999,993.00 PLN" in operator.get(f"{path}&member=ALFA&entry=9").text  # since it has not gone
     do(office, "update", on="2024-09-02")
     void = operator.get(f"{path}&member=ALFA&entry=9")
     assert 'filename="VOID-notice' in void.headers["content-disposition"] and "no longer holds" in void.text

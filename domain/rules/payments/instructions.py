@@ -19,7 +19,7 @@ from domain.rules.payments.debts import debts_of
 from domain.rules.payments.held_orders import orders_to_send
 from domain.rules.payments.obstacles import debited_account, has_files
 from domain.rules.payments.payment_files import transfers_on
-from domain.rules.payments.transfers import net_transfers
+from domain.rules.payments.transfers import dues, net_transfers
 
 _SENT_AHEAD = 35 * DAY  # at most, before its day
 
@@ -37,7 +37,10 @@ class Instructed(NamedTuple):
     sent: list[Sent]  # for today or later, and not rejected
     planned: list[ToMove]
     days: list[date]  # those of its next transfers in PLN, even where they come to nothing
-    to_come: list[Sent]  # of those sent, the ones that are not booked, and whose day no later notice has closed
+
+    @property
+    def by_itself(self) -> list[ToMove]:
+        return [move for move in self.planned if not move.by_file]
 
     @property
     def by_the_house(self) -> tuple[Move, ...]:
@@ -60,9 +63,12 @@ def instruction_of(state: State, member: str) -> Instructed:
         foreign[order.currency] -= amount * (order.currency != PLN)
     moving += ((bank_day(state, days[0], unit), unit, net) for unit, net in sorted(foreign.items()) if net)
     planned = [ToMove(*move, _goes_by_file(state, member, *move)) for move in moving if move[2]]
-    is_renewed = max(_noticed(state, member), default=state.day) > state.day
-    to_come = [own for own in sent if not own.outcome and not (is_renewed and own.day < own.due == state.day)]
-    return Instructed([own for own in sent if not own.rejection], planned, days, to_come)
+    return Instructed([own for own in sent if not own.rejection], planned, days)
+
+
+def is_renewed_for(state: State, member: str) -> bool:
+    """Whether it has a notice for a later day, which takes in all that is left of today's."""
+    return max(_noticed(state, member), default=state.day) > state.day
 
 
 def _noticed(state: State, member: str) -> set[date]:
@@ -76,11 +82,13 @@ def _days(state: State, member: str, *, is_sent_today: bool) -> list[date]:
     own, noticed = {seat.fund for seat in memberships(state, member)}, _noticed(state, member)
     owed = {debt.deadline.day for debt in debts_of(state, member) if debt.deadline}
     days = sorted(day for day in noticed | owed if day >= state.day)
+    if days[1:] and all(due.order for due in dues(state, member, state.day)):  # orders wait to be netted
+        days = [day for day in days if day > state.day]
     pays_by_itself = net_transfers(state, member, [state.day])[state.day] > 0 and not debited_account(
         state, member, state.day
     )
     if pays_by_itself or not has_files(state) or (not is_sent_today and _is_file_to_come(state)):
-        is_renewed = max(noticed, default=state.day) > state.day  # today's arrears are in a later notice
+        is_renewed = is_renewed_for(state, member)
         return [day for day in days if day > state.day or not is_renewed] or [bank_day(state, state.day)]
     following = min(calendar_of(state, fund).shift(state.day, 1) for fund in own or [""])
     return [day for day in days if day > state.day] or [following]

@@ -51,16 +51,16 @@ def all_issued(state: State, fund: str, since: date) -> list[Dated[Notice]]:
 
 
 def replacements(state: State, since: date) -> list[Replacement]:
-    """Those made from that day on: by a notice of the same day, for the same deadline's day, or on the same update."""
+    """Those made from that day on: by a notice on the same day's update."""
     found, first = list[Replacement](), since - _LONGEST_BREAK
     for fund in funds(state):
-        issued, due = Notices(state, fund).issued(first), Notices(state, fund).due_days(first)
+        issued = Notices(state, fund).issued(first)
         updated = {row.entry: row.day for row in Fund(state, fund).updates(first - _LONGEST_BREAK)}
+        days = updated if state.rulebook.update_issues_notice else issued
         pairs = [
             (old, new)
             for old, new in pairwise(sorted(issued))
-            if issued[new] >= since
-            and any(old in days and days[old] == days.get(new) for days in (issued, due, updated))
+            if issued[new] >= since and days.get(old) == days.get(new)
         ]
         notices = {row.entry: row for row in all_issued(state, fund, issued[pairs[0][0]])} if pairs else {}
         found += (Replacement(fund, notices[old], notices[new]) for old, new in pairs)

@@ -13,11 +13,13 @@ HEADINGS = {
     "clearing member, participant",
     "fund": "fundusz, kod funduszu, fund code",
     "activity": "działalność, rodzaj działalności, typ działalności, typ uczestnictwa, activity type",
-    "date": "data, dzień, data sesji, data notowania, data kursu, data publikacji, day, as of, effective date, on",
+    "date": "data, dzień, data sesji, data notowania, data kursu, data publikacji, day, as of, effective date, on, "
+    "business date, report date, reporting date, valuation date, position date, data wyceny, data raportu",
     "on": "data, dzień, data wpłaty, data płatności, data waluty, data operacji, date, day, value date, payment date",
     "at": "godzina, czas, godzina wpłaty, time",
     "by": "operator, wprowadził, entered by",
-    "note": "uwagi, uwaga, notatka, opis, komentarz, notes, comment, comments, remarks, description",
+    "note": "uwagi, uwaga, notatka, opis, komentarz, notes, comment, comments, remarks, description, "
+    "tytuł, tytułem, title",
     "ref": "referencja, referencje, numer referencyjny, nr referencyjny, nr ref, reference, transaction id, "
     "numer transakcji, nr transakcji, id transakcji, numer operacji, nr operacji, id operacji",
     "amount": "kwota, kwota wpłaty, wpłata",
@@ -106,7 +108,8 @@ BESIDE = (
     "id transakcji, name, nazwa, nazwa waluty, currency name, ticker, value, wartość, "
     "open, high, low, volume, vol, change, turnover, otwarcie, najwyższy, najniższy, wolumen, "
     "kurs otwarcia, kurs max, kurs min, zmiana, liczba transakcji, obrót, liczba otwartych pozycji, "
-    "wartość otwartych pozycji, cena nominalna, nr tabeli, pełny numer tabeli"
+    "wartość otwartych pozycji, cena nominalna, nr tabeli, pełny numer tabeli, "
+    "yield, rentowność, nominal, nominał"
 )
 
 CHOICES = {
@@ -198,9 +201,12 @@ SCALES_ALONE = (
 )
 PLAIN_UNITS = "1, szt, sztuka, sztuki, pcs, piece, pieces, unit, units, shares, bonds, pkt, points"
 USUAL_PRICES = (
-    "close, closing, closing price, last, clean, settlement, official, mid, eod, zamknięcie, zamknięcia, "
+    "c, close, closing, closing price, last, clean, settlement, official, mid, eod, zamknięcie, zamknięcia, "
     "kurs zamknięcia, czysta, cena czysta, rozliczeniowy, rozliczeniowa, średni, kurs średni"
 )
+PERCENT_UNITS = "of par, of nominal, pct, percent, procent, nominału, wartości nominalnej"
+OUTWARD = "refund, return, repayment, release, zwolnienie"  # beside the words for the choice `out`
+KINDS = "type, kind, typ, rodzaj, operation, operacja, transaction type"
 OTHER_PRICES = "bid, ask, offer, dirty, yield, indicative, intraday, theoretical, brudna, cena brudna, rentowność"
 
 CURRENCY_SIGNS = {"zł": "PLN", "zl": "PLN", "€": "EUR", "euro": "EUR", "$": "USD", "£": "GBP"}
@@ -228,8 +234,14 @@ FOOTNOTES = (
 )
 
 # Words of a title which say that the amounts below it are not in full.
-SCALES = "w tys, tys zł, tys pln, w tysiącach, w mln, mln zł, mln pln, in thousands, in millions, pln 000, pln m"
-FOREIGN = "eur, euro, usd, chf, gbp"  # or that they are not in PLN
+SCALES = (
+    "w tys, tys zł, tys pln, w tysiącach, w mln, mln zł, mln pln, in thousands, in millions, "
+    "pln 000, pln m, kpln, tpln, mpln"
+)
+DATED_BY = (
+    "as of, as at, valid from, effective, stan na, na dzień, z dnia, za dzień, obowiązuje od, date, data"  # their day
+)
+FOREIGN = "eur, euro, usd, chf, gbp"  # that they are not in PLN
 
 
 def fold(text: str) -> str:

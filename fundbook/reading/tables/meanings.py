@@ -13,6 +13,7 @@ class Meaning(Enum):
     UNTIL = "the end of a validity"
     SETTLEMENT = "a settlement date"
     FUND = "a fund"
+    MEMBER = "a member"
     CURRENCY = "a currency"
     UNIT = "a unit"
     SCENARIO = "a scenario"
@@ -52,6 +53,8 @@ def meaning_of(heading: str, sample: Sequence[str], fields: Collection[str]) -> 
         return Meaning.UNIT
     if mentions(vocabulary.UNITS) and not mentions(vocabulary.OTHER_UNITS):
         return Meaning.UNIT
+    if "member" not in fields and _is_among(heading, f"member, {vocabulary.HEADINGS['member']}"):
+        return Meaning.MEMBER
     is_worded = most(lambda cell: not re.fullmatch(r"[\W\d]+", cell) or cell in vocabulary.CURRENCY_SIGNS)
     if is_worded and mentions(vocabulary.FUNDS):
         return Meaning.FUND
@@ -61,6 +64,11 @@ def meaning_of(heading: str, sample: Sequence[str], fields: Collection[str]) -> 
         _is_among(heading, vocabulary.PRICE_KINDS) or any(_is_among(cell, vocabulary.OTHER_PRICES) for cell in sample)
     ):
         return Meaning.PRICE_KIND
+    if _PRICED & set(fields) and is_worded and mentions("dirty, brudna"):
+        return Meaning.PRICE_KIND
+    if "ref" in fields and {"amount", "quantity"} & set(fields) and not (_DIRECTED - {"amount"}) & set(fields):
+        is_kind = _is_among(heading, vocabulary.KINDS) or any(way_of(cell) for cell in sample if len(cell) > 1)
+        return Meaning.DIRECTION if is_kind or mentions(vocabulary.DIRECTIONS) else None
     if not _DIRECTED & set(fields) and (mentions(vocabulary.DIRECTIONS) or most(_is_direction)):
         return Meaning.DIRECTION
     return None
@@ -84,5 +92,11 @@ def _is_currency(cell: str) -> bool:
 
 
 def _is_direction(cell: str) -> bool:
+    return len(cell) > 1 and bool(way_of(cell))
+
+
+def way_of(cell: str) -> str | None:
+    """in, out, buy or sell."""
     ways = ("in", "out", "buy", "sell")
-    return len(cell) > 1 and vocabulary.choice(cell, ways) in ways
+    way = "out" if cell == "-" or _is_among(cell, vocabulary.OUTWARD) else vocabulary.choice(cell, ways)
+    return way if way in ways else None

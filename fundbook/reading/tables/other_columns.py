@@ -1,7 +1,9 @@
 """The columns that are no field. One that changes what the rows mean is heeded, or refused by its name."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from datetime import date, datetime
 from itertools import compress, islice
 from typing import Any
@@ -16,13 +18,14 @@ from fundbook.reading.spelling import dates, vocabulary
 from fundbook.reading.spelling.values import NUMERIC, Spelling, shown, tidy
 from fundbook.reading.tables.grid import Block
 from fundbook.reading.tables.header import Header
-from fundbook.reading.tables.meanings import Meaning, meaning_of
+from fundbook.reading.tables.meanings import Meaning, meaning_of, way_of
 from fundbook.reading.tables.repeats import Repeats
 
 SAMPLE = 20  # cells, which show what a column is
 LEAVE_OUT = "put # before the column's name to leave it out"
 _NEVER = 2099  # a validity that ends in this year or later has no end
 _DAY, _CODE = Field("date", Kind.MOMENT, ""), Field("fund", Kind.CODE, "")
+_WRITTEN_DAY = re.compile(r"\b(?:[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{1,2}[./][0-9]{1,2}[./][0-9]{4})\b")
 _FILLS = {Meaning.DATE: "on", Meaning.UNTIL: "until", Meaning.FUND: "fund"}
 _DATED = (Meaning.DATE, Meaning.UNTIL, Meaning.SETTLEMENT)
 _IN_MONEY = {"price", "rate", "close", "coupon", "nominal"}  # beside the fields that are amounts
@@ -35,6 +38,8 @@ class Whole:
     wanted: Iterable[str] = ()  # of on, until and fund, those that its command has
     values: dict[str, Any] = attrs.Factory(dict)  # as typed; a column must agree with them
     today: date | None = None  # its day, if nothing else says
+    funds: Collection[str] = ()  # the book's, by which a column of funds is known under any heading
+    way: str = "in"  # in which its command moves money or securities
     unread: list[str] = attrs.Factory(list)  # headings
 
 
@@ -54,6 +59,7 @@ class OtherColumns:
         self._faults: dict[int, str] = {}  # the first of each column
         self._repeats: dict[int, Repeats] = {}
         self._variants: dict[int, dict[tuple[str, ...], str]] = {}
+        self._words: dict[int, set[str]] = {}  # the few different cells of a column with no meaning so far
         self._rows = 0
 
     def study(self, block: Block) -> None:
@@ -67,6 +73,8 @@ class OtherColumns:
                     self._heed(block, place, meaning)
                 except BadInput as fault:
                     self._faults[place] = fault.message
+            elif not meaning and len(words := self._words.setdefault(place, set())) <= SAMPLE:
+                words.update(map(tidy, islice(set(block.column(place)), SAMPLE + 1)))
         self._rows += len(block.numbers)
 
     def _rows_of(self, block: Block) -> Block:
@@ -88,7 +96,9 @@ class OtherColumns:
             self._require_one_variant(block, place, meaning)
         elif meaning in _DATED:
             self._note_days(block, place, meaning)
-        elif meaning is Meaning.FUND:
+        elif meaning is Meaning.DIRECTION and "ref" in self.fields:
+            self._stated.setdefault(place, set()).update(cell for cell in _filled(cells) if way_of(cell))
+        elif meaning in (Meaning.FUND, Meaning.MEMBER):
             self._stated.setdefault(place, set()).update(self.spelling.read(_CODE, cell) for cell in _filled(cells))
         else:
             beside = block.column(self.own["currency"]) if "currency" in self.own else [""] * len(cells)
@@ -101,13 +111,14 @@ class OtherColumns:
         if meaning is Meaning.PRICE_KIND:
             return word in vocabulary.keys(vocabulary.USUAL_PRICES)
         if meaning is Meaning.DIRECTION:
-            return cell == "+" or ("quantity" in self.fields and vocabulary.choice(cell, ("in",)) == "in")
+            return cell == "+"
         if vocabulary.currency(cell) == currency:
             return True
         if meaning is Meaning.CURRENCY:
             return not any(field.kind is Kind.MONEY or name in _IN_MONEY for name, field in self.fields.items())
         has_percent = any(field.kind is Kind.PERCENT or name == "price" for name, field in self.fields.items())
-        return word in vocabulary.keys(vocabulary.PLAIN_UNITS) or (cell == "%" and has_percent)
+        is_percent = cell == "%" or word in vocabulary.keys(vocabulary.PERCENT_UNITS)
+        return word in vocabulary.keys(vocabulary.PLAIN_UNITS) or (has_percent and is_percent)
 
     def _remedy(self, meaning: Meaning) -> str:
         if meaning is Meaning.PRICE_KIND:
@@ -166,6 +177,10 @@ class OtherColumns:
                 counts.update((place, row) for row in self._identities(block, place) if hash(row) in hashes)
         for place, row in (key for key, count in counts.items() if count > 1):
             self._faults.setdefault(place, f"{shown(row[0])} is there twice, for {' '.join(row[1:])}. Take one out")
+        codes = {fund.casefold(): fund for fund in whole.funds}
+        for place, words in self._words.items():
+            if (named := {word.casefold() for word in words if word}) and named <= codes.keys():
+                self.meanings[place], self._stated[place] = Meaning.FUND, {codes[word] for word in named}
         for place in sorted(self._stated, key=lambda place: self.meanings[place] is Meaning.SETTLEMENT):
             if self._stated[place] and place not in self._faults and (fault := self._fill(whole, place)):
                 self._faults[place] = fault
@@ -182,7 +197,10 @@ class OtherColumns:
         if meaning is Meaning.SETTLEMENT:
             day = whole.values.get("on") or whole.today or datetime.now(WARSAW).date()
             return f"a trade of {values[0]} is not open on {day}. Take such rows out" if values[0] < day else None
-        if not meaning or (name := _FILLS[meaning]) not in whole.wanted:
+        if meaning is Meaning.DIRECTION:
+            other = [cell for cell in values if way_of(cell) != whole.way]
+            return f"{shown(other[0])} is not what this command records. Take such rows out" if other else None
+        if not meaning or (name := _FILLS.get(meaning, "")) not in whole.wanted:
             return f"this table cannot be limited to {values[0]}. Give rows that hold without it"
         if meaning is Meaning.DATE and "side" in self.fields:  # open trades are of the last few days
             values = values[-1:]
@@ -191,6 +209,21 @@ class OtherColumns:
         if whole.values.setdefault(name, values[0]) != values[0]:
             return f"it says {values[0]}, where {name} is {whole.values[name]}. Make the two agree"
         return None
+
+
+def title_faults(header: Header, whole: Whole, spelling: Spelling) -> Iterator[str]:
+    """A title may give the day or the fund of a table that has no column for it."""
+    for number, cells in (line for line in header.grid.head if line[0] < header.line):
+        title, stated = " ".join(filter(None, map(tidy, cells))), dict[str, Any]()
+        days = _WRITTEN_DAY.findall(title) if vocabulary.mentions(title, vocabulary.DATED_BY) else []
+        if len(days) == 1 and "date" not in header.names and not vocabulary.mentions(title, vocabulary.OTHER_DATES):
+            with suppress(BadInput):
+                stated["on"] = spelling.read(_DAY._replace(kind=Kind.DATE), days[0])
+        named = [fund for fund in whole.funds if vocabulary.mentions(title, f"fund {fund}, fundusz {fund}")]
+        stated |= {"fund": named[0]} if len(named) == 1 and "fund" not in header.names else {}
+        for name, value in stated.items():
+            if name in whole.wanted and whole.values.setdefault(name, value) != value:
+                yield f"the title on line {number} says {value}, where {name} is {whole.values[name]}."
 
 
 def sample_of(cells: Iterable[str]) -> list[str]:

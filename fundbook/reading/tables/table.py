@@ -17,7 +17,7 @@ from fundbook.reading.spelling.values import COUNTED, DATED, NUMERIC, Spelling, 
 from fundbook.reading.tables.grid import Block, Grid, Line
 from fundbook.reading.tables.header import Column, expected, faults_of, find_header, grids_of, resembled
 from fundbook.reading.tables.marks import objection
-from fundbook.reading.tables.other_columns import OtherColumns, Whole, sample_of
+from fundbook.reading.tables.other_columns import OtherColumns, Whole, sample_of, title_faults
 from fundbook.reading.tables.totals import Totals
 
 _EXCEL_ERROR = re.compile(r"#(N/A|N/D!?|NAME\?|NAZWA\?|[A-Z/0]+!|#+)")
@@ -62,6 +62,7 @@ class Table:
             place: heading
             for place, heading in self.others.headings.items()
             if vocabulary.key(heading) not in vocabulary.keys(vocabulary.BESIDE)
+            if not vocabulary.mentions(heading, vocabulary.OTHER_DATES) or "record_date" in self.fields
         }
 
     def blocks(self) -> Iterator[Block]:
@@ -84,7 +85,8 @@ class Table:
     def finish(self, whole: Whole) -> None:
         """Raises every fault, once all lines are read."""
         line = self.source.line(self.header.line)
-        raise_all([*self.faults, *(f"{line}: {fault}" for fault in self.others.finish(whole, self.blocks()))])
+        others = [*self.others.finish(whole, self.blocks()), *title_faults(self.header, whole, self.spelling)]
+        raise_all([*self.faults, *(f"{line}: {fault}" for fault in others)])
 
     def study(self, block: Block) -> None:
         """Learn how the file writes numbers and dates, and make sure that no unknown column is a field."""

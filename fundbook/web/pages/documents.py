@@ -19,6 +19,7 @@ from domain.rules.letters import KINDS
 from fundbook.access.errors import NotFound
 from fundbook.asking import MEMBER
 from fundbook.documents import FILE_TYPE, KIND, LANGUAGE, Document, documents, file_types, written
+from fundbook.documents.notice import known_at_for
 from fundbook.exports import prepared
 from fundbook.post import Dispatched, dispatch
 from fundbook.web.downloads import attachment, document_file, with_signatures, zipped
@@ -27,6 +28,7 @@ from fundbook.web.pages.outgoing import Issued, issued, payments
 from fundbook.web.pages.page import Operator, Overseer, Page
 from fundbook.web.problems import status_of
 from fundbook.web.typed import faults_of, options_from
+from projections.reports.base import Query
 from projections.tables import marked_name
 
 router = APIRouter()
@@ -95,13 +97,19 @@ def _issued(page: Page, since: date | None) -> list[Issued]:
 
 
 def _written(page: Page, chosen: Sequence[Issued], asked: Mapping[str, Any]) -> Iterator[Document]:
-    wanted = {(each.letter, each.is_void) for each in chosen}
-    for day, entry, kind, void in dict.fromkeys((*each.letter[:3], each.is_void) for each in chosen):
+    def made_of(query: Query, each: Issued) -> tuple[date, int, str, bool]:
+        day, entry, kind, _ = each.letter
+        known_at = known_at_for(query, each.letter) if each.is_to_send and not each.has_gone else entry
+        return day if known_at == entry else query.state.day, known_at, kind, each.is_void
+
+    wanted = page.ask(lambda query: {(made_of(query, each), each.letter.member): None for each in chosen})
+    for how in dict.fromkeys(how for how, _ in wanted):
+        day, entry, kind, void = how
         if asked["file_type"] in (("html", "pdf") if void else file_types(kind, drill=page.site.is_drill)):
             made = partial(written, kind=kind, language=None, file_type=asked["file_type"], void=void)
             with page.site.books.lent() as book:
                 found = book.ask(made, as_of=day, known_at=entry, member=asked["member"], options={"from": None})
-            yield from (own for own in found if ((day, entry, kind, own.member), void) in wanted)
+            yield from (own for own in found if (how, own.member) in wanted)
 
 
 def _download(page: Page, stem: str, found: Sequence[Document]) -> Response:
