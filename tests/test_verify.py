@@ -21,9 +21,19 @@ from tests.faults.processes import fundbook
 from tests.tools import SOAK
 
 
+@pytest.fixture(scope="module")
+def first_days(demo_books, tmp_path_factory):
+    """The demo up to its sixth update, which is quick to verify again and again."""
+    path = demo_books("kdpw-ccp", tmp_path_factory.mktemp("first-days") / "demo.book")
+    sql(path, "DELETE FROM stored_events WHERE originator_version > ?", first(path, "update", 5))
+    os.remove(f"{path}.cache")
+    fundbook("rebuild", "--book", path)
+    return path.parent
+
+
 @pytest.fixture
-def path(demo_books, tmp_path):
-    return demo_books("kdpw-ccp", tmp_path / "demo.book")
+def path(first_days, tmp_path):
+    return shutil.copytree(first_days, tmp_path / "copy") / "demo.book"
 
 
 def bodies(path):
@@ -65,8 +75,8 @@ def failure(path, *options):
     return done.stderr
 
 
-def test_the_demo_holds(path):
-    entries, hash = head(path)
+def test_the_demo_holds(demo_books, tmp_path):
+    entries, hash = head(path := demo_books("kdpw-ccp", tmp_path / "demo.book"))
     done = fundbook("verify", "--book", path)
     assert (done.stdout, done.stderr) == (f"{entries:,} entries hold. Head {hash}\n", "")
 

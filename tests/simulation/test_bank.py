@@ -6,7 +6,7 @@ import pytest
 
 from tests.simulation.banking import FUNDS
 from tests.simulation.incidents import History
-from tests.tools import SOAK
+from tests.tools import SOAK, STEP
 
 SHORT_DAYS, LONG_DAYS = 10, 30
 # Chosen so that, together, they reach every incident below.
@@ -52,13 +52,15 @@ def play(tmp_path_factory):
     return play
 
 
-@pytest.mark.parametrize(("rulebook", "seed"), SHORT)
+@pytest.mark.parametrize(("rulebook", "seed"), SHORT[::STEP])
 def test_no_money_moves_twice_nobody_is_left_short_and_all_ends_settled(play, rulebook, seed):
     play(rulebook, seed)
 
 
-def test_the_short_histories_reach_each_kind_of_incident(play):
-    assert INCIDENTS.difference(*(play(rulebook, seed) for rulebook, seed in SHORT)) == set()
+if STEP == 1:
+
+    def test_the_short_histories_reach_each_kind_of_incident(play):
+        assert INCIDENTS.difference(*(play(rulebook, seed) for rulebook, seed in SHORT)) == set()
 
 
 if SOAK:

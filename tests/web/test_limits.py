@@ -36,6 +36,7 @@ class Gate:
                 raise
 
         monkeypatch.setattr(KeptDays, "_stretches", held)
+        monkeypatch.setattr("fundbook.web.turns._PATIENCE", 0.05)  # for so long each held request keeps the next out
 
     @contextmanager
     def holding(self, client, count):
