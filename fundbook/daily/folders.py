@@ -18,6 +18,7 @@ from domain.kernel.errors import BadInput, BookError
 from fundbook.clock import WARSAW
 from fundbook.post.outbox import NOTES, write_whole
 from fundbook.reading.source import Source
+from ledger.stores.privacy import make_private_folder
 from projections.tables import DRILL, DRILL_NOTICE, VOID
 
 SETTLED = 1.0  # seconds for which a file must not have changed
@@ -52,10 +53,9 @@ class Folders:
         for name, folder in (folders := {"inbox": inbox, "outbox": outbox}).items():
             _require_own(name, folder, drill)
         for folder in folders.values() if drill else ():
-            folder.mkdir(parents=True, exist_ok=True)
-            (folder / _OF_A_DRILL).write_text(f"{DRILL_NOTICE}\n", encoding="utf-8")
+            write_whole(folder / _OF_A_DRILL, f"{DRILL_NOTICE}\n".encode())
         self.inbox, self.outbox, self._notes = inbox, outbox, outbox / NOTES
-        self._notes.mkdir(parents=True, exist_ok=True)
+        make_private_folder(self._notes)
 
     @contextmanager
     def alone(self) -> Iterator[None]:
@@ -108,8 +108,7 @@ class Folders:
         return noted or text
 
     def file_away(self, file: Dropped, under: str = "done") -> None:
-        folder = self.inbox / under / str(file.day)
-        folder.mkdir(parents=True, exist_ok=True)
+        make_private_folder(folder := self.inbox / under / str(file.day))
         key, target = _key(file.path, file.sha256), folder / file.path.name
         file.path.replace(target.with_name(f"{file.sha256[:8]}-{target.name}") if target.exists() else target)
         for name in (key, f"{key} at"):

@@ -13,7 +13,7 @@ from fundbook.asking import Askable
 from fundbook.documents import file_stem, file_types, rendered, sheets
 from fundbook.documents.language import LANGUAGES
 from fundbook.seals import private_key
-from ledger.stores.privacy import flush
+from ledger.stores.privacy import flush, make_private_folder, open_private
 from projections.reports.base import Query
 from projections.tables import VOID, marked_name
 
@@ -22,8 +22,8 @@ NOTES = ".run"  # the folder of what must be remembered between runs, and is not
 
 def write_whole(path: Path, content: bytes) -> None:
     """A kill leaves at most a hidden part, which the next try replaces."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with (part := path.with_name(f".{path.name}.part")).open("wb") as file:
+    make_private_folder(path.parent)
+    with open(part := path.with_name(f".{path.name}.part"), "wb", opener=open_private) as file:
         file.write(content)
         file.flush()
         flush(file.fileno())
@@ -57,7 +57,7 @@ class Outbox:
         return self._mark(letter).exists()
 
     def mark_done(self, letter: Letter) -> None:
-        (mark := self._mark(letter)).parent.mkdir(parents=True, exist_ok=True)
+        make_private_folder((mark := self._mark(letter)).parent)
         if not mark.exists():
             mark.write_text(f"{letter.entry} {letter.kind} {letter.member}", encoding="utf-8")
 

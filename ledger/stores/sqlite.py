@@ -14,7 +14,7 @@ from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
 from domain.kernel.errors import BookError, Damage
-from ledger.stores.privacy import create_like, flush_folder
+from ledger.stores.privacy import NOT_FOR_OTHERS, create_like, flush_folder, open_private
 from ledger.stores.store import (
     ENDLESS,
     JOURNAL,
@@ -286,7 +286,7 @@ def _recording(datastore: SQLiteDatastore) -> Iterator[SQLiteApplicationRecorder
 def create(path: Path, rows: Iterable[Row], like: Sequence[Path | None] = ()) -> None:
     """Written beside its place and linked in, so that a book is there whole or not at all.
 
-    `like` has the original of a copy, whose permissions it gets.
+    `like` has the original of a copy, whose owner's and group's permissions it gets.
     """
     if os.path.lexists(path):
         raise taken(str(path))
@@ -299,7 +299,8 @@ def create(path: Path, rows: Iterable[Row], like: Sequence[Path | None] = ()) ->
     draft = folder / f".{path.name}.{os.urandom(6).hex()}"
     try:
         for original in like:
-            create_like(draft, original)
+            create_like(draft, original, NOT_FOR_OTHERS)
+        os.close(open_private(draft, os.O_CREAT | os.O_WRONLY))
         with _datastore(str(path), uri_of(draft, "mode=rwc")) as datastore:
             with _recording(datastore) as recorder:
                 recorder.create_table()
