@@ -1,5 +1,7 @@
 """Letting in somebody whom a provider vouches for, with the role that their groups give."""
 
+import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -16,12 +18,17 @@ from fundbook.access.state import Controls, Subject
 from fundbook.access.stream import Control
 
 BY = "single sign-on"  # in the record; no user can have this name
+# Latin letters only, since another script's can pass for them in the log. No space, so that nobody is `BY`.
+_LETTER = "a-z0-9ß-öø-ƿǄ-ɏḀ-ỿ"
+_NAME = re.compile(rf"[{_LETTER}][{_LETTER}._@'’#\\+!^~$-]{{0,127}}")
+_LONGEST_LIST = 2000  # characters of groups, in the record
 
 
 class Vouched(NamedTuple):
     subject: Subject
     name: str
     groups: frozenset[str]
+    has_too_many: bool = False  # Entra ID's overage: it says so, in place of the groups
 
 
 def log_in(control: Control, who: Vouched, grants: Mapping[Grant, frozenset[str]], visitor: Visitor) -> str:
@@ -31,7 +38,7 @@ def log_in(control: Control, who: Vouched, grants: Mapping[Grant, frozenset[str]
     def settle(state: Controls) -> Iterator[AnyAct]:
         nonlocal name
         name = _name_of(state, who.subject) or ""
-        user = User(name or who.name.lower(), *_grant(who, grants))
+        user = User(name or _spelled(who.name), *_grant(who, grants))
         if not name:
             yield users.added(state, user)
             yield SubjectBound(user.name, who.subject)
@@ -48,10 +55,18 @@ def log_in(control: Control, who: Vouched, grants: Mapping[Grant, frozenset[str]
         control.record(BY, settle)
         control.record(name, enter)
     except (Forbidden, BadInput, Refused) as fault:
-        why = f"{who.name[:64]!r}, the user {who.subject.id!r} of {who.subject.issuer}. {fault.message}"
+        groups = ", ".join(map(repr, sorted(who.groups)))[:_LONGEST_LIST] or "none"
+        why = f"{who.name[:128]!r}, the user {who.subject.id!r} of {who.subject.issuer}. {fault.message}"
+        why += f" The groups that came: {groups}."
         control.record(BY, lambda state: _turned_away(state, name, why))
         raise Forbidden(f"The provider knows you, but you cannot log in here. {fault.message}") from None
     return secret
+
+
+def _spelled(given: str) -> str:
+    if not _NAME.fullmatch(name := unicodedata.normalize("NFKC", given).replace("İ", "i").lower()):
+        raise BadInput("A name must be up to 128 Latin letters, digits and . _ - @ ' # \\ + ! ^ ~ $.", "name")
+    return name
 
 
 def _name_of(state: Controls, subject: Subject) -> str | None:
@@ -60,10 +75,20 @@ def _name_of(state: Controls, subject: Subject) -> str | None:
 
 def _grant(who: Vouched, grants: Mapping[Grant, frozenset[str]]) -> Grant:
     """Two roles are refused, since choosing one might be choosing the stronger."""
-    found = [grant for grant, groups in grants.items() if groups & who.groups]
+    found = [grant for grant, groups in grants.items() if _paths(groups) & _paths(who.groups)]
+    if not found and who.has_too_many:
+        raise Forbidden(
+            "The provider left the groups out, since there are too many (Entra ID's overage). "
+            "Have it send only the groups that are assigned to this application."
+        )
     if len(found) != 1:
         raise Forbidden(f"The groups give {'more than one role or member' if found else 'no role'}.")
     return found[0]
+
+
+def _paths(groups: frozenset[str]) -> set[str]:
+    """Keycloak sends `desk` as `/desk`. `/bank/desk` is another group."""
+    return {group.removeprefix("/") for group in groups}
 
 
 def _turned_away(state: Controls, name: str, why: str) -> Iterator[AnyAct]:

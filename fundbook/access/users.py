@@ -37,6 +37,8 @@ def acts_of(state: Controls, change: Change) -> list[AnyAct]:
             if not change.role:
                 raise BadInput("Choose a role.", "role")
             if change.kind is Kind.ADD:
+                if not _NAME.fullmatch(name):
+                    raise BadInput("A name must be up to 64 small letters, digits and . _ - @.", "name")
                 return [added(state, User(name, change.role, change.member))]
             user = local(state, name, "has its role from the provider's groups")
             return [_set(user._replace(role=change.role, member=change.member))]
@@ -64,8 +66,6 @@ def make(control: Control, by: str, change: Change, password: str | None = None)
 
 
 def added(state: Controls, user: User) -> UserSet:
-    if not _NAME.fullmatch(user.name):
-        raise BadInput("A name must be up to 64 small letters, digits and . _ - @.", "name")
     if user.name in state.users:
         raise Refused(f"{user.name} exists already. A name is never reused, since entries carry it.", "name")
     return _set(user)

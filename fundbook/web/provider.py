@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 
 import msgspec
 import requests
@@ -102,7 +102,8 @@ class Provider:
             raise Forbidden(f"The provider did not give your name, in the claim {self.terms.name_claim}.")
         listed = groups if isinstance(groups, list) else [groups]
         subject = Subject(self.terms.issuer, str(claims["sub"]))
-        return Vouched(subject, name, frozenset(group for group in listed if isinstance(group, str)))
+        has_too_many = bool(_claim(claims, "_claim_names.groups") or claims.get("hasgroups"))
+        return Vouched(subject, name, frozenset(group for group in listed if isinstance(group, str)), has_too_many)
 
     def _checked(self, token: Mapping[str, Any], nonce: str) -> dict[str, Any]:
         """The keys are fetched at each login, so one that the provider withdraws is never trusted."""
@@ -123,10 +124,13 @@ class Provider:
         return dict(claims)
 
     def _client(self, back: str) -> OAuth2Session:
-        takes_basic = "client_secret_basic" in self._discovered().token_endpoint_auth_methods_supported
+        """Only some providers decode a Basic header, as RFC 6749 § 2.3.1 asks. Where that matters, the form is used."""
+        offered = self._discovered().token_endpoint_auth_methods_supported
+        is_plain = self._secret.isascii() and not {"+", "%"} & set(self._secret)
+        takes_basic = "client_secret_basic" in offered and (is_plain or "client_secret_post" not in offered)
         return OAuth2Session(
             self.terms.client_id,
-            self._secret,
+            quote(self._secret, safe="") if takes_basic and not is_plain else self._secret,
             token_endpoint_auth_method="client_secret_basic" if takes_basic else "client_secret_post",
             scope=" ".join(dict.fromkeys(("openid", *self.terms.scopes))),
             redirect_uri=back,

@@ -2,10 +2,10 @@
 
 import json
 import time
-from base64 import urlsafe_b64encode
+from base64 import b64decode, urlsafe_b64encode
 from contextlib import closing
 from hashlib import sha256
-from urllib.parse import parse_qsl, urlsplit
+from urllib.parse import parse_qsl, unquote_plus, urlsplit
 
 import flask
 import pytest
@@ -17,7 +17,7 @@ from fundbook import Refused
 from fundbook.access import users
 from fundbook.access.change import Change, Kind
 from fundbook.access.roles import Role
-from tests.web.office import PASSWORD, PAYMENT, Office, hidden, text_of
+from tests.web.office import PASSWORD, PAYMENT, Office, hidden, links, text_of
 from tests.web.provider import TERMS, office, provider, settings_for  # noqa: F401
 
 # ruff: noqa: F811
@@ -64,7 +64,10 @@ def test_each_login_follows_the_groups_and_ends_what_they_no_longer_allow(office
         ("APPROVER", ["checkers"], "approver exists already"),
         ("taken", ["desk"], "taken exists already"),
         ("both", ["desk", "checkers"], "more than one role"),
-        ("<b> x", ["desk"], "small letters"),
+        ("<b> x", ["desk"], "Latin letters"),
+        ("\N{CYRILLIC SMALL LETTER A}pprover", ["checkers"], "Latin letters"),
+        ("\N{FULLWIDTH LATIN SMALL LETTER A}pprover", ["checkers"], "approver exists already"),
+        ("elsewhere", ["/bank/desk"], "give no role"),
         (None, ["desk"], "did not give your name"),
     ],
 )
@@ -76,6 +79,36 @@ def test_who_is_turned_away(office, provider, name, groups, says):
     answer = provider.sign_on(browser := office.browser(), "1")
     assert (answer.status_code, says in text_of(answer), browser.is_in()) == (403, True, False)
     assert local.is_in() and other.is_in()
+
+
+def test_names_as_providers_send_them(office, provider):
+    names = {
+        "Łucja.Z\N{COMBINING DOT ABOVE}ak": "łucja.żak",
+        "sean.o'neil@example.com": "sean.o'neil@example.com",
+        "ewa_alfa.example#EXT#@house.example": "ewa_alfa.example#ext#@house.example",
+        "HOUSE\\pkowal": "house\\pkowal",
+    }
+    administrator, approver = office.browser("administrator"), office.browser("approver")
+    for number, (sent, name) in enumerate(names.items(), 1):
+        provider.knows(str(number), sent, "/desk")
+        pages = links(administrator.get("/users"))
+        provider.sign_on(browser := office.browser(), str(number))
+        browser.csrf = hidden(browser.get("/account"), "csrf")
+        browser.confirm(browser.submit("/record/pay", PAYMENT | {"amount": number}))
+        approver.submit(f"/requests/{number}/approve")
+        assert office.last_entry()["by"] == name
+        (own,) = links(administrator.get("/users")) - pages
+        assert name in text_of(administrator.submit(f"{own}/end-sessions"))
+        assert not browser.is_in()
+
+
+def test_a_refusal_records_the_groups_that_came_and_names_an_overage(office, provider):
+    provider.knows("1", "maker", "/bank/desk", "everybody")
+    assert "everybody" not in text_of(provider.sign_on(office.browser(), "1"))
+    assert office.record()[-1].endswith("The groups that came: '/bank/desk', 'everybody'.")
+    provider.put("/users/2", json={"preferred_username": "busy", "_claim_names": {"groups": "src1"}})
+    assert "overage" in text_of(provider.sign_on(office.browser(), "2"))
+    assert "overage" in office.record()[-1]
 
 
 def test_a_providers_user_has_no_other_way_in_and_can_be_disabled(office, provider):
@@ -176,6 +209,33 @@ def test_the_client_proves_itself(book_path, provider, tmp_path, spoil, status):
     provider.knows("1", "maker", "desk")
     with closing(Office(book_path, "BETA", settings=settings)) as served:
         assert provider.sign_on(served.browser(), "1").status_code == status
+
+
+@pytest.mark.parametrize(
+    ("secret", "offered", "way"),
+    [
+        ("plain/secret=", ["basic", "post"], "basic"),
+        ("a+b%2F ż€", ["basic", "post"], "post"),
+        ("a+b%2F ż€", ["basic"], "basic"),
+    ],
+)
+def test_any_client_secret_arrives_as_it_is(book_path, provider, tmp_path, secret, offered, way):
+    came = []
+
+    def hook(response):
+        if flask.request.path == "/oauth2/token":
+            basic = b64decode(flask.request.headers.get("Authorization", "")[6:]).decode().partition(":")[2]
+            came.append(("basic", unquote_plus(basic)) if basic else ("post", flask.request.form["client_secret"]))
+        elif "well-known" in flask.request.path:
+            methods = [f"client_secret_{each}" for each in offered]
+            response.set_data(json.dumps(response.get_json() | {"token_endpoint_auth_methods_supported": methods}))
+        return response
+
+    provider.server.app.after_request(hook)
+    provider.knows("1", "maker", "desk")
+    with closing(Office(book_path, "BETA", settings=settings_for(provider.issuer, tmp_path, "x", secret))) as served:
+        provider.sign_on(served.browser(), "1")
+    assert came == [(way, secret)]
 
 
 def test_a_refusal_or_a_failure_at_the_provider_leaves_passwords_working(office, provider):
