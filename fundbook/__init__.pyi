@@ -293,6 +293,10 @@ class SetHouse(Command):
     nip: Final[str | None]
     fund: Final[str | None]
     capital_alongside: Final[Decimal | None]
+    capital_central: Final[Decimal | None]
+    capital_secured: Final[Decimal | None]
+    capital_unsecured: Final[Decimal | None]
+    capital_treasury: Final[Decimal | None]
     committed_own_funds: Final[Decimal | None]
     committed_other: Final[Decimal | None]
     closeout_days: Final[int | None]
@@ -306,6 +310,10 @@ class SetHouse(Command):
         nip: str | None = ...,
         fund: str | None = ...,
         capital_alongside: _Exact | None = ...,
+        capital_central: _Exact | None = ...,
+        capital_secured: _Exact | None = ...,
+        capital_unsecured: _Exact | None = ...,
+        capital_treasury: _Exact | None = ...,
         committed_own_funds: _Exact | None = ...,
         committed_other: _Exact | None = ...,
         closeout_days: _Exact | None = ...,

@@ -13,6 +13,7 @@ from domain.kernel.fields import declared, field, fields_of
 from domain.kernel.state import State
 from domain.kernel.values import Kind
 from domain.rules.corrections.guards import Undo
+from domain.rules.disclosure import OWN_PLACES
 from domain.rules.naming import named_fund
 from domain.rules.payments.tax_transfers import checked_nip
 
@@ -36,6 +37,10 @@ class SetHouse(Command):
     nip: str | None = field(Kind.TEXT, "Its tax number, which a tax transfer states.", None)
     fund: str | None = fund_field("The fund whose figures these are; the house as a whole by default.")
     capital_alongside: Decimal | None = _figure("4.1.2: own capital that is used alongside the contributions.")
+    capital_central: Decimal | None = _figure("4.3.1: how much of the house's own resources is at the central bank.")
+    capital_secured: Decimal | None = _figure("4.3.3: how much of them is secured cash at commercial banks.")
+    capital_unsecured: Decimal | None = _figure("4.3.4: how much of them is unsecured cash at commercial banks.")
+    capital_treasury: Decimal | None = _figure("4.3.5: how much of them is in treasury securities.")
     committed_own_funds: Decimal | None = _figure("4.1.7: own or a parent's funds that are committed to a default.")
     committed_other: Decimal | None = _figure("4.1.10: other committed resources.")
     closeout_days: int | None = field(
@@ -53,7 +58,8 @@ class SetHouse(Command):
             figures[CLOSEOUT_DAYS] = self.closeout_days
         if not (figures or self.name or self.nip):
             raise BadInput("Nothing is given. `fundbook set-house --help` lists the fields.")
-        if self.fund and (own := "name" if self.name else "nip" if self.nip else None):
+        given = (name for name in ("name", "nip", *OWN_PLACES) if getattr(self, name) is not None)
+        if self.fund and (own := next(given, None)):
             raise BadInput(f"{own} is the house's, and not one fund's. Give it without fund.", own)
         fund = named_fund(state.ever, self.fund) if self.fund else ""
         if figures or self.name:

@@ -3,18 +3,22 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date
+from enum import IntEnum
 from fractions import Fraction
 from typing import NamedTuple, Protocol
 
 from domain.aggregates.bank import BankKind
+from domain.aggregates.calendar import calendar_of
 from domain.aggregates.capital import Capital
-from domain.aggregates.contribution import in_fund, memberships, required_in
-from domain.aggregates.fund import funds
+from domain.aggregates.contribution import Contribution, in_fund, memberships, required_in
+from domain.aggregates.fund import Fund, funds
+from domain.aggregates.house import House
 from domain.aggregates.reserve_share import ReserveShare
 from domain.kernel.assets import PLN
 from domain.kernel.days import DAY, months_after
 from domain.kernel.money import Money, half_up, split, take_in_order
 from domain.kernel.state import State
+from domain.rulebooks.rulebook import SecurityKind
 from domain.rules.cover.cash_in_hand import in_hand
 from domain.rules.cover.liquidity import Holder, holders_of
 from domain.rules.cover.resources import assets_held, resources_of
@@ -22,6 +26,35 @@ from domain.rules.dedicated import dedicated_to, own_capital
 from domain.rules.default.liability import liability_of
 
 _MANY, _SEVERAL = 25, 10  # members, for 18.4
+_YEAR = 366
+ALONGSIDE = "capital_alongside"
+
+
+class Place(IntEnum):
+    """Where resources are held, by the last number of its field in 4.3."""
+
+    UNSTATED = 0
+    BANK_OF_ISSUE = 1
+    OTHER_CENTRAL_BANK = 2
+    SECURED = 3
+    UNSECURED = 4
+    DOMESTIC_DEBT = 5
+    FOREIGN_DEBT = 6
+    OTHER = 14
+
+
+_BONDS = {
+    SecurityKind.TREASURY: Place.DOMESTIC_DEBT,
+    SecurityKind.EU_SOVEREIGN: Place.FOREIGN_DEBT,
+    SecurityKind.BOND: Place.OTHER,
+}
+# The least safe first: if the house has less than it stated, the disclosure does not flatter it.
+OWN_PLACES = {
+    "capital_unsecured": Place.UNSECURED,
+    "capital_secured": Place.SECURED,
+    "capital_treasury": Place.DOMESTIC_DEBT,
+    "capital_central": Place.BANK_OF_ISSUE,
+}
 
 
 class FundDisclosure(NamedTuple):
@@ -53,55 +86,56 @@ def house_after_survivors(state: State) -> Money | None:
     return Capital(state).second_left + own_capital(state) if Capital(state).stated else None
 
 
-class Prefunded(NamedTuple):
-    """4.3.15."""
+def own_money(state: State) -> Money:
+    """4.1.1 to 4.1.3."""
+    alongside = sum(row.value for fund in ("", *funds(state)) if (row := House(state).figures(fund).get(ALONGSIDE)))
+    return Capital(state).first_left + alongside + (house_after_survivors(state) or 0)
 
-    before_haircuts: Money
-    after_haircuts: Money
 
-
-def prefunded(state: State) -> Prefunded:
-    """All of 4.1.1 to 4.1.6: the house's own money, the contributions and the reserve."""
+def prefunded(state: State, *, after_haircuts: bool) -> Money:
+    """4.3.15, which is all of 4.1.1 to 4.1.6: the house's own money, the contributions and the reserve."""
     of_funds = sum(each.paid_in + each.reserve for each in (fund_disclosure(state, fund) for fund in funds(state)))
-    whole = Capital(state).first_left + (house_after_survivors(state) or 0) + of_funds
     haircuts = sum(lot.market_value - lot.value for lot in assets_held(state, memberships(state)))
-    return Prefunded(whole + haircuts, whole)
+    return own_money(state) + of_funds + (0 if after_haircuts else haircuts)
 
 
-class CashByBank(NamedTuple):
-    central_bank_of_issue: Money  # 4.3.1
-    other_central_banks: Money  # 4.3.2
-    secured: Money  # 4.3.3
-    unsecured: Money  # 4.3.4
+def prefunded_by_place(state: State, *, after_haircuts: bool) -> Counter[Place]:
+    """4.3.1 to 4.3.14. Money that is no fund's, such as tax, is taken to be in the operating account."""
+    stated = House(state).figures()
+    of_house = {place: stated[figure].value for figure, place in OWN_PLACES.items() if figure in stated}
+    found = Counter(take_in_order(own := own_money(state), of_house | {Place.UNSTATED: own}))
+    cash = Counter({PLN: sum(in_hand(state).values())})
+    worth = cash.copy()
+    for lot in assets_held(state, memberships(state)):
+        value = lot.value if after_haircuts else lot.market_value
+        if lot.quote.security:
+            found[_BONDS[lot.quote.security.kind]] += value
+        elif lot.quote.asset != PLN:
+            cash[lot.quote.asset] += lot.holding.quantity
+            worth[lot.quote.asset] += value
+    for currency, quantity in cash.items():
+        *apart, operating = holders_of(state, currency)
+        taken = take_in_order(quantity, {number: holder.amount for number, holder in enumerate(apart)})
+        taken[len(apart)] = quantity - sum(taken.values())
+        for number, amount in split(worth[currency], taken).items():
+            found[_place_of((*apart, operating)[number])] += amount
+    return found
 
 
-def cash_by_bank(state: State, *, after_haircuts: bool) -> CashByBank | None:
-    """The members' cash and reserve. Money that is no fund's, such as tax, is taken to be in the operating account."""
-    sums, lots = [0] * len(CashByBank._fields), assets_held(state, memberships(state))
-    for currency in state.rulebook.currencies:
-        if currency == PLN:
-            quantity = value = sum(in_hand(state).values())
-        else:
-            own = [lot for lot in lots if lot.quote.asset == currency]
-            quantity, value = (
-                sum(lot.holding.quantity for lot in own),
-                sum(lot.value if after_haircuts else lot.market_value for lot in own),
-            )
-        holders = holders_of(state, currency)
-        room = {place: quantity if holder.is_operating else holder.amount for place, holder in enumerate(holders)}
-        for place, amount in split(value, take_in_order(quantity, room)).items() if quantity > 0 else ():
-            if not holders[place].kind:
-                return None
-            sums[_field_of(holders[place])] += amount
-    return CashByBank(*sums)
-
-
-def _field_of(holder: Holder) -> int:
+def _place_of(holder: Holder) -> Place:
     """An account at the National Bank of Poland is at the bank of issue only for złoty."""
     if holder.kind is BankKind.CENTRAL:
         is_polish = (holder.account or "PL").startswith("PL") or not (holder.account or "")[:2].isalpha()
-        return 0 if is_polish == (holder.currency == PLN) else 1
-    return 2 if holder.kind is BankKind.SECURED else 3
+        return Place.BANK_OF_ISSUE if is_polish == (holder.currency == PLN) else Place.OTHER_CENTRAL_BANK
+    return {BankKind.SECURED: Place.SECURED, None: Place.UNSTATED}.get(holder.kind, Place.UNSECURED)
+
+
+def days_before_moving_in(state: State, fund: str) -> list[date]:
+    """The business days of the twelve months on which the fund had members, and this book was not kept."""
+    starts = [each.starts for seat, each in in_fund(state, fund).items() if Contribution(state, seat).moved_in_on]
+    if not (starts and (opened := Fund(state, fund).opened)):
+        return []
+    return calendar_of(state, fund).window(opened - DAY, _YEAR, max(min(starts), twelve_months_from(state.day)))
 
 
 def concentration(state: State, fund: str) -> dict[str, Fraction]:

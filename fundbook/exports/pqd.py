@@ -6,21 +6,22 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from domain.aggregates.contribution import memberships
 from domain.aggregates.fund import funds
 from domain.aggregates.house import CLOSEOUT_DAYS, House
 from domain.kernel.assets import PLN
 from domain.kernel.days import period_start
-from domain.kernel.money import Money, decimal, half_up
+from domain.kernel.money import decimal, half_up
 from domain.kernel.state import State
-from domain.rulebooks.rulebook import Method, SecurityKind
-from domain.rules.cover.resources import assets_held
+from domain.rulebooks.rulebook import Method
 from domain.rules.disclosure import (
-    cash_by_bank,
+    ALONGSIDE,
+    Place,
     concentration,
+    days_before_moving_in,
     fund_disclosure,
     house_after_survivors,
     prefunded,
+    prefunded_by_place,
     stress_disclosure,
     twelve_months_from,
 )
@@ -36,14 +37,12 @@ HEADER = (
     *("ReportDate", "ReportLevel", "ReportLevelIdentifier", "Description", "Currency"),
     *(f"{part}.{n}" for part, last in (("4.1", 10), ("4.3", 15), ("4.4", 10), ("18.4", 3)) for n in range(1, last + 1)),
     "DaysWithoutData",
+    "AssumedUnsecured",
 )
-_BONDS = {"4.3.5": SecurityKind.TREASURY, "4.3.6": SecurityKind.EU_SOVEREIGN}
-_INELIGIBLE = [f"4.3.{n}" for n in range(7, 15)]  # rule 3.1
 _PEAK, _MEAN = "PeakDayAmountInPast12Months", "MeanAverageOverPrevious12Months"
-_ALONGSIDE = "capital_alongside"
 # Each figure of `set-house`: the description of its row, and its field.
 _STATED = {
-    _ALONGSIDE: (None, "4.1.2"),
+    ALONGSIDE: (None, "4.1.2"),
     "committed_own_funds": (None, "4.1.7"),
     "committed_other": (None, "4.1.10"),
     CLOSEOUT_DAYS: (None, "4.4.2"),
@@ -72,7 +71,8 @@ def disclosure(query: Query) -> Iterator[Line]:
     for code, fund in funds(state).items():
         own = [row for row in year if row.fund == code and fund.method is Method.STRESS]
         first, *rest = _stress_tests(own)
-        first["DaysWithoutData"] = " ".join(str(row.day) for row in own if row.flags)
+        before = days_before_moving_in(state, code) if fund.method is Method.STRESS else []
+        first["DaysWithoutData"] = " ".join(map(str, [*before, *(row.day for row in own if row.flags)]))
         for line in _with_stated(state, code, [_resources(state, code) | first, *rest]):
             yield common | {"ReportLevel": "Default Fund", "ReportLevelIdentifier": fund.name} | line
 
@@ -88,27 +88,17 @@ def _with_stated(state: State, fund: str, lines: list[Line]) -> list[Line]:
     return lines
 
 
-def _alongside(state: State) -> Money:
-    """4.1.2 is prefunded, and so a part of 4.3.15."""
-    return sum(row.value for fund in ("", *funds(state)) if (row := House(state).figures(fund).get(_ALONGSIDE)))
-
-
 def _house(state: State) -> Iterator[Line]:
-    """4.1.3 and 4.3. Cash in an account of no stated kind leaves 4.3.1 to 4.3.4 empty, and is only in the total."""
+    """4.1.3 and 4.3. Money whose place was never stated counts as the least safe cash, and the row says how much."""
     if (after_survivors := house_after_survivors(state)) is not None:
         yield {"4.1.3": decimal(after_survivors)}
-    lots, whole = assets_held(state, memberships(state)), prefunded(state)
-    kinds = [lot.quote.security and lot.quote.security.kind for lot in lots]
-    for description, total, values in (
-        ("PreHaircut", whole.before_haircuts, [lot.market_value for lot in lots]),
-        ("PostHaircut", whole.after_haircuts, [lot.value for lot in lots]),
-    ):
-        line = {"Description": description, "4.3.15": decimal(total + _alongside(state))}
-        for name, wanted in _BONDS.items():
-            line[name] = decimal(sum(value for kind, value in zip(kinds, values, strict=True) if kind is wanted))
-        cash = cash_by_bank(state, after_haircuts=description == "PostHaircut") or ()
-        line |= {f"4.3.{place}": decimal(amount) for place, amount in enumerate(cash, 1)}
-        yield line | dict.fromkeys(_INELIGIBLE, decimal(0))
+    for description, after_haircuts in (("PreHaircut", False), ("PostHaircut", True)):
+        held = prefunded_by_place(state, after_haircuts=after_haircuts)
+        held[Place.UNSECURED] += held[Place.UNSTATED]
+        amounts = {f"4.3.{place}": amount for place, amount in held.items() if place}
+        amounts["4.3.15"] = prefunded(state, after_haircuts=after_haircuts)
+        line = {f"4.3.{n}": decimal(amounts.get(f"4.3.{n}", 0)) for n in range(1, 16)}
+        yield {"Description": description, "AssumedUnsecured": decimal(held[Place.UNSTATED])} | line
 
 
 def _resources(state: State, fund: str) -> Line:

@@ -129,6 +129,29 @@ def test_all_prefunded_resources_have_the_reserve_and_nothing_lent(funded):
     assert [row["4.3.15"] for row in disclosed(funded)[1:3]] == ["15101000.00", "14901000.00"]
 
 
+def test_the_house_says_where_its_own_money_is(funded):
+    """Its 2.6 million, beside the members' 11.4 million in cash and 1.8 in bonds."""
+    fields = ("4.3.1", "4.3.3", "4.3.4", "4.3.5", "AssumedUnsecured")
+    funded.refused("set-house", "not one fund's", fund="clearing", capital_central=1)
+    funded.do("set-house", capital_central=1_000_000, capital_treasury=600_000)
+    assert cells(disclosed(funded)[2:3], *fields) == [
+        ("1000000.00", "0.00", "12400000.00", "2400000.00", "12400000.00")
+    ]
+    funded.do("set-house", capital_secured=1_500_000)  # half a million more than it has
+    assert cells(disclosed(funded)[2:3], *fields) == [
+        ("500000.00", "1500000.00", "11400000.00", "2400000.00", "11400000.00")
+    ]
+
+
+def test_the_twelve_months_name_the_days_before_a_move(ccp):
+    """It has traded since Wednesday 28 August, and the book begins on Monday 2 September."""
+    ccp.do("open-fund", fund="clearing", window=1, multiplier="1")
+    ccp.do("move-in", member="ALFA", starts="2024-08-28", required=500_000, cash=500_000)
+    ccp.exposures(ALFA=1)
+    assert disclosed(ccp)[2]["DaysWithoutData"] == "2024-08-28 2024-08-29 2024-08-30"
+    assert disclosed(ccp.on("2025-08-29"))[2]["DaysWithoutData"].startswith("2024-08-30 2024-09-03 ")
+
+
 def test_a_2010_fund_is_held_against_its_requirements(futures):
     futures.do("pay", member="ALFA", amount="400000")
     assert futures.row("adequacy", test="required")["headroom"] == "-50000.00"
@@ -137,9 +160,9 @@ def test_a_2010_fund_is_held_against_its_requirements(futures):
 def test_the_disclosure_answers_what_the_book_knows(funded):
     house, before, after, fund, peak, mean, *exceeded = disclosed(funded)
     assert house["4.1.3"] == "1600000.00"
-    assert cells((before, after), "Description", "4.3.1", "4.3.5", "4.3.15") == [
-        ("PreHaircut", "", "2000000.00", "16000000.00"),
-        ("PostHaircut", "", "1800000.00", "15800000.00"),  # with the house's 2.6 million
+    assert cells((before, after), "Description", "4.3.4", "4.3.5", "4.3.15") == [
+        ("PreHaircut", "14000000.00", "2000000.00", "16000000.00"),
+        ("PostHaircut", "14000000.00", "1800000.00", "15800000.00"),  # with the house's 2.6 million
     ]
     assert cells([fund], "4.1.1", "4.1.2", "4.1.4", "4.1.5", "4.1.8", "4.4.4", "4.4.8", "18.4.1") == [
         ("1000000.00", "", "13200000.00", "13200000.00", "6600000.00", "2", "3", "")

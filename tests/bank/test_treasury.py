@@ -299,17 +299,17 @@ def test_a_further_account_becomes_the_operating_one_with_its_balance(desk):
     assert reconciled(desk, mt940(TUE, opening="2100000", account=CENTRAL)).faults == []
 
 
-def test_the_disclosure_says_where_the_cash_is_once_every_account_has_a_kind(desk):
+def test_the_disclosure_says_where_the_cash_is_and_what_it_assumes(desk):
     def disclosed():
         rows = csv.DictReader(b"".join(desk.book.export("pqd", as_of=MON)).decode().splitlines())
         row = next(row for row in rows if row["Description"] == "PostHaircut")
-        return [row[f"4.3.{n}"] for n in range(1, 5)]
+        return [row[f"4.3.{n}"] for n in range(1, 5)], row["AssumedUnsecured"]
 
     desk.do("move-cash", amount="600000", to=CENTRAL)
     desk.do("place-cash", amount="1000000", until=FRI, kind="secured")
-    assert disclosed() == [""] * 4
+    assert disclosed() == (["600000.00", "0.00", "1000000.00", "500000.00"], "500000.00")
     desk.do("register-fund-account", account=FUND, kind="unsecured")
-    assert disclosed() == ["600000.00", "0.00", "1000000.00", "500000.00"]
+    assert disclosed() == (["600000.00", "0.00", "1000000.00", "500000.00"], "0.00")
 
 
 def test_the_register_shows_missing_numbers_and_days_until_they_come(desk):

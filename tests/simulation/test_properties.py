@@ -8,6 +8,7 @@ from functools import partial
 import pytest
 
 from domain.kernel.state import State
+from domain.rules.disclosure import prefunded, prefunded_by_place
 from fundbook.output.data import as_json
 from ledger.fold import Fold
 from projections.reports import report_named
@@ -29,6 +30,7 @@ REPORTS = (
     "waterfall",
     "members",
 )
+DISCLOSED = (prefunded, prefunded_by_place)
 LAYERS = (
     *("margin", "defaulter", "other-parts", "credits", "dedicated-first", "survivors"),
     *("dedicated-second", "own-capital", "additional", "uncovered"),
@@ -62,6 +64,12 @@ def some_past(world):
 
 def audit(world, day):
     auditor.check_money(auditor.entries(world.desk.path), str(day), partial(world.rows, as_of=day))
+    for after_haircuts in (False, True):
+        total, parts = world.book.ask(
+            lambda query, after=after_haircuts: [each(query.state, after_haircuts=after) for each in DISCLOSED],
+            as_of=day,
+        )
+        assert total == sum(parts.values()), day
 
 
 @histories(3)
