@@ -38,6 +38,7 @@ leaves out columns that say nothing, and the other formats have them all. In JSO
 `--fund` and `--member` only choose among the rows: each figure stays the same."""
 _AUDIENCES = {
     Audience.EVERYONE: " Every member may see it.",
+    Audience.PUBLISHED: " A member may see it for whole periods that are closed.",
     Audience.OWN_ROWS: " A member may see its own rows.",
     Audience.HOUSE: "",
 }

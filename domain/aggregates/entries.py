@@ -27,6 +27,9 @@ class Entries:
         rows = self.state.rows(self._dependents, (str(entry),))
         return list(dict.fromkeys(row.entry for row in rows if row.entry < self.state.next_entry))
 
+    def that_closed(self, day: date) -> int | None:
+        return next((row.entry for row in self.state.ever.rows(self._closed, ()) if row.value >= day), None)
+
     @property
     def closed_through(self) -> date | None:
         """A closing binds every day, also those before it was recorded."""

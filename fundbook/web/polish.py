@@ -364,6 +364,7 @@ PHRASES = {english: LANGUAGES["pl"].words[key] for key, english in LANGUAGES["en
     "Risk and history": "Ryzyko i historia",
     "Parameters and data": "Parametry i dane",
     "Up to {last}": "Do {last}",
+    "The report appears once its period is closed": "Sprawozdanie pojawi się po zamknięciu okresu",
     "From the book's first day to {last}": "Od początku księgi do {last}",
     "From the start of the year to {last}": "Od początku roku do {last}",
     "The week to {last}": "Tydzień do {last}",

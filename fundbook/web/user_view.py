@@ -21,7 +21,8 @@ from fundbook.verbs.status import status
 from fundbook.web.books import Books
 from projections.explain.node import Node
 from projections.reports import REPORTS, report_named
-from projections.reports.base import Audience, Query, Report
+from projections.reports.base import SINCE, Audience, Query, Report
+from projections.reports.periods import published
 from projections.reports.what_if import what_if
 from projections.status import duties
 from projections.status.duty import Duty
@@ -78,8 +79,19 @@ class UserView:
         declared = known_report(report) if isinstance(report, str) else report
         self.require(declared)
         member = self._allowed(member)
+        asked = self._when() | {name.rstrip("_"): value for name, value in options.items()}
+        if self.sees_as_published(declared):
+            since = {SINCE.name: SINCE.read(asked.get(SINCE.name))}
+            if period := self._ask(lambda query: published(query._replace(options=since)), fund, member):
+                asked |= {SINCE.name: period.first, "as_of": period.last, "known_at": period.entry}
+            else:
+                declared = declared._replace(rows=lambda _: ())
         with self.books.lent() as book:
-            return book.show(declared, fund=fund, member=member, **self._when(), **options)
+            return book.show(declared, fund=fund, member=member, **asked)
+
+    def sees_as_published(self, report: Report) -> bool:
+        """Then, whichever days and entry are asked for, it gets whole periods as they were closed, or no rows."""
+        return report.audience is Audience.PUBLISHED and not self.oversees
 
     def duties(self, fund: str | None = None, member: str | None = None) -> list[Duty]:
         return self._ask(lambda query: duties(query, self.now), fund, self._allowed(member))

@@ -30,6 +30,7 @@ class Audience(Enum):
     """Who, beside the house and its supervisors, may see a report."""
 
     EVERYONE = "everyone"  # it says nothing of any one member
+    PUBLISHED = "published"  # sums over all members, whose differences would show any one member's movement
     OWN_ROWS = "own rows"  # with a member filter, it says nothing of any other member
     HOUSE = "house"
 

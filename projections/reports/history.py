@@ -68,7 +68,7 @@ def history(query: Query) -> Iterator[Row]:
     Column("decrease", "What they took away.", Cell.QUANTITY),
     Column("balance", "The opening or the closing balance.", Cell.QUANTITY),
     *TAXED,
-    audience=Audience.EVERYONE,
+    audience=Audience.PUBLISHED,
     options=(SINCE._replace(help="The first day; by default, that of the half-year (kdpw-2010: of the quarter)."),),
 )
 def periodic(query: Query) -> Iterator[Row]:

@@ -6,12 +6,14 @@ import zipfile
 
 import pytest
 
+from domain.commands import parse
+from fundbook import Pay
 from fundbook.web.user_view import every_report
 from projections.explain import FIGURES
 from projections.reports.base import Audience
 from tests.tools import SOAK
 from tests.web.members import HOLDING, approve, ask, default_of_gamma, give_collateral, ids, record
-from tests.web.office import PAYMENT, links, text_of
+from tests.web.office import PAYMENT, TODAY, links, text_of
 from tests.web.routes.members import ROUTES
 
 
@@ -156,3 +158,29 @@ def test_a_default_that_has_not_reached_it_does_not_show(office):
     record(office, "declare-default", member="GAMMA")
     assert "substitut" not in text_of(member.get("/")).lower()
     assert member.get("/members/BETA/ask/substitution").status_code == 409
+
+
+def test_the_whole_funds_figures_come_only_as_they_were_published(office):
+    """Three members paid 500,000 each in September. ALFA adds 1,250.50 then, and 77 in the next half-year."""
+    member = office.api("member")
+
+    def seen(**asked):
+        rows = member.get("/reports/periodic", params=asked).json()["rows"]
+        return [(row["what"], row["date"], row["balance"] or row["increase"]) for row in rows]
+
+    paid = office.book.record(Pay(**PAYMENT)).entry
+    assert seen() == seen(known_at=paid - 1, **{"from": TODAY}) == []
+    assert "once its period is closed" in text_of(office.browser("member").get("/reports/periodic"))
+    office.wait(days=130)
+    member = office.api("member")
+    office.book.record(Pay(on="2025-01-02", member="ALFA", amount=77))
+    office.book.record(parse({"do": "close-period", "on": "2025-01-10", "through": "2025-01-08"}))
+    whole = [("opening", "2024-07-01", "0.00"), ("pay", None, "1501250.50"), ("closing", "2024-12-31", "1501250.50")]
+    assert seen() == seen(as_of="2025-01-02", **{"from": TODAY}) == whole
+    assert seen(as_of="2024-12-30") == seen(as_of="2024-12-31", known_at=paid) == []
+    page = text_of(office.browser("member").get(f"/reports/periodic?from={TODAY}"))
+    assert "From 2024-07-01 to 2024-12-31" in page
+
+    office.book.record(parse({"do": "admit", "on": "2025-01-10", "member": "ALFB"}))
+    office.add("newcomer", "member", "ALFB")
+    assert office.api("newcomer").get("/reports/periodic").json()["rows"] == []

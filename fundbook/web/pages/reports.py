@@ -42,13 +42,17 @@ def report(page: Anyone, name: str) -> Response:
     options = (field for field in declared.options if field.name != "activity" or has_activities)
     chosen = Filters(page, (*filters, *options))
     table = chosen.answer(lambda options: view.show(declared, **options), *(() if view.oversees else (MEMBER,)))
+    speech, is_published = SPEECHES[language_of(page)], view.sees_as_published(declared)
+    period = _period(declared, table, None if is_published else chosen.values.get(SINCE.name), speech) if table else ""
+    if is_published and table and not table.rows:
+        period = speech.say("The report appears once its period is closed") + "."
     return page.render(
         "report.html",
         {name: table} if table else {},
         chosen.status,
         report=declared,
         chosen=chosen,
-        period=_period(declared, table, chosen.values.get(SINCE.name), SPEECHES[language_of(page)]) if table else "",
+        period=period,
         pictures=pictures_of(table) if table else {},
     )
 
