@@ -5,7 +5,8 @@ from contextlib import closing
 
 import pytest
 
-from ledger.stores.sqlite import explained, unsound
+from ledger.stores import sqlite
+from ledger.stores.sqlite import LONGEST_WAL, SQLiteStore, explained, unsound
 from tests.faults.books import opened, overwrite, sql
 from tests.faults.processes import fundbook
 
@@ -35,3 +36,25 @@ def test_a_statement_that_sqlite_refuses_is_not_blamed_on_the_book(path, table):
     with pytest.raises(sqlite3.Error) as refused:
         sql(path, f'SELECT * FROM "{table}"')
     assert explained("fund.book", refused.value).message == f"fund.book cannot be used: no such table: {table}."
+
+
+def test_nobody_can_write_while_the_log_is_copied_back(path, monkeypatch):
+    """So SQLite's WAL-reset bug has no moment. The file grows in those checkpoints alone, and the log stays short."""
+    pragma, grown, seen = sqlite._pragma, [], []
+
+    def watched(datastore, said):
+        before = path.stat().st_size
+        pragma(datastore, said)
+        if said.startswith("wal_checkpoint"):
+            grown.append(path.stat().st_size - before)
+            with closing(sqlite3.connect(path, timeout=0)) as other, pytest.raises(sqlite3.OperationalError) as fault:
+                other.execute("BEGIN IMMEDIATE")
+            seen.append(str(fault.value))
+
+    monkeypatch.setattr(sqlite, "_pragma", watched)
+    with closing(SQLiteStore(path)) as store:
+        at_first = path.stat().st_size
+        for number in range(15):
+            store.append([(number, bytes(2**20))], stream="filling")
+            assert path.with_name("fund.book-wal").stat().st_size < LONGEST_WAL + 2**21
+        assert (seen, path.stat().st_size) == (["database is locked"] * 3, at_first + sum(grown))

@@ -9,7 +9,7 @@ import os
 import re
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteDatastore
 
 SIGNATURE = b"SQLite format 3\0"
+LONGEST_WAL = 4 * 2**20  # bytes, about SQLite's own default
 _LINE = "originator_version, CAST(ifnull(state, '') AS BLOB) FROM stored_events"
 _RANGE = f"SELECT {_LINE} WHERE originator_id = ? AND originator_version BETWEEN ? AND ? ORDER BY 1"
 _UNINDEXED = """
@@ -232,6 +233,18 @@ class SQLiteStore:
         self._state()
         with _datastore(self.name, uri_of(self._file, "mode=rw")) as datastore, _recording(datastore) as recorder:
             insert(recorder, ((stream, number, line) for number, line in lines))
+        with suppress(BookError, OSError, sqlite3.Error):  # the lines are recorded, and the next writer tries again
+            if os.path.getsize(f"{self._file}-wal") > LONGEST_WAL:
+                self._checkpoint()
+
+    def _checkpoint(self) -> None:
+        """With writers shut out: before 3.51.3, SQLite can lose a commit that restarts the log during a checkpoint.
+
+        The only other checkpoint is that of the last connection as it closes, which has the file to itself.
+        """
+        with closing(connect(self._file)) as guard, _datastore(self.name, uri_of(self._file, "mode=rw")) as datastore:
+            guard.execute("BEGIN IMMEDIATE")
+            _pragma(datastore, "wal_checkpoint(PASSIVE)")
 
     def check(self) -> None:
         with _explaining(self.name):
@@ -251,6 +264,8 @@ def _datastore(name: str, uri: str) -> Iterator[SQLiteDatastore]:
     try:
         with _explaining(name):
             _pragma(datastore, "synchronous = FULL")  # some builds of SQLite default to less
+            _pragma(datastore, "wal_autocheckpoint = 0")  # see `_checkpoint`
+            _pragma(datastore, f"journal_size_limit = {LONGEST_WAL}")
             for pragma in ("fullfsync", "checkpoint_fullfsync"):  # or macOS leaves a commit in the drive's cache
                 _pragma(datastore, f"{pragma} = ON")
             yield datastore
