@@ -1,10 +1,12 @@
-"""Check a book's hash chain without fundbook: python check_chain.py LOG.jsonl [HASH]
+"""Check a book's hash chain without fundbook: python check_chain.py LOG.jsonl [HASH | SEAL]
 
 LOG.jsonl is from `fundbook export --format jsonl`. HASH is one that the log must hold, such as a notice's.
+A seal's file gives its hash. Check the seal's signature first.
 """
 
 import hashlib
 import json
+import os
 import re
 import sys
 
@@ -12,6 +14,9 @@ LINE = re.compile(rb'\{"hash":"([0-9a-f]{64})","body":(\{.*\})\}')
 
 
 def check(path, witness=None):
+    if witness and os.path.isfile(witness):
+        with open(witness, encoding="utf-8") as seal:
+            witness = dict(re.findall(r"(\S+): (\S+)", seal.read())).get("hash") or sys.exit("That is no seal.")
     previous, number = "0" * 64, -1
     with open(path, "rb") as log:
         for number, line in enumerate(log):

@@ -57,8 +57,9 @@ _READ_ME = """\
 An audit pack of fundbook, for {first} to {last}, as known at entry {head}.
 
 log.jsonl          every entry of the book, from the first
-check_chain.py     python check_chain.py log.jsonl {hash}
-seal.txt           {seal}
+check_chain.py     checks the log's chain of hashes
+seal.txt           the book's last entry and its hash, and the hash of SHA256SUMS
+SHA256SUMS         the hash of each other file. One that it does not list is no part of the pack
 roll-forward.csv   each fund's opening balances, movements and closing balances
 trial-balance.csv  on the last day
 corrections.csv    reversals, back-dated entries and replaced notices that were recorded since the first day
@@ -67,6 +68,13 @@ statements.csv     the register of the bank's statements
 users-and-approvals.csv  changes of users, requests, repairs and acknowledged losses
 sample.csv         {count} of the period's {population} payments: those with the lowest SHA-256 of "{seed}:ENTRY"
 sources/           the files that those were made from, or matched with, each under its SHA-256
+
+Each check rests on the one before it. Take them from fundbook's manual if you do not trust this file yet.
+
+{seal}
+sha256sum SHA256SUMS | grep -F -f - seal.txt
+sha256sum --check SHA256SUMS
+python check_chain.py log.jsonl seal.txt
 """
 _SIGNED = "openssl pkeyutl -verify -rawin -pubin -inkey YOUR-COPY-OF-THE-KEY.pem -in seal.txt -sigfile seal.txt.sig"
 
@@ -88,9 +96,6 @@ def pieces(
     with ZipFile(spool, "w", ZIP_DEFLATED) as pack:
         _add(pack, "log.jsonl", islice(log_lines(book), seal.entry + 1))
         pack.writestr("check_chain.py", Path(__file__).with_name("check_chain.txt").read_bytes())
-        pack.writestr("seal.txt", seal.text)
-        if signer:
-            pack.writestr("seal.txt.sig", signer.sign(seal.text))
         for name, declared in ((name, report_named(report)) for name, report in _REPORTS.items()):
             options = {field.name: first if field.name == "from" else field.default for field in declared.options}
             pack.writestr(name, as_csv(asked(partial(run, declared), options)))
@@ -98,10 +103,23 @@ def pieces(
         population, seed = asked(lambda query: _payments(query, first)), seed or seal.hash
         chosen = sorted(sorted(population, key=lambda entry: sha256(f"{seed}:{entry}".encode()).digest())[:SAMPLED])
         _add_sample(pack, book, {entry: population[entry] for entry in chosen})
-        said = {"first": first, "last": last, "head": seal.entry, "hash": seal.hash, "seed": seed}
+        said = {"first": first, "last": last, "head": seal.entry, "seed": seed}
         sealed = _SIGNED if signer else "NOT SIGNED: the house gave no key"
         pack.writestr("README.txt", _READ_ME.format(**said, seal=sealed, count=len(chosen), population=len(population)))
+        pack.writestr("SHA256SUMS", "".join(_summed(pack, name) for name in pack.namelist()))
+        pack.writestr("seal.txt", text := seal.text + f"pack: {_summed(pack, 'SHA256SUMS')}".encode())
+        if signer:
+            pack.writestr("seal.txt.sig", signer.sign(text))
     return _emptied(spool)
+
+
+def _summed(pack: ZipFile, name: str) -> str:
+    """As `sha256sum` prints it."""
+    digest = sha256()
+    with pack.open(name) as member:
+        while part := member.read(1 << 16):
+            digest.update(part)
+    return f"{digest.hexdigest()}  {name}\n"
 
 
 def _add(pack: ZipFile, name: str, parts: Iterable[bytes]) -> None:

@@ -148,6 +148,30 @@ def test_a_pack_stands_alone(office, keys, sealed, cli):
     assert packed("--seed", "a")[1] == packed("--seed", "a")[1] != packed("--seed", "b")[1]
 
 
+def test_the_packs_own_checks_find_a_change_in_any_of_its_files(office, keys, sealed, cli):
+    cli(
+        "export", "--format", "pack", "--from", "2024-09-01", "-o", "p.zip", "--book", office.location, "--key", keys[0]
+    )
+    zipfile.ZipFile(sealed / "p.zip").extractall(folder := sealed / "pack")
+    checks = (folder / "README.txt").read_text().split("\n\n")[-1].replace("python", sys.executable)
+    checks = checks.replace("YOUR-COPY-OF-THE-KEY.pem", str(keys[1]))
+
+    def holds():
+        return subprocess.run(["sh", "-ec", checks], cwd=folder, capture_output=True).returncode == 0
+
+    assert holds() and office.book.verify(since=folder / "seal.txt", public_key=keys[1]).ok
+    files = [path for path in folder.rglob("*") if path.is_file()]
+    assert len(files) > 13
+    for path in files:
+        path.write_bytes(b"#" + (right := path.read_bytes()))
+        assert not holds(), path
+        path.write_bytes(right)
+
+    (log := folder / "log.jsonl").write_bytes(b"".join(log.read_bytes().splitlines(keepends=True)[:-1]))
+    done = subprocess.run([sys.executable, "check_chain.py", log, "seal.txt"], cwd=folder, capture_output=True)
+    assert b"cut or rewritten" in done.stderr
+
+
 def test_since_a_seal_only_what_came_after_it_is_decided_again(office, keys, sealed, cli, monkeypatch):
     decided = []
     monkeypatch.setattr(
