@@ -1,6 +1,7 @@
 """The day's steps, in their order. Each looks at the book to see whether it is due, so a run can stop anywhere."""
 
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from datetime import date, datetime, time
 from functools import partial
 from pathlib import Path
@@ -58,14 +59,27 @@ def run_day(book: Book, inbox: Path, outbox: Path, on: date | None = None, accep
             if not later:
                 steps.withdraw_stale()
         silent = book.ask(lambda query: silent_members(query, now, evening), as_of=day)
-        _put_out(steps, day, min((failure[0] for failure in failed), default=day), silent)
+        with _as_a_reason(steps, "Payment files that count as sent, and documents, may not be in it"):
+            _put_out(steps, day, min((failure[0] for failure in failed), default=day), silent)
         duties = book.status(as_of=on).rows
         outcome.reasons += (duty["what"] for duty in duties if _is_its_own(duty, outcome))
         outcome.reasons += book.evidence
         late = [duty["what"] for duty in duties if duty["urgency"] == Urgency.OVERDUE]
         _tell(steps, day, list(dict.fromkeys([*outcome.reasons, *late, *outcome.ignored])))
-        _seal(steps, day)
+        told = len(outcome.reasons)
+        with _as_a_reason(steps, "The seal is not in it"):
+            _seal(steps, day)
+        _tell(steps, day, outcome.reasons[told:])
     return outcome
+
+
+@contextmanager
+def _as_a_reason(steps: Steps, then: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as fault:
+        cause = f"{fault.strerror}: {fault.filename}" if fault.filename else fault.strerror
+        steps.outcome.reasons.append(f"The outbox cannot be written ({cause}). {then}. Mend that, and run again.")
 
 
 def _failed_since(state: State, entry: int) -> dict[tuple[date, str], str]:
@@ -130,7 +144,8 @@ def _tell(steps: Steps, day: date, reasons: Sequence[str]) -> None:
         if problem := tell_desk(steps.book, steps.folders.outbox, reasons, day):
             steps.outcome.reasons.append(problem)
         for key in () if problem else new:
-            steps.folders.note(key, str(day))
+            with suppress(OSError):  # a full disk may be the very thing that was told
+                steps.folders.note(key, str(day))
 
 
 def _exported(book: Book, form: str, id: str) -> bytes:
@@ -141,7 +156,7 @@ def _seal(steps: Steps, day: date) -> None:
     if not steps.outcome.drill and (key := private_key()) and not steps.book.evidence:
         seal = seal_of(steps.book)
         name = f"seal-{seal.entry}-{seal.access_line}.txt"
-        if not steps.folders.noted(f"out {name}"):
+        if not steps.folders.is_out(name):
             steps.folders.put_out(day, f"{name}.sig", lambda: key.sign(seal.text), again=True)
             steps.folders.put_out(day, name, lambda: seal.text)
             steps.outcome.done.append(f"{name} seals the book through entry {seal.entry}.")

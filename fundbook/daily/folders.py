@@ -115,12 +115,19 @@ class Folders:
             self._note_path(name).unlink(missing_ok=True)
 
     def put_out(self, day: date, name: str, content: Callable[[], bytes], *, again: bool = False) -> bool:
-        """Once only, also if it has been collected since."""
-        if self.noted(f"out {name}") and not again:
+        """Once only, also if it has been collected since, or a run was killed: one rename says whether it is out."""
+        ready, noted = self._note_path(f"ready {name}"), self.noted(f"out {name}")
+        if again or not noted:
+            write_whole(ready, content())
+        elif not ready.exists():
             return False
-        write_whole(self.outbox / str(day) / name, content())
         self.note(f"out {name}", str(day))
+        make_private_folder(folder := self.outbox / str(day))
+        ready.replace(folder / name)
         return True
+
+    def is_out(self, name: str) -> bool:
+        return bool(self.noted(f"out {name}")) and not self._note_path(f"ready {name}").exists()
 
     def take_back(self, name: str) -> bool:
         """If it has not been collected, it gets a name that nobody takes for a payment file."""
