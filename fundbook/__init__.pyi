@@ -1300,18 +1300,20 @@ class SetMail(Command):
     ) -> None: ...
 
 class RecordDelivery(Command):
-    """Record that a document has gone. `run` does so for its mail; type it for one that went another way."""
+    """Record that a document has gone. `run` does so for its mail; type it for one that went another way. With the stage `failed`, one that may have gone, or was refused, is mailed again."""
     kind: Final[str]
     entry: Final[int | None]
     member: Final[str | None]
     to: Final[tuple[str, ...]]
+    stage: Final[str | None]
     message_id: Final[str | None]
     def __init__(
         self, *,
         kind: str,
         entry: _Exact | None = ...,
         member: str | None = ...,
-        to: Iterable[str],
+        to: Iterable[str] | None = ...,
+        stage: str | None = ...,
         message_id: str | None = ...,
         on: _Day | None = ...,
         by: str | None = ...,

@@ -286,7 +286,7 @@ def test_the_house_key_is_never_used(drill, key, cli, tmp_path):
 
 
 def test_run_goes_through_the_day_and_nothing_leaves(drill, key, tmp_path, monkeypatch):
-    monkeypatch.setattr(Connection, "send", lambda *_: pytest.fail("mail was sent"))
+    monkeypatch.setattr(Connection, "address", lambda *_: pytest.fail("mail was sent"))
     (inbox := tmp_path / "drill-in").mkdir()
     outbox, written = tmp_path / "drill-out", drill.clock.now.timestamp()
     do(drill, "advance-clock", to="2024-06-04T18:00")

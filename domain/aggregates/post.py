@@ -47,6 +47,19 @@ class Delivery(NamedTuple):
     files: tuple[str, ...]  # each as "SHA-256 name"
 
 
+class Stage(StrEnum):
+    BEGUN = "begun"  # until more is known, it may have gone
+    FAILED = "failed"  # it has not, and is to go again
+    REFUSED = "refused"  # for good
+
+
+class Attempt(NamedTuple):
+    member: str  # empty for the desk
+    stage: Stage
+    to: tuple[str, ...]  # none stands for all
+    reply: str | None  # the server's
+
+
 class Move(NamedTuple):
     """What the house has the bank move for a member, in one currency on one day."""
 
@@ -61,6 +74,7 @@ class Post:
     _contacts = Series("contacts", BY_CODE, Contacts)
     _servers = Series("mail-server", UNKEYED, MailServer, ahead=True)  # one without a host ends the mailing
     _deliveries = Series("delivery", Topic, Delivery)
+    _attempts = Series("mail-attempt", Topic, Attempt)
     _told = Series("told", BY_CODE, tuple[Move, ...])  # by member: the instruction of each message
 
     def __init__(self, state: State) -> None:
@@ -82,6 +96,21 @@ class Post:
     def deliveries(self, topic: Topic, since: date = BEGINNING) -> Sequence[Dated[Delivery]]:
         return _deliveries(self.state.ever, topic, since)
 
+    def held(self, topic: Topic, member: str) -> dict[str, Attempt]:
+        """The addresses that are not written to again unless a person says so, each with the attempt that shows why."""
+        found: dict[str, Attempt] = {}
+        gone = max((row.entry for row in self.deliveries(topic) if row.value.member == member), default=0)
+        for _, entry, attempt in sorted(_attempts(self.state.ever, topic), key=lambda row: row.entry):
+            if attempt.member == member:
+                found = {email: own for email, own in found.items() if attempt.to and email not in attempt.to}
+                if attempt.stage is Stage.REFUSED or (attempt.stage is Stage.BEGUN and entry > gone):
+                    found |= dict.fromkeys(attempt.to, attempt)
+        return found
+
+    def last_told_in(self, member: str, since: date) -> int:
+        """The entry."""
+        return max((row.entry for row in self.state.ever.rows(self._told, (member,), since)), default=0)
+
     def told(self, member: str, since: date) -> list[tuple[Move, ...]]:
         """The instructions that it was given from that day on, as they went out."""
         rows = self.state.ever.rows(self._told, (member,), since)
@@ -100,6 +129,10 @@ class Post:
         to.put(cls._servers, (), day, server)
 
     @classmethod
+    def attempt(cls, to: Changes, day: date, topic: Topic, attempt: Attempt) -> None:
+        to.put(cls._attempts, topic, day, attempt)
+
+    @classmethod
     def deliver(cls, to: Changes, day: date, topic: Topic, delivery: Delivery) -> None:
         to.put(cls._deliveries, topic, day, delivery)
 
@@ -107,3 +140,8 @@ class Post:
 @remembered
 def _deliveries(ever: State, topic: Topic, since: date) -> Sequence[Dated[Delivery]]:
     return ever.rows(Post._deliveries, topic, since)
+
+
+@remembered
+def _attempts(ever: State, topic: Topic) -> Sequence[Dated[Attempt]]:
+    return ever.rows(Post._attempts, topic)

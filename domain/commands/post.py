@@ -6,10 +6,22 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from domain.aggregates.drill import Drill
-from domain.aggregates.post import DESK, INSTRUCTION, Contacts, Delivery, MailServer, Move, Post, Security, Topic
+from domain.aggregates.post import (
+    DESK,
+    INSTRUCTION,
+    Attempt,
+    Contacts,
+    Delivery,
+    MailServer,
+    Move,
+    Post,
+    Security,
+    Stage,
+    Topic,
+)
 from domain.commands.base import Command, Effect, member_field
 from domain.events.base import Event
-from domain.events.post import ContactsSet, DocumentDelivered, MailServerSet, MemberTold
+from domain.events.post import ContactsSet, DocumentDelivered, MailAttempted, MailServerSet, MemberTold
 from domain.kernel.errors import BadInput, Refused
 from domain.kernel.fields import Row, declared, field
 from domain.kernel.money import hundredths
@@ -23,6 +35,10 @@ _LABEL = r"[A-Za-z0-9](?:[A-Za-z0-9-]{0,61}[A-Za-z0-9])?"
 _HOST = re.compile(rf"{_LABEL}(?:\.{_LABEL})*")
 _EMAIL = re.compile(rf"[\w&'+=-]+(?:\.[\w&'+=-]+)*@{_LABEL}(?:\.{_LABEL})+", re.ASCII)
 _PORTS = {Security.STARTTLS: 587, Security.TLS: 465}
+
+
+class MailedAlready(Refused):
+    """Another sender was first."""
 
 
 def _emails(text: str, name: str) -> tuple[str, ...]:
@@ -99,7 +115,10 @@ class MoveRow(Row):
 
 @declared
 class RecordDelivery(Command):
-    """Record that a document has gone. `run` does so for its mail; type it for one that went another way."""
+    """Record that a document has gone. `run` does so for its mail; type it for one that went another way.
+
+    With the stage `failed`, one that may have gone, or was refused, is mailed again.
+    """
 
     effect = Effect.DATA
     undo = Undo.ALWAYS
@@ -107,20 +126,38 @@ class RecordDelivery(Command):
     kind: str = field(Kind.CHOICE, "The document.", choices=(*KINDS, INSTRUCTION, DESK))
     entry: int | None = field(Kind.WHOLE, "The entry that called for it.", None, least=1)
     member: str | None = field(Kind.CODE, "The member.", None)
-    to: tuple[str, ...] = field(Kind.TEXT, "Who got it.", many=True)
+    to: tuple[str, ...] = field(Kind.TEXT, "Who got it.", (), many=True)
+    stage: str | None = field(Kind.CHOICE, "If it has not gone.", None, choices=tuple(each.value for each in Stage))
+    reply: str | None = field(Kind.TEXT, "What the server said.", None, hidden=True)
     refused: tuple[str, ...] = field(Kind.TEXT, "The addresses that the server refused.", (), many=True, hidden=True)
     message_id: str | None = field(Kind.TEXT, "The mail's Message-ID.", None)
     attached: tuple[str, ...] = field(Kind.TEXT, "Each file's SHA-256 and name.", (), many=True, hidden=True)
     told: tuple[MoveRow, ...] | None = field(Kind.ROWS, "The message's instruction.", None, row=MoveRow, hidden=True)
 
     def decide(self, state: State) -> Iterator[Event]:
-        if not self.to:
+        if not self.to and self.stage != Stage.FAILED:
             raise BadInput("to is missing: say who got it.", "to")
+        if self.stage:
+            yield self._attempt(state, Stage(self.stage))
+            return
         delivery = Delivery(self.member or "", self.to, self.refused, self.message_id, self.attached)
         yield DocumentDelivered(state.day, self._topic(state), delivery)
         if self.member and self.told is not None:
             moves = tuple(Move(row.date, row.currency, hundredths(row.amount)) for row in self.told)
             yield MemberTold(state.day, self.member, moves)
+
+    def _attempt(self, state: State, stage: Stage) -> MailAttempted:
+        """Of two senders, the book lets one begin."""
+        post, topic, member = Post(state), self._topic(state), self.member or ""
+        held, gone = post.held(topic, member), (row.value for row in post.deliveries(topic))
+        taken = {*held, *(email for each in gone if each.member == member for email in each.to)}
+        if stage is Stage.BEGUN and not taken.isdisjoint(self.to):
+            raise MailedAlready(f"That {self.kind} is being mailed, or has been.", "stage")
+        if not (self.to or held):
+            raise Refused(
+                f"That {self.kind} is neither in doubt nor refused. `status` lists what has not gone.", "stage"
+            )
+        return MailAttempted(state.day, topic, Attempt(member, stage, self.to, self.reply))
 
     def _topic(self, state: State) -> Topic:
         if self.kind == DESK:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from domain.aggregates.post import Contacts, Delivery, MailServer, Move, Post, Topic
+from domain.aggregates.post import Attempt, Contacts, Delivery, MailServer, Move, Post, Stage, Topic
 from domain.events.base import Event, event
 from domain.kernel.assets import format_quantity
 from domain.kernel.history import Changes
@@ -39,6 +39,27 @@ class MailServerSet(Event):
         return f"Mail goes from {sender} through {host}:{port} ({security}){login}{staff}"
 
 
+def _named(topic: Topic, member: str) -> str:
+    return f"The {topic.kind} of entry {topic.about} for {member}" if member else "A message for the desk"
+
+
+@event("mail-attempted.1")
+class MailAttempted(Event):
+    topic: Topic
+    attempt: Attempt
+
+    def apply(self, to: Changes) -> None:
+        Post.attempt(to, self.day, self.topic, self.attempt)
+
+    def words(self) -> str:
+        member, stage, to, reply = self.attempt
+        how = {Stage.BEGUN: "is being mailed to", Stage.FAILED: "did not reach", Stage.REFUSED: "is refused for"}[stage]
+        return f"{_named(self.topic, member)} {how} {', '.join(to) or 'it'}" + f" ({reply})" * bool(reply)
+
+    def subjects(self) -> Iterable[tuple[str, str]]:
+        return [(self.attempt.member, "")]
+
+
 @event("document-delivered.1")
 class DocumentDelivered(Event):
     topic: Topic
@@ -48,9 +69,7 @@ class DocumentDelivered(Event):
         Post.deliver(to, self.day, self.topic, self.delivery)
 
     def words(self) -> str:
-        member, to = self.delivery.member, ", ".join(self.delivery.to)
-        what = f"The {self.topic.kind} of entry {self.topic.about} for {member}" if member else "A message for the desk"
-        return f"{what} went to {to}"
+        return f"{_named(self.topic, self.delivery.member)} went to {', '.join(self.delivery.to)}"
 
     def subjects(self) -> Iterable[tuple[str, str]]:
         return [(self.delivery.member, "")]

@@ -13,7 +13,7 @@ from domain.aggregates.fund import Fund, Suspendable, funds
 from domain.aggregates.ids import PoolId
 from domain.aggregates.notices import Notices
 from domain.aggregates.parameters import Parameters
-from domain.aggregates.post import Post, Topic
+from domain.aggregates.post import INSTRUCTION, Post, Stage, Topic
 from domain.aggregates.transfers import Transfers
 from domain.kernel.days import DAY, Deadline
 from domain.kernel.history import Dated
@@ -156,16 +156,35 @@ def is_misinformed(state: State, member: str) -> bool:
     return bool(coming) and not set(coming) <= set(instruction_of(state, member).by_the_house)
 
 
+def correction_for(state: State, member: str) -> Letter:
+    """A changed instruction has no document. It is known by the entry that has the one before it."""
+    return Letter(state.day, Post(state).last_told_in(member, state.day - _TOLD_AHEAD), INSTRUCTION, member)
+
+
+def why_held(state: State, letter: Letter) -> str | None:
+    """Why it waits for a person, if it does: it may have gone, or every address has refused it for good."""
+    held = Post(state).held(letter.topic, letter.member)
+    if doubtful := [email for email, attempt in held.items() if attempt.stage is Stage.BEGUN]:
+        return (
+            f"The {letter} may have gone to {', '.join(doubtful)}: the server did not confirm it. Ask whether it came."
+        )
+    if held and not has_gone(state, letter) and set(Post(state.ever).contacts(letter.member).emails) <= set(held):
+        refusals = "; ".join(f"{email}: {attempt.reply}" for email, attempt in held.items())
+        return f"The {letter} has not gone, and is refused for good ({refusals}). Correct the address."
+    return None
+
+
 def has_gone(state: State, letter: Letter) -> bool:
     return any(row.value.member == letter.member for row in Post(state).deliveries(letter.topic))
 
 
 def still_to_get(state: State, letter: Letter) -> list[str]:
-    """All of the member's addresses; once it has gone, only those that were refused the last time."""
+    """All of the member's addresses; once it has gone, only those that were put off the last time."""
     post = Post(state)
     own = [row.value for row in post.deliveries(letter.topic) if row.value.member == letter.member]
     refused = own[-1].refused if own else () if is_told(state, letter) else None
-    return [email for email in post.contacts(letter.member).emails if refused is None or email in refused]
+    emails = [email for email in post.contacts(letter.member).emails if refused is None or email in refused]
+    return [email for email in emails if email not in post.held(letter.topic, letter.member)]
 
 
 def due_by(state: State, letter: Letter, among: set[str]) -> Deadline:

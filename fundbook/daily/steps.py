@@ -19,10 +19,11 @@ from fundbook.access.stream import Control
 from fundbook.book import Book
 from fundbook.daily.folders import Dropped, Folders
 from fundbook.origins import Placed, printable
+from fundbook.post.mailing import THE_RUN
 from fundbook.recording import Terms
 from ledger.journal.entry import Channel, Origin
 
-SCHEDULER = "scheduler"  # the author of what `run` records
+SCHEDULER = THE_RUN.by  # the author of what `run` records
 
 
 @attrs.define

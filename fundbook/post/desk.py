@@ -6,11 +6,12 @@ from datetime import date
 from pathlib import Path
 
 from domain.aggregates.post import DESK, MailServer, Post, Topic
+from domain.commands.post import MailedAlready
 from domain.kernel.errors import FundbookError
 from fundbook.asking import Recordable
-from fundbook.post.mailing import Enclosure, Mail, NotRecorded, deliver, message_id
+from fundbook.post.mailing import THE_RUN, Enclosure, Mail, deliver, message_id
 from fundbook.post.outbox import write_whole
-from fundbook.post.smtp import Connection, NotSent
+from fundbook.post.smtp import Connection, InDoubt, NotSent
 from projections.reports.base import Query
 from projections.tables import DRILL_NOTICE
 
@@ -24,7 +25,8 @@ def tell_desk(book: Recordable, outbox: Path, reasons: Sequence[str], day: date 
     copy = outbox / DESK / f"{id[1:17]}.txt"
 
     def standing(query: Query) -> tuple[MailServer | None, bool, bool]:
-        return Post(query.state).server, bool(Post(query.state).deliveries(Topic(DESK, id))), query.drill
+        post, topic = Post(query.state), Topic(DESK, id)
+        return post.server, bool(post.deliveries(topic) or post.held(topic, "")), query.drill
 
     try:
         server, told, drill = book.ask(standing)
@@ -41,9 +43,13 @@ def tell_desk(book: Recordable, outbox: Path, reasons: Sequence[str], day: date 
         subject = f"fundbook: {count} {'thing needs' if count == 1 else 'things need'} the desk"
         with closing(Connection(server)) as connection:
             mail = Mail(None, id, server.desk, subject, body.decode(), [Enclosure(DESK, None, {})])
-            refused = deliver(book, connection, mail)
-    except NotRecorded as fault:
-        return f"The desk was told, but that is not recorded, so it will be told again: {fault}."
+            refused = deliver(book, connection, mail, THE_RUN)
+    except MailedAlready:
+        return None
+    except InDoubt as fault:
+        return f"The desk may not have been told: {fault}."
     except (NotSent, FundbookError, OSError) as fault:
         return f"The desk was not told: {str(fault).rstrip('.')}."
-    return f"The desk was told, but the server refused {', '.join(refused)}." if refused else None
+    said = "; ".join(f"{email} with {reply}" for email, reply in refused.items())
+    told_so = "not told:" if len(refused) == len(server.desk) else "told, but"
+    return f"The desk was {told_so} the server refused {said}." if refused else None

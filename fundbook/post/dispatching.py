@@ -10,19 +10,21 @@ from typing import NamedTuple
 from domain.aggregates.capital import Capital
 from domain.aggregates.entries import Entries
 from domain.aggregates.post import INSTRUCTION, MailServer, Post
+from domain.commands.post import MailedAlready
 from domain.kernel.days import DAY
 from domain.kernel.errors import FundbookError
 from domain.rules.letters import Letter, has_gone, letters, to_send, void_among
 from fundbook.asking import Recordable
 from fundbook.documents.allocation import PUBLIC
 from fundbook.documents.notice import known_at_for
-from fundbook.post.mailing import Enclosure, Mail, NotRecorded, deliver, message_id
-from fundbook.post.messages import Message, due_messages
+from fundbook.post.mailing import THE_RUN, Enclosure, Mail, Sender, deliver, message_id
+from fundbook.post.messages import Message, due_messages, held_letters
 from fundbook.post.outbox import Outbox
-from fundbook.post.smtp import Connection, NotSent, Unreachable
+from fundbook.post.smtp import Connection, InDoubt, NotSent, Unreachable
 from projections.reports.base import Query
 
 _VOID_WITHIN = 7 * DAY  # an older document is left as it is
+_AGAIN = "`record-delivery --kind {kind} --entry {entry} --member {member} --stage failed` has it mailed again."
 
 
 class Dispatched(NamedTuple):
@@ -46,11 +48,16 @@ class _Plan(NamedTuple):
     items: list[_Item]
     messages: list[Message]
     void: dict[Letter, dict[str, list[Path]]]  # with their paths in each language
-    head: int
 
 
 def dispatch(
-    book: Recordable, outbox: Path, day: date, *, since: date | None = None, silent: Collection[str] = ()
+    book: Recordable,
+    outbox: Path,
+    day: date,
+    *,
+    since: date | None = None,
+    silent: Collection[str] = (),
+    sender: Sender = THE_RUN,
 ) -> Dispatched:
     """Write what the entries from `since` to `day` call for, and mail what has not gone. Nothing is done twice.
 
@@ -79,10 +86,11 @@ def dispatch(
         messages = [message for message in plan.messages if message.to and unwritten.isdisjoint(message.letters)]
         with closing(Connection(plan.server)) as connection:
             for message in messages:
-                if not _mailed(
-                    book, connection, message, partial(_mail_of, book, box, message, paths, plan.head), result
-                ):
+                mail = partial(_mail_of, book, box, message, paths)
+                if not _mailed(book, connection, message, mail, sender, result):
                     break
+        held = book.ask(lambda query: list(held_letters(query.state.at(day), query.state)))
+        result.problems.extend(f"{why} {_AGAIN.format(**letter._asdict())}" for letter, why in held)
     return result
 
 
@@ -106,7 +114,7 @@ def _planned(query: Query, box: Outbox, since: date, day: date, silent: Collecti
     undone += (own for own in box.standing(day) if own.kind == "allocation" and last and own.entry < last.entry)
     void = {letter: box.paths(query, letter) for letter in (*void_among(then, found), *undone) if box.stands(letter)}
     published = (item for each in days if each >= since for item in _to_publish(query, box, each))
-    return _Plan(server, [*items, *published], messages, dict(sorted(void.items())), query.view.head)
+    return _Plan(server, [*items, *published], messages, dict(sorted(void.items())))
 
 
 def _to_publish(query: Query, box: Outbox, day: date) -> Iterator[_Item]:
@@ -135,34 +143,41 @@ def _written(box: Outbox, item: _Item, result: Dispatched) -> bool:
 
 
 def _mailed(
-    book: Recordable, connection: Connection, message: Message, mail: Callable[[], Mail], result: Dispatched
+    book: Recordable,
+    connection: Connection,
+    message: Message,
+    mail: Callable[[], Mail],
+    sender: Sender,
+    result: Dispatched,
 ) -> bool:
     """False if no other would go either."""
     what = " and the ".join(map(str, message.letters)) or f"changed instruction of {message.member}"
     try:
-        refused = deliver(book, connection, mail())
-    except NotRecorded as fault:
-        result.problems.append(f"The {what} has gone, but is not recorded, so it will go again: {fault}.")
-        return False
+        refused = deliver(book, connection, mail(), sender)
+    except (MailedAlready, InDoubt):  # one in doubt is reported with those that are held
+        return True
     except (Unreachable, FundbookError) as fault:
         result.problems.append(f"Mail is waiting, and will be tried again: {_why(fault)}.")
         return False
     except Exception as fault:  # as in writing
         result.problems.append(f"The {what} was not mailed, and will be tried again: {_why(fault)}.")
         return True
-    result.done.append(f"Mailed the {what} to {', '.join(email for email in message.to if email not in refused)}.")
+    if got := [email for email in message.to if email not in refused]:
+        result.done.append(f"Mailed the {what} to {', '.join(got)}.")
     result.problems.extend(
-        f"The {what} was not mailed to {email}, and will be tried again: the server said {reply}."
+        f"The {what} was not mailed to {email}, and will {'not ' * reply.is_final}be tried again: "
+        f"the server said {reply}."
         for email, reply in refused.items()
+        if got or not reply.is_final  # or else it is held
     )
     return True
 
 
-def _mail_of(book: Recordable, box: Outbox, message: Message, paths: Mapping[Letter, list[Path]], head: int) -> Mail:
-    member, to, letters, subject, body, told = message
+def _mail_of(book: Recordable, box: Outbox, message: Message, paths: Mapping[Letter, list[Path]]) -> Mail:
+    member, to, letters, subject, body, told, corrects = message
     enclosures = [Enclosure(letter.kind, letter.entry, box.read(paths[letter])) for letter in letters]
-    id = message_id(book, member, body, [letter[1:3] for letter in letters] or head)
-    return Mail(member, id, to, subject, body, enclosures or [Enclosure(INSTRUCTION, head, {})], told)
+    id = message_id(book, member, body, [letter[1:3] for letter in letters] or corrects)
+    return Mail(member, id, to, subject, body, enclosures or [Enclosure(INSTRUCTION, corrects, {})], told)
 
 
 def _why(fault: Exception) -> str:

@@ -1,17 +1,19 @@
-"""One message: made, sent, and then recorded. A kill between the last two sends it again, under the same id."""
+"""One message: the book has it as begun before it goes, so one sender sends it, and once (ADR 20)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from email.message import EmailMessage
 from email.policy import SMTP
 from email.utils import format_datetime
 from hashlib import sha256
 from typing import NamedTuple
 
-from domain.aggregates.post import MailServer, Move
+from domain.aggregates.post import MailServer, Move, Stage
 from domain.commands.post import MoveRow, RecordDelivery
+from domain.kernel.errors import FundbookError
+from domain.kernel.fields import replaced
 from domain.kernel.money import decimal
 from fundbook.asking import Recordable
-from fundbook.post.smtp import Connection
+from fundbook.post.smtp import Connection, InDoubt, Reply
 from fundbook.recording import Terms
 from ledger.journal.entry import Channel
 
@@ -37,8 +39,14 @@ class Mail(NamedTuple):
     told: tuple[Move, ...] | None = None
 
 
-class NotRecorded(Exception):
-    """It has gone, and the book does not know."""
+class Sender(NamedTuple):
+    """Who asked for the mail to go."""
+
+    by: str
+    channel: Channel
+
+
+THE_RUN = Sender("scheduler", Channel.SCHEDULED)
 
 
 def message_id(book: Recordable, *about: object) -> str:
@@ -47,20 +55,42 @@ def message_id(book: Recordable, *about: object) -> str:
     return f"<{digest[:32]}@fundbook.invalid>"
 
 
-def deliver(book: Recordable, connection: Connection, mail: Mail) -> dict[str, str]:
-    """Gives the addresses that were refused, each with the reason."""
-    terms = Terms(book.clock, False, None, True, Channel.SCHEDULED)
-    # What a book cannot record would be sent again on every run.
-    book.write(deliveries(mail, {}), terms._replace(dry_run=True))
-    refused = connection.send(_message(book, connection.server, mail), mail.to)
+def deliver(book: Recordable, connection: Connection, mail: Mail, sender: Sender) -> dict[str, Reply]:
+    """Gives the addresses that did not get it. Raises `InDoubt` if the book cannot say whether the others did."""
+
+    def write(commands: Sequence[RecordDelivery]) -> None:
+        signed = [replaced(command, by=sender.by) for command in commands]
+        book.write(signed, Terms(book.clock, False, None, True, sender.channel))
+
+    content, refused = _message(book, connection.server, mail).as_bytes(), connection.address(mail.to)
+    for email, reply in refused.items():
+        if reply.is_final:
+            write(_attempts(mail, Stage.REFUSED, [email], reply))
+    if not (to := [email for email in mail.to if email not in refused]):
+        return refused
+    write(_attempts(mail, Stage.BEGUN, to))
+    reply = connection.send(content)
     try:
-        book.write(deliveries(mail, refused), terms)
-    except Exception as fault:
-        raise NotRecorded(str(fault).rstrip(".")) from fault
-    return refused
+        if reply.is_good:
+            write(deliveries(mail, refused))
+            return refused
+        write(_attempts(mail, Stage.REFUSED if reply.is_final else Stage.FAILED, to, reply))
+    except FundbookError as fault:
+        raise InDoubt(f"the server said {reply}, but that cannot be recorded: {fault.message.rstrip('.')}") from fault
+    return refused | dict.fromkeys(to, reply)
 
 
-def deliveries(mail: Mail, refused: Mapping[str, str]) -> list[RecordDelivery]:
+def _attempts(mail: Mail, stage: Stage, to: Sequence[str], reply: Reply | None = None) -> list[RecordDelivery]:
+    said = str(reply) if reply else None
+    return [
+        RecordDelivery(
+            kind=kind, entry=entry, member=mail.member, to=tuple(to), message_id=mail.id, stage=stage.value, reply=said
+        )
+        for kind, entry, _ in mail.enclosures
+    ]
+
+
+def deliveries(mail: Mail, refused: Collection[str]) -> list[RecordDelivery]:
     told = tuple(MoveRow(date=day, currency=unit, amount=decimal(amount)) for day, unit, amount in mail.told or ())
     return [
         RecordDelivery(

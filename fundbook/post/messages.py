@@ -8,7 +8,17 @@ from domain.aggregates.post import INSTRUCTION, Move, Post
 from domain.aggregates.transfers import Transfers
 from domain.kernel.days import Deadline
 from domain.kernel.state import State
-from domain.rules.letters import KINDS, TRIED_FOR, Letter, is_misinformed, is_told, still_to_get, to_mail
+from domain.rules.letters import (
+    KINDS,
+    TRIED_FOR,
+    Letter,
+    correction_for,
+    is_misinformed,
+    is_told,
+    still_to_get,
+    to_mail,
+    why_held,
+)
 from domain.rules.payments.instructions import instruction_of
 from domain.rules.payments.replacing import replacements
 from fundbook.documents.advice import not_made
@@ -25,21 +35,33 @@ class Message(NamedTuple):
     subject: str  # never a user's free text, which a reader might take for encoded words
     body: str
     told: tuple[Move, ...]
+    corrects: int  # the entry that has its last instruction
 
 
 def due_messages(query: Query, now: State, silent: Collection[str] = ()) -> Iterator[Message]:
     """The addresses and languages are those of `now`. The members that are `silent` wait for more."""
     state, post, unsent = query.state, Post(now), dict[str, dict[tuple[str, ...], list[Letter]]]()
     for letter in to_mail(state):
-        if (to := still_to_get(now, letter)) or not is_told(now, letter):
+        if (to := still_to_get(now, letter)) or not (is_told(now, letter) or why_held(now, letter)):
             unsent.setdefault(letter.member, {}).setdefault(tuple(to), []).append(letter)
     for member in sorted({seat.member for seat in memberships(state)} - set(silent)):
         emails, language = post.contacts(member)
         by_address = unsent.get(member, {})
         if emails and emails not in by_address and is_misinformed(state, member):
-            by_address = {emails: []} | by_address
+            held = post.held(correction_for(state, member).topic, member)
+            if to := [email for email in emails if email not in held]:
+                by_address = {tuple(to): []} | by_address
         for addresses, letters in by_address.items():
             yield _message(query._replace(member=member), LANGUAGES[language], list(addresses), letters)
+
+
+def held_letters(state: State, now: State) -> Iterator[tuple[Letter, str]]:
+    """Those that wait for a person, each with the reason."""
+    members = sorted({seat.member for seat in memberships(state)})
+    corrections = (correction_for(state, member) for member in members if is_misinformed(state, member))
+    for letter in (*to_mail(state), *corrections):
+        if why := why_held(now, letter):
+            yield letter, why
 
 
 def _message(query: Query, language: Language, to: list[str], letters: Sequence[Letter]) -> Message:
@@ -60,4 +82,5 @@ def _message(query: Query, language: Language, to: list[str], letters: Sequence[
         *[language.say("mail")] * bool(letters),
     ]
     body = "\n\n".join([subject, *said]) + "\n"
-    return Message(member, to, list(letters), subject, body, instruction_of(state, member).by_the_house)
+    told = instruction_of(state, member).by_the_house
+    return Message(member, to, list(letters), subject, body, told, correction_for(state, member).entry)

@@ -6,11 +6,12 @@ import socket
 import ssl
 from collections.abc import Sequence
 from contextlib import suppress
-from email.message import EmailMessage
+from typing import NamedTuple
 
 from domain.aggregates.post import MailServer, Security
+from fundbook.post.oauth import TOKEN_URL, access_token
 
-TIMEOUT = 30  # seconds
+TIMEOUT, AFTER_DATA = 300, 600  # seconds (RFC 5321 § 4.5.3.2)
 
 
 class NotSent(Exception):
@@ -21,36 +22,84 @@ class Unreachable(NotSent):
     """No other message would go either."""
 
 
+class InDoubt(Exception):
+    """The line broke once the message was on it."""
+
+
+class Reply(NamedTuple):
+    code: int
+    text: bytes | str
+
+    @property
+    def is_good(self) -> bool:
+        return 200 <= self.code < 300
+
+    @property
+    def is_final(self) -> bool:
+        """RFC 5321 § 4.2.1: the same request is not to be repeated."""
+        return 500 <= self.code < 600
+
+    def __str__(self) -> str:
+        said = self.text.decode(errors="replace") if isinstance(self.text, bytes) else self.text
+        return f"{self.code} {''.join(sign if sign.isprintable() else ' ' for sign in said[:200])}".rstrip(". ")
+
+
 class Connection:
     """It is opened by the first message, and again after a failure."""
 
     def __init__(self, server: MailServer) -> None:
         self.server = server
         self._client: smtplib.SMTP | None = None
+        self._is_addressed = False
 
-    def send(self, message: EmailMessage, to: Sequence[str]) -> dict[str, str]:
-        """Gives the addresses that were refused while others were taken, each with the reason."""
+    def address(self, to: Sequence[str]) -> dict[str, Reply]:
+        """Begin a message, of which nothing has gone yet. Gives the addresses that are refused."""
         client = self._client = self._client or self._opened()
         try:
-            refused = client.sendmail(self.server.sender, list(to), message.as_bytes())
+            if self._is_addressed:
+                client.rset()
+            self._is_addressed = True
+            if not (reply := Reply(*client.mail(self.server.sender))).is_good:
+                raise Unreachable(f"the server refuses mail from {self.server.sender} ({reply})")
+            replies = {email: Reply(*client.rcpt(email)) for email in to}
         except OSError as fault:
-            self._client = None
-            client.close()
+            self._drop()
             raise NotSent(_in_words(fault)) from None
-        return {email: _reply(*reply) for email, reply in refused.items()}
+        return {email: reply for email, reply in replies.items() if not reply.is_good}
+
+    def send(self, content: bytes) -> Reply:
+        """To those that `address` took."""
+        assert self._client and self._client.sock
+        line = self._client.sock
+        try:
+            line.settimeout(AFTER_DATA)
+            reply = Reply(*self._client.data(content))
+            line.settimeout(TIMEOUT)
+        except smtplib.SMTPDataError as fault:  # before any of it went
+            return Reply(fault.smtp_code, fault.smtp_error)
+        except OSError as fault:
+            self._drop()
+            raise InDoubt(_in_words(fault)) from None
+        self._is_addressed = False
+        return reply
+
+    def _drop(self) -> None:
+        if self._client:
+            self._client.close()
+        self._client, self._is_addressed = None, False
 
     def close(self) -> None:
-        if client := self._client:
-            self._client = None
+        if self._client:
             with suppress(OSError):
-                client.quit()
-            client.close()
+                self._client.quit()
+        self._drop()
 
     def _opened(self) -> smtplib.SMTP:
         host, port, security, sender, _, user = self.server
         client: smtplib.SMTP | None = None
         context, password = _context(), os.environ.get("FUNDBOOK_MAIL_PASSWORD", "")
-        if user and not (password and f"{user}{password}".isascii()):
+        by_token = bool(user and os.environ.get(TOKEN_URL))
+        if user and not by_token and not (password and f"{user}{password}".isascii()):
             raise Unreachable(f"{user} needs its password in FUNDBOOK_MAIL_PASSWORD, and both must be ASCII")
         own_name = sender.rpartition("@")[2]
         try:
@@ -61,7 +110,11 @@ class Connection:
                 client.starttls(context=context)  # raises if the server does not offer it
             if client.sock:  # or the end of each message waits for an acknowledgement
                 client.sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            if user:
+            client.ehlo_or_helo_if_needed()
+            if by_token:
+                proof = f"user={user}\1auth=Bearer {access_token(context)}\1\1"
+                client.auth("XOAUTH2", lambda challenge=None: "" if challenge else proof)  # a challenge is a refusal
+            elif user:
                 client.login(user, password)
         except OSError as fault:
             if client:
@@ -81,13 +134,6 @@ def _context() -> ssl.SSLContext:
 def _in_words(fault: OSError) -> str:
     if isinstance(fault, ssl.SSLCertVerificationError):
         return f"its certificate is not trusted: {fault.verify_message.rstrip('.')}"
-    if isinstance(fault, smtplib.SMTPRecipientsRefused):
-        return "; ".join(f"{email} was refused with {_reply(*reply)}" for email, reply in fault.recipients.items())
     if isinstance(fault, smtplib.SMTPResponseException):
-        return f"the server said {_reply(fault.smtp_code, fault.smtp_error)}"
+        return f"the server said {Reply(fault.smtp_code, fault.smtp_error)}"
     return (fault.strerror or str(fault) or type(fault).__name__).rstrip(".")
-
-
-def _reply(code: int, text: bytes | str) -> str:
-    said = text.decode(errors="replace") if isinstance(text, bytes) else text
-    return f"{code} {''.join(sign if sign.isprintable() else ' ' for sign in said[:200])}".rstrip(". ")

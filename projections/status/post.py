@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from domain.aggregates.post import Post
-from domain.rules.letters import due_by, is_told, to_mail
+from domain.aggregates.post import Post, Stage
+from domain.rules.letters import due_by, is_told, to_mail, why_held
 from projections.status.duty import Agenda, Duty
 
 
@@ -19,7 +19,15 @@ def unsent(agenda: Agenda) -> Iterator[Duty]:
         duty = Duty(
             agenda.urgency(deadline), str(deadline), fund, letter.member, f"{what}.", "run", {}, ("inbox", "outbox")
         )
-        if not Post(state.ever).contacts(letter.member).emails:
+        if why := why_held(state, letter):
+            fields = {
+                "kind": letter.kind,
+                "entry": str(letter.entry),
+                "member": letter.member,
+                "stage": Stage.FAILED.value,
+            }
+            duty = duty._replace(what=f"{why} This has it mailed again.", do="record-delivery", fields=fields, needs=())
+        elif not Post(state.ever).contacts(letter.member).emails:
             what, fields = f"{what}. The member has no address.", {"member": letter.member}
             duty = duty._replace(what=what, do="set-contacts", fields=fields, needs=("emails",))
         yield duty

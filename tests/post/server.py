@@ -2,6 +2,7 @@
 
 import asyncio
 import ssl
+from base64 import b64decode
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from email import message_from_bytes, policy
@@ -14,6 +15,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 HOST, USER, PASSWORD = "127.0.0.1", "fundbook", "a made-up password"
+TOKEN = "an-access-token"
 
 
 def pem(key):
@@ -37,12 +39,17 @@ def certificate(folder, address):
 
 
 class Mailbox:
-    """`messages` is what came, each with `.recipients`. Addresses in `refusing` are turned away."""
+    """`messages` is what came, each with `.recipients`. Addresses in `refusing` are put off, and
+    those in `unknown` turned away. `after_data` gives the answer to a message, once it has come."""
 
     def __init__(self, ca_file):
         self.ca_file, self.port, self.messages, self.refusing = ca_file, None, [], set()
+        self.unknown, self.asked, self.after_data = set(), [], lambda server: "250 OK"
 
     async def handle_RCPT(self, server, session, envelope, address, options):
+        self.asked.append(address)
+        if address in self.unknown:
+            return "550 No such user"
         if address in self.refusing:
             return "451 Try later"
         envelope.rcpt_tos.append(address)
@@ -52,7 +59,12 @@ class Mailbox:
         message = message_from_bytes(envelope.content, policy=policy.default)
         message.recipients = envelope.rcpt_tos
         self.messages.append(message)
-        return "250 OK"
+        return self.after_data(server)
+
+    async def auth_XOAUTH2(self, server, arguments):
+        return AuthResult(
+            success=b64decode(arguments[1]).decode() == f"user={USER}\1auth=Bearer {TOKEN}\1\1", handled=False
+        )
 
     @property
     def recipients(self):

@@ -89,22 +89,6 @@ def test_a_member_without_an_address_waits_until_it_is_told_another_way(fund, ma
     assert (run(fund), unsent(fund)) == (([], []), {})
 
 
-def test_a_kill_between_sending_and_recording_repeats_one_message_under_its_id(fund, mail, monkeypatch):
-    write = fund.book.write
-
-    def killed(commands, terms):
-        if not terms.dry_run:
-            raise KeyboardInterrupt
-        return write(commands, terms)
-
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(fund.book, "write", killed)
-        run(fund)
-    run(fund)
-    assert mail.recipients == [ALL[0], *ALL]
-    assert mail.messages[0]["Message-ID"] == mail.messages[1]["Message-ID"]
-
-
 def test_a_defaults_documents_go_and_those_from_before_the_server_do_not(default, tmp_path, monkeypatch):
     default.do("set-capital", own_funds=6_000_000, minimum_capital=4_000_000, first=1_000_000)
     with mail_server(tmp_path, "tls") as box:

@@ -26,10 +26,10 @@ class MembersMail:
 
     def send(self):
         book, members = self.house.book, Counter()
-        head, recorded = book.head[0], []
-        for member, to, letters, subject, body, told in book.ask(lambda query: list(due_messages(query, query.state))):
+        recorded, due = [], book.ask(lambda query: list(due_messages(query, query.state)))
+        for member, to, letters, subject, body, told, corrects in due:
             enclosures = [Enclosure(letter.kind, letter.entry, {}) for letter in letters]
-            mail = Mail(member, "<id>", to, subject, body, enclosures or [Enclosure("instruction", head, {})], told)
+            mail = Mail(member, "<id>", to, subject, body, enclosures or [Enclosure("instruction", corrects, {})], told)
             recorded += deliveries(mail, {})
             self.last[member] = body
             members[member] += 1

@@ -5,7 +5,6 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from threading import Lock
 from typing import Any
 
 from fastapi import APIRouter
@@ -22,12 +21,14 @@ from fundbook.documents import FILE_TYPE, KIND, LANGUAGE, Document, documents, f
 from fundbook.documents.notice import known_at_for
 from fundbook.exports import prepared
 from fundbook.post import Dispatched, dispatch
+from fundbook.post.mailing import Sender
 from fundbook.web.downloads import attachment, document_file, with_signatures, zipped
 from fundbook.web.pages.boxes import boxes
 from fundbook.web.pages.outgoing import Issued, issued, payments
 from fundbook.web.pages.page import Operator, Overseer, Page
 from fundbook.web.problems import status_of
 from fundbook.web.typed import faults_of, options_from
+from ledger.journal.entry import Channel
 from projections.reports.base import Query
 from projections.tables import marked_name
 
@@ -36,7 +37,6 @@ _FROM = Field("from", Kind.DATE, "The first day: of the list, or of a statement.
 _ENTRY = Field("entry", Kind.WHOLE, "The entry that called for it.", None, positive=True)
 _TYPE = FILE_TYPE._replace(default="pdf")
 _ANY = (KIND, MEMBER, LANGUAGE, _TYPE, _FROM)
-_MAILING = Lock()  # or a double click would mail everything twice
 
 
 @router.get("/documents")
@@ -73,8 +73,8 @@ def made(page: Overseer) -> Response:
 def mail(page: Operator) -> Response:
     if not page.ask(lambda query: Post(query.state).server):
         raise Refused("No mail server is set. Name one with `set-mail`.")
-    with _MAILING, TemporaryDirectory() as folder, page.site.books.lent() as book:
-        done, problems = dispatch(book, Path(folder), page.view.today)
+    with TemporaryDirectory() as folder, page.site.books.lent() as book:
+        done, problems = dispatch(book, Path(folder), page.view.today, sender=Sender(page.user.name, Channel.TYPED))
     del page.view  # the book has grown
     return _page(page, mailed=Dispatched([said for said in done if not said.startswith("Wrote")], problems))
 
