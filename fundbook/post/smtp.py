@@ -36,8 +36,8 @@ class Reply(NamedTuple):
 
     @property
     def is_final(self) -> bool:
-        """RFC 5321 § 4.2.1: the same request is not to be repeated."""
-        return 500 <= self.code < 600
+        """RFC 5321 § 4.2.1: the same request is not to be repeated. 530 only asks for a login (RFC 4954 § 6)."""
+        return 500 <= self.code < 600 and self.code != 530
 
     def __str__(self) -> str:
         said = self.text.decode(errors="replace") if isinstance(self.text, bytes) else self.text
