@@ -418,7 +418,9 @@ def ccp_told(path):
     desk.book.submit(parse({"do": "update", "on": desk.day}), by="operator")
     (receipt,) = approvals.approve(control, desk.at("2024-09-03", "10:00").book, "checker", 1).receipts
     told = [{"date": "2024-09-04", "currency": "PLN", "amount": "800000"}]
-    desk.do("record-delivery", kind="notice", entry=receipt.entry, member="ALFA", to=["alfa@example.com"], told=told)
+    sent = {"kind": "notice", "entry": receipt.entry, "member": "ALFA", "to": ["alfa@example.com"]}
+    desk.do("record-delivery", stage="begun", **sent)
+    desk.do("record-delivery", told=told, **sent)
     desk.book.close()
 
 
