@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from enum import StrEnum
 from typing import NamedTuple
 
+WAIT_HOUR = "21:00"  # the run's own; neither text has it
 # Neither text has these: beyond them a figure is questioned (rule 1.10).
-WAIT_HOUR = "21:00"
 TOLERANCES = {"price_tolerance": "20%", "rate_tolerance": "5%", "exposure_tolerance": "200%", "size_tolerance": "50%"}
 # Nor these, which a house may set on each share of a fund's collateral (rule 3.8).
 LIMITS = ("security_limit", "issuer_limit", "currency_limit", "member_limit")

@@ -184,7 +184,8 @@ def still_to_get(state: State, letter: Letter) -> list[str]:
     own = [row.value for row in post.deliveries(letter.topic) if row.value.member == letter.member]
     refused = own[-1].refused if own else () if is_told(state, letter) else None
     emails = [email for email in post.contacts(letter.member).emails if refused is None or email in refused]
-    return [email for email in emails if email not in post.held(letter.topic, letter.member)]
+    held = post.held(letter.topic, letter.member) if emails else {}
+    return [email for email in emails if email not in held]
 
 
 def due_by(state: State, letter: Letter, among: set[str]) -> Deadline:

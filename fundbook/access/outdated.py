@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from datetime import date, datetime
+from typing import TypeGuard
 
 from domain.aggregates.fund import funds
 from domain.commands.base import Command
@@ -46,12 +47,16 @@ def overtaken_by(query: Query, commands: Sequence[Command], since: int) -> int |
     return max((entry for figure, entry in newer.items() if figure in own), default=None)
 
 
+def issues_notice(command: Command, state: State) -> TypeGuard[Adjust | Update]:
+    return isinstance(command, Adjust) or (isinstance(command, Update) and state.rulebook.update_issues_notice)
+
+
 def in_time(state: State, command: Command, now: datetime, asked: datetime | None = None) -> Command:
     """A notice whose deadline can no longer be met gets the next that can. The times are Warsaw's.
 
     One that was `asked` for when its deadline had passed already is history, and keeps it.
     """
-    if not (isinstance(command, Adjust) or (isinstance(command, Update) and state.rulebook.update_issues_notice)):
+    if not issues_notice(command, state):
         return command
     then = state.at(command.on or state.day)
     if isinstance(command, Adjust):

@@ -9,13 +9,13 @@ from typing import TypeVar
 from domain.aggregates.fund import funds
 from domain.commands.base import Command
 from domain.commands.orders import SendPayments
-from domain.commands.updates import Adjust, Update
+from domain.commands.updates import Update
 from domain.kernel.assets import format_quantity
 from domain.kernel.errors import BadInput, Refused, listed
 from domain.kernel.state import State
 from domain.rules.payments.obstacles import PAYS_BY_ITSELF
 from domain.rules.payments.payment_files import left_out, payment_file
-from fundbook.access.outdated import in_time
+from fundbook.access.outdated import in_time, issues_notice
 from fundbook.daily.desk_files import DeskFile, sent_by_the_desk
 from fundbook.daily.holds import Holds
 from fundbook.daily.paying import Evening, doubted_transfers, evening_of
@@ -45,9 +45,7 @@ class Cycle:
         return bool(requests)
 
     def _take(self, what: str, command: Command, doubts: Sequence[str]) -> None:
-        is_notice = isinstance(command, Adjust) or (
-            isinstance(command, Update) and self._ask(lambda state: state.rulebook.update_issues_notice)
-        )
+        is_notice = self._ask(partial(issues_notice, command))
         if is_notice and self._waits_for(what, (file for file in self._at_the_desk if file.bears_on_notices)):
             return
         if self._is_today:

@@ -110,15 +110,15 @@ def _put_out(steps: Steps, day: date, earliest: date, silent: Collection[str]) -
         return [sent for sent in files if heading_of(query.view, sent.entry).channel == Channel.SCHEDULED]
 
     for sent in book.ask(scheduled_files, as_of=day):
-        name = f"{(form := _form(sent))}-{sent.file}.xml"
+        name = _file_name(sent)
         if outcome.drill:
             if not steps.folders.noted(key := f"withheld {name}"):
                 steps.folders.note(key, str(day))
                 outcome.done.append(f"{name} counts as sent. A drill writes no payment file.")
-        elif steps.folders.put_out(day, name, partial(_exported, book, form, sent.file)):
+        elif steps.folders.put_out(day, name, partial(_exported, book, _form(sent), sent.file)):
             outcome.done.append(f"{name} is in the outbox, for the bank.")
     for sent in book.ask(lambda query: list(_withdrawn_files(query.state)), as_of=day):
-        if steps.folders.take_back(name := f"{_form(sent)}-{sent.file}.xml"):
+        if steps.folders.take_back(name := _file_name(sent)):
             outcome.done.append(f"{name} is void, and is taken out of the bank's way.")
     # What was recorded after the last run still has its documents to come.
     since = min(date.fromisoformat(steps.folders.noted("dispatched") or str(day)), earliest)
@@ -130,6 +130,10 @@ def _put_out(steps: Steps, day: date, earliest: date, silent: Collection[str]) -
 
 def _form(sent: Sent) -> str:
     return "pain.008" if sent.instruction.amount > 0 else "pain.001"
+
+
+def _file_name(sent: Sent) -> str:
+    return f"{_form(sent)}-{sent.file}.xml"
 
 
 def _withdrawn_files(state: State) -> Iterator[Sent]:

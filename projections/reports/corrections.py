@@ -12,14 +12,14 @@ from domain.events.base import EntryReversed, Event, Reversed
 from domain.events.collateral import CashPaid, CashRefunded, SecuritiesEvent
 from domain.events.notices import ContributionsUpdated, NoticeIssued
 from domain.events.plan import Plan
-from domain.kernel.days import BEGINNING, DAY
+from domain.kernel.days import BEGINNING
 from domain.kernel.errors import FundbookError
 from domain.kernel.fields import Field
 from domain.kernel.history import Changes
 from domain.kernel.state import State
 from domain.kernel.values import Kind
 from domain.rules.cover.position import position_of, require_valued
-from domain.rules.payments.bank_days import bank_day
+from domain.rules.payments.bank_days import statement_due
 from domain.rules.payments.replacing import replacements
 from domain.rules.requirements.updating import updated
 from ledger.journal.entry import Channel
@@ -121,7 +121,7 @@ def _is_routine(state: State, heading: Heading) -> bool:
     is_line = (
         heading.channel in (Channel.STATEMENT, Channel.SCHEDULED) and heading.file and not heading.do.startswith("set-")
     )
-    last = bank_day(state, bank_day(state, heading.first_day + DAY) + DAY)
+    last = statement_due(state, heading.first_day)
     return bool(is_line) and recording_day(heading.recorded) <= last
 
 

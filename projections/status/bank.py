@@ -8,11 +8,11 @@ from domain.aggregates.statements import StatementRecord
 from domain.aggregates.transfers import Sent, Transfers, files_of
 from domain.aggregates.treasury import DebitKind, Treasury
 from domain.kernel.assets import PLN, format_quantity
-from domain.kernel.days import DAY, END
+from domain.kernel.days import END
 from domain.kernel.history import Dated
 from domain.kernel.money import format_amount
 from domain.rules.cover.liquidity import holders_of
-from domain.rules.payments.bank_days import bank_day
+from domain.rules.payments.bank_days import statement_due
 from domain.rules.payments.held_orders import held_of
 from domain.rules.payments.obstacles import has_files, payees_obstacle
 from domain.rules.payments.ordering import payee_of, unsent_orders
@@ -80,7 +80,7 @@ def awaited(agenda: Agenda) -> Iterator[Duty]:
     for id, own in files_of([sent for sent in transfers if sent not in missing]).items():
         count, due = len(own), own[0].due
         what = f"{count} of the transfers in the file {id} {'is' if count == 1 else 'are'} not seen at the bank yet"
-        last = bank_day(agenda.state, bank_day(agenda.state, due + DAY) + DAY)  # a statement may be two days late
+        last = statement_due(agenda.state, due)
         when = last if agenda.day > last else Urgency.TODAY if agenda.day >= due else Urgency.SOON
         yield agenda.duty_to_show(f"{what}: `reconcile` its statement when it comes.", when, "payments")
 

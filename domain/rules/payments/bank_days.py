@@ -24,3 +24,8 @@ def bank_day(state: State, day: date, currency: str = PLN) -> date:
     while why_closed(state, day, currency):
         day += DAY
     return day
+
+
+def statement_due(state: State, day: date) -> date:
+    """The last day on which that day's statement is not late: the second business day after it."""
+    return bank_day(state, bank_day(state, day + DAY) + DAY)
